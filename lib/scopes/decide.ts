@@ -1,0 +1,57 @@
+import type { Authority, Layer, LayerName } from "./layer";
+import { prerequisitesOf, type Need } from "./need";
+
+export interface Decision {
+  readonly allowed: boolean;
+  readonly need: Need;
+  /** The layer that settled it: the first to refuse, or the first of all when every one allows. */
+  readonly layer: LayerName;
+  /** The grant or denial that settled it. Absent when nothing matched. */
+  readonly matchedScope: string | undefined;
+  /** Set when the refusal is about a prerequisite of the need, and not the need itself. */
+  readonly prerequisite: Need | undefined;
+}
+
+/** The one decision function. It does no I/O and reads no clock. */
+export function decide(authority: Authority, need: Need): Decision {
+  let first: Decision | undefined;
+  for (const layer of authority) {
+    const decision = missingPrerequisite(layer, need) ?? decideLayer(layer, need);
+    if (!decision.allowed) return decision;
+    first ??= decision;
+  }
+  if (!first) throw new Error("An authority has at least one layer");
+  return first;
+}
+
+function decideLayer({ name, grants, denials }: Layer, need: Need): Decision {
+  const denial = denials.match(need);
+  const matchedScope = denial ?? grants.match(need);
+  const allowed = denial === undefined && matchedScope !== undefined;
+  return { allowed, need, layer: name, matchedScope, prerequisite: undefined };
+}
+
+/** Prerequisites bind members only, whose layer is their roles. */
+function missingPrerequisite(layer: Layer, need: Need): Decision | undefined {
+  if (layer.name !== "roles") return undefined;
+  for (const prerequisite of prerequisitesOf(need.resource)) {
+    if (prerequisite.text === need.text) continue;
+    const decision = decideLayer(layer, prerequisite);
+    if (!decision.allowed) return { ...decision, need, prerequisite };
+  }
+  return undefined;
+}
+
+/** The scope that a refused caller lacks. */
+export function missingScope({ need, prerequisite }: Decision): string {
+  return (prerequisite ?? need).text;
+}
+
+export function explain(decision: Decision): string {
+  const { allowed, need, layer, matchedScope, prerequisite } = decision;
+  if (allowed) return `${need.text} is granted by ${matchedScope ?? ""} in the ${layer}.`;
+  const subject = prerequisite ? `${prerequisite.text}, a prerequisite of ${need.text},` : need.text;
+  return matchedScope === undefined
+    ? `${subject} is not granted by the ${layer}.`
+    : `${subject} is denied by ${matchedScope} in the ${layer}.`;
+}

@@ -1,0 +1,34 @@
+import { hasEffect, parseScope } from "./grammar";
+import { ScopeIndex } from "./scope-index";
+
+export type LayerName = "roles" | "key" | "agent ceiling" | "token" | "issuer ceiling" | "proposed";
+
+/** One named scope set, compiled. An empty one allows nothing. */
+export interface Layer {
+  readonly name: LayerName;
+  readonly scopes: readonly string[];
+  readonly grants: ScopeIndex;
+  readonly denials: ScopeIndex;
+}
+
+/** A need is allowed when every layer allows it. "No limit" is an absent layer, and there is always one. */
+export type Authority = readonly [Layer, ...Layer[]];
+
+/** Skips a grant that it cannot read, and throws on such a denial: dropping one would widen the layer. */
+export function compileLayer(name: LayerName, scopes: readonly string[]): Layer {
+  const grants = new ScopeIndex();
+  const denials = new ScopeIndex();
+  for (const text of scopes) {
+    const scope = parseScope(text);
+    if (scope && hasEffect(scope)) (scope.denial ? denials : grants).add(scope);
+    else if (text.startsWith("!")) throw new Error(`Cannot enforce the denial "${text}"`);
+  }
+  return { name, scopes, grants, denials };
+}
+
+/** A scope set by itself, for comparing with what somebody holds. */
+export function proposed(scopes: readonly string[]): Authority {
+  return [compileLayer("proposed", scopes)];
+}
+
+export const NOTHING = proposed([]);

@@ -1,0 +1,14 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  resolve: { alias: { "@": import.meta.dirname } },
+  test: {
+    include: ["{lib,components,tests}/**/*.test.ts"],
+    globalSetup: "tests/support/postgres.ts",
+    maxWorkers: 2,
+    // Generous, so that a busy machine cannot fail a test. Nothing here measures speed.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    expect: { poll: { timeout: 30_000 } },
+  },
+});
