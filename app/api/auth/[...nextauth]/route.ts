@@ -1,0 +1,52 @@
+import NextAuth, { CredentialsSignin } from "next-auth";
+import Credentials from "next-auth/providers/credentials";
+import { NextRequest } from "next/server";
+import { forwardedAddress, readBody } from "@/lib/http/fetch-mount";
+import { appInNext } from "@/lib/server/shared-app";
+
+const MAX_FORM_BYTES = 16 * 1024;
+
+/** next-auth only seals the sign-in's id into a cookie. The guard reads the cookie and decides what it is worth. */
+const { handlers } = NextAuth(async () => {
+  const { consoleSignIn, platform } = await appInNext();
+  const secure = platform.config.url.startsWith("https:");
+  return {
+    secret: consoleSignIn.cookieSecret,
+    trustHost: true,
+    useSecureCookies: secure,
+    session: { strategy: "jwt", maxAge: consoleSignIn.maxAgeSeconds },
+    cookies: { sessionToken: { name: consoleSignIn.cookieName } },
+    pages: { signIn: "/console/sign-in", error: "/console/sign-in" },
+    providers: [
+      Credentials({
+        credentials: { email: {}, password: {} },
+        async authorize(form, request) {
+          const result = await consoleSignIn.signIn(form, forwardedAddress(request));
+          if ("id" in result) return result;
+          throw Object.assign(new CredentialsSignin(), { code: result.refused });
+        },
+      }),
+    ],
+    events: {
+      async signOut(message) {
+        if ("token" in message && message.token?.sub) await consoleSignIn.signOut(message.token.sub);
+      },
+    },
+    logger: {
+      error(error) {
+        if (!(error instanceof CredentialsSignin)) platform.log.warn({ err: error }, "next-auth refused a request");
+      },
+    },
+  };
+});
+
+export const { GET } = handlers;
+
+/** next-auth would read a body of any length. */
+export async function POST(request: NextRequest): Promise<Response> {
+  const body = await readBody(request, MAX_FORM_BYTES);
+  if (!body) return Response.json({ message: `The form is over ${MAX_FORM_BYTES} bytes.` }, { status: 413 });
+  return handlers.POST(
+    new NextRequest(request.url, { method: "POST", headers: request.headers, body: Buffer.from(body) }),
+  );
+}

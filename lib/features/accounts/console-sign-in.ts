@@ -1,0 +1,30 @@
+import { sessionCookieName } from "@/lib/guard/credentials/session-cookie";
+import { ApiError } from "@/lib/platform/api-error";
+import { SECOND } from "@/lib/platform/clock";
+import type { Platform } from "@/lib/platform/platform";
+import { Credentials } from "./schemas";
+import { SIGN_IN_LIFETIME, signIn, signOut } from "./sign-in";
+
+export type ConsoleSignIn = ReturnType<typeof signInFromConsole>;
+
+/** What next-auth needs. Only plain data crosses it, because Next.js has its own copy of every class. */
+export function signInFromConsole(platform: Platform) {
+  return {
+    cookieName: sessionCookieName(platform.config),
+    cookieSecret: platform.secrets.cookieSecret,
+    maxAgeSeconds: SIGN_IN_LIFETIME / SECOND,
+
+    async signIn(form: unknown, address: string): Promise<{ id: string } | { refused: string }> {
+      const { data: credentials } = Credentials.safeParse(form);
+      if (!credentials || credentials.email.includes("\0")) return { refused: "unauthorized" };
+      try {
+        return { id: (await signIn(platform, credentials, address)).id };
+      } catch (error) {
+        if (error instanceof ApiError) return { refused: error.code };
+        throw error;
+      }
+    },
+
+    signOut: (id: string) => signOut(platform, id),
+  };
+}

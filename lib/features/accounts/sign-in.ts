@@ -1,0 +1,38 @@
+import type { z } from "zod";
+import { unauthorized } from "@/lib/platform/api-error";
+import { DAY } from "@/lib/platform/clock";
+import type { SignIn } from "@/lib/platform/generated/client";
+import { verifyPassword } from "@/lib/platform/passwords";
+import type { Platform } from "@/lib/platform/platform";
+import { changeAccount } from "./change-account";
+import type { Credentials } from "./schemas";
+import { throttled } from "./throttle";
+
+export const SIGN_IN_LIFETIME = 30 * DAY;
+
+/** The one password check, behind both the console and `/auth/login`. */
+export function signIn(
+  platform: Platform,
+  { email, password }: z.infer<typeof Credentials>,
+  address: string,
+): Promise<SignIn> {
+  const wrong = () => unauthorized("The email or the password is wrong.");
+  return throttled(platform, { address, email }, async () => {
+    const user = await platform.prisma.user.findUnique({ where: { email, memberships: { some: {} } } });
+    if (!(await verifyPassword(password, user?.passwordHash)) || !user) throw wrong();
+
+    return platform.prisma.$transaction(async (tx) => {
+      // The password may have been reset while it was being checked, and the reset must end this sign-in too.
+      const unchanged = await tx.$queryRaw<unknown[]>`
+        SELECT 1 FROM users WHERE id = ${user.id}::uuid AND password_hash = ${user.passwordHash} FOR SHARE`;
+      if (unchanged.length === 0) throw wrong();
+      return tx.signIn.create({ data: { userId: user.id, expiresAt: new Date(platform.clock() + SIGN_IN_LIFETIME) } });
+    });
+  });
+}
+
+/** Ends the sign-in's cookie, access tokens and refresh token, on every replica, before it returns. */
+export async function signOut(platform: Platform, id: string): Promise<void> {
+  const found = await platform.prisma.signIn.findUnique({ where: { id } });
+  if (found) await changeAccount(platform, found.userId, (tx) => tx.signIn.deleteMany({ where: { id } }));
+}

@@ -1,0 +1,66 @@
+import type { Org, OrgChange } from "@/lib/guard/org";
+import { sponsorOf } from "@/lib/guard/principal";
+import { assertRoomFor, notFound } from "@/lib/platform/api-error";
+import { given } from "@/lib/platform/database";
+import type { Agent, Prisma } from "@/lib/platform/generated/client";
+import type { OrgReader } from "@/lib/platform/org-data";
+import { decide } from "@/lib/scopes/decide";
+import { isUuid } from "@/lib/scopes/grammar";
+import { needOf } from "@/lib/scopes/need";
+import { isName } from "./schemas";
+
+/** AgentOS lists agents as one array, so their number is bounded. */
+const MAX_AGENTS = 10_000;
+
+export type AgentFields = Partial<
+  Pick<Agent, "displayName" | "description" | "instructions" | "backend" | "model" | "role"> & {
+    externalIdentities: Prisma.InputJsonArray;
+  }
+>;
+
+/** The name that scopes know an agent by, given its name or UUID. A name need not belong to an agent yet. */
+export function resolveAgentName(db: OrgReader, id: string): Promise<string | undefined> | string | undefined {
+  if (isUuid(id)) return findAgent(db, id).then((agent) => agent?.name);
+  return isName(id) ? id : undefined;
+}
+
+export function findAgent(db: OrgReader, id: string): Promise<Agent | null> {
+  return db.agent.findFirst({ where: isUuid(id) ? { id } : { name: id } });
+}
+
+export async function getAgent(db: OrgReader, id: string): Promise<Agent> {
+  const agent = await findAgent(db, id);
+  if (!agent) throw notFound("Agent");
+  return agent;
+}
+
+export async function listReadableAgents({ db, caller }: Org): Promise<Agent[]> {
+  const agents = await db.agent.findMany({ orderBy: { name: "asc" } });
+  return agents.filter(({ name }) => decide(caller.authority, needOf("agents", name, "read")).allowed);
+}
+
+export async function createAgent(org: OrgChange, name: string, fields: AgentFields): Promise<Agent> {
+  assertRoomFor("agents", await org.db.agent.count(), MAX_AGENTS);
+  const agent = await org.db.agent.create({
+    data: { ...given(fields), orgId: org.id, name, ownerId: sponsorOf(org.caller) },
+  });
+  await org.audit("agent.created", name, { uuid: agent.id });
+  return agent;
+}
+
+/** An absent field is left alone, and `null` clears it. */
+export async function updateAgent(org: OrgChange, agent: Agent, fields: AgentFields): Promise<Agent> {
+  const changed = Object.entries(given(fields))
+    .filter(([field, value]) => JSON.stringify(value) !== JSON.stringify(agent[field as keyof AgentFields]))
+    .map(([field]) => field);
+  if (changed.length === 0) return agent;
+  await org.audit("agent.updated", agent.name, { changed });
+  return org.db.agent.update({ where: { id: agent.id }, data: given(fields) });
+}
+
+/** Its keys go with it, so that they cannot come back to life under a new agent of the same name. */
+export async function deleteAgent(org: OrgChange, { id, name }: Agent): Promise<void> {
+  const keys = await org.db.agentKey.count({ where: { agentId: id } });
+  await org.db.agent.delete({ where: { id } });
+  await org.audit("agent.deleted", name, { uuid: id, keys });
+}

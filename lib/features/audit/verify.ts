@@ -1,0 +1,63 @@
+import type { KeyObject } from "node:crypto";
+import type { z } from "zod";
+import { GENESIS_HASH, hashEntry, isEntrySigned, isHeadSigned } from "@/lib/guard/audit-chain";
+import type { AuditEntry } from "@/lib/platform/generated/client";
+import type { OrgReader } from "@/lib/platform/org-data";
+import type { SigningKey } from "@/lib/platform/secrets";
+import type { Verification } from "./schemas";
+
+/** Small enough that other requests get a turn between pages. */
+const PAGE = 200;
+
+/** Walks the whole chain with the public key alone, and stops at the first fault. */
+export async function verifyChain(
+  db: OrgReader,
+  { id: keyId, publicKey }: SigningKey,
+): Promise<z.infer<typeof Verification>> {
+  let last = { seq: 0, hash: GENESIS_HASH };
+  const result = (reason?: string, headSignature: string | null = null) => ({
+    valid: reason === undefined,
+    entries: last.seq,
+    head: last.hash,
+    headSignature,
+    keyId,
+    problem: reason === undefined ? null : { seq: last.seq + 1, reason },
+  });
+
+  // One statement reads the head and the newest entry, so that a change made meanwhile is not taken for tampering.
+  const org = await db.org.findFirst({
+    select: { auditHead: true, auditEntries: { orderBy: { seq: "desc" }, take: 1, select: { seq: true } } },
+  });
+  const newest = org?.auditEntries[0]?.seq ?? 0;
+  for (let after = -(2 ** 31); ; after = last.seq) {
+    const page = await db.auditEntry.findMany({
+      where: { seq: { gt: after, lte: newest } },
+      orderBy: { seq: "asc" },
+      take: PAGE,
+    });
+    if (page.length === 0) break;
+    for (const entry of page) {
+      const fault = findFault(entry, last, publicKey);
+      if (fault) return result(fault);
+      last = entry;
+    }
+  }
+
+  const head = org?.auditHead;
+  if (!head || !isHeadSigned(head, publicKey)) return result("The signed end of the chain is missing or forged.");
+  if (head.seq !== last.seq || head.hash !== last.hash)
+    return result("The entries do not end where the signed end says.");
+  return result(undefined, head.signature);
+}
+
+function findFault(
+  entry: AuditEntry,
+  previous: { seq: number; hash: string },
+  publicKey: KeyObject,
+): string | undefined {
+  if (entry.seq !== previous.seq + 1) return "This entry is missing.";
+  if (entry.hash !== hashEntry(entry)) return "This entry was edited.";
+  if (!isEntrySigned(entry, publicKey)) return "This entry was not signed by this server.";
+  if (entry.previousHash !== previous.hash) return "This entry does not follow from the one before it.";
+  return undefined;
+}

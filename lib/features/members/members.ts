@@ -1,0 +1,65 @@
+import { z } from "zod";
+import { assertNotStronger } from "@/lib/guard/granting";
+import { asMember, scopesOfRoles } from "@/lib/guard/member-authority";
+import type { OrgChange } from "@/lib/guard/org";
+import { Time } from "@/lib/http/fields";
+import { containing, pageArgs, toPage, type PageQuery } from "@/lib/http/paging";
+import { ApiError, notFound } from "@/lib/platform/api-error";
+import type { Member, Prisma } from "@/lib/platform/generated/client";
+import type { OrgReader } from "@/lib/platform/org-data";
+import { OWNER } from "@/lib/scopes/built-in-roles";
+import { assertMayAssign } from "../roles/role-granting";
+
+export const MemberView = z.object({
+  id: z.string(),
+  email: z.string(),
+  name: z.string(),
+  roles: z.array(z.string()),
+  createdAt: Time,
+});
+
+type View = z.input<typeof MemberView>;
+
+const withUser = { user: { select: { email: true, name: true } } };
+const view = (member: Member & { user: { email: string; name: string } }): View => ({ ...member, ...member.user });
+
+export async function listMembers(db: OrgReader, query: PageQuery) {
+  const { q } = query;
+  const where: Prisma.MemberWhereInput = q ? { user: { OR: [{ email: containing(q) }, { name: containing(q) }] } } : {};
+  return toPage(await db.member.findMany({ ...pageArgs(query, "asc", where), include: withUser }), query.limit, view);
+}
+
+export async function getMember(db: OrgReader, id: string): Promise<View> {
+  const member = await db.member.findFirst({ where: { id }, include: withUser });
+  if (!member) throw notFound("Member");
+  return view(member);
+}
+
+export async function setRoles(org: OrgChange, id: string, roles: string[]): Promise<View> {
+  const member = await getEditableMember(org, id);
+  await assertMayAssign(org.db, org.caller, member.roles, roles);
+  if (!roles.includes(OWNER)) await assertNotLastOwner(org.db, member);
+  await org.db.member.update({ where: { id }, data: { roles } });
+  await org.audit("member.updated", member.email, { before: member.roles, after: roles });
+  return { ...member, roles };
+}
+
+/** Their user keys go with them. Agent keys that they issued belong to the org, and stay. */
+export async function removeMember(org: OrgChange, id: string): Promise<void> {
+  const member = await getEditableMember(org, id);
+  await assertNotLastOwner(org.db, member);
+  await org.db.member.delete({ where: { id } });
+  await org.audit("member.removed", member.email, { roles: member.roles });
+}
+
+async function getEditableMember({ db, caller }: OrgChange, id: string): Promise<View> {
+  const member = await getMember(db, id);
+  assertNotStronger(caller, asMember(await scopesOfRoles(db, member.roles)), member.email);
+  return member;
+}
+
+async function assertNotLastOwner(db: OrgReader, { id, roles }: View): Promise<void> {
+  if (!roles.includes(OWNER) || (await db.member.count({ where: { roles: { has: OWNER }, id: { not: id } } })) > 0)
+    return;
+  throw new ApiError("conflict", "An organization always keeps one owner. Make somebody else an owner first.");
+}

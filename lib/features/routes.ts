@@ -1,0 +1,36 @@
+import { accountRoutes } from "./accounts/routes";
+import { agentRoutes } from "./agents/routes";
+import { auditRoutes } from "./audit/routes";
+import { catalogueRoutes } from "./catalogue/routes";
+import { identityRoutes } from "./identity/routes";
+import { invitationRoutes } from "./invitations/routes";
+import { issuerRoutes } from "./issuers/routes";
+import { keyRoutes } from "./keys/routes";
+import { memberRoutes } from "./members/routes";
+import { orgRoutes } from "./orgs/routes";
+import { roleRoutes } from "./roles/routes";
+import { setupRoutes } from "./setup/routes";
+import { systemRoutes } from "./system/routes";
+import { userKeyRoutes } from "./user-keys/routes";
+
+/** Every route. The router, OpenAPI, the scope reference, the console's client and the access tests all read this. */
+export const ROUTES = {
+  Identity: identityRoutes,
+  Agents: agentRoutes,
+  "Agent keys": keyRoutes,
+  Scopes: catalogueRoutes,
+  Roles: roleRoutes,
+  Members: memberRoutes,
+  Invitations: invitationRoutes,
+  Issuers: issuerRoutes,
+  Audit: auditRoutes,
+  Organization: orgRoutes,
+  Accounts: [...setupRoutes, ...accountRoutes],
+  "User keys": userKeyRoutes,
+  Server: systemRoutes,
+};
+
+type RouteTypes = NonNullable<(typeof ROUTES)[keyof typeof ROUTES][number]["types"]>;
+
+/** What each route takes and returns, by its id. */
+export type Api = { [T in RouteTypes as T["id"]]: T };

@@ -1,0 +1,53 @@
+import type { Agent, AgentKey } from "@/lib/platform/generated/client";
+import { compileLayer, type Authority } from "@/lib/scopes/layer";
+import type { RateLimit } from "../principal";
+import type { Credential } from "./credential";
+
+export const AGENT_KEY_PREFIX = "ar_live_";
+
+export function agentKeyCredential(secretHash: string): Credential {
+  return {
+    locate: async (db) => (await db.agentKey.findUnique({ where: { secretHash }, select: { orgId: true } }))?.orgId,
+
+    async load(db, orgId) {
+      const key = await db.agentKey.findUnique({
+        where: { secretHash, orgId },
+        include: { agent: { select: { id: true, name: true, hasCeiling: true, ceiling: true } } },
+      });
+      if (!key) return undefined;
+      const { agent } = key;
+      return {
+        kind: "agent_key",
+        orgId,
+        actor: { type: "agent_key", id: key.id, name: agent.name },
+        authority: keyAuthority(key.scopes, agent),
+        endsAt: keyEndsAt(key),
+        endMessage: key.status === "active" ? "This key has expired." : `This key was ${key.status}.`,
+        keyId: key.id,
+        status: key.status,
+        agent: { id: agent.id, name: agent.name },
+        sponsorId: key.sponsorId,
+        rateLimit: rateLimitOf(key),
+      };
+    },
+  };
+}
+
+export function keyAuthority(scopes: string[], agent: Pick<Agent, "hasCeiling" | "ceiling">): Authority {
+  const own = compileLayer("key", scopes);
+  return agent.hasCeiling ? [own, compileLayer("agent ceiling", agent.ceiling)] : [own];
+}
+
+/**
+ * The earlier of expiry and the end of any grace period. A key that was ended with no grace is dead whatever the clock
+ * says, because a replica's clock may lag behind that of the one which ended it.
+ */
+export function keyEndsAt({ status, expiresAt, graceEndsAt }: AgentKey): number {
+  const expiry = expiresAt?.getTime() ?? Infinity;
+  if (status === "active") return expiry;
+  return status === "rotated" && graceEndsAt ? Math.min(expiry, graceEndsAt.getTime()) : -Infinity;
+}
+
+export function rateLimitOf({ windowSeconds, maxRequests }: AgentKey): RateLimit | null {
+  return windowSeconds === null || maxRequests === null ? null : { windowSeconds, maxRequests };
+}

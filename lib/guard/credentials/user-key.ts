@@ -1,0 +1,19 @@
+import { bindToOrg } from "@/lib/platform/org-data";
+import { loadMember } from "../member-authority";
+import type { Credential } from "./credential";
+
+export const USER_KEY_PREFIX = "oag_";
+
+export function userKeyCredential(secretHash: string): Credential {
+  return {
+    locate: async (db) => (await db.userKey.findUnique({ where: { secretHash }, select: { orgId: true } }))?.orgId,
+
+    async load(db, orgId) {
+      const key = await db.userKey.findUnique({ where: { secretHash, orgId } });
+      const person = key && (await loadMember(bindToOrg(db, orgId), { id: key.memberId }));
+      if (!key || !person) return undefined;
+      const endsAt = key.expiresAt?.getTime() ?? Infinity;
+      return { ...person, kind: "user_key", endsAt, endMessage: "This key has expired." };
+    },
+  };
+}

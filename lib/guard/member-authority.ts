@@ -1,0 +1,36 @@
+import type { OrgReader } from "@/lib/platform/org-data";
+import { mergeRoles } from "@/lib/scopes/built-in-roles";
+import { compileLayer, type Authority } from "@/lib/scopes/layer";
+import type { Actor } from "./principal";
+
+/** What these roles allow today, merged. */
+export async function scopesOfRoles(db: OrgReader, roles: readonly string[]): Promise<string[]> {
+  return mergeRoles(roles, await db.role.findMany({ where: { name: { in: [...roles] } }, orderBy: { name: "asc" } }));
+}
+
+export function asMember(scopes: readonly string[]): Authority {
+  return [compileLayer("roles", scopes)];
+}
+
+/** Everything that a person's credentials have in common, or `undefined` if there is no such member. */
+export async function loadMember(db: OrgReader, where: { id: string } | { userId: string }) {
+  const row = await db.member.findFirst({
+    where,
+    include: {
+      user: { select: { email: true, isOperator: true } },
+      org: { select: { roles: { orderBy: { name: "asc" } } } },
+    },
+  });
+  if (!row) return undefined;
+  const { id, orgId, userId, roles, user, org } = row;
+  return {
+    orgId,
+    member: { id, userId, roles, ...user },
+    actor: memberActor(id, user.email),
+    authority: asMember(mergeRoles(roles, org.roles)),
+  };
+}
+
+export function memberActor(memberId: string, email: string): Actor {
+  return { type: "member", id: memberId, name: email };
+}

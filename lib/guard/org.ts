@@ -1,0 +1,51 @@
+import type { Db } from "@/lib/platform/database";
+import { bindToOrg, type OrgData, type OrgReader } from "@/lib/platform/org-data";
+import type { Platform } from "@/lib/platform/platform";
+import { appendEntry, type AuditDetails } from "./audit-chain";
+import type { Actor, Principal } from "./principal";
+
+/** One org's data, for reading, and who is asking. */
+export interface Org<Caller extends Principal = Principal> {
+  readonly id: string;
+  readonly caller: Caller;
+  readonly db: OrgReader;
+  readonly now: Date;
+}
+
+/** One org's data inside a transaction that holds its lock. */
+export interface LockedOrg {
+  readonly id: string;
+  readonly db: OrgData;
+  readonly now: Date;
+  /** Adds an audit entry that commits with the change or not at all. */
+  audit(action: string, target: string, details?: AuditDetails): Promise<void>;
+}
+
+export type OrgChange<Caller extends Principal = Principal> = LockedOrg & { readonly caller: Caller };
+
+export function readOrg({ prisma, clock }: Platform, caller: Principal): Org {
+  return { id: caller.orgId, caller, db: bindToOrg(prisma, caller.orgId), now: new Date(clock()) };
+}
+
+/**
+ * Takes the org's lock until the transaction ends, and returns its epoch, or `undefined` if it is gone. Changes of
+ * access in one org therefore happen one at a time, which is what keeps its last owner and orders its audit chain.
+ */
+export async function lockOrg(tx: Db, orgId: string): Promise<string | undefined> {
+  const rows = await tx.$queryRaw<{ epoch: string }[]>`
+    SELECT epoch::text FROM orgs WHERE id = ${orgId}::uuid FOR NO KEY UPDATE`;
+  return rows[0]?.epoch;
+}
+
+/** For a transaction that has locked the org, or has just created it. */
+export function lockedOrg({ clock, secrets }: Platform, tx: Db, orgId: string, actor: Actor): LockedOrg {
+  const db = bindToOrg(tx, orgId);
+  const now = new Date(clock());
+  return {
+    id: orgId,
+    db,
+    now,
+    audit: (action, target, details = {}) =>
+      appendEntry(db, secrets.auditKey, { orgId, at: now, actor, action, target, details }),
+  };
+}

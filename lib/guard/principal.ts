@@ -1,0 +1,76 @@
+import type { Authority } from "@/lib/scopes/layer";
+
+/** Who did something, as the audit log and the decision log name them. */
+export interface Actor {
+  readonly type: "member" | "agent_key" | "issuer_token" | "server";
+  readonly id: string;
+  readonly name: string;
+}
+
+export interface MemberIdentity {
+  readonly id: string;
+  readonly userId: string;
+  readonly email: string;
+  readonly roles: readonly string[];
+  readonly isOperator: boolean;
+}
+
+export interface RateLimit {
+  readonly windowSeconds: number;
+  readonly maxRequests: number;
+}
+
+interface Common {
+  readonly orgId: string;
+  readonly actor: Actor;
+  readonly authority: Authority;
+  /** When the credential stops working, which may be past, or `Infinity`. */
+  readonly endsAt: number;
+  /** What the caller is told from then on. */
+  readonly endMessage: string;
+}
+
+export interface SignedInPerson extends Common {
+  readonly kind: "session" | "access_token";
+  readonly member: MemberIdentity;
+  readonly signInId: string;
+}
+
+interface UserKeyHolder extends Common {
+  readonly kind: "user_key";
+  readonly member: MemberIdentity;
+}
+
+export interface AgentKeyHolder extends Common {
+  readonly kind: "agent_key";
+  readonly keyId: string;
+  readonly status: "active" | "rotated" | "revoked";
+  readonly agent: { readonly id: string; readonly name: string };
+  readonly sponsorId: string | null;
+  readonly rateLimit: RateLimit | null;
+}
+
+interface IssuerTokenHolder extends Common {
+  readonly kind: "issuer_token";
+  readonly issuer: { readonly id: string; readonly name: string };
+  readonly subject: string | null;
+  /** Whether it may see only the end-user data of its own subject. */
+  readonly isolated: boolean;
+}
+
+export type Person = SignedInPerson | UserKeyHolder;
+export type Principal = Person | AgentKeyHolder | IssuerTokenHolder;
+
+export function isPerson(principal: Principal): principal is Person {
+  return "member" in principal;
+}
+
+export function isSignedIn(principal: Principal): principal is SignedInPerson {
+  return "signInId" in principal;
+}
+
+/** The member who answers for what this caller does, if any. */
+export function sponsorOf(principal: Principal): string | null {
+  if (isPerson(principal)) return principal.member.id;
+  return principal.kind === "agent_key" ? principal.sponsorId : null;
+}

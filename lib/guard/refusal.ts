@@ -1,0 +1,41 @@
+import { ApiError, type ErrorCode, type ErrorDetails } from "@/lib/platform/api-error";
+import { explain, missingScope, type Decision } from "@/lib/scopes/decide";
+import type { Principal } from "./principal";
+
+/** Turning away a caller who is known. The pipeline counts every one in the decision log. */
+export class Refusal extends ApiError {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    details?: ErrorDetails,
+    readonly decision?: Decision,
+  ) {
+    super(code, message, details);
+  }
+}
+
+export function forbidden(message: string): Refusal {
+  return new Refusal("forbidden", message);
+}
+
+/** Throws the 403 that names the missing scope, unless the decision allows. */
+export function enforce(principal: Principal, decision: Decision): void {
+  if (decision.allowed) return;
+  const [own] = principal.authority;
+  const reason = explain(decision);
+  // AgentRail and AgentOS publish the exact body for a scope that is simply absent. Other causes need more words.
+  const simplyAbsent = decision.layer === own.name && !decision.matchedScope && !decision.prerequisite;
+  const details = {
+    requiredScope: missingScope(decision),
+    grantedScopes: own.scopes,
+    availableActions: ["request_scope"],
+    ...(simplyAbsent ? {} : { reason }),
+  };
+  const message = principal.kind === "agent_key" ? "Agent API key does not grant the required scope." : reason;
+  throw new Refusal("insufficient_scope", message, details, decision);
+}
+
+export function assertLive(principal: Principal, now: number): void {
+  if (now < principal.endsAt) return;
+  throw new Refusal("unauthorized", principal.endMessage, { availableActions: ["reauthenticate"] });
+}

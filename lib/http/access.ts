@@ -1,0 +1,63 @@
+import type { Org } from "@/lib/guard/org";
+import { isPerson, isSignedIn, type Person, type Principal, type SignedInPerson } from "@/lib/guard/principal";
+import type { OrgReader } from "@/lib/platform/org-data";
+import type { BuiltInScope } from "@/lib/scopes/catalogue";
+import { decide, type Decision } from "@/lib/scopes/decide";
+import { decideAny } from "@/lib/scopes/decide-many";
+import { need, needOf } from "@/lib/scopes/need";
+
+/** Who may call a route. `Caller` is the kind of principal that its handler can count on. */
+export interface Access<Caller extends Principal = Principal> {
+  /** Absent only where no scope could apply, such as asking who one is. */
+  readonly scope?: BuiltInScope;
+  /** For the reference. */
+  readonly description: string;
+  /** Limits the route to some kinds of credential. */
+  readonly only?: { readonly name: string; accepts(principal: Principal): principal is Caller };
+  decide?(org: Org, params: Readonly<Record<string, string>>): Decision | Promise<Decision>;
+}
+
+export function needs(scope: BuiltInScope): Access {
+  const needed = need(scope);
+  return { scope, description: scope, decide: ({ caller }) => decide(caller.authority, needed) };
+}
+
+/**
+ * Needs the scope for the one resource in the `:id` parameter. Scopes use names, so whatever the path holds is first
+ * resolved to one; something that resolves to none is decided like a resource that no scope names.
+ */
+export function needsOnOne(
+  scope: BuiltInScope,
+  resolveName: (db: OrgReader, id: string) => Promise<string | undefined> | string | undefined,
+): Access {
+  const { resource, action } = need(scope);
+  return {
+    scope,
+    description: `${scope}, or ${resource}:{id}:${action}`,
+    decide: async ({ caller, db }, { id = "" }) =>
+      decide(caller.authority, needOf(resource, await resolveName(db, id), action)),
+  };
+}
+
+/** Needs the scope for at least one resource. The handler lists only those that the caller holds it for. */
+export function needsOnSome(scope: BuiltInScope): Access {
+  const { resource, action } = need(scope);
+  return {
+    scope,
+    description: `${scope}, or ${resource}:{id}:${action} for each one listed`,
+    decide: ({ caller }) => decideAny(caller.authority, resource, action),
+  };
+}
+
+export const anyCredential: Access = { description: "any credential" };
+
+export function personWith(scope: BuiltInScope): Access<Person> {
+  const only = { name: "a member's session, access token or user key", accepts: isPerson };
+  return { ...needs(scope), description: `a member with ${scope}`, only };
+}
+
+/** For what concerns a person's account and not one org, which a key that belongs to one org must not reach. */
+export const signedIn: Access<SignedInPerson> = {
+  description: "a signed-in person",
+  only: { name: "a session or an access token", accepts: isSignedIn },
+};

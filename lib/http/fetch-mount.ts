@@ -1,0 +1,32 @@
+import type { ApiHandler } from "./exchange";
+
+/** Serves the API from a Fetch handler, which is what a Next.js route is. */
+export async function serveFetch(handler: ApiHandler, request: Request): Promise<Response> {
+  const { pathname, search } = new URL(request.url);
+  const { status, headers, body } = await handler({
+    method: request.method,
+    path: pathname,
+    search,
+    header: (name) => request.headers.get(name) ?? undefined,
+    clientAddress: () => forwardedAddress(request),
+    body: (limit) => readBody(request, limit),
+  });
+  return new Response(body, { status, headers });
+}
+
+/** Ambit's server overwrites this header with the client's address before it hands a request to Next.js. */
+export function forwardedAddress(request: Request): string {
+  return request.headers.get("x-forwarded-for")?.split(",").at(-1)?.trim() ?? "";
+}
+
+export async function readBody({ body }: Request, limit: number): Promise<Uint8Array | undefined> {
+  const reader = body?.getReader();
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for (let part = await reader?.read(); part?.value; part = await reader?.read()) {
+    size += part.value.length;
+    if (size > limit) return undefined;
+    chunks.push(part.value);
+  }
+  return Buffer.concat(chunks);
+}

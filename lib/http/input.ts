@@ -1,0 +1,88 @@
+import type { z } from "zod";
+import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
+import type { ApiRequest } from "./exchange";
+import type { Route } from "./route";
+
+export const MAX_BODY_BYTES = 1024 * 1024;
+const MAX_JSON_DEPTH = 32;
+const MAX_REPORTED_ERRORS = 20;
+
+/** Postgres stores neither a NUL nor half of a surrogate pair. */
+const UNSTORABLE = /[\0\p{Cs}]/u;
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+
+export interface ParsedInput {
+  readonly params: unknown;
+  readonly query: unknown;
+  readonly body: unknown;
+}
+
+export async function parseInput(route: Route, request: ApiRequest, rawParams: unknown): Promise<ParsedInput> {
+  const params = route.params?.safeParse(rawParams);
+  if (params?.success === false) throw notFound(route.params?.description ?? "Resource");
+  return {
+    params: params?.data,
+    query: route.query && parseWith(route.query, readQuery(request), "query"),
+    body: route.body && parseWith(route.body, parseJson(await readBytes(request)), "body"),
+  };
+}
+
+function readQuery({ search }: ApiRequest): unknown {
+  const query = Object.fromEntries([...new URLSearchParams(search)].filter(([, value]) => value !== ""));
+  assertStorable(query, "query", 0);
+  return query;
+}
+
+async function readBytes(request: ApiRequest): Promise<Uint8Array> {
+  const tooLong = Number(request.header("content-length")) > MAX_BODY_BYTES;
+  const bytes = tooLong ? undefined : await request.body(MAX_BODY_BYTES);
+  if (bytes) return bytes;
+  throw new ApiError("payload_too_large", `The request body is over the limit of ${MAX_BODY_BYTES} bytes (1 MiB).`);
+}
+
+/** No body is read as `{}`, so that a route whose fields are all optional can be called with none. */
+function parseJson(bytes: Uint8Array): unknown {
+  let value: unknown;
+  try {
+    value = bytes.length === 0 ? {} : JSON.parse(utf8.decode(bytes));
+  } catch (error) {
+    // The parser's own message quotes the body, which may hold a secret.
+    const cause = error instanceof SyntaxError ? `JSON${/ at position \d+/.exec(error.message)?.[0] ?? ""}` : "UTF-8";
+    throw new ApiError("invalid_json", `The request body is not valid ${cause}.`);
+  }
+  assertStorable(value, "body", 0);
+  return value;
+}
+
+function assertStorable(value: unknown, field: string, depth: number): void {
+  if (typeof value === "string") {
+    if (UNSTORABLE.test(value)) throw invalid(field, "must not contain a NUL or an unpaired surrogate");
+  } else if (typeof value === "object" && value !== null) {
+    if (depth === MAX_JSON_DEPTH) throw invalid(field, `is nested more than ${MAX_JSON_DEPTH} levels deep`);
+    for (const [key, member] of Object.entries(value)) {
+      assertStorable(key, field, depth);
+      assertStorable(member, Array.isArray(value) ? field : key, depth + 1);
+    }
+  }
+}
+
+const requiredMessage: z.core.$ZodErrorMap = (issue) => (issue.input === undefined ? "is required" : undefined);
+
+function parseWith(schema: z.ZodType, value: unknown, location: "query" | "body"): unknown {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  // Parsing with an error map is slower, so it is left until there is an error to describe.
+  const { issues } = schema.safeParse(value, { error: requiredMessage }).error ?? result.error;
+  const fieldErrors = issues
+    .flatMap((issue) =>
+      issue.code === "unrecognized_keys"
+        ? issue.keys.map((key) => ({
+            field: [...issue.path, key.slice(0, 64)].join("."),
+            reason: "is not a known field",
+          }))
+        : { field: issue.path.join(".") || location, reason: issue.message },
+    )
+    .slice(0, MAX_REPORTED_ERRORS);
+  const message = fieldErrors.map(({ field, reason }) => `${field}: ${reason}`).join("; ");
+  throw new ApiError("validation_error", message, { location, fieldErrors });
+}

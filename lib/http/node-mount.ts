@@ -1,0 +1,59 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { ApiError } from "@/lib/platform/api-error";
+import type { ApiHandler, ApiRequest } from "./exchange";
+
+/** Serves the API straight from `node:http`. */
+export async function serveNode(handler: ApiHandler, request: ApiRequest, res: ServerResponse): Promise<void> {
+  const { status, headers, body } = await handler(request);
+  if (body !== undefined) headers["content-length"] = String(Buffer.byteLength(body));
+  res.writeHead(status, headers).end(body);
+}
+
+export class NodeRequest implements ApiRequest {
+  readonly method: string;
+  readonly path: string;
+  readonly search: string;
+
+  constructor(
+    private readonly req: IncomingMessage,
+    private readonly trustedProxies: number,
+  ) {
+    const { method = "GET", url = "/" } = req;
+    const mark = url.indexOf("?");
+    this.method = method;
+    this.path = mark === -1 ? url : url.slice(0, mark);
+    this.search = mark === -1 ? "" : url.slice(mark);
+  }
+
+  header(name: string): string | undefined {
+    return this.req.headers[name]?.toString();
+  }
+
+  /** Each trusted proxy appends the address that it saw. Anything further left is the client's own claim. */
+  clientAddress(): string {
+    const hops = [...(this.header("x-forwarded-for")?.split(",") ?? []), this.req.socket.remoteAddress ?? ""];
+    return (hops.at(-1 - this.trustedProxies) ?? hops[0] ?? "").trim();
+  }
+
+  body(limit: number): Promise<Uint8Array | undefined> {
+    const { req } = this;
+    return new Promise((resolve, reject) => {
+      const cutOff = () => {
+        reject(new ApiError("invalid_json", "The request body was cut off."));
+      };
+      const chunks: Buffer[] = [];
+      let size = 0;
+      if (req.destroyed) cutOff();
+      // Past the limit the rest is read and dropped, so that the client gets to see the 413.
+      req.on("data", (chunk: Buffer) => {
+        size += chunk.length;
+        if (size <= limit) chunks.push(chunk);
+        else resolve(undefined);
+      });
+      req.on("end", () => {
+        resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
+      });
+      req.on("error", cutOff);
+    });
+  }
+}

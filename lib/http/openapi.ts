@@ -1,0 +1,95 @@
+import { z } from "zod";
+import { envelopeOf } from "./envelopes";
+import { successStatus } from "./output";
+import { methodAndPath, type Route, type RouteGroups } from "./route";
+
+function jsonSchema(schema: z.ZodType, io: "input" | "output") {
+  const document = z.toJSONSchema(schema, { io });
+  delete document.$schema;
+  return document;
+}
+
+function json(description: string, schema: z.ZodType, io: "input" | "output") {
+  return { description, content: { "application/json": { schema: jsonSchema(schema, io) } } };
+}
+
+function parameters(schema: z.ZodType | undefined, location: "path" | "query") {
+  const { properties = {}, required = [] } = schema ? jsonSchema(schema, "input") : {};
+  return Object.entries(properties).map(([name, schema]) => ({
+    name,
+    in: location,
+    required: required.includes(name),
+    schema,
+  }));
+}
+
+const TENANT = {
+  name: "X-Tenant-ID",
+  in: "header",
+  description: "Picks among a person's organizations. The default is the oldest membership.",
+  schema: { type: "string", format: "uuid" },
+};
+
+const IDEMPOTENCY_KEY = {
+  name: "Idempotency-Key",
+  in: "header",
+  description: "For ten minutes, the same key and body get the first reply again.",
+  schema: { type: "string", minLength: 8, maxLength: 128 },
+};
+
+export function describeAccess(route: Route): string {
+  return route.kind === "public" ? "no credential" : route.access.description;
+}
+
+export function openApiPath(path: string): string {
+  return path.replace(/:(\w+)/g, "{$1}");
+}
+
+function operation(route: Route, tag: string) {
+  const [method, path] = methodAndPath(route);
+  const errors = envelopeOf(path).schema;
+  const { body, response } = route;
+  return {
+    operationId: `${method.toLowerCase()}_${path.replace(/\W+/g, "_").replace(/^_+/, "")}`,
+    tags: [tag],
+    summary: route.summary,
+    description: `Needs ${describeAccess(route)}.`,
+    security: route.kind === "public" ? [] : [{ bearer: [] }, { apiKey: [] }],
+    "x-scope": route.kind === "public" ? undefined : route.access.scope,
+    parameters: [
+      ...parameters(route.params, "path"),
+      ...parameters(route.query, "query"),
+      ...(route.kind === "public" ? [] : [TENANT]),
+      ...(route.kind === "change" && route.idempotent ? [IDEMPOTENCY_KEY] : []),
+    ],
+    requestBody: body && { required: !body.safeParse({}).success, ...json("At most 1 MiB", body, "input") },
+    responses: {
+      [successStatus(route)]: response ? json("Success", response, "output") : { description: "Success" },
+      "4XX": json("The request was refused, and the body says why", errors, "output"),
+      "5XX": json("The server or its database is unavailable", errors, "output"),
+    },
+  };
+}
+
+export function buildOpenApi(groups: RouteGroups, url: string, version: string) {
+  const paths: Record<string, Record<string, unknown>> = {};
+  for (const [tag, routes] of Object.entries(groups)) {
+    for (const route of routes) {
+      const [method, path] = methodAndPath(route);
+      (paths[openApiPath(path)] ??= {})[method.toLowerCase()] = operation(route, tag);
+    }
+  }
+  return {
+    openapi: "3.1.0",
+    info: { title: "Ambit", version, license: { name: "Apache-2.0", identifier: "Apache-2.0" } },
+    servers: [{ url }],
+    tags: Object.keys(groups).map((name) => ({ name })),
+    paths,
+    components: {
+      securitySchemes: {
+        bearer: { type: "http", scheme: "bearer" },
+        apiKey: { type: "apiKey", in: "header", name: "X-API-Key" },
+      },
+    },
+  };
+}

@@ -1,0 +1,150 @@
+import type { z } from "zod";
+import type { Outcome } from "@/lib/guard/decision-log";
+import type { Guard } from "@/lib/guard/guard";
+import type { Org, OrgChange } from "@/lib/guard/org";
+import type { Principal } from "@/lib/guard/principal";
+import type { Platform } from "@/lib/platform/platform";
+import type { Access } from "./access";
+import type { ApiRequest } from "./exchange";
+import type { Router } from "./router";
+
+export const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"] as const;
+export type Method = (typeof METHODS)[number];
+
+export interface Services {
+  readonly platform: Platform;
+  readonly guard: Guard;
+  readonly router: Router;
+}
+
+type Schema = z.ZodType | undefined;
+type Parsed<S extends Schema> = S extends z.ZodType ? z.output<S> : undefined;
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a route with no response returns nothing
+type Returned<S extends Schema> = S extends z.ZodType ? z.input<S> : void;
+
+interface Shape<Id, P extends Schema, Q extends Schema, B extends Schema, R extends Schema> {
+  /** The method and the path, such as `DELETE /v1/org/roles/:name`. */
+  readonly id: Id;
+  readonly summary: string;
+  /** A value that does not fit is a 404, since nothing can have it. */
+  readonly params?: P;
+  readonly query?: Q;
+  readonly body?: B;
+  /** Every reply is parsed with it, so that nothing leaves unless it is declared. Without one, the status is 204. */
+  readonly response?: R;
+  readonly status?: 201;
+}
+
+export interface Input<
+  P extends Schema = z.ZodType,
+  Q extends Schema = z.ZodType,
+  B extends Schema = z.ZodType,
+> extends Services {
+  readonly params: Parsed<P>;
+  readonly query: Parsed<Q>;
+  readonly body: Parsed<B>;
+}
+
+type Answer<R extends Schema> = Promise<NoInfer<Returned<R>>> | NoInfer<Returned<R>>;
+
+interface Reading<
+  Id,
+  C extends Principal,
+  P extends Schema,
+  Q extends Schema,
+  B extends Schema,
+  R extends Schema,
+> extends Shape<Id, P, Q, B, R> {
+  readonly access: Access<C>;
+  /** What it puts in `outcome` is counted in the decision log in place of the route's own decision. */
+  handle(input: Input<P, Q, B> & { org: Org<C>; outcome: Outcome }): Answer<R>;
+}
+
+interface Changing<
+  Id,
+  C extends Principal,
+  P extends Schema,
+  Q extends Schema,
+  B extends Schema,
+  R extends Schema,
+> extends Shape<Id, P, Q, B, R> {
+  readonly access: Access<C>;
+  /** Honours `Idempotency-Key`. */
+  readonly idempotent?: true;
+  /** Whether this request is what ended its own credential, which may then still collect the stored reply. */
+  endedItsCaller?(caller: Principal, params: Readonly<Record<string, string>>): boolean;
+  /** Work that needs no lock and may be slow, such as a look at the network. It runs once access is decided. */
+  check?(input: Input<P, Q, B>): Promise<void>;
+  handle(input: Input<P, Q, B> & { org: OrgChange<C> }): Answer<R>;
+}
+
+interface Public<Id, P extends Schema, Q extends Schema, B extends Schema, R extends Schema> extends Shape<
+  Id,
+  P,
+  Q,
+  B,
+  R
+> {
+  handle(input: Input<P, Q, B> & { request: ApiRequest }): Answer<R>;
+}
+
+type RouteId = `${Method} /${string}`;
+type Any = z.ZodType;
+
+export type ReadRoute = Reading<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "read" };
+export type ChangeRoute = Changing<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "change" };
+export type PublicRoute = Public<RouteId, Any, Any, Any, Any> & { readonly kind: "public" };
+export type Route = ReadRoute | ChangeRoute | PublicRoute;
+
+/** A route as the pipeline sees it, with the types that a client needs kept on the side. */
+export type Typed<Id, P extends Schema, Q extends Schema, B extends Schema, R extends Schema> = Route & {
+  readonly types?: {
+    id: Id;
+    params: P extends z.ZodType ? z.input<P> : undefined;
+    query: Q extends z.ZodType ? z.input<Q> : undefined;
+    body: B extends z.ZodType ? z.input<B> : undefined;
+    response: Parsed<R>;
+  };
+};
+
+/** A guarded route. It can read its org's data but not write it. */
+export function route<
+  const Id extends RouteId,
+  C extends Principal,
+  P extends Schema = undefined,
+  Q extends Schema = undefined,
+  B extends Schema = undefined,
+  R extends Schema = undefined,
+>(definition: Reading<Id, C, P, Q, B, R>): Typed<Id, P, Q, B, R> {
+  return { ...definition, kind: "read" } as ReadRoute;
+}
+
+/** A guarded route that runs in one transaction, under its org's lock, with its caller checked again. */
+export function changeRoute<
+  const Id extends RouteId,
+  C extends Principal,
+  P extends Schema = undefined,
+  Q extends Schema = undefined,
+  B extends Schema = undefined,
+  R extends Schema = undefined,
+>(definition: Changing<Id, C, P, Q, B, R>): Typed<Id, P, Q, B, R> {
+  return { ...definition, kind: "change" } as ChangeRoute;
+}
+
+/** A route that takes no credential. A test lists every one, so adding another is a decision. */
+export function publicRoute<
+  const Id extends RouteId,
+  P extends Schema = undefined,
+  Q extends Schema = undefined,
+  B extends Schema = undefined,
+  R extends Schema = undefined,
+>(definition: Public<Id, P, Q, B, R>): Typed<Id, P, Q, B, R> {
+  return { ...definition, kind: "public" } as PublicRoute;
+}
+
+export function methodAndPath({ id }: Pick<Route, "id">): [Method, string] {
+  return id.split(" ") as [Method, string];
+}
+
+/** Routes by the heading that they have in the reference. */
+export type RouteGroups = Readonly<Record<string, readonly Route[]>>;

@@ -1,0 +1,45 @@
+import { addRoute, createRouter, findRoute } from "rou3";
+import { ApiError } from "@/lib/platform/api-error";
+import { methodAndPath, METHODS, type Route, type RouteGroups } from "./route";
+
+export interface Match<T> {
+  readonly target: T;
+  /** Decoded, but not yet checked. */
+  readonly params: Readonly<Record<string, string>>;
+}
+
+/** Finds the entry for a method and a path. One trailing slash is ignored. */
+export class PathTable<T extends Pick<Route, "id">> {
+  readonly #table = createRouter<T>();
+
+  constructor(entries: Iterable<T>) {
+    for (const entry of entries) addRoute(this.#table, ...methodAndPath(entry), entry);
+  }
+
+  find(method: string, path: string): Match<T> | undefined {
+    const found = path.startsWith("/") ? findRoute(this.#table, method, path) : undefined;
+    return found && { target: found.data, params: found.params ? decodeParams(found.params) : {} };
+  }
+}
+
+export class Router extends PathTable<Route> {
+  constructor(readonly groups: RouteGroups) {
+    super(Object.values(groups).flat());
+  }
+
+  /** The 404 or 405 for a request that `find` had no route for. */
+  noRoute(method: string, path: string): ApiError {
+    const allow = METHODS.filter((other) => this.find(other, path));
+    return allow.length > 0
+      ? new ApiError("method_not_allowed", `This path takes ${allow.join(", ")}, not ${method}.`, { allow })
+      : new ApiError("not_found", "There is no such route. GET /openapi.json lists them all.");
+  }
+}
+
+function decodeParams(params: Record<string, string>): Record<string, string> {
+  try {
+    return Object.fromEntries(Object.entries(params).map(([name, value]) => [name, decodeURIComponent(value)]));
+  } catch {
+    throw new ApiError("validation_error", "The path has a malformed percent-escape.");
+  }
+}

@@ -1,0 +1,36 @@
+import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
+
+interface Cost {
+  N: number;
+  r: number;
+  p: number;
+}
+
+/** One of OWASP's equivalent scrypt settings, chosen for needing only 16 MB. Each hash records its own. */
+const COST: Cost = { N: 2 ** 14, r: 8, p: 5 };
+
+function derive(password: string, salt: string, cost: Cost): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    scrypt(password.normalize("NFKC"), salt, 32, cost, (error, key) => {
+      if (error) reject(error);
+      else resolve(key);
+    });
+  });
+}
+
+export async function hashPassword(password: string): Promise<string> {
+  const salt = randomBytes(16).toString("base64url");
+  const key = await derive(password, salt, COST);
+  return ["scrypt", COST.N, COST.r, COST.p, salt, key.toString("base64url")].join("$");
+}
+
+/** Takes as long with no stored hash as with one, so that timing does not reveal which accounts exist. */
+export async function verifyPassword(password: string, stored: string | undefined): Promise<boolean> {
+  const [, N, r, p, salt, expected] = stored?.split("$") ?? [];
+  if (salt === undefined || expected === undefined) {
+    await hashPassword(password);
+    return false;
+  }
+  const key = await derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });
+  return timingSafeEqual(key, Buffer.from(expected, "base64url"));
+}

@@ -1,0 +1,71 @@
+import {
+  createCipheriv,
+  createDecipheriv,
+  createPrivateKey,
+  createPublicKey,
+  hash,
+  hkdfSync,
+  randomBytes,
+  type KeyObject,
+} from "node:crypto";
+
+export function sha256(text: string): string {
+  return hash("sha256", text, "hex");
+}
+
+/** 256 random bits, safe in URLs and headers. */
+export function randomToken(prefix = ""): string {
+  return prefix + randomBytes(32).toString("base64url");
+}
+
+export interface SigningKey {
+  readonly id: string;
+  readonly privateKey: KeyObject;
+  readonly publicKey: KeyObject;
+}
+
+/** The DER header that turns a 32-byte seed into a PKCS #8 Ed25519 key (RFC 8410). */
+const ED25519_PKCS8_HEADER = Buffer.from("302e020100300506032b657004220420", "hex");
+const IV_BYTES = 12;
+const TAG_BYTES = 16;
+
+/** Everything derived from `AMBIT_SECRET`: one independent key for each purpose. */
+export class Secrets {
+  /** Safe to store. It lets a start with the wrong secret be refused. */
+  readonly fingerprint: string;
+  readonly cookieSecret: string;
+  readonly tokenKey: SigningKey;
+  readonly auditKey: SigningKey;
+  readonly #sealingKey: Buffer;
+
+  constructor(root: string) {
+    const derive = (purpose: string) => Buffer.from(hkdfSync("sha256", root, "ambit", purpose, 32));
+    this.fingerprint = derive("fingerprint").toString("hex");
+    this.cookieSecret = derive("cookies").toString("hex");
+    this.tokenKey = signingKey("token", derive("tokens"));
+    this.auditKey = signingKey("audit", derive("audit"));
+    this.#sealingKey = derive("sealing");
+  }
+
+  /** AES-256-GCM. `context` names where the value is kept, so that it cannot be moved to another row and opened. */
+  seal(text: string, context: string): string {
+    const iv = randomBytes(IV_BYTES);
+    const cipher = createCipheriv("aes-256-gcm", this.#sealingKey, iv).setAAD(Buffer.from(context));
+    return Buffer.concat([iv, cipher.update(text, "utf8"), cipher.final(), cipher.getAuthTag()]).toString("base64");
+  }
+
+  open(sealed: string, context: string): string {
+    const bytes = Buffer.from(sealed, "base64");
+    const decipher = createDecipheriv("aes-256-gcm", this.#sealingKey, bytes.subarray(0, IV_BYTES));
+    decipher.setAAD(Buffer.from(context)).setAuthTag(bytes.subarray(-TAG_BYTES));
+    return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]).toString();
+  }
+}
+
+function signingKey(purpose: string, seed: Buffer): SigningKey {
+  const der = Buffer.concat([ED25519_PKCS8_HEADER, seed]);
+  const privateKey = createPrivateKey({ key: der, format: "der", type: "pkcs8" });
+  const publicKey = createPublicKey(privateKey);
+  const digest = hash("sha256", publicKey.export({ format: "der", type: "spki" }), "hex");
+  return { id: `${purpose}-${digest.slice(0, 16)}`, privateKey, publicKey };
+}

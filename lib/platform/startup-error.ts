@@ -1,0 +1,14 @@
+/** A fault that the operator can mend. The command prints its message as one line, with no stack. */
+export class StartupError extends Error {
+  override readonly name = "StartupError";
+}
+
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
+
+/** A failed connection to a name with several addresses has a code but no message. */
+export function errorMessage(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  return error.message === "" ? (errorCode(error) ?? error.name) : error.message;
+}

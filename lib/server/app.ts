@@ -1,0 +1,46 @@
+import { signInFromConsole, type ConsoleSignIn } from "@/lib/features/accounts/console-sign-in";
+import { ROUTES } from "@/lib/features/routes";
+import { Guard } from "@/lib/guard/guard";
+import type { ApiHandler } from "@/lib/http/exchange";
+import { createHandler } from "@/lib/http/pipeline";
+import { Router } from "@/lib/http/router";
+import type { Config } from "@/lib/platform/config";
+import { openPlatform, type Platform, type PlatformOverrides, type Storage } from "@/lib/platform/platform";
+import { prepareDatabase } from "./prepare-database";
+import { startSweeper } from "./sweeper";
+
+/** One replica of the API, with no socket of its own. */
+export interface App {
+  readonly platform: Platform;
+  readonly handler: ApiHandler;
+  readonly consoleSignIn: ConsoleSignIn;
+  close(): Promise<void>;
+}
+
+/** `root` is the package's folder, which holds the migrations. */
+export async function openApp(
+  root: string,
+  config: Config,
+  storage: Storage,
+  overrides?: PlatformOverrides,
+): Promise<App> {
+  const platform = openPlatform(config, storage, overrides);
+  try {
+    await prepareDatabase(platform, root, storage);
+  } catch (error) {
+    await platform.close();
+    throw error;
+  }
+  const guard = new Guard(platform);
+  const stopSweeper = startSweeper(platform);
+  return {
+    platform,
+    handler: createHandler({ platform, guard, router: new Router(ROUTES) }),
+    consoleSignIn: signInFromConsole(platform),
+    async close() {
+      stopSweeper();
+      await guard.decisions.close();
+      await platform.close();
+    },
+  };
+}

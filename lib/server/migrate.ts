@@ -1,0 +1,55 @@
+import { readdir, readFile } from "node:fs/promises";
+import path from "node:path";
+import type pg from "pg";
+import { sha256 } from "@/lib/platform/secrets";
+import { errorMessage, StartupError } from "@/lib/platform/startup-error";
+
+// Prisma's own bookkeeping, so that `prisma migrate` agrees with us. Its engine is a download that we do not ship.
+const LEDGER = `
+  CREATE TABLE IF NOT EXISTS _prisma_migrations (
+    id varchar(36) PRIMARY KEY,
+    checksum varchar(64) NOT NULL,
+    finished_at timestamptz,
+    migration_name varchar(255) NOT NULL,
+    logs text,
+    rolled_back_at timestamptz,
+    started_at timestamptz NOT NULL DEFAULT now(),
+    applied_steps_count integer NOT NULL DEFAULT 0
+  )`;
+
+const RECORD = `
+  INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
+  VALUES (gen_random_uuid(), $1, $2, now(), 1)`;
+
+/** Applies all pending migrations or none. Replicas that start together take turns. */
+export async function migrate(client: pg.ClientBase, folder: string): Promise<void> {
+  const entries = await readdir(folder, { withFileTypes: true });
+  const known = entries
+    .filter((entry) => entry.isDirectory())
+    .map(({ name }) => name)
+    .sort();
+  await client.query("BEGIN");
+  try {
+    await client.query("SELECT pg_advisory_xact_lock(hashtext('ambit migrations'))");
+    await client.query(LEDGER);
+    const { rows } = await client.query<{ name: string }>(
+      "SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL",
+    );
+    const applied = rows.map(({ name }) => name);
+    const foreign = applied.find((name) => !known.includes(name));
+    if (foreign) {
+      throw new StartupError(`The database has the migration ${foreign}, from a newer Ambit or another program.`);
+    }
+    for (const name of known.filter((name) => !applied.includes(name))) {
+      const sql = await readFile(path.join(folder, name, "migration.sql"), "utf8");
+      await client.query(sql);
+      await client.query(RECORD, [sha256(sql), name]);
+    }
+    await client.query("COMMIT");
+  } catch (error) {
+    await client.query("ROLLBACK");
+    throw error instanceof StartupError
+      ? error
+      : new StartupError(`Could not migrate the database: ${errorMessage(error)}.`);
+  }
+}

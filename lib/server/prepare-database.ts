@@ -1,0 +1,48 @@
+import path from "node:path";
+import pg from "pg";
+import { SECOND } from "@/lib/platform/clock";
+import type { Platform, Storage } from "@/lib/platform/platform";
+import { errorMessage, StartupError } from "@/lib/platform/startup-error";
+import { migrate } from "./migrate";
+
+const OLDEST_POSTGRES = 15;
+
+/** Leaves the database migrated, and known to match the secret. */
+export async function prepareDatabase(platform: Platform, root: string, { databaseUrl }: Storage): Promise<void> {
+  const client = await connect(databaseUrl);
+  try {
+    const { rows } = await client.query<{ major: number }>(
+      "SELECT current_setting('server_version_num')::int / 10000 AS major",
+    );
+    const major = rows[0]?.major ?? 0;
+    if (major < OLDEST_POSTGRES)
+      throw new StartupError(`Ambit needs Postgres ${OLDEST_POSTGRES} or later, and this is ${major}.`);
+    await migrate(client, path.join(root, "prisma", "migrations"));
+  } finally {
+    await client.end();
+  }
+  await assertSameSecret(platform);
+}
+
+/** A connection of its own, because a migration may take longer than the pool allows a query. */
+async function connect(connectionString: string): Promise<pg.Client> {
+  let place = "";
+  try {
+    const client = new pg.Client({ connectionString, connectionTimeoutMillis: 10 * SECOND });
+    place = ` (${client.host}:${client.port})`;
+    await client.connect();
+    return client;
+  } catch (error) {
+    throw new StartupError(`Cannot reach the database in DATABASE_URL${place}: ${errorMessage(error)}.`);
+  }
+}
+
+async function assertSameSecret({ prisma, secrets }: Platform): Promise<void> {
+  const name = "secret fingerprint";
+  await prisma.serverSetting.createMany({ data: { name, value: secrets.fingerprint }, skipDuplicates: true });
+  const { value } = await prisma.serverSetting.findUniqueOrThrow({ where: { name } });
+  if (value === secrets.fingerprint) return;
+  throw new StartupError(
+    "The secret has changed since this database was created: restore the original AMBIT_SECRET, or the secret file in the data folder.",
+  );
+}

@@ -1,0 +1,360 @@
+CREATE TYPE "key_status" AS ENUM ('active', 'rotated', 'revoked');
+
+CREATE TYPE "jwt_algorithm" AS ENUM ('RS256', 'ES256', 'EdDSA', 'HS256');
+
+CREATE TABLE "server_settings" (
+    "name" TEXT NOT NULL,
+    "value" TEXT NOT NULL,
+
+    CONSTRAINT "server_settings_pkey" PRIMARY KEY ("name")
+);
+
+CREATE TABLE "setup_tokens" (
+    "hash" TEXT NOT NULL,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "setup_tokens_pkey" PRIMARY KEY ("hash")
+);
+
+CREATE TABLE "rate_windows" (
+    "bucket" TEXT NOT NULL,
+    "reset_at" TIMESTAMPTZ(3) NOT NULL,
+    "used" INTEGER NOT NULL,
+
+    CONSTRAINT "rate_windows_pkey" PRIMARY KEY ("bucket")
+);
+
+CREATE TABLE "users" (
+    "id" UUID NOT NULL,
+    "email" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "password_hash" TEXT NOT NULL,
+    "is_operator" BOOLEAN NOT NULL DEFAULT false,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "users_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "sign_ins" (
+    "id" UUID NOT NULL,
+    "user_id" UUID NOT NULL,
+    "refresh_hash" TEXT,
+    "previous_refresh_hash" TEXT,
+    "refreshed_at" TIMESTAMPTZ(3),
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "sign_ins_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "orgs" (
+    "id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "epoch" BIGINT NOT NULL DEFAULT 0,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "orgs_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "members" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "user_id" UUID NOT NULL,
+    "roles" TEXT[],
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "members_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "invitations" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "email" TEXT NOT NULL,
+    "roles" TEXT[],
+    "token_hash" TEXT NOT NULL,
+    "inviter_type" TEXT NOT NULL,
+    "inviter_id" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "invitations_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "roles" (
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "description" TEXT,
+    "scopes" TEXT[],
+
+    CONSTRAINT "roles_pkey" PRIMARY KEY ("org_id","name")
+);
+
+CREATE TABLE "custom_scopes" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "resource" TEXT NOT NULL,
+    "action" TEXT NOT NULL,
+    "display_name" TEXT,
+    "description" TEXT,
+    "category" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "custom_scopes_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "agents" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "display_name" TEXT,
+    "description" TEXT,
+    "instructions" TEXT,
+    "backend" TEXT,
+    "model" TEXT,
+    "role" TEXT,
+    "external_identities" JSONB NOT NULL DEFAULT '[]',
+    "has_ceiling" BOOLEAN NOT NULL DEFAULT false,
+    "ceiling" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "owner_id" UUID,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "agents_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "agent_keys" (
+    "id" TEXT NOT NULL,
+    "org_id" UUID NOT NULL,
+    "agent_id" UUID NOT NULL,
+    "secret_hash" TEXT NOT NULL,
+    "prefix" TEXT NOT NULL,
+    "scopes" TEXT[],
+    "status" "key_status" NOT NULL DEFAULT 'active',
+    "window_seconds" INTEGER,
+    "max_requests" INTEGER,
+    "sponsor_id" UUID,
+    "rotated_from_id" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "expires_at" TIMESTAMPTZ(3),
+    "grace_ends_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "agent_keys_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "user_keys" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "member_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "secret_hash" TEXT NOT NULL,
+    "prefix" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "expires_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "user_keys_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "issuers" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "algorithm" "jwt_algorithm" NOT NULL,
+    "audience" TEXT NOT NULL,
+    "issuer" TEXT,
+    "sealed_key" TEXT,
+    "jwks_url" TEXT,
+    "ceiling" TEXT[],
+    "isolate_users" BOOLEAN NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "issuers_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "replays" (
+    "org_id" UUID NOT NULL,
+    "key" TEXT NOT NULL,
+    "request_hash" TEXT NOT NULL,
+    "sealed_reply" TEXT NOT NULL,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "replays_pkey" PRIMARY KEY ("org_id","key")
+);
+
+CREATE TABLE "audit_entries" (
+    "org_id" UUID NOT NULL,
+    "seq" INTEGER NOT NULL,
+    "at" TIMESTAMPTZ(3) NOT NULL,
+    "actor_type" TEXT NOT NULL,
+    "actor_id" TEXT NOT NULL,
+    "actor_name" TEXT NOT NULL,
+    "action" TEXT NOT NULL,
+    "target" TEXT NOT NULL,
+    "details" JSONB NOT NULL,
+    "previous_hash" TEXT NOT NULL,
+    "hash" TEXT NOT NULL,
+    "signature" TEXT NOT NULL,
+
+    CONSTRAINT "audit_entries_pkey" PRIMARY KEY ("org_id","seq")
+);
+
+CREATE TABLE "audit_heads" (
+    "org_id" UUID NOT NULL,
+    "seq" INTEGER NOT NULL,
+    "hash" TEXT NOT NULL,
+    "signature" TEXT NOT NULL,
+
+    CONSTRAINT "audit_heads_pkey" PRIMARY KEY ("org_id")
+);
+
+CREATE TABLE "decision_counts" (
+    "id" BIGSERIAL NOT NULL,
+    "org_id" UUID NOT NULL,
+    "minute" TIMESTAMPTZ(3) NOT NULL,
+    "actor_type" TEXT NOT NULL,
+    "actor_id" TEXT NOT NULL,
+    "actor_name" TEXT NOT NULL,
+    "route" TEXT NOT NULL,
+    "need" TEXT NOT NULL,
+    "verdict" TEXT NOT NULL,
+    "reason" TEXT NOT NULL,
+    "layer" TEXT,
+    "matched_scope" TEXT,
+    "count" INTEGER NOT NULL,
+    "last_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "decision_counts_pkey" PRIMARY KEY ("id")
+);
+
+CREATE UNIQUE INDEX "users_email_key" ON "users"("email");
+
+CREATE UNIQUE INDEX "sign_ins_refresh_hash_key" ON "sign_ins"("refresh_hash");
+
+CREATE UNIQUE INDEX "sign_ins_previous_refresh_hash_key" ON "sign_ins"("previous_refresh_hash");
+
+CREATE INDEX "sign_ins_user_id_idx" ON "sign_ins"("user_id");
+
+CREATE INDEX "members_user_id_idx" ON "members"("user_id");
+
+CREATE UNIQUE INDEX "members_org_id_user_id_key" ON "members"("org_id", "user_id");
+
+CREATE UNIQUE INDEX "invitations_token_hash_key" ON "invitations"("token_hash");
+
+CREATE UNIQUE INDEX "invitations_org_id_email_key" ON "invitations"("org_id", "email");
+
+CREATE UNIQUE INDEX "custom_scopes_org_id_resource_action_key" ON "custom_scopes"("org_id", "resource", "action");
+
+CREATE INDEX "agents_owner_id_idx" ON "agents"("owner_id");
+
+CREATE UNIQUE INDEX "agents_org_id_name_key" ON "agents"("org_id", "name");
+
+CREATE UNIQUE INDEX "agent_keys_secret_hash_key" ON "agent_keys"("secret_hash");
+
+CREATE UNIQUE INDEX "agent_keys_rotated_from_id_key" ON "agent_keys"("rotated_from_id");
+
+CREATE INDEX "agent_keys_org_id_id_idx" ON "agent_keys"("org_id", "id");
+
+CREATE INDEX "agent_keys_agent_id_idx" ON "agent_keys"("agent_id");
+
+CREATE INDEX "agent_keys_sponsor_id_idx" ON "agent_keys"("sponsor_id");
+
+CREATE UNIQUE INDEX "user_keys_secret_hash_key" ON "user_keys"("secret_hash");
+
+CREATE INDEX "user_keys_org_id_idx" ON "user_keys"("org_id");
+
+CREATE INDEX "user_keys_member_id_idx" ON "user_keys"("member_id");
+
+CREATE UNIQUE INDEX "issuers_audience_key" ON "issuers"("audience");
+
+CREATE UNIQUE INDEX "issuers_org_id_name_key" ON "issuers"("org_id", "name");
+
+CREATE INDEX "decision_counts_org_id_id_idx" ON "decision_counts"("org_id", "id");
+
+CREATE INDEX "decision_counts_org_id_verdict_id_idx" ON "decision_counts"("org_id", "verdict", "id");
+
+CREATE UNIQUE INDEX "decision_counts_org_id_actor_id_minute_route_need_verdict_key" ON "decision_counts"("org_id", "actor_id", "minute", "route", "need", "verdict");
+
+ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "members" ADD CONSTRAINT "members_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "members" ADD CONSTRAINT "members_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "invitations" ADD CONSTRAINT "invitations_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "roles" ADD CONSTRAINT "roles_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "custom_scopes" ADD CONSTRAINT "custom_scopes_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "agents" ADD CONSTRAINT "agents_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "agents" ADD CONSTRAINT "agents_owner_id_fkey" FOREIGN KEY ("owner_id") REFERENCES "members"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+ALTER TABLE "agent_keys" ADD CONSTRAINT "agent_keys_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "agent_keys" ADD CONSTRAINT "agent_keys_agent_id_fkey" FOREIGN KEY ("agent_id") REFERENCES "agents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "agent_keys" ADD CONSTRAINT "agent_keys_sponsor_id_fkey" FOREIGN KEY ("sponsor_id") REFERENCES "members"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+ALTER TABLE "user_keys" ADD CONSTRAINT "user_keys_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "user_keys" ADD CONSTRAINT "user_keys_member_id_fkey" FOREIGN KEY ("member_id") REFERENCES "members"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "issuers" ADD CONSTRAINT "issuers_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "replays" ADD CONSTRAINT "replays_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "audit_entries" ADD CONSTRAINT "audit_entries_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "audit_heads" ADD CONSTRAINT "audit_heads_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "decision_counts" ADD CONSTRAINT "decision_counts_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+
+-- Epoch triggers. Cached principals are trusted only while their org's epoch stands, so every change that bears on
+-- authority must raise it, whether it comes from Ambit or from somebody at a SQL prompt.
+
+CREATE FUNCTION raise_org_epoch() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  UPDATE orgs SET epoch = epoch + 1 WHERE id IN (OLD.org_id, NEW.org_id);
+  RETURN NULL;
+END $$;
+
+-- The argument names the column that holds the user's id.
+CREATE FUNCTION raise_epochs_of_user() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  UPDATE orgs SET epoch = epoch + 1
+  WHERE id IN (SELECT org_id FROM members WHERE user_id = (to_jsonb(OLD) ->> TG_ARGV[0])::uuid);
+  RETURN NULL;
+END $$;
+
+-- A new member, key or issuer changes no cached principal, so only the catalogue and roles fire on INSERT.
+CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON custom_scopes
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OF org_id, name, scopes OR DELETE ON roles
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON members
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OF org_id, name, has_ceiling, ceiling OR DELETE ON agents
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON agent_keys
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON user_keys
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON issuers
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OF user_id, expires_at OR DELETE ON sign_ins
+  FOR EACH ROW EXECUTE FUNCTION raise_epochs_of_user('user_id');
+CREATE TRIGGER raise_epoch AFTER UPDATE OF email, is_operator ON users
+  FOR EACH ROW EXECUTE FUNCTION raise_epochs_of_user('id');
+
+-- An account goes with its last membership, so that removing a member or an org leaves no personal data behind.
+-- The row lock waits for anybody who is joining another org at this moment.
+CREATE FUNCTION delete_orphaned_user() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM 1 FROM users WHERE id = OLD.user_id FOR UPDATE;
+  DELETE FROM users
+  WHERE id = OLD.user_id AND NOT is_operator AND NOT EXISTS (SELECT 1 FROM members WHERE user_id = OLD.user_id);
+  RETURN NULL;
+END $$;
+
+CREATE TRIGGER delete_orphaned_user AFTER DELETE ON members
+  FOR EACH ROW EXECUTE FUNCTION delete_orphaned_user();

@@ -1,0 +1,85 @@
+// The steps that turn a fresh clone into a running program. Plain JavaScript, since nothing is installed yet.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const root = fileURLToPath(new URL("..", import.meta.url));
+
+/** Set for the steps' own `npm ci`, whose `prepare` script would otherwise start them again. */
+export const NESTED = "AMBIT_BUILDING";
+
+/**
+ * Runs a command in the checkout, and exits if it fails.
+ * @param {string} command
+ * @param {Record<string, string>} [env]
+ */
+export function run(command, env = {}) {
+  const { status } = spawnSync(command, {
+    cwd: root,
+    shell: true,
+    stdio: "inherit",
+    env: {
+      ...process.env,
+      PATH: [path.join(root, "node_modules", ".bin"), process.env.PATH].join(path.delimiter),
+      NEXT_TELEMETRY_DISABLED: "1",
+      CHECKPOINT_DISABLE: "1",
+      [NESTED]: "1",
+      ...env,
+    },
+  });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/**
+ * Does the work unless the stamp shows that it was done for these same inputs.
+ * @param {string} stamp A file inside what the work makes, so that deleting the result forgets it too.
+ * @param {string[]} inputs Files and folders.
+ * @param {() => void} work
+ */
+function unlessDone(stamp, inputs, work) {
+  const digest = createHash("sha256");
+  for (const file of inputs.flatMap(filesIn).sort()) digest.update(file).update(readFileSync(path.join(root, file)));
+  const current = digest.digest("hex");
+  const stampFile = path.join(root, stamp);
+  if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === current) return;
+  rmSync(stampFile, { force: true });
+  work();
+  writeFileSync(stampFile, current);
+}
+
+/** @type {(entry: string) => string[]} */
+function filesIn(entry) {
+  if (!statSync(path.join(root, entry)).isDirectory()) return entry.endsWith(".test.ts") ? [] : [entry];
+  return readdirSync(path.join(root, entry)).flatMap((name) => filesIn(path.join(entry, name)));
+}
+
+/** @param {string} [folder] A package inside the checkout. */
+export function install(folder = ".") {
+  unlessDone(`${folder}/node_modules/.ambit-stamp`, [`${folder}/package-lock.json`], () => {
+    // During `npm install --global <git URL>` the inherited settings would install these globally.
+    run(`npm ci --prefix ${folder} --include=dev --global=false --dry-run=false --no-audit --no-fund --loglevel=error`);
+  });
+}
+
+export function generate() {
+  install();
+  unlessDone("lib/platform/generated/.ambit-stamp", ["prisma/schema.prisma", "package-lock.json"], () => {
+    // Generating never runs the schema engine, but Prisma downloads it unless this names a file that exists.
+    run("prisma generate --no-hints", { PRISMA_SCHEMA_ENGINE_BINARY: process.execPath });
+  });
+}
+
+export function build() {
+  generate();
+  const sources = ["lib", "package.json", "package-lock.json", "tsconfig.json"];
+  unlessDone("dist/.ambit-stamp", sources, () => {
+    run(
+      "esbuild lib/server/cli.ts --outfile=dist/cli.js --bundle --packages=external --platform=node --format=esm --log-level=warning",
+    );
+  });
+  unlessDone(".next/.ambit-stamp", [...sources, "app", "components", "next.config.js"], () => {
+    run("next build", { NODE_ENV: "production" });
+  });
+}

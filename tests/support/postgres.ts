@@ -1,0 +1,30 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import pg from "pg";
+import { Cluster } from "@/lib/server/embedded/cluster";
+
+/** One real Postgres for the whole run. Each test server makes a database of its own in it. */
+export default async function setUp(project) {
+  const dir = await mkdtemp(path.join(tmpdir(), "ambit-test-"));
+  const cluster = new Cluster(dir, "test");
+  await cluster.start();
+  const url = await cluster.url();
+  await query(url, "ALTER SYSTEM SET fsync = off");
+  await query(url, "SELECT pg_reload_conf()");
+  project.provide("postgresUrl", url);
+  return async () => {
+    await cluster.stop();
+    await rm(dir, { recursive: true });
+  };
+}
+
+export async function query(url, text, values?) {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    return (await client.query(text, values)).rows;
+  } finally {
+    await client.end();
+  }
+}
