@@ -12,8 +12,6 @@ export default {
   images: { unoptimized: true },
   // The API takes a trailing slash as it is, and a redirect would lose a request's body.
   skipTrailingSlashRedirect: true,
-  // Left external, these become symbolic links in .next, which `npm pack` drops.
-  transpilePackages: ["@prisma/client", "pg", "pino", "thread-stream"],
   // `npm test` checks the types, so a first start need not wait for that.
   typescript: { ignoreBuildErrors: true },
   redirects: () => [{ source: "/", destination: "/console", permanent: false }],

@@ -55,12 +55,25 @@ function filesIn(entry) {
   return readdirSync(path.join(root, entry)).flatMap((name) => filesIn(path.join(entry, name)));
 }
 
-/** @param {string} [folder] A package inside the checkout. */
+/** @typedef {Record<string, { version?: string; optional?: boolean } | undefined>} Packages */
+
+/** @type {(file: string) => Packages} */
+function packagesIn(file) {
+  /** @type {unknown} */
+  const lock = existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : { packages: {} };
+  return /** @type {{ packages: Packages }} */ (lock).packages;
+}
+
+/**
+ * Installs, unless npm's own record shows that everything in the lock file is there.
+ * @param {string} [folder] A package inside the checkout.
+ */
 export function install(folder = ".") {
-  unlessDone(`${folder}/node_modules/.ambit-stamp`, [`${folder}/package-lock.json`], () => {
-    // During `npm install --global <git URL>` the inherited settings would install these globally.
-    run(`npm ci --prefix ${folder} --include=dev --global=false --dry-run=false --no-audit --no-fund --loglevel=error`);
-  });
+  const present = packagesIn(path.join(root, folder, "node_modules", ".package-lock.json"));
+  const wanted = Object.entries(packagesIn(path.join(root, folder, "package-lock.json")));
+  if (wanted.every(([name, one]) => name === "" || (one?.optional ?? present[name]?.version === one?.version))) return;
+  // During `npm install --global <git URL>` the inherited settings would install these globally.
+  run(`npm ci --prefix ${folder} --include=dev --global=false --dry-run=false --no-audit --no-fund --loglevel=error`);
 }
 
 export function generate() {

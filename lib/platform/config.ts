@@ -52,7 +52,7 @@ export function readConfig(env: Environment) {
     host: vars.HOST,
     url: vars.AMBIT_URL ?? new URL(`http://localhost:${vars.PORT}`).origin,
     databaseUrl: vars.DATABASE_URL,
-    dataDir: path.resolve(vars.AMBIT_DATA_DIR ?? defaultDataDir(env)),
+    dataDir: path.resolve(/* turbopackIgnore: true */ vars.AMBIT_DATA_DIR ?? defaultDataDir(env)),
     secret: vars.AMBIT_SECRET,
     initEmail: vars.AMBIT_INIT_EMAIL,
     initPassword: vars.AMBIT_INIT_PASSWORD,

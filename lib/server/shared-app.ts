@@ -13,6 +13,7 @@ export function shareWithNext(app: App): void {
 /** The server's app. Under `next dev` or `next start` there is none, and Next.js becomes a replica of its own. */
 export function appInNext(): App | Promise<App> {
   if (globals[SLOT]) return globals[SLOT];
+  // Loaded late: it needs links in .next/node_modules, which a packed copy of Ambit does not have and never uses.
   own ??= import("./standalone").then(({ openStandalone }) => openStandalone());
   return own.catch((error: unknown) => {
     own = undefined;

@@ -1,0 +1,3 @@
+export { AgentPage as default } from "@/components/agents/agent-page";
+
+export const metadata = { title: "Agent" };

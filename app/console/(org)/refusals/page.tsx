@@ -1,0 +1,3 @@
+export { RefusalsPage as default } from "@/components/audit/refusals-page";
+
+export const metadata = { title: "Refusals" };

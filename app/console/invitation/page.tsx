@@ -1,0 +1,3 @@
+export { InvitationPage as default } from "@/components/entry/invitation-page";
+
+export const metadata = { title: "Invitation" };

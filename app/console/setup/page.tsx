@@ -1,0 +1,3 @@
+export { SetupPage as default } from "@/components/entry/setup-page";
+
+export const metadata = { title: "Set up" };

@@ -1,0 +1,87 @@
+import { useState } from "react";
+import { toast } from "sonner";
+import { call } from "../api/client";
+import { useApi } from "../api/hooks";
+import { ScopePicker } from "../scopes/scope-picker";
+import { ScopeSummary } from "../scopes/scope-summary";
+import { useSession } from "../shell/session";
+import { Button } from "../ui/button";
+import { ConfirmButton, FormDialog } from "../ui/dialog";
+import { Pending, Section } from "../ui/page";
+import { useUrlDialog } from "../ui/use-url-state";
+
+const setCeiling = (id: string, scopes: string[] | null) =>
+  call("PUT /v1/agents/:id/scopes", { params: { id }, body: { scopes } });
+
+export function CeilingSection({ id }: { id: string }) {
+  const blocked = useSession().lacks("agent:manage");
+  const { data, error } = useApi("GET /v1/agents/:id/ceiling", { params: { id } });
+  const { data: effective } = useApi("GET /v1/agents/:id/scopes", { params: { id } });
+  const editing = useUrlDialog("ceiling");
+  if (!data || !effective) return <Pending error={error} />;
+  const ceiling = data.data.scopes;
+
+  return (
+    <Section
+      title="Scope ceiling"
+      description="The most that any key of this agent can do, whatever its own scopes say."
+      actions={
+        <>
+          {ceiling && (
+            <ConfirmButton
+              blocked={blocked}
+              title={`Remove the ceiling of ${id}?`}
+              consequence="Its keys get back everything that their own scopes allow."
+              action="Remove ceiling"
+              onConfirm={() => setCeiling(id, null)}
+            >
+              Remove
+            </ConfirmButton>
+          )}
+          <Button blocked={blocked} onClick={editing.open}>
+            {ceiling ? "Edit ceiling" : "Set a ceiling"}
+          </Button>
+        </>
+      }
+    >
+      <div className="panel p-4">
+        {ceiling ? (
+          <ScopeSummary scopes={ceiling} />
+        ) : (
+          <p className="text-muted">None is set, so each key is limited only by its own scopes.</p>
+        )}
+      </div>
+      {editing.isOpen && <CeilingDialog id={id} current={effective.scopes} onClose={editing.close} />}
+    </Section>
+  );
+}
+
+/** A first ceiling starts from what the agent's keys hold, so that saving it untouched breaks nothing. */
+function CeilingDialog({ id, current, onClose }: { id: string; current: string[]; onClose: () => void }) {
+  const [scopes, setScopes] = useState(current);
+  async function save() {
+    await setCeiling(id, scopes);
+    toast("Ceiling saved.");
+    onClose();
+  }
+  return (
+    <FormDialog
+      wide
+      title={`Ceiling of ${id}`}
+      description="It applies to all of the agent's keys from their next request."
+      submit="Save ceiling"
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <ScopePicker
+        name="scopes"
+        label="Ceiling"
+        purpose="ceiling"
+        agent={id}
+        value={scopes}
+        existing={current}
+        onChange={setScopes}
+      />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,46 @@
+import type { Api } from "@/lib/features/routes";
+import { ApiFailure } from "./failure";
+import { currentOrg } from "./tenant";
+
+export type RouteId = keyof Api;
+export type Reply<Id extends RouteId> = Api[Id]["response"];
+/** The `data` of a reply, or one of its items if it is a list. */
+export type Item<Id extends RouteId> = Unwrap<Reply<Id> extends { data: infer Data } ? Data : Reply<Id>>;
+type Unwrap<T> = T extends (infer One)[] ? One : T;
+
+export type Args<Id extends RouteId> = Partial<Pick<Api[Id], "params" | "query" | "body">> & {
+  idempotencyKey?: string;
+};
+
+/** The console has no back door: this is the public API, with the session cookie as the credential. */
+export async function call<Id extends RouteId>(id: Id, args: Args<Id> = {}): Promise<Reply<Id>> {
+  const {
+    params = {},
+    query = {},
+    body,
+    idempotencyKey,
+  } = args as {
+    params?: Record<string, string>;
+    query?: Record<string, string | number | undefined>;
+    body?: unknown;
+    idempotencyKey?: string;
+  };
+  const [method, pattern = ""] = id.split(" ");
+  const path = pattern.replace(/:(\w+)/g, (_, name: string) => encodeURIComponent(params[name] ?? ""));
+  const search = new URLSearchParams(
+    Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : [])),
+  );
+
+  const headers = new Headers({ "x-tenant-id": currentOrg() });
+  if (body !== undefined) headers.set("content-type", "application/json");
+  if (idempotencyKey) headers.set("idempotency-key", idempotencyKey);
+  const response = await fetch(search.size > 0 ? `${path}?${search}` : path, {
+    method,
+    headers,
+    body: JSON.stringify(body),
+  }).catch(() => {
+    throw new ApiFailure(0, "The server could not be reached. Check your connection and try again.");
+  });
+  if (!response.ok) throw await ApiFailure.from(response);
+  return (response.status === 204 ? undefined : await response.json()) as Reply<Id>;
+}

@@ -1,0 +1,40 @@
+interface Described {
+  message?: string;
+  details?: { fieldErrors?: { field: string; reason: string }[] };
+}
+
+type ErrorBody = Described & { error?: Described; detail?: string | { loc: string[]; msg: string }[] };
+
+/** A refused call, in one shape whichever API's envelope it came in. */
+export class ApiFailure extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+    /** Field → what is wrong with it. */
+    readonly fields: Readonly<Record<string, string>> = {},
+  ) {
+    super(message);
+  }
+
+  static async from(response: Response): Promise<ApiFailure> {
+    const body = (await response.json().catch(() => ({}))) as ErrorBody;
+    const { detail } = body;
+    if (Array.isArray(detail)) {
+      const fields = detail.map(({ loc, msg }) => [loc.slice(1).join("."), msg] as const);
+      return new ApiFailure(
+        response.status,
+        fields.map((pair) => pair.join(": ")).join("; "),
+        Object.fromEntries(fields),
+      );
+    }
+    const { message = detail ?? `The server answered ${response.status}.`, details } = body.error ?? body;
+    // Envelopes with no details lead their message with the field.
+    const [, field, reason] = /^([\w.]+): (.+)$/.exec(message) ?? [];
+    const fieldErrors = details?.fieldErrors ?? (field && reason ? [{ field, reason }] : []);
+    return new ApiFailure(
+      response.status,
+      message,
+      Object.fromEntries(fieldErrors.map((error) => [error.field, error.reason])),
+    );
+  }
+}

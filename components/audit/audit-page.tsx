@@ -1,0 +1,75 @@
+"use client";
+
+import { useMutation } from "@tanstack/react-query";
+import { ShieldCheck } from "lucide-react";
+import { call, type Item } from "../api/client";
+import { usePages } from "../api/hooks";
+import { Notice } from "../ui/badge";
+import { Button } from "../ui/button";
+import { Page } from "../ui/page";
+import { PageSearch, useSearch } from "../ui/search";
+import { Stacked, Table } from "../ui/table";
+import { Time } from "../ui/time";
+import { useUrlState } from "../ui/use-url-state";
+import { Actor } from "./actor";
+import { EntryDialog, sentence } from "./entry-dialog";
+
+export function AuditPage() {
+  const entries = usePages("GET /v1/audit", { q: useSearch() });
+  const verification = useMutation({ mutationFn: () => call("GET /v1/audit/verify") });
+  const [selectedSeq, select] = useUrlState("entry");
+  const selected = entries.rows?.find(({ seq }) => String(seq) === selectedSeq);
+
+  return (
+    <Page
+      title="Audit log"
+      description="Every change to access and configuration. Each entry is signed and chained to the one before it."
+      actions={
+        <Button aria-busy={verification.isPending} onClick={() => verification.mutate()}>
+          <ShieldCheck /> {verification.isPending ? "Verifying…" : "Verify the chain"}
+        </Button>
+      }
+    >
+      {verification.error && <Notice tone="bad">{verification.error.message}</Notice>}
+      {verification.data && <Verdict {...verification.data.data} />}
+      <PageSearch label="Search by action, target or actor" />
+      <Table
+        {...entries}
+        label="Entries"
+        rowKey={({ seq }) => String(seq)}
+        empty={
+          <Notice tone="bad">
+            The log is empty, though it always starts with the organization's creation. Verify the chain.
+          </Notice>
+        }
+        columns={{
+          Change: ({ action, target }) => <Stacked under={<code>{target}</code>}>{sentence(action)}</Stacked>,
+          By: ({ actor }) => <Actor {...actor} />,
+          When: ({ at }) => <Time at={at} />,
+        }}
+        actions={({ seq }) => (
+          <Button variant="quiet" onClick={() => select(String(seq))}>
+            Details
+          </Button>
+        )}
+      />
+      {selected && <EntryDialog entry={selected} onClose={() => select("")} />}
+    </Page>
+  );
+}
+
+function Verdict({ entries, head, problem }: Item<"GET /v1/audit/verify">) {
+  if (problem) {
+    return (
+      <Notice tone="bad">
+        The chain breaks at entry {problem.seq}. {problem.reason} Somebody has changed the log in the database.
+      </Notice>
+    );
+  }
+  return (
+    <Notice tone="good">
+      The chain is intact: {entries.toLocaleString()} signed {entries === 1 ? "entry" : "entries"}, ending in{" "}
+      <code>{head}</code>
+    </Notice>
+  );
+}

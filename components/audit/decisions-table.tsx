@@ -1,0 +1,52 @@
+import { Activity } from "lucide-react";
+import type { Args, Item } from "../api/client";
+import { usePages } from "../api/hooks";
+import { Badge, type Tone } from "../ui/badge";
+import { Empty } from "../ui/page";
+import { Table } from "../ui/table";
+import { Time } from "../ui/time";
+import { Actor } from "./actor";
+
+type Decision = Item<"GET /v1/audit/decisions">;
+
+const VERDICTS: Record<Decision["verdict"], [Tone, string]> = {
+  allowed: ["good", "Allowed"],
+  denied: ["bad", "Refused"],
+  rate_limited: ["warn", "Rate limited"],
+  unauthorized: ["bad", "Ended credential"],
+};
+
+interface Props {
+  route: "GET /v1/audit/decisions" | "GET /v1/audit/refusals";
+  query: NonNullable<Args<"GET /v1/audit/decisions">["query"]>;
+}
+
+export function DecisionsTable({ route, query }: Props) {
+  return (
+    <Table
+      {...usePages(route, query, { live: true })}
+      label="Requests"
+      rowKey={({ id }) => id}
+      empty={
+        <Empty
+          icon={Activity}
+          title={route === "GET /v1/audit/refusals" ? "Nothing has been refused" : "Waiting for the first request"}
+        >
+          Requests appear here within seconds, each with the scope that settled it.
+        </Empty>
+      }
+      columns={{
+        ...(query.actorId ? {} : { Caller: ({ actor }: Decision) => <Actor {...actor} /> }),
+        Request: ({ route: called, reason }) => (
+          <>
+            <code className="font-medium">{called}</code>
+            <p className="text-xs text-muted">{reason}</p>
+          </>
+        ),
+        Verdict: ({ verdict }) => <Badge tone={VERDICTS[verdict][0]}>{VERDICTS[verdict][1]}</Badge>,
+        Count: ({ count }) => <span className="tabular-nums">{count.toLocaleString()}</span>,
+        When: ({ lastAt }) => <Time at={lastAt} />,
+      }}
+    />
+  );
+}

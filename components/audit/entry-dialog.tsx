@@ -1,0 +1,62 @@
+import type { ReactNode } from "react";
+import type { Item } from "../api/client";
+import { ScopeChips, ScopeDiff } from "../scopes/scope-chips";
+import { Button } from "../ui/button";
+import { Dialog, DialogBody, DialogFooter } from "../ui/dialog";
+
+export type Entry = Item<"GET /v1/audit">;
+
+/** `key.rotated` → "Key rotated", and `gracePeriodSeconds` → "Grace period seconds". */
+export function sentence(name: string): string {
+  const words = name.replace(/[._]|(?=[A-Z])/g, " ").toLowerCase();
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+const isList = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.every((item) => typeof item === "string");
+
+function show(value: unknown): ReactNode {
+  if (value === null) return <span className="text-muted">None</span>;
+  return isList(value) ? (
+    <ScopeChips scopes={value} />
+  ) : (
+    <code>{typeof value === "string" ? value : JSON.stringify(value)}</code>
+  );
+}
+
+export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => void }) {
+  const details = entry.details as Record<string, unknown>;
+  const { before, after, ...others } = details;
+  const isDiff = isList(before) && isList(after);
+  const facts: [string, ReactNode][] = [
+    ["Target", show(entry.target)],
+    ...(isDiff ? [["Change", <ScopeDiff key="diff" before={before} after={after} />] as [string, ReactNode]] : []),
+    ...Object.entries(isDiff ? others : details).map(([name, value]): [string, ReactNode] => [
+      sentence(name),
+      show(value),
+    ]),
+    ["Hash", show(entry.hash)],
+    ["Previous hash", show(entry.previousHash)],
+  ];
+  return (
+    <Dialog
+      title={sentence(entry.action)}
+      description={`Entry ${entry.seq}, by ${entry.actor.name}, ${new Date(entry.at).toLocaleString()}`}
+      onClose={onClose}
+    >
+      <DialogBody>
+        <dl tabIndex={0} className="grid gap-3">
+          {facts.map(([term, value]) => (
+            <div key={term} className="wrap-anywhere">
+              <dt className="text-xs text-muted">{term}</dt>
+              <dd>{value}</dd>
+            </div>
+          ))}
+        </dl>
+      </DialogBody>
+      <DialogFooter>
+        <Button onClick={onClose}>Done</Button>
+      </DialogFooter>
+    </Dialog>
+  );
+}

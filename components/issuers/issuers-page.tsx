@@ -1,0 +1,70 @@
+"use client";
+
+import { Fingerprint, Plus } from "lucide-react";
+import { call } from "../api/client";
+import { usePages } from "../api/hooks";
+import { ScopeChips } from "../scopes/scope-chips";
+import { Button } from "../ui/button";
+import { ConfirmButton } from "../ui/dialog";
+import { Empty, Page } from "../ui/page";
+import { PageSearch, useSearch } from "../ui/search";
+import { Stacked, Table } from "../ui/table";
+import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { IssuerDialog } from "./issuer-dialog";
+
+export function IssuersPage() {
+  const issuers = usePages("GET /v1/org/issuers", { q: useSearch() });
+  const adding = useUrlDialog("issuer");
+  const [editedId, edit] = useUrlState("issuer");
+  const edited = issuers.rows?.find(({ id }) => id === editedId);
+  return (
+    <Page
+      title="Trusted issuers"
+      description="Services whose JWTs this organization accepts, each under a ceiling."
+      actions={
+        <Button variant="primary" onClick={adding.open}>
+          <Plus /> Add issuer
+        </Button>
+      }
+    >
+      <PageSearch label="Search issuers" />
+      <Table
+        {...issuers}
+        label="Issuers"
+        rowKey={({ id }) => id}
+        empty={
+          <Empty icon={Fingerprint} title="No trusted issuers">
+            If your app or identity provider already signs JWTs, add it here and its users can call with those, with no
+            key of their own.
+          </Empty>
+        }
+        columns={{
+          Issuer: ({ name, algorithm, jwksUrl }) => (
+            <Stacked under={`${algorithm} · ${jwksUrl ?? "stored key"}`}>{name}</Stacked>
+          ),
+          Audience: ({ audience }) => <code>{audience}</code>,
+          Ceiling: ({ ceiling }) => <ScopeChips scopes={ceiling} max={3} />,
+          "End users": ({ isolateUsers }) => (isolateUsers ? "Isolated" : "Shared"),
+        }}
+        actions={({ id, name }) => (
+          <>
+            <Button variant="quiet" onClick={() => edit(id)}>
+              Edit
+            </Button>
+            <ConfirmButton
+              variant="quiet"
+              title={`Stop trusting ${name}?`}
+              consequence="Every token that it has signed is refused from the next request."
+              action="Remove issuer"
+              onConfirm={() => call("DELETE /v1/org/issuers/:id", { params: { id } })}
+            >
+              Remove
+            </ConfirmButton>
+          </>
+        )}
+      />
+      {adding.isOpen && <IssuerDialog onClose={adding.close} />}
+      {edited && <IssuerDialog issuer={edited} onClose={() => edit("")} />}
+    </Page>
+  );
+}

@@ -1,0 +1,78 @@
+import { useState } from "react";
+import { SelectField, TextField, type Values } from "../ui/form";
+
+interface Terms {
+  expiresAt: string | null;
+  rateLimit: { windowSeconds: number; maxRequests: number } | null;
+}
+
+const DAY_MS = 86_400_000;
+export const LIFETIMES = [
+  ["never", "Never"],
+  ["1", "In a day"],
+  ["7", "In 7 days"],
+  ["30", "In 30 days"],
+  ["90", "In 90 days"],
+  ["365", "In a year"],
+] as const;
+const WINDOWS = [
+  ["none", "No limit"],
+  ["10", "Per 10 seconds"],
+  ["60", "Per minute"],
+  ["3600", "Per hour"],
+] as const;
+
+/** The fields for a key's expiry and rate limit. With `current`, both start as "keep". */
+export function KeyTermsFields({ current }: { current?: Terms }) {
+  const [window, setWindow] = useState(current?.rateLimit ? "keep" : "none");
+  const keep = (has: unknown) => (has ? ([["keep", "As the old key"]] as const) : []);
+  return (
+    <>
+      <SelectField name="expiresAt" label="Expires" options={[...keep(current?.expiresAt), ...LIFETIMES]} />
+      <SelectField
+        name="rateLimit.windowSeconds"
+        label="Rate limit"
+        options={[...keep(current?.rateLimit), ...WINDOWS]}
+        value={window}
+        onChange={({ target }) => setWindow(target.value)}
+      />
+      {Number(window) > 0 && (
+        <TextField
+          name="rateLimit.maxRequests"
+          label="Requests"
+          type="number"
+          min={1}
+          max={10_000}
+          defaultValue={600}
+          required
+        />
+      )}
+    </>
+  );
+}
+
+export function expiryFrom(lifetime: string, from: number): string | null {
+  return lifetime === "never" ? null : new Date(from + Number(lifetime) * DAY_MS).toISOString();
+}
+
+/** `from` is when the form opened, so that sending it twice gives the same body. */
+export function readKeyTerms({ text }: Values, from: number): Partial<Terms> {
+  const days = text("expiresAt");
+  const window = text("rateLimit.windowSeconds");
+  const terms: Partial<Terms> = {};
+  if (days !== "keep") terms.expiresAt = expiryFrom(days, from);
+  if (window !== "keep") {
+    terms.rateLimit =
+      window === "none" ? null : { windowSeconds: Number(window), maxRequests: Number(text("rateLimit.maxRequests")) };
+  }
+  return terms;
+}
+
+/** One attempt to make a key: pressing the button again after a lost reply gets the same key, not a second one. */
+export function useAttempt() {
+  // `crypto.randomUUID` is missing on pages served over plain HTTP.
+  return useState(() => ({
+    idempotencyKey: crypto.getRandomValues(new Uint32Array(4)).join("-"),
+    startedAt: Date.now(),
+  }))[0];
+}

@@ -1,0 +1,104 @@
+"use client";
+
+import { Plus } from "lucide-react";
+import { toast } from "sonner";
+import { mergeRoles } from "@/lib/scopes/built-in-roles";
+import { missingScope } from "@/lib/scopes/decide";
+import { findExcess } from "@/lib/scopes/fits-within";
+import { compileLayer } from "@/lib/scopes/layer";
+import { call, type Item } from "../api/client";
+import { usePages } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { Badge } from "../ui/badge";
+import { Button } from "../ui/button";
+import { ConfirmButton, FormDialog } from "../ui/dialog";
+import { Page } from "../ui/page";
+import { PageSearch, useSearch } from "../ui/search";
+import { Stacked, Table } from "../ui/table";
+import { Time } from "../ui/time";
+import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { InviteDialog, PendingInvitations } from "./invitations";
+import { RoleBadges, RoleChoice, useRoles } from "./role-choice";
+
+type Member = Item<"GET /v1/org/members">;
+
+export function MembersPage() {
+  const { me, authority, lacks } = useSession();
+  const members = usePages("GET /v1/org/members", { q: useSearch() });
+  const roles = useRoles();
+  const inviting = useUrlDialog("invite");
+  const [editedId, edit] = useUrlState("member");
+  const edited = members.rows?.find(({ id }) => id === editedId);
+
+  function whyNotEditable(member: Member): string | undefined {
+    const excess = findExcess([compileLayer("roles", mergeRoles(member.roles, roles))], authority);
+    return lacks("org:members:write") ?? (excess && `They hold ${missingScope(excess)}, and you do not.`);
+  }
+
+  return (
+    <Page
+      title="Members"
+      description="The people who can sign in to this organization, and the roles that decide what they may do."
+      actions={
+        <Button variant="primary" blocked={lacks("org:members:write")} onClick={inviting.open}>
+          <Plus /> Invite
+        </Button>
+      }
+    >
+      <PageSearch label="Search by name or email" />
+      <Table
+        {...members}
+        label="Members"
+        rowKey={({ id }) => id}
+        empty={null}
+        columns={{
+          Member: ({ id, name, email }) => (
+            <Stacked under={email}>
+              {name} {id === me.identity.id && <Badge>You</Badge>}
+            </Stacked>
+          ),
+          Roles: (member) => <RoleBadges roles={member.roles} />,
+          Joined: ({ createdAt }) => <Time at={createdAt} />,
+        }}
+        actions={(member) => (
+          <>
+            <Button variant="quiet" blocked={whyNotEditable(member)} onClick={() => edit(member.id)}>
+              Change roles
+            </Button>
+            <ConfirmButton
+              variant="quiet"
+              blocked={whyNotEditable(member)}
+              title={`Remove ${member.email}?`}
+              consequence="They lose access and their user keys at once. Agent keys that they issued keep working."
+              action="Remove member"
+              onConfirm={() => call("DELETE /v1/org/members/:id", { params: { id: member.id } })}
+            >
+              Remove
+            </ConfirmButton>
+          </>
+        )}
+      />
+      <PendingInvitations />
+      {inviting.isOpen && <InviteDialog onClose={inviting.close} />}
+      {edited && <RolesDialog member={edited} onClose={() => edit("")} />}
+    </Page>
+  );
+}
+
+function RolesDialog({ member, onClose }: { member: Member; onClose: () => void }) {
+  return (
+    <FormDialog
+      title={`Roles of ${member.email}`}
+      description="The change applies from their next request."
+      submit="Save roles"
+      onClose={onClose}
+      onSubmit={async ({ all }) => {
+        await call("PATCH /v1/org/members/:id", { params: { id: member.id }, body: { roles: all("roles") } });
+        toast("Roles saved.");
+        onClose();
+      }}
+    >
+      <RoleChoice held={member.roles} />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,61 @@
+import { useState } from "react";
+import { BUILT_IN_ROLES, OWNER, type RoleDefinition } from "@/lib/scopes/built-in-roles";
+import { useApi } from "../api/hooks";
+import { ungrantable } from "../scopes/selection";
+import { useSession } from "../shell/session";
+import { Badge } from "../ui/badge";
+import { Check, FieldGroup } from "../ui/form";
+
+/** Every role, or only the built-in ones for a member who may not list the others. */
+export function useRoles(): readonly RoleDefinition[] {
+  const { lacks } = useSession();
+  return useApi("GET /v1/org/roles", {}, { enabled: !lacks("org:roles:read") }).data?.data ?? BUILT_IN_ROLES;
+}
+
+export function RoleChoice({ held = [] }: { held?: string[] }) {
+  const { authority } = useSession();
+  const [chosen, setChosen] = useState(held);
+  const known = useRoles();
+  // Roles that the editor cannot list still get a box, so that saving does not drop them unseen.
+  const unlisted = held.filter((name) => !known.some((role) => role.name === name));
+  const roles = [...known, ...unlisted.map((name) => ({ name, description: null, scopes: [] }))];
+
+  function toggle(name: string) {
+    if (chosen.includes(name)) setChosen(chosen.filter((other) => other !== name));
+    else setChosen(name === OWNER ? [OWNER] : [...chosen.filter((other) => other !== OWNER), name]);
+  }
+
+  return (
+    <FieldGroup name="roles" label="Roles">
+      <div className="grid gap-2.5">
+        {roles.map(({ name, description, scopes }) => {
+          const reason = held.includes(name) ? undefined : ungrantable(authority, scopes);
+          return (
+            <Check
+              key={name}
+              name="roles"
+              value={name}
+              label={name}
+              hint={reason ?? description}
+              disabled={reason !== undefined}
+              checked={chosen.includes(name)}
+              onChange={() => toggle(name)}
+            />
+          );
+        })}
+      </div>
+    </FieldGroup>
+  );
+}
+
+export function RoleBadges({ roles }: { roles: readonly string[] }) {
+  return (
+    <div className="flex flex-wrap gap-1">
+      {roles.map((role) => (
+        <Badge key={role} tone={role === OWNER ? "accent" : "neutral"}>
+          {role}
+        </Badge>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,20 @@
+import { BUILT_IN_ROLES, OWNER } from "@/lib/scopes/built-in-roles";
+
+export type Purpose = "role" | "key" | "ceiling";
+
+/** Name → scopes. */
+export function presetsFor(purpose: Purpose, agent: string | undefined): Record<string, readonly string[]> {
+  if (purpose === "role") {
+    return Object.fromEntries(
+      BUILT_IN_ROLES.filter(({ name }) => name !== OWNER).map(({ name, scopes }) => [`Start from ${name}`, scopes]),
+    );
+  }
+  return {
+    ...(agent ? { [`Read and run only ${agent}`]: [`agents:${agent}:read`, `agents:${agent}:run`] } : {}),
+    "Read every agent": ["agents:read"],
+    "Run every agent": ["agents:read", "agents:run", "sessions:read"],
+    "All of AgentOS": ["agent_os:admin"],
+    "Work on coding tasks": ["tasks:read", "tasks:write", "ci:read", "reviews:read"],
+    ...(purpose === "key" ? { "Administer keys": ["auth:admin"] } : {}),
+  };
+}

@@ -1,0 +1,75 @@
+import { Fragment, useState } from "react";
+import { decide } from "@/lib/scopes/decide";
+import { formatScope } from "@/lib/scopes/grammar";
+import { proposed } from "@/lib/scopes/layer";
+import { needOf } from "@/lib/scopes/need";
+import { useApi } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { Options } from "../ui/form";
+import { gridRows, type GridRow } from "./grid-rows";
+import { ScopeCell } from "./scope-cell";
+import { cellStates, inWords, withCell, type Definition } from "./selection";
+
+interface Props {
+  definitions: readonly Definition[];
+  scopes: readonly string[];
+  search: string;
+  /** An agent to give a row from the start. */
+  agent: string | undefined;
+  whyNot: (scope: string) => string | undefined;
+  onChange: (scopes: string[]) => void;
+}
+
+export function ScopeGrid({ definitions, scopes, search, agent, whyNot, onChange }: Props) {
+  const { lacks } = useSession();
+  const { data: allAgents = [] } = useApi("GET /agents", {}, { enabled: !lacks("agents:read") });
+  const [singledOut, setSingledOut] = useState<string[]>([]);
+  const groups = gridRows({ definitions, scopes, search, agents: agent ? [agent, ...singledOut] : singledOut });
+  const states = cellStates(scopes);
+  const authority = proposed(scopes);
+
+  function cell({ resource, id }: GridRow, action: string) {
+    const scope = formatScope(resource, id, action);
+    const state = states.get(scope) ?? "unset";
+    return (
+      <ScopeCell
+        key={action}
+        {...{ scope, action, state }}
+        words={inWords({ text: scope, denial: false, resource, id, action }, definitions)}
+        inherited={decide(authority, needOf(resource, id, action)).matchedScope}
+        blocked={state === "unset" ? whyNot(scope) : undefined}
+        onChange={(next) => onChange(withCell(scopes, scope, next))}
+      />
+    );
+  }
+
+  const agentChoice = allAgents.length > 0 && (
+    <select
+      aria-label="Add a row for one agent"
+      value=""
+      onChange={({ target }) => setSingledOut([...singledOut, target.value])}
+      className="control my-1 ml-3 min-h-7 w-52 py-0 text-xs text-muted"
+    >
+      <Options options={[["", "Add a row for one agent…"], ...allAgents.map(({ id }) => [id, id] as const)]} />
+    </select>
+  );
+
+  if (groups.size === 0)
+    return <p className="p-6 text-center text-muted">No scope matches. A tool's scope can be pasted, as tool:name.</p>;
+  return [...groups].map(([heading, rows]) => (
+    <div key={heading} role="group" aria-label={heading} className="pb-2">
+      <p className="sticky top-0 z-10 mb-1 border-b bg-surface px-3 py-1.5 text-xs font-medium text-muted">{heading}</p>
+      {rows.map((row, index) => (
+        <Fragment key={row.label}>
+          <div className="grid items-center gap-x-3 gap-y-1 px-3 py-1 sm:grid-cols-[8.5rem_minmax(0,1fr)]">
+            <code className="wrap-anywhere">{row.label}</code>
+            <div className="flex flex-wrap gap-1 sm:grid sm:grid-cols-5">
+              {row.actions.map((action) => cell(row, action))}
+            </div>
+          </div>
+          {row.resource === "agents" && rows[index + 1]?.resource !== "agents" && agentChoice}
+        </Fragment>
+      ))}
+    </div>
+  ));
+}

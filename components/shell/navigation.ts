@@ -1,0 +1,51 @@
+import {
+  BookOpen,
+  Bot,
+  Building2,
+  Fingerprint,
+  House,
+  KeyRound,
+  ScrollText,
+  ShieldCheck,
+  ShieldX,
+  UserRound,
+  Users,
+  type LucideIcon,
+} from "lucide-react";
+import type { Needed } from "./session";
+
+export interface Destination {
+  readonly label: string;
+  readonly href: string;
+  readonly icon: LucideIcon;
+  readonly needs?: Needed;
+}
+
+/** Sidebar groups. The sidebar, the command palette and each page's access check all read this. */
+export const NAVIGATION: Record<string, readonly Destination[]> = {
+  "": [{ label: "Overview", href: "/console", icon: House }],
+  Access: [
+    { label: "Members", href: "/console/members", icon: Users, needs: "org:members:read" },
+    { label: "Roles", href: "/console/roles", icon: ShieldCheck, needs: "org:roles:read" },
+    { label: "Trusted issuers", href: "/console/issuers", icon: Fingerprint, needs: "admin:config" },
+  ],
+  Agents: [
+    { label: "Agents", href: "/console/agents", icon: Bot, needs: "agents:read" },
+    { label: "Keys", href: "/console/keys", icon: KeyRound, needs: "auth:admin" },
+  ],
+  Activity: [
+    { label: "Audit log", href: "/console/audit", icon: ScrollText, needs: "admin:audit" },
+    { label: "Refusals", href: "/console/refusals", icon: ShieldX, needs: "admin:audit" },
+  ],
+  Settings: [
+    { label: "Organization", href: "/console/settings", icon: Building2, needs: "org:read" },
+    { label: "Your account", href: "/console/account", icon: UserRound },
+    { label: "API reference", href: "/console/reference", icon: BookOpen },
+  ],
+};
+
+export const DESTINATIONS = Object.values(NAVIGATION).flat();
+
+export function destinationOf(pathname: string): Destination | undefined {
+  return DESTINATIONS.findLast(({ href }) => pathname === href || pathname.startsWith(`${href}/`));
+}

@@ -1,0 +1,47 @@
+import { Search } from "lucide-react";
+import Link from "next/link";
+import { usePathname } from "next/navigation";
+import { destinationOf, NAVIGATION } from "./navigation";
+import { OrgSwitcher } from "./org-switcher";
+import { useSession } from "./session";
+import { UserMenu } from "./user-menu";
+
+export function Sidebar({ onSearch, onNavigate }: { onSearch: () => void; onNavigate?: () => void }) {
+  const { lacks } = useSession();
+  const current = destinationOf(usePathname());
+  const groups = Object.entries(NAVIGATION)
+    .map(([title, items]) => ({ title, items: items.filter(({ needs }) => !needs || !lacks(needs)) }))
+    .filter(({ items }) => items.length > 0);
+
+  return (
+    <div className="flex h-full flex-col gap-2 p-3">
+      <OrgSwitcher />
+      <button
+        onClick={onSearch}
+        className="flex h-8 shrink-0 items-center gap-2 rounded-md border bg-canvas px-2 text-muted hover:text-ink"
+      >
+        <Search /> Jump to…
+        <kbd className="ml-auto font-sans text-xs">{navigator.userAgent.includes("Mac") ? "⌘K" : "Ctrl K"}</kbd>
+      </button>
+      <nav aria-label="Main" className="-mx-1 grid flex-1 content-start gap-4 overflow-y-auto p-1">
+        {groups.map(({ title, items }) => (
+          <div key={title} className="grid gap-px">
+            {title && <p className="px-2 pb-1 text-xs font-medium text-muted">{title}</p>}
+            {items.map(({ href, label, icon: Icon }) => (
+              <Link
+                key={href}
+                href={href}
+                onClick={onNavigate}
+                aria-current={href === current?.href ? "page" : undefined}
+                className="flex h-8 items-center gap-2 rounded-md px-2 hover:bg-raised aria-[current]:bg-accent-soft aria-[current]:font-medium aria-[current]:text-accent"
+              >
+                <Icon className="opacity-75" /> {label}
+              </Link>
+            ))}
+          </div>
+        ))}
+      </nav>
+      <UserMenu />
+    </div>
+  );
+}

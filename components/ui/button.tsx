@@ -1,0 +1,36 @@
+import clsx from "clsx";
+import type { ComponentProps } from "react";
+import { Hint } from "./hint";
+
+const VARIANTS = {
+  primary: "border-accent bg-accent text-on-accent hover:brightness-110",
+  secondary: "border-edge bg-surface hover:bg-raised",
+  quiet: "border-transparent text-muted hover:bg-raised hover:text-ink",
+  danger: "border-edge bg-surface text-bad hover:bg-bad-soft",
+};
+
+export interface ButtonProps extends ComponentProps<"button"> {
+  variant?: keyof typeof VARIANTS;
+  /** Why it cannot be used. It stays focusable, so that the reason can be read by keyboard too. */
+  blocked?: string | undefined;
+}
+
+export function Button({ variant = "secondary", blocked, className, onClick, type = "button", ...props }: ButtonProps) {
+  return (
+    <Hint text={blocked}>
+      <button
+        {...props}
+        type={blocked ? "button" : type}
+        aria-disabled={blocked ? true : undefined}
+        aria-description={blocked}
+        onClick={blocked ? undefined : onClick}
+        className={clsx(
+          "inline-flex h-8 shrink-0 items-center justify-center gap-1.5 rounded-md border px-2.5 font-medium whitespace-nowrap",
+          "disabled:opacity-60 aria-disabled:cursor-not-allowed aria-disabled:opacity-50",
+          VARIANTS[variant],
+          className,
+        )}
+      />
+    </Hint>
+  );
+}

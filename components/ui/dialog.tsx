@@ -1,0 +1,126 @@
+import clsx from "clsx";
+import { X } from "lucide-react";
+import { Dialog as Radix } from "radix-ui";
+import { useState, type ReactNode } from "react";
+import { Button, type ButtonProps } from "./button";
+import { Form, FormError, Submit, TextField, type Values } from "./form";
+
+export interface DialogProps {
+  title: string;
+  description: ReactNode;
+  wide?: boolean;
+  onClose: () => void;
+  children?: ReactNode;
+}
+
+/** Open for as long as it is rendered. A click outside does not close it, since that would lose input or a secret. */
+export function Dialog({ title, description, wide, onClose, children }: DialogProps) {
+  // Radix returns the focus only to a trigger of its own, and these dialogs are opened from the URL too.
+  const [opener] = useState(() => document.activeElement);
+  return (
+    <Radix.Root open onOpenChange={onClose}>
+      <Radix.Portal>
+        <Radix.Overlay className="fixed inset-0 z-40 bg-scrim" />
+        <Radix.Content
+          onInteractOutside={(event) => event.preventDefault()}
+          onCloseAutoFocus={() => {
+            if (opener instanceof HTMLElement) opener.focus();
+          }}
+          className={clsx(
+            "panel fixed top-1/2 left-1/2 z-40 flex max-h-[calc(100dvh-1.5rem)] w-[calc(100vw-1rem)] -translate-1/2 flex-col shadow-2xl outline-none",
+            wide ? "max-w-5xl" : "max-w-lg",
+          )}
+        >
+          <div className="px-5 pt-4 pr-12 pb-3 wrap-anywhere">
+            <Radix.Title className="text-base font-semibold">{title}</Radix.Title>
+            <Radix.Description className="text-muted">{description}</Radix.Description>
+          </div>
+          {children}
+          <Button variant="quiet" aria-label="Close" onClick={onClose} className="absolute top-3 right-3 px-1.5!">
+            <X />
+          </Button>
+        </Radix.Content>
+      </Radix.Portal>
+    </Radix.Root>
+  );
+}
+
+export function DialogBody({ children }: { children: ReactNode }) {
+  return (
+    <div className="relative grid min-h-0 grid-cols-1 gap-4 overflow-y-auto px-5 pt-1 pb-5 empty:hidden">
+      {children}
+    </div>
+  );
+}
+
+export function DialogFooter({ children }: { children: ReactNode }) {
+  return (
+    <div className="grid gap-3 border-t px-5 py-3">
+      <FormError />
+      <div className="flex justify-end gap-2">{children}</div>
+    </div>
+  );
+}
+
+interface FormDialogProps extends DialogProps {
+  submit: string;
+  variant?: ButtonProps["variant"];
+  blocked?: string | undefined;
+  onSubmit: (values: Values) => Promise<unknown>;
+}
+
+export function FormDialog({ submit, variant, blocked, onSubmit, children, ...dialog }: FormDialogProps) {
+  return (
+    <Dialog {...dialog}>
+      <Form onSubmit={onSubmit} className="flex min-h-0 flex-col">
+        <DialogBody>{children}</DialogBody>
+        <DialogFooter>
+          <Button onClick={dialog.onClose}>Cancel</Button>
+          <Submit variant={variant} blocked={blocked}>
+            {submit}
+          </Submit>
+        </DialogFooter>
+      </Form>
+    </Dialog>
+  );
+}
+
+interface ConfirmProps extends Omit<ButtonProps, "title"> {
+  /** Names what will be destroyed. */
+  title: string;
+  consequence: string;
+  action: string;
+  /** Text that has to be typed first, for what would hurt most. */
+  typeToConfirm?: string;
+  onConfirm: () => Promise<unknown>;
+}
+
+/** A button for something that cannot be undone. */
+export function ConfirmButton({ title, consequence, action, typeToConfirm, onConfirm, ...button }: ConfirmProps) {
+  const [typed, setTyped] = useState<string>();
+  const close = () => setTyped(undefined);
+  return (
+    <>
+      <Button variant="danger" {...button} onClick={() => setTyped("")} />
+      {typed !== undefined && (
+        <FormDialog
+          title={title}
+          description={consequence}
+          submit={action}
+          variant="danger"
+          blocked={typeToConfirm && typed !== typeToConfirm ? "Type the name first" : undefined}
+          onSubmit={() => onConfirm().then(close)}
+          onClose={close}
+        >
+          {typeToConfirm && (
+            <TextField
+              name="confirmation"
+              label={`Type ${typeToConfirm} to confirm`}
+              onChange={(event) => setTyped(event.target.value)}
+            />
+          )}
+        </FormDialog>
+      )}
+    </>
+  );
+}

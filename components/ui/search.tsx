@@ -1,0 +1,50 @@
+import { Search } from "lucide-react";
+import { useEffect, useRef, type ComponentProps } from "react";
+import { useUrlState } from "./use-url-state";
+
+const SETTLE_MS = 200;
+
+export function SearchInput({ label, ...props }: { label: string } & ComponentProps<"input">) {
+  return (
+    <div className="relative min-w-40 flex-1 sm:max-w-xs">
+      <Search className="pointer-events-none absolute top-2 left-2.5 text-muted" />
+      <input
+        type="search"
+        aria-label={label}
+        placeholder={label}
+        maxLength={200}
+        // Inside a form, Enter would submit it.
+        onKeyDown={(event) => {
+          if (event.key === "Enter") event.preventDefault();
+        }}
+        {...props}
+        className="control pl-8"
+      />
+    </div>
+  );
+}
+
+export function useSearch(): string {
+  return useUrlState("q")[0];
+}
+
+/** Sets `?q=` once typing pauses. */
+export function PageSearch({ label }: { label: string }) {
+  const [q, setQ] = useUrlState("q");
+  const timer = useRef<ReturnType<typeof setTimeout>>(undefined);
+  useEffect(() => () => clearTimeout(timer.current), []);
+  return (
+    <SearchInput
+      label={label}
+      defaultValue={q}
+      onChange={({ target }) => {
+        clearTimeout(timer.current);
+        timer.current = setTimeout(() => setQ(target.value), SETTLE_MS);
+      }}
+    />
+  );
+}
+
+export function matches(search: string, ...texts: (string | null | undefined)[]): boolean {
+  return texts.some((text) => text?.toLowerCase().includes(search.trim().toLowerCase()));
+}
