@@ -1,4 +1,4 @@
-import { build, generate, NESTED } from "./steps.js";
+import { build, generate, install, NESTED } from "./steps.js";
 
 const { npm_command: npmCommand = "", _PACOTE_NO_PREPARE_: installingFromGit } = process.env;
 
@@ -6,6 +6,10 @@ const { npm_command: npmCommand = "", _PACOTE_NO_PREPARE_: installingFromGit } =
 const targets = {
   build,
   generate,
+  bench() {
+    build();
+    install("bench");
+  },
   // npm runs `prepare` on every install in a checkout as well, but only a package needs to carry its build.
   prepare() {
     const inCheckout =

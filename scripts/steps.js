@@ -89,7 +89,7 @@ export function build() {
   const sources = ["lib", "package.json", "package-lock.json", "tsconfig.json"];
   unlessDone("dist/.ambit-stamp", sources, () => {
     run(
-      "esbuild lib/server/cli.ts --outfile=dist/cli.js --bundle --packages=external --platform=node --format=esm --log-level=warning",
+      "esbuild cli=lib/server/cli.ts site-thread=lib/server/next/site-thread.ts --outdir=dist --bundle --packages=external --platform=node --format=esm --log-level=warning",
     );
   });
   unlessDone(".next/.ambit-stamp", [...sources, "app", "components", "next.config.js"], () => {

@@ -45,7 +45,7 @@ export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => v
       onClose={onClose}
     >
       <DialogBody>
-        <dl tabIndex={0} className="grid gap-3">
+        <dl tabIndex={0} className="grid gap-3 outline-none">
           {facts.map(([term, value]) => (
             <div key={term} className="wrap-anywhere">
               <dt className="text-xs text-muted">{term}</dt>

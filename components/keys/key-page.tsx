@@ -131,7 +131,7 @@ function Predecessor({ id, rotatedAt }: { id: string; rotatedAt: string }) {
       <KeyLink id={id}>The old key</KeyLink>{" "}
       {stillUsed ? (
         <>
-          was used after the rotation, last <Time at={old.lastUsedAt} />.
+          was used after the rotation, most recently <Time at={old.lastUsedAt} />.
         </>
       ) : (
         "has not been used since the rotation."

@@ -69,7 +69,7 @@ export function RoleDetails({ role, onClose }: { role: Role; onClose: () => void
       onClose={onClose}
     >
       <DialogBody>
-        <div tabIndex={0} role="group" aria-label="Scopes">
+        <div tabIndex={0} role="group" aria-label="Scopes" className="outline-none">
           <ScopeSummary scopes={role.scopes} />
         </div>
       </DialogBody>

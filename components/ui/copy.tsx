@@ -21,7 +21,7 @@ export function Copyable({ label, text }: { label: string; text: string }) {
 
   return (
     <div role="group" aria-label={label} className="flex items-start gap-2 rounded-md border bg-canvas p-1 pl-3">
-      <pre ref={shown} className="min-w-0 flex-1 py-1.75 break-all whitespace-pre-wrap">
+      <pre ref={shown} className="min-w-0 flex-1 py-1.75 wrap-anywhere whitespace-pre-wrap">
         {text}
       </pre>
       <Button variant="quiet" onClick={() => void copy()} onBlur={() => setCopied(false)}>

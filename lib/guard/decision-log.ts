@@ -13,15 +13,27 @@ export interface Outcome {
   refusal?: Refusal | undefined;
 }
 
+/** One row of the log. Its members are the columns that the statement below reads. */
 interface Tally {
-  readonly row: Record<string, string | undefined>;
+  readonly org: string;
+  readonly type: string;
+  readonly id: string;
+  readonly name: string;
+  readonly route: string;
+  readonly need: string;
+  readonly verdict: Verdict;
+  readonly reason: string;
+  readonly layer: string | undefined;
+  readonly matched: string | undefined;
   count: number;
-  lastAt: number;
+  at: number;
 }
 
-const FLUSH_EVERY = SECOND;
+const FLUSH_EVERY = 2 * SECOND;
 /** Bounds memory when callers ask about endless distinct scopes, or the database is away. */
 const MAX_TALLIES = 100_000;
+
+const minuteOf = (at: number) => Math.floor(at / MINUTE);
 
 // The join drops the counts of an org that has been deleted. The order keeps replicas from deadlocking on each other.
 const UPSERT = `
@@ -38,7 +50,9 @@ const UPSERT = `
 
 /** Counts decisions in memory and writes them in batches, so that no request waits for its own count. */
 export class DecisionLog {
-  #tallies = new Map<string, Tally>();
+  #tallies: Tally[] = [];
+  /** Actor → need → tallies. Building one text key instead would be a tenth of the cost of a whole request. */
+  #index = new Map<string, Map<string, Tally[]>>();
   #dropped = 0;
   #writing: Promise<void> = Promise.resolve();
   #timer: NodeJS.Timeout | undefined;
@@ -49,21 +63,11 @@ export class DecisionLog {
     const now = this.platform.clock();
     const need = decision?.need.text ?? "";
     const verdict = verdictOf(decision, refusal);
-    const key = `${Math.floor(now / MINUTE)} ${verdict} ${need} ${route} ${actor.id}`;
-    const tally = this.#tallies.get(key);
-    if (tally) {
-      tally.count += 1;
-      tally.lastAt = now;
-      return;
-    }
-    const reason =
-      refusal && refusal.code !== "insufficient_scope" ? refusal.message : decision ? explain(decision) : "";
+    if (this.#addTo(actor.id, need, route, verdict, now, 1)) return;
+    const { type, id, name } = actor;
     const { layer, matchedScope: matched } = decision ?? {};
-    this.#add(key, {
-      row: { org: orgId, ...actor, route, need, verdict, reason, layer, matched },
-      count: 1,
-      lastAt: now,
-    });
+    const reason = reasonOf(decision, refusal);
+    this.#open({ org: orgId, type, id, name, route, need, verdict, reason, layer, matched, count: 1, at: now });
   }
 
   /** Resolves once everything counted so far on this replica is in the database. */
@@ -77,12 +81,25 @@ export class DecisionLog {
     clearTimeout(this.#timer);
   }
 
-  #add(key: string, tally: Tally): void {
-    const later = this.#tallies.get(key);
-    if (later) later.count += tally.count;
-    else if (this.#tallies.size < MAX_TALLIES) this.#tallies.set(key, tally);
-    else this.#dropped += tally.count;
+  /** False if there is no such tally yet. */
+  #addTo(id: string, need: string, route: string, verdict: Verdict, at: number, count: number): boolean {
+    for (const tally of this.#index.get(id)?.get(need) ?? []) {
+      if (tally.route !== route || tally.verdict !== verdict || minuteOf(tally.at) !== minuteOf(at)) continue;
+      tally.count += count;
+      tally.at = Math.max(tally.at, at);
+      return true;
+    }
+    return false;
+  }
 
+  #open(tally: Tally): void {
+    if (this.#tallies.length >= MAX_TALLIES) {
+      this.#dropped += tally.count;
+      return;
+    }
+    const needs = this.#index.get(tally.id) ?? new Map<string, Tally[]>();
+    this.#index.set(tally.id, needs.set(tally.need, [tally, ...(needs.get(tally.need) ?? [])]));
+    this.#tallies.push(tally);
     this.#timer ??= setTimeout(() => {
       this.#timer = undefined;
       void this.#flushQuietly();
@@ -91,13 +108,15 @@ export class DecisionLog {
 
   async #write(): Promise<void> {
     const batch = this.#tallies;
-    if (batch.size === 0) return;
-    this.#tallies = new Map();
-    const rows = Array.from(batch.values(), ({ row, count, lastAt }) => ({ ...row, count, at: lastAt }));
+    if (batch.length === 0) return;
+    this.#tallies = [];
+    this.#index = new Map();
     try {
-      await this.platform.pool.query(UPSERT, [JSON.stringify(rows)]);
+      await this.platform.pool.query(UPSERT, [JSON.stringify(batch)]);
     } catch (error) {
-      for (const [key, tally] of batch) this.#add(key, tally);
+      for (const tally of batch) {
+        if (!this.#addTo(tally.id, tally.need, tally.route, tally.verdict, tally.at, tally.count)) this.#open(tally);
+      }
       throw error;
     }
     if (this.#dropped > 0) this.platform.log.warn(`${this.#dropped} decisions went uncounted: the buffer was full`);
@@ -114,4 +133,10 @@ export class DecisionLog {
 function verdictOf(decision: Decision | undefined, refusal: Refusal | undefined): Verdict {
   if (refusal?.code === "rate_limited" || refusal?.code === "unauthorized") return refusal.code;
   return refusal || decision?.allowed === false ? "denied" : "allowed";
+}
+
+function reasonOf(decision: Decision | undefined, refusal: Refusal | undefined): string {
+  // A missing scope's message is fixed by the API that was called, and says less than the decision does.
+  if (refusal && refusal.code !== "insufficient_scope") return refusal.message;
+  return decision ? explain(decision) : "";
 }

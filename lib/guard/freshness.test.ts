@@ -148,6 +148,13 @@ test("with the database away the answer is 503, and service returns with it", as
   expect([await cached.status(), await unseen.status()]).toEqual([200, 200]);
 });
 
+test("a connection that loses its prepared statements, as behind a pooler, keeps answering", async () => {
+  const key = (await (await a.newOrg()).key(READ)).on(b);
+  expect(await key.status()).toBe(200);
+  await b.app.platform.barrierPool.query("DEALLOCATE ALL");
+  expect([await key.status(), await key.status()]).toEqual([200, 200]);
+});
+
 describe("the read barrier", () => {
   function manualBarrier() {
     const reads = [];

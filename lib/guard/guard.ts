@@ -20,6 +20,12 @@ export interface Caller {
   readonly presented: Presented;
 }
 
+/** An org, and its epoch as read since this request arrived. */
+interface Place {
+  readonly orgId: string;
+  readonly epoch: string;
+}
+
 interface Cached {
   readonly principal: Principal;
   readonly epoch: string;
@@ -56,24 +62,26 @@ export class Guard {
     const presented = readPresented(request, this.#cookieName);
     const { token, inCookie, tenant } = presented;
     // No header can hold a line break, so different credentials never give the same text.
-    const cacheKey = sha256(`${token}\n${tenant ?? ""}\n${String(inCookie)}`);
+    const cacheKey = sha256(tenant !== undefined || inCookie ? [token, tenant, inCookie].join("\n") : token);
 
     const cached = this.#cache.get(cacheKey);
+    let known: Place | undefined;
     if (cached) {
-      const { principal, epoch, reusableUntil } = cached;
-      const unchanged = (await this.#barrier.epochOf(principal.orgId)) === epoch;
-      if (unchanged && this.platform.clock() < reusableUntil) return { principal, epoch, presented };
+      const { principal, reusableUntil } = cached;
+      const epoch = await this.#barrier.epochOf(principal.orgId);
+      if (epoch === cached.epoch && this.platform.clock() < reusableUntil) return { principal, epoch, presented };
       this.#cache.delete(cacheKey);
+      known = epoch === undefined ? undefined : { orgId: principal.orgId, epoch };
     }
 
-    const loaded = await this.#load(presented);
+    const loaded = await this.#load(presented, known);
     // A refused tenant is not remembered: joining that org would not raise the epoch of this one.
     if (tenant === undefined || tenant === loaded.principal.orgId) this.#cache.set(cacheKey, loaded);
     return { principal: loaded.principal, epoch: loaded.epoch, presented };
   }
 
-  /** The checks that come before any question of scope. */
-  async admit({ principal, presented }: Caller, request: RequestHead): Promise<void> {
+  /** The checks that come before any question of scope. Only a rate limit has to be waited for. */
+  admit({ principal, presented }: Caller, request: RequestHead): Promise<void> | undefined {
     if (presented.tenant !== undefined && presented.tenant !== principal.orgId) {
       throw forbidden("X-Tenant-ID names an organization that this credential does not belong to.");
     }
@@ -83,9 +91,8 @@ export class Guard {
         `A session can make changes only from ${url}. If the console is served elsewhere, set AMBIT_URL.`,
       );
     }
-    if (principal.kind === "agent_key" && principal.rateLimit) {
-      await spend(this.platform, principal.keyId, principal.rateLimit, "Rate limit exceeded for this agent key.");
-    }
+    if (principal.kind !== "agent_key" || !principal.rateLimit) return undefined;
+    return spend(this.platform, principal.keyId, principal.rateLimit, "Rate limit exceeded for this agent key.");
   }
 
   /**
@@ -98,13 +105,19 @@ export class Guard {
     return (await credential.load(tx, principal.orgId)) ?? failed();
   }
 
-  async #load(presented: Presented): Promise<Cached> {
+  /** Looks first where the credential was last seen, which saves two queries for every caller after a change. */
+  async #load(presented: Presented, known: Place | undefined): Promise<Cached> {
     const { prisma, clock } = this.platform;
     const credential = await recognize(presented, this.platform, this.#issuerKeys);
-    const orgId = (await credential.locate(prisma)) ?? failed();
-    const epoch = (await this.#barrier.epochOf(orgId)) ?? failed();
-    const principal = (await credential.load(prisma, orgId)) ?? failed();
-    return { principal, epoch, reusableUntil: clock() + (credential.maxAge ?? Infinity) };
+    const loadFrom = async ({ orgId, epoch }: Place) => {
+      const principal = await credential.load(prisma, orgId);
+      return principal && { principal, epoch, reusableUntil: clock() + (credential.maxAge ?? Infinity) };
+    };
+    const locate = async () => {
+      const orgId = (await credential.locate(prisma)) ?? failed();
+      return { orgId, epoch: (await this.#barrier.epochOf(orgId)) ?? failed() };
+    };
+    return (known && (await loadFrom(known))) ?? (await loadFrom(await locate())) ?? failed();
   }
 }
 

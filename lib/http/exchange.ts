@@ -1,13 +1,15 @@
 import type { RequestHead } from "@/lib/guard/credentials/presented";
 
+/** A body, or `undefined` as soon as it proves longer than the limit. */
+export type Bytes = Uint8Array | undefined;
+
 /** What the pipeline needs of a request. Cheaper than a Fetch `Request`, which would cost more than the guard does. */
 export interface ApiRequest extends RequestHead {
   /** Still percent-encoded. */
   readonly path: string;
   readonly search: string;
   clientAddress(): string;
-  /** Resolves to `undefined` as soon as the body proves longer than `limit` bytes. */
-  body(limit: number): Promise<Uint8Array | undefined>;
+  body(limit: number): Bytes | Promise<Bytes>;
 }
 
 export interface ApiReply {
@@ -20,7 +22,8 @@ export interface ApiReply {
 export type ApiHandler = (request: ApiRequest) => Promise<ApiReply>;
 
 export function reply(status: number, json: string | undefined): ApiReply {
-  const headers: Record<string, string> = { "cache-control": "no-store", "x-content-type-options": "nosniff" };
-  if (json !== undefined) headers["content-type"] = "application/json";
+  if (json === undefined) return { status, headers: {}, body: json };
+  const length = String(Buffer.byteLength(json));
+  const headers = { "cache-control": "no-store", "content-type": "application/json", "content-length": length };
   return { status, headers, body: json };
 }

@@ -26,7 +26,12 @@ export async function serveGuarded(
   rawParams: Visit["rawParams"],
 ): Promise<string | undefined> {
   const { guard } = services;
-  const caller = await guard.identify(request).catch(failClosed);
+  let caller: Caller;
+  try {
+    caller = await guard.identify(request);
+  } catch (error) {
+    failClosed(error);
+  }
   const visit: Visit = { services, request, rawParams, caller, outcome: { decision: undefined, refusal: undefined } };
   try {
     return await (route.kind === "read" ? serveRead(route, visit) : serveChange(route, visit));
@@ -57,8 +62,10 @@ async function serveRead(route: ReadRoute, visit: Visit): Promise<string | undef
   const { platform, guard, router } = services;
   const org = readOrg(platform, caller.principal);
   assertLive(org.caller, org.now.getTime());
-  await guard.admit(caller, request);
-  await authorize(route.access, org, visit);
+  // The hot path: it waits only where there is something to wait for.
+  const admission = guard.admit(caller, request);
+  if (admission) await admission;
+  if (route.access.decide || route.access.only) await authorize(route.access, org, visit);
   const { params, query, body } = await parseInput(route, request, rawParams);
   return serialize(route, await route.handle({ platform, guard, router, params, query, body, org, outcome }));
 }

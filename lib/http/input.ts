@@ -1,9 +1,9 @@
 import type { z } from "zod";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
-import type { ApiRequest } from "./exchange";
+import type { ApiRequest, Bytes } from "./exchange";
 import type { Route } from "./route";
 
-export const MAX_BODY_BYTES = 1024 * 1024;
+const MAX_BODY_BYTES = 1024 * 1024;
 const MAX_JSON_DEPTH = 32;
 const MAX_REPORTED_ERRORS = 20;
 
@@ -33,24 +33,26 @@ function readQuery({ search }: ApiRequest): unknown {
   return query;
 }
 
-async function readBytes(request: ApiRequest): Promise<Uint8Array> {
-  const tooLong = Number(request.header("content-length")) > MAX_BODY_BYTES;
-  const bytes = tooLong ? undefined : await request.body(MAX_BODY_BYTES);
-  if (bytes) return bytes;
-  throw new ApiError("payload_too_large", `The request body is over the limit of ${MAX_BODY_BYTES} bytes (1 MiB).`);
+function readBytes(request: ApiRequest): Bytes | Promise<Bytes> {
+  return Number(request.header("content-length")) > MAX_BODY_BYTES ? undefined : request.body(MAX_BODY_BYTES);
 }
 
 /** No body is read as `{}`, so that a route whose fields are all optional can be called with none. */
-function parseJson(bytes: Uint8Array): unknown {
+function parseJson(bytes: Bytes): unknown {
+  if (!bytes)
+    throw new ApiError("payload_too_large", `The request body is over the limit of ${MAX_BODY_BYTES} bytes (1 MiB).`);
+  let text: string;
   let value: unknown;
   try {
-    value = bytes.length === 0 ? {} : JSON.parse(utf8.decode(bytes));
+    text = utf8.decode(bytes);
+    value = text === "" ? {} : JSON.parse(text);
   } catch (error) {
     // The parser's own message quotes the body, which may hold a secret.
     const cause = error instanceof SyntaxError ? `JSON${/ at position \d+/.exec(error.message)?.[0] ?? ""}` : "UTF-8";
     throw new ApiError("invalid_json", `The request body is not valid ${cause}.`);
   }
-  assertStorable(value, "body", 0);
+  // A short body cannot nest too deep, and only an escape can spell what Postgres refuses.
+  if (text.length > 2 * MAX_JSON_DEPTH || text.includes("\\u")) assertStorable(value, "body", 0);
   return value;
 }
 

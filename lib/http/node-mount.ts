@@ -1,11 +1,10 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { ApiError } from "@/lib/platform/api-error";
-import type { ApiHandler, ApiRequest } from "./exchange";
+import type { ApiHandler, ApiRequest, Bytes } from "./exchange";
 
 /** Serves the API straight from `node:http`. */
 export async function serveNode(handler: ApiHandler, request: ApiRequest, res: ServerResponse): Promise<void> {
   const { status, headers, body } = await handler(request);
-  if (body !== undefined) headers["content-length"] = String(Buffer.byteLength(body));
   res.writeHead(status, headers).end(body);
 }
 
@@ -35,8 +34,10 @@ export class NodeRequest implements ApiRequest {
     return (hops.at(-1 - this.trustedProxies) ?? hops[0] ?? "").trim();
   }
 
-  body(limit: number): Promise<Uint8Array | undefined> {
+  body(limit: number): Bytes | Promise<Bytes> {
     const { req } = this;
+    // A small body has usually arrived by the time that the caller is known, and needs no stream.
+    if (req.complete && req.readableLength <= limit) return (req.read() as Buffer | null) ?? new Uint8Array();
     return new Promise((resolve, reject) => {
       const cutOff = () => {
         reject(new ApiError("invalid_json", "The request body was cut off."));

@@ -6,14 +6,19 @@ import { reply, type ApiHandler, type ApiReply, type ApiRequest } from "./exchan
 import { serveGuarded } from "./guarded";
 import { parseInput } from "./input";
 import { serialize, successStatus } from "./output";
-import type { Services } from "./route";
+import type { PublicRoute, Services } from "./route";
 
 export function createHandler(services: Services): ApiHandler {
   const { corsOrigins } = services.platform.config;
   return async (request) => {
     let answer: ApiReply;
     try {
-      answer = request.method === "OPTIONS" ? preflight(request) : await dispatch(services, request);
+      if (request.method === "OPTIONS") return allowOrigin(corsOrigins, request, preflight(request));
+      const { target: route, params } = services.router.match(request.method, request.path);
+      const json = await (route.kind === "public"
+        ? servePublic(services, route, request, params)
+        : serveGuarded(services, route, request, params));
+      answer = reply(successStatus(route), json);
     } catch (thrown) {
       const error = toApiError(thrown);
       if (error.status >= 500) services.platform.log.error({ err: error.cause, path: request.path }, error.message);
@@ -23,15 +28,9 @@ export function createHandler(services: Services): ApiHandler {
   };
 }
 
-async function dispatch(services: Services, request: ApiRequest): Promise<ApiReply> {
-  const method = request.method === "HEAD" ? "GET" : request.method;
-  const match = services.router.find(method, request.path);
-  if (!match) throw services.router.noRoute(method, request.path);
-
-  const { target: route, params } = match;
-  if (route.kind !== "public") return reply(successStatus(route), await serveGuarded(services, route, request, params));
+async function servePublic(services: Services, route: PublicRoute, request: ApiRequest, params: unknown) {
   const input = await parseInput(route, request, params);
-  return reply(successStatus(route), serialize(route, await route.handle({ ...services, ...input, request })));
+  return serialize(route, await route.handle({ ...services, ...input, request }));
 }
 
 function toApiError(cause: unknown): ApiError {

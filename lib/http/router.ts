@@ -27,10 +27,12 @@ export class Router extends PathTable<Route> {
     super(Object.values(groups).flat());
   }
 
-  /** The 404 or 405 for a request that `find` had no route for. */
-  noRoute(method: string, path: string): ApiError {
+  /** Throws a 404 or a 405 if there is no route. */
+  match(method: string, path: string): Match<Route> {
+    const found = this.find(method === "HEAD" ? "GET" : method, path);
+    if (found) return found;
     const allow = METHODS.filter((other) => this.find(other, path));
-    return allow.length > 0
+    throw allow.length > 0
       ? new ApiError("method_not_allowed", `This path takes ${allow.join(", ")}, not ${method}.`, { allow })
       : new ApiError("not_found", "There is no such route. GET /openapi.json lists them all.");
   }

@@ -18,6 +18,7 @@ export interface Database {
 }
 
 export function openDatabase(url: string, log: Logger): Database {
+  let closing = false;
   const createPool = (options: pg.PoolConfig) =>
     new pg.Pool({
       connectionString: url,
@@ -27,7 +28,8 @@ export function openDatabase(url: string, log: Logger): Database {
       onConnect: (client) => client.query("SET TIME ZONE 'UTC'"),
       ...options,
     }).on("error", (error) => {
-      log.warn(`Lost a database connection: ${error.message}`);
+      // A pool reports its end before its sockets close, so stopping the embedded database may still cut one.
+      if (!closing) log.warn(`Lost a database connection: ${error.message}`);
     });
 
   const pool = createPool({ max: 10, connectionTimeoutMillis: 10 * SECOND, query_timeout: 60 * SECOND });
@@ -41,6 +43,7 @@ export function openDatabase(url: string, log: Logger): Database {
     pool,
     barrierPool,
     async close() {
+      closing = true;
       await prisma.$disconnect();
       await Promise.all([pool.end(), barrierPool.end()]);
     },

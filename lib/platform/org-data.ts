@@ -26,21 +26,20 @@ type Delegates = Record<string, Record<string, (args: Args) => unknown> | undefi
 
 /** Handlers get only this, so that a forgotten filter cannot reach another org's rows. */
 export function bindToOrg(db: Db, orgId: string): OrgData {
-  const bindModel = (model: string) => {
-    const owner = model === "org" ? { id: orgId } : { orgId };
-    const delegate = (db as unknown as Delegates)[model];
-    return lookUp(
-      (operation) =>
-        (args: Args = {}) =>
-          delegate?.[operation]?.(confine(operation, args, owner)),
-    );
-  };
-  return lookUp(bindModel) as OrgData;
+  return new Proxy({ delegates: db as unknown as Delegates, orgId }, MODELS) as unknown as OrgData;
 }
 
-function lookUp(get: (name: string) => unknown): object {
-  return new Proxy({}, { get: (_, name) => (typeof name === "string" && name !== "then" ? get(name) : undefined) });
-}
+const MODELS: ProxyHandler<{ delegates: Delegates; orgId: string }> = {
+  get({ delegates, orgId }, model: string) {
+    const delegate = delegates[model];
+    const owner = model === "org" ? { id: orgId } : { orgId };
+    const get =
+      (_: unknown, operation: string) =>
+      (args: Args = {}) =>
+        delegate?.[operation]?.(confine(operation, args, owner));
+    return delegate && new Proxy({}, { get });
+  },
+};
 
 function confine(operation: string, args: Args, owner: object): Args {
   if (operation.startsWith("create")) {

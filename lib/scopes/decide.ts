@@ -49,6 +49,7 @@ export function missingScope({ need, prerequisite }: Decision): string {
 
 export function explain(decision: Decision): string {
   const { allowed, need, layer, matchedScope, prerequisite } = decision;
+  if (allowed && matchedScope === need.text) return `${need.text} is granted by the ${layer}.`;
   if (allowed) return `${need.text} is granted by ${matchedScope ?? ""} in the ${layer}.`;
   const subject = prerequisite ? `${prerequisite.text}, a prerequisite of ${need.text},` : need.text;
   return matchedScope === undefined

@@ -1,21 +1,21 @@
 import { NodeRequest, serveNode } from "@/lib/http/node-mount";
-import { readConfig, type Config } from "@/lib/platform/config";
-import type { StartupError } from "@/lib/platform/startup-error";
+import { readConfig } from "@/lib/platform/config";
 import { openApp } from "./app";
 import { Cleanup } from "./cleanup";
 import { ensureOwner } from "./first-owner";
-import { listen, type Listener, type Listening } from "./listen";
-import { shareWithNext } from "./shared-app";
+import { listen } from "./listen";
+import { openSite } from "./next/site";
+import { startSiteThread } from "./next/thread";
 import { openStorage } from "./storage";
 
 /** What Next.js serves: the console, its assets and next-auth. Every other path is the API's. */
 const NEXT_PATHS = /^\/($|(console|_next|api\/auth)(\/|$)|icon\.svg$)/;
 
-/** Runs until a signal or the loss of the embedded database. In `dev`, Next.js serves the API too, and reloads it. */
+/** Runs until a signal or a crash. In `dev`, Next.js serves the API too, and reloads it. */
 export async function serve(root: string, { dev = false } = {}): Promise<void> {
   const cleanup = new Cleanup();
-  let stop: (crash?: StartupError) => void = () => undefined;
-  const stopped = new Promise<StartupError | undefined>((resolve) => (stop = resolve));
+  let stop: (crash?: Error) => void = () => undefined;
+  const stopped = new Promise<Error | undefined>((resolve) => (stop = resolve));
   // These stay on, because Ctrl-C under npm arrives twice, and the second must not cut the shutdown short.
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"])
     process.on(signal, () => {
@@ -33,19 +33,20 @@ export async function serve(root: string, { dev = false } = {}): Promise<void> {
     cleanup.add(() => app.close());
     const setupLink = await ensureOwner(app.platform);
 
+    const options = { root, url: config.url, host: config.host, port: config.port };
     if (dev)
       Object.assign(process.env, {
         DATABASE_URL: storage.databaseUrl,
         AMBIT_SECRET: storage.secret,
         AMBIT_URL: config.url,
       });
-    else shareWithNext(app);
-    const toNext = await startNext(root, config, listening, dev, cleanup);
+    const site = await (dev ? openSite(options, listening.server) : startSiteThread(options, app, stop));
+    cleanup.add(() => site.close());
     listening.open((req, res) => {
       const request = new NodeRequest(req, config.trustedProxies);
       if (!dev && !NEXT_PATHS.test(request.path)) return void serveNode(app.handler, request, res);
       req.headers["x-forwarded-for"] = request.clientAddress();
-      toNext(req, res);
+      site.listener(req, res);
     });
     // Again, so that requests drain while the app and the database are still there for them.
     cleanup.add(() => listening.close());
@@ -57,25 +58,4 @@ export async function serve(root: string, { dev = false } = {}): Promise<void> {
   } finally {
     await cleanup.run();
   }
-}
-
-async function startNext(
-  root: string,
-  config: Config,
-  { server }: Listening,
-  dev: boolean,
-  cleanup: Cleanup,
-): Promise<Listener> {
-  // next-auth builds its redirects from AUTH_URL, and React picks its build from NODE_ENV when it is first imported.
-  Object.assign(process.env, {
-    AUTH_URL: config.url,
-    NODE_ENV: dev ? "development" : "production",
-    NEXT_TELEMETRY_DISABLED: "1",
-  });
-  const { default: next } = await import("next");
-  const site = next({ dev, dir: root, hostname: config.host, port: config.port, httpServer: server, quiet: !dev });
-  await site.prepare();
-  cleanup.add(() => site.close());
-  const handle = site.getRequestHandler();
-  return (req, res) => void handle(req, res).catch(() => res.destroy());
 }

@@ -7,12 +7,15 @@ import { SIGN_IN_LIFETIME, signIn, signOut } from "./sign-in";
 
 export type ConsoleSignIn = ReturnType<typeof signInFromConsole>;
 
-/** What next-auth needs. Only plain data crosses it, because Next.js has its own copy of every class. */
+/** What next-auth needs. Only plain data crosses it, because Next.js runs on another thread. */
 export function signInFromConsole(platform: Platform) {
   return {
-    cookieName: sessionCookieName(platform.config),
-    cookieSecret: platform.secrets.cookieSecret,
-    maxAgeSeconds: SIGN_IN_LIFETIME / SECOND,
+    session: {
+      cookieName: sessionCookieName(platform.config),
+      secret: platform.secrets.cookieSecret,
+      secure: platform.config.url.startsWith("https:"),
+      maxAge: SIGN_IN_LIFETIME / SECOND,
+    },
 
     async signIn(form: unknown, address: string): Promise<{ id: string } | { refused: string }> {
       const { data: credentials } = Credentials.safeParse(form);

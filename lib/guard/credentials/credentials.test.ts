@@ -69,13 +69,16 @@ describe("X-Tenant-ID", () => {
 describe("the console's cookie", () => {
   const { consoleSignIn } = server.app;
 
-  async function session(secret = consoleSignIn.cookieSecret) {
+  async function session(secret = consoleSignIn.session.secret) {
     const { id } = await consoleSignIn.signIn({ email: OPERATOR, password: PASSWORD }, "127.0.0.1");
-    const cookie = await encode({ token: { sub: id }, secret, salt: consoleSignIn.cookieName });
-    return Object.assign(server.anonymous.with({ cookie: `theme=dark; ${consoleSignIn.cookieName}=${cookie}` }), {
-      id,
-      cookie,
-    });
+    const cookie = await encode({ token: { sub: id }, secret, salt: consoleSignIn.session.cookieName });
+    return Object.assign(
+      server.anonymous.with({ cookie: `theme=dark; ${consoleSignIn.session.cookieName}=${cookie}` }),
+      {
+        id,
+        cookie,
+      },
+    );
   }
 
   test("reads from anywhere, and writes only from the console's origin", async () => {

@@ -2,20 +2,20 @@ import NextAuth, { CredentialsSignin } from "next-auth";
 import Credentials from "next-auth/providers/credentials";
 import { NextRequest } from "next/server";
 import { forwardedAddress, readBody } from "@/lib/http/fetch-mount";
-import { appInNext } from "@/lib/server/shared-app";
+import { currentHost } from "@/lib/server/next/host";
 
 const MAX_FORM_BYTES = 16 * 1024;
 
 /** next-auth only seals the sign-in's id into a cookie. The guard reads the cookie and decides what it is worth. */
 const { handlers } = NextAuth(async () => {
-  const { consoleSignIn, platform } = await appInNext();
-  const secure = platform.config.url.startsWith("https:");
+  const { consoleSignIn } = await currentHost();
+  const { cookieName, secret, secure, maxAge } = consoleSignIn.session;
   return {
-    secret: consoleSignIn.cookieSecret,
+    secret,
     trustHost: true,
     useSecureCookies: secure,
-    session: { strategy: "jwt", maxAge: consoleSignIn.maxAgeSeconds },
-    cookies: { sessionToken: { name: consoleSignIn.cookieName } },
+    session: { strategy: "jwt", maxAge },
+    cookies: { sessionToken: { name: cookieName } },
     pages: { signIn: "/console/sign-in", error: "/console/sign-in" },
     providers: [
       Credentials({
@@ -34,7 +34,7 @@ const { handlers } = NextAuth(async () => {
     },
     logger: {
       error(error) {
-        if (!(error instanceof CredentialsSignin)) platform.log.warn({ err: error }, "next-auth refused a request");
+        if (!(error instanceof CredentialsSignin)) console.warn(`next-auth: ${error.message}`);
       },
     },
   };

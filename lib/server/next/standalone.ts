@@ -1,7 +1,7 @@
 import { readConfig } from "@/lib/platform/config";
 import { StartupError } from "@/lib/platform/startup-error";
-import { openApp, type App } from "./app";
-import { ensureOwner } from "./first-owner";
+import { openApp, type App } from "../app";
+import { ensureOwner } from "../first-owner";
 
 /** The app inside a Next.js process, which cannot own an embedded database because it gets no chance to stop one. */
 export async function openStandalone(): Promise<App> {

@@ -1,0 +1,52 @@
+import { connect } from "node:net";
+
+export const CONNECTIONS = 64;
+
+export function post(path, headers, body) {
+  const json = JSON.stringify(body);
+  const all = {
+    host: "127.0.0.1",
+    "content-type": "application/json",
+    "content-length": Buffer.byteLength(json),
+    ...headers,
+  };
+  return Buffer.from(
+    [`POST ${path} HTTP/1.1`, ...Object.entries(all).map(([name, value]) => `${name}: ${value}`), "", json].join(
+      "\r\n",
+    ),
+  );
+}
+
+/**
+ * Sends prepared requests round-robin to a loopback port, one at a time on each connection. Returns how many were
+ * answered and at what rate, and throws unless every reply is a 200 that ends in `ending`.
+ *
+ * It works on raw sockets because an HTTP client in JavaScript is slower than a bare server, and would flatter every
+ * ratio to it.
+ */
+export async function load({ port, requests, ending }, seconds) {
+  const start = performance.now();
+  const deadline = start + seconds * 1000;
+  let sent = 0;
+  const drive = () =>
+    new Promise((resolve, reject) => {
+      let reply = "";
+      const send = () => socket.write(requests[sent++ % requests.length]);
+      const onData = (length, buffer) => {
+        reply += buffer.latin1Slice(0, length);
+        if (!reply.endsWith("}")) return;
+        if (!reply.startsWith("HTTP/1.1 200") || !reply.endsWith(ending))
+          return void socket.destroy(new Error(`Unexpected reply:\n${reply}`));
+        reply = "";
+        if (performance.now() < deadline) send();
+        else socket.end(resolve);
+      };
+      const socket = connect(
+        { host: "127.0.0.1", port, noDelay: true, onread: { buffer: Buffer.alloc(16_384), callback: onData } },
+        send,
+      );
+      socket.setTimeout(30_000, () => socket.destroy(new Error("No reply for 30 s"))).on("error", reject);
+    });
+  await Promise.all(Array.from({ length: CONNECTIONS }, drive));
+  return { answered: sent, rate: (sent * 1000) / (performance.now() - start) };
+}

@@ -1,0 +1,23 @@
+export const ROUNDS = 9;
+
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+
+/** Runs each contender once to warm up, then in turns, so that a noisy moment hits them alike. Returns the medians. */
+export async function inTurns(contenders) {
+  const results = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
+  for (let round = 0; round <= ROUNDS; round++) {
+    for (const [name, measure] of Object.entries(contenders)) results[name].push(await measure());
+  }
+  return Object.fromEntries(Object.entries(results).map(([name, values]) => [name, median(values.slice(1))]));
+}
+
+export function report(label, value, unit) {
+  console.log(`  ${label.padEnd(44)}${Math.round(value).toLocaleString("en").padStart(8)} ${unit}`);
+}
+
+export function reportRatio(label, ratio, target) {
+  console.log(
+    `  ${label.padEnd(44)}${ratio.toFixed(2).padStart(8)} (target ${target}: ${ratio >= target ? "met" : "MISSED"})`,
+  );
+  if (ratio < target) process.exitCode = 1;
+}

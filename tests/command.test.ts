@@ -1,0 +1,135 @@
+// The built `ambit` command, as an operator meets it.
+import { readFile, rm } from "node:fs/promises";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { VERSION } from "@/lib/platform/version";
+import { freePort } from "@/lib/server/embedded/cluster";
+import { Client } from "./support/client";
+import { serveHttp } from "./support/loopback";
+import { logIn, PASSWORD, TestOrg } from "./support/org";
+import { query } from "./support/postgres";
+import { AMBIT, launch, scratchFolder, serveAmbit } from "./support/process";
+import { cleanup, createDatabase, OPERATOR, ROOT, SECRET, startReplica } from "./support/server";
+
+const INIT = { AMBIT_INIT_EMAIL: OPERATOR, AMBIT_INIT_PASSWORD: PASSWORD };
+const scratch = await scratchFolder();
+cleanup.add(() => rm(scratch, { recursive: true }));
+
+const ambit = (args, env = {}) => launch([...AMBIT, ...args], env).exited;
+
+async function serve(env) {
+  const server = await serveAmbit(env);
+  cleanup.add(server.stop);
+  return server;
+}
+
+async function expectOneLine(env, explanation) {
+  const { code, stderr } = await ambit(["serve"], env);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^ambit: .*\n$/)]);
+  expect(stderr).toContain(explanation);
+  return stderr;
+}
+
+test("--version, --help and a mistyped command", async () => {
+  expect(await ambit(["--version"])).toMatchObject({ code: 0, stdout: `${VERSION}\n` });
+  expect(await ambit(["serve", "--help"])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("ambit reset-password"),
+  });
+  expect(await ambit(["sevre"])).toMatchObject({ code: 2, stderr: expect.stringContaining("ambit --help") });
+});
+
+describe("one line explains", () => {
+  test("a taken port", async () => {
+    const { port } = await serveHttp(() => undefined);
+    await expectOneLine({ PORT: String(port), AMBIT_DATA_DIR: scratch }, `Port ${port} on 127.0.0.1 is already in use`);
+  });
+
+  test("an unreachable database, without its password", async () => {
+    const DATABASE_URL = `postgres://ambit:not-for-logs@127.0.0.1:${await freePort()}/ambit`;
+    expect(
+      await expectOneLine({ DATABASE_URL, AMBIT_SECRET: SECRET }, "Cannot reach the database in DATABASE_URL"),
+    ).not.toContain("not-for-logs");
+  });
+
+  test("a missing or changed secret, and a database from a newer version", async () => {
+    const { databaseUrl: DATABASE_URL } = await startReplica(await createDatabase());
+    await expectOneLine({ DATABASE_URL }, "AMBIT_SECRET is required");
+    await expectOneLine({ DATABASE_URL, AMBIT_SECRET: `another ${SECRET}` }, "The secret has changed");
+    await query(
+      DATABASE_URL,
+      "INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at) VALUES ('', '', '2999_later', now())",
+    );
+    await expectOneLine({ DATABASE_URL, AMBIT_SECRET: SECRET }, "from a newer Ambit");
+  });
+
+  test("a bad setting", () =>
+    expectOneLine({ AMBIT_URL: "ambit.example" }, "AMBIT_URL must be an http or https origin"));
+});
+
+test("the embedded database is exclusive, survives kill -9, and stops cleanly on Ctrl-C", async () => {
+  const env = { ...INIT, AMBIT_DATA_DIR: path.join(scratch, "with a space") };
+  const pidFile = path.join(env.AMBIT_DATA_DIR, "postgres", "postmaster.pid");
+  const first = await serve(env);
+  const org = await TestOrg.create(await logIn(first.url, OPERATOR));
+  const key = await org.key(["agents:read"]);
+  await expectOneLine(env, "Another Ambit is running on");
+
+  await first.signal("SIGKILL");
+  const second = await serve(env);
+  expect(await key.on(second).status("/agents")).toBe(200);
+  expect(await second.stop()).toMatchObject({ code: 0, stderr: "" });
+  await expect(readFile(pidFile)).rejects.toThrow("ENOENT");
+
+  await expectOneLine({ ...env, AMBIT_SECRET: SECRET }, "The secret has changed");
+  const third = await serve(env);
+  expect((await org.owner.on(third).must("GET", `/agent-api-keys/${key.id}/usage`)).totals.accepted).toBe(1);
+
+  process.kill(parseInt(await readFile(pidFile, "utf8")), "SIGKILL");
+  expect(await third.exited).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("ambit: The embedded database stopped"),
+  });
+  expect(await key.on(await serve(env)).status("/agents")).toBe(200);
+});
+
+test("reset-password works beside a running server and with none", async () => {
+  const env = { AMBIT_DATA_DIR: path.join(scratch, "reset") };
+  const reset = async () => (await ambit(["reset-password", OPERATOR], env)).stdout.trim().split(/\s+/).at(-1);
+  const server = await serve({ ...env, ...INIT });
+  const before = await logIn(server.url, OPERATOR);
+  expect(await (await logIn(server.url, OPERATOR, await reset())).status()).toBe(200);
+  expect(await before.status()).toBe(401);
+  expect(await ambit(["reset-password", "nobody@example.com"], env)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("No account"),
+  });
+
+  await server.stop();
+  const password = await reset();
+  expect(await (await logIn((await serve(env)).url, OPERATOR, password)).status()).toBe(200);
+});
+
+test("`next start` serves the API through the catch-all route", async () => {
+  const port = await freePort();
+  const next = launch(
+    [process.execPath, "node_modules/next/dist/bin/next", "start", "--hostname", "127.0.0.1"],
+    {
+      ...INIT,
+      PORT: String(port),
+      DATABASE_URL: await createDatabase(),
+      AMBIT_SECRET: SECRET,
+      NEXT_TELEMETRY_DISABLED: "1",
+    },
+    { cwd: ROOT },
+  );
+  cleanup.add(() => next.signal("SIGKILL"));
+  await next.printed(/Ready/);
+  const url = `http://127.0.0.1:${port}`;
+  const key = await (await TestOrg.create(await logIn(url, OPERATOR))).key(["agents:worker:read"]);
+  expect([
+    await key.status("/agents/"),
+    await key.status("/agents/other"),
+    await new Client(url).status("/agents"),
+  ]).toEqual([200, 403, 401]);
+});
