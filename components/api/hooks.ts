@@ -30,7 +30,7 @@ export function usePages<Id extends PagedId>(
   const result = useInfiniteQuery({
     queryKey: [id, "pages", query],
     queryFn: async ({ pageParam: cursor }) => {
-      const reply = await call(id, { query: { ...query, cursor } } as Args<Id>);
+      const reply = await call(id, { query: { ...query, cursor } });
       return reply as unknown as { data: Item<Id>[]; page: { nextCursor: string | null } };
     },
     initialPageParam: "",

@@ -19,7 +19,7 @@ export function parseAll(scopes: readonly string[]): Scope[] {
 }
 
 /** The spelling that the grid uses, so that `agents:*:read` lights the same cell as `agents:read`. */
-export function cellOf({ resource, id, action }: Scope): string {
+function cellOf({ resource, id, action }: Scope): string {
   return formatScope(resource, id, action);
 }
 

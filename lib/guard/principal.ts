@@ -7,7 +7,7 @@ export interface Actor {
   readonly name: string;
 }
 
-export interface MemberIdentity {
+interface MemberIdentity {
   readonly id: string;
   readonly userId: string;
   readonly email: string;
@@ -41,7 +41,7 @@ interface UserKeyHolder extends Common {
   readonly member: MemberIdentity;
 }
 
-export interface AgentKeyHolder extends Common {
+interface AgentKeyHolder extends Common {
   readonly kind: "agent_key";
   readonly keyId: string;
   readonly status: "active" | "rotated" | "revoked";

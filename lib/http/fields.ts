@@ -19,7 +19,7 @@ export const Slug = (max: number) =>
     .regex(/^[\w.-]+$/, "must be made of letters, digits, _, - and .")
     .refine((slug) => slug !== "." && slug !== "..", "cannot be . or .., which no URL can reach");
 
-export const Uuid = z.string().refine(isUuid, "must be a UUID").toLowerCase();
+const Uuid = z.string().refine(isUuid, "must be a UUID").toLowerCase();
 
 /** The `:id` of something that has a UUID. The description is the noun in its 404. */
 export const idOf = (noun: string) => z.object({ id: Uuid }).describe(noun);

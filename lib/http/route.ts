@@ -35,7 +35,7 @@ interface Shape<Id, P extends Schema, Q extends Schema, B extends Schema, R exte
   readonly status?: 201;
 }
 
-export interface Input<
+interface Input<
   P extends Schema = z.ZodType,
   Q extends Schema = z.ZodType,
   B extends Schema = z.ZodType,
@@ -116,7 +116,7 @@ export function route<
   B extends Schema = undefined,
   R extends Schema = undefined,
 >(definition: Reading<Id, C, P, Q, B, R>): Typed<Id, P, Q, B, R> {
-  return { ...definition, kind: "read" } as ReadRoute;
+  return { ...definition, kind: "read" };
 }
 
 /** A guarded route that runs in one transaction, under its org's lock, with its caller checked again. */
@@ -139,7 +139,7 @@ export function publicRoute<
   B extends Schema = undefined,
   R extends Schema = undefined,
 >(definition: Public<Id, P, Q, B, R>): Typed<Id, P, Q, B, R> {
-  return { ...definition, kind: "public" } as PublicRoute;
+  return { ...definition, kind: "public" };
 }
 
 export function methodAndPath({ id }: Pick<Route, "id">): [Method, string] {

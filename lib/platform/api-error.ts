@@ -15,7 +15,7 @@ const STATUS = {
 
 export type ErrorCode = keyof typeof STATUS;
 
-export interface FieldError {
+interface FieldError {
   readonly field: string;
   readonly reason: string;
 }

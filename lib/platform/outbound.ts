@@ -16,7 +16,7 @@ export interface OutboundLimits {
 }
 
 /** Its message is safe to show to whoever configured the URL. */
-export class OutboundError extends Error {}
+class OutboundError extends Error {}
 
 /** The only way out of the server. It connects to the address that it checked, and follows no redirect. */
 export class Outbound {

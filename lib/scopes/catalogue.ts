@@ -11,7 +11,7 @@ export const CATEGORIES = [
   "custom",
 ] as const;
 
-export type Category = (typeof CATEGORIES)[number];
+type Category = (typeof CATEGORIES)[number];
 
 export interface ScopeDefinition {
   readonly scope: string;

@@ -3,7 +3,7 @@ import { Line, Slug, Text } from "@/lib/http/fields";
 import { isUuid } from "@/lib/scopes/grammar";
 
 /** Routes take a name or a UUID, so a name must not look like one. */
-export const AgentName = Slug(128).refine((name) => !isUuid(name), "must not be shaped like a UUID");
+const AgentName = Slug(128).refine((name) => !isUuid(name), "must not be shaped like a UUID");
 
 export function isName(text: string): boolean {
   return AgentName.safeParse(text).success;

@@ -105,12 +105,12 @@ test.each([
 });
 
 test("a JWKS that cannot be fetched is a 503, and one that lacks the key a 401", async () => {
-  let keys;
-  const { url } = await serveHttp((_, res) => res.writeHead(keys ? 200 : 500).end(JSON.stringify({ keys })));
+  const keys = [];
+  const { url } = await serveHttp((_, res) => res.writeHead(keys.length > 0 ? 200 : 500).end(JSON.stringify({ keys })));
   const claims = claimsFor((await register({ algorithm: "EdDSA", jwksUrl: url })).body.data);
   const status = (kid) => statusWith(claims, { alg: "EdDSA", kid }, PAIRS.EdDSA.privateKey);
   expect(await status("current")).toBe(503);
-  keys = [{ ...jwk(PAIRS.EdDSA), kid: "current" }];
+  keys.push({ ...jwk(PAIRS.EdDSA), kid: "current" });
   expect([await status("current"), await status("retired")]).toEqual([200, 401]);
 });
 
