@@ -1,3 +1,4 @@
+import { buildAroundGlobalLink } from "./global-git-install.js";
 import { build, generate, install, NESTED } from "./steps.js";
 
 const { npm_command: npmCommand = "", _PACOTE_NO_PREPARE_: installingFromGit } = process.env;
@@ -14,7 +15,7 @@ const targets = {
   prepare() {
     const inCheckout =
       ["ci", "install"].includes(npmCommand) && !installingFromGit && process.env.npm_config_global !== "true";
-    if (!inCheckout && !process.env[NESTED]) build();
+    if (!inCheckout && !process.env[NESTED]) buildAroundGlobalLink(build);
   },
 };
 

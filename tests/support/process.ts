@@ -27,8 +27,9 @@ export function launch([command, ...args], env, options = {}) {
         const check = () => pattern.test(output.stdout) && resolve(pattern.exec(output.stdout));
         check();
         child.stdout.on("data", check);
-        void exited.then(({ code, stderr }) =>
-          reject(new Error(`Exited with ${code} before printing ${pattern}: ${stderr}`)),
+        exited.then(
+          ({ code, stderr }) => reject(new Error(`Exited with ${code} before printing ${pattern}: ${stderr}`)),
+          reject,
         );
       }),
     /** To the whole group, as a terminal sends Ctrl-C. */
