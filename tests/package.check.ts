@@ -1,6 +1,6 @@
 // Installs Ambit outside the checkout, as users do. It needs the npm registry, so `npm test` leaves it to CI.
 import { execFile } from "node:child_process";
-import { chmod, chown, mkdir, rm } from "node:fs/promises";
+import { chmod, chown, mkdir, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
@@ -24,13 +24,19 @@ const env = Object.fromEntries(
 const npm = async (args, cwd = scratch) =>
   (await promisify(execFile)("npm", args, { cwd, env, maxBuffer: 1e8 })).stdout;
 
+/** Each installs into a folder, and returns the command. */
 const SOURCES = {
-  async "npm pack"() {
+  async "npm pack"(prefix) {
     const printed = await npm(["pack", "--silent", "--pack-destination", scratch], ROOT);
-    return path.join(scratch, printed.trim().split("\n").at(-1));
+    await npm(["install", "--global", "--prefix", prefix, path.join(scratch, printed.trim().split("\n").at(-1))]);
+    return path.join(prefix, "bin", "ambit");
   },
   // This installs the last commit, not the working tree.
-  "a git URL": () => `git+${pathToFileURL(ROOT).href}`,
+  async "a git URL"(prefix) {
+    await writeFile(path.join(prefix, "package.json"), "{}");
+    await npm(["install", `git+${pathToFileURL(ROOT).href}`], prefix);
+    return path.join(prefix, "node_modules", ".bin", "ambit");
+  },
 };
 
 async function runStory(command, env, account) {
@@ -54,13 +60,13 @@ async function runStory(command, env, account) {
   }
 }
 
-describe.each(Object.entries(SOURCES))("installed from %s", (name, source) => {
+describe.each(Object.entries(SOURCES))("installed from %s", (name, install) => {
   const prefix = path.join(scratch, name.replaceAll(" ", "-"));
-  const command = [path.join(prefix, "bin", "ambit")];
+  const command = [];
 
   test("it runs for the user who installed it, even from a folder that only they can enter", async () => {
     await mkdir(prefix, { mode: 0o700 });
-    await npm(["install", "--global", "--prefix", prefix, await source()]);
+    command.push(await install(prefix));
     await runStory(command, { AMBIT_DATA_DIR: path.join(prefix, "data") });
   });
 
