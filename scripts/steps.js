@@ -19,7 +19,8 @@ export function run(command, env = {}) {
   const { status } = spawnSync(command, {
     cwd: root,
     shell: true,
-    stdio: "inherit",
+    // Scripts read the standard output of `npm pack` for the name of the file.
+    stdio: ["inherit", process.env.npm_command === "pack" ? process.stderr : "inherit", "inherit"],
     env: {
       ...process.env,
       PATH: [path.join(root, "node_modules", ".bin"), process.env.PATH].join(path.delimiter),

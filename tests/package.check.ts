@@ -28,7 +28,7 @@ const npm = async (args, cwd = scratch) =>
 const SOURCES = {
   async "npm pack"(prefix) {
     const printed = await npm(["pack", "--silent", "--pack-destination", scratch], ROOT);
-    await npm(["install", "--global", "--prefix", prefix, path.join(scratch, printed.trim().split("\n").at(-1))]);
+    await npm(["install", "--global", "--prefix", prefix, path.join(scratch, printed.trim())]);
     return path.join(prefix, "bin", "ambit");
   },
   // This installs the last commit, not the working tree.

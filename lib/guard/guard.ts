@@ -32,6 +32,8 @@ interface Cached {
   readonly reusableUntil: number;
 }
 
+const SAFE_METHODS = ["GET", "HEAD"];
+
 /** The cache is bounded by scopes, not entries, because one principal may hold thousands. */
 const CACHED_SCOPES = 500_000;
 const SCOPES_PER_ENTRY = 8;
@@ -85,7 +87,11 @@ export class Guard {
     if (presented.tenant !== undefined && presented.tenant !== principal.orgId) {
       throw forbidden("X-Tenant-ID names an organization that this credential does not belong to.");
     }
-    if (presented.inCookie && request.method !== "GET" && !this.#origins.includes(request.header("origin") ?? "")) {
+    if (
+      presented.inCookie &&
+      !SAFE_METHODS.includes(request.method) &&
+      !this.#origins.includes(request.header("origin") ?? "")
+    ) {
       const { url } = this.platform.config;
       throw forbidden(
         `A session can make changes only from ${url}. If the console is served elsewhere, set AMBIT_URL.`,

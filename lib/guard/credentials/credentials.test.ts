@@ -85,6 +85,7 @@ describe("the console's cookie", () => {
     const browser = await session();
     const rename = async (headers) => (await browser.with(headers).patch("/v1/org", { name: "Renamed" })).status;
     expect((await browser.must("GET", "/v1/me")).credential).toBe("session");
+    expect((await browser.send("HEAD", "/v1/me")).status).toBe(200);
     expect(await rename({})).toBe(403);
     expect(await rename({ origin: "null" })).toBe(403);
     expect(await rename({ origin: "http://127.0.0.1:1" })).toBe(403);
