@@ -10,8 +10,9 @@ import { startSession } from "./start-session";
 import { useLinkToken } from "./use-link-token";
 
 export function InvitationPage() {
-  const token = useLinkToken() ?? "";
-  const incomplete = useLinkToken() === "" ? new Error("This link is incomplete. Ask for it again.") : null;
+  const linkToken = useLinkToken();
+  const token = linkToken ?? "";
+  const incomplete = linkToken === "" ? new Error("This link is incomplete. Ask for it again.") : null;
   const { data, error } = useQuery({
     queryKey: ["invitation", token],
     queryFn: () => call("POST /auth/preview-invitation", { body: { token } }),

@@ -62,10 +62,8 @@ async function serveRead(route: ReadRoute, visit: Visit): Promise<string | undef
   const { platform, guard, router } = services;
   const org = readOrg(platform, caller.principal);
   assertLive(org.caller, org.now.getTime());
-  // The hot path: it waits only where there is something to wait for.
-  const admission = guard.admit(caller, request);
-  if (admission) await admission;
-  if (route.access.decide || route.access.only) await authorize(route.access, org, visit);
+  await guard.admit(caller, request);
+  await authorize(route.access, org, visit);
   const { params, query, body } = await parseInput(route, request, rawParams);
   return serialize(route, await route.handle({ platform, guard, router, params, query, body, org, outcome }));
 }

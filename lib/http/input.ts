@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
+import { isStorable } from "@/lib/platform/database";
 import type { ApiRequest, Bytes } from "./exchange";
 import type { Route } from "./route";
 
@@ -7,8 +8,6 @@ const MAX_BODY_BYTES = 1024 * 1024;
 const MAX_JSON_DEPTH = 32;
 const MAX_REPORTED_ERRORS = 20;
 
-/** Postgres stores neither a NUL nor half of a surrogate pair. */
-const UNSTORABLE = /[\0\p{Cs}]/u;
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
 export interface ParsedInput {
@@ -58,7 +57,7 @@ function parseJson(bytes: Bytes): unknown {
 
 function assertStorable(value: unknown, field: string, depth: number): void {
   if (typeof value === "string") {
-    if (UNSTORABLE.test(value)) throw invalid(field, "must not contain a NUL or an unpaired surrogate");
+    if (!isStorable(value)) throw invalid(field, "must not contain a NUL or an unpaired surrogate");
   } else if (typeof value === "object" && value !== null) {
     if (depth === MAX_JSON_DEPTH) throw invalid(field, `is nested more than ${MAX_JSON_DEPTH} levels deep`);
     for (const [key, member] of Object.entries(value)) {

@@ -55,6 +55,11 @@ export function given<T extends object>(values: T): Partial<T> {
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
 }
 
+/** Postgres stores neither a NUL nor half of a surrogate pair. */
+export function isStorable(text: string): boolean {
+  return !/[\0\p{Cs}]/u.test(text);
+}
+
 export function isUniqueViolation(error: unknown): boolean {
   return errorCode(error) === "P2002";
 }

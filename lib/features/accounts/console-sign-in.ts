@@ -1,6 +1,7 @@
 import { sessionCookieName } from "@/lib/guard/credentials/session-cookie";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
+import { isStorable } from "@/lib/platform/database";
 import type { Platform } from "@/lib/platform/platform";
 import { Credentials } from "./schemas";
 import { SIGN_IN_LIFETIME, signIn, signOut } from "./sign-in";
@@ -19,7 +20,7 @@ export function signInFromConsole(platform: Platform) {
 
     async signIn(form: unknown, address: string): Promise<{ id: string } | { refused: string }> {
       const { data: credentials } = Credentials.safeParse(form);
-      if (!credentials || credentials.email.includes("\0")) return { refused: "unauthorized" };
+      if (!credentials || !isStorable(credentials.email)) return { refused: "unauthorized" };
       try {
         return { id: (await signIn(platform, credentials, address)).id };
       } catch (error) {

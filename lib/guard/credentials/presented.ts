@@ -1,5 +1,6 @@
 import { decodeJwt } from "jose";
 import { unauthorized } from "@/lib/platform/api-error";
+import { isStorable } from "@/lib/platform/database";
 import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { ACCESS_TOKEN_AUDIENCE, verifyAccessToken } from "./access-token";
@@ -64,7 +65,7 @@ function claimedAudiences(token: string): string[] {
   } catch {
     throw unauthorized("Authentication failed.");
   }
-  const audiences = [claim].flat().filter((aud): aud is string => typeof aud === "string" && !/[\0\p{Cs}]/u.test(aud));
+  const audiences = [claim].flat().filter((aud): aud is string => typeof aud === "string" && isStorable(aud));
   if (audiences.length === 0) throw unauthorized('This token has no "aud" claim.');
   return audiences;
 }
