@@ -3,8 +3,10 @@ import { describe, expect, test } from "vitest";
 import { ROUTES } from "@/lib/features/routes";
 import { envelopeOf } from "@/lib/http/envelopes";
 import { methodAndPath } from "@/lib/http/route";
+import { addUpstream, connect } from "./support/gateway";
 import { PREREQUISITES, unique } from "./support/org";
 import { startServer } from "./support/server";
+import { tool } from "./support/upstream";
 
 const server = await startServer();
 const routes = Object.values(ROUTES).flat();
@@ -15,8 +17,36 @@ const cases = (list) => list.map((route) => [route.id, route]);
 
 const agentUuid = async (org) => (await org.agent()).metadata.uuid;
 
-/** The path before a parameter → how to make something that it can name. */
+const named = (path, fields) => async (org) =>
+  (await org.owner.must("POST", path, { name: unique("name"), ...fields })).name;
+
+/** An agent with one of everything that a route can take away. */
+async function equippedAgent(org) {
+  await org.owner.post("/admin/roles", { name: "held", tools: [] });
+  await org.owner.post("/admin/roles", { name: "spare", tools: [] });
+  const name = await named("/admin/agents", { allowed_tools: ["held"] })(org);
+  await org.owner.must("POST", `/admin/agents/${name}/roles`, { role: "held" });
+  return name;
+}
+
+async function pendingApproval(org) {
+  const agent = await named("/admin/agents", { allowed_tools: ["*"], approval_required_tools: ["*"] })(org);
+  const mcp = await connect(await org.key(["tool:*"], { agent }));
+  return (await mcp.call("echo", {}, { wait: 0 })).approval;
+}
+
+const mcpServer = (org) => named("/admin/mcp/servers", { url: upstream.url, tool_prefix: `${unique("prefix")}.` })(org);
+
+/** A route, or the path before its first parameter → how to make something that the parameter can name. */
 const RESOURCES = {
+  "/admin/agents": equippedAgent,
+  "POST /admin/agents/:id/unrevoke": async (org) =>
+    (await org.owner.must("POST", `/admin/agents/${await agentUuid(org)}/revoke`)).id,
+  "/api/v1/agents": agentUuid,
+  "/admin/roles": named("/admin/roles", { tools: [] }),
+  "/admin/groups": named("/admin/groups"),
+  "/admin/mcp/servers": mcpServer,
+  "/approvals": pendingApproval,
   "/agents": agentUuid,
   "/v1/agents": agentUuid,
   "/agent-api-keys": async (org) => (await org.key(["ci:read"])).id,
@@ -44,19 +74,41 @@ const BODIES = {
     audience: unique("aud"),
     key: "k".repeat(32),
   }),
+  "POST /admin/agents": () => ({ name: unique("agent") }),
+  "PATCH /admin/agents/:id": () => ({ description: "Edited" }),
+  "POST /admin/agents/:id/tools": () => ({ tools: ["more"] }),
+  "DELETE /admin/agents/:id/tools": () => ({ tools: ["held"] }),
+  "PUT /admin/agents/:id/approval-required-tools": () => ({ tools: ["held"] }),
+  "POST /admin/agents/:id/roles": () => ({ role: "spare" }),
+  "POST /v1/agent-token": () => ({ agent: "worker" }),
+  "PATCH /api/v1/agents/:id": () => ({ mcp_enabled: true }),
+  "POST /admin/roles": () => ({ name: unique("role"), tools: [] }),
+  "POST /admin/groups": () => ({ name: unique("group") }),
+  "PUT /admin/groups/:name/ceiling": () => ({ tools: [] }),
+  "PUT /admin/org/ceiling": () => ({ tools: ["*", unique("tool")] }),
+  "PUT /admin/server/ceiling": () => ({ tools: ["*", unique("tool")] }),
+  "POST /admin/mcp/servers": () => ({ name: unique("server"), url: upstream.url, tool_prefix: `${unique("prefix")}.` }),
+  "POST /admin/mcp/servers/:name/accept": async (client, name) => {
+    const tools = (await client.get(`/admin/mcp/servers/${name}`)).body.tools ?? [{ name: "none", digest: "" }];
+    return { tools: tools.map(({ name, digest }) => ({ name, digest })) };
+  },
+  "POST /approvals/:id/resolve": () => ({ status: "approved" }),
   "PATCH /v1/org": () => ({ name: "Renamed" }),
 };
 
-/** Fills the path's first parameter with `id`. */
-function call(client, route, id = "some-id") {
+/** Fills the path's first parameter with `id`. A later one names something that `RESOURCES` has put inside it. */
+const fill = (path, id) => path.replace(/:\w+/, id).replace(/:\w+/g, "held");
+
+async function call(client, route, id = "some-id") {
   const [method, path] = methodAndPath(route);
-  return client.send(method, path.replace(/:\w+/g, id), BODIES[route.id]?.());
+  // Reading a body's parts with a key would be counted against it too.
+  return client.send(method, fill(path, id), await BODIES[route.id]?.(client.secret ? org.owner : client, id));
 }
 
 async function makeResource(org, route) {
   const [, path] = methodAndPath(route);
   if (!path.includes(":")) return undefined;
-  const make = RESOURCES[path.split("/:")[0]];
+  const make = RESOURCES[route.id] ?? RESOURCES[path.split("/:")[0]];
   if (!make) throw new Error(`Add a way to make the resource of ${route.id} to RESOURCES`);
   return make(org);
 }
@@ -68,6 +120,9 @@ function expectError(reply, route, status) {
 
 const org = await server.newOrg();
 const otherOrg = await server.newOrg();
+const upstream = await addUpstream(org, { echo: tool("Echoes") });
+await otherOrg.owner.must("POST", "/admin/mcp/servers", { name: "shared", url: upstream.url });
+await equippedAgent(org);
 
 test("only these routes take no credential", () => {
   expect(
@@ -95,7 +150,14 @@ test("only these routes take no scope", () => {
       .filter((route) => !route.access.scope)
       .map(({ id }) => id)
       .sort(),
-  ).toEqual(["GET /v1/me", "GET /v1/scopes", "POST /v1/authorize", "POST /v1/me/password", "POST /v1/orgs"]);
+  ).toEqual([
+    "GET /v1/me",
+    "GET /v1/scopes",
+    "POST /mcp",
+    "POST /v1/authorize",
+    "POST /v1/me/password",
+    "POST /v1/orgs",
+  ]);
 });
 
 describe("401", async () => {
@@ -117,6 +179,17 @@ describe("403 for a key with an unrelated scope, counted against the key", () =>
     expectError(await call(key, route), route, 403);
     expect((await org.owner.must("GET", `/agent-api-keys/${key.id}/usage`)).totals).toEqual({ accepted: 0, denied: 1 });
   });
+});
+
+test("an agent token reaches only the gateway and /v1/authorize, even with a ceiling that holds more", async () => {
+  const { id } = await org.agent();
+  await org.owner.must("PUT", `/v1/agents/${id}/scopes`, {
+    scopes: ["agent_os:admin", "agent:*", "admin:*", "auth:admin"],
+  });
+  const token = await org.agentToken(id);
+  const reached = [];
+  for (const route of guarded) if ((await call(token, route)).status !== 403) reached.push(route.id);
+  expect(reached).toEqual(["POST /v1/authorize", "POST /mcp"]);
 });
 
 describe("403 that names the scope, for a member who holds everything else", async () => {
@@ -175,17 +248,18 @@ describe("every change is in the audit chain", () => {
 describe("no body is a 500", () => {
   test.each(cases(routes.filter((route) => route.body)))("%s", async (_, route) => {
     const [method, path] = methodAndPath(route);
-    const target = path.replace(/:\w+/g, (await makeResource(org, route)) ?? "");
+    const id = await makeResource(org, route);
+    const valid = await BODIES[route.id]?.(org.owner, id);
     const junk = [null, [], 1e99, { a: 1 }, [[null]], "x".repeat(300_000)];
     const fields = Object.keys(route.body.shape ?? {});
     const bodies = [
       "{",
       "null",
       "[]",
-      ...fields.flatMap((field) => junk.map((value) => ({ ...BODIES[route.id]?.(), [field]: value }))),
+      ...fields.flatMap((field) => junk.map((value) => ({ ...valid, [field]: value }))),
     ];
     for (const body of bodies) {
-      const reply = await org.owner.send(method, target, body);
+      const reply = await org.owner.send(method, fill(path, id), body);
       expect(reply.status, `${JSON.stringify(body).slice(0, 100)} → ${reply.text}`).toBeLessThan(500);
     }
   });

@@ -1,22 +1,34 @@
 import { accountRoutes } from "./accounts/routes";
+import { agentAdminRoutes } from "./agents/admin-routes";
+import { beeOsAgentRoutes } from "./agents/beeos-routes";
 import { agentRoutes } from "./agents/routes";
+import { approvalRoutes } from "./approvals/routes";
 import { auditRoutes } from "./audit/routes";
 import { catalogueRoutes } from "./catalogue/routes";
+import { gatewayRoutes } from "./gateway/routes";
 import { identityRoutes } from "./identity/routes";
 import { invitationRoutes } from "./invitations/routes";
 import { issuerRoutes } from "./issuers/routes";
 import { keyRoutes } from "./keys/routes";
+import { mcpServerRoutes } from "./mcp-servers/routes";
 import { memberRoutes } from "./members/routes";
 import { orgRoutes } from "./orgs/routes";
 import { roleRoutes } from "./roles/routes";
 import { setupRoutes } from "./setup/routes";
 import { systemRoutes } from "./system/routes";
+import { agentToolRoutes } from "./tools/agent-routes";
+import { toolRuleRoutes } from "./tools/rule-routes";
 import { userKeyRoutes } from "./user-keys/routes";
 
 /** Every route. The router, OpenAPI, the scope reference, the console's client and the access tests all read this. */
 export const ROUTES = {
   Identity: identityRoutes,
   Agents: agentRoutes,
+  "Agent administration": [...agentAdminRoutes, ...agentToolRoutes],
+  "Agents, by owner": beeOsAgentRoutes,
+  "Capability roles, groups and ceilings": toolRuleRoutes,
+  MCP: [...gatewayRoutes, ...mcpServerRoutes],
+  Approvals: approvalRoutes,
   "Agent keys": keyRoutes,
   Scopes: catalogueRoutes,
   Roles: roleRoutes,

@@ -11,7 +11,7 @@ export async function currentAuthority(
   if (actor.type === "member") return (await loadMember(db, { id: actor.id }))?.authority ?? NOTHING;
   if (actor.type === "agent_key") {
     const key = await db.agentKey.findFirst({ where: { id: actor.id }, include: { agent: true } });
-    return key && now.getTime() < keyEndsAt(key) ? keyAuthority(key.scopes, key.agent) : NOTHING;
+    return key && !key.agent.revoked && now.getTime() < keyEndsAt(key) ? keyAuthority(key.scopes, key.agent) : NOTHING;
   }
   if (actor.type === "issuer_token") {
     // The token itself is gone. Its issuer's ceiling is the part of its rights that the org can still change.

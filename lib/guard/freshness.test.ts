@@ -34,6 +34,11 @@ const CHANGES = {
     () => org.owner.must("PUT", "/v1/agents/worker/scopes", { scopes: [] }),
     REFUSED,
   ],
+  "revoking the agent": async (org) => [
+    await org.key(READ),
+    () => org.owner.must("POST", "/admin/agents/worker/revoke"),
+    GONE,
+  ],
   "deleting the org": async (org) => [await org.key(READ), () => org.owner.must("DELETE", "/v1/org"), GONE],
   async "editing a role"(org) {
     const member = await org.memberWith(...READ);

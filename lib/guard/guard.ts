@@ -7,7 +7,7 @@ import { IssuerKeys } from "./credentials/issuer-keys";
 import { readPresented, recognize, type Presented, type RequestHead } from "./credentials/presented";
 import { consoleOrigins, sessionCookieName } from "./credentials/session-cookie";
 import { DecisionLog } from "./decision-log";
-import { lockOrg } from "./org";
+import { lockedOrg, lockOrg, type OrgChange } from "./org";
 import type { Principal } from "./principal";
 import { spend } from "./rate-window";
 import { epochReader, ReadBarrier } from "./read-barrier";
@@ -102,10 +102,17 @@ export class Guard {
   }
 
   /**
-   * Locks the caller's org and returns who the caller is now. Somebody demoted while their request waited for the
-   * lock therefore acts with the rights that they have left.
+   * Runs `work` in a transaction that holds the org's lock, with the caller as they are now. Somebody demoted while
+   * their request waited therefore acts with the rights that they have left. Whether they are live is left to `work`.
    */
-  async lock(tx: Db, { principal, epoch, presented }: Caller): Promise<Principal> {
+  change<T>(caller: Caller, work: (org: OrgChange) => Promise<T>): Promise<T> {
+    return this.platform.prisma.$transaction(async (tx) => {
+      const principal = await this.#lock(tx, caller);
+      return work({ ...lockedOrg(this.platform, tx, principal.orgId, principal.actor), caller: principal });
+    });
+  }
+
+  async #lock(tx: Db, { principal, epoch, presented }: Caller): Promise<Principal> {
     if ((await lockOrg(tx, principal.orgId)) === epoch) return principal;
     const credential = await recognize(presented, this.platform, this.#issuerKeys);
     return (await credential.load(tx, principal.orgId)) ?? failed();

@@ -17,6 +17,8 @@ export interface LockedOrg {
   readonly id: string;
   readonly db: OrgData;
   readonly now: Date;
+  /** The same transaction, for the few things that belong to the whole server. */
+  readonly tx: Db;
   /** Adds an audit entry that commits with the change or not at all. */
   audit(action: string, target: string, details?: AuditDetails): Promise<void>;
 }
@@ -37,6 +39,19 @@ export async function lockOrg(tx: Db, orgId: string): Promise<string | undefined
   return rows[0]?.epoch;
 }
 
+export const SERVER_ACTOR: Actor = { type: "server", id: "server", name: "Ambit" };
+
+/** For what the server does by itself. Does nothing if the org is gone. */
+export function changeAsServer<T>(
+  platform: Platform,
+  orgId: string,
+  work: (org: LockedOrg) => Promise<T>,
+): Promise<T | undefined> {
+  return platform.prisma.$transaction(async (tx) =>
+    (await lockOrg(tx, orgId)) === undefined ? undefined : work(lockedOrg(platform, tx, orgId, SERVER_ACTOR)),
+  );
+}
+
 /** For a transaction that has locked the org, or has just created it. */
 export function lockedOrg({ clock, secrets }: Platform, tx: Db, orgId: string, actor: Actor): LockedOrg {
   const db = bindToOrg(tx, orgId);
@@ -45,6 +60,7 @@ export function lockedOrg({ clock, secrets }: Platform, tx: Db, orgId: string, a
     id: orgId,
     db,
     now,
+    tx,
     audit: (action, target, details = {}) =>
       appendEntry(db, secrets.auditKey, { orgId, at: now, actor, action, target, details }),
   };

@@ -2,7 +2,7 @@ import type { Authority } from "@/lib/scopes/layer";
 
 /** Who did something, as the audit log and the decision log name them. */
 export interface Actor {
-  readonly type: "member" | "agent_key" | "issuer_token" | "server";
+  readonly type: "member" | "agent_key" | "agent_token" | "issuer_token" | "server";
   readonly id: string;
   readonly name: string;
 }
@@ -50,6 +50,14 @@ interface AgentKeyHolder extends Common {
   readonly rateLimit: RateLimit | null;
 }
 
+interface AgentTokenHolder extends Common {
+  readonly kind: "agent_token";
+  readonly agent: { readonly id: string; readonly name: string };
+  /** The member who minted it. */
+  readonly sponsorId: string;
+  readonly sessionId: string | null;
+}
+
 interface IssuerTokenHolder extends Common {
   readonly kind: "issuer_token";
   readonly issuer: { readonly id: string; readonly name: string };
@@ -59,7 +67,12 @@ interface IssuerTokenHolder extends Common {
 }
 
 export type Person = SignedInPerson | UserKeyHolder;
-export type Principal = Person | AgentKeyHolder | IssuerTokenHolder;
+export type AgentPrincipal = AgentKeyHolder | AgentTokenHolder;
+export type Principal = Person | AgentPrincipal | IssuerTokenHolder;
+
+export function isAgent(principal: Principal): principal is AgentPrincipal {
+  return "agent" in principal;
+}
 
 export function isPerson(principal: Principal): principal is Person {
   return "member" in principal;
@@ -72,5 +85,5 @@ export function isSignedIn(principal: Principal): principal is SignedInPerson {
 /** The member who answers for what this caller does, if any. */
 export function sponsorOf(principal: Principal): string | null {
   if (isPerson(principal)) return principal.member.id;
-  return principal.kind === "agent_key" ? principal.sponsorId : null;
+  return isAgent(principal) ? principal.sponsorId : null;
 }

@@ -14,6 +14,8 @@ export interface Access<Caller extends Principal = Principal> {
   readonly description: string;
   /** Limits the route to some kinds of credential. */
   readonly only?: { readonly name: string; accepts(principal: Principal): principal is Caller };
+  /** An agent token is refused wherever this is not set. */
+  readonly takesAgentTokens?: true;
   decide?(org: Org, params: Readonly<Record<string, string>>): Decision | Promise<Decision>;
 }
 
@@ -49,11 +51,11 @@ export function needsOnSome(scope: BuiltInScope): Access {
   };
 }
 
-export const anyCredential: Access = { description: "any credential" };
+export const anyCredential: Access = { description: "any credential but an agent token" };
 
-export function personWith(scope: BuiltInScope): Access<Person> {
+export function personWith(scope: BuiltInScope, access = needs(scope)): Access<Person> {
   const only = { name: "a member's session, access token or user key", accepts: isPerson };
-  return { ...needs(scope), description: `a member with ${scope}`, only };
+  return { ...access, description: `a member with ${access.description}`, only };
 }
 
 /** For what concerns a person's account and not one org, which a key that belongs to one org must not reach. */
@@ -61,3 +63,7 @@ export const signedIn: Access<SignedInPerson> = {
   description: "a signed-in person",
   only: { name: "a session or an access token", accepts: isSignedIn },
 };
+
+export function signedInWith(scope: BuiltInScope): Access<SignedInPerson> {
+  return { ...needs(scope), description: `a signed-in person with ${scope}`, only: signedIn.only };
+}

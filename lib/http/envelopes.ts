@@ -34,7 +34,10 @@ const BEEOS_CODES: Partial<Record<string, string>> = {
 const beeOs: Envelope = {
   schema: z.object({ success: z.literal(false), error: Described }),
   invalidStatus: 400,
-  wrap: ({ code, message }) => ({ success: false, error: { code: BEEOS_CODES[code] ?? code, message } }),
+  wrap: ({ code, message, details }) => ({
+    success: false,
+    error: { code: details.resource === "Agent" ? "agent_not_found" : (BEEOS_CODES[code] ?? code), message },
+  }),
 };
 
 const agentOs: Envelope = {

@@ -10,20 +10,25 @@ export interface ApiRequest extends RequestHead {
   readonly search: string;
   clientAddress(): string;
   body(limit: number): Bytes | Promise<Bytes>;
+  /** Aborts if the client goes away before its reply is complete. */
+  hangUp(): AbortSignal;
 }
 
-export interface ApiReply {
-  readonly status: number;
-  readonly headers: Record<string, string>;
-  readonly body: string | undefined;
+/** A handler returns one of these, in place of plain data, when its protocol is not one JSON document. */
+export class ApiReply {
+  constructor(
+    readonly status: number,
+    readonly headers: Record<string, string>,
+    readonly body: string | AsyncIterable<string | Uint8Array> | undefined,
+  ) {}
 }
 
 /** The whole REST API. It never rejects. */
 export type ApiHandler = (request: ApiRequest) => Promise<ApiReply>;
 
 export function reply(status: number, json: string | undefined): ApiReply {
-  if (json === undefined) return { status, headers: {}, body: json };
+  if (json === undefined) return new ApiReply(status, {}, json);
   const length = String(Buffer.byteLength(json));
   const headers = { "cache-control": "no-store", "content-type": "application/json", "content-length": length };
-  return { status, headers, body: json };
+  return new ApiReply(status, headers, json);
 }

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import type { ApiHandler } from "./exchange";
 
 /** Serves the API from a Fetch handler, which is what a Next.js route is. */
@@ -10,8 +11,13 @@ export async function serveFetch(handler: ApiHandler, request: Request): Promise
     header: (name) => request.headers.get(name) ?? undefined,
     clientAddress: () => forwardedAddress(request),
     body: (limit) => readBody(request, limit),
+    hangUp: () => request.signal,
   });
-  return new Response(body, { status, headers });
+  if (typeof body !== "object") return new Response(body, { status, headers });
+  return new Response(Readable.toWeb(Readable.from(body, { objectMode: false })) as ReadableStream, {
+    status,
+    headers,
+  });
 }
 
 /** Ambit's server overwrites this header with the client's address before it hands a request to Next.js. */

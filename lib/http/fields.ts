@@ -21,6 +21,11 @@ export const Slug = (max: number) =>
 
 const Uuid = z.string().refine(isUuid, "must be a UUID").toLowerCase();
 
+export const HttpUrl = z.url({ protocol: /^https?$/, error: "must be an http or https URL" }).max(2048);
+
+/** The `:name` of something that is known by one. The description is the noun in its 404. */
+export const nameOf = (noun: string) => z.object({ name: Slug(128) }).describe(noun);
+
 /** The `:id` of something that has a UUID. The description is the noun in its 404. */
 export const idOf = (noun: string) => z.object({ id: Uuid }).describe(noun);
 
@@ -34,6 +39,12 @@ export const TimeInput = z.iso
 export const Time = z.codec(z.date(), z.iso.datetime(), {
   decode: (date) => date.toISOString(),
   encode: (text) => new Date(text),
+});
+
+/** A moment in an AgentOS reply: whole seconds since the epoch. */
+export const EpochSeconds = z.codec(z.date(), z.int(), {
+  decode: (date) => Math.floor(date.getTime() / 1000),
+  encode: (seconds) => new Date(seconds * 1000),
 });
 
 export const dataOf = <T extends z.ZodType>(schema: T) => z.object({ data: schema });

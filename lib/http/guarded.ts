@@ -1,21 +1,17 @@
-import type { Outcome } from "@/lib/guard/decision-log";
 import type { Caller } from "@/lib/guard/guard";
-import { lockedOrg, readOrg, type Org } from "@/lib/guard/org";
+import { readOrg, type Org } from "@/lib/guard/org";
 import { assertLive, enforce, forbidden, Refusal } from "@/lib/guard/refusal";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Access } from "./access";
-import type { ApiRequest } from "./exchange";
+import { reply, type ApiReply, type ApiRequest } from "./exchange";
 import { Replay } from "./idempotency";
 import { parseInput } from "./input";
-import { serialize } from "./output";
-import type { ChangeRoute, ReadRoute, Services } from "./route";
+import { serialize, successStatus, toReply } from "./output";
+import type { ChangeRoute, ReadRoute, Services, Visit as RouteVisit } from "./route";
 
-interface Visit {
+interface Visit extends RouteVisit {
   readonly services: Services;
-  readonly request: ApiRequest;
   readonly rawParams: Readonly<Record<string, string>>;
-  readonly caller: Caller;
-  readonly outcome: Outcome;
 }
 
 /** Identify, admit, decide, and only then read the input. Every request of a known caller is counted exactly once. */
@@ -24,7 +20,7 @@ export async function serveGuarded(
   route: ReadRoute | ChangeRoute,
   request: ApiRequest,
   rawParams: Visit["rawParams"],
-): Promise<string | undefined> {
+): Promise<ApiReply> {
   const { guard } = services;
   let caller: Caller;
   try {
@@ -57,7 +53,7 @@ function failClosed(cause: unknown): never {
   );
 }
 
-async function serveRead(route: ReadRoute, visit: Visit): Promise<string | undefined> {
+async function serveRead(route: ReadRoute, visit: Visit): Promise<ApiReply> {
   const { services, request, rawParams, caller, outcome } = visit;
   const { platform, guard, router } = services;
   const org = readOrg(platform, caller.principal);
@@ -65,10 +61,11 @@ async function serveRead(route: ReadRoute, visit: Visit): Promise<string | undef
   await guard.admit(caller, request);
   await authorize(route.access, org, visit);
   const { params, query, body } = await parseInput(route, request, rawParams);
-  return serialize(route, await route.handle({ platform, guard, router, params, query, body, org, outcome }));
+  const input = { platform, guard, router, params, query, body, org, request, caller, outcome };
+  return toReply(route, await route.handle(input));
 }
 
-async function serveChange(route: ChangeRoute, visit: Visit): Promise<string | undefined> {
+async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> {
   const { services, request, rawParams, caller } = visit;
   const { platform, guard } = services;
   const idempotencyKey = route.idempotent && request.header("idempotency-key");
@@ -79,25 +76,25 @@ async function serveChange(route: ChangeRoute, visit: Visit): Promise<string | u
   await guard.admit(caller, request);
   await authorize(route.access, arrival, visit);
   const input = await parseInput(route, request, rawParams);
-  await route.check?.({ ...services, ...input });
+  const checked = await route.check?.({ ...services, ...input, org: arrival });
   const replay =
     idempotencyKey === undefined
       ? undefined
       : new Replay(platform.secrets, idempotencyKey, arrival.caller, route.id, input);
 
-  return platform.prisma.$transaction(async (tx) => {
-    const principal = await guard.lock(tx, caller);
-    const org = { ...lockedOrg(platform, tx, principal.orgId, principal.actor), caller: principal };
+  const answer = await guard.change(caller, async (org) => {
+    const principal = org.caller;
     if (!mayReplay(org)) assertLive(principal, org.now.getTime());
     if (principal !== arrival.caller) await authorize(route.access, org, visit);
 
     const earlier = await replay?.find(org);
     if (earlier !== undefined) return earlier;
     assertLive(principal, org.now.getTime());
-    const json = serialize(route, await route.handle({ ...services, ...input, org }));
+    const json = serialize(route, await route.handle({ ...services, ...input, org, checked }));
     if (json !== undefined) await replay?.save(org, json);
     return json;
   });
+  return reply(successStatus(route), answer);
 }
 
 async function authorize(access: Access, org: Org, { rawParams, outcome }: Visit): Promise<void> {
@@ -108,6 +105,8 @@ async function authorize(access: Access, org: Org, { rawParams, outcome }: Visit
   enforce(org.caller, outcome.decision);
 }
 
-export function refuseKind({ only }: Access, { caller }: Org): string | undefined {
+export function refuseKind({ only, takesAgentTokens }: Access, { caller }: Org): string | undefined {
+  if (caller.kind === "agent_token" && !takesAgentTokens)
+    return "An agent token is valid on /mcp and /v1/authorize only.";
   return only && !only.accepts(caller) ? `This route takes only ${only.name}.` : undefined;
 }

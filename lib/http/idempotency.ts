@@ -28,7 +28,7 @@ export class Replay {
   /** The reply that this key got before, if it is still kept. */
   async find({ db, now }: LockedOrg): Promise<string | undefined> {
     const stored = await db.replay.findFirst({ where: { key: this.#key, expiresAt: { gt: now } } });
-    if (!stored) return undefined;
+    if (!stored?.sealedReply) return undefined;
     if (stored.requestHash === this.#requestHash) return this.secrets.open(stored.sealedReply, this.#key);
     throw new ApiError("conflict", "This Idempotency-Key was already used with a different body.", {
       idempotencyKey: this.header,

@@ -1,10 +1,10 @@
 import type { z } from "zod";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
 import { isStorable } from "@/lib/platform/database";
-import type { ApiRequest, Bytes } from "./exchange";
+import type { ApiRequest } from "./exchange";
 import type { Route } from "./route";
 
-const MAX_BODY_BYTES = 1024 * 1024;
+const MIB = 1024 * 1024;
 const MAX_JSON_DEPTH = 32;
 const MAX_REPORTED_ERRORS = 20;
 
@@ -22,7 +22,7 @@ export async function parseInput(route: Route, request: ApiRequest, rawParams: u
   return {
     params: params?.data,
     query: route.query && parseWith(route.query, readQuery(request), "query"),
-    body: route.body && parseWith(route.body, parseJson(await readBytes(request)), "body"),
+    body: route.body && parseWith(route.body, parseJson(await readBytes(route, request)), "body"),
   };
 }
 
@@ -32,14 +32,17 @@ function readQuery({ search }: ApiRequest): unknown {
   return query;
 }
 
-function readBytes(request: ApiRequest): Bytes | Promise<Bytes> {
-  return Number(request.header("content-length")) > MAX_BODY_BYTES ? undefined : request.body(MAX_BODY_BYTES);
+export const maxBodyMiB = (route: Route) => route.maxBodyMiB ?? 1;
+
+async function readBytes(route: Route, request: ApiRequest): Promise<Uint8Array> {
+  const limit = maxBodyMiB(route) * MIB;
+  const bytes = Number(request.header("content-length")) > limit ? undefined : await request.body(limit);
+  if (bytes) return bytes;
+  throw new ApiError("payload_too_large", `The request body is over the limit of ${limit} bytes (${limit / MIB} MiB).`);
 }
 
 /** No body is read as `{}`, so that a route whose fields are all optional can be called with none. */
-function parseJson(bytes: Bytes): unknown {
-  if (!bytes)
-    throw new ApiError("payload_too_large", `The request body is over the limit of ${MAX_BODY_BYTES} bytes (1 MiB).`);
+function parseJson(bytes: Uint8Array): unknown {
   let text: string;
   let value: unknown;
   try {

@@ -1,11 +1,15 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { pipeline } from "node:stream/promises";
 import { ApiError } from "@/lib/platform/api-error";
 import type { ApiHandler, ApiRequest, Bytes } from "./exchange";
 
 /** Serves the API straight from `node:http`. */
 export async function serveNode(handler: ApiHandler, request: ApiRequest, res: ServerResponse): Promise<void> {
   const { status, headers, body } = await handler(request);
-  res.writeHead(status, headers).end(body);
+  res.writeHead(status, headers);
+  if (typeof body !== "object") return void res.end(body);
+  // A stream fails when its client leaves or its source breaks. Either way the connection is cut, which says it all.
+  await pipeline(body, res).catch(() => undefined);
 }
 
 export class NodeRequest implements ApiRequest {
@@ -15,6 +19,7 @@ export class NodeRequest implements ApiRequest {
 
   constructor(
     private readonly req: IncomingMessage,
+    private readonly res: ServerResponse,
     private readonly trustedProxies: number,
   ) {
     const { method = "GET", url = "/" } = req;
@@ -32,6 +37,16 @@ export class NodeRequest implements ApiRequest {
   clientAddress(): string {
     const hops = [...(this.header("x-forwarded-for")?.split(",") ?? []), this.req.socket.remoteAddress ?? ""];
     return (hops.at(-1 - this.trustedProxies) ?? hops[0] ?? "").trim();
+  }
+
+  hangUp(): AbortSignal {
+    const { res } = this;
+    const controller = new AbortController();
+    if (res.closed) controller.abort();
+    res.once("close", () => {
+      if (!res.writableFinished) controller.abort();
+    });
+    return controller.signal;
   }
 
   body(limit: number): Bytes | Promise<Bytes> {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { envelopeOf } from "./envelopes";
+import { maxBodyMiB } from "./input";
 import { successStatus } from "./output";
 import { methodAndPath, type Route, type RouteGroups } from "./route";
 
@@ -62,7 +63,10 @@ function operation(route: Route, tag: string) {
       ...(route.kind === "public" ? [] : [TENANT]),
       ...(route.kind === "change" && route.idempotent ? [IDEMPOTENCY_KEY] : []),
     ],
-    requestBody: body && { required: !body.safeParse({}).success, ...json("At most 1 MiB", body, "input") },
+    requestBody: body && {
+      required: !body.safeParse({}).success,
+      ...json(`At most ${maxBodyMiB(route)} MiB`, body, "input"),
+    },
     responses: {
       [successStatus(route)]: response ? json("Success", response, "output") : { description: "Success" },
       "4XX": json("The request was refused, and the body says why", errors, "output"),

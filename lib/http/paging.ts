@@ -34,3 +34,39 @@ export function pageArgs<Where>({ limit, cursor }: PageQuery, order: "asc" | "de
 export function containing(text: string) {
   return { contains: text.replace(/[\\%_]/g, "\\$&"), mode: "insensitive" as const };
 }
+
+/** AgentOS pages by number, from 1. */
+export const numberedPageQuery = (limit: number, maxLimit: number) =>
+  z.object({
+    limit: z.coerce.number<number>().int().min(1).max(maxLimit).default(limit),
+    page: z.coerce.number<number>().int().min(0).max(1_000_000).default(1),
+  });
+
+interface NumberedPage {
+  readonly limit: number;
+  readonly page: number;
+}
+
+export const numberedPageOf = <T extends z.ZodType>(item: T) =>
+  z.object({
+    data: z.array(item),
+    meta: z.object({
+      page: z.int(),
+      limit: z.int(),
+      total_pages: z.int(),
+      total_count: z.int(),
+      search_time_ms: z.number(),
+    }),
+  });
+
+/** Page 0, which some AgentOS clients ask for, is the first. */
+export async function readNumberedPage<Row>(
+  { page, limit }: NumberedPage,
+  count: Promise<number>,
+  read: (window: { skip: number; take: number }) => Promise<Row[]>,
+) {
+  const started = performance.now();
+  const [total, data] = await Promise.all([count, read({ skip: Math.max(0, page - 1) * limit, take: limit })]);
+  const search_time_ms = Math.round(performance.now() - started);
+  return { data, meta: { page, limit, total_pages: Math.ceil(total / limit), total_count: total, search_time_ms } };
+}

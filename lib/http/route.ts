@@ -1,11 +1,11 @@
 import type { z } from "zod";
 import type { Outcome } from "@/lib/guard/decision-log";
-import type { Guard } from "@/lib/guard/guard";
+import type { Caller, Guard } from "@/lib/guard/guard";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import type { Principal } from "@/lib/guard/principal";
 import type { Platform } from "@/lib/platform/platform";
 import type { Access } from "./access";
-import type { ApiRequest } from "./exchange";
+import type { ApiReply, ApiRequest } from "./exchange";
 import type { Router } from "./router";
 
 export const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"] as const;
@@ -30,6 +30,8 @@ interface Shape<Id, P extends Schema, Q extends Schema, B extends Schema, R exte
   readonly params?: P;
   readonly query?: Q;
   readonly body?: B;
+  /** The default is 1. */
+  readonly maxBodyMiB?: number;
   /** Every reply is parsed with it, so that nothing leaves unless it is declared. Without one, the status is 204. */
   readonly response?: R;
   readonly status?: 201;
@@ -47,6 +49,15 @@ interface Input<
 
 type Answer<R extends Schema> = Promise<NoInfer<Returned<R>>> | NoInfer<Returned<R>>;
 
+/** One guarded request. */
+export interface Visit {
+  readonly request: ApiRequest;
+  /** For work that outlasts the first decision, and has to ask the guard again. */
+  readonly caller: Caller;
+  /** What a handler puts here is counted in the decision log in place of the route's own decision. */
+  readonly outcome: Outcome;
+}
+
 interface Reading<
   Id,
   C extends Principal,
@@ -56,8 +67,7 @@ interface Reading<
   R extends Schema,
 > extends Shape<Id, P, Q, B, R> {
   readonly access: Access<C>;
-  /** What it puts in `outcome` is counted in the decision log in place of the route's own decision. */
-  handle(input: Input<P, Q, B> & { org: Org<C>; outcome: Outcome }): Answer<R>;
+  handle(input: Input<P, Q, B> & Visit & { org: Org<C> }): Answer<R> | Promise<ApiReply | NoInfer<Returned<R>>>;
 }
 
 interface Changing<
@@ -67,6 +77,7 @@ interface Changing<
   Q extends Schema,
   B extends Schema,
   R extends Schema,
+  Checked = unknown,
 > extends Shape<Id, P, Q, B, R> {
   readonly access: Access<C>;
   /** Honours `Idempotency-Key`. */
@@ -74,8 +85,8 @@ interface Changing<
   /** Whether this request is what ended its own credential, which may then still collect the stored reply. */
   endedItsCaller?(caller: Principal, params: Readonly<Record<string, string>>): boolean;
   /** Work that needs no lock and may be slow, such as a look at the network. It runs once access is decided. */
-  check?(input: Input<P, Q, B>): Promise<void>;
-  handle(input: Input<P, Q, B> & { org: OrgChange<C> }): Answer<R>;
+  check?(input: Input<P, Q, B> & { org: Org<C> }): Promise<Checked>;
+  handle(input: Input<P, Q, B> & { org: OrgChange<C>; checked: Checked }): Answer<R>;
 }
 
 interface Public<Id, P extends Schema, Q extends Schema, B extends Schema, R extends Schema> extends Shape<
@@ -127,7 +138,8 @@ export function changeRoute<
   Q extends Schema = undefined,
   B extends Schema = undefined,
   R extends Schema = undefined,
->(definition: Changing<Id, C, P, Q, B, R>): Typed<Id, P, Q, B, R> {
+  Checked = undefined,
+>(definition: Changing<Id, C, P, Q, B, R, Checked>): Typed<Id, P, Q, B, R> {
   return { ...definition, kind: "change" } as ChangeRoute;
 }
 

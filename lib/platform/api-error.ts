@@ -51,7 +51,7 @@ export function taken(field: string, reason: string): ApiError {
 
 /** Says nothing of the id, so that another org's cannot be told from an unknown one. */
 export function notFound(noun: string): ApiError {
-  return new ApiError("not_found", `${noun} not found`);
+  return new ApiError("not_found", `${noun} not found`, { resource: noun });
 }
 
 export function unauthorized(message: string): ApiError {

@@ -6,7 +6,7 @@ import { isPublicAddress, refuseAddress } from "./address-policy";
 import { invalid } from "./api-error";
 import { SECOND } from "./clock";
 import type { Config } from "./config";
-import { errorMessage } from "./startup-error";
+import { errorCode, errorMessage } from "./startup-error";
 
 export type Resolver = (host: string) => Promise<LookupAddress[]>;
 
@@ -16,7 +16,17 @@ export interface OutboundLimits {
 }
 
 /** Its message is safe to show to whoever configured the URL. */
-class OutboundError extends Error {}
+export class OutboundError extends Error {
+  /** False only when the request is known not to have left. */
+  readonly mayHaveArrived: boolean;
+
+  constructor(message: string, { cause, mayHaveArrived = true }: { cause?: unknown; mayHaveArrived?: boolean } = {}) {
+    super(message, { cause });
+    this.mayHaveArrived = mayHaveArrived;
+  }
+}
+
+const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
 
 /** The only way out of the server. It connects to the address that it checked, and follows no redirect. */
 export class Outbound {
@@ -79,7 +89,10 @@ export class Outbound {
       const cause = error instanceof Error ? (error.cause ?? error) : error;
       if (cause instanceof OutboundError) throw cause;
       const what = timeout.aborted ? `did not answer within ${timeoutMs / SECOND} s` : `failed: ${errorMessage(cause)}`;
-      throw new OutboundError(`The request to ${host} ${what}`, { cause });
+      throw new OutboundError(`The request to ${host} ${what}`, {
+        cause,
+        mayHaveArrived: !NEVER_CONNECTED.test(errorCode(cause) ?? ""),
+      });
     });
 
     if (response.status >= 300 && response.status < 400 && response.status !== 304) {
@@ -99,7 +112,7 @@ export class Outbound {
     const addresses = family ? [{ address: host, family }] : await this.resolve(host);
     for (const { address } of addresses) {
       const refusal = refuseAddress(this.config, host, address);
-      if (refusal) throw new OutboundError(refusal);
+      if (refusal) throw new OutboundError(refusal, { mayHaveArrived: false });
     }
     return addresses;
   }

@@ -12,6 +12,18 @@ export interface Platform extends Database {
   readonly log: Logger;
   readonly secrets: Secrets;
   readonly outbound: Outbound;
+  /** Work to do at shutdown, while the database and the way out are still open. */
+  readonly closers: (() => unknown)[];
+}
+
+/** State that a feature keeps in memory, such as connections: one for each replica, made on first use. */
+export function perReplica<State extends object>(create: (platform: Platform) => State): (platform: Platform) => State {
+  const states = new WeakMap<Platform, State>();
+  return (platform) => {
+    const state = states.get(platform) ?? create(platform);
+    states.set(platform, state);
+    return state;
+  };
 }
 
 /** Where the state lives, and the key to it. */
@@ -30,6 +42,7 @@ export function openPlatform(config: Config, storage: Storage, overrides: Platfo
   const log = pino({ level: config.logLevel, base: null }, process.stderr);
   const database = openDatabase(storage.databaseUrl, log);
   const outbound = new Outbound(config, overrides.resolver);
+  const closers: Platform["closers"] = [];
   return {
     ...database,
     config,
@@ -37,7 +50,9 @@ export function openPlatform(config: Config, storage: Storage, overrides: Platfo
     log,
     secrets: new Secrets(storage.secret),
     outbound,
+    closers,
     async close() {
+      await Promise.allSettled(closers.splice(0).map((close) => Promise.resolve(close())));
       await Promise.all([database.close(), outbound.close()]);
     },
   };

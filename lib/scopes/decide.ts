@@ -24,6 +24,12 @@ export function decide(authority: Authority, need: Need): Decision {
   return first;
 }
 
+/** The refusal by an explicit denial, if any, for when something other than a scope grants the need. */
+export function findDenial(authority: Authority, need: Need): Decision | undefined {
+  const layer = authority.find(({ denials }) => denials.match(need) !== undefined);
+  return layer && decideLayer(layer, need);
+}
+
 function decideLayer({ name, grants, denials }: Layer, need: Need): Decision {
   const denial = denials.match(need);
   const matchedScope = denial ?? grants.match(need);

@@ -1,7 +1,18 @@
 import { hasEffect, parseScope } from "./grammar";
 import { ScopeIndex } from "./scope-index";
 
-export type LayerName = "roles" | "key" | "agent ceiling" | "token" | "issuer ceiling" | "proposed";
+export type LayerName =
+  | "roles"
+  | "key"
+  | "agent ceiling"
+  | "token"
+  | "issuer ceiling"
+  | "proposed"
+  | "agent's tools"
+  | "group ceiling"
+  | "org ceiling"
+  | "server ceiling"
+  | "approval list";
 
 /** One named scope set, compiled. An empty one allows nothing. */
 export interface Layer {

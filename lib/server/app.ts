@@ -1,10 +1,12 @@
 import { signInFromConsole, type ConsoleSignIn } from "@/lib/features/accounts/console-sign-in";
+import { JOBS } from "@/lib/features/jobs";
 import { ROUTES } from "@/lib/features/routes";
 import { Guard } from "@/lib/guard/guard";
 import type { ApiHandler } from "@/lib/http/exchange";
 import { createHandler } from "@/lib/http/pipeline";
 import { Router } from "@/lib/http/router";
 import type { Config } from "@/lib/platform/config";
+import { JobRunner } from "@/lib/platform/jobs";
 import { openPlatform, type Platform, type PlatformOverrides, type Storage } from "@/lib/platform/platform";
 import { prepareDatabase } from "./prepare-database";
 import { startSweeper } from "./sweeper";
@@ -33,12 +35,14 @@ export async function openApp(
   }
   const guard = new Guard(platform);
   const stopSweeper = startSweeper(platform);
+  const jobs = new JobRunner(platform, JOBS);
   return {
     platform,
     handler: createHandler({ platform, guard, router: new Router(ROUTES) }),
     consoleSignIn: signInFromConsole(platform),
     async close() {
       stopSweeper();
+      await jobs.stop();
       await guard.decisions.close();
       await platform.close();
     },

@@ -43,7 +43,7 @@ export async function serve(root: string, { dev = false } = {}): Promise<void> {
     const site = await (dev ? openSite(options, listening.server) : startSiteThread(options, app, stop));
     cleanup.add(() => site.close());
     listening.open((req, res) => {
-      const request = new NodeRequest(req, config.trustedProxies);
+      const request = new NodeRequest(req, res, config.trustedProxies);
       if (!dev && !NEXT_PATHS.test(request.path)) return void serveNode(app.handler, request, res);
       req.headers["x-forwarded-for"] = request.clientAddress();
       site.listener(req, res);

@@ -60,6 +60,10 @@ export class TestOrg {
     return Object.assign(this.owner.as(apiKey), { id, secret: apiKey });
   }
 
+  async agentToken(agent = "worker", by = this.owner, fields = {}) {
+    return by.as((await by.must("POST", "/v1/agent-token", { agent, ...fields })).token);
+  }
+
   async userKey(by = this.owner, fields = {}) {
     const { id, key } = await by.must("POST", "/api/v1/api-keys", { name: "Script", ...fields });
     return Object.assign(by.as(key), { id, secret: key });

@@ -50,7 +50,7 @@ export async function startReplica(databaseUrl, { env = {}, resolver = undefined
     { clock: clock.now, resolver },
   );
   own.add(() => app.close());
-  listening.open((req, res) => void serveNode(app.handler, new NodeRequest(req, config.trustedProxies), res));
+  listening.open((req, res) => void serveNode(app.handler, new NodeRequest(req, res, config.trustedProxies), res));
   return {
     url,
     app,

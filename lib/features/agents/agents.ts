@@ -1,5 +1,6 @@
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { sponsorOf } from "@/lib/guard/principal";
+import { enforce } from "@/lib/guard/refusal";
 import { assertRoomFor, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
@@ -13,7 +14,18 @@ import { isName } from "./schemas";
 const MAX_AGENTS = 10_000;
 
 export type AgentFields = Partial<
-  Pick<Agent, "displayName" | "description" | "instructions" | "backend" | "model" | "role"> & {
+  Pick<
+    Agent,
+    | "displayName"
+    | "description"
+    | "instructions"
+    | "backend"
+    | "model"
+    | "role"
+    | "capabilityRole"
+    | "historyLimit"
+    | "onPermissionChange"
+  > & {
     externalIdentities: Prisma.InputJsonArray;
   }
 >;
@@ -31,6 +43,17 @@ export function findAgent(db: OrgReader, id: string): Promise<Agent | null> {
 export async function getAgent(db: OrgReader, id: string): Promise<Agent> {
   const agent = await findAgent(db, id);
   if (!agent) throw notFound("Agent");
+  return agent;
+}
+
+/** For routes whose own scope is not about one agent. A scope can name an agent that does not exist yet. */
+export function enforceOnAgent({ caller }: Org, name: string, action: "read" | "write" | "run"): void {
+  enforce(caller, decide(caller.authority, needOf("agents", name, action)));
+}
+
+export async function getReadableAgent(org: Org, id: string): Promise<Agent> {
+  const agent = await getAgent(org.db, id);
+  enforceOnAgent(org, agent.name, "read");
   return agent;
 }
 
@@ -62,5 +85,9 @@ export async function updateAgent(org: OrgChange, agent: Agent, fields: AgentFie
 export async function deleteAgent(org: OrgChange, { id, name }: Agent): Promise<void> {
   const keys = await org.db.agentKey.count({ where: { agentId: id } });
   await org.db.agent.delete({ where: { id } });
+  await org.db.approval.updateMany({
+    where: { agentId: id, status: "pending" },
+    data: { status: "cancelled", callKey: null },
+  });
   await org.audit("agent.deleted", name, { uuid: id, keys });
 }

@@ -8,7 +8,7 @@ import { proposed } from "@/lib/scopes/layer";
 import { assertValidScopes } from "../catalogue/scope-list";
 import { liveAt } from "../keys/live";
 
-async function scopesOfLiveKeys({ db, now }: Org, agentId: string): Promise<string[][]> {
+export async function scopesOfLiveKeys({ db, now }: Org, agentId: string): Promise<string[][]> {
   const keys = await db.agentKey.findMany({
     where: { agentId, ...liveAt(now) },
     select: { scopes: true },
@@ -41,5 +41,5 @@ export async function setCeiling(org: OrgChange, agent: Agent, scopes: string[] 
     before: agent.hasCeiling ? agent.ceiling : null,
     after: scopes,
   });
-  return org.db.agent.update({ where: { id: agent.id }, data: next });
+  return org.db.agent.update({ where: { id: agent.id }, data: { ...next, permissionsVersion: { increment: 1 } } });
 }

@@ -1,15 +1,13 @@
 import { z } from "zod";
-import { enforce } from "@/lib/guard/refusal";
 import { needs, needsOnOne, needsOnSome } from "@/lib/http/access";
 import { changeRoute, route } from "@/lib/http/route";
 import { invalid, taken } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
-import { decide } from "@/lib/scopes/decide";
-import { needOf } from "@/lib/scopes/need";
 import { ScopeList } from "../catalogue/scope-list";
 import {
   createAgent,
   deleteAgent,
+  enforceOnAgent,
   findAgent,
   getAgent,
   listReadableAgents,
@@ -57,8 +55,7 @@ const create = changeRoute({
   status: 201,
   response: AgentView,
   async handle({ org, body: { id, name, ...fields } }) {
-    // A denial can name an agent that does not exist yet.
-    enforce(org.caller, decide(org.caller.authority, needOf("agents", id, "write")));
+    enforceOnAgent(org, id, "write");
     if (await findAgent(org.db, id)) throw taken("id", `an agent with the id "${id}" already exists`);
     return view(await createAgent(org, id, { ...fields, displayName: name }));
   },

@@ -58,9 +58,6 @@ const BY_TYPE: Paths = {
     "POST /schedules/:id/trigger",
   ],
   "schedules:delete": ["DELETE /schedules/:id"],
-  "approvals:read": ["GET /approvals", "GET /approvals/:id", "GET /approvals/:id/status"],
-  "approvals:write": ["POST /approvals/:id/resolve"],
-  "approvals:delete": ["DELETE /approvals/:id"],
 };
 
 interface Entry {

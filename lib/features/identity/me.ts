@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Org } from "@/lib/guard/org";
-import { isPerson, isSignedIn } from "@/lib/guard/principal";
+import { isAgent, isPerson, isSignedIn } from "@/lib/guard/principal";
 import { Time } from "@/lib/http/fields";
 import type { Platform } from "@/lib/platform/platform";
 import { mayCreateOrgs } from "../orgs/orgs";
@@ -8,7 +8,7 @@ import { mayCreateOrgs } from "../orgs/orgs";
 const Named = z.object({ id: z.string(), name: z.string() });
 
 export const Me = z.object({
-  credential: z.enum(["session", "access_token", "user_key", "agent_key", "issuer_token"]),
+  credential: z.enum(["session", "access_token", "user_key", "agent_key", "agent_token", "issuer_token"]),
   identity: Named.extend({
     type: z.string(),
     email: z.string().optional(),
@@ -35,8 +35,7 @@ export async function describeCaller({ prisma, config }: Platform, { caller, db 
     expiresAt: Number.isFinite(new Date(caller.endsAt).getTime()) ? new Date(caller.endsAt) : null,
   };
   if (!isPerson(caller)) {
-    const own =
-      caller.kind === "agent_key" ? { agent: caller.agent } : { subject: caller.subject, isolated: caller.isolated };
+    const own = isAgent(caller) ? { agent: caller.agent } : { subject: caller.subject, isolated: caller.isolated };
     return { ...me, identity: { ...caller.actor, ...own } };
   }
 

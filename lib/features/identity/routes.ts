@@ -15,7 +15,7 @@ const me = route({
 const authorize = route({
   id: "POST /v1/authorize",
   summary: "Ask whether the caller holds a scope, or may call a route",
-  access: anyCredential,
+  access: { description: "any credential", takesAgentTokens: true },
   body: Question,
   response: dataOf(Verdict),
   handle: async ({ org, router, body, outcome }) => ({ data: await answer(org, router, body, outcome) }),

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { OWN_AUDIENCE_PREFIX } from "@/lib/guard/credentials/access-token";
-import { Line, Text, Time } from "@/lib/http/fields";
+import { OWN_AUDIENCE_PREFIX } from "@/lib/guard/credentials/own-token";
+import { HttpUrl, Line, Text, Time } from "@/lib/http/fields";
 import { ScopeList } from "../catalogue/scope-list";
 
 const Algorithm = z.enum(["RS256", "ES256", "EdDSA", "HS256"]);
@@ -16,10 +16,7 @@ export const NewIssuer = z.strictObject({
   ),
   issuer: Line(512).nullish().describe("If set, the iss claim must equal it"),
   key: z.union([z.string(), Jwk]).pipe(Text(16_384)).nullish().describe("A PEM or JWK public key, or the HS256 secret"),
-  jwksUrl: z
-    .url({ protocol: /^https?$/, error: "must be an http or https URL" })
-    .max(2048)
-    .nullish(),
+  jwksUrl: HttpUrl.nullish(),
   ceiling: ScopeList.optional().describe("The most that its tokens can hold. The default is agent_os:admin"),
   isolateUsers: z.boolean().optional().describe("The default is true"),
 });

@@ -1,5 +1,5 @@
 import type { Agent, AgentKey } from "@/lib/platform/generated/client";
-import { compileLayer, type Authority } from "@/lib/scopes/layer";
+import { compileLayer, type Authority, type Layer } from "@/lib/scopes/layer";
 import type { RateLimit } from "../principal";
 import type { Credential } from "./credential";
 
@@ -12,7 +12,7 @@ export function agentKeyCredential(secretHash: string): Credential {
     async load(db, orgId) {
       const key = await db.agentKey.findUnique({
         where: { secretHash, orgId },
-        include: { agent: { select: { id: true, name: true, hasCeiling: true, ceiling: true } } },
+        include: { agent: { select: { id: true, name: true, hasCeiling: true, ceiling: true, revoked: true } } },
       });
       if (!key) return undefined;
       const { agent } = key;
@@ -21,10 +21,10 @@ export function agentKeyCredential(secretHash: string): Credential {
         orgId,
         actor: { type: "agent_key", id: key.id, name: agent.name },
         authority: keyAuthority(key.scopes, agent),
-        endsAt: keyEndsAt(key),
-        endMessage: key.status === "active" ? "This key has expired." : `This key was ${key.status}.`,
+        endsAt: agent.revoked ? -Infinity : keyEndsAt(key),
+        endMessage: endMessageOf(key, agent),
         keyId: key.id,
-        status: key.status,
+        status: agent.revoked ? "revoked" : key.status,
         agent: { id: agent.id, name: agent.name },
         sponsorId: key.sponsorId,
         rateLimit: rateLimitOf(key),
@@ -33,9 +33,18 @@ export function agentKeyCredential(secretHash: string): Credential {
   };
 }
 
+function endMessageOf({ status }: AgentKey, agent: Pick<Agent, "name" | "revoked">): string {
+  if (agent.revoked) return `The agent ${agent.name} was revoked.`;
+  return status === "active" ? "This key has expired." : `This key was ${status}.`;
+}
+
 export function keyAuthority(scopes: string[], agent: Pick<Agent, "hasCeiling" | "ceiling">): Authority {
-  const own = compileLayer("key", scopes);
-  return agent.hasCeiling ? [own, compileLayer("agent ceiling", agent.ceiling)] : [own];
+  return [compileLayer("key", scopes), ...scopeCeiling(agent)];
+}
+
+/** One layer, or none. */
+export function scopeCeiling({ hasCeiling, ceiling }: Pick<Agent, "hasCeiling" | "ceiling">): Layer[] {
+  return hasCeiling ? [compileLayer("agent ceiling", ceiling)] : [];
 }
 
 /**

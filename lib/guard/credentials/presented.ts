@@ -5,6 +5,7 @@ import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { ACCESS_TOKEN_AUDIENCE, verifyAccessToken } from "./access-token";
 import { AGENT_KEY_PREFIX, agentKeyCredential } from "./agent-key";
+import { AGENT_TOKEN_AUDIENCE, agentTokenCredential } from "./agent-token";
 import type { Credential } from "./credential";
 import type { IssuerKeys } from "./issuer-keys";
 import { issuerTokenCredential } from "./issuer-token";
@@ -54,6 +55,7 @@ export async function recognize(presented: Presented, platform: Platform, issuer
   if (audiences.includes(ACCESS_TOKEN_AUDIENCE)) {
     return signInCredential("access_token", await verifyAccessToken(platform, token), tenant);
   }
+  if (audiences.includes(AGENT_TOKEN_AUDIENCE)) return agentTokenCredential(platform, token);
   return issuerTokenCredential(token, audiences, issuerKeys, platform.clock);
 }
 

@@ -1,3 +1,9 @@
+CREATE TYPE "visibility" AS ENUM ('private', 'unlisted', 'public');
+
+CREATE TYPE "on_permission_change" AS ENUM ('notify', 'abort');
+
+CREATE TYPE "approval_status" AS ENUM ('pending', 'approved', 'rejected', 'cancelled');
+
 CREATE TYPE "key_status" AS ENUM ('active', 'rotated', 'revoked');
 
 CREATE TYPE "jwt_algorithm" AS ENUM ('RS256', 'ES256', 'EdDSA', 'HS256');
@@ -50,6 +56,7 @@ CREATE TABLE "orgs" (
     "id" UUID NOT NULL,
     "name" TEXT NOT NULL,
     "epoch" BIGINT NOT NULL DEFAULT 0,
+    "tool_ceiling" JSONB,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "orgs_pkey" PRIMARY KEY ("id")
@@ -114,11 +121,112 @@ CREATE TABLE "agents" (
     "external_identities" JSONB NOT NULL DEFAULT '[]',
     "has_ceiling" BOOLEAN NOT NULL DEFAULT false,
     "ceiling" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "allowed_tools" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "approval_tools" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "tool_roles" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "group_name" TEXT,
+    "capability_role" TEXT,
+    "permissions_version" INTEGER NOT NULL DEFAULT 1,
+    "on_permission_change" "on_permission_change" NOT NULL DEFAULT 'notify',
+    "revoked" BOOLEAN NOT NULL DEFAULT false,
+    "history_limit" INTEGER,
+    "visibility" "visibility" NOT NULL DEFAULT 'private',
+    "mcp_enabled" BOOLEAN NOT NULL DEFAULT false,
     "owner_id" UUID,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     "updated_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "agents_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "capability_roles" (
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "description" TEXT,
+    "tools" TEXT[],
+
+    CONSTRAINT "capability_roles_pkey" PRIMARY KEY ("org_id","name")
+);
+
+CREATE TABLE "agent_groups" (
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "description" TEXT,
+    "tool_ceiling" JSONB,
+
+    CONSTRAINT "agent_groups_pkey" PRIMARY KEY ("org_id","name")
+);
+
+CREATE TABLE "mcp_servers" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "url" TEXT NOT NULL,
+    "sealed_headers" TEXT NOT NULL,
+    "tool_prefix" TEXT NOT NULL,
+    "timeout_seconds" INTEGER NOT NULL,
+    "revision" INTEGER NOT NULL DEFAULT 1,
+    "checked_at" TIMESTAMPTZ(3) NOT NULL,
+    "failure" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "mcp_servers_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "mcp_tools" (
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "server_id" UUID NOT NULL,
+    "upstream_name" TEXT NOT NULL,
+    "accepted" TEXT,
+    "offered" TEXT,
+
+    CONSTRAINT "mcp_tools_pkey" PRIMARY KEY ("org_id","name")
+);
+
+CREATE TABLE "approvals" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "status" "approval_status" NOT NULL DEFAULT 'pending',
+    "call_key" TEXT,
+    "caller_type" TEXT NOT NULL,
+    "caller_id" TEXT NOT NULL,
+    "caller_name" TEXT NOT NULL,
+    "agent_id" UUID NOT NULL,
+    "agent_name" TEXT NOT NULL,
+    "starter_id" UUID,
+    "user_id" TEXT,
+    "session_id" TEXT NOT NULL,
+    "tool_name" TEXT NOT NULL,
+    "arguments" TEXT NOT NULL,
+    "resolved_by" TEXT,
+    "resolution_data" JSONB,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+    "resolved_at" TIMESTAMPTZ(3),
+    "spent_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "approvals_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "approval_settings" (
+    "org_id" UUID NOT NULL,
+    "require_second_person" BOOLEAN NOT NULL,
+    "expires_in_seconds" INTEGER NOT NULL,
+    "sealed_webhook_url" TEXT,
+
+    CONSTRAINT "approval_settings_pkey" PRIMARY KEY ("org_id")
+);
+
+CREATE TABLE "jobs" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "kind" TEXT NOT NULL,
+    "subject" TEXT NOT NULL,
+    "attempts" INTEGER NOT NULL DEFAULT 0,
+    "run_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "jobs_pkey" PRIMARY KEY ("id")
 );
 
 CREATE TABLE "agent_keys" (
@@ -173,7 +281,7 @@ CREATE TABLE "replays" (
     "org_id" UUID NOT NULL,
     "key" TEXT NOT NULL,
     "request_hash" TEXT NOT NULL,
-    "sealed_reply" TEXT NOT NULL,
+    "sealed_reply" TEXT,
     "expires_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "replays_pkey" PRIMARY KEY ("org_id","key")
@@ -244,7 +352,23 @@ CREATE UNIQUE INDEX "custom_scopes_org_id_resource_action_key" ON "custom_scopes
 
 CREATE INDEX "agents_owner_id_idx" ON "agents"("owner_id");
 
+CREATE INDEX "agents_visibility_id_idx" ON "agents"("visibility", "id");
+
 CREATE UNIQUE INDEX "agents_org_id_name_key" ON "agents"("org_id", "name");
+
+CREATE UNIQUE INDEX "mcp_servers_org_id_name_key" ON "mcp_servers"("org_id", "name");
+
+CREATE INDEX "mcp_tools_server_id_idx" ON "mcp_tools"("server_id");
+
+CREATE INDEX "approvals_org_id_id_idx" ON "approvals"("org_id", "id");
+
+CREATE INDEX "approvals_org_id_status_expires_at_idx" ON "approvals"("org_id", "status", "expires_at");
+
+CREATE UNIQUE INDEX "approvals_org_id_call_key_key" ON "approvals"("org_id", "call_key");
+
+CREATE INDEX "jobs_run_at_idx" ON "jobs"("run_at");
+
+CREATE INDEX "jobs_org_id_idx" ON "jobs"("org_id");
 
 CREATE UNIQUE INDEX "agent_keys_secret_hash_key" ON "agent_keys"("secret_hash");
 
@@ -288,6 +412,24 @@ ALTER TABLE "agents" ADD CONSTRAINT "agents_org_id_fkey" FOREIGN KEY ("org_id") 
 
 ALTER TABLE "agents" ADD CONSTRAINT "agents_owner_id_fkey" FOREIGN KEY ("owner_id") REFERENCES "members"("id") ON DELETE SET NULL ON UPDATE CASCADE;
 
+ALTER TABLE "agents" ADD CONSTRAINT "agents_org_id_group_name_fkey" FOREIGN KEY ("org_id", "group_name") REFERENCES "agent_groups"("org_id", "name") ON DELETE NO ACTION ON UPDATE CASCADE;
+
+ALTER TABLE "capability_roles" ADD CONSTRAINT "capability_roles_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "agent_groups" ADD CONSTRAINT "agent_groups_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "mcp_servers" ADD CONSTRAINT "mcp_servers_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "mcp_tools" ADD CONSTRAINT "mcp_tools_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "mcp_tools" ADD CONSTRAINT "mcp_tools_server_id_fkey" FOREIGN KEY ("server_id") REFERENCES "mcp_servers"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "approvals" ADD CONSTRAINT "approvals_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "approval_settings" ADD CONSTRAINT "approval_settings_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "jobs" ADD CONSTRAINT "jobs_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
 ALTER TABLE "agent_keys" ADD CONSTRAINT "agent_keys_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "agent_keys" ADD CONSTRAINT "agent_keys_agent_id_fkey" FOREIGN KEY ("agent_id") REFERENCES "agents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
@@ -308,13 +450,24 @@ ALTER TABLE "audit_heads" ADD CONSTRAINT "audit_heads_org_id_fkey" FOREIGN KEY (
 
 ALTER TABLE "decision_counts" ADD CONSTRAINT "decision_counts_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
-
 -- Epoch triggers. Cached principals are trusted only while their org's epoch stands, so every change that bears on
 -- authority must raise it, whether it comes from Ambit or from somebody at a SQL prompt.
 
 CREATE FUNCTION raise_org_epoch() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
   UPDATE orgs SET epoch = epoch + 1 WHERE id IN (OLD.org_id, NEW.org_id);
+  RETURN NULL;
+END $$;
+
+CREATE FUNCTION raise_own_epoch() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  UPDATE orgs SET epoch = epoch + 1 WHERE id = NEW.id;
+  RETURN NULL;
+END $$;
+
+CREATE FUNCTION raise_every_epoch() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  UPDATE orgs SET epoch = epoch + 1;
   RETURN NULL;
 END $$;
 
@@ -326,15 +479,28 @@ BEGIN
   RETURN NULL;
 END $$;
 
--- A new member, key or issuer changes no cached principal, so only the catalogue and roles fire on INSERT.
+-- A new member, key or issuer changes no cached principal, so those do not fire on INSERT.
 CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON custom_scopes
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
 CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OF org_id, name, scopes OR DELETE ON roles
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
 CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON members
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
-CREATE TRIGGER raise_epoch AFTER UPDATE OF org_id, name, has_ceiling, ceiling OR DELETE ON agents
+CREATE TRIGGER raise_epoch AFTER UPDATE OF org_id, name, has_ceiling, ceiling, allowed_tools, approval_tools, tool_roles,
+  group_name, permissions_version, revoked OR DELETE ON agents
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OF org_id, name, tools OR DELETE ON capability_roles
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OF tool_ceiling ON agent_groups
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OF org_id, name, url, sealed_headers, timeout_seconds, revision ON mcp_servers
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON mcp_tools
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OF tool_ceiling ON orgs
+  FOR EACH ROW EXECUTE FUNCTION raise_own_epoch();
+CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON server_settings
+  FOR EACH ROW EXECUTE FUNCTION raise_every_epoch();
 CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON agent_keys
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
 CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON user_keys

@@ -1,0 +1,77 @@
+import { z } from "zod";
+import type { OrgChange } from "@/lib/guard/org";
+import { enforce } from "@/lib/guard/refusal";
+import { Line, Slug } from "@/lib/http/fields";
+import { invalid, taken } from "@/lib/platform/api-error";
+import type { Agent } from "@/lib/platform/generated/client";
+import { decide } from "@/lib/scopes/decide";
+import { need } from "@/lib/scopes/need";
+import { moveToGroup, replaceTools, requireApprovalFor } from "../tools/agent-tools";
+import { ToolList } from "../tools/schemas";
+import { OnPermissionChange } from "./admin-view";
+import { createAgent, enforceOnAgent, findAgent, updateAgent, type AgentFields } from "./agents";
+import { AgentName, NewAgent, Visibility } from "./schemas";
+import { expose, widens } from "./visibility";
+
+const { description, instructions, backend, model } = NewAgent.shape;
+
+export const NewAdminAgent = z.strictObject({
+  name: AgentName,
+  description,
+  backend,
+  system_prompt: instructions,
+  model,
+  history_limit: z.int().min(0).max(10_000).nullish().describe("How many earlier messages a run sees"),
+  capability_role: Line(200).nullish().describe("A label"),
+  on_permission_change: OnPermissionChange.nullish(),
+  group_id: Slug(128).nullish().describe("A group's name"),
+  allowed_tools: ToolList.nullish(),
+  approval_required_tools: ToolList.optional().describe("Needs guardrails:write"),
+  visibility: Visibility.optional(),
+  mcp_enabled: z.boolean().optional(),
+});
+
+export const AdminAgentPatch = NewAdminAgent.partial();
+type Patch = z.output<typeof AdminAgentPatch>;
+
+const GUARDRAILS = need("guardrails:write");
+
+function plainFields(patch: Patch): AgentFields {
+  return {
+    description: patch.description,
+    backend: patch.backend,
+    instructions: patch.system_prompt,
+    model: patch.model,
+    historyLimit: patch.history_limit,
+    capabilityRole: patch.capability_role,
+    onPermissionChange: patch.on_permission_change === null ? "notify" : patch.on_permission_change,
+  };
+}
+
+/** The fields that bear on access, each through the same check as its own route. */
+async function applyAccess(org: OrgChange, original: Agent, patch: Patch): Promise<Agent> {
+  const { group_id: group, allowed_tools: tools, approval_required_tools: gated } = patch;
+  let agent = original;
+  if (group !== undefined) agent = await moveToGroup(org, agent, group);
+  if (tools !== undefined) agent = await replaceTools(org, agent, tools ?? []);
+  if (gated && gated.join() !== agent.approvalTools.join()) {
+    enforce(org.caller, decide(org.caller.authority, GUARDRAILS));
+    agent = await requireApprovalFor(org, agent, gated);
+  }
+  const exposure = { visibility: patch.visibility, mcpEnabled: patch.mcp_enabled };
+  if (widens(agent, exposure)) enforceOnAgent(org, agent.name, "run");
+  return expose(org, agent, exposure);
+}
+
+export async function createAdminAgent(org: OrgChange, body: z.output<typeof NewAdminAgent>): Promise<Agent> {
+  if (await findAgent(org.db, body.name)) throw taken("name", `an agent named "${body.name}" already exists`);
+  const { id } = await applyAccess(org, await createAgent(org, body.name, plainFields(body)), body);
+  // No token can carry an earlier version yet, so a new agent starts at 1 however many steps set it up.
+  return org.db.agent.update({ where: { id }, data: { permissionsVersion: 1 } });
+}
+
+export async function patchAdminAgent(org: OrgChange, agent: Agent, patch: Patch): Promise<Agent> {
+  if (patch.name !== undefined && patch.name !== agent.name)
+    throw invalid("name", "cannot be changed, because scopes refer to it");
+  return applyAccess(org, await updateAgent(org, agent, plainFields(patch)), patch);
+}

@@ -1,0 +1,102 @@
+import { z } from "zod";
+import { AGENT_TOKEN_SECONDS, signAgentToken } from "@/lib/guard/credentials/agent-token";
+import { forbidden } from "@/lib/guard/refusal";
+import { needs, needsOnSome, personWith } from "@/lib/http/access";
+import { Line, Slug } from "@/lib/http/fields";
+import { changeRoute, route } from "@/lib/http/route";
+import { AdminAgentPatch, createAdminAgent, NewAdminAgent, patchAdminAgent } from "./admin-edit";
+import { AdminAgent, adminView } from "./admin-view";
+import { deleteAgent, enforceOnAgent, getAgent, getReadableAgent, listReadableAgents } from "./agents";
+import { revokeAgent, unrevokeAgent } from "./revocation";
+import { AgentParams } from "./schemas";
+import { enforceNoDenial } from "./visibility";
+
+const inspect = personWith("agent:inspect");
+const manage = { access: needs("agent:manage"), params: AgentParams, response: AdminAgent };
+
+const list = route({
+  id: "GET /v1/agents",
+  summary: "List the agents that you may read, with their tools",
+  access: inspect,
+  response: z.array(AdminAgent),
+  handle: async ({ org }) => (await listReadableAgents(org)).map(adminView),
+});
+
+const get = route({
+  id: "GET /v1/agents/:id",
+  summary: "Get an agent that you may read, with its tools",
+  access: inspect,
+  params: AgentParams,
+  response: AdminAgent,
+  handle: async ({ org, params }) => adminView(await getReadableAgent(org, params.id)),
+});
+
+const create = changeRoute({
+  id: "POST /admin/agents",
+  summary: "Create an agent with its tools",
+  access: manage.access,
+  body: NewAdminAgent,
+  status: 201,
+  response: AdminAgent,
+  async handle({ org, body }) {
+    enforceNoDenial(org, { orgId: org.id, name: body.name }, "write");
+    return adminView(await createAdminAgent(org, body));
+  },
+});
+
+const update = changeRoute({
+  id: "PATCH /admin/agents/:id",
+  summary: "Edit an agent: an absent field is left alone, and null clears it",
+  ...manage,
+  body: AdminAgentPatch,
+  async handle({ org, params, body }) {
+    const agent = await getAgent(org.db, params.id);
+    enforceNoDenial(org, agent, "write");
+    return adminView(await patchAdminAgent(org, agent, body));
+  },
+});
+
+const remove = changeRoute({
+  id: "DELETE /admin/agents/:id",
+  summary: "Delete an agent, with its keys and tokens",
+  ...manage,
+  response: z.object({ deleted: z.string() }),
+  async handle({ org, params }) {
+    const agent = await getAgent(org.db, params.id);
+    enforceNoDenial(org, agent, "delete");
+    await deleteAgent(org, agent);
+    return { deleted: agent.name };
+  },
+});
+
+const revoke = changeRoute({
+  id: "POST /admin/agents/:id/revoke",
+  summary: "Stop all of an agent's keys and tokens at once",
+  ...manage,
+  handle: async ({ org, params }) => adminView(await revokeAgent(org, await getAgent(org.db, params.id))),
+});
+
+const unrevoke = changeRoute({
+  id: "POST /admin/agents/:id/unrevoke",
+  summary: "Let a revoked agent's keys work again",
+  ...manage,
+  handle: async ({ org, params }) => adminView(await unrevokeAgent(org, await getAgent(org.db, params.id))),
+});
+
+const mint = changeRoute({
+  id: "POST /v1/agent-token",
+  summary: "Mint a one-hour token that acts as an agent, within your own roles",
+  access: { ...personWith("agents:run", needsOnSome("agents:run")), description: "a member who may run the agent" },
+  body: z.strictObject({ agent: Slug(128), session_id: Line(256).nullish() }),
+  response: z.object({ token: z.string(), expires_in: z.int() }),
+  async handle({ org, platform, body: { agent: id, session_id: sessionId = null } }) {
+    const agent = await getAgent(org.db, id);
+    enforceOnAgent(org, agent.name, "run");
+    if (agent.revoked) throw forbidden(`The agent ${agent.name} was revoked.`);
+    await org.audit("agent.token_minted", agent.name, { permissionsVersion: agent.permissionsVersion, sessionId });
+    const token = await signAgentToken(platform, agent, org.caller.member.id, sessionId);
+    return { token, expires_in: AGENT_TOKEN_SECONDS };
+  },
+});
+
+export const agentAdminRoutes = [list, get, create, update, remove, revoke, unrevoke, mint];

@@ -1,0 +1,37 @@
+import type { JobKind } from "@/lib/platform/jobs";
+import { bindToOrg } from "@/lib/platform/org-data";
+import { OutboundError } from "@/lib/platform/outbound";
+import type { Platform } from "@/lib/platform/platform";
+import { loadSettings, webhookUrlOf } from "./settings";
+import { statusOf } from "./status";
+
+/** The three characters with which Slack spells links and mentions. */
+const escape = (text: string) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+export async function postToWebhook({ outbound }: Platform, url: string, text: string): Promise<void> {
+  const response = await outbound.fetch(url, {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify({ text: escape(text), unfurl_links: false }),
+  });
+  await response.body?.cancel();
+  if (!response.ok) throw new OutboundError(`${new URL(url).host} answered HTTP ${response.status}`);
+}
+
+/** The arguments stay out of the message: more people read a channel than may read approvals. */
+export const announceApproval: JobKind = {
+  name: "announce-approval",
+  async run(platform, { orgId, subject: id }) {
+    const { prisma, secrets, config, clock } = platform;
+    const db = bindToOrg(prisma, orgId);
+    const url = webhookUrlOf(secrets, orgId, await loadSettings(db));
+    const approval = await db.approval.findFirst({ where: { id } });
+    if (!url || !approval || statusOf(approval, new Date(clock())) !== "pending") return;
+    const link = `${config.url}/console/approvals/${id}?org=${orgId}`;
+    await postToWebhook(
+      platform,
+      url,
+      `The agent \`${approval.agentName}\` asks to call \`${approval.toolName}\`. Review it: ${link}`,
+    );
+  },
+};

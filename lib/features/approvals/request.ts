@@ -1,0 +1,84 @@
+import { v7 as uuid } from "uuid";
+import type { LockedOrg, OrgChange } from "@/lib/guard/org";
+import type { AgentPrincipal } from "@/lib/guard/principal";
+import { assertRoomFor } from "@/lib/platform/api-error";
+import { MINUTE, SECOND } from "@/lib/platform/clock";
+import type { Approval } from "@/lib/platform/generated/client";
+import { enqueue } from "@/lib/platform/jobs";
+import type { OrgData } from "@/lib/platform/org-data";
+import { sha256 } from "@/lib/platform/secrets";
+import { announceApproval } from "./announce";
+import { loadSettings } from "./settings";
+import { withStatus } from "./status";
+
+/** So that one looping agent cannot bury the inbox. */
+const MAX_PENDING_PER_AGENT = 500;
+/** After an agent has been told of a rejection, the same call gets it again for this long, and only then asks anew. */
+const REJECTION_STANDS = 10 * MINUTE;
+
+export interface GatedCall {
+  readonly toolName: string;
+  /** Which tool the name stands for. An approval does not carry over to another server or definition. */
+  readonly toolIdentity: string;
+  /** Canonical JSON. */
+  readonly arguments: string;
+}
+
+/** The approval that this call already has, or a new one. The org's lock keeps two callers from each making one. */
+export async function requestApproval(org: OrgChange<AgentPrincipal>, call: GatedCall): Promise<Approval> {
+  const { db, caller, now } = org;
+  const { actor, agent } = caller;
+  const sessionId = (caller.kind === "agent_token" ? caller.sessionId : null) ?? "mcp";
+  const callKey = sha256(JSON.stringify([actor.id, sessionId, call.toolName, call.toolIdentity, call.arguments]));
+  const earlier = await db.approval.findFirst({ where: { callKey } });
+  if (earlier && earlier.expiresAt > now) return earlier;
+  if (earlier) await db.approval.update({ where: { id: earlier.id }, data: { callKey: null } });
+
+  const pending = await db.approval.count({ where: { agentId: agent.id, ...withStatus("pending", now) } });
+  assertRoomFor("pending approvals for one agent", pending, MAX_PENDING_PER_AGENT);
+  const settings = await loadSettings(db);
+  const approval = await db.approval.create({
+    data: {
+      id: uuid(),
+      orgId: org.id,
+      callKey,
+      callerType: actor.type,
+      callerId: actor.id,
+      callerName: actor.name,
+      agentId: agent.id,
+      agentName: agent.name,
+      starterId: caller.sponsorId,
+      userId: caller.kind === "agent_token" ? caller.sponsorId : null,
+      sessionId,
+      toolName: call.toolName,
+      arguments: call.arguments,
+      createdAt: now,
+      expiresAt: new Date(now.getTime() + settings.expiresInSeconds * SECOND),
+    },
+  });
+  if (settings.sealedWebhookUrl) await enqueue(org, announceApproval, approval.id);
+  return approval;
+}
+
+/** True for one caller only. It commits before the call is sent, so a crash can lose the call but never repeat it. */
+export async function spendApproval(org: LockedOrg, approval: Approval): Promise<boolean> {
+  const { count } = await org.db.approval.updateMany({
+    where: { id: approval.id, status: "approved", spentAt: null, expiresAt: { gt: org.now } },
+    data: { spentAt: org.now, callKey: null },
+  });
+  if (count === 1) await org.audit("approval.spent", approval.id, auditedCall(approval));
+  return count === 1;
+}
+
+export async function noteRejectionHeard(db: OrgData, { id }: Approval, now: number): Promise<void> {
+  const until = new Date(now + REJECTION_STANDS);
+  await db.approval.updateMany({
+    where: { id, status: "rejected", expiresAt: { gt: until } },
+    data: { expiresAt: until },
+  });
+}
+
+/** The audit log cannot be edited, so it holds the hash of arguments that may one day have to be deleted. */
+export function auditedCall({ agentName, toolName, arguments: args }: Approval) {
+  return { agent: agentName, tool: toolName, argumentsHash: sha256(args) };
+}

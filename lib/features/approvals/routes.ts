@@ -1,0 +1,149 @@
+import { z } from "zod";
+import type { Org } from "@/lib/guard/org";
+import { needs } from "@/lib/http/access";
+import { dataOf, idOf } from "@/lib/http/fields";
+import { numberedPageOf } from "@/lib/http/paging";
+import { changeRoute, route } from "@/lib/http/route";
+import { ApiError } from "@/lib/platform/api-error";
+import type { Approval } from "@/lib/platform/generated/client";
+import { OutboundError } from "@/lib/platform/outbound";
+import { postToWebhook } from "./announce";
+import { countPending, deleteApproval, getApproval, listApprovals, resolveApproval, whyNotApprove } from "./approvals";
+import { ApprovalQuery, ApprovalView, CountQuery, Resolution, StatusView } from "./schemas";
+import { loadSettings, saveSettings, SettingsPatch, SettingsView, settingsView, webhookUrlOf } from "./settings";
+import { statusOf } from "./status";
+
+async function viewFor({ db, caller, now }: Org): Promise<(approval: Approval) => z.input<typeof ApprovalView>> {
+  const { requireSecondPerson } = await loadSettings(db);
+  return (approval) => ({
+    id: approval.id,
+    run_id: approval.id,
+    session_id: approval.sessionId,
+    status: statusOf(approval, now),
+    source_type: "agent",
+    source_name: approval.agentName,
+    approval_type: "required",
+    pause_type: "confirmation",
+    tool_name: approval.toolName,
+    tool_args: JSON.parse(approval.arguments) as Record<string, unknown>,
+    agent_id: approval.agentName,
+    team_id: null,
+    workflow_id: null,
+    user_id: approval.userId,
+    schedule_id: null,
+    context: {
+      tool_names: [approval.toolName],
+      caller: { type: approval.callerType, id: approval.callerId, name: approval.callerName },
+      spent_at: approval.spentAt,
+      cannot_approve: whyNotApprove(caller, approval, requireSecondPerson) ?? null,
+    },
+    resolution_data: approval.resolutionData as Record<string, unknown> | null,
+    resolved_by: approval.resolvedBy,
+    run_status: null,
+    expires_at: approval.expiresAt,
+    resolved_at: approval.resolvedAt,
+    created_at: approval.createdAt,
+    updated_at: approval.spentAt ?? approval.resolvedAt ?? approval.createdAt,
+  });
+}
+
+const read = needs("approvals:read");
+const params = idOf("Approval");
+
+const list = route({
+  id: "GET /approvals",
+  summary: "List approvals, newest first",
+  access: read,
+  query: ApprovalQuery,
+  response: numberedPageOf(ApprovalView),
+  async handle({ org, query }) {
+    const { data, meta } = await listApprovals(org, query);
+    return { data: data.map(await viewFor(org)), meta };
+  },
+});
+
+const count = route({
+  id: "GET /approvals/count",
+  summary: "Count the approvals that are pending",
+  access: read,
+  query: CountQuery,
+  response: z.object({ count: z.int() }),
+  handle: async ({ org, query }) => ({ count: await countPending(org, query.user_id) }),
+});
+
+const get = route({
+  id: "GET /approvals/:id",
+  summary: "Get an approval",
+  access: read,
+  params,
+  response: ApprovalView,
+  handle: async ({ org, params }) => (await viewFor(org))(await getApproval(org, params.id)),
+});
+
+const status = route({
+  id: "GET /approvals/:id/status",
+  summary: "Get an approval's verdict",
+  access: read,
+  params,
+  response: StatusView,
+  handle: async ({ org, params }) => ({
+    ...(await viewFor(org))(await getApproval(org, params.id)),
+    approval_id: params.id,
+  }),
+});
+
+const resolve = changeRoute({
+  id: "POST /approvals/:id/resolve",
+  summary: "Approve or reject a pending call",
+  access: needs("approvals:write"),
+  params,
+  body: Resolution,
+  response: ApprovalView,
+  handle: async ({ org, params, body }) => (await viewFor(org))(await resolveApproval(org, params.id, body)),
+});
+
+const remove = changeRoute({
+  id: "DELETE /approvals/:id",
+  summary: "Delete an approval. A call that waits for it does not run",
+  access: needs("approvals:delete"),
+  params,
+  handle: ({ org, params }) => deleteApproval(org, params.id),
+});
+
+const getSettings = route({
+  id: "GET /v1/org/approval-settings",
+  summary: "Get the organization's rules for approvals",
+  access: read,
+  response: dataOf(SettingsView),
+  handle: async ({ org, platform }) => ({ data: settingsView(platform.secrets, org.id, await loadSettings(org.db)) }),
+});
+
+const editSettings = changeRoute({
+  id: "PATCH /v1/org/approval-settings",
+  summary: "Set who may approve, when approvals expire, and where they are announced",
+  access: needs("guardrails:write"),
+  body: SettingsPatch,
+  response: dataOf(SettingsView),
+  check: ({ platform, body }) => platform.outbound.assertCallable("webhookUrl", body.webhookUrl),
+  handle: async ({ org, platform, body }) => ({ data: await saveSettings(org, platform.secrets, body) }),
+});
+
+const testWebhook = route({
+  id: "POST /v1/org/approval-settings/test-webhook",
+  summary: "Post a test message to the webhook",
+  access: needs("guardrails:write"),
+  response: dataOf(z.object({ delivered: z.boolean(), error: z.string().nullable() })),
+  async handle({ org, platform }) {
+    const url = webhookUrlOf(platform.secrets, org.id, await loadSettings(org.db));
+    if (!url) throw new ApiError("conflict", "No webhook is set. Set webhookUrl first.");
+    try {
+      await postToWebhook(platform, url, "Ambit will announce here each call that waits for approval.");
+      return { data: { delivered: true, error: null } };
+    } catch (error) {
+      if (!(error instanceof OutboundError)) throw error;
+      return { data: { delivered: false, error: error.message } };
+    }
+  },
+});
+
+export const approvalRoutes = [list, count, get, status, resolve, remove, getSettings, editSettings, testWebhook];

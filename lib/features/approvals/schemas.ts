@@ -1,0 +1,80 @@
+import { z } from "zod";
+import { EpochSeconds, Text } from "@/lib/http/fields";
+import { numberedPageQuery } from "@/lib/http/paging";
+import { Status } from "./status";
+
+const MAX_RESOLUTION_LENGTH = 16_384;
+
+const Filter = Text(256).optional();
+
+export const ApprovalQuery = numberedPageQuery(100, 1000).extend({
+  status: Status.optional(),
+  source_type: Filter,
+  approval_type: Filter,
+  pause_type: Filter,
+  agent_id: Filter,
+  team_id: Filter,
+  workflow_id: Filter,
+  user_id: Filter,
+  schedule_id: Filter,
+  run_id: Filter,
+  decided: z.enum(["true"]).optional().describe("Leaves out those that are pending"),
+  q: Filter.describe("Text to search for in the tool, the caller and the approver"),
+});
+
+export const CountQuery = z.object({ user_id: Filter });
+
+export const Resolution = z.object({
+  status: z.enum(["approved", "rejected"], "must be approved or rejected"),
+  resolved_by: Text(256).nullish().describe("Ignored: the credential says who resolved it"),
+  resolution_data: z
+    .record(z.string(), z.unknown())
+    .refine(
+      (data) => JSON.stringify(data).length <= MAX_RESOLUTION_LENGTH,
+      `must have at most ${MAX_RESOLUTION_LENGTH} characters as JSON`,
+    )
+    .nullish()
+    .describe("Its note is passed on to the agent. Nothing in it changes the call"),
+});
+
+const Maybe = z.string().nullable();
+
+export const ApprovalView = z.object({
+  id: z.string(),
+  run_id: z.string().describe("For a call at the gateway, the approval's own id"),
+  session_id: z.string(),
+  status: Status,
+  source_type: z.enum(["agent", "team", "workflow"]),
+  source_name: z.string(),
+  approval_type: z.literal("required"),
+  pause_type: z.literal("confirmation"),
+  tool_name: z.string(),
+  tool_args: z.record(z.string(), z.unknown()),
+  agent_id: Maybe,
+  team_id: Maybe,
+  workflow_id: Maybe,
+  user_id: Maybe,
+  schedule_id: Maybe,
+  context: z.object({
+    tool_names: z.array(z.string()),
+    caller: z.object({ type: z.string(), id: z.string(), name: z.string() }),
+    spent_at: EpochSeconds.nullable().describe("When the approved call was let through"),
+    cannot_approve: Maybe.describe("Why you may not approve it, whatever your scopes"),
+  }),
+  resolution_data: z.record(z.string(), z.unknown()).nullable(),
+  resolved_by: Maybe,
+  run_status: Maybe,
+  expires_at: EpochSeconds,
+  resolved_at: EpochSeconds.nullable(),
+  created_at: EpochSeconds,
+  updated_at: EpochSeconds,
+});
+
+export const StatusView = ApprovalView.pick({
+  status: true,
+  run_id: true,
+  resolved_at: true,
+  resolved_by: true,
+}).extend({
+  approval_id: z.string(),
+});

@@ -1,0 +1,78 @@
+import type { Caller } from "@/lib/guard/guard";
+import { isAgent } from "@/lib/guard/principal";
+import { assertLive } from "@/lib/guard/refusal";
+import type { Services } from "@/lib/http/route";
+import type { Approval } from "@/lib/platform/generated/client";
+import { bindToOrg } from "@/lib/platform/org-data";
+import { noteRejectionHeard, requestApproval, spendApproval } from "../approvals/request";
+import { statusOf, type Status } from "../approvals/status";
+import { verdicts } from "../approvals/verdicts";
+import { admitTool } from "./admit";
+import { ToolError, toolError } from "./tool-error";
+import { loadToolbox, type ServedTool } from "./toolbox";
+
+/** The URL is part of it, since an approval for a test system is none for the live one. */
+const identityOf = ({ server, upstreamName, digest }: ServedTool) =>
+  JSON.stringify([server.id, server.url, upstreamName, digest]);
+
+function notRun(approval: Approval, status: Exclude<Status, "approved"> | "spent"): ToolError {
+  const { id, toolName, resolvedBy, resolutionData } = approval;
+  const note = (resolutionData as { note?: unknown } | null)?.note;
+  const why = {
+    pending: `${toolName} needs a person's approval, and approval ${id} is still pending. The call has not run. Send exactly the same call again later to pick up the verdict.`,
+    rejected: `Approval ${id} was rejected by ${resolvedBy ?? "an approver"}, so ${toolName} did not run.${typeof note === "string" && note ? ` Their note: ${note}` : ""}`,
+    expired: `Approval ${id} has expired, so ${toolName} did not run. Sending the call again asks for a new one.`,
+    cancelled: `Approval ${id} was withdrawn, so ${toolName} did not run.`,
+    spent: `Approval ${id} was used by another copy of this call, so this one did not run.`,
+  }[status];
+  return new ToolError(why, { "ambit/error": `approval_${status}`, "ambit/approvalId": id });
+}
+
+interface Wait {
+  readonly waitSeconds: number;
+  readonly signal: AbortSignal;
+}
+
+/** Returns once a person has approved this call. Any other end is thrown. */
+export async function awaitApproval(
+  { platform, guard }: Services,
+  caller: Caller,
+  tool: ServedTool,
+  args: string,
+  { waitSeconds, signal }: Wait,
+): Promise<Approval> {
+  const call = { toolName: tool.name, toolIdentity: identityOf(tool), arguments: args };
+  const asked = await guard.change(caller, (org) => {
+    const { caller: agent } = org;
+    assertLive(agent, org.now.getTime());
+    if (!isAgent(agent)) throw new Error("Only agents have approval lists");
+    return requestApproval({ ...org, caller: agent }, call);
+  });
+  if (asked.status === "pending") await verdicts(platform).wait(asked.id, waitSeconds, signal);
+
+  const db = bindToOrg(platform.prisma, asked.orgId);
+  const approval = (await db.approval.findFirst({ where: { id: asked.id } })) ?? { ...asked, status: "cancelled" };
+  // A caller who has gone would never learn the result, so the approval is left for their next try.
+  if (signal.aborted) throw notRun(approval, "pending");
+  const status = statusOf(approval, new Date(platform.clock()));
+  if (status === "rejected") await noteRejectionHeard(db, approval, platform.clock());
+  if (status !== "approved") throw notRun(approval, status);
+  return approval;
+}
+
+/** Decides again and spends under the org's lock, so that no revocation can come between the two. */
+export function spend({ guard }: Services, caller: Caller, tool: ServedTool, approval: Approval): Promise<ServedTool> {
+  return guard.change(caller, async (org) => {
+    assertLive(org.caller, org.now.getTime());
+    const current = admitTool(await loadToolbox(org.tx, org.caller), tool.name);
+    if (identityOf(current) !== identityOf(tool)) {
+      throw toolError(
+        "tool_changed",
+        `${tool.name} has changed since this call was approved, so it did not run. Sending it again asks for a new approval.`,
+      );
+    }
+    if (await spendApproval(org, approval)) return current;
+    const lost = await org.db.approval.findFirst({ where: { id: approval.id } });
+    throw notRun(approval, lost?.spentAt ? "spent" : lost ? "expired" : "cancelled");
+  });
+}

@@ -1,0 +1,92 @@
+import {
+  createMcpHandler,
+  ProtocolError,
+  ProtocolErrorCode,
+  Server,
+  type CallToolRequestParams,
+  type CallToolResult,
+  type ServerContext,
+} from "@modelcontextprotocol/server";
+import { Refusal } from "@/lib/guard/refusal";
+import { toApiError } from "@/lib/http/pipeline";
+import type { Services, Visit } from "@/lib/http/route";
+import { perReplica } from "@/lib/platform/platform";
+import { VERSION } from "@/lib/platform/version";
+import { callTool } from "./call-tool";
+import { listTools } from "./list-tools";
+import { ToolError, toolError } from "./tool-error";
+import type { Toolbox } from "./toolbox";
+
+const WAIT = "ambit/waitSeconds";
+const DEFAULT_WAIT_SECONDS = 45;
+const MAX_WAIT_SECONDS = 600;
+
+/** One request that has passed the guard. */
+export interface Exchange extends Services, Visit {
+  readonly toolbox: Toolbox;
+  readonly idempotencyKey: string | undefined;
+}
+
+function waitSecondsOf({ _meta }: CallToolRequestParams): number {
+  const seconds = _meta?.[WAIT] ?? DEFAULT_WAIT_SECONDS;
+  if (typeof seconds === "number" && seconds >= 0 && seconds <= MAX_WAIT_SECONDS) return seconds;
+  throw new ProtocolError(
+    ProtocolErrorCode.InvalidParams,
+    `_meta["${WAIT}"] must be a number from 0 to ${MAX_WAIT_SECONDS}`,
+  );
+}
+
+async function serveCall(
+  exchange: Exchange,
+  params: CallToolRequestParams,
+  { mcpReq }: ServerContext,
+): Promise<CallToolResult> {
+  const { platform, guard, caller, toolbox, idempotencyKey, outcome } = exchange;
+  const waitSeconds = waitSecondsOf(params);
+  const progressToken = params._meta?.progressToken;
+  const notify = (method: string, params: Record<string, unknown>) =>
+    void mcpReq.notify({ method, params }).catch(() => undefined);
+  try {
+    // Nothing else of the request goes on: `_meta` would be a way round the approver, who sees only the arguments.
+    return await callTool(exchange, caller, toolbox, {
+      name: params.name,
+      arguments: params.arguments ?? {},
+      waitSeconds,
+      idempotencyKey,
+      signal: mcpReq.signal,
+      onProgress:
+        progressToken === undefined
+          ? undefined
+          : (progress) => notify("notifications/progress", { ...progress, progressToken }),
+      onLog: (message) => notify("notifications/message", message),
+    });
+  } catch (thrown) {
+    if (thrown instanceof ToolError) return thrown.result;
+    const error = toApiError(thrown);
+    if (error.status >= 500) platform.log.error({ err: error.cause, tool: params.name }, error.message);
+    // The request was counted as allowed when it arrived, and has lost its rights while it waited.
+    if (error instanceof Refusal && outcome.decision?.allowed) {
+      guard.decisions.count(caller.principal, "POST /mcp", { refusal: error, decision: error.decision });
+    }
+    return toolError(error.code, `${params.name} did not run. ${error.message}`).result;
+  }
+}
+
+function createServer(exchange: Exchange): Server {
+  const server = new Server({ name: "ambit", version: VERSION }, { capabilities: { tools: {}, logging: {} } });
+  server.setRequestHandler("tools/list", async () => ({
+    tools: await listTools(exchange.platform, exchange.toolbox.allowed()),
+  }));
+  server.setRequestHandler("tools/call", ({ params }, context) => serveCall(exchange, params, context));
+  return server;
+}
+
+const handler = perReplica(() =>
+  createMcpHandler(({ authInfo }) => createServer(authInfo?.extra?.exchange as Exchange)),
+);
+
+/** Each request gets a server of its own and no session, so any replica can take the next one. */
+export function serveMcp(exchange: Exchange, request: Request, parsedBody: unknown): Promise<Response> {
+  const authInfo = { token: "", clientId: exchange.caller.principal.actor.id, scopes: [], extra: { exchange } };
+  return handler(exchange.platform).fetch(request, { parsedBody, authInfo });
+}

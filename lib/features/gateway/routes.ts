@@ -1,0 +1,70 @@
+import { z } from "zod";
+import { consoleOrigins } from "@/lib/guard/credentials/session-cookie";
+import { forbidden } from "@/lib/guard/refusal";
+import { ApiReply, type ApiRequest } from "@/lib/http/exchange";
+import { route } from "@/lib/http/route";
+import { invalid } from "@/lib/platform/api-error";
+import type { Config } from "@/lib/platform/config";
+import { MAX_TOOL_NAME_LENGTH } from "@/lib/scopes/tools";
+import { serveMcp } from "./mcp";
+import { toolboxOf } from "./toolbox";
+
+/** A batch is refused: it would pass many calls through one use of a rate limit. */
+const Message = z.looseObject(
+  { jsonrpc: z.literal("2.0", 'must be "2.0"') },
+  "must be one JSON-RPC message, not a batch",
+);
+
+const PROTOCOL_HEADERS = ["accept", "content-type", "mcp-protocol-version", "mcp-method", "mcp-name"];
+
+/** The protocol asks for this, against pages that rebind a name to a local address. */
+function assertKnownOrigin(config: Config, origin: string | undefined): void {
+  if (origin === undefined || [...consoleOrigins(config), ...config.corsOrigins].includes(origin)) return;
+  throw forbidden("Pages at this origin may not use the gateway. AMBIT_CORS_ORIGINS lists those that may.");
+}
+
+function toolNameOf({ method, params }: z.output<typeof Message>): string | undefined {
+  const name = method === "tools/call" ? (params as { name?: unknown } | null | undefined)?.name : undefined;
+  if (typeof name !== "string") return undefined;
+  if (name.length > MAX_TOOL_NAME_LENGTH)
+    throw invalid("params.name", `must have at most ${MAX_TOOL_NAME_LENGTH} characters`);
+  return name;
+}
+
+function idempotencyKeyOf(request: ApiRequest): string | undefined {
+  const key = request.header("x-idempotency-key");
+  if (key === "" || (key?.length ?? 0) > 256) throw invalid("X-Idempotency-Key", "must have 1 to 256 characters");
+  return key;
+}
+
+const gateway = route({
+  id: "POST /mcp",
+  summary: "The MCP gateway (Streamable HTTP): list and call the tools that the caller may use",
+  access: { description: "any credential, and tool:{name} for each tool listed or called", takesAgentTokens: true },
+  body: Message,
+  maxBodyMiB: 4,
+  response: Message,
+  async handle(input) {
+    const { platform, request, caller, outcome, body } = input;
+    assertKnownOrigin(platform.config, request.header("origin"));
+    const idempotencyKey = idempotencyKeyOf(request);
+    const toolbox = await toolboxOf(platform, caller);
+    const toolName = toolNameOf(body);
+    if (toolName !== undefined) outcome.decision = toolbox.decide(toolName);
+
+    const headers = new Headers();
+    for (const name of PROTOCOL_HEADERS) {
+      const value = request.header(name);
+      if (value !== undefined) headers.set(name, value);
+    }
+    const head = new Request(`${platform.config.url}/mcp`, { method: "POST", headers, signal: request.hangUp() });
+    const response = await serveMcp({ ...input, toolbox, idempotencyKey }, head, body);
+    return new ApiReply(
+      response.status,
+      Object.fromEntries(response.headers),
+      (response.body as AsyncIterable<Uint8Array> | null) ?? undefined,
+    );
+  },
+});
+
+export const gatewayRoutes = [gateway];

@@ -1,0 +1,52 @@
+import { ProtocolError, SdkError, SdkErrorCode, SdkHttpError } from "@modelcontextprotocol/client";
+import { OutboundError } from "@/lib/platform/outbound";
+import { errorMessage } from "@/lib/platform/startup-error";
+
+/** Its message continues "The MCP server …", and names no address or header, since agents read it. */
+export class UpstreamFailure extends Error {
+  constructor(
+    message: string,
+    /** False only when the server is known not to have acted on the request. */
+    readonly mayHaveRun: boolean,
+    /** For administrators. */
+    readonly detail?: string,
+  ) {
+    super(message);
+  }
+
+  get forAdministrators(): string {
+    // Servers write some of this, and Postgres cannot store every character.
+    return `The server ${this.message}${this.detail ? ` (${this.detail})` : ""}.`
+      .replace(/[\p{Cc}\p{Cs}]/gu, " ")
+      .slice(0, 1000);
+  }
+}
+
+/** The JSON-RPC code with which the transport ends a request whose reply was cut off. */
+export const CUT_OFF = -32_099;
+
+export function toFailure(error: unknown, timeoutSeconds: number): UpstreamFailure {
+  if (error instanceof UpstreamFailure) return error;
+  if (error instanceof OutboundError) {
+    const { mayHaveArrived, message } = error;
+    return new UpstreamFailure(
+      mayHaveArrived ? "sent no usable reply" : "could not be reached",
+      mayHaveArrived,
+      message,
+    );
+  }
+  if (error instanceof SdkHttpError) {
+    const what = [401, 403].includes(error.status) ? "refused the headers that Ambit has for it, with" : "answered";
+    return new UpstreamFailure(`${what} HTTP ${error.status}`, error.status >= 500);
+  }
+  if (error instanceof ProtocolError) {
+    if (error.code === CUT_OFF) return new UpstreamFailure(error.message, true);
+    return new UpstreamFailure(`answered with error ${error.code}: ${error.message.slice(0, 2000)}`, true);
+  }
+  if (error instanceof SdkError) {
+    if (error.code === SdkErrorCode.RequestTimeout)
+      return new UpstreamFailure(`did not answer within ${timeoutSeconds} s`, true);
+    if (error.cause instanceof OutboundError) return toFailure(error.cause, timeoutSeconds);
+  }
+  return new UpstreamFailure("sent a reply that is not valid MCP", true, errorMessage(error).slice(0, 200));
+}

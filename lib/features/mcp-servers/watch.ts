@@ -1,0 +1,16 @@
+import { MINUTE } from "@/lib/platform/clock";
+import type { JobKind } from "@/lib/platform/jobs";
+import { checkServer } from "./upstreams";
+
+export const WATCH_EVERY = 5 * MINUTE;
+
+/** Keeps a server's health current while no agent uses it. */
+export const watchServer: JobKind = {
+  name: "watch-mcp-server",
+  async run(platform, { orgId, subject: id }) {
+    const server = await platform.prisma.mcpServer.findUnique({ where: { id, orgId } });
+    if (!server) return undefined;
+    await checkServer(platform, server);
+    return WATCH_EVERY;
+  },
+};
