@@ -1,9 +1,7 @@
-import path from "node:path";
-import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
 import { query } from "@/tests/support/postgres";
-import { launch, serveAmbit } from "@/tests/support/process";
 import { CONNECTIONS, load, post } from "./load";
-import { inTurns, report, reportRatio } from "./measure";
+import { compare } from "./measure";
+import { startAmbit, startPeer } from "./servers";
 
 const KEYS = 1000;
 const SECONDS = 2;
@@ -15,24 +13,10 @@ const SCOPES = Object.entries(PERMISSIONS).flatMap(([resource, actions]) =>
 const requestsFor = (keys) =>
   keys.map((key) => post("/v1/authorize", { authorization: `Bearer ${key}` }, { scope: "data:read" }));
 
-async function startPeer(file, env, cleanup) {
-  const peer = launch([process.execPath, path.join(import.meta.dirname, file)], { NODE_ENV: "production", ...env });
-  cleanup.add(() => peer.signal("SIGTERM"));
-  return JSON.parse((await peer.printed(/ready (.*)\n/))[1]);
-}
-
 export async function benchAuthorize(createDatabase, cleanup) {
   console.log(`POST /v1/authorize, ${CONNECTIONS} connections, ${KEYS} keys`);
-  const email = "owner@example.com";
-  const databaseUrl = await createDatabase("ambit");
-  const server = await serveAmbit({
-    DATABASE_URL: databaseUrl,
-    AMBIT_SECRET: crypto.randomUUID(),
-    AMBIT_INIT_EMAIL: email,
-    AMBIT_INIT_PASSWORD: PASSWORD,
-  });
-  cleanup.add(server.stop);
-  const org = await TestOrg.create(await logIn(server.url, email));
+  const databaseUrl = await createDatabase("authorize");
+  const { server, org } = await startAmbit(databaseUrl, cleanup);
   const keys = [];
   while (keys.length < KEYS) keys.push((await org.key(SCOPES, { agent: `agent-${keys.length % 100}` })).secret);
 
@@ -46,11 +30,10 @@ export async function benchAuthorize(createDatabase, cleanup) {
 
   let answeredByAmbit = 0;
   const peerRate = async (port, keys) =>
-    (await load({ port, requests: requestsFor(keys), ending: '{"allowed":true}' }, SECONDS)).rate;
+    (await load({ port, requests: requestsFor(keys), expected: '{"allowed":true}' }, SECONDS)).rate;
   async function Ambit() {
-    const port = Number(new URL(server.url).port);
     const { answered, rate } = await load(
-      { port, requests: requestsFor(keys), ending: '"matchedScope":"data:read"}}' },
+      { port: server.port, requests: requestsFor(keys), expected: '"matchedScope":"data:read"}}' },
       SECONDS,
     );
     answeredByAmbit += answered;
@@ -66,10 +49,4 @@ export async function benchAuthorize(createDatabase, cleanup) {
     "SELECT sum(count)::int AS counted FROM decision_counts WHERE verdict = 'allowed' AND need = 'data:read'",
   );
   if (counted !== answeredByAmbit) throw new Error(`Ambit answered ${answeredByAmbit} requests and counted ${counted}`);
-}
-
-async function compare(ambit, peerName, peer, target) {
-  const rates = await inTurns({ [peerName]: peer, Ambit: ambit });
-  for (const [name, rate] of Object.entries(rates)) report(name, rate, "requests/s");
-  reportRatio(`Ambit to ${peerName}`, rates.Ambit / rates[peerName], target);
 }

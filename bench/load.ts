@@ -17,14 +17,17 @@ export function post(path, headers, body) {
   );
 }
 
+/** For JSON with a length, and for anything in chunks. */
+const isComplete = (reply) => reply.endsWith("\r\n0\r\n\r\n") || (reply.endsWith("}") && !reply.includes("chunked"));
+
 /**
  * Sends prepared requests round-robin to a loopback port, one at a time on each connection. Returns how many were
- * answered and at what rate, and throws unless every reply is a 200 that ends in `ending`.
+ * answered and at what rate, and throws unless every reply is a 200 that contains `expected`.
  *
  * It works on raw sockets because an HTTP client in JavaScript is slower than a bare server, and would flatter every
  * ratio to it.
  */
-export async function load({ port, requests, ending }, seconds) {
+export async function load({ port, requests, expected }, seconds) {
   const start = performance.now();
   const deadline = start + seconds * 1000;
   let sent = 0;
@@ -34,8 +37,8 @@ export async function load({ port, requests, ending }, seconds) {
       const send = () => socket.write(requests[sent++ % requests.length]);
       const onData = (length, buffer) => {
         reply += buffer.latin1Slice(0, length);
-        if (!reply.endsWith("}")) return;
-        if (!reply.startsWith("HTTP/1.1 200") || !reply.endsWith(ending))
+        if (!isComplete(reply)) return;
+        if (!reply.startsWith("HTTP/1.1 200") || !reply.includes(expected))
           return void socket.destroy(new Error(`Unexpected reply:\n${reply}`));
         reply = "";
         if (performance.now() < deadline) send();

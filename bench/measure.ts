@@ -21,3 +21,9 @@ export function reportRatio(label, ratio, target) {
   );
   if (ratio < target) process.exitCode = 1;
 }
+
+export async function compare(ambit, peerName, peer, target) {
+  const rates = await inTurns({ [peerName]: peer, Ambit: ambit });
+  for (const [name, rate] of Object.entries(rates)) report(name, rate, "requests/s");
+  reportRatio(`Ambit to ${peerName}`, rates.Ambit / rates[peerName], target);
+}

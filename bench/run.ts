@@ -6,7 +6,12 @@ import { query } from "@/tests/support/postgres";
 import { scratchFolder } from "@/tests/support/process";
 import { benchAuthorize } from "./authorize";
 import { benchDecision } from "./decision";
+import { benchGateway } from "./gateway";
 import { ROUNDS } from "./measure";
+
+const BENCHES = { decision: benchDecision, authorize: benchAuthorize, gateway: benchGateway };
+/** `npm run bench -- gateway` runs one. */
+const wanted = process.argv.slice(2);
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}. Medians of ${ROUNDS} rounds.\n`);
 
@@ -24,8 +29,13 @@ try {
     return Object.assign(new URL(url), { pathname: name }).href;
   };
 
-  await benchDecision();
-  await benchAuthorize(createDatabase, cleanup);
+  for (const [name, bench] of Object.entries(BENCHES)) {
+    if (wanted.length > 0 && !wanted.includes(name)) continue;
+    const own = new Cleanup();
+    cleanup.add(() => own.run());
+    await bench(createDatabase, own);
+    await own.run();
+  }
 } finally {
   await cleanup.run();
 }

@@ -10,8 +10,8 @@ export interface ApiRequest extends RequestHead {
   readonly search: string;
   clientAddress(): string;
   body(limit: number): Bytes | Promise<Bytes>;
-  /** Aborts if the client goes away before its reply is complete. */
-  hangUp(): AbortSignal;
+  /** Calls back if the client goes away before its reply is complete. */
+  onHangUp(listener: () => void): void;
 }
 
 /** A handler returns one of these, in place of plain data, when its protocol is not one JSON document. */
@@ -31,4 +31,20 @@ export function reply(status: number, json: string | undefined): ApiReply {
   const length = String(Buffer.byteLength(json));
   const headers = { "cache-control": "no-store", "content-type": "application/json", "content-length": length };
   return new ApiReply(status, headers, json);
+}
+
+/** Server-sent events, with the headers that keep proxies from holding them back. */
+export function streamReply(frames: AsyncIterable<string>): ApiReply {
+  const headers = {
+    "cache-control": "no-store, no-transform",
+    "content-type": "text/event-stream",
+    "x-accel-buffering": "no",
+  };
+  return new ApiReply(200, headers, frames);
+}
+
+export function hangUpSignal(request: ApiRequest): AbortSignal {
+  const controller = new AbortController();
+  request.onHangUp(() => controller.abort());
+  return controller.signal;
 }

@@ -11,7 +11,7 @@ export async function serveFetch(handler: ApiHandler, request: Request): Promise
     header: (name) => request.headers.get(name) ?? undefined,
     clientAddress: () => forwardedAddress(request),
     body: (limit) => readBody(request, limit),
-    hangUp: () => request.signal,
+    onHangUp: (listener) => (request.signal.aborted ? listener() : request.signal.addEventListener("abort", listener)),
   });
   if (typeof body !== "object") return new Response(body, { status, headers });
   return new Response(Readable.toWeb(Readable.from(body, { objectMode: false })) as ReadableStream, {

@@ -39,14 +39,13 @@ export class NodeRequest implements ApiRequest {
     return (hops.at(-1 - this.trustedProxies) ?? hops[0] ?? "").trim();
   }
 
-  hangUp(): AbortSignal {
+  onHangUp(listener: () => void): void {
     const { res } = this;
-    const controller = new AbortController();
-    if (res.closed) controller.abort();
-    res.once("close", () => {
-      if (!res.writableFinished) controller.abort();
-    });
-    return controller.signal;
+    const onClose = () => {
+      if (!res.writableFinished) listener();
+    };
+    if (res.closed) onClose();
+    else res.once("close", onClose);
   }
 
   body(limit: number): Bytes | Promise<Bytes> {

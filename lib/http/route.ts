@@ -140,7 +140,7 @@ export function changeRoute<
   R extends Schema = undefined,
   Checked = undefined,
 >(definition: Changing<Id, C, P, Q, B, R, Checked>): Typed<Id, P, Q, B, R> {
-  return { ...definition, kind: "change" } as ChangeRoute;
+  return { ...definition, kind: "change" };
 }
 
 /** A route that takes no credential. A test lists every one, so adding another is a decision. */

@@ -1,12 +1,15 @@
 import type { LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
+import type { EventEmitter } from "node:events";
 import { isIP, type LookupFunction } from "node:net";
-import { Agent, fetch, type RequestInit as UndiciInit } from "undici";
+import { StringDecoder } from "node:string_decoder";
+import { Agent, fetch, request, type Dispatcher, type RequestInit as UndiciInit } from "undici";
 import { isPublicAddress, refuseAddress } from "./address-policy";
 import { invalid } from "./api-error";
 import { SECOND } from "./clock";
 import type { Config } from "./config";
-import { errorCode, errorMessage } from "./startup-error";
+import { failed, OutboundError, redirected, tooLarge } from "./outbound-error";
+import { errorCode } from "./startup-error";
 
 export type Resolver = (host: string) => Promise<LookupAddress[]>;
 
@@ -15,18 +18,20 @@ export interface OutboundLimits {
   maxBytes?: number;
 }
 
-/** Its message is safe to show to whoever configured the URL. */
-export class OutboundError extends Error {
-  /** False only when the request is known not to have left. */
-  readonly mayHaveArrived: boolean;
+const DEFAULT_LIMITS = { timeoutMs: 10 * SECOND, maxBytes: 1024 * 1024 };
 
-  constructor(message: string, { cause, mayHaveArrived = true }: { cause?: unknown; mayHaveArrived?: boolean } = {}) {
-    super(message, { cause });
-    this.mayHaveArrived = mayHaveArrived;
-  }
+type OutboundInit = Pick<Dispatcher.RequestOptions, "method" | "headers" | "body"> & {
+  signal?: EventEmitter | AbortSignal;
+};
+
+export interface OutboundReply {
+  readonly status: number;
+  header(name: string): string | undefined;
+  /** Must be called, since the connection is busy until the body has been read. */
+  read(onText: (text: string) => unknown): Promise<void>;
 }
 
-const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
+const isRedirect = (status: number) => status >= 300 && status < 400 && status !== 304;
 
 /** The only way out of the server. It connects to the address that it checked, and follows no redirect. */
 export class Outbound {
@@ -73,7 +78,7 @@ export class Outbound {
   }
 
   async fetch(url: string, init: RequestInit = {}, limits: OutboundLimits = {}): Promise<Response> {
-    const { timeoutMs = 10 * SECOND, maxBytes = 1024 * 1024 } = limits;
+    const { timeoutMs, maxBytes } = { ...DEFAULT_LIMITS, ...limits };
     const host = hostOf(url);
     // Sockets look up names only.
     if (isIP(host)) await this.#checkedAddresses(host);
@@ -86,21 +91,54 @@ export class Outbound {
       redirect: "manual",
       dispatcher: this.#agent,
     }).catch((error: unknown) => {
-      const cause = error instanceof Error ? (error.cause ?? error) : error;
-      if (cause instanceof OutboundError) throw cause;
-      const what = timeout.aborted ? `did not answer within ${timeoutMs / SECOND} s` : `failed: ${errorMessage(cause)}`;
-      throw new OutboundError(`The request to ${host} ${what}`, {
-        cause,
-        mayHaveArrived: !NEVER_CONNECTED.test(errorCode(cause) ?? ""),
-      });
+      throw failed(host, error instanceof Error ? (error.cause ?? error) : error, timeout.aborted, timeoutMs);
     });
 
-    if (response.status >= 300 && response.status < 400 && response.status !== 304) {
+    if (isRedirect(response.status)) {
       await response.body?.cancel();
-      throw new OutboundError(`${host} answered with a redirect, which Ambit does not follow`);
+      throw redirected(host);
     }
     const body = (response.body as ReadableStream<Uint8Array> | null)?.pipeThrough(limitBytes(host, maxBytes));
     return new Response(body, { status: response.status, headers: [...response.headers] });
+  }
+
+  /** For hot paths, at a fraction of the cost of `fetch`. The time limit is on each silence, not on the whole. */
+  async request(url: string, init: OutboundInit, limits: OutboundLimits = {}): Promise<OutboundReply> {
+    const { timeoutMs, maxBytes } = { ...DEFAULT_LIMITS, ...limits };
+    const host = hostOf(url);
+    if (isIP(host)) await this.#checkedAddresses(host);
+    const fail = (cause: unknown) =>
+      failed(host, cause, /^UND_ERR_(HEADERS|BODY)_TIMEOUT$/.test(errorCode(cause) ?? ""), timeoutMs);
+
+    const options = { ...init, dispatcher: this.#agent, headersTimeout: timeoutMs, bodyTimeout: timeoutMs };
+    const {
+      statusCode: status,
+      headers,
+      body,
+    } = await request(url, options).catch((cause: unknown) => Promise.reject(fail(cause)));
+    if (isRedirect(status)) {
+      await body.dump();
+      throw redirected(host);
+    }
+    return {
+      status,
+      header: (name) => headers[name]?.toString(),
+      async read(onText) {
+        const decoder = new StringDecoder();
+        let seen = 0;
+        let isOurs = false;
+        try {
+          for await (const chunk of body as AsyncIterable<Buffer>) {
+            isOurs = true;
+            if ((seen += chunk.length) > maxBytes) throw tooLarge(host, maxBytes);
+            onText(decoder.write(chunk));
+            isOurs = false;
+          }
+        } catch (error) {
+          throw isOurs ? error : fail(error);
+        }
+      },
+    };
   }
 
   close(): Promise<void> {
@@ -128,7 +166,7 @@ function limitBytes(host: string, maxBytes: number): TransformStream<Uint8Array,
   return new TransformStream({
     transform(chunk, controller) {
       seen += chunk.byteLength;
-      if (seen > maxBytes) controller.error(new OutboundError(`The reply from ${host} is over ${maxBytes} bytes`));
+      if (seen > maxBytes) controller.error(tooLarge(host, maxBytes));
       else controller.enqueue(chunk);
     },
   });

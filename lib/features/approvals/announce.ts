@@ -1,6 +1,6 @@
 import type { JobKind } from "@/lib/platform/jobs";
 import { bindToOrg } from "@/lib/platform/org-data";
-import { OutboundError } from "@/lib/platform/outbound";
+import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
 import { loadSettings, webhookUrlOf } from "./settings";
 import { statusOf } from "./status";

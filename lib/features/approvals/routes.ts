@@ -6,7 +6,7 @@ import { numberedPageOf } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Approval } from "@/lib/platform/generated/client";
-import { OutboundError } from "@/lib/platform/outbound";
+import { OutboundError } from "@/lib/platform/outbound-error";
 import { postToWebhook } from "./announce";
 import { countPending, deleteApproval, getApproval, listApprovals, resolveApproval, whyNotApprove } from "./approvals";
 import { ApprovalQuery, ApprovalView, CountQuery, Resolution, StatusView } from "./schemas";

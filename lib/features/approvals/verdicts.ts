@@ -7,7 +7,7 @@ const POLL = SECOND / 4;
 /** Lets calls wait for a verdict that any replica may record. However many wait, it costs one query at a time. */
 class Verdicts {
   readonly #waiting = new Set<{ readonly id: string; wake(): void }>();
-  #timer: NodeJS.Timeout | undefined;
+  #isPolling = false;
 
   constructor(private readonly platform: Platform) {}
 
@@ -30,7 +30,9 @@ class Verdicts {
   }
 
   #schedule(): void {
-    if (this.#waiting.size > 0) this.#timer ??= setTimeout(() => void this.#poll(), POLL).unref();
+    if (this.#isPolling || this.#waiting.size === 0) return;
+    this.#isPolling = true;
+    setTimeout(() => void this.#poll(), POLL).unref();
   }
 
   async #poll(): Promise<void> {
@@ -46,7 +48,7 @@ class Verdicts {
     } catch (error) {
       log.debug({ err: error }, "Could not look for verdicts");
     }
-    this.#timer = undefined;
+    this.#isPolling = false;
     this.#schedule();
   }
 }

@@ -1,5 +1,4 @@
 import {
-  createMcpHandler,
   ProtocolError,
   ProtocolErrorCode,
   Server,
@@ -10,7 +9,6 @@ import {
 import { Refusal } from "@/lib/guard/refusal";
 import { toApiError } from "@/lib/http/pipeline";
 import type { Services, Visit } from "@/lib/http/route";
-import { perReplica } from "@/lib/platform/platform";
 import { VERSION } from "@/lib/platform/version";
 import { callTool } from "./call-tool";
 import { listTools } from "./list-tools";
@@ -72,21 +70,13 @@ async function serveCall(
   }
 }
 
-function createServer(exchange: Exchange): Server {
+/** Each request gets a server of its own and no session, so any replica can take the next one. */
+export function createServer(exchange: Exchange) {
+  // eslint-disable-next-line @typescript-eslint/no-deprecated -- McpServer would parse arguments, which a gateway must not
   const server = new Server({ name: "ambit", version: VERSION }, { capabilities: { tools: {}, logging: {} } });
   server.setRequestHandler("tools/list", async () => ({
     tools: await listTools(exchange.platform, exchange.toolbox.allowed()),
   }));
   server.setRequestHandler("tools/call", ({ params }, context) => serveCall(exchange, params, context));
   return server;
-}
-
-const handler = perReplica(() =>
-  createMcpHandler(({ authInfo }) => createServer(authInfo?.extra?.exchange as Exchange)),
-);
-
-/** Each request gets a server of its own and no session, so any replica can take the next one. */
-export function serveMcp(exchange: Exchange, request: Request, parsedBody: unknown): Promise<Response> {
-  const authInfo = { token: "", clientId: exchange.caller.principal.actor.id, scopes: [], extra: { exchange } };
-  return handler(exchange.platform).fetch(request, { parsedBody, authInfo });
 }

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { consoleOrigins } from "@/lib/guard/credentials/session-cookie";
 import { forbidden } from "@/lib/guard/refusal";
-import { ApiReply, type ApiRequest } from "@/lib/http/exchange";
+import type { ApiRequest } from "@/lib/http/exchange";
 import { route } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { Config } from "@/lib/platform/config";
 import { MAX_TOOL_NAME_LENGTH } from "@/lib/scopes/tools";
-import { serveMcp } from "./mcp";
+import { serveMcp } from "./serve";
 import { toolboxOf } from "./toolbox";
 
 /** A batch is refused: it would pass many calls through one use of a rate limit. */
@@ -14,8 +14,6 @@ const Message = z.looseObject(
   { jsonrpc: z.literal("2.0", 'must be "2.0"') },
   "must be one JSON-RPC message, not a batch",
 );
-
-const PROTOCOL_HEADERS = ["accept", "content-type", "mcp-protocol-version", "mcp-method", "mcp-name"];
 
 /** The protocol asks for this, against pages that rebind a name to a local address. */
 function assertKnownOrigin(config: Config, origin: string | undefined): void {
@@ -52,18 +50,7 @@ const gateway = route({
     const toolName = toolNameOf(body);
     if (toolName !== undefined) outcome.decision = toolbox.decide(toolName);
 
-    const headers = new Headers();
-    for (const name of PROTOCOL_HEADERS) {
-      const value = request.header(name);
-      if (value !== undefined) headers.set(name, value);
-    }
-    const head = new Request(`${platform.config.url}/mcp`, { method: "POST", headers, signal: request.hangUp() });
-    const response = await serveMcp({ ...input, toolbox, idempotencyKey }, head, body);
-    return new ApiReply(
-      response.status,
-      Object.fromEntries(response.headers),
-      (response.body as AsyncIterable<Uint8Array> | null) ?? undefined,
-    );
+    return serveMcp({ ...input, toolbox, idempotencyKey }, body);
   },
 });
 

@@ -1,5 +1,5 @@
 import { ProtocolError, SdkError, SdkErrorCode, SdkHttpError } from "@modelcontextprotocol/client";
-import { OutboundError } from "@/lib/platform/outbound";
+import { OutboundError } from "@/lib/platform/outbound-error";
 import { errorMessage } from "@/lib/platform/startup-error";
 
 /** Its message continues "The MCP server …", and names no address or header, since agents read it. */
@@ -22,15 +22,12 @@ export class UpstreamFailure extends Error {
   }
 }
 
-/** The JSON-RPC code with which the transport ends a request whose reply was cut off. */
-export const CUT_OFF = -32_099;
-
 export function toFailure(error: unknown, timeoutSeconds: number): UpstreamFailure {
   if (error instanceof UpstreamFailure) return error;
   if (error instanceof OutboundError) {
     const { mayHaveArrived, message } = error;
     return new UpstreamFailure(
-      mayHaveArrived ? "sent no usable reply" : "could not be reached",
+      mayHaveArrived ? "broke off its reply, or sent an unusable one" : "could not be reached",
       mayHaveArrived,
       message,
     );
@@ -40,13 +37,12 @@ export function toFailure(error: unknown, timeoutSeconds: number): UpstreamFailu
     return new UpstreamFailure(`${what} HTTP ${error.status}`, error.status >= 500);
   }
   if (error instanceof ProtocolError) {
-    if (error.code === CUT_OFF) return new UpstreamFailure(error.message, true);
     return new UpstreamFailure(`answered with error ${error.code}: ${error.message.slice(0, 2000)}`, true);
   }
   if (error instanceof SdkError) {
     if (error.code === SdkErrorCode.RequestTimeout)
       return new UpstreamFailure(`did not answer within ${timeoutSeconds} s`, true);
-    if (error.cause instanceof OutboundError) return toFailure(error.cause, timeoutSeconds);
+    if (error.cause instanceof Error) return toFailure(error.cause, timeoutSeconds);
   }
   return new UpstreamFailure("sent a reply that is not valid MCP", true, errorMessage(error).slice(0, 200));
 }

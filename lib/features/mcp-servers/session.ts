@@ -1,5 +1,4 @@
 import { Client, SdkHttpError, type CallToolResult, type Progress, type Tool } from "@modelcontextprotocol/client";
-import { setTimeout as sleep } from "node:timers/promises";
 import { SECOND } from "@/lib/platform/clock";
 import { isStorable } from "@/lib/platform/database";
 import type { Outbound } from "@/lib/platform/outbound";
@@ -80,8 +79,7 @@ export class Session {
     const opening = this.#client;
     this.#client = undefined;
     const client = await opening?.catch(() => undefined);
-    const goodbye = (client?.transport as UpstreamTransport | undefined)?.terminateSession().catch(() => undefined);
-    await Promise.race([goodbye, sleep(SECOND, undefined, { ref: false })]);
+    await (client?.transport as UpstreamTransport | undefined)?.endSession().catch(() => undefined);
     await client?.close();
   }
 

@@ -1,0 +1,30 @@
+import { SECOND } from "./clock";
+import { errorCode, errorMessage } from "./startup-error";
+
+/** Its message is safe to show to whoever configured the URL. */
+export class OutboundError extends Error {
+  /** False only when the request is known not to have left. */
+  readonly mayHaveArrived: boolean;
+
+  constructor(message: string, { cause, mayHaveArrived = true }: { cause?: unknown; mayHaveArrived?: boolean } = {}) {
+    super(message, { cause });
+    this.mayHaveArrived = mayHaveArrived;
+  }
+}
+
+const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
+
+export function failed(host: string, cause: unknown, timedOut: boolean, timeoutMs: number): OutboundError {
+  if (cause instanceof OutboundError) return cause;
+  const what = timedOut ? `did not answer within ${timeoutMs / SECOND} s` : `failed: ${errorMessage(cause)}`;
+  const mayHaveArrived = !NEVER_CONNECTED.test(errorCode(cause) ?? "");
+  return new OutboundError(`The request to ${host} ${what}`, { cause, mayHaveArrived });
+}
+
+export function redirected(host: string): OutboundError {
+  return new OutboundError(`${host} answered with a redirect, which Ambit does not follow`);
+}
+
+export function tooLarge(host: string, maxBytes: number): OutboundError {
+  return new OutboundError(`The reply from ${host} is over ${maxBytes} bytes`);
+}
