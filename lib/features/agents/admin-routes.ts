@@ -9,7 +9,7 @@ import { AdminAgent, adminView } from "./admin-view";
 import { deleteAgent, enforceOnAgent, getAgent, getReadableAgent, listReadableAgents } from "./agents";
 import { revokeAgent, unrevokeAgent } from "./revocation";
 import { AgentParams } from "./schemas";
-import { enforceNoDenial } from "./visibility";
+import { enforceNoDenial, getManagedAgent } from "./visibility";
 
 const inspect = personWith("agent:inspect");
 const manage = { access: needs("agent:manage"), params: AgentParams, response: AdminAgent };
@@ -49,11 +49,8 @@ const update = changeRoute({
   summary: "Edit an agent: an absent field is left alone, and null clears it",
   ...manage,
   body: AdminAgentPatch,
-  async handle({ org, params, body }) {
-    const agent = await getAgent(org.db, params.id);
-    enforceNoDenial(org, agent, "write");
-    return adminView(await patchAdminAgent(org, agent, body));
-  },
+  handle: async ({ org, params, body }) =>
+    adminView(await patchAdminAgent(org, await getManagedAgent(org, params.id), body)),
 });
 
 const remove = changeRoute({
@@ -62,8 +59,7 @@ const remove = changeRoute({
   ...manage,
   response: z.object({ deleted: z.string() }),
   async handle({ org, params }) {
-    const agent = await getAgent(org.db, params.id);
-    enforceNoDenial(org, agent, "delete");
+    const agent = await getManagedAgent(org, params.id, "delete");
     await deleteAgent(org, agent);
     return { deleted: agent.name };
   },
@@ -73,14 +69,14 @@ const revoke = changeRoute({
   id: "POST /admin/agents/:id/revoke",
   summary: "Stop all of an agent's keys and tokens at once",
   ...manage,
-  handle: async ({ org, params }) => adminView(await revokeAgent(org, await getAgent(org.db, params.id))),
+  handle: async ({ org, params }) => adminView(await revokeAgent(org, await getManagedAgent(org, params.id))),
 });
 
 const unrevoke = changeRoute({
   id: "POST /admin/agents/:id/unrevoke",
   summary: "Let a revoked agent's keys work again",
   ...manage,
-  handle: async ({ org, params }) => adminView(await unrevokeAgent(org, await getAgent(org.db, params.id))),
+  handle: async ({ org, params }) => adminView(await unrevokeAgent(org, await getManagedAgent(org, params.id))),
 });
 
 const mint = changeRoute({

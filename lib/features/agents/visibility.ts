@@ -7,6 +7,7 @@ import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import { findDenial } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { needOf } from "@/lib/scopes/need";
+import { getAgent } from "./agents";
 
 export type Exposure = Partial<Pick<Agent, "visibility" | "mcpEnabled">>;
 
@@ -35,6 +36,13 @@ export function enforceNoDenial(
 ): void {
   const denial = findDenial(caller.authority, needOf("agents", agent.orgId === id ? agent.name : undefined, action));
   if (denial) enforce(caller, denial);
+}
+
+/** For routes that `agent:manage` or `guardrails:write` opens. */
+export async function getManagedAgent(org: Org, id: string, action: "write" | "delete" = "write"): Promise<Agent> {
+  const agent = await getAgent(org.db, id);
+  enforceNoDenial(org, agent, action);
+  return agent;
 }
 
 /** The caller's own agent, or anybody's that is not private. Only a UUID reaches into another org. */

@@ -4,8 +4,9 @@ import { needs, personWith } from "@/lib/http/access";
 import { Slug } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
 import { AdminAgent, adminView } from "../agents/admin-view";
-import { getAgent, getReadableAgent } from "../agents/agents";
+import { getReadableAgent } from "../agents/agents";
 import { AgentParams } from "../agents/schemas";
+import { getManagedAgent } from "../agents/visibility";
 import { assignRole, grantTools, requireApprovalFor, revokeTools, unassignRole } from "./agent-tools";
 import { EffectiveTool, effectiveTools, listRegisteredTools, RegisteredTool } from "./effective";
 import { CapabilityRoleView } from "./rule-routes";
@@ -40,7 +41,7 @@ const grant = changeRoute({
   ...manage,
   body: ToolsBody,
   handle: async ({ org, params, body }) =>
-    adminView(await grantTools(org, await getAgent(org.db, params.id), body.tools)),
+    adminView(await grantTools(org, await getManagedAgent(org, params.id), body.tools)),
 });
 
 const revoke = changeRoute({
@@ -49,7 +50,7 @@ const revoke = changeRoute({
   ...manage,
   body: ToolsBody,
   handle: async ({ org, params, body }) =>
-    adminView(await revokeTools(org, await getAgent(org.db, params.id), body.tools)),
+    adminView(await revokeTools(org, await getManagedAgent(org, params.id), body.tools)),
 });
 
 const gate = changeRoute({
@@ -59,7 +60,7 @@ const gate = changeRoute({
   access: needs("guardrails:write"),
   body: ToolsBody,
   handle: async ({ org, params, body }) =>
-    adminView(await requireApprovalFor(org, await getAgent(org.db, params.id), body.tools)),
+    adminView(await requireApprovalFor(org, await getManagedAgent(org, params.id), body.tools)),
 });
 
 const roles = route({
@@ -80,7 +81,7 @@ const assign = changeRoute({
   ...manage,
   body: z.strictObject({ role: Slug(128) }),
   handle: async ({ org, params, body }) =>
-    adminView(await assignRole(org, await getAgent(org.db, params.id), body.role)),
+    adminView(await assignRole(org, await getManagedAgent(org, params.id), body.role)),
 });
 
 const unassign = changeRoute({
@@ -89,7 +90,7 @@ const unassign = changeRoute({
   access: manage.access,
   params: AgentParams.extend({ role: Slug(128) }).describe("Agent"),
   async handle({ org, params }) {
-    await unassignRole(org, await getAgent(org.db, params.id), params.role);
+    await unassignRole(org, await getManagedAgent(org, params.id), params.role);
   },
 });
 

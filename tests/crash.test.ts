@@ -1,0 +1,42 @@
+// The built server, killed with SIGKILL in the middle of its work, and another that takes over from it.
+import { expect, test } from "vitest";
+import { connect, gatewayOrg } from "./support/gateway";
+import { serveAmbit } from "./support/process";
+import { cleanup, SECRET, startServer } from "./support/server";
+import { tool } from "./support/upstream";
+
+const survivor = await startServer();
+
+async function startVictim() {
+  const victim = await serveAmbit({
+    DATABASE_URL: survivor.databaseUrl,
+    AMBIT_SECRET: SECRET,
+    AMBIT_LOG_LEVEL: "silent",
+  });
+  cleanup.add(() => victim.signal("SIGKILL"));
+  return victim;
+}
+
+test("at the gateway, an approved call that was cut off is not repeated, and one that was waiting is not lost", async () => {
+  const tools = { pay: tool("Never answers", () => new Promise(() => undefined)), mail: tool("Mails") };
+  const { owner, upstream, key, mcp } = await gatewayOrg(survivor, { approval_required_tools: ["*"] }, tools);
+  const approve = (id) => owner.must("POST", `/approvals/${id}/resolve`, { status: "approved" });
+  const keyed = key.with({ "x-idempotency-key": "order-1" });
+  const victim = await startVictim();
+
+  const { approval: spent } = await mcp.call("pay", {}, { wait: 0 });
+  await approve(spent);
+  const calls = [(await connect(keyed.on(victim))).call("pay"), (await connect(key.on(victim))).call("mail")];
+  const cutOff = Promise.allSettled(calls);
+  const pending = () => owner.must("GET", "/approvals?status=pending");
+  await expect.poll(async () => [upstream.calls.length, (await pending()).length]).toEqual([1, 1]);
+  await victim.signal("SIGKILL");
+  await cutOff;
+
+  await approve((await pending())[0].id);
+  expect((await mcp.call("mail")).isError).toBeUndefined();
+  expect((await mcp.call("pay", {}, { wait: 0 })).approval).not.toBeOneOf([spent, undefined]);
+  await owner.must("PATCH", `/admin/mcp/servers/${upstream.name}`, { timeout_seconds: 1 });
+  expect((await (await connect(keyed)).call("pay")).error).toBe("outcome_unknown");
+  expect(upstream.calls.map(({ name }) => name)).toEqual(["pay", "mail"]);
+});
