@@ -4,9 +4,12 @@ import { beeOsAgentRoutes } from "./agents/beeos-routes";
 import { agentRoutes } from "./agents/routes";
 import { approvalRoutes } from "./approvals/routes";
 import { auditRoutes } from "./audit/routes";
+import { backendRoutes } from "./backends/routes";
 import { catalogueRoutes } from "./catalogue/routes";
+import { componentRoutes } from "./components/routes";
 import { gatewayRoutes } from "./gateway/routes";
 import { identityRoutes } from "./identity/routes";
+import { instanceRoutes } from "./instance/routes";
 import { invitationRoutes } from "./invitations/routes";
 import { issuerRoutes } from "./issuers/routes";
 import { keyRoutes } from "./keys/routes";
@@ -14,18 +17,31 @@ import { mcpServerRoutes } from "./mcp-servers/routes";
 import { memberRoutes } from "./members/routes";
 import { orgRoutes } from "./orgs/routes";
 import { roleRoutes } from "./roles/routes";
+import { invokeRoutes } from "./runs/invoke-routes";
+import { runRoutes } from "./runs/routes";
+import { sessionRoutes } from "./sessions/routes";
 import { setupRoutes } from "./setup/routes";
 import { systemRoutes } from "./system/routes";
+import { teamRoutes } from "./teams/routes";
 import { agentToolRoutes } from "./tools/agent-routes";
 import { toolRuleRoutes } from "./tools/rule-routes";
 import { userKeyRoutes } from "./user-keys/routes";
+import { workflowAdminRoutes } from "./workflows/admin-routes";
+import { workflowRoutes } from "./workflows/routes";
 
 /** Every route. The router, OpenAPI, the scope reference, the console's client and the access tests all read this. */
 export const ROUTES = {
   Identity: identityRoutes,
   Agents: agentRoutes,
+  Teams: teamRoutes,
+  Workflows: [...workflowRoutes, ...workflowAdminRoutes],
+  Runs: runRoutes,
+  Sessions: sessionRoutes,
+  "Components and versions": componentRoutes,
+  Backends: backendRoutes,
+  Instance: instanceRoutes,
   "Agent administration": [...agentAdminRoutes, ...agentToolRoutes],
-  "Agents, by owner": beeOsAgentRoutes,
+  "Agents, by owner": [...beeOsAgentRoutes, ...invokeRoutes],
   "Capability roles, groups and ceilings": toolRuleRoutes,
   MCP: [...gatewayRoutes, ...mcpServerRoutes],
   Approvals: approvalRoutes,

@@ -59,7 +59,7 @@ export class DecisionLog {
 
   constructor(private readonly platform: Platform) {}
 
-  count({ orgId, actor }: Principal, route: string, { decision, refusal }: Outcome): void {
+  count({ orgId, actor }: Pick<Principal, "orgId" | "actor">, route: string, { decision, refusal }: Outcome): void {
     const now = this.platform.clock();
     const need = decision?.need.text ?? "";
     const verdict = verdictOf(decision, refusal);

@@ -5,7 +5,7 @@ import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { IssuerKeys } from "./credentials/issuer-keys";
 import { readPresented, recognize, type Presented, type RequestHead } from "./credentials/presented";
-import { consoleOrigins, sessionCookieName } from "./credentials/session-cookie";
+import { consoleOrigins, findCookie, sessionCookieName } from "./credentials/session-cookie";
 import { DecisionLog } from "./decision-log";
 import { lockedOrg, lockOrg, type OrgChange } from "./org";
 import type { Principal } from "./principal";
@@ -80,6 +80,19 @@ export class Guard {
     // A refused tenant is not remembered: joining that org would not raise the epoch of this one.
     if (tenant === undefined || tenant === loaded.principal.orgId) this.#cache.set(cacheKey, loaded);
     return { principal: loaded.principal, epoch: loaded.epoch, presented };
+  }
+
+  /** As read after this call, for work that goes on after its request. `undefined` if the org is gone. */
+  epochOf(orgId: string): Promise<string | undefined> {
+    return this.#barrier.epochOf(orgId);
+  }
+
+  hasCredential(request: RequestHead): boolean {
+    return [
+      request.header("authorization"),
+      request.header("x-api-key"),
+      findCookie(request.header("cookie"), this.#cookieName),
+    ].some(Boolean);
   }
 
   /** The checks that come before any question of scope. Only a rate limit has to be waited for. */

@@ -41,15 +41,17 @@ export async function lockOrg(tx: Db, orgId: string): Promise<string | undefined
 
 export const SERVER_ACTOR: Actor = { type: "server", id: "server", name: "Ambit" };
 
-/** For what the server does by itself. Does nothing if the org is gone. */
-export function changeAsServer<T>(
+/** For changes outside any request. `work` also gets the epoch that the lock holds still. Does nothing if the org is gone. */
+export function changeAs<T>(
   platform: Platform,
   orgId: string,
-  work: (org: LockedOrg) => Promise<T>,
+  actor: Actor,
+  work: (org: LockedOrg, epoch: string) => Promise<T>,
 ): Promise<T | undefined> {
-  return platform.prisma.$transaction(async (tx) =>
-    (await lockOrg(tx, orgId)) === undefined ? undefined : work(lockedOrg(platform, tx, orgId, SERVER_ACTOR)),
-  );
+  return platform.prisma.$transaction(async (tx) => {
+    const epoch = await lockOrg(tx, orgId);
+    return epoch === undefined ? undefined : work(lockedOrg(platform, tx, orgId, actor), epoch);
+  });
 }
 
 /** For a transaction that has locked the org, or has just created it. */

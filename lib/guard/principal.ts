@@ -38,6 +38,7 @@ export interface SignedInPerson extends Common {
 
 interface UserKeyHolder extends Common {
   readonly kind: "user_key";
+  readonly keyId: string;
   readonly member: MemberIdentity;
 }
 
@@ -56,12 +57,14 @@ interface AgentTokenHolder extends Common {
   /** The member who minted it. */
   readonly sponsorId: string;
   readonly sessionId: string | null;
+  readonly permissionsVersion: number;
 }
 
 interface IssuerTokenHolder extends Common {
   readonly kind: "issuer_token";
   readonly issuer: { readonly id: string; readonly name: string };
   readonly subject: string | null;
+  readonly sessionId: string | null;
   /** Whether it may see only the end-user data of its own subject. */
   readonly isolated: boolean;
 }

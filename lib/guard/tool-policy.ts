@@ -10,6 +10,9 @@ export type Ceiling = string[] | null;
 
 export type AgentTools = Pick<Agent, "allowedTools" | "toolRoles" | "groupName">;
 
+export const WITH_VERSION = { component: { select: { currentVersion: true } } } as const;
+export type AgentWithVersion = Prisma.AgentGetPayload<{ include: typeof WITH_VERSION }>;
+
 /** What shapes the tools of every agent in one org. */
 export interface ToolRules {
   readonly roles: ReadonlyMap<string, CapabilityRole>;
@@ -53,13 +56,13 @@ export async function loadToolRules(db: Db, orgId: string, agent?: AgentTools): 
 export async function loadAgentAndRules(
   db: Db,
   orgId: string,
-  id: string,
-): Promise<{ agent: Agent; rules: ToolRules } | undefined> {
-  const agent = await db.agent.findUnique({ where: { id, orgId } });
+  which: { id: string } | { name: string },
+): Promise<{ agent: AgentWithVersion; rules: ToolRules } | undefined> {
+  const agent = await db.agent.findFirst({ where: { ...which, orgId }, include: WITH_VERSION });
   if (!agent) return undefined;
   const rules = await loadToolRules(db, orgId, agent);
-  const unchanged = await db.agent.count({ where: { id, permissionsVersion: agent.permissionsVersion } });
-  return unchanged ? { agent, rules } : loadAgentAndRules(db, orgId, id);
+  const unchanged = await db.agent.count({ where: { id: agent.id, permissionsVersion: agent.permissionsVersion } });
+  return unchanged ? { agent, rules } : loadAgentAndRules(db, orgId, which);
 }
 
 /** The ceilings that are set, nearest first. Those of the org and the server bind callers who are not agents too. */

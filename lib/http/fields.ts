@@ -47,6 +47,12 @@ export const EpochSeconds = z.codec(z.date(), z.int(), {
   encode: (seconds) => new Date(seconds * 1000),
 });
 
+export const JsonObject = z.record(z.string(), z.unknown());
+
+/** Free-form data that is stored as it is. */
+export const BoundedObject = (max: number) =>
+  JsonObject.refine((value) => JSON.stringify(value).length <= max, `must have at most ${max} characters as JSON`);
+
 export const dataOf = <T extends z.ZodType>(schema: T) => z.object({ data: schema });
 
 /** BeeOS's envelope for a reply. */

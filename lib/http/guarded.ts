@@ -22,6 +22,8 @@ export async function serveGuarded(
   rawParams: Visit["rawParams"],
 ): Promise<ApiReply> {
   const { guard } = services;
+  if (route.kind === "read" && route.anonymous && !guard.hasCredential(request))
+    return toReply(route, route.anonymous());
   let caller: Caller;
   try {
     caller = await guard.identify(request);
@@ -55,13 +57,13 @@ function failClosed(cause: unknown): never {
 
 async function serveRead(route: ReadRoute, visit: Visit): Promise<ApiReply> {
   const { services, request, rawParams, caller, outcome } = visit;
-  const { platform, guard, router } = services;
+  const { platform, guard, router, migrate } = services;
   const org = readOrg(platform, caller.principal);
   assertLive(org.caller, org.now.getTime());
   await guard.admit(caller, request);
   await authorize(route.access, org, visit);
   const { params, query, body } = await parseInput(route, request, rawParams);
-  const input = { platform, guard, router, params, query, body, org, request, caller, outcome };
+  const input = { platform, guard, router, migrate, params, query, body, org, request, caller, outcome };
   return toReply(route, await route.handle(input));
 }
 

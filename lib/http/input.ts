@@ -2,6 +2,7 @@ import type { z } from "zod";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
 import { isStorable } from "@/lib/platform/database";
 import type { ApiRequest } from "./exchange";
+import { parseForm } from "./form";
 import type { Route } from "./route";
 
 const MIB = 1024 * 1024;
@@ -22,12 +23,24 @@ export async function parseInput(route: Route, request: ApiRequest, rawParams: u
   return {
     params: params?.data,
     query: route.query && parseWith(route.query, readQuery(request), "query"),
-    body: route.body && parseWith(route.body, parseJson(await readBytes(route, request)), "body"),
+    body: route.body && parseWith(route.body, await readBody(route, request), "body"),
   };
 }
 
+async function readBody(route: Route, request: ApiRequest): Promise<unknown> {
+  const bytes = await readBytes(route, request);
+  const type = route.takesForms && (request.header("content-type") ?? "");
+  if (type === undefined || /^application\/json\b/i.test(type)) return parseJson(bytes);
+  const form = await parseForm(bytes, type);
+  assertStorable(form, "body", 0);
+  return form;
+}
+
 function readQuery({ search }: ApiRequest): unknown {
-  const query = Object.fromEntries([...new URLSearchParams(search)].filter(([, value]) => value !== ""));
+  const params = new URLSearchParams(search);
+  // A parameter that is repeated reads as one with commas, which is the other way that clients write a list.
+  const pairs = [...new Set(params.keys())].map((name) => [name, params.getAll(name).join()] as const);
+  const query = Object.fromEntries(pairs.filter(([, value]) => value !== ""));
   assertStorable(query, "query", 0);
   return query;
 }
@@ -58,10 +71,10 @@ function parseJson(bytes: Uint8Array): unknown {
   return value;
 }
 
-function assertStorable(value: unknown, field: string, depth: number): void {
+export function assertStorable(value: unknown, field: string, depth: number): void {
   if (typeof value === "string") {
     if (!isStorable(value)) throw invalid(field, "must not contain a NUL or an unpaired surrogate");
-  } else if (typeof value === "object" && value !== null) {
+  } else if (typeof value === "object" && value !== null && !(value instanceof Uint8Array)) {
     if (depth === MAX_JSON_DEPTH) throw invalid(field, `is nested more than ${MAX_JSON_DEPTH} levels deep`);
     for (const [key, member] of Object.entries(value)) {
       assertStorable(key, field, depth);

@@ -8,6 +8,7 @@ export async function serveNode(handler: ApiHandler, request: ApiRequest, res: S
   const { status, headers, body } = await handler(request);
   res.writeHead(status, headers);
   if (typeof body !== "object") return void res.end(body);
+  res.flushHeaders();
   // A stream fails when its client leaves or its source breaks. Either way the connection is cut, which says it all.
   await pipeline(body, res).catch(() => undefined);
 }

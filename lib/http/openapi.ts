@@ -5,7 +5,7 @@ import { successStatus } from "./output";
 import { methodAndPath, type Route, type RouteGroups } from "./route";
 
 function jsonSchema(schema: z.ZodType, io: "input" | "output") {
-  const document = z.toJSONSchema(schema, { io });
+  const document = z.toJSONSchema(schema, { io, unrepresentable: "any" });
   delete document.$schema;
   return document;
 }
@@ -46,6 +46,13 @@ export function openApiPath(path: string): string {
   return path.replace(/:(\w+)/g, "{$1}");
 }
 
+function requestBody(route: Route, body: z.ZodType) {
+  const { description, content } = json(`At most ${maxBodyMiB(route)} MiB`, body, "input");
+  const same = content["application/json"];
+  const forms = route.takesForms && { "application/x-www-form-urlencoded": same, "multipart/form-data": same };
+  return { required: !body.safeParse({}).success, description, content: { ...content, ...forms } };
+}
+
 function operation(route: Route, tag: string) {
   const [method, path] = methodAndPath(route);
   const errors = envelopeOf(path).schema;
@@ -63,10 +70,7 @@ function operation(route: Route, tag: string) {
       ...(route.kind === "public" ? [] : [TENANT]),
       ...(route.kind === "change" && route.idempotent ? [IDEMPOTENCY_KEY] : []),
     ],
-    requestBody: body && {
-      required: !body.safeParse({}).success,
-      ...json(`At most ${maxBodyMiB(route)} MiB`, body, "input"),
-    },
+    requestBody: body && requestBody(route, body),
     responses: {
       [successStatus(route)]: response ? json("Success", response, "output") : { description: "Success" },
       "4XX": json("The request was refused, and the body says why", errors, "output"),

@@ -15,6 +15,8 @@ export interface Services {
   readonly platform: Platform;
   readonly guard: Guard;
   readonly router: Router;
+  /** Applies the migrations that the database lacks. */
+  readonly migrate: () => Promise<{ readonly applied: string[]; readonly known: string[] }>;
 }
 
 type Schema = z.ZodType | undefined;
@@ -30,6 +32,8 @@ interface Shape<Id, P extends Schema, Q extends Schema, B extends Schema, R exte
   readonly params?: P;
   readonly query?: Q;
   readonly body?: B;
+  /** The body may also be an urlencoded or multipart form, whose fields are all text or files. */
+  readonly takesForms?: true;
   /** The default is 1. */
   readonly maxBodyMiB?: number;
   /** Every reply is parsed with it, so that nothing leaves unless it is declared. Without one, the status is 204. */
@@ -67,6 +71,8 @@ interface Reading<
   R extends Schema,
 > extends Shape<Id, P, Q, B, R> {
   readonly access: Access<C>;
+  /** The answer for a request with no credential at all. A test lists every route that has one. */
+  anonymous?(): NoInfer<Returned<R>>;
   handle(input: Input<P, Q, B> & Visit & { org: Org<C> }): Answer<R> | Promise<ApiReply | NoInfer<Returned<R>>>;
 }
 

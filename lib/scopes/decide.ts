@@ -25,7 +25,7 @@ export function decide(authority: Authority, need: Need): Decision {
 }
 
 /** The refusal by an explicit denial, if any, for when something other than a scope grants the need. */
-export function findDenial(authority: Authority, need: Need): Decision | undefined {
+export function findDenial(authority: readonly Layer[], need: Need): Decision | undefined {
   const layer = authority.find(({ denials }) => denials.match(need) !== undefined);
   return layer && decideLayer(layer, need);
 }

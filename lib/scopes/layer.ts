@@ -1,4 +1,4 @@
-import { hasEffect, parseScope } from "./grammar";
+import { EVERYTHING, hasEffect, parseScope } from "./grammar";
 import { ScopeIndex } from "./scope-index";
 
 export type LayerName =
@@ -12,7 +12,8 @@ export type LayerName =
   | "group ceiling"
   | "org ceiling"
   | "server ceiling"
-  | "approval list";
+  | "approval list"
+  | "caller's denials";
 
 /** One named scope set, compiled. An empty one allows nothing. */
 export interface Layer {
@@ -40,6 +41,12 @@ export function compileLayer(name: LayerName, scopes: readonly string[]): Layer 
 /** A scope set by itself, for comparing with what somebody holds. */
 export function proposed(scopes: readonly string[]): Authority {
   return [compileLayer("proposed", scopes)];
+}
+
+/** Allows all but what the authority explicitly denies, for work that is done with somebody else's grants. */
+export function denialsOf(name: LayerName, authority: readonly Layer[]): Layer {
+  const denials = authority.flatMap(({ scopes }) => scopes).filter((scope) => scope.startsWith("!"));
+  return compileLayer(name, [EVERYTHING, ...denials]);
 }
 
 export const NOTHING = proposed([]);

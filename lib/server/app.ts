@@ -1,6 +1,7 @@
 import { signInFromConsole, type ConsoleSignIn } from "@/lib/features/accounts/console-sign-in";
 import { JOBS } from "@/lib/features/jobs";
 import { ROUTES } from "@/lib/features/routes";
+import { startEngine } from "@/lib/features/runs/engine";
 import { Guard } from "@/lib/guard/guard";
 import type { ApiHandler } from "@/lib/http/exchange";
 import { createHandler } from "@/lib/http/pipeline";
@@ -8,7 +9,7 @@ import { Router } from "@/lib/http/router";
 import type { Config } from "@/lib/platform/config";
 import { JobRunner } from "@/lib/platform/jobs";
 import { openPlatform, type Platform, type PlatformOverrides, type Storage } from "@/lib/platform/platform";
-import { prepareDatabase } from "./prepare-database";
+import { migrateDatabase, prepareDatabase } from "./prepare-database";
 import { startSweeper } from "./sweeper";
 
 /** One replica of the API, with no socket of its own. */
@@ -36,13 +37,17 @@ export async function openApp(
   const guard = new Guard(platform);
   const stopSweeper = startSweeper(platform);
   const jobs = new JobRunner(platform, JOBS);
+  const engine = startEngine({ platform, guard });
+  // Requests share one attempt, since each takes a connection of its own.
+  let migrating: ReturnType<typeof migrateDatabase> | undefined;
+  const migrate = () => (migrating ??= migrateDatabase(root, storage).finally(() => (migrating = undefined)));
   return {
     platform,
-    handler: createHandler({ platform, guard, router: new Router(ROUTES) }),
+    handler: createHandler({ platform, guard, router: new Router(ROUTES), migrate }),
     consoleSignIn: signInFromConsole(platform),
     async close() {
       stopSweeper();
-      await jobs.stop();
+      await Promise.all([jobs.stop(), engine.stop()]);
       await guard.decisions.close();
       await platform.close();
     },

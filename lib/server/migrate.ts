@@ -22,7 +22,7 @@ const RECORD = `
   VALUES (gen_random_uuid(), $1, $2, now(), 1)`;
 
 /** Applies all pending migrations or none. Replicas that start together take turns. */
-export async function migrate(client: pg.ClientBase, folder: string): Promise<void> {
+export async function migrate(client: pg.ClientBase, folder: string): Promise<{ applied: string[]; known: string[] }> {
   const entries = await readdir(folder, { withFileTypes: true });
   const known = entries
     .filter((entry) => entry.isDirectory())
@@ -40,12 +40,14 @@ export async function migrate(client: pg.ClientBase, folder: string): Promise<vo
     if (foreign) {
       throw new StartupError(`The database has the migration ${foreign}, from a newer Ambit or another program.`);
     }
-    for (const name of known.filter((name) => !applied.includes(name))) {
+    const pending = known.filter((name) => !applied.includes(name));
+    for (const name of pending) {
       const sql = await readFile(path.join(folder, name, "migration.sql"), "utf8");
       await client.query(sql);
       await client.query(RECORD, [sha256(sql), name]);
     }
     await client.query("COMMIT");
+    return { applied: pending, known };
   } catch (error) {
     await client.query("ROLLBACK");
     throw error instanceof StartupError

@@ -8,7 +8,12 @@ import { migrate } from "./migrate";
 const OLDEST_POSTGRES = 15;
 
 /** Leaves the database migrated, and known to match the secret. */
-export async function prepareDatabase(platform: Platform, root: string, { databaseUrl }: Storage): Promise<void> {
+export async function prepareDatabase(platform: Platform, root: string, storage: Storage): Promise<void> {
+  await migrateDatabase(root, storage);
+  await assertSameSecret(platform);
+}
+
+export async function migrateDatabase(root: string, { databaseUrl }: Storage): ReturnType<typeof migrate> {
   const client = await connect(databaseUrl);
   try {
     const { rows } = await client.query<{ major: number }>(
@@ -17,11 +22,10 @@ export async function prepareDatabase(platform: Platform, root: string, { databa
     const major = rows[0]?.major ?? 0;
     if (major < OLDEST_POSTGRES)
       throw new StartupError(`Ambit needs Postgres ${OLDEST_POSTGRES} or later, and this is ${major}.`);
-    await migrate(client, path.join(root, "prisma", "migrations"));
+    return await migrate(client, path.join(root, "prisma", "migrations"));
   } finally {
     await client.end();
   }
-  await assertSameSecret(platform);
 }
 
 /** A connection of its own, because a migration may take longer than the pool allows a query. */

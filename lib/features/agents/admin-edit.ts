@@ -13,7 +13,7 @@ import { createAgent, enforceOnAgent, findAgent, updateAgent, type AgentFields }
 import { AgentName, NewAgent, Visibility } from "./schemas";
 import { expose, widens } from "./visibility";
 
-const { description, instructions, backend, model } = NewAgent.shape;
+const { description, instructions, backend, model, history_limit, max_steps } = NewAgent.shape;
 
 export const NewAdminAgent = z.strictObject({
   name: AgentName,
@@ -21,7 +21,8 @@ export const NewAdminAgent = z.strictObject({
   backend,
   system_prompt: instructions,
   model,
-  history_limit: z.int().min(0).max(10_000).nullish().describe("How many earlier messages a run sees"),
+  history_limit,
+  max_steps,
   capability_role: Line(200).nullish().describe("A label"),
   on_permission_change: OnPermissionChange.nullish(),
   group_id: Slug(128).nullish().describe("A group's name"),
@@ -43,6 +44,7 @@ function plainFields(patch: Patch): AgentFields {
     instructions: patch.system_prompt,
     model: patch.model,
     historyLimit: patch.history_limit,
+    maxSteps: patch.max_steps,
     capabilityRole: patch.capability_role,
     onPermissionChange: patch.on_permission_change === null ? "notify" : patch.on_permission_change,
   };

@@ -8,6 +8,7 @@ import type { OrgReader } from "@/lib/platform/org-data";
 import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { needOf } from "@/lib/scopes/need";
+import { recordAgent, startHistory } from "../components/history";
 import { isName } from "./schemas";
 
 /** AgentOS lists agents as one array, so their number is bounded. */
@@ -24,6 +25,7 @@ export type AgentFields = Partial<
     | "role"
     | "capabilityRole"
     | "historyLimit"
+    | "maxSteps"
     | "onPermissionChange"
   > & {
     externalIdentities: Prisma.InputJsonArray;
@@ -62,11 +64,17 @@ export async function listReadableAgents({ db, caller }: Org): Promise<Agent[]> 
   return agents.filter(({ name }) => decide(caller.authority, needOf("agents", name, "read")).allowed);
 }
 
-export async function createAgent(org: OrgChange, name: string, fields: AgentFields): Promise<Agent> {
+export async function createAgent(
+  org: OrgChange,
+  name: string,
+  fields: AgentFields,
+  options?: { isDraft: boolean },
+): Promise<Agent> {
   assertRoomFor("agents", await org.db.agent.count(), MAX_AGENTS);
   const agent = await org.db.agent.create({
     data: { ...given(fields), orgId: org.id, name, ownerId: sponsorOf(org.caller) },
   });
+  await startHistory(org, agent, options);
   await org.audit("agent.created", name, { uuid: agent.id });
   return agent;
 }
@@ -78,7 +86,7 @@ export async function updateAgent(org: OrgChange, agent: Agent, fields: AgentFie
     .map(([field]) => field);
   if (changed.length === 0) return agent;
   await org.audit("agent.updated", agent.name, { changed });
-  return org.db.agent.update({ where: { id: agent.id }, data: given(fields) });
+  return recordAgent(org, await org.db.agent.update({ where: { id: agent.id }, data: given(fields) }));
 }
 
 /** Its keys go with it, so that they cannot come back to life under a new agent of the same name. */

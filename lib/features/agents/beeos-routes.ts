@@ -9,8 +9,8 @@ import { AgentParams, Visibility } from "./schemas";
 import { enforceNoDenial, expose, getVisibleAgent, undenied, widens } from "./visibility";
 
 /** BeeOS clients require each of these. They describe a hosted machine, which an Ambit agent is not. */
-const LACKED = `multipleConversations loadConversation createConversation canvas terminal webSsh fileSystem image audio
-  cron streaming pushNotifications a2a extendedAgentCard modelsList modelsSet skillsList skillsInstall skillsUninstall
+const LACKED = `loadConversation createConversation canvas terminal webSsh fileSystem image audio
+  cron pushNotifications a2a extendedAgentCard modelsList modelsSet skillsList skillsInstall skillsUninstall
   skillsUpdate`.split(/\s+/);
 
 const Status = z.enum(["online", "offline"], "must be online or offline");
@@ -45,7 +45,12 @@ function view(agent: Agent): z.input<typeof BeeOsAgent> {
     displayName: agent.displayName ?? name,
     description: agent.description ?? "",
     status: agent.revoked ? "offline" : "online",
-    capabilities: { ...Object.fromEntries(LACKED.map((capability) => [capability, false])), mcp: mcpEnabled },
+    capabilities: {
+      ...Object.fromEntries(LACKED.map((capability) => [capability, false])),
+      multipleConversations: true,
+      streaming: true,
+      mcp: mcpEnabled,
+    },
     conversationTransport: "message-service",
   };
 }

@@ -7,6 +7,7 @@ import { EVERYTHING } from "@/lib/scopes/grammar";
 import { proposed } from "@/lib/scopes/layer";
 import { assertValidScopes } from "../catalogue/scope-list";
 import { liveAt } from "../keys/live";
+import { permissionsChanged } from "../tools/retool";
 
 export async function scopesOfLiveKeys({ db, now }: Org, agentId: string): Promise<string[][]> {
   const keys = await db.agentKey.findMany({
@@ -41,5 +42,6 @@ export async function setCeiling(org: OrgChange, agent: Agent, scopes: string[] 
     before: agent.hasCeiling ? agent.ceiling : null,
     after: scopes,
   });
-  return org.db.agent.update({ where: { id: agent.id }, data: { ...next, permissionsVersion: { increment: 1 } } });
+  await permissionsChanged(org.tx, { id: agent.id });
+  return org.db.agent.update({ where: { id: agent.id }, data: next });
 }

@@ -1,33 +1,43 @@
 import { z } from "zod";
+import type { OrgChange } from "@/lib/guard/org";
 import { needs, needsOnOne, needsOnSome } from "@/lib/http/access";
 import { changeRoute, route } from "@/lib/http/route";
-import { invalid, taken } from "@/lib/platform/api-error";
+import { invalid, notFound, taken } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
+import { backendsOf } from "../backends/backends";
 import { ScopeList } from "../catalogue/scope-list";
+import { agentPolicyOf, runToolboxOf } from "../gateway/toolbox";
+import { AgentView, agentView, loadAgentViews } from "./agentos-view";
 import {
   createAgent,
   deleteAgent,
   enforceOnAgent,
   findAgent,
   getAgent,
-  listReadableAgents,
   resolveAgentName,
   updateAgent,
+  type AgentFields,
 } from "./agents";
 import { agentScopes, setCeiling } from "./ceiling";
-import { AgentParams, AgentPatch, AgentView, NewAgent } from "./schemas";
+import { AgentParams, AgentPatch, NewAgent } from "./schemas";
 
-function view(agent: Agent): z.input<typeof AgentView> {
-  const { name, backend, model, instructions } = agent;
-  return {
-    id: name,
-    name: agent.displayName ?? name,
-    description: agent.description,
-    db_id: "ambit",
-    model: backend === null && model === null ? null : { name: backend, model, provider: backend },
-    system_message: instructions === null ? null : { instructions },
-    metadata: { uuid: agent.id, created_at: agent.createdAt.toISOString() },
-  };
+async function view(org: OrgChange, { name }: Agent): Promise<z.input<typeof AgentView>> {
+  const [only] = await loadAgentViews(org.tx, org, [name], { evenUnreadable: true });
+  if (!only) throw notFound("Agent");
+  return only;
+}
+
+function toFields(body: z.output<typeof AgentPatch>): AgentFields {
+  const {
+    name: displayName,
+    description,
+    instructions,
+    backend,
+    model,
+    history_limit: historyLimit,
+    max_steps: maxSteps,
+  } = body;
+  return { displayName, description, instructions, backend, model, historyLimit, maxSteps };
 }
 
 const list = route({
@@ -35,7 +45,7 @@ const list = route({
   summary: "List the agents that the caller may read",
   access: needsOnSome("agents:read"),
   response: z.array(AgentView),
-  handle: async ({ org }) => (await listReadableAgents(org)).map(view),
+  handle: ({ org, platform }) => loadAgentViews(platform.prisma, org),
 });
 
 const get = route({
@@ -44,7 +54,13 @@ const get = route({
   access: needsOnOne("agents:read", resolveAgentName),
   params: AgentParams,
   response: AgentView,
-  handle: async ({ org, params }) => view(await getAgent(org.db, params.id)),
+  async handle({ org, platform, params, caller: { epoch } }) {
+    const name = await resolveAgentName(org.db, params.id);
+    const policy = name === undefined ? undefined : await agentPolicyOf(platform, org.id, epoch, name);
+    if (!policy) throw notFound("Agent");
+    const toolbox = await runToolboxOf(platform, epoch, policy, org.caller.authority);
+    return agentView(policy.agent, toolbox, await backendsOf(platform, org.id, epoch));
+  },
 });
 
 const create = changeRoute({
@@ -54,10 +70,11 @@ const create = changeRoute({
   body: NewAgent,
   status: 201,
   response: AgentView,
-  async handle({ org, body: { id, name, ...fields } }) {
+  async handle({ org, body }) {
+    const { id } = body;
     enforceOnAgent(org, id, "write");
     if (await findAgent(org.db, id)) throw taken("id", `an agent with the id "${id}" already exists`);
-    return view(await createAgent(org, id, { ...fields, displayName: name }));
+    return view(org, await createAgent(org, id, toFields(body)));
   },
 });
 
@@ -68,10 +85,11 @@ const update = changeRoute({
   params: AgentParams,
   body: AgentPatch,
   response: AgentView,
-  async handle({ org, params, body: { id, name, ...fields } }) {
+  async handle({ org, params, body }) {
+    const { id } = body;
     const agent = await getAgent(org.db, params.id);
     if (id !== undefined && id !== agent.name) throw invalid("id", "cannot be changed, because scopes refer to it");
-    return view(await updateAgent(org, agent, { ...fields, displayName: name }));
+    return view(org, await updateAgent(org, agent, toFields(body)));
   },
 });
 

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Line, Slug, Text } from "@/lib/http/fields";
 import { isUuid } from "@/lib/scopes/grammar";
+import { VoiceFields } from "../components/configs";
 
 /** Routes take a name or a UUID, so a name must not look like one. */
 export const AgentName = Slug(128).refine((name) => !isUuid(name), "must not be shaped like a UUID");
@@ -17,22 +18,7 @@ export const NewAgent = z.strictObject({
   id: AgentName.describe("The slug that routes and scopes use. It never changes"),
   name: Line(200).nullish().describe("The display name"),
   description: Text(10_000).nullish(),
-  instructions: Text(200_000).nullish(),
-  backend: Slug(128).nullish(),
-  model: Line(200).nullish(),
+  ...VoiceFields.shape,
 });
 
 export const AgentPatch = NewAgent.partial();
-
-/** The AgentOS view of an agent. */
-export const AgentView = z.object({
-  id: z.string(),
-  name: z.string(),
-  description: z.string().nullable(),
-  db_id: z.string(),
-  model: z
-    .object({ name: z.string().nullable(), model: z.string().nullable(), provider: z.string().nullable() })
-    .nullable(),
-  system_message: z.object({ instructions: z.string() }).nullable(),
-  metadata: z.object({ uuid: z.string(), created_at: z.string() }),
-});

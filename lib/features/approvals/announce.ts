@@ -28,10 +28,10 @@ export const announceApproval: JobKind = {
     const approval = await db.approval.findFirst({ where: { id } });
     if (!url || !approval || statusOf(approval, new Date(clock())) !== "pending") return;
     const link = `${config.url}/console/approvals/${id}?org=${orgId}`;
-    await postToWebhook(
-      platform,
-      url,
-      `The agent \`${approval.agentName}\` asks to call \`${approval.toolName}\`. Review it: ${link}`,
-    );
+    const { agentName, sourceName, toolName } = approval;
+    const news = agentName
+      ? `The agent \`${agentName}\` asks to call \`${toolName}\``
+      : `The workflow \`${sourceName}\` waits at \`${toolName}\``;
+    await postToWebhook(platform, url, `${news}. Review it: ${link}`);
   },
 };

@@ -5,7 +5,7 @@ import { isAgent, isPerson, type Principal } from "@/lib/guard/principal";
 import { forbidden } from "@/lib/guard/refusal";
 import { containing, readNumberedPage } from "@/lib/http/paging";
 import { ApiError, notFound } from "@/lib/platform/api-error";
-import { given } from "@/lib/platform/database";
+import { given, jsonColumn } from "@/lib/platform/database";
 import { Prisma, type Approval } from "@/lib/platform/generated/client";
 import { isUuid } from "@/lib/scopes/grammar";
 import { auditedCall } from "./request";
@@ -15,25 +15,31 @@ import { statusOf, withStatus } from "./status";
 
 type Query = z.output<typeof ApprovalQuery>;
 
-/** Every approval is an agent's call that needs confirming, so a filter for any other kind matches none. */
-function isSatisfiable(query: Query): boolean {
-  const { source_type = "agent", approval_type = "required", pause_type = "confirmation", run_id: runId } = query;
-  const isOtherKind = source_type !== "agent" || approval_type !== "required" || pause_type !== "confirmation";
-  return !isOtherKind && !(query.team_id ?? query.workflow_id ?? query.schedule_id) && (!runId || isUuid(runId));
+/** Every approval is a required confirmation, so a filter for any other kind matches none. */
+function isSatisfiable({
+  approval_type = "required",
+  pause_type = "confirmation",
+  run_id: runId,
+  schedule_id,
+}: Query): boolean {
+  return approval_type === "required" && pause_type === "confirmation" && !schedule_id && (!runId || isUuid(runId));
 }
 
 export function listApprovals({ db, caller, now }: Org, query: Query) {
   const { status, decided, q } = query;
   const filters: Prisma.ApprovalWhereInput[] = [ownData(caller)];
-  if (isSatisfiable(query)) filters.push(given({ agentName: query.agent_id, userId: query.user_id, id: query.run_id }));
-  else filters.push({ id: { in: [] } });
+  filters.push(given({ agentName: query.agent_id, userId: query.user_id, sourceType: query.source_type }));
+  if (!isSatisfiable(query)) filters.push({ id: { in: [] } });
+  else if (query.run_id) filters.push({ OR: [{ runId: query.run_id }, { runId: null, id: query.run_id }] });
+  if (query.team_id) filters.push({ sourceType: "team", sourceName: query.team_id });
+  if (query.workflow_id) filters.push({ sourceType: "workflow", sourceName: query.workflow_id });
   if (status) filters.push(withStatus(status, now));
   if (decided) filters.push({ NOT: withStatus("pending", now) });
   if (q)
     filters.push({ OR: [{ toolName: containing(q) }, { callerName: containing(q) }, { resolvedBy: containing(q) }] });
   const where = { AND: filters };
   return readNumberedPage(query, db.approval.count({ where }), (window) =>
-    db.approval.findMany({ where, orderBy: { id: "desc" }, ...window }),
+    db.approval.findMany({ where, orderBy: { id: query.sort_order }, ...window }),
   );
 }
 
@@ -69,7 +75,7 @@ export async function resolveApproval(
 
   await org.audit(`approval.${status}`, id, auditedCall(approval));
   const resolvedBy = (caller.kind === "issuer_token" ? caller.subject : null) ?? caller.actor.name;
-  const resolutionData = (data as Prisma.InputJsonObject | null | undefined) ?? Prisma.DbNull;
+  const resolutionData = jsonColumn(data) ?? Prisma.DbNull;
   return db.approval.update({ where: { id }, data: { status, resolvedAt: now, resolvedBy, resolutionData } });
 }
 

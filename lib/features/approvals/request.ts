@@ -1,9 +1,9 @@
 import { v7 as uuid } from "uuid";
-import type { LockedOrg, OrgChange } from "@/lib/guard/org";
-import type { AgentPrincipal } from "@/lib/guard/principal";
+import type { LockedOrg } from "@/lib/guard/org";
+import type { Actor } from "@/lib/guard/principal";
 import { assertRoomFor } from "@/lib/platform/api-error";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
-import type { Approval } from "@/lib/platform/generated/client";
+import type { Approval, ComponentType } from "@/lib/platform/generated/client";
 import { enqueue } from "@/lib/platform/jobs";
 import type { OrgData } from "@/lib/platform/org-data";
 import { sha256 } from "@/lib/platform/secrets";
@@ -12,46 +12,54 @@ import { loadSettings } from "./settings";
 import { withStatus } from "./status";
 
 /** So that one looping agent cannot bury the inbox. */
-const MAX_PENDING_PER_AGENT = 500;
+const MAX_PENDING_PER_SOURCE = 500;
 /** After an agent has been told of a rejection, the same call gets it again for this long, and only then asks anew. */
 const REJECTION_STANDS = 10 * MINUTE;
 
-export interface GatedCall {
-  readonly toolName: string;
-  /** Which tool the name stands for. An approval does not carry over to another server or definition. */
-  readonly toolIdentity: string;
-  /** Canonical JSON. */
-  readonly arguments: string;
+export interface Question extends Pick<
+  Approval,
+  "runId" | "starterId" | "userId" | "sessionId" | "toolName" | "arguments"
+> {
+  readonly caller: Actor;
+  /** Whose call it is. A workflow's approval node is nobody's. */
+  readonly agent: { readonly id: string; readonly name: string } | undefined;
+  readonly source: { readonly type: ComponentType; readonly name: string };
 }
 
-/** The approval that this call already has, or a new one. The org's lock keeps two callers from each making one. */
-export async function requestApproval(org: OrgChange<AgentPrincipal>, call: GatedCall): Promise<Approval> {
-  const { db, caller, now } = org;
-  const { actor, agent } = caller;
-  const sessionId = (caller.kind === "agent_token" ? caller.sessionId : null) ?? "mcp";
-  const callKey = sha256(JSON.stringify([actor.id, sessionId, call.toolName, call.toolIdentity, call.arguments]));
+/**
+ * The open approval of the call that `identity` describes, or a new one. The org's lock keeps two callers from each
+ * making one.
+ */
+export async function requestApproval(
+  org: LockedOrg,
+  identity: readonly string[],
+  question: Question,
+): Promise<Approval> {
+  const { db, now } = org;
+  const { caller, agent, source, ...call } = question;
+  const callKey = sha256(JSON.stringify(identity));
   const earlier = await db.approval.findFirst({ where: { callKey } });
   if (earlier && earlier.expiresAt > now) return earlier;
   if (earlier) await db.approval.update({ where: { id: earlier.id }, data: { callKey: null } });
 
-  const pending = await db.approval.count({ where: { agentId: agent.id, ...withStatus("pending", now) } });
-  assertRoomFor("pending approvals for one agent", pending, MAX_PENDING_PER_AGENT);
+  const pending = await db.approval.count({
+    where: { sourceType: source.type, sourceName: source.name, ...withStatus("pending", now) },
+  });
+  assertRoomFor(`pending approvals for one ${source.type}`, pending, MAX_PENDING_PER_SOURCE);
   const settings = await loadSettings(db);
   const approval = await db.approval.create({
     data: {
       id: uuid(),
       orgId: org.id,
       callKey,
-      callerType: actor.type,
-      callerId: actor.id,
-      callerName: actor.name,
-      agentId: agent.id,
-      agentName: agent.name,
-      starterId: caller.sponsorId,
-      userId: caller.kind === "agent_token" ? caller.sponsorId : null,
-      sessionId,
-      toolName: call.toolName,
-      arguments: call.arguments,
+      ...call,
+      callerType: caller.type,
+      callerId: caller.id,
+      callerName: caller.name,
+      agentId: agent?.id ?? null,
+      agentName: agent?.name ?? null,
+      sourceType: source.type,
+      sourceName: source.name,
       createdAt: now,
       expiresAt: new Date(now.getTime() + settings.expiresInSeconds * SECOND),
     },
@@ -79,6 +87,6 @@ export async function noteRejectionHeard(db: OrgData, { id }: Approval, now: num
 }
 
 /** The audit log cannot be edited, so it holds the hash of arguments that may one day have to be deleted. */
-export function auditedCall({ agentName, toolName, arguments: args }: Approval) {
-  return { agent: agentName, tool: toolName, argumentsHash: sha256(args) };
+export function auditedCall({ agentName, runId, toolName, arguments: args }: Approval) {
+  return { agent: agentName ?? undefined, run: runId ?? undefined, tool: toolName, argumentsHash: sha256(args) };
 }

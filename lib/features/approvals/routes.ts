@@ -13,22 +13,28 @@ import { ApprovalQuery, ApprovalView, CountQuery, Resolution, StatusView } from 
 import { loadSettings, saveSettings, SettingsPatch, SettingsView, settingsView, webhookUrlOf } from "./settings";
 import { statusOf } from "./status";
 
-async function viewFor({ db, caller, now }: Org): Promise<(approval: Approval) => z.input<typeof ApprovalView>> {
+type View = z.input<typeof ApprovalView>;
+
+async function viewFor({ db, caller, now }: Org, approvals: Approval[]): Promise<(approval: Approval) => View> {
   const { requireSecondPerson } = await loadSettings(db);
+  const runs = await db.run.findMany({
+    where: { id: { in: approvals.flatMap(({ runId }) => runId ?? []) } },
+    select: { id: true, status: true },
+  });
   return (approval) => ({
     id: approval.id,
-    run_id: approval.id,
+    run_id: approval.runId ?? approval.id,
     session_id: approval.sessionId,
     status: statusOf(approval, now),
-    source_type: "agent",
-    source_name: approval.agentName,
+    source_type: approval.sourceType,
+    source_name: approval.sourceName,
     approval_type: "required",
     pause_type: "confirmation",
     tool_name: approval.toolName,
     tool_args: JSON.parse(approval.arguments) as Record<string, unknown>,
     agent_id: approval.agentName,
-    team_id: null,
-    workflow_id: null,
+    team_id: approval.sourceType === "team" ? approval.sourceName : null,
+    workflow_id: approval.sourceType === "workflow" ? approval.sourceName : null,
     user_id: approval.userId,
     schedule_id: null,
     context: {
@@ -39,13 +45,15 @@ async function viewFor({ db, caller, now }: Org): Promise<(approval: Approval) =
     },
     resolution_data: approval.resolutionData as Record<string, unknown> | null,
     resolved_by: approval.resolvedBy,
-    run_status: null,
+    run_status: runs.find(({ id }) => id === approval.runId)?.status ?? null,
     expires_at: approval.expiresAt,
     resolved_at: approval.resolvedAt,
     created_at: approval.createdAt,
     updated_at: approval.spentAt ?? approval.resolvedAt ?? approval.createdAt,
   });
 }
+
+const view = async (org: Org, approval: Approval): Promise<View> => (await viewFor(org, [approval]))(approval);
 
 const read = needs("approvals:read");
 const params = idOf("Approval");
@@ -58,7 +66,7 @@ const list = route({
   response: numberedPageOf(ApprovalView),
   async handle({ org, query }) {
     const { data, meta } = await listApprovals(org, query);
-    return { data: data.map(await viewFor(org)), meta };
+    return { data: data.map(await viewFor(org, data)), meta };
   },
 });
 
@@ -77,7 +85,7 @@ const get = route({
   access: read,
   params,
   response: ApprovalView,
-  handle: async ({ org, params }) => (await viewFor(org))(await getApproval(org, params.id)),
+  handle: async ({ org, params }) => view(org, await getApproval(org, params.id)),
 });
 
 const status = route({
@@ -87,7 +95,7 @@ const status = route({
   params,
   response: StatusView,
   handle: async ({ org, params }) => ({
-    ...(await viewFor(org))(await getApproval(org, params.id)),
+    ...(await view(org, await getApproval(org, params.id))),
     approval_id: params.id,
   }),
 });
@@ -99,7 +107,7 @@ const resolve = changeRoute({
   params,
   body: Resolution,
   response: ApprovalView,
-  handle: async ({ org, params, body }) => (await viewFor(org))(await resolveApproval(org, params.id, body)),
+  handle: async ({ org, params, body }) => view(org, await resolveApproval(org, params.id, body)),
 });
 
 const remove = changeRoute({

@@ -1,15 +1,14 @@
 import { z } from "zod";
-import { EpochSeconds, Text } from "@/lib/http/fields";
+import { BoundedObject, EpochSeconds, Text } from "@/lib/http/fields";
 import { numberedPageQuery } from "@/lib/http/paging";
+import { Type } from "../components/schemas";
 import { Status } from "./status";
-
-const MAX_RESOLUTION_LENGTH = 16_384;
 
 const Filter = Text(256).optional();
 
 export const ApprovalQuery = numberedPageQuery(100, 1000).extend({
   status: Status.optional(),
-  source_type: Filter,
+  source_type: Type.optional(),
   approval_type: Filter,
   pause_type: Filter,
   agent_id: Filter,
@@ -18,6 +17,7 @@ export const ApprovalQuery = numberedPageQuery(100, 1000).extend({
   user_id: Filter,
   schedule_id: Filter,
   run_id: Filter,
+  sort_order: z.enum(["asc", "desc"]).default("desc").describe("By the time of asking"),
   decided: z.enum(["true"]).optional().describe("Leaves out those that are pending"),
   q: Filter.describe("Text to search for in the tool, the caller and the approver"),
 });
@@ -27,12 +27,7 @@ export const CountQuery = z.object({ user_id: Filter });
 export const Resolution = z.object({
   status: z.enum(["approved", "rejected"], "must be approved or rejected"),
   resolved_by: Text(256).nullish().describe("Ignored: the credential says who resolved it"),
-  resolution_data: z
-    .record(z.string(), z.unknown())
-    .refine(
-      (data) => JSON.stringify(data).length <= MAX_RESOLUTION_LENGTH,
-      `must have at most ${MAX_RESOLUTION_LENGTH} characters as JSON`,
-    )
+  resolution_data: BoundedObject(16_384)
     .nullish()
     .describe("Its note is passed on to the agent. Nothing in it changes the call"),
 });
@@ -44,7 +39,7 @@ export const ApprovalView = z.object({
   run_id: z.string().describe("For a call at the gateway, the approval's own id"),
   session_id: z.string(),
   status: Status,
-  source_type: z.enum(["agent", "team", "workflow"]),
+  source_type: Type,
   source_name: z.string(),
   approval_type: z.literal("required"),
   pause_type: z.literal("confirmation"),

@@ -26,7 +26,7 @@ export async function listDecisions(
   { refusalsOnly = false } = {},
 ) {
   const { limit, cursor, q, actorId, actorType } = query;
-  const where: Prisma.DecisionCountWhereInput = given({ actorId, actorType });
+  const where: Prisma.DecisionCountWhereInput = given({ actorId, actorType: actorType && { in: actorType } });
   if (refusalsOnly) where.verdict = { in: ["denied", "rate_limited", "unauthorized"] satisfies Verdict[] };
   if (cursor) where.id = { lt: BigInt(cursor) };
   if (q)

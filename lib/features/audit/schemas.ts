@@ -31,7 +31,12 @@ export const Verification = z.object({
 
 export const DecisionQuery = pageQuery(/^\d{1,18}$/).extend({
   actorId: Text(512).optional(),
-  actorType: z.enum(["member", "agent_key", "issuer_token"]).optional(),
+  actorType: z
+    .string()
+    .transform((list) => list.split(","))
+    .pipe(z.array(z.enum(["member", "agent_key", "agent_token", "issuer_token"])))
+    .optional()
+    .describe("One or more of member, agent_key, agent_token and issuer_token, with commas between them"),
 });
 
 export const DecisionView = z.object({

@@ -7,7 +7,7 @@ import { toolError } from "./tool-error";
 import type { ServedTool, Toolbox } from "./toolbox";
 
 /** A call goes out only if the server has shown the accepted definition this recently. */
-const CHECK_LASTS = 5 * SECOND;
+export const CHECK_LASTS = 5 * SECOND;
 
 /** Decides before it looks, so that a refusal does not tell whether a hidden tool exists. */
 export function admitTool(toolbox: Toolbox, name: string): ServedTool {

@@ -1,5 +1,6 @@
 import type { Caller } from "@/lib/guard/guard";
-import { isAgent } from "@/lib/guard/principal";
+import type { OrgChange } from "@/lib/guard/org";
+import { isAgent, type AgentPrincipal } from "@/lib/guard/principal";
 import { assertLive } from "@/lib/guard/refusal";
 import type { Services } from "@/lib/http/route";
 import type { Approval } from "@/lib/platform/generated/client";
@@ -12,10 +13,13 @@ import { ToolError, toolError } from "./tool-error";
 import { loadToolbox, type ServedTool } from "./toolbox";
 
 /** The URL is part of it, since an approval for a test system is none for the live one. */
-const identityOf = ({ server, upstreamName, digest }: ServedTool) =>
+export const identityOf = ({ server, upstreamName, digest }: ServedTool) =>
   JSON.stringify([server.id, server.url, upstreamName, digest]);
 
-function notRun(approval: Approval, status: Exclude<Status, "approved"> | "spent"): ToolError {
+export function notRun(
+  approval: Pick<Approval, "id" | "toolName" | "resolvedBy" | "resolutionData">,
+  status: Exclude<Status, "approved"> | "spent",
+): ToolError {
   const { id, toolName, resolvedBy, resolutionData } = approval;
   const note = (resolutionData as { note?: unknown } | null)?.note;
   const why = {
@@ -26,6 +30,20 @@ function notRun(approval: Approval, status: Exclude<Status, "approved"> | "spent
     spent: `Approval ${id} was used by another copy of this call, so this one did not run.`,
   }[status];
   return new ToolError(why, { "ambit/error": `approval_${status}`, "ambit/approvalId": id });
+}
+
+export function assertSameTool(tool: ServedTool, identity: string | undefined): void {
+  if (identityOf(tool) === identity) return;
+  throw toolError(
+    "tool_changed",
+    `${tool.name} has changed since this call was approved, so it did not run. Sending it again asks for a new approval.`,
+  );
+}
+
+function asLiveAgent({ caller, now }: OrgChange): AgentPrincipal {
+  assertLive(caller, now.getTime());
+  if (!isAgent(caller)) throw new Error("Only agents have approval lists");
+  return caller;
 }
 
 interface Wait {
@@ -41,12 +59,21 @@ export async function awaitApproval(
   args: string,
   { waitSeconds, signal }: Wait,
 ): Promise<Approval> {
-  const call = { toolName: tool.name, toolIdentity: identityOf(tool), arguments: args };
   const asked = await guard.change(caller, (org) => {
-    const { caller: agent } = org;
-    assertLive(agent, org.now.getTime());
-    if (!isAgent(agent)) throw new Error("Only agents have approval lists");
-    return requestApproval({ ...org, caller: agent }, call);
+    const asker = asLiveAgent(org);
+    const { actor, agent, sponsorId } = asker;
+    const sessionId = (asker.kind === "agent_token" ? asker.sessionId : null) ?? "mcp";
+    return requestApproval(org, [actor.id, sessionId, tool.name, identityOf(tool), args], {
+      caller: actor,
+      agent,
+      source: { type: "agent", name: agent.name },
+      runId: null,
+      starterId: sponsorId,
+      userId: asker.kind === "agent_token" ? sponsorId : null,
+      sessionId,
+      toolName: tool.name,
+      arguments: args,
+    });
   });
   if (asked.status === "pending") await verdicts(platform).wait(asked.id, waitSeconds, signal);
 
@@ -63,14 +90,8 @@ export async function awaitApproval(
 /** Decides again and spends under the org's lock, so that no revocation can come between the two. */
 export function spend({ guard }: Services, caller: Caller, tool: ServedTool, approval: Approval): Promise<ServedTool> {
   return guard.change(caller, async (org) => {
-    assertLive(org.caller, org.now.getTime());
-    const current = admitTool(await loadToolbox(org.tx, org.caller), tool.name);
-    if (identityOf(current) !== identityOf(tool)) {
-      throw toolError(
-        "tool_changed",
-        `${tool.name} has changed since this call was approved, so it did not run. Sending it again asks for a new approval.`,
-      );
-    }
+    const current = admitTool(await loadToolbox(org.tx, asLiveAgent(org)), tool.name);
+    assertSameTool(current, identityOf(tool));
     if (await spendApproval(org, approval)) return current;
     const lost = await org.db.approval.findFirst({ where: { id: approval.id } });
     throw notRun(approval, lost?.spentAt ? "spent" : lost ? "expired" : "cancelled");

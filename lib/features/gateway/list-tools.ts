@@ -9,22 +9,22 @@ import type { ServedTool } from "./toolbox";
 /** The longest that one slow server can hold up a list, and it does so only until it is known to be slow. */
 const PATIENCE = 2 * SECOND;
 
-function glance(platform: Platform, server: McpServer): Promise<Sighting | undefined> {
+function glance(platform: Platform, server: McpServer, maxAge: number): Promise<Sighting | undefined> {
   const servers = upstreams(platform);
   const patience = servers.isUnresponsive(server, PATIENCE) ? 0 : PATIENCE;
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, patience, undefined);
-    void Promise.resolve(servers.look(server))
+    void Promise.resolve(servers.look(server, maxAge))
       .then(resolve, () => resolve(undefined))
       .finally(() => clearTimeout(timer));
   });
 }
 
 /** Asks each server first. One that does not answer keeps its tools in the list, and a call then says what is wrong. */
-export async function listTools(platform: Platform, allowed: ServedTool[]): Promise<Tool[]> {
+export async function listTools(platform: Platform, allowed: ServedTool[], maxAge = 0): Promise<Tool[]> {
   const servers = [...new Set(allowed.map(({ server }) => server))];
   const sightings = new Map(
-    await Promise.all(servers.map(async (server) => [server, await glance(platform, server)] as const)),
+    await Promise.all(servers.map(async (server) => [server, await glance(platform, server, maxAge)] as const)),
   );
   return allowed
     .filter((tool) => {

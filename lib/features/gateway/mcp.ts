@@ -10,6 +10,7 @@ import { Refusal } from "@/lib/guard/refusal";
 import { toApiError } from "@/lib/http/pipeline";
 import type { Services, Visit } from "@/lib/http/route";
 import { VERSION } from "@/lib/platform/version";
+import { callAgentTool, findAgentTool, listAgentTools } from "./agent-tools";
 import { callTool } from "./call-tool";
 import { listTools } from "./list-tools";
 import { ToolError, toolError } from "./tool-error";
@@ -45,6 +46,8 @@ async function serveCall(
   const notify = (method: string, params: Record<string, unknown>) =>
     void mcpReq.notify({ method, params }).catch(() => undefined);
   try {
+    const agent = await findAgentTool(exchange, params.name);
+    if (agent) return await callAgentTool(exchange, agent, params.arguments, mcpReq.signal);
     // Nothing else of the request goes on: `_meta` would be a way round the approver, who sees only the arguments.
     return await callTool(exchange, caller, toolbox, {
       name: params.name,
@@ -75,7 +78,7 @@ export function createServer(exchange: Exchange) {
   // eslint-disable-next-line @typescript-eslint/no-deprecated -- McpServer would parse arguments, which a gateway must not
   const server = new Server({ name: "ambit", version: VERSION }, { capabilities: { tools: {}, logging: {} } });
   server.setRequestHandler("tools/list", async () => ({
-    tools: await listTools(exchange.platform, exchange.toolbox.allowed()),
+    tools: [...(await listTools(exchange.platform, exchange.toolbox.allowed())), ...(await listAgentTools(exchange))],
   }));
   server.setRequestHandler("tools/call", ({ params }, context) => serveCall(exchange, params, context));
   return server;

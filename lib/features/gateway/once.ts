@@ -41,8 +41,13 @@ export class Once {
     );
   }
 
-  /** False if somebody else has the key. */
-  async claim(): Promise<boolean> {
+  /** `undefined` for the one caller who is to make the call. */
+  async claimOrWait(seconds: number, signal: AbortSignal): Promise<CallToolResult | undefined> {
+    if (await this.#claim()) return undefined;
+    return (await this.earlier(seconds, signal)) ?? this.claimOrWait(seconds, signal);
+  }
+
+  async #claim(): Promise<boolean> {
     const { prisma, clock } = this.platform;
     await prisma.replay.deleteMany({ where: { ...this.#row, expiresAt: { lte: new Date(clock()) } } });
     const data = { ...this.#row, requestHash: this.#requestHash, expiresAt: new Date(clock() + KEEP_FOR) };

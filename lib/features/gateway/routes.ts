@@ -6,6 +6,7 @@ import { route } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { Config } from "@/lib/platform/config";
 import { MAX_TOOL_NAME_LENGTH } from "@/lib/scopes/tools";
+import { findAgentTool } from "./agent-tools";
 import { serveMcp } from "./serve";
 import { toolboxOf } from "./toolbox";
 
@@ -48,9 +49,10 @@ const gateway = route({
     const idempotencyKey = idempotencyKeyOf(request);
     const toolbox = await toolboxOf(platform, caller);
     const toolName = toolNameOf(body);
-    if (toolName !== undefined) outcome.decision = toolbox.decide(toolName);
-
-    return serveMcp({ ...input, toolbox, idempotencyKey }, body);
+    const exchange = { ...input, toolbox, idempotencyKey };
+    if (toolName !== undefined)
+      outcome.decision = (await findAgentTool(exchange, toolName))?.decision ?? toolbox.decide(toolName);
+    return serveMcp(exchange, body);
   },
 });
 

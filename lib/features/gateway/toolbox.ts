@@ -1,13 +1,20 @@
-import { LRUCache } from "lru-cache";
 import { scopeCeiling } from "@/lib/guard/credentials/agent-key";
+import { EpochCache } from "@/lib/guard/epoch-cache";
 import type { Caller } from "@/lib/guard/guard";
-import { isAgent, type Principal } from "@/lib/guard/principal";
-import { ceilingLayers, loadAgentAndRules, loadToolRules, toolAuthority } from "@/lib/guard/tool-policy";
+import { isAgent, type AgentPrincipal } from "@/lib/guard/principal";
+import {
+  ceilingLayers,
+  loadAgentAndRules,
+  loadToolRules,
+  toolAuthority,
+  type AgentWithVersion,
+  type ToolRules,
+} from "@/lib/guard/tool-policy";
 import type { Db } from "@/lib/platform/database";
-import type { McpServer } from "@/lib/platform/generated/client";
+import type { Agent, McpServer } from "@/lib/platform/generated/client";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import { decide, type Decision } from "@/lib/scopes/decide";
-import { NOTHING, type Layer } from "@/lib/scopes/layer";
+import { denialsOf, NOTHING, type Authority, type Layer } from "@/lib/scopes/layer";
 import { patternFor, toolLayer, toolNeed } from "@/lib/scopes/tools";
 import { digestOf, readDefinition, stateOf, type Definition } from "../mcp-servers/definitions";
 
@@ -30,13 +37,13 @@ interface Policy {
 /** One caller's view of the org's tools. Listing and calling both ask it, which is why they cannot disagree. */
 export class Toolbox {
   constructor(
-    private readonly principal: Principal,
+    private readonly credential: Authority,
     private readonly policy: Policy,
     readonly tools: ReadonlyMap<string, ServedTool>,
   ) {}
 
   decide(name: string): Decision {
-    return decide([...this.principal.authority, ...this.policy.layers], toolNeed(name));
+    return decide([...this.credential, ...this.policy.layers], toolNeed(name));
   }
 
   needsApproval(name: string): boolean {
@@ -48,23 +55,36 @@ export class Toolbox {
   }
 }
 
-async function loadPolicy(db: Db, principal: Principal): Promise<Policy> {
-  const { orgId } = principal;
-  const ungated = toolLayer("approval list", []);
-  if (!isAgent(principal)) {
-    const rules = await loadToolRules(db, orgId, { allowedTools: [], toolRoles: [], groupName: null });
-    return { layers: ceilingLayers(rules, null), gated: ungated };
-  }
-  const loaded = await loadAgentAndRules(db, orgId, principal.agent.id);
-  if (!loaded) return { layers: NOTHING, gated: ungated };
-  const { agent, rules } = loaded;
+const UNGATED = toolLayer("approval list", []);
+export const NO_TOOLS: Policy = { layers: NOTHING, gated: UNGATED };
+
+export interface AgentPolicy extends Policy {
+  readonly agent: AgentWithVersion;
+}
+
+export function policyOf(agent: Agent, rules: ToolRules): Policy {
   return {
     layers: [...toolAuthority(rules, agent), ...scopeCeiling(agent)],
     gated: toolLayer("approval list", agent.approvalTools),
   };
 }
 
-async function loadTools(db: Db, orgId: string): Promise<Map<string, ServedTool>> {
+async function loadAgentPolicy(db: Db, orgId: string, name: string): Promise<AgentPolicy | undefined> {
+  const loaded = await loadAgentAndRules(db, orgId, { name });
+  return loaded && { agent: loaded.agent, ...policyOf(loaded.agent, loaded.rules) };
+}
+
+/** For callers who are not agents. */
+async function loadOrgPolicy(db: Db, orgId: string): Promise<Policy> {
+  const rules = await loadToolRules(db, orgId, { allowedTools: [], toolRoles: [], groupName: null });
+  return { layers: ceilingLayers(rules, null), gated: UNGATED };
+}
+
+/** A later agent of the same name is not the caller's. */
+const ownOnly = (policy: AgentPolicy | undefined, agentId: string): Policy =>
+  policy?.agent.id === agentId ? policy : NO_TOOLS;
+
+export async function loadTools(db: Db, orgId: string): Promise<Map<string, ServedTool>> {
   const servers = await db.mcpServer.findMany({
     where: { orgId },
     include: { tools: { orderBy: { name: "asc" } } },
@@ -90,39 +110,52 @@ async function loadTools(db: Db, orgId: string): Promise<Map<string, ServedTool>
 }
 
 /** Straight from the database, for a transaction that holds the org's lock. */
-export async function loadToolbox(db: Db, principal: Principal): Promise<Toolbox> {
-  return new Toolbox(principal, await loadPolicy(db, principal), await loadTools(db, principal.orgId));
-}
-
-/** Like the guard's cache of principals: a value is reused only under the epoch that was read before it was loaded. */
-class EpochCache<Value> {
-  readonly #entries: LRUCache<string, { epoch: string; value: Promise<Value> }>;
-
-  constructor(max: number) {
-    this.#entries = new LRUCache({ max });
-  }
-
-  get(key: string, epoch: string, load: () => Promise<Value>): Promise<Value> {
-    const entry = this.#entries.get(key);
-    if (entry?.epoch === epoch) return entry.value;
-    const value = load();
-    this.#entries.set(key, { epoch, value });
-    value.catch(() => this.#entries.delete(key));
-    return value;
-  }
+export async function loadToolbox(db: Db, { orgId, agent, authority }: AgentPrincipal): Promise<Toolbox> {
+  return new Toolbox(
+    authority,
+    ownOnly(await loadAgentPolicy(db, orgId, agent.name), agent.id),
+    await loadTools(db, orgId),
+  );
 }
 
 const caches = perReplica(() => ({
-  policies: new EpochCache<Policy>(10_000),
+  agents: new EpochCache<AgentPolicy | undefined>(10_000),
+  orgs: new EpochCache<Policy>(2000),
   tools: new EpochCache<Map<string, ServedTool>>(500),
 }));
 
+export function agentPolicyOf(
+  platform: Platform,
+  orgId: string,
+  epoch: string,
+  name: string,
+): Promise<AgentPolicy | undefined> {
+  return caches(platform).agents.get(`${orgId}/${name}`, epoch, () => loadAgentPolicy(platform.prisma, orgId, name));
+}
+
+function toolsOf(platform: Platform, orgId: string, epoch: string): Promise<Map<string, ServedTool>> {
+  return caches(platform).tools.get(orgId, epoch, () => loadTools(platform.prisma, orgId));
+}
+
+/** At the gateway. */
 export async function toolboxOf(platform: Platform, { principal, epoch }: Caller): Promise<Toolbox> {
-  const { policies, tools } = caches(platform);
-  const { prisma } = platform;
-  const { orgId } = principal;
-  const policy = await policies.get(isAgent(principal) ? principal.agent.id : orgId, epoch, () =>
-    loadPolicy(prisma, principal),
+  const { orgId, authority } = principal;
+  const policy = isAgent(principal)
+    ? ownOnly(await agentPolicyOf(platform, orgId, epoch, principal.agent.name), principal.agent.id)
+    : await caches(platform).orgs.get(orgId, epoch, () => loadOrgPolicy(platform.prisma, orgId));
+  return new Toolbox(authority, policy, await toolsOf(platform, orgId, epoch));
+}
+
+/** In a run, where an agent uses its own tools, less the denials of whoever runs it. */
+export async function runToolboxOf(
+  platform: Platform,
+  epoch: string,
+  policy: AgentPolicy,
+  callers: readonly Layer[],
+): Promise<Toolbox> {
+  return new Toolbox(
+    [denialsOf("caller's denials", callers)],
+    policy,
+    await toolsOf(platform, policy.agent.orgId, epoch),
   );
-  return new Toolbox(principal, policy, await tools.get(orgId, epoch, () => loadTools(prisma, orgId)));
 }

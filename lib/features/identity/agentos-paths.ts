@@ -1,35 +1,11 @@
-import { needs, needsOnOne, needsOnSome, type Access } from "@/lib/http/access";
+import { needs, type Access } from "@/lib/http/access";
 import type { Route } from "@/lib/http/route";
 import { PathTable } from "@/lib/http/router";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
-import { isName } from "../agents/schemas";
-import { resolveAgentName } from "../agents/agents";
 
 type Paths = Partial<Record<BuiltInScope, Route["id"][]>>;
 
 const BY_TYPE: Paths = {
-  "config:read": ["GET /config", "GET /models"],
-  "config:write": ["POST /databases/:id/migrate"],
-  "registry:read": ["GET /registry"],
-  "components:read": [
-    "GET /components",
-    "GET /components/:id",
-    "GET /components/:id/configs",
-    "GET /components/:id/configs/:n",
-  ],
-  "components:write": [
-    "POST /components",
-    "POST /components/:id/configs",
-    "POST /components/:id/configs/:n/set-current",
-    "PATCH /components/:id",
-    "PATCH /components/:id/configs/:n",
-  ],
-  "components:delete": ["DELETE /components/:id", "DELETE /components/:id/configs/:n"],
-  "teams:write": ["POST /teams"],
-  "workflows:write": ["POST /workflows"],
-  "sessions:read": ["GET /sessions", "GET /sessions/:id"],
-  "sessions:write": ["POST /sessions", "POST /sessions/:id/rename", "PATCH /sessions/:id"],
-  "sessions:delete": ["DELETE /sessions", "DELETE /sessions/:id"],
   "memories:read": ["GET /memories", "GET /memories/:id", "GET /memory_topics", "GET /user_memory_stats"],
   "memories:write": ["POST /memories", "PATCH /memories/:id", "POST /optimize-memories"],
   "memories:delete": ["DELETE /memories", "DELETE /memories/:id"],
@@ -65,32 +41,12 @@ interface Entry {
   readonly access: Access;
 }
 
-const asName = (_db: unknown, id: string) => (isName(id) ? id : undefined);
-
-function runs(type: "agents" | "teams" | "workflows"): Entry[] {
-  const access = needsOnOne(`${type}:run`, type === "agents" ? resolveAgentName : asName);
-  return ["", "/:run/continue", "/:run/cancel"].map((rest) => ({ id: `POST /${type}/:id/runs${rest}`, access }));
-}
-
-function byId(type: "teams" | "workflows"): Entry[] {
-  return [
-    { id: `GET /${type}`, access: needsOnSome(`${type}:read`) },
-    { id: `GET /${type}/:id`, access: needsOnOne(`${type}:read`, asName) },
-    { id: `PATCH /${type}/:id`, access: needsOnOne(`${type}:write`, asName) },
-    { id: `DELETE /${type}/:id`, access: needsOnOne(`${type}:delete`, asName) },
-    ...runs(type),
-  ];
-}
-
 /**
  * The AgentOS paths that this server has no route for, with their published scopes, so that `/v1/authorize` can answer
  * for an AgentOS that runs elsewhere. A path that gains a route here leaves this table.
  */
-export const UNSERVED_AGENTOS_PATHS: readonly Entry[] = [
-  ...Object.entries(BY_TYPE).flatMap(([scope, ids]) => ids.map((id) => ({ id, access: needs(scope as BuiltInScope) }))),
-  ...runs("agents"),
-  ...byId("teams"),
-  ...byId("workflows"),
-];
+export const UNSERVED_AGENTOS_PATHS: readonly Entry[] = Object.entries(BY_TYPE).flatMap(([scope, ids]) =>
+  ids.map((id) => ({ id, access: needs(scope as BuiltInScope) })),
+);
 
 export const unservedAgentOsPaths = new PathTable(UNSERVED_AGENTOS_PATHS);

@@ -8,8 +8,8 @@ import { sponsorOf, type RateLimit } from "@/lib/guard/principal";
 import { invalid, notFound } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import { randomToken, sha256 } from "@/lib/platform/secrets";
-import { EVERYTHING, isUuid } from "@/lib/scopes/grammar";
-import { compileLayer, proposed } from "@/lib/scopes/layer";
+import { isUuid } from "@/lib/scopes/grammar";
+import { compileLayer, denialsOf, proposed } from "@/lib/scopes/layer";
 import { createAgent, findAgent, updateAgent } from "../agents/agents";
 import { assertValidScopes } from "../catalogue/scope-list";
 import type { KeyWithAgent } from "./keys";
@@ -46,10 +46,9 @@ export async function assertValidTerms({ db, now }: OrgChange, { scopes, expires
 export async function keyGranter(org: OrgChange): Promise<Granter> {
   const { caller } = org;
   if (caller.kind !== "agent_key") return caller;
-  const denials = caller.authority.flatMap((layer) => layer.scopes).filter((scope) => scope.startsWith("!"));
   const sponsor = caller.sponsorId ? await currentAuthority(org, { type: "member", id: caller.sponsorId }) : undefined;
   return sponsor
-    ? { authority: [...sponsor, compileLayer("key", [EVERYTHING, ...denials])], standsFor: "this key's sponsor" }
+    ? { authority: [...sponsor, denialsOf("key", caller.authority)], standsFor: "this key's sponsor" }
     : { authority: [compileLayer("roles", [])], standsFor: "this key's sponsor, who is no longer a member," };
 }
 

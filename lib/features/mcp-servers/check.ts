@@ -1,4 +1,4 @@
-import { changeAsServer } from "@/lib/guard/org";
+import { changeAs, SERVER_ACTOR } from "@/lib/guard/org";
 import { MINUTE } from "@/lib/platform/clock";
 import type { McpServer } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
@@ -24,7 +24,7 @@ export async function recordCheck(
     offered.every((tool) => isSameDefinition(tool.offered, offer.get(tool.upstreamName) ?? null));
 
   if (!(found instanceof UpstreamFailure) && !isAsStored(found)) {
-    await changeAsServer(platform, orgId, async (org) => {
+    await changeAs(platform, orgId, SERVER_ACTOR, async (org) => {
       const server = await org.db.mcpServer.findFirst({ where, include: { tools: true } });
       if (!server) return;
       const { tools, clashes } = await reconcile(org, server, found, { acceptNew: false });

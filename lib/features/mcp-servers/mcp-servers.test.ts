@@ -203,3 +203,14 @@ test("renaming tools by a prefix is no way round a denial", async () => {
     "x_write",
   ]);
 });
+
+test("renaming tools by a prefix is no way round an approval list", async () => {
+  const { owner, upstream } = await gatewayOrg(server, { approval_required_tools: ["pay"] });
+  const rename = () => owner.patch(pathOf(upstream), { tool_prefix: "x_" });
+  expect(await rename()).toMatchObject({
+    status: 409,
+    text: expect.stringContaining("Add x_pay to its approval list"),
+  });
+  await owner.must("PUT", "/admin/agents/worker/approval-required-tools", { tools: ["pay", "x_pay"] });
+  expect((await rename()).status).toBe(200);
+});

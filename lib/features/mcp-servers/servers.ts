@@ -7,8 +7,8 @@ import type { McpServer } from "@/lib/platform/generated/client";
 import { enqueue } from "@/lib/platform/jobs";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
-import { toolLayer } from "@/lib/scopes/tools";
-import { digestOf, type Offer } from "./definitions";
+import { patternFor, toolLayer } from "@/lib/scopes/tools";
+import { digestOf, exposedName, type Offer } from "./definitions";
 import { UpstreamFailure } from "./failure";
 import { reconcile } from "./reconcile";
 import type { Acceptance, NewServer, ServerPatch } from "./schemas";
@@ -122,6 +122,31 @@ export async function createServer(
   return saveTools(org, "mcp_server.created", server, found);
 }
 
+/** Under new names, tools are out of reach of every denial and approval list that names the old ones. */
+async function assertMayRename({ db, caller }: OrgChange, { tools }: ServerWithTools, prefix: string): Promise<void> {
+  assertMayGrant(caller, [
+    toolLayer(
+      "proposed",
+      tools.map(({ name }) => name),
+    ),
+  ]);
+  for (const agent of await db.agent.findMany({
+    where: { approvalTools: { isEmpty: false } },
+    select: { name: true, approvalTools: true },
+  })) {
+    const gated = toolLayer("approval list", agent.approvalTools);
+    const freed = tools.find(
+      ({ name, upstreamName }) => patternFor(gated, name) && !patternFor(gated, exposedName(prefix, upstreamName)),
+    );
+    if (!freed) continue;
+    const renamed = exposedName(prefix, freed.upstreamName);
+    throw taken(
+      "tool_prefix",
+      `the agent ${agent.name} needs approval for ${freed.name}. Add ${renamed} to its approval list first`,
+    );
+  }
+}
+
 export async function updateServer(
   org: OrgChange,
   platform: Platform,
@@ -134,14 +159,7 @@ export async function updateServer(
     throw new ApiError("conflict", "The server was edited at the same time. Try again.");
   const { id } = current;
   const toolPrefix = patch.tool_prefix === undefined ? current.toolPrefix : (patch.tool_prefix ?? "");
-  // Under new names its tools are out of reach of every denial that names the old ones.
-  if (toolPrefix !== current.toolPrefix)
-    assertMayGrant(org.caller, [
-      toolLayer(
-        "proposed",
-        current.tools.map((tool) => tool.name),
-      ),
-    ]);
+  if (toolPrefix !== current.toolPrefix) await assertMayRename(org, current, toolPrefix);
   const server = await org.db.mcpServer.update({
     where: { id },
     data: { toolPrefix, revision: { increment: 1 }, ...columns(org, platform, id, found.endpoint) },

@@ -3,6 +3,7 @@ import type { OrgChange } from "@/lib/guard/org";
 import { invalid, notFound } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import { getAgent } from "../agents/agents";
+import { recordAgent } from "../components/history";
 import { retool } from "./retool";
 import { boundWildcard, unionOf, withoutTools } from "./wildcards";
 
@@ -24,7 +25,7 @@ async function set<Field extends keyof typeof ACTIONS>(
   const where = { id: agent.id };
   await retool(org, where, () => org.db.agent.update({ where, data: { [field]: after } }));
   await org.audit(ACTIONS[field], agent.name, { before, after });
-  return getAgent(org.db, agent.id);
+  return recordAgent(org, await getAgent(org.db, agent.id));
 }
 
 export async function grantTools(org: OrgChange, agent: Agent, tools: string[]): Promise<Agent> {

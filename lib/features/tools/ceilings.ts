@@ -9,7 +9,7 @@ import type { Platform } from "@/lib/platform/platform";
 import { ANY } from "@/lib/scopes/grammar";
 import { toolLayer } from "@/lib/scopes/tools";
 import { getGroup } from "./groups";
-import { retool } from "./retool";
+import { permissionsChanged, retool } from "./retool";
 
 const stored = (tools: Ceiling) => ({ toolCeiling: tools ?? Prisma.DbNull });
 
@@ -37,7 +37,7 @@ export async function setServerCeiling(platform: Platform, org: OrgChange<Person
 
   const setting = { name: SERVER_CEILING, value: JSON.stringify(after) };
   await tx.serverSetting.upsert({ where: { name: SERVER_CEILING }, create: setting, update: setting });
-  await tx.agent.updateMany({ data: { permissionsVersion: { increment: 1 } } });
+  await permissionsChanged(tx, {});
   for (const { id } of orgs) {
     const log = id === org.id ? org : lockedOrg(platform, tx, id, SERVER_ACTOR);
     await log.audit("server.ceiling_changed", "server", { before, after });

@@ -1,8 +1,10 @@
 import { assertMayGrant, type Granter } from "@/lib/guard/granting";
 import type { LockedOrg, OrgChange } from "@/lib/guard/org";
 import { loadToolRules, toolAuthority } from "@/lib/guard/tool-policy";
+import type { Db } from "@/lib/platform/database";
 import type { Prisma } from "@/lib/platform/generated/client";
 import type { Authority } from "@/lib/scopes/layer";
+import { cancelRuns } from "../runs/cancel";
 
 interface Toolset {
   readonly authority: Authority;
@@ -30,6 +32,18 @@ async function readToolsets(org: LockedOrg, where: Prisma.AgentWhereInput): Prom
       return [id, toolset];
     }),
   );
+}
+
+/** Ends the agents' tokens, and the runs of those that are set to abort. The rest go on under the new permissions. */
+export async function permissionsChanged(tx: Db, where: Prisma.AgentWhereInput): Promise<void> {
+  await tx.agent.updateMany({ where, data: { permissionsVersion: { increment: 1 } } });
+  const aborting = await tx.agent.findMany({
+    where: { ...where, onPermissionChange: "abort" },
+    select: { id: true, orgId: true, name: true },
+  });
+  for (const { id, orgId, name } of aborting) {
+    await cancelRuns(tx, { orgId, agentIds: { has: id } }, `The permissions of the agent ${name} changed.`);
+  }
 }
 
 /** As written too, so that no grant is parked behind a ceiling until somebody else lifts it. */
@@ -60,6 +74,6 @@ export async function retool<T>(
     if (checked.get(was) !== now) assertMayRetool(org.caller, was.authority, now.authority);
     checked.set(was, now);
   }
-  await org.db.agent.updateMany({ where: { id: { in: touched } }, data: { permissionsVersion: { increment: 1 } } });
+  await permissionsChanged(org.tx, { id: { in: touched } });
   return result;
 }

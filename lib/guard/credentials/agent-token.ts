@@ -42,7 +42,7 @@ export async function agentTokenCredential(platform: Platform, token: string): P
     locate: () => Promise.resolve(claims.org),
 
     async load(db, orgId) {
-      const loaded = await loadAgentAndRules(db, orgId, claims.sub);
+      const loaded = await loadAgentAndRules(db, orgId, { id: claims.sub });
       const minter = await loadMember(bindToOrg(db, orgId), { id: claims.member });
       if (!loaded || !minter) return undefined;
       const { agent, rules } = loaded;
@@ -64,6 +64,7 @@ export async function agentTokenCredential(platform: Platform, token: string): P
         agent: { id: agent.id, name: agent.name },
         sponsorId: claims.member,
         sessionId: claims.session_id,
+        permissionsVersion: claims.permissions_version,
       };
     },
   };

@@ -34,7 +34,7 @@ export function issuerTokenCredential(token: string, audiences: string[], keys: 
       const issuer = await org.issuer.findFirst({ where });
       if (!issuer) return undefined;
       const claims = await verifyClaims(token, issuer, keys, clock);
-      const subject = readSubject(claims.sub);
+      const subject = readId(claims, "sub");
       const authority: Authority = [
         compileLayer("token", readScopes(claims.scopes, await loadCatalogue(org))),
         compileLayer("issuer ceiling", issuer.ceiling),
@@ -52,6 +52,7 @@ export function issuerTokenCredential(token: string, audiences: string[], keys: 
         endMessage: "This token has expired.",
         issuer: { id: issuer.id, name: issuer.name },
         subject,
+        sessionId: readId(claims, "session_id"),
         isolated: issuer.isolateUsers && !decide(authority, AGENTOS_ADMIN).allowed,
       };
     },
@@ -78,10 +79,11 @@ async function verifyClaims(token: string, issuer: Issuer, keys: IssuerKeys, clo
   }
 }
 
-function readSubject(claim: unknown): string | null {
+function readId(claims: JWTPayload, name: "sub" | "session_id"): string | null {
+  const claim: unknown = claims[name];
   if (claim === undefined || claim === null || claim === "") return null;
   if (typeof claim === "string" && SUBJECT.test(claim)) return claim;
-  throw unauthorized('The "sub" claim must be text of at most 256 characters.');
+  throw unauthorized(`The "${name}" claim must be text of at most 256 characters.`);
 }
 
 /** An unknown grant is ignored. A denial that cannot be enforced voids the token, since ignoring it would widen it. */

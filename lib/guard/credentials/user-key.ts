@@ -13,7 +13,7 @@ export function userKeyCredential(secretHash: string): Credential {
       const person = key && (await loadMember(bindToOrg(db, orgId), { id: key.memberId }));
       if (!key || !person) return undefined;
       const endsAt = key.expiresAt?.getTime() ?? Infinity;
-      return { ...person, kind: "user_key", endsAt, endMessage: "This key has expired." };
+      return { ...person, kind: "user_key", keyId: key.id, endsAt, endMessage: "This key has expired." };
     },
   };
 }

@@ -8,6 +8,12 @@ CREATE TYPE "key_status" AS ENUM ('active', 'rotated', 'revoked');
 
 CREATE TYPE "jwt_algorithm" AS ENUM ('RS256', 'ES256', 'EdDSA', 'HS256');
 
+CREATE TYPE "backend_kind" AS ENUM ('openai', 'claude');
+
+CREATE TYPE "component_type" AS ENUM ('agent', 'team', 'workflow');
+
+CREATE TYPE "run_status" AS ENUM ('RUNNING', 'PAUSED', 'COMPLETED', 'CANCELLED', 'ERROR');
+
 CREATE TABLE "server_settings" (
     "name" TEXT NOT NULL,
     "value" TEXT NOT NULL,
@@ -130,6 +136,7 @@ CREATE TABLE "agents" (
     "on_permission_change" "on_permission_change" NOT NULL DEFAULT 'notify',
     "revoked" BOOLEAN NOT NULL DEFAULT false,
     "history_limit" INTEGER,
+    "max_steps" INTEGER,
     "visibility" "visibility" NOT NULL DEFAULT 'private',
     "mcp_enabled" BOOLEAN NOT NULL DEFAULT false,
     "owner_id" UUID,
@@ -192,8 +199,11 @@ CREATE TABLE "approvals" (
     "caller_type" TEXT NOT NULL,
     "caller_id" TEXT NOT NULL,
     "caller_name" TEXT NOT NULL,
-    "agent_id" UUID NOT NULL,
-    "agent_name" TEXT NOT NULL,
+    "agent_id" UUID,
+    "agent_name" TEXT,
+    "source_type" "component_type" NOT NULL,
+    "source_name" TEXT NOT NULL,
+    "run_id" UUID,
     "starter_id" UUID,
     "user_id" TEXT,
     "session_id" TEXT NOT NULL,
@@ -332,6 +342,104 @@ CREATE TABLE "decision_counts" (
     CONSTRAINT "decision_counts_pkey" PRIMARY KEY ("id")
 );
 
+CREATE TABLE "backends" (
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "kind" "backend_kind" NOT NULL,
+    "url" TEXT NOT NULL,
+    "model" TEXT NOT NULL,
+    "sealed_api_key" TEXT,
+    "is_default" BOOLEAN NOT NULL,
+    "capabilities" TEXT[],
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "backends_pkey" PRIMARY KEY ("org_id","name")
+);
+
+CREATE TABLE "components" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "type" "component_type" NOT NULL,
+    "name" TEXT NOT NULL,
+    "display_name" TEXT,
+    "description" TEXT,
+    "metadata" JSONB,
+    "config" JSONB NOT NULL,
+    "uses" UUID[],
+    "current_version" INTEGER,
+    "last_version" INTEGER NOT NULL DEFAULT 0,
+    "agent_id" UUID,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "components_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "component_versions" (
+    "org_id" UUID NOT NULL,
+    "component_id" UUID NOT NULL,
+    "version" INTEGER NOT NULL,
+    "is_published" BOOLEAN NOT NULL,
+    "label" TEXT,
+    "notes" TEXT,
+    "config" JSONB NOT NULL,
+    "author" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "component_versions_pkey" PRIMARY KEY ("component_id","version")
+);
+
+CREATE TABLE "sessions" (
+    "org_id" UUID NOT NULL,
+    "id" TEXT NOT NULL,
+    "type" "component_type" NOT NULL,
+    "component_name" TEXT,
+    "user_id" TEXT,
+    "name" TEXT,
+    "state" JSONB,
+    "metadata" JSONB,
+    "summary" JSONB,
+    "input_tokens" BIGINT NOT NULL DEFAULT 0,
+    "output_tokens" BIGINT NOT NULL DEFAULT 0,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "sessions_pkey" PRIMARY KEY ("org_id","id")
+);
+
+CREATE TABLE "runs" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "session_id" TEXT NOT NULL,
+    "type" "component_type" NOT NULL,
+    "component_name" TEXT NOT NULL,
+    "user_id" TEXT,
+    "status" "run_status" NOT NULL,
+    "reason" TEXT,
+    "input" TEXT NOT NULL,
+    "content" TEXT NOT NULL DEFAULT '',
+    "state" TEXT NOT NULL,
+    "attachments" TEXT,
+    "agent_ids" UUID[],
+    "input_tokens" BIGINT NOT NULL DEFAULT 0,
+    "output_tokens" BIGINT NOT NULL DEFAULT 0,
+    "event_count" INTEGER NOT NULL DEFAULT 0,
+    "lease_id" UUID,
+    "lease_until" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "runs_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "run_events" (
+    "run_id" UUID NOT NULL,
+    "end_index" INTEGER NOT NULL,
+    "events" TEXT[],
+
+    CONSTRAINT "run_events_pkey" PRIMARY KEY ("run_id","end_index")
+);
+
 CREATE UNIQUE INDEX "users_email_key" ON "users"("email");
 
 CREATE UNIQUE INDEX "sign_ins_refresh_hash_key" ON "sign_ins"("refresh_hash");
@@ -364,6 +472,8 @@ CREATE INDEX "approvals_org_id_id_idx" ON "approvals"("org_id", "id");
 
 CREATE INDEX "approvals_org_id_status_expires_at_idx" ON "approvals"("org_id", "status", "expires_at");
 
+CREATE INDEX "approvals_run_id_idx" ON "approvals"("run_id");
+
 CREATE UNIQUE INDEX "approvals_org_id_call_key_key" ON "approvals"("org_id", "call_key");
 
 CREATE INDEX "jobs_run_at_idx" ON "jobs"("run_at");
@@ -395,6 +505,24 @@ CREATE INDEX "decision_counts_org_id_id_idx" ON "decision_counts"("org_id", "id"
 CREATE INDEX "decision_counts_org_id_verdict_id_idx" ON "decision_counts"("org_id", "verdict", "id");
 
 CREATE UNIQUE INDEX "decision_counts_org_id_actor_id_minute_route_need_verdict_key" ON "decision_counts"("org_id", "actor_id", "minute", "route", "need", "verdict");
+
+CREATE UNIQUE INDEX "components_agent_id_key" ON "components"("agent_id");
+
+CREATE UNIQUE INDEX "components_org_id_name_type_key" ON "components"("org_id", "name", "type");
+
+CREATE INDEX "sessions_org_id_created_at_idx" ON "sessions"("org_id", "created_at");
+
+CREATE INDEX "sessions_org_id_updated_at_idx" ON "sessions"("org_id", "updated_at");
+
+CREATE INDEX "sessions_org_id_user_id_created_at_idx" ON "sessions"("org_id", "user_id", "created_at");
+
+CREATE INDEX "sessions_org_id_component_name_created_at_idx" ON "sessions"("org_id", "component_name", "created_at");
+
+CREATE INDEX "runs_org_id_session_id_id_idx" ON "runs"("org_id", "session_id", "id");
+
+CREATE INDEX "runs_org_id_status_idx" ON "runs"("org_id", "status");
+
+CREATE INDEX "runs_lease_until_idx" ON "runs"("lease_until");
 
 ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
@@ -450,6 +578,20 @@ ALTER TABLE "audit_heads" ADD CONSTRAINT "audit_heads_org_id_fkey" FOREIGN KEY (
 
 ALTER TABLE "decision_counts" ADD CONSTRAINT "decision_counts_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
+ALTER TABLE "backends" ADD CONSTRAINT "backends_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "components" ADD CONSTRAINT "components_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "components" ADD CONSTRAINT "components_agent_id_fkey" FOREIGN KEY ("agent_id") REFERENCES "agents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "component_versions" ADD CONSTRAINT "component_versions_component_id_fkey" FOREIGN KEY ("component_id") REFERENCES "components"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "sessions" ADD CONSTRAINT "sessions_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "runs" ADD CONSTRAINT "runs_org_id_session_id_fkey" FOREIGN KEY ("org_id", "session_id") REFERENCES "sessions"("org_id", "id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "run_events" ADD CONSTRAINT "run_events_run_id_fkey" FOREIGN KEY ("run_id") REFERENCES "runs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
 -- Epoch triggers. Cached principals are trusted only while their org's epoch stands, so every change that bears on
 -- authority must raise it, whether it comes from Ambit or from somebody at a SQL prompt.
 
@@ -486,8 +628,12 @@ CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OF org_id, name, scopes OR DEL
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
 CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON members
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
-CREATE TRIGGER raise_epoch AFTER UPDATE OF org_id, name, has_ceiling, ceiling, allowed_tools, approval_tools, tool_roles,
-  group_name, permissions_version, revoked OR DELETE ON agents
+-- Agents, components and backends are cached whole, so any edit of one counts.
+CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON agents
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON components
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON backends
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
 CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OF org_id, name, tools OR DELETE ON capability_roles
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();

@@ -1,0 +1,103 @@
+import { z } from "zod";
+import type { Org } from "@/lib/guard/org";
+import { loadToolRules, WITH_VERSION, type AgentWithVersion } from "@/lib/guard/tool-policy";
+import { JsonObject } from "@/lib/http/fields";
+import type { Db } from "@/lib/platform/database";
+import type { Backend } from "@/lib/platform/generated/client";
+import { denialsOf, type Authority } from "@/lib/scopes/layer";
+import { chooseBackend, listBackends } from "../backends/backends";
+import { may } from "../components/access";
+import { configOfAgent, type Voice } from "../components/configs";
+import { Summary, summaryOf } from "../components/schemas";
+import { loadTools, policyOf, Toolbox } from "../gateway/toolbox";
+
+/** What the AgentOS views of an agent and of a team share. */
+export const VoiceView = Summary.extend({
+  model: z
+    .object({
+      id: z.string().nullable(),
+      name: z.string().nullable(),
+      model: z.string().nullable(),
+      provider: z.string().nullable(),
+    })
+    .nullable(),
+  system_message: z.object({ instructions: z.string() }).nullable(),
+  settings: z
+    .object({
+      backend: z.string().nullable(),
+      model: z.string().nullable(),
+      history_limit: z.int().nullable(),
+      max_steps: z.int().nullable(),
+    })
+    .describe("As they were set, where model shows what the defaults make of them"),
+});
+
+const ToolView = z.object({
+  name: z.string(),
+  description: z.string().optional(),
+  parameters: JsonObject,
+  requires_confirmation: z.boolean(),
+});
+
+export const AgentView = VoiceView.extend({
+  revoked: z.boolean(),
+  tools: z.object({ tools: z.array(ToolView) }).describe("Those that a run by this caller would have"),
+});
+
+export function voiceView(
+  { instructions, backend, model, history_limit, max_steps }: Voice,
+  backends: readonly Backend[],
+) {
+  const chosen = chooseBackend(backends, backend);
+  const [provider, id] = typeof chosen === "string" ? [backend, model] : [chosen.name, model ?? chosen.model];
+  return {
+    model: provider === null && id === null ? null : { id, name: provider, model: id, provider },
+    system_message: instructions === null ? null : { instructions },
+    settings: { backend, model, history_limit, max_steps },
+  };
+}
+
+export function agentView(
+  agent: AgentWithVersion,
+  toolbox: Toolbox,
+  backends: readonly Backend[],
+): z.input<typeof AgentView> {
+  const tools = toolbox
+    .allowed()
+    .filter(({ isReady }) => isReady)
+    .map(({ name, definition }) => ({
+      name,
+      description: definition.description,
+      parameters: definition.inputSchema,
+      requires_confirmation: toolbox.needsApproval(name),
+    }));
+  return {
+    ...summaryOf(agent, agent.component?.currentVersion ?? null),
+    ...voiceView(configOfAgent(agent), backends),
+    revoked: agent.revoked,
+    tools: { tools },
+  };
+}
+
+/** Straight from the database: those that the caller may read, of all agents or of those named. */
+export async function loadAgentViews(
+  db: Db,
+  org: Org,
+  names?: string[],
+  { evenUnreadable = false } = {},
+): Promise<z.input<typeof AgentView>[]> {
+  const agents = await org.db.agent.findMany({
+    where: names ? { name: { in: names } } : {},
+    include: WITH_VERSION,
+    orderBy: { name: "asc" },
+  });
+  const [rules, tools, backends] = [
+    await loadToolRules(db, org.id),
+    await loadTools(db, org.id),
+    await listBackends(org.db),
+  ];
+  const denials: Authority = [denialsOf("caller's denials", org.caller.authority)];
+  return agents
+    .filter(({ name }) => evenUnreadable || may(org, { type: "agent", name }, "read"))
+    .map((agent) => agentView(agent, new Toolbox(denials, policyOf(agent, rules), tools), backends));
+}

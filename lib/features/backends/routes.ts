@@ -1,0 +1,104 @@
+import { z } from "zod";
+import { needs } from "@/lib/http/access";
+import { nameOf } from "@/lib/http/fields";
+import { changeRoute, route } from "@/lib/http/route";
+import { SECOND } from "@/lib/platform/clock";
+import type { Backend } from "@/lib/platform/generated/client";
+import type { Platform } from "@/lib/platform/platform";
+import { createBackend, deleteBackend, getBackend, listBackends, updateBackend } from "./backends";
+import { BackendFailure } from "./complete";
+import { embeddingModelOf, languageModelOf } from "./providers";
+import { BackendPatch, BackendView, NewBackend, TestResult } from "./schemas";
+
+function view(backend: Backend): z.input<typeof BackendView> {
+  const { name, url, model, capabilities } = backend;
+  return {
+    name,
+    url,
+    model,
+    capabilities,
+    kind: backend.kind === "openai" ? "open-ai" : "claude",
+    has_api_key: backend.sealedApiKey !== null,
+    is_default: backend.isDefault,
+    created_at: backend.createdAt,
+  };
+}
+
+/** The smallest real request, since a list of models proves neither the key nor the model's name. */
+async function tryOut(platform: Platform, backend: Backend): Promise<string | null> {
+  const abortSignal = AbortSignal.timeout(60 * SECOND);
+  const text = "Reply with OK.";
+  try {
+    if (backend.capabilities.includes("chat")) {
+      await languageModelOf(platform, backend, backend.model).doGenerate({
+        prompt: [{ role: "user", content: [{ type: "text", text }] }],
+        abortSignal,
+      });
+    } else await embeddingModelOf(platform, backend).doEmbed({ values: [text], abortSignal });
+    return null;
+  } catch (error) {
+    return new BackendFailure(platform, backend, error).message;
+  }
+}
+
+const access = needs("admin:config");
+const one = { access, params: nameOf("Backend"), response: BackendView };
+
+const list = route({
+  id: "GET /admin/llm",
+  summary: "List model backends",
+  access,
+  response: z.array(BackendView),
+  handle: async ({ org }) => (await listBackends(org.db)).map(view),
+});
+
+const get = route({
+  id: "GET /admin/llm/:name",
+  summary: "Get a model backend",
+  ...one,
+  handle: async ({ org, params }) => view(await getBackend(org.db, params.name)),
+});
+
+const create = changeRoute({
+  id: "POST /admin/llm",
+  summary: "Add a model backend",
+  access,
+  body: NewBackend,
+  status: 201,
+  response: BackendView,
+  check: ({ platform, body }) => platform.outbound.assertCallable("url", body.url),
+  handle: async ({ org, platform, body }) => view(await createBackend(org, platform.secrets, body)),
+});
+
+const update = changeRoute({
+  id: "PATCH /admin/llm/:name",
+  summary: "Edit a model backend",
+  ...one,
+  body: BackendPatch,
+  check: ({ platform, body }) => platform.outbound.assertCallable("url", body.url),
+  handle: async ({ org, platform, params, body }) =>
+    view(await updateBackend(org, platform.secrets, params.name, body)),
+});
+
+const remove = changeRoute({
+  id: "DELETE /admin/llm/:name",
+  summary: "Remove a model backend",
+  ...one,
+  response: z.object({ deleted: z.string() }),
+  handle: ({ org, params }) => deleteBackend(org, params.name).then(() => ({ deleted: params.name })),
+});
+
+const test = route({
+  id: "POST /admin/llm/:name/test",
+  summary: "Send a backend one small request",
+  ...one,
+  response: TestResult,
+  async handle({ org, platform, params }) {
+    const backend = await getBackend(org.db, params.name);
+    const started = performance.now();
+    const error = await tryOut(platform, backend);
+    return { ok: error === null, error, latency_ms: Math.round(performance.now() - started) };
+  },
+});
+
+export const backendRoutes = [list, get, create, update, remove, test];

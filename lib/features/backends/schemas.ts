@@ -1,0 +1,34 @@
+import { z } from "zod";
+import { HttpUrl, Line, Slug, Text, Time } from "@/lib/http/fields";
+
+const Kind = z.enum(["open-ai", "claude"], "must be open-ai or claude");
+const Capability = z.enum(["chat", "embed"], "must be chat or embed");
+
+export const NewBackend = z.strictObject({
+  name: Slug(128),
+  kind: Kind.describe("open-ai is any OpenAI-compatible server, such as Ollama or vLLM"),
+  url: HttpUrl.refine((url) => !/[?#]/.test(url), "must have no query or fragment").describe("With or without /v1"),
+  model: Line(200),
+  api_key: Text(4096)
+    .trim()
+    .regex(/^[\x20-\x7e]*$/, "must be one line of ASCII text")
+    .nullish()
+    .describe("Stored encrypted, and never returned"),
+  is_default: z.boolean().optional().describe("Used by whatever names no backend. Without one, the oldest is"),
+  capabilities: z.array(Capability).min(1).max(2).optional().describe("The default is chat"),
+});
+
+export const BackendPatch = NewBackend.omit({ name: true }).partial();
+
+export const BackendView = z.object({
+  name: z.string(),
+  kind: Kind,
+  url: z.string(),
+  model: z.string(),
+  has_api_key: z.boolean(),
+  is_default: z.boolean(),
+  capabilities: z.array(z.string()),
+  created_at: Time,
+});
+
+export const TestResult = z.object({ ok: z.boolean(), error: z.string().nullable(), latency_ms: z.int() });

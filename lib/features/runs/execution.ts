@@ -1,0 +1,116 @@
+import { EventEmitter, setMaxListeners } from "node:events";
+import type { Caller } from "@/lib/guard/guard";
+import { SECOND } from "@/lib/platform/clock";
+import type { Platform } from "@/lib/platform/platform";
+import type { Attachment } from "./attachments";
+import { Halt } from "./halt";
+import { RunRights, type Clearance, type Runtime } from "./rights";
+import type { RunState } from "./state";
+import { checkpoint, type Held } from "./store";
+
+const FLUSH_EVERY = SECOND / 5;
+/** Of a run's state as JSON. It is written whole at every checkpoint. */
+const MAX_STATE_LENGTH = 32 * 1024 * 1024;
+
+export type RunEvent = { readonly event: string } & Readonly<Record<string, unknown>>;
+
+/** One replica's work on one run, from its start or continuation to its next pause or its end. */
+export class Execution {
+  readonly platform: Platform;
+  readonly state: RunState;
+  readonly rights: RunRights;
+  /** Says `event`, with its JSON, as each one happens, and `stored` when some have reached the database. */
+  readonly news = new EventEmitter<{ event: [string, string]; stored: [] }>().setMaxListeners(0);
+  /** The epoch that its rights were last checked under. */
+  epoch: string | undefined;
+  readonly #abort = new AbortController();
+  #unstored: string[] = [];
+  #nextIndex: number;
+  #writing: Promise<unknown> = Promise.resolve();
+  #flushTimer: NodeJS.Timeout | undefined;
+
+  constructor(
+    readonly runtime: Runtime,
+    readonly run: Held,
+    /** Whether anybody can follow it. Otherwise it makes no events, and asks its models for whole replies. */
+    readonly hasEvents: boolean,
+    arrival?: Caller,
+  ) {
+    this.platform = runtime.platform;
+    this.state = run.state;
+    this.rights = new RunRights(runtime, run.orgId, run.state, arrival);
+    this.#nextIndex = run.eventCount;
+    setMaxListeners(0, this.signal);
+  }
+
+  get signal(): AbortSignal {
+    return this.#abort.signal;
+  }
+
+  get attachments(): Attachment[] {
+    return JSON.parse(this.run.attachments ?? "[]") as Attachment[];
+  }
+
+  halt(reason: Halt): void {
+    this.#abort.abort(reason);
+  }
+
+  /** Comes before every request to a model and every tool call. */
+  async clear(): Promise<Clearance> {
+    const clearance = await this.rights.check().catch((error: unknown) => {
+      if (error instanceof Halt) this.halt(error);
+      throw error;
+    });
+    this.signal.throwIfAborted();
+    this.epoch = clearance.epoch;
+    return clearance;
+  }
+
+  emit(event: RunEvent): void {
+    if (!this.hasEvents) return;
+    const json = this.serialize(event, this.#nextIndex++);
+    this.#unstored.push(json);
+    this.news.emit("event", event.event, json);
+    // A background run's followers, on any replica, read its events from the database.
+    if (this.state.isBackground)
+      this.#flushTimer ??= setTimeout(() => void this.#write().catch(() => undefined), FLUSH_EVERY);
+  }
+
+  serialize(event: RunEvent, index: number): string {
+    const created_at = Math.floor(this.platform.clock() / SECOND);
+    return JSON.stringify({ ...event, session_id: this.run.sessionId, created_at, event_index: index });
+  }
+
+  /** Stores the state. It throws if the run was cancelled or has passed to another replica, so nothing more is done. */
+  async checkpoint(): Promise<void> {
+    await this.#write(this.state);
+    this.signal.throwIfAborted();
+  }
+
+  /** For the last write: the events not yet stored, and the index of the next. */
+  async drain(): Promise<{ events: string[]; nextIndex: number }> {
+    clearTimeout(this.#flushTimer);
+    await this.#writing;
+    return { events: this.#unstored, nextIndex: this.#nextIndex };
+  }
+
+  /** One at a time, so that parallel branches cannot store an older state over a newer one. */
+  #write(state?: RunState): Promise<void> {
+    const write = async () => {
+      clearTimeout(this.#flushTimer);
+      this.#flushTimer = undefined;
+      const events = [...this.#unstored];
+      const json = state && JSON.stringify(state);
+      if ((json?.length ?? 0) > MAX_STATE_LENGTH)
+        return this.halt(new Halt("The run has grown past the limit of 32 MiB.", "ERROR"));
+      const row = await checkpoint(this.platform.pool, this.run, events, json);
+      this.#unstored = this.#unstored.slice(events.length);
+      this.news.emit("stored");
+      if (!row) this.halt(new Halt("The run has passed to another server, or its session was deleted.", "abandoned"));
+      else if (row.status === "CANCELLED") this.halt(new Halt(row.reason ?? ""));
+    };
+    const written = this.#writing.then(write);
+    this.#writing = written.catch(() => undefined);
+    return written;
+  }
+}

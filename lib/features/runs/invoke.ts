@@ -1,0 +1,82 @@
+import type { Caller } from "@/lib/guard/guard";
+import { isPerson } from "@/lib/guard/principal";
+import { ApiError, notFound } from "@/lib/platform/api-error";
+import type { Agent } from "@/lib/platform/generated/client";
+import { bindToOrg } from "@/lib/platform/org-data";
+import { sha256 } from "@/lib/platform/secrets";
+import { agentPolicyOf } from "../gateway/toolbox";
+import { agentTurn } from "./definitions";
+import type { Live } from "./engine";
+import { finalOutput, WITHOUT_ATTACHMENTS } from "./outputs";
+import type { Runtime } from "./rights";
+import { assertHasBackend, assertRunnable, continueRun, endUserOf, startRun } from "./start";
+import { openGates, type RunState } from "./state";
+
+export interface Invocation {
+  readonly message: string;
+  /** The caller's own name for a conversation. */
+  readonly contextId: string;
+  readonly admittedBy: RunState["admittedBy"];
+  readonly stream: boolean;
+}
+
+const UNAVAILABLE = "The agent could not answer. Its owner can see why.";
+
+/**
+ * A message to an agent, for callers that know only a `context_id`. That names a session of this caller's alone. Sending
+ * the message of a paused run again continues that run.
+ */
+export async function invoke(
+  { platform, guard }: Runtime,
+  caller: Caller,
+  { id, orgId, name }: Pick<Agent, "id" | "orgId" | "name">,
+  invocation: Invocation,
+): Promise<Live> {
+  const { message, contextId, admittedBy, stream } = invocation;
+  const { principal } = caller;
+  const mode = { stream, background: false };
+  const epoch = admittedBy === "guest" ? await guard.epochOf(orgId) : caller.epoch;
+  const policy = epoch === undefined ? undefined : await agentPolicyOf(platform, orgId, epoch, name);
+  if (epoch === undefined || policy?.agent.id !== id) throw notFound("Agent");
+  assertRunnable(policy);
+
+  const sessionId = `context-${sha256(JSON.stringify([principal.actor.id, id, contextId])).slice(0, 32)}`;
+  const paused = await bindToOrg(platform.prisma, orgId).run.findFirst({
+    where: { sessionId, status: "PAUSED", input: message },
+    ...WITHOUT_ATTACHMENTS,
+  });
+  if (paused) return continueRun(platform, caller, paused, mode);
+
+  const root = agentTurn(policy.agent, { input: message, seesAttachments: false, now: platform.clock() });
+  await assertHasBackend(platform, orgId, epoch, root).catch((error: unknown) => {
+    throw admittedBy === "guest" && error instanceof ApiError ? new ApiError(error.code, UNAVAILABLE) : error;
+  });
+  const { userId, joins } = endUserOf(principal, {});
+  const guest = admittedBy === "guest" && isPerson(principal) ? `guest:${principal.member.id}` : undefined;
+  const beginning = {
+    orgId,
+    sessionId,
+    userId: guest ?? userId,
+    joins,
+    root,
+    admittedBy,
+    withHistory: true,
+    attachments: null,
+    sessionState: undefined,
+    metadata: undefined,
+  };
+  return startRun(platform, caller, beginning, mode);
+}
+
+/** A guest is not told why a run failed, since that names the org's backends. */
+export async function replyOf(live: Live): Promise<{ text: string; isError: boolean }> {
+  const { status, content } = await finalOutput(live);
+  const { root, admittedBy } = live.execution.state;
+  if (status === "COMPLETED") return { text: content, isError: false };
+  if (status !== "PAUSED") return { text: admittedBy === "guest" ? UNAVAILABLE : content, isError: true };
+  const ids = openGates(root).map(({ approvalId }) => approvalId);
+  return {
+    text: `The agent waits for a person's approval (${ids.join(", ")}). Send the same message with the same context_id to go on.`,
+    isError: true,
+  };
+}

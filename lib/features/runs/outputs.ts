@@ -1,0 +1,54 @@
+import { z } from "zod";
+import { JsonObject } from "@/lib/http/fields";
+import { ApiError } from "@/lib/platform/api-error";
+import type { Run } from "@/lib/platform/generated/client";
+import { cutShort } from "./endings";
+import type { Live } from "./engine";
+import { FlowOutput, flowOutput } from "./flow-views";
+import type { RunState } from "./state";
+import { TurnOutput, turnOutput } from "./turn-views";
+
+const InSession = z.object({ session_id: z.string(), user_id: z.string().nullable(), metadata: JsonObject.optional() });
+
+export const RunOutput = z.union([TurnOutput.extend(InSession.shape), FlowOutput.extend(InSession.shape)]);
+
+/** A run as a session keeps it, with its time as text. */
+const Stored = InSession.extend({ created_at: z.string(), run_input: z.string() });
+export const StoredRun = z.union([TurnOutput.extend(Stored.shape), FlowOutput.extend(Stored.shape)]);
+
+export const WITHOUT_ATTACHMENTS = { omit: { attachments: true } } as const;
+export type RunRow = Omit<Run, "attachments">;
+
+/** The row's status wins: cancelling or continuing a run sets that first, and leaves the state to whoever executes it. */
+export function stateOf({ state: json, status, reason }: RunRow): RunState {
+  const state = JSON.parse(json) as RunState;
+  if (status === "CANCELLED" && state.root.status !== status) cutShort(state.root, status, reason ?? "");
+  state.root.status = status;
+  return state;
+}
+
+function outputOf(
+  { sessionId, userId }: Pick<Run, "sessionId" | "userId">,
+  { root, metadata }: RunState,
+): z.input<typeof RunOutput> {
+  return {
+    ...(root.type === "workflow" ? flowOutput(root) : turnOutput(root)),
+    session_id: sessionId,
+    user_id: userId,
+    metadata,
+  };
+}
+
+export const runOutput = (run: RunRow) => outputOf(run, stateOf(run));
+
+export function storedRun(run: RunRow): z.input<typeof StoredRun> {
+  return { ...runOutput(run), created_at: run.createdAt.toISOString(), run_input: run.input };
+}
+
+export async function finalOutput({ execution: { run, state }, stored }: Live): Promise<z.input<typeof RunOutput>> {
+  if (await stored) return outputOf(run, state);
+  throw new ApiError(
+    "unavailable",
+    `The run ${run.id} was cut off on this server. Its session will show how it ended.`,
+  );
+}

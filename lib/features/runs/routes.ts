@@ -1,0 +1,194 @@
+import { v7 as uuid } from "uuid";
+import { z } from "zod";
+import type { Org } from "@/lib/guard/org";
+import { eventStream, frame } from "@/lib/http/event-stream";
+import { hangUpSignal, reply, type ApiReply } from "@/lib/http/exchange";
+import { Line, Slug } from "@/lib/http/fields";
+import { route, type Services, type Visit } from "@/lib/http/route";
+import { invalid } from "@/lib/platform/api-error";
+import type { ComponentType } from "@/lib/platform/generated/client";
+import { enforceOn, needsOnComponent } from "../components/access";
+import { NOUNS } from "../components/components";
+import { readAttachments } from "./attachments";
+import { cancelRuns } from "./cancel";
+import { endEvents } from "./endings";
+import { engineOf, type Live } from "./engine";
+import { Halt } from "./halt";
+import { finalOutput, RunOutput, runOutput, stateOf, StoredRun, storedRun, type RunRow } from "./outputs";
+import { assertContinuable, getRun, listRuns, runsOf } from "./runs";
+import { Accepted, ClientId, ContinueForm, ResumeForm, RunForm, Statuses } from "./schemas";
+import { identityFields } from "./speaker";
+import { assertHasBackend, continueRun, endUserOf, rootOf, startRun, type Mode } from "./start";
+import type { Flow, Turn } from "./state";
+import { liveFeed, storedFeed, type Feed } from "./streams";
+
+type Context = Services & Visit & { org: Org };
+
+const FAILURES = { agent: "RunError", team: "TeamRunError", workflow: "WorkflowError" };
+
+function streamOf(context: Context, root: Turn | Flow, feed: Feed): ApiReply {
+  async function* batches() {
+    for await (const batch of feed) yield batch.map(({ name, json }) => frame(json, name)).join("");
+  }
+  const event = FAILURES[root.type];
+  return eventStream(context, {
+    batches: batches(),
+    stillAllowed: (org) => enforceOn(org, root, "run"),
+    failure: ({ message }) =>
+      frame(JSON.stringify({ event, ...identityFields(root), content: message, error: message }), event),
+  });
+}
+
+function answer(context: Context, live: Live, { stream, background }: Mode): ApiReply | ReturnType<typeof finalOutput> {
+  const { platform, request } = context;
+  const { run, state } = live.execution;
+  if (background && stream)
+    return streamOf(context, state.root, storedFeed(platform, run.id, run.eventCount, hangUpSignal(request)));
+  if (background)
+    return reply(
+      202,
+      JSON.stringify({ run_id: run.id, session_id: run.sessionId, status: "PENDING" } satisfies z.input<
+        typeof Accepted
+      >),
+    );
+  if (!stream) return finalOutput(live);
+  request.onHangUp(() => live.execution.halt(new Halt("The client disconnected.")));
+  return streamOf(context, state.root, liveFeed(live));
+}
+
+/** A run that nobody followed has no events, but its end can still be told. */
+async function* replay(context: Context, run: RunRow, from: number): Feed {
+  const { platform, request } = context;
+  yield* storedFeed(platform, run.id, from, hangUpSignal(request));
+  const ended = await platform.prisma.run.findFirst({
+    where: { id: run.id, eventCount: 0, leaseId: null },
+    omit: { attachments: true },
+  });
+  if (ended)
+    yield endEvents(stateOf(ended).root, ended.reason).map((event) => ({
+      name: event.event,
+      json: JSON.stringify({ ...event, session_id: run.sessionId }),
+    }));
+}
+
+function assertJson(field: string, value: unknown): void {
+  try {
+    if (typeof value === "string" && value !== "") JSON.parse(value);
+  } catch {
+    throw invalid(field, "is not valid JSON");
+  }
+}
+
+function routesOf<const Type extends ComponentType>(type: Type) {
+  const base = `/${type}s/:id/runs` as const;
+  const access = needsOnComponent(type, "run");
+  const params = z.object({ id: Slug(128) }).describe(NOUNS[type]);
+  const oneRun = { access, params: params.extend({ run: z.string() }).describe(NOUNS[type]) };
+  const inSession = z.object({ session_id: ClientId });
+  const response = z
+    .union([RunOutput, Accepted])
+    .describe("Server-sent events unless stream is false. In the background, a 202");
+
+  const start = route({
+    id: `POST ${base}`,
+    summary: `Run ${type === "agent" ? "an" : "a"} ${type}: streamed, blocking or in the background`,
+    access,
+    params,
+    body: RunForm,
+    takesForms: true,
+    maxBodyMiB: 25,
+    response,
+    async handle(context) {
+      const { platform, org, caller, body } = context;
+      const { sessionId, ...user } = endUserOf(org.caller, body);
+      const attachments = readAttachments(body);
+      const task = { input: body.message, seesAttachments: attachments.length > 0, now: org.now.getTime() };
+      const root = await rootOf(platform, org, caller.epoch, type, context.params.id, task, body.version);
+      await assertHasBackend(platform, org.id, caller.epoch, root);
+      const beginning = {
+        ...user,
+        root,
+        orgId: org.id,
+        sessionId: sessionId ?? uuid(),
+        sessionState: body.session_state,
+        attachments: task.seesAttachments ? JSON.stringify(attachments) : null,
+        admittedBy: "scope" as const,
+        withHistory: sessionId !== undefined && body.add_history_to_context,
+        metadata: body.metadata,
+      };
+      return answer(context, await startRun(platform, caller, beginning, body), body);
+    },
+  });
+
+  const proceed = route({
+    id: `POST ${base}/:run/continue`,
+    summary: "Continue a paused run, with the verdicts that its approvals have",
+    ...oneRun,
+    body: ContinueForm,
+    takesForms: true,
+    maxBodyMiB: 25,
+    response,
+    async handle(context) {
+      const { platform, org, caller, params, body } = context;
+      for (const field of ["tools", "requirements", "step_requirements"] as const) assertJson(field, body[field]);
+      const run = await getRun(org, type, params, body.session_id);
+      await assertContinuable(org, run);
+      return answer(context, await continueRun(platform, caller, run, body), body);
+    },
+  });
+
+  const cancel = route({
+    id: `POST ${base}/:run/cancel`,
+    summary: "Cancel a run, on whichever replica it is. One that has ended stays as it is",
+    ...oneRun,
+    query: inSession,
+    response: z.object({}),
+    async handle({ platform, org, params, query }) {
+      const { id } = await getRun(org, type, params, query.session_id);
+      const reason = `Cancelled by ${org.caller.actor.name}.`;
+      await cancelRuns(platform.prisma, { orgId: org.id, id }, reason);
+      engineOf(platform).find(id)?.execution.halt(new Halt(reason));
+      return {};
+    },
+  });
+
+  const resume = route({
+    id: `POST ${base}/:run/resume`,
+    summary: "Stream a run's events after last_event_index, until it pauses or ends",
+    ...oneRun,
+    body: ResumeForm,
+    takesForms: true,
+    response: z.string().describe("Server-sent events"),
+    async handle(context) {
+      const { org, params, body } = context;
+      const run = await getRun(org, type, params, body.session_id);
+      return streamOf(context, stateOf(run).root, replay(context, run, body.last_event_index + 1));
+    },
+  });
+
+  const get = route({
+    id: `GET ${base}/:run`,
+    summary: "Get a run as it stands",
+    ...oneRun,
+    query: inSession,
+    response: RunOutput,
+    handle: async ({ org, params, query }) => runOutput(await getRun(org, type, params, query.session_id)),
+  });
+
+  const list = route({
+    id: `GET ${base}`,
+    summary: "List the runs of one session, oldest first",
+    access,
+    params,
+    query: z.object({ session_id: Line(256), status: Statuses.optional() }),
+    response: z.array(StoredRun),
+    async handle({ org, params, query }) {
+      const where = await runsOf(org, type, params.id, query.session_id);
+      return (await listRuns(org, { ...where, ...(query.status && { status: { in: query.status } }) })).map(storedRun);
+    },
+  });
+
+  return [start, proceed, cancel, resume, get, list];
+}
+
+export const runRoutes = [...routesOf("agent"), ...routesOf("team"), ...routesOf("workflow")];

@@ -1,0 +1,60 @@
+import { ownData } from "@/lib/guard/end-user";
+import type { Org } from "@/lib/guard/org";
+import { forbidden } from "@/lib/guard/refusal";
+import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
+import { given } from "@/lib/platform/database";
+import type { ComponentType, Prisma } from "@/lib/platform/generated/client";
+import { decide } from "@/lib/scopes/decide";
+import { isUuid } from "@/lib/scopes/grammar";
+import { need } from "@/lib/scopes/need";
+import { withStatus } from "../approvals/status";
+import { getComponent } from "../components/components";
+import { stateOf, WITHOUT_ATTACHMENTS, type RunRow } from "./outputs";
+import { openGates } from "./state";
+
+/** A session's runs are one array, so only the latest are in it. */
+export const MAX_LISTED = 1000;
+const APPROVE = need("approvals:write");
+
+/** The runs of what the path names, which is what the route's scope was decided for. */
+export async function runsOf(org: Org, type: ComponentType, id: string, sessionId: string | null | undefined) {
+  const { name } = await getComponent(org.db, type, id);
+  return { type, componentName: name, ...ownData(org.caller), ...given({ sessionId: sessionId ?? undefined }) };
+}
+
+export async function getRun(
+  org: Org,
+  type: ComponentType,
+  params: { id: string; run: string },
+  sessionId: string | null | undefined,
+): Promise<RunRow> {
+  const where = await runsOf(org, type, params.id, sessionId);
+  const run = isUuid(params.run)
+    ? await org.db.run.findFirst({ where: { ...where, id: params.run }, ...WITHOUT_ATTACHMENTS })
+    : null;
+  if (!run) throw notFound("Run");
+  return run;
+}
+
+export async function listRuns({ db }: Org, where: Prisma.RunWhereInput): Promise<RunRow[]> {
+  return (
+    await db.run.findMany({ where, ...WITHOUT_ATTACHMENTS, orderBy: { id: "desc" }, take: MAX_LISTED })
+  ).reverse();
+}
+
+export async function hasNewVerdict({ db, now }: Pick<Org, "db" | "now">, run: RunRow): Promise<boolean> {
+  const ids = openGates(stateOf(run).root).map(({ approvalId }) => approvalId);
+  return (
+    ids.length === 0 ||
+    (await db.approval.count({ where: { id: { in: ids }, ...withStatus("pending", now) } })) < ids.length
+  );
+}
+
+export async function assertContinuable(org: Org, run: RunRow): Promise<void> {
+  if (run.status !== "PAUSED")
+    throw new ApiError("conflict", `This run is ${run.status}, and only a PAUSED one can be continued.`);
+  if (await hasNewVerdict(org, run)) return;
+  if (!decide(org.caller.authority, APPROVE).allowed)
+    throw forbidden("This run requires admin approval before it can be continued");
+  throw invalid("approvals", "are all still pending. Resolve one with POST /approvals/{id}/resolve, and then continue");
+}

@@ -1,0 +1,59 @@
+import { z } from "zod";
+import { BoundedObject, Line } from "@/lib/http/fields";
+import { Flag, fromJsonText } from "@/lib/http/form-fields";
+import { VersionNumber } from "../components/schemas";
+import { AttachmentFields } from "./attachments";
+import { RunStatus } from "./turn-views";
+
+export const Message = z.string().min(1, "must not be empty").max(1_000_000, "must have at most 1000000 characters");
+
+/** Chosen by the client. Empty counts as absent. */
+export const ClientId = z
+  .preprocess<unknown, z.ZodOptional<z.ZodNullable<z.ZodString>>, string | null | undefined>(
+    (id) => (id === "" ? undefined : id),
+    Line(256).nullish(),
+  )
+  .optional();
+
+const Mode = z.object({
+  stream: Flag.default(true),
+  background: Flag.default(false).describe("The run outlives its connection and its server"),
+  session_id: ClientId,
+  user_id: ClientId,
+});
+
+/** Fields that are not named here are ignored, as AgentOS ignores them. */
+export const RunForm = Mode.extend({
+  message: Message,
+  version: VersionNumber.optional().describe("One that is not current needs components:read"),
+  add_history_to_context: Flag.default(true),
+  session_state: fromJsonText(BoundedObject(262_144)).optional(),
+  metadata: fromJsonText(BoundedObject(65_536)).optional(),
+  ...AttachmentFields.shape,
+});
+
+const Ignored = z
+  .unknown()
+  .optional()
+  .describe("Must be JSON, and is otherwise ignored: verdicts come from the stored approvals");
+
+export const ContinueForm = Mode.extend({ tools: Ignored, requirements: Ignored, step_requirements: Ignored });
+
+export const ResumeForm = z.object({
+  last_event_index: z.coerce
+    .number<number>()
+    .int()
+    .min(-1)
+    .max(2 ** 31 - 2)
+    .default(-1),
+  session_id: ClientId,
+});
+
+export const Statuses = z
+  .string()
+  .transform((list) => list.toUpperCase().split(","))
+  .pipe(z.array(RunStatus))
+  .transform((statuses) => statuses.filter((status) => status !== "PENDING"))
+  .describe("One or more, with commas between them");
+
+export const Accepted = z.object({ run_id: z.string(), session_id: z.string(), status: z.literal("PENDING") });

@@ -1,0 +1,149 @@
+import { ownData } from "@/lib/guard/end-user";
+import type { Caller } from "@/lib/guard/guard";
+import type { Org } from "@/lib/guard/org";
+import { isPerson, type Principal } from "@/lib/guard/principal";
+import { forbidden } from "@/lib/guard/refusal";
+import { standingOf } from "@/lib/guard/standing";
+import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
+import type { ComponentType, Run } from "@/lib/platform/generated/client";
+import type { Platform } from "@/lib/platform/platform";
+import { resolveAgentName } from "../agents/agents";
+import { backendsOf, chooseBackend } from "../backends/backends";
+import { checkMembers, getComponent } from "../components/components";
+import { configAt } from "../components/versions";
+import { agentPolicyOf, type AgentPolicy } from "../gateway/toolbox";
+import { agentTurn, teamTurn, workflowFlow, type Task } from "./definitions";
+import { engineOf, type Live } from "./engine";
+import type { Flow, RunState, Turn } from "./state";
+import { openRun, takePaused, type Opening } from "./store";
+
+export interface Mode {
+  readonly stream: boolean;
+  readonly background: boolean;
+}
+
+function unpublished(type: ComponentType, name: string): ApiError {
+  return new ApiError(
+    "conflict",
+    `The ${type} ${name} has only drafts. Publish one with PATCH /components/${name}/configs/{version}.`,
+  );
+}
+
+export function assertRunnable({ agent }: AgentPolicy, version?: number): void {
+  if (agent.revoked) throw forbidden(`The agent ${agent.name} was revoked.`);
+  if (agent.component?.currentVersion === null && version === undefined) throw unpublished("agent", agent.name);
+}
+
+/** What a run begins as. An agent of any version has its present tools, and another version's members are checked anew. */
+export async function rootOf(
+  platform: Platform,
+  org: Org,
+  epoch: string,
+  type: ComponentType,
+  id: string,
+  task: Task,
+  version: number | undefined,
+): Promise<Turn | Flow> {
+  if (type === "agent") {
+    const name = await resolveAgentName(org.db, id);
+    const policy = name === undefined ? undefined : await agentPolicyOf(platform, org.id, epoch, name);
+    if (!policy) throw notFound("Agent");
+    assertRunnable(policy, version);
+    const voice =
+      version === undefined ? undefined : await configAt(org, await getComponent(org.db, type, id), version);
+    return agentTurn(policy.agent, task, voice);
+  }
+  const at = async <T extends "team" | "workflow">(kind: T) => {
+    const component = await getComponent(org.db, kind, id);
+    if (component.currentVersion === null && version === undefined) throw unpublished(kind, component.name);
+    const config = await configAt(org, component, version);
+    return config === component.config
+      ? component
+      : { ...component, config, uses: await checkMembers(org, config, component) };
+  };
+  if (type === "team") return teamTurn(await at(type), task);
+  const flow = workflowFlow(await at(type), task);
+  if (flow.arrivals.length === 0) throw new ApiError("conflict", `The workflow ${flow.name} has no nodes yet.`);
+  return flow;
+}
+
+export async function assertHasBackend(
+  platform: Platform,
+  orgId: string,
+  epoch: string,
+  root: Turn | Flow,
+): Promise<void> {
+  if (root.type === "workflow" && root.graph.nodes.every(({ node_type: type }) => type === "approval")) return;
+  const backends = await backendsOf(platform, orgId, epoch);
+  const backend = chooseBackend(backends, root.type === "workflow" ? null : root.voice.backend);
+  if (typeof backend === "string") throw new ApiError("conflict", backend);
+}
+
+/** A token's own claims replace what the form says. A member who names no user is the user. */
+export function endUserOf(
+  caller: Principal,
+  asked: { user_id?: string | null | undefined; session_id?: string | null | undefined },
+) {
+  const token = caller.kind === "issuer_token" ? caller : undefined;
+  const named = token?.subject ?? asked.user_id ?? null;
+  const joins: Opening["joins"] = ownData(caller).userId ? "own" : named === null ? "any" : "own or unowned";
+  const sessionId = token?.sessionId ?? asked.session_id ?? undefined;
+  return { userId: named ?? (isPerson(caller) ? caller.member.id : null), joins, sessionId };
+}
+
+export type Beginning = Omit<Opening, "state"> & Pick<RunState, "root" | "admittedBy" | "withHistory" | "metadata">;
+
+export async function startRun(
+  platform: Platform,
+  caller: Caller,
+  beginning: Beginning,
+  { stream, background }: Mode,
+): Promise<Live> {
+  const { root, admittedBy, withHistory, metadata, ...opening } = beginning;
+  const engine = engineOf(platform);
+  engine.assertRoom(opening.orgId);
+  const state = {
+    root,
+    admittedBy,
+    withHistory,
+    metadata,
+    callers: [standingOf(caller.principal)],
+    isBackground: background,
+    recoveries: 0,
+  };
+  const run = await openRun(platform.pool, { ...opening, state });
+  if (run) return engine.launch(run, stream || background, caller);
+
+  const { orgId, sessionId: id, userId, joins } = opening;
+  const session = await platform.prisma.session.findUnique({ where: { orgId_id: { orgId, id } } });
+  const isOthers = joins !== "any" && session?.userId !== userId && (joins === "own" || session?.userId !== null);
+  throw isOthers ? notFound("Session") : invalid("session_id", "names a session of another agent, team or workflow");
+}
+
+/** Whoever continues a run joins its callers. A key takes the place of the one that it was rotated from. */
+export async function continueRun(
+  platform: Platform,
+  caller: Caller,
+  paused: Pick<Run, "id" | "orgId" | "state">,
+  { stream, background }: Mode,
+): Promise<Live> {
+  const engine = engineOf(platform);
+  engine.assertRoom(paused.orgId);
+  const state = JSON.parse(paused.state) as RunState;
+  const joining = standingOf(caller.principal);
+  const rotated =
+    joining.actor.type === "agent_key"
+      ? await platform.prisma.agentKey.findUnique({ where: { id: joining.actor.id }, select: { rotatedFromId: true } })
+      : null;
+  const at = state.callers.findIndex(
+    ({ actor }) => actor.id === joining.actor.id || actor.id === rotated?.rotatedFromId,
+  );
+  // The first caller is who started the work, and stays first.
+  const callers =
+    at === -1
+      ? [...state.callers, joining]
+      : state.callers.with(at, { ...joining, sponsorId: state.callers[at]?.sponsorId ?? null });
+  const run = await takePaused(platform.pool, paused, { ...state, callers, isBackground: background });
+  if (!run) throw new ApiError("conflict", "This run is already being continued.");
+  return engine.launch(run, stream || background);
+}

@@ -1,0 +1,41 @@
+import { assertLive } from "@/lib/guard/refusal";
+import { readOrg, type Org } from "@/lib/guard/org";
+import type { ApiError } from "@/lib/platform/api-error";
+import { streamReply, type ApiReply } from "./exchange";
+import { toApiError } from "./pipeline";
+import type { Services, Visit } from "./route";
+
+export interface EventStream {
+  /** Frames that are ready together. Empty text keeps the connection alive. */
+  readonly batches: AsyncIterable<string>;
+  /** Throws unless the caller, as they are now, may still listen. */
+  stillAllowed(org: Org): void;
+  /** The last frame of a stream that cannot go on. */
+  failure(error: ApiError): string;
+}
+
+export function frame(json: string, name?: string): string {
+  return `${name === undefined ? "" : `event: ${name}\n`}data: ${json}\n\n`;
+}
+
+/** Server-sent events, with the credential checked again before each batch, so that a revocation ends an open stream. */
+export function eventStream(
+  { platform, guard, request }: Pick<Services, "platform" | "guard"> & Visit,
+  stream: EventStream,
+): ApiReply {
+  async function* frames() {
+    try {
+      for await (const batch of stream.batches) {
+        const { principal } = await guard.identify(request);
+        assertLive(principal, platform.clock());
+        stream.stillAllowed(readOrg(platform, principal));
+        yield batch || ": heartbeat\n\n";
+      }
+    } catch (thrown) {
+      const error = toApiError(thrown);
+      if (error.code === "internal_error") platform.log.error({ err: error.cause, path: request.path }, error.message);
+      yield stream.failure(error);
+    }
+  }
+  return streamReply(frames());
+}

@@ -1,0 +1,25 @@
+import { z } from "zod";
+import { assertStorable } from "./input";
+
+/** A value that may also come as JSON text, which is how a form carries one. Empty text is an empty object. */
+export function fromJsonText<T extends z.ZodType>(schema: T) {
+  const parse = (value: z.input<T> | string, context: z.RefinementCtx): unknown => {
+    if (typeof value !== "string") return value;
+    let parsed: unknown;
+    try {
+      parsed = JSON.parse(value.trim() || "{}");
+    } catch (error) {
+      context.addIssue({
+        code: "custom",
+        message: `is not valid JSON${/ at position \d+/.exec(String(error))?.[0] ?? ""}`,
+      });
+      return z.NEVER;
+    }
+    assertStorable(parsed, "JSON text", 0);
+    return parsed;
+  };
+  return z.preprocess(parse, schema);
+}
+
+/** Python writes `True`. */
+export const Flag = z.union([z.boolean(), z.stringbool()], "must be true or false");

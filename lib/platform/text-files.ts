@@ -1,0 +1,33 @@
+/** What Windows-1252 has at 0x80 to 0x9F. Node 20's decoder treats that encoding as Latin-1, which has controls there. */
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+/** With no byte-order mark, UTF-16 shows in the zero half of each ASCII character. */
+function utf16Of(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  const [first, second] = bytes;
+  if (first === 0xff && second === 0xfe) return "utf-16le";
+  if (first === 0xfe && second === 0xff) return "utf-16be";
+  const head = bytes.subarray(0, 1024);
+  const zeros = (parity: number) => head.filter((byte, index) => byte === 0 && index % 2 === parity).length;
+  const [even, odd] = [zeros(0), zeros(1)];
+  if (bytes.length % 2 === 1 || Math.max(even, odd) * 8 < head.length || even === odd) return undefined;
+  return odd > even ? "utf-16le" : "utf-16be";
+}
+
+function decode(bytes: Uint8Array): string {
+  const utf16 = utf16Of(bytes);
+  if (utf16) return new TextDecoder(utf16).decode(bytes);
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return Buffer.from(bytes)
+      .toString("latin1")
+      .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+  }
+}
+
+/** A text file however it was saved: UTF-8, UTF-16 or Windows-1252, with any line ends. `undefined` if it is not text. */
+export function decodeText(bytes: Uint8Array): string | undefined {
+  const text = decode(bytes).replace(/\r\n?/g, "\n").normalize();
+  // eslint-disable-next-line no-control-regex -- text has none but tabs, line and page breaks, and a terminal's escapes
+  return /[\0-\x08\x0e-\x19]/.test(text) ? undefined : text;
+}
