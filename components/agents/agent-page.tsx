@@ -1,19 +1,21 @@
 "use client";
 
-import { Plus } from "lucide-react";
 import { useParams, useRouter } from "next/navigation";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
-import { IssueKeyDialog } from "../keys/issue-key-dialog";
-import { KeysTable } from "../keys/keys-table";
 import { useSession } from "../shell/session";
+import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
 import { ConfirmButton } from "../ui/dialog";
 import { Facts, Page, Pending, Section } from "../ui/page";
+import { Tabs } from "../ui/tabs";
 import { Time } from "../ui/time";
 import { useUrlDialog } from "../ui/use-url-state";
 import { AgentDialog } from "./agent-dialog";
-import { CeilingSection } from "./ceiling-section";
+import { ExposureSection } from "./exposure-section";
+import { KeysTab } from "./keys-tab";
+import { RevokeButton } from "./revoke-button";
+import { ToolsTab } from "./tools-tab";
 
 const BACK = { href: "/console/agents", label: "Agents" };
 
@@ -23,10 +25,11 @@ const orUnset = (text: string | null | undefined) =>
 export function AgentPage() {
   const router = useRouter();
   const { lacks } = useSession();
-  const { data: agent, error } = useApi("GET /agents/:id", { params: useParams<{ id: string }>() });
+  const params = useParams<{ id: string }>();
+  const { data: agent, error } = useApi("GET /agents/:id", { params });
+  const inspection = useApi("GET /v1/agents/:id", { params }, { enabled: !lacks("agent:inspect") });
   const editing = useUrlDialog("agent");
-  const issuing = useUrlDialog("key");
-  if (!agent) {
+  if (!agent || inspection.isLoading) {
     return (
       <Page title="Agent" back={BACK}>
         <Pending error={error} />
@@ -35,6 +38,8 @@ export function AgentPage() {
   }
 
   const { id } = agent;
+  const admin = inspection.data;
+  const revoked = admin?.revoked ?? false;
   return (
     <Page
       title={agent.name}
@@ -54,40 +59,48 @@ export function AgentPage() {
           >
             Delete
           </ConfirmButton>
+          {admin && <RevokeButton id={id} revoked={revoked} />}
           <Button blocked={lacks(`agents:${id}:write`)} onClick={editing.open}>
             Edit
           </Button>
         </>
       }
     >
+      {inspection.error && <Notice tone="bad">{inspection.error.message}</Notice>}
+      {revoked && (
+        <Notice tone="bad">
+          <strong className="font-semibold">This agent is revoked.</strong> Every one of its keys and tokens is refused,
+          and it can call no tool.
+        </Notice>
+      )}
       <Facts
         facts={{
           Id: <code>{id}</code>,
           Backend: orUnset(agent.model?.provider),
           Model: orUnset(agent.model?.model),
           Added: <Time at={agent.metadata.created_at} />,
+          ...(admin && { "Permissions version": admin.permissions_version }),
         }}
       />
-      {agent.system_message && (
-        <Section title="Instructions">
-          <p className="panel p-4 wrap-anywhere whitespace-pre-wrap">{agent.system_message.instructions}</p>
-        </Section>
-      )}
-      {!lacks("auth:admin") && (
-        <Section
-          title="Keys"
-          actions={
-            <Button onClick={issuing.open}>
-              <Plus /> Issue key
-            </Button>
-          }
-        >
-          <KeysTable query={{ agent: id }} />
-        </Section>
-      )}
-      {!lacks("agent:inspect") && <CeilingSection id={id} />}
+      <Tabs
+        label="Agent"
+        tabs={{
+          tools: admin !== undefined && ["Tools", <ToolsTab agent={admin} />],
+          keys: ["Keys and tokens", <KeysTab id={id} revoked={revoked} />],
+          settings: [
+            "Settings",
+            <>
+              {agent.system_message && (
+                <Section title="Instructions">
+                  <p className="panel p-4 wrap-anywhere whitespace-pre-wrap">{agent.system_message.instructions}</p>
+                </Section>
+              )}
+              <ExposureSection uuid={agent.metadata.uuid} admin={admin} />
+            </>,
+          ],
+        }}
+      />
       {editing.isOpen && <AgentDialog agent={agent} onClose={editing.close} />}
-      {issuing.isOpen && <IssueKeyDialog agent={id} onClose={issuing.close} />}
     </Page>
   );
 }

@@ -4,6 +4,7 @@ import { Bot, Plus } from "lucide-react";
 import Link from "next/link";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
+import { Badge } from "../ui/badge";
 import { Button } from "../ui/button";
 import { Empty, Page } from "../ui/page";
 import { matches, PageSearch, useSearch } from "../ui/search";
@@ -15,6 +16,8 @@ import { AgentDialog } from "./agent-dialog";
 export function AgentsPage() {
   const { lacks } = useSession();
   const { data, error } = useApi("GET /agents");
+  const { data: inspected } = useApi("GET /v1/agents", {}, { enabled: !lacks("agent:inspect") });
+  const revoked = new Set(inspected?.filter((agent) => agent.revoked).map(({ name }) => name));
   const search = useSearch();
   const adding = useUrlDialog("agent");
   return (
@@ -43,7 +46,8 @@ export function AgentsPage() {
             <Stacked under={description}>
               <Link href={`/console/agents/${id}`} className="link">
                 {name}
-              </Link>
+              </Link>{" "}
+              {revoked.has(id) && <Badge tone="bad">Revoked</Badge>}
             </Stacked>
           ),
           Id: ({ id }) => <code>{id}</code>,

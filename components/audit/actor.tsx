@@ -1,16 +1,17 @@
 import Link from "next/link";
 import { Stacked } from "../ui/table";
 
-const KINDS: Partial<Record<string, string>> = {
+export const ACTOR_KINDS: Partial<Record<string, string>> = {
   member: "Member",
   agent_key: "Agent key",
+  agent_token: "Agent token",
   issuer_token: "Token",
-  server: "Command line",
+  server: "On the server",
 };
 
 export function Actor({ type, id, name }: { type: string; id: string; name: string }) {
   return (
-    <Stacked under={KINDS[type]}>
+    <Stacked under={ACTOR_KINDS[type]}>
       {type === "agent_key" ? (
         <Link href={`/console/keys/${id}`} className="link">
           {name}

@@ -12,7 +12,13 @@ import { Stacked, Table } from "../ui/table";
 import { Time } from "../ui/time";
 import { useUrlState } from "../ui/use-url-state";
 import { Actor } from "./actor";
-import { EntryDialog, sentence } from "./entry-dialog";
+import { EntryDialog, sentence, type Entry } from "./entry-dialog";
+
+/** An approval's target is its id, which says less than the call that it was for. */
+function subjectOf({ action, target, details }: Entry): string {
+  const { agent, tool } = details as { agent: string; tool: string };
+  return action.startsWith("approval.") ? `${agent}: ${tool}` : target;
+}
 
 export function AuditPage() {
   const entries = usePages("GET /v1/audit", { q: useSearch() });
@@ -43,7 +49,7 @@ export function AuditPage() {
           </Notice>
         }
         columns={{
-          Change: ({ action, target }) => <Stacked under={<code>{target}</code>}>{sentence(action)}</Stacked>,
+          Change: (entry) => <Stacked under={<code>{subjectOf(entry)}</code>}>{sentence(entry.action)}</Stacked>,
           By: ({ actor }) => <Actor {...actor} />,
           When: ({ at }) => <Time at={at} />,
         }}

@@ -8,7 +8,10 @@ export type Entry = Item<"GET /v1/audit">;
 
 /** `key.rotated` → "Key rotated", and `gracePeriodSeconds` → "Grace period seconds". */
 export function sentence(name: string): string {
-  const words = name.replace(/[._]|(?=[A-Z])/g, " ").toLowerCase();
+  const words = name
+    .replace(/[._]|(?=[A-Z])/g, " ")
+    .toLowerCase()
+    .replace(/\bmcp\b/, "MCP");
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
@@ -17,10 +20,17 @@ const isList = (value: unknown): value is string[] =>
 
 function show(value: unknown): ReactNode {
   if (value === null) return <span className="text-muted">None</span>;
-  return isList(value) ? (
-    <ScopeChips scopes={value} />
-  ) : (
-    <code>{typeof value === "string" ? value : JSON.stringify(value)}</code>
+  if (isList(value)) return <ScopeChips scopes={value} />;
+  if (typeof value !== "object") return <code>{typeof value === "string" ? value : JSON.stringify(value)}</code>;
+  return (
+    <ul className="grid gap-0.5">
+      {Object.entries(value).map(([name, inner]) => (
+        <li key={name}>
+          {!Array.isArray(value) && <code className="text-muted">{name}: </code>}
+          {show(inner)}
+        </li>
+      ))}
+    </ul>
   );
 }
 
@@ -33,7 +43,7 @@ export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => v
     ...(isDiff ? [["Change", <ScopeDiff key="diff" before={before} after={after} />] as [string, ReactNode]] : []),
     ...Object.entries(isDiff ? others : details).map(([name, value]): [string, ReactNode] => [
       sentence(name),
-      show(value),
+      value === null && entry.action.endsWith(".ceiling_changed") ? "No limit" : show(value),
     ]),
     ["Hash", show(entry.hash)],
     ["Previous hash", show(entry.previousHash)],

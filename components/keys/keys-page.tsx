@@ -2,15 +2,14 @@
 
 import { Plus } from "lucide-react";
 import { Button } from "../ui/button";
-import { Options } from "../ui/form";
 import { Page } from "../ui/page";
-import { PageSearch, useSearch } from "../ui/search";
+import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
 import { useUrlDialog, useUrlState } from "../ui/use-url-state";
 import { IssueKeyDialog } from "./issue-key-dialog";
 import { KeysTable } from "./keys-table";
 
 export function KeysPage() {
-  const [state, setState] = useUrlState("state");
+  const [state] = useUrlState("state");
   const issuing = useUrlDialog("key");
   return (
     <Page
@@ -22,17 +21,10 @@ export function KeysPage() {
         </Button>
       }
     >
-      <div className="flex gap-2">
+      <Toolbar>
         <PageSearch label="Search by agent or key" />
-        <select
-          aria-label="Status"
-          value={state}
-          onChange={({ target }) => setState(target.value)}
-          className="control w-auto"
-        >
-          <Options options={{ "": "All keys", live: "Live", ended: "Ended" }} />
-        </select>
-      </div>
+        <PageFilter name="state" label="Status" options={{ "": "All keys", live: "Live", ended: "Ended" }} />
+      </Toolbar>
       <KeysTable query={{ q: useSearch(), state: state === "live" || state === "ended" ? state : undefined }} />
       {issuing.isOpen && <IssueKeyDialog onClose={issuing.close} />}
     </Page>

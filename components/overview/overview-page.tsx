@@ -3,6 +3,7 @@
 import Link from "next/link";
 import { AgentDialog } from "../agents/agent-dialog";
 import { useApi } from "../api/hooks";
+import { PendingNotice } from "../approvals/pending-count";
 import { DecisionsTable } from "../audit/decisions-table";
 import { IssueKeyDialog } from "../keys/issue-key-dialog";
 import { RoleBadges } from "../members/role-choice";
@@ -49,6 +50,7 @@ export function OverviewPage() {
       {lacks("org:read") && (
         <Notice tone="warn">{lacks("org:read")} Without it, none of your other scopes has any effect here.</Notice>
       )}
+      <PendingNotice />
       {isNew ? (
         <FirstSteps
           hasAgent={agents.length > 0}

@@ -11,6 +11,7 @@ export function presetsFor(purpose: Purpose, agent: string | undefined): Record<
   }
   return {
     ...(agent ? { [`Read and run only ${agent}`]: [`agents:${agent}:read`, `agents:${agent}:run`] } : {}),
+    "Call tools at the gateway": ["tool:*"],
     "Read every agent": ["agents:read"],
     "Run every agent": ["agents:read", "agents:run", "sessions:read"],
     "All of AgentOS": ["agent_os:admin"],

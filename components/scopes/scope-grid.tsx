@@ -6,6 +6,7 @@ import { needOf } from "@/lib/scopes/need";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
 import { Options } from "../ui/form";
+import { matches } from "../ui/search";
 import { gridRows, type GridRow } from "./grid-rows";
 import { ScopeCell } from "./scope-cell";
 import { cellStates, inWords, withCell, type Definition } from "./selection";
@@ -20,11 +21,25 @@ interface Props {
   onChange: (scopes: string[]) => void;
 }
 
+const MAX_FOUND_TOOLS = 20;
+
 export function ScopeGrid({ definitions, scopes, search, agent, whyNot, onChange }: Props) {
   const { lacks } = useSession();
   const { data: allAgents = [] } = useApi("GET /agents", {}, { enabled: !lacks("agents:read") });
+  const { data: registered = [] } = useApi("GET /v1/tools", {}, { enabled: !lacks("agent:inspect") });
+  // As a scope, a tool named `execute` would mean every tool.
+  const tools = registered.map(({ name }) => name).filter((name) => name !== "execute");
+  const found = tools
+    .filter((name) => search !== "" && matches(search, `tool:${name}`))
+    .slice(0, MAX_FOUND_TOOLS)
+    .map((action) => ({ resource: "tool", action, description: "", category: "tool" }));
   const [singledOut, setSingledOut] = useState<string[]>([]);
-  const groups = gridRows({ definitions, scopes, search, agents: agent ? [agent, ...singledOut] : singledOut });
+  const groups = gridRows({
+    definitions: [...definitions, ...found],
+    scopes,
+    search,
+    agents: agent ? [agent, ...singledOut] : singledOut,
+  });
   const states = cellStates(scopes);
   const authority = proposed(scopes);
 
@@ -43,15 +58,19 @@ export function ScopeGrid({ definitions, scopes, search, agent, whyNot, onChange
     );
   }
 
-  const agentChoice = allAgents.length > 0 && (
-    <select
-      aria-label="Add a row for one agent"
-      value=""
-      onChange={({ target }) => setSingledOut([...singledOut, target.value])}
-      className="control my-1 ml-3 min-h-7 w-52 py-0 text-xs text-muted"
-    >
-      <Options options={[["", "Add a row for one agent…"], ...allAgents.map(({ id }) => [id, id] as const)]} />
-    </select>
+  const agentChoice = (
+    <Choice
+      label="Add a row for one agent"
+      names={allAgents.map(({ id }) => id)}
+      onChoose={(id) => setSingledOut([...singledOut, id])}
+    />
+  );
+  const toolChoice = (
+    <Choice
+      label="Allow one registered tool"
+      names={tools}
+      onChoose={(name) => onChange(withCell(scopes, `tool:${name}`, "allow"))}
+    />
   );
 
   if (groups.size === 0)
@@ -68,8 +87,23 @@ export function ScopeGrid({ definitions, scopes, search, agent, whyNot, onChange
             </div>
           </div>
           {row.resource === "agents" && rows[index + 1]?.resource !== "agents" && agentChoice}
+          {row.resource === "tool" && toolChoice}
         </Fragment>
       ))}
     </div>
   ));
+}
+
+function Choice({ label, names, onChoose }: { label: string; names: string[]; onChoose: (name: string) => void }) {
+  if (names.length === 0) return null;
+  return (
+    <select
+      aria-label={label}
+      value=""
+      onChange={({ target }) => onChoose(target.value)}
+      className="control my-1 ml-3 min-h-7 w-52 py-0 text-xs text-muted"
+    >
+      <Options options={[["", `${label}…`], ...names.map((name) => [name, name] as const)]} />
+    </select>
+  );
 }

@@ -10,6 +10,7 @@ import { useSession } from "./session";
 const ACTIONS: Destination[] = [
   { label: "Add an agent", href: "/console/agents?dialog=agent", icon: Plus, needs: "agents:write" },
   { label: "Issue a key", href: "/console/keys?dialog=key", icon: Plus, needs: "auth:admin" },
+  { label: "Add an MCP server", href: "/console/mcp-servers?dialog=server", icon: Plus, needs: "admin:config" },
   { label: "Invite a member", href: "/console/members?dialog=invite", icon: Plus, needs: "org:members:write" },
   { label: "Create a role", href: "/console/roles?dialog=role", icon: Plus, needs: "org:roles:write" },
 ];

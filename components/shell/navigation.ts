@@ -4,7 +4,10 @@ import {
   Building2,
   Fingerprint,
   House,
+  Inbox,
   KeyRound,
+  Layers,
+  Plug,
   ScrollText,
   ShieldCheck,
   ShieldX,
@@ -32,8 +35,11 @@ export const NAVIGATION: Record<string, readonly Destination[]> = {
   Agents: [
     { label: "Agents", href: "/console/agents", icon: Bot, needs: "agents:read" },
     { label: "Keys", href: "/console/keys", icon: KeyRound, needs: "auth:admin" },
+    { label: "MCP servers", href: "/console/mcp-servers", icon: Plug, needs: "admin:config" },
+    { label: "Tool rules", href: "/console/tool-rules", icon: Layers, needs: "agent:inspect" },
   ],
   Activity: [
+    { label: "Approvals", href: "/console/approvals", icon: Inbox, needs: "approvals:read" },
     { label: "Audit log", href: "/console/audit", icon: ScrollText, needs: "admin:audit" },
     { label: "Refusals", href: "/console/refusals", icon: ShieldX, needs: "admin:audit" },
   ],

@@ -4,6 +4,7 @@ import { Menu } from "lucide-react";
 import { usePathname } from "next/navigation";
 import { Dialog } from "radix-ui";
 import { useEffect, useState, type ReactNode } from "react";
+import { InboxLink } from "../approvals/pending-count";
 import { Button } from "../ui/button";
 import { CommandPalette } from "./command-palette";
 import { destinationOf } from "./navigation";
@@ -43,6 +44,7 @@ export function Shell({ children }: { children: ReactNode }) {
             </Button>
           </Dialog.Trigger>
           <OrgSwitcher />
+          <InboxLink />
         </header>
         <Dialog.Portal>
           <Dialog.Overlay className="fixed inset-0 z-40 bg-scrim" />

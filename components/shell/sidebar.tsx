@@ -1,6 +1,7 @@
 import { Search } from "lucide-react";
 import Link from "next/link";
 import { usePathname } from "next/navigation";
+import { APPROVALS, PendingCount } from "../approvals/pending-count";
 import { destinationOf, NAVIGATION } from "./navigation";
 import { OrgSwitcher } from "./org-switcher";
 import { useSession } from "./session";
@@ -35,7 +36,7 @@ export function Sidebar({ onSearch, onNavigate }: { onSearch: () => void; onNavi
                 aria-current={href === current?.href ? "page" : undefined}
                 className="flex h-8 items-center gap-2 rounded-md px-2 hover:bg-raised aria-[current]:bg-accent-soft aria-[current]:font-medium aria-[current]:text-accent"
               >
-                <Icon className="opacity-75" /> {label}
+                <Icon className="opacity-75" /> {label} {href === APPROVALS && <PendingCount />}
               </Link>
             ))}
           </div>

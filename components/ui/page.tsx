@@ -76,7 +76,7 @@ export function Pending({ error }: { error?: Error | null }) {
 
 export function Facts({ facts }: { facts: Record<string, ReactNode> }) {
   return (
-    <dl className="panel grid grid-cols-2 gap-x-6 gap-y-4 p-4 md:grid-cols-4">
+    <dl className="panel grid grid-cols-2 gap-x-6 gap-y-4 p-4 md:grid-cols-4 md:has-[>:nth-child(5):last-child]:grid-cols-5">
       {Object.entries(facts).map(([term, value]) => (
         <div key={term} className="min-w-0 wrap-anywhere">
           <dt className="text-xs text-muted">{term}</dt>

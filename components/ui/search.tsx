@@ -1,5 +1,6 @@
 import { Search } from "lucide-react";
-import { useEffect, useRef, type ComponentProps } from "react";
+import { useEffect, useRef, type ComponentProps, type ReactNode } from "react";
+import { Options } from "./form";
 import { useUrlState } from "./use-url-state";
 
 const SETTLE_MS = 200;
@@ -43,6 +44,26 @@ export function PageSearch({ label }: { label: string }) {
       }}
     />
   );
+}
+
+/** Sets `?name=`. The option with an empty value is the default. */
+export function PageFilter({ name, label, options }: { name: string; label: string } & ComponentProps<typeof Options>) {
+  const [value, setValue] = useUrlState(name);
+  return (
+    <select
+      aria-label={label}
+      value={value}
+      onChange={({ target }) => setValue(target.value)}
+      className="control w-auto"
+    >
+      <Options options={options} />
+    </select>
+  );
+}
+
+/** A list's search, with its filter or its button. */
+export function Toolbar({ children }: { children: ReactNode }) {
+  return <div className="flex flex-wrap gap-2 *:[button]:ml-auto">{children}</div>;
 }
 
 export function matches(search: string, ...texts: (string | null | undefined)[]): boolean {

@@ -1,0 +1,3 @@
+export { ApprovalPage as default } from "@/components/approvals/approval-page";
+
+export const metadata = { title: "Approval" };

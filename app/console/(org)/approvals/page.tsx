@@ -1,0 +1,3 @@
+export { ApprovalsPage as default } from "@/components/approvals/approvals-page";
+
+export const metadata = { title: "Approvals" };

@@ -1,0 +1,3 @@
+export { ServersPage as default } from "@/components/mcp-servers/servers-page";
+
+export const metadata = { title: "MCP servers" };

@@ -1,0 +1,57 @@
+import { useState } from "react";
+import { toast } from "sonner";
+import { call } from "../api/client";
+import { useApi } from "../api/hooks";
+import { CeilingChips } from "../tools/tool-chips";
+import { FormDialog } from "../ui/dialog";
+import { SelectField } from "../ui/form";
+import { Pending } from "../ui/page";
+
+export function AgentGroupDialog({
+  id,
+  current,
+  onClose,
+}: {
+  id: string;
+  current: string | null;
+  onClose: () => void;
+}) {
+  const { data: groups, error } = useApi("GET /admin/groups");
+  const [chosen, choose] = useState(current);
+  const group = groups?.find(({ name }) => name === chosen);
+
+  async function save() {
+    await call("PATCH /admin/agents/:id", { params: { id }, body: { group_id: chosen } });
+    toast("Group saved.");
+    onClose();
+  }
+
+  return (
+    <FormDialog
+      title={`Group of ${id}`}
+      description="It can use only the tools that its group's ceiling lets through."
+      submit="Save group"
+      onSubmit={save}
+      onClose={onClose}
+    >
+      {groups ? (
+        <SelectField
+          name="group_id"
+          label="Group"
+          hint={groups.length === 0 ? "There are none yet. Create one under Tool rules." : group?.description}
+          options={[["", "No group"], ...groups.map(({ name }) => [name, name] as const)]}
+          value={chosen ?? ""}
+          onChange={({ target }) => choose(target.value || null)}
+        />
+      ) : (
+        <Pending error={error} />
+      )}
+      {group && (
+        <div>
+          <p className="mb-1 font-medium">Its ceiling</p>
+          <CeilingChips ceiling={group.ceiling} />
+        </div>
+      )}
+    </FormDialog>
+  );
+}

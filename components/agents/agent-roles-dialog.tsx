@@ -1,0 +1,71 @@
+import { useState } from "react";
+import { toast } from "sonner";
+import { call } from "../api/client";
+import { useApi } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { ungrantableTools } from "../tools/ungrantable-tools";
+import { FormDialog } from "../ui/dialog";
+import { Check, FieldGroup } from "../ui/form";
+import { Pending } from "../ui/page";
+import { matches, SearchInput } from "../ui/search";
+
+const SEARCH_FROM = 8;
+
+export function AgentRolesDialog({ id, held, onClose }: { id: string; held: string[]; onClose: () => void }) {
+  const whyNot = ungrantableTools(useSession().authority, []);
+  const { data: roles, error } = useApi("GET /v1/roles");
+  const [chosen, setChosen] = useState(held);
+  const [search, setSearch] = useState("");
+
+  async function save() {
+    // Read afresh, since an earlier attempt may have stopped halfway.
+    const { roles: now } = await call("GET /v1/agents/:id", { params: { id } });
+    for (const role of now.filter((name) => !chosen.includes(name)))
+      await call("DELETE /admin/agents/:id/roles/:role", { params: { id, role } });
+    for (const role of chosen.filter((name) => !now.includes(name)))
+      await call("POST /admin/agents/:id/roles", { params: { id }, body: { role } });
+    toast("Capability roles saved.");
+    onClose();
+  }
+
+  return (
+    <FormDialog
+      title={`Capability roles of ${id}`}
+      description="It has the tools of each, besides its own."
+      submit="Save roles"
+      onSubmit={save}
+      onClose={onClose}
+    >
+      {roles ? (
+        <FieldGroup
+          name="role"
+          label="Roles"
+          hint={roles.length === 0 && "There are none yet. Create one under Tool rules."}
+        >
+          {roles.length >= SEARCH_FROM && (
+            <SearchInput label="Search roles" value={search} onChange={({ target }) => setSearch(target.value)} />
+          )}
+          {roles
+            .filter(({ name, description }) => matches(search, name, description))
+            .map(({ name, description, tools }) => {
+              const reason = held.includes(name) ? undefined : tools.map(whyNot).find(Boolean);
+              return (
+                <Check
+                  key={name}
+                  label={name}
+                  hint={reason ?? description ?? tools.join(", ")}
+                  disabled={reason !== undefined}
+                  checked={chosen.includes(name)}
+                  onChange={({ target }) =>
+                    setChosen(target.checked ? [...chosen, name] : chosen.filter((other) => other !== name))
+                  }
+                />
+              );
+            })}
+        </FieldGroup>
+      ) : (
+        <Pending error={error} />
+      )}
+    </FormDialog>
+  );
+}

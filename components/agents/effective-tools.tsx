@@ -1,0 +1,108 @@
+import { useMutation } from "@tanstack/react-query";
+import { Wrench } from "lucide-react";
+import { toast } from "sonner";
+import { call, type Item } from "../api/client";
+import { useApi } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { ToolState } from "../tools/tool-state";
+import { ungrantableTools } from "../tools/ungrantable-tools";
+import { Badge } from "../ui/badge";
+import { Button } from "../ui/button";
+import { ConfirmButton } from "../ui/dialog";
+import { Empty, Section } from "../ui/page";
+import { matches, PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
+import { Stacked, Table } from "../ui/table";
+import { useUrlState } from "../ui/use-url-state";
+
+type Effective = Item<"GET /v1/agents/:id/tools">;
+
+const sourcesOf = ({ direct, roles }: Effective) => [
+  ...(direct ? ["Direct"] : []),
+  ...roles.map((role) => `Role ${role}`),
+];
+
+export function EffectiveTools({ id }: { id: string }) {
+  const { authority, lacks } = useSession();
+  const { data: tools, error } = useApi("GET /v1/agents/:id/tools", { params: { id } });
+  const search = useSearch();
+  const [show] = useUrlState("show");
+  const whyNot = ungrantableTools(authority, []);
+  const naming = (tool: string) => ({ params: { id }, body: { tools: [tool] } });
+  const grant = useMutation({
+    mutationFn: (tool: string) => call("POST /admin/agents/:id/tools", naming(tool)),
+    onError: ({ message }) => toast(message),
+  });
+
+  return (
+    <Section
+      title="Effective tools"
+      description="What the gateway decides for this agent. A key reaches only those that its own tool: scopes cover too."
+    >
+      <Toolbar>
+        <PageSearch label="Search tools" />
+        <PageFilter name="show" label="Tools to show" options={{ "": "Given to it", all: "All registered tools" }} />
+      </Toolbar>
+      <Table
+        label="Tools"
+        rows={tools?.filter((tool) => (show || sourcesOf(tool).length > 0) && matches(search, tool.name, tool.server))}
+        error={error}
+        rowKey={({ name }) => name}
+        empty={
+          <Empty icon={Wrench} title="No tools yet">
+            Register an MCP server, then grant this agent some of its tools, directly or through a capability role.
+          </Empty>
+        }
+        columns={{
+          Tool: ({ name, description }) => (
+            <Stacked under={description}>
+              <code>{name}</code>
+            </Stacked>
+          ),
+          Server: ({ server }) => server ?? <span className="text-muted">None</span>,
+          Source: (tool) => sourcesOf(tool).join(", ") || <span className="text-muted">None</span>,
+          Verdict: (tool) => <Verdict {...tool} />,
+        }}
+        actions={({ name, direct, roles }) =>
+          direct ? (
+            <ConfirmButton
+              variant="quiet"
+              blocked={lacks("agent:manage")}
+              title={`Take ${name} from ${id}?`}
+              consequence={`${
+                roles.length > 0
+                  ? `It keeps the tool through ${roles.join(" and ")}.`
+                  : "Its next call to it is refused."
+              } A pattern that covers it gives way to the other registered tools under that pattern.`}
+              action="Revoke tool"
+              onConfirm={() => call("DELETE /admin/agents/:id/tools", naming(name))}
+            >
+              Revoke
+            </ConfirmButton>
+          ) : (
+            roles.length === 0 && (
+              <Button
+                variant="quiet"
+                blocked={lacks("agent:manage") ?? whyNot(name)}
+                onClick={() => grant.mutate(name)}
+              >
+                Grant
+              </Button>
+            )
+          )
+        }
+      />
+    </Section>
+  );
+}
+
+function Verdict({ allowed, removed_by: layer, reason, state, approval_required: isGated }: Effective) {
+  return (
+    <div title={reason} className="flex flex-wrap gap-1">
+      {!allowed &&
+        (layer === "agent's tools" ? <Badge>Not granted</Badge> : <Badge tone="bad">Removed by the {layer}</Badge>)}
+      {allowed && state === "ready" && <Badge tone="good">Allowed</Badge>}
+      {state !== "ready" && <ToolState state={state} />}
+      {isGated && <Badge tone="accent">Needs approval</Badge>}
+    </div>
+  );
+}

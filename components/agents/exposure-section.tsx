@@ -1,0 +1,66 @@
+import { toast } from "sonner";
+import { call, type Item } from "../api/client";
+import { useApi } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { Check, FieldGroup, Form, FormError, Submit, type Values } from "../ui/form";
+import { Pending, Section } from "../ui/page";
+
+type Admin = Item<"GET /v1/agents/:id">;
+
+const VISIBILITIES: Record<Admin["visibility"], [string, string]> = {
+  private: ["Private", "Only its owner, and those whose scopes reach it."],
+  unlisted: ["Unlisted", "Anybody signed in to this server who has its UUID, from any organization. It is not listed."],
+  public: ["Public", "Anybody signed in to this server, from any organization. It is listed for all of them."],
+};
+
+/** `admin` is missing for a member without agent:inspect, who can still learn of the agents that they own. */
+export function ExposureSection({ uuid, admin }: { uuid: string; admin: Admin | undefined }) {
+  const { me, lacks } = useSession();
+  const owned = useApi("GET /api/v1/agents", { query: { limit: 1000 } }, { enabled: !admin });
+  const own = owned.data?.data.find(({ id }) => id === uuid);
+  const current = admin ? { visibility: admin.visibility, mcpEnabled: admin.mcp_enabled } : own;
+  const isOwner = admin ? admin.owner_id === me.identity.id : own !== undefined;
+  const cannotManage = lacks("agent:manage");
+  const blocked = isOwner || !cannotManage ? undefined : `You do not own this agent. ${cannotManage}`;
+
+  async function save({ text }: Values) {
+    const body = { visibility: text("visibility") as Admin["visibility"], mcp_enabled: text("mcp_enabled") === "on" };
+    await call(isOwner ? "PATCH /api/v1/agents/:id" : "PATCH /admin/agents/:id", { params: { id: uuid }, body });
+    toast("Visibility saved.");
+  }
+
+  if (!current && !owned.data) return <Pending error={owned.error} />;
+  return (
+    <Section title="Visibility" description="Who can reach the agent without a scope for it. A denial still wins.">
+      {current ? (
+        <Form key={JSON.stringify(current)} onSubmit={save} className="panel grid gap-4 p-4">
+          <FieldGroup name="visibility" label="Who can reach it">
+            {Object.entries(VISIBILITIES).map(([value, [label, hint]]) => (
+              <Check
+                key={value}
+                type="radio"
+                name="visibility"
+                {...{ value, label, hint }}
+                disabled={blocked !== undefined}
+                defaultChecked={value === current.visibility}
+              />
+            ))}
+          </FieldGroup>
+          <Check
+            name="mcp_enabled"
+            label="Offer it over MCP"
+            hint="Marks the agent itself as a tool for MCP clients. It has no bearing on the tools that it can call."
+            disabled={blocked !== undefined}
+            defaultChecked={current.mcpEnabled}
+          />
+          <FormError />
+          <Submit blocked={blocked} className="justify-self-start">
+            Save visibility
+          </Submit>
+        </Form>
+      ) : (
+        <p className="panel p-4 text-muted">You do not own this agent. {lacks("agent:inspect")}</p>
+      )}
+    </Section>
+  );
+}

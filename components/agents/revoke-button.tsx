@@ -1,0 +1,24 @@
+import { call } from "../api/client";
+import { useSession } from "../shell/session";
+import { ConfirmButton } from "../ui/dialog";
+
+export function RevokeButton({ id, revoked }: { id: string; revoked: boolean }) {
+  const blocked = useSession().lacks("agent:manage");
+  const verb = revoked ? "Unrevoke" : "Revoke";
+  return (
+    <ConfirmButton
+      variant={revoked ? "secondary" : "danger"}
+      blocked={blocked}
+      title={`${verb} the agent ${id}?`}
+      consequence={
+        revoked
+          ? "Its keys work again, with all the tools that it had. Its old tokens do not come back."
+          : "All of its keys and tokens stop at once. Its settings are kept, and unrevoking brings the keys back."
+      }
+      action={`${verb} agent`}
+      onConfirm={() => call(`POST /admin/agents/:id/${revoked ? "unrevoke" : "revoke"}`, { params: { id } })}
+    >
+      {verb}
+    </ConfirmButton>
+  );
+}

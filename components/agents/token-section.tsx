@@ -1,0 +1,41 @@
+import { useMutation } from "@tanstack/react-query";
+import { call } from "../api/client";
+import { ClientConfig } from "../mcp-servers/client-config";
+import { useSession } from "../shell/session";
+import { Notice } from "../ui/badge";
+import { Button } from "../ui/button";
+import { Section } from "../ui/page";
+import { SecretDialog } from "../ui/secret-dialog";
+
+export function TokenSection({ id, revoked }: { id: string; revoked: boolean }) {
+  const { lacks } = useSession();
+  const minting = useMutation({ mutationFn: () => call("POST /v1/agent-token", { body: { agent: id } }), gcTime: 0 });
+  return (
+    <Section
+      title="One-hour token"
+      description="Acts as the agent at the gateway, within your own roles. It ends early if the agent's permissions change."
+      actions={
+        <Button
+          blocked={revoked ? "The agent is revoked." : lacks(`agents:${id}:run`)}
+          aria-busy={minting.isPending}
+          onClick={() => minting.mutate()}
+        >
+          Mint a one-hour token
+        </Button>
+      }
+    >
+      {minting.error && <Notice tone="bad">{minting.error.message}</Notice>}
+      {minting.data && (
+        <SecretDialog
+          title={`One-hour token for ${id}`}
+          description="Whoever has it can call the agent's tools, on your behalf."
+          label="Token"
+          secret={minting.data.token}
+          onClose={minting.reset}
+        >
+          <ClientConfig placeholder="<token>" />
+        </SecretDialog>
+      )}
+    </Section>
+  );
+}

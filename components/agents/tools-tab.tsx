@@ -1,0 +1,69 @@
+import { call, type Item } from "../api/client";
+import { useSession, type Needed } from "../shell/session";
+import { ToolChips } from "../tools/tool-chips";
+import { ToolsDialog } from "../tools/tools-dialog";
+import { Button } from "../ui/button";
+import { Setting, Settings } from "../ui/setting";
+import { useUrlState } from "../ui/use-url-state";
+import { AgentGroupDialog } from "./agent-group-dialog";
+import { AgentRolesDialog } from "./agent-roles-dialog";
+import { EffectiveTools } from "./effective-tools";
+
+export function ToolsTab({ agent }: { agent: Item<"GET /v1/agents/:id"> }) {
+  const { lacks } = useSession();
+  const [dialog, setDialog] = useUrlState("dialog");
+  const close = () => setDialog("");
+  const { name: id } = agent;
+  const edit = (name: string, scope: Needed = "agent:manage") => (
+    <Button blocked={lacks(scope)} onClick={() => setDialog(name)}>
+      Edit
+    </Button>
+  );
+
+  return (
+    <>
+      <Settings>
+        <Setting title="Granted tools" hint="Given to this agent directly." action={edit("tools")}>
+          <ToolChips tools={agent.allowed_tools} />
+        </Setting>
+        <Setting title="Capability roles" hint="Each adds its own tools." action={edit("roles")}>
+          <ToolChips tools={agent.roles} />
+        </Setting>
+        <Setting title="Group" hint="Its ceiling cuts the agent's tools." action={edit("group")}>
+          {agent.group_id ?? <span className="text-muted">None</span>}
+        </Setting>
+        <Setting
+          title="Approval required"
+          hint="Every call to these waits for a person."
+          action={edit("approval", "guardrails:write")}
+        >
+          <ToolChips tools={agent.approval_required_tools} />
+        </Setting>
+      </Settings>
+      <EffectiveTools id={id} />
+      {dialog === "tools" && (
+        <ToolsDialog
+          title={`Tools of ${id}`}
+          description="A change applies from its next call, and ends its one-hour tokens."
+          field="allowed_tools"
+          current={agent.allowed_tools}
+          onSave={(tools) => call("PATCH /admin/agents/:id", { params: { id }, body: { allowed_tools: tools } })}
+          onClose={close}
+        />
+      )}
+      {dialog === "approval" && (
+        <ToolsDialog
+          restricts
+          title={`Calls of ${id} that need approval`}
+          description="Each call to one of these waits until a person decides. Being on this list does not grant a tool."
+          field="tools"
+          current={agent.approval_required_tools}
+          onSave={(tools) => call("PUT /admin/agents/:id/approval-required-tools", { params: { id }, body: { tools } })}
+          onClose={close}
+        />
+      )}
+      {dialog === "roles" && <AgentRolesDialog id={id} held={agent.roles} onClose={close} />}
+      {dialog === "group" && <AgentGroupDialog id={id} current={agent.group_id} onClose={close} />}
+    </>
+  );
+}

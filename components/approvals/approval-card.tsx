@@ -1,0 +1,84 @@
+import Link from "next/link";
+import { ACTOR_KINDS } from "../audit/actor";
+import { useSession } from "../shell/session";
+import { Notice } from "../ui/badge";
+import { hasUnseen, Literal } from "../ui/literal";
+import { EpochTime, noteOf, Status, Use, type Approval } from "./approval";
+import { Decision } from "./decision";
+
+/** Longer arguments are decided on their own page, so that nothing is approved from an excerpt. */
+const MAX_LISTED_LENGTH = 2000;
+
+export function ApprovalCard({ approval, inList }: { approval: Approval; inList?: boolean }) {
+  const { me } = useSession();
+  const { id, status, source_name: agent, tool_name: tool, context } = approval;
+  const href = `/console/approvals/${id}?org=${me.org.id}`;
+  const args = JSON.stringify(approval.tool_args, null, 2);
+  const isPending = status === "pending";
+  const title = (
+    <>
+      {agent} <span className="font-normal text-muted">{isPending ? "asks" : "asked"} to call</span>{" "}
+      <code className="text-sm">{tool}</code>
+    </>
+  );
+
+  return (
+    <article aria-label={`${agent}: ${tool}`} className="panel grid grid-cols-1 gap-3 p-4">
+      <div className="wrap-anywhere">
+        <h2 className="text-base font-semibold">
+          {inList ? (
+            <Link href={href} className="underline-offset-2 hover:underline">
+              {title}
+            </Link>
+          ) : (
+            title
+          )}
+        </h2>
+        <p className="text-xs text-muted">
+          {ACTOR_KINDS[context.caller.type]} {context.caller.name} · <EpochTime at={approval.created_at} />
+          {isPending && (
+            <>
+              {" "}
+              · expires <EpochTime at={approval.expires_at} />
+            </>
+          )}
+        </p>
+      </div>
+      {inList && args.length > MAX_LISTED_LENGTH ? (
+        <Link href={href} className="link text-accent">
+          Read its {args.length.toLocaleString()} characters of arguments, and decide
+        </Link>
+      ) : (
+        <>
+          <div role="group" aria-label="Arguments" className="rounded-md border bg-canvas p-3">
+            <pre className="wrap-anywhere whitespace-pre-wrap">
+              <Literal text={args} />
+            </pre>
+          </div>
+          {hasUnseen(args) && (
+            <Notice tone="warn">
+              The arguments hold invisible or text-reordering characters, marked by their codes.
+            </Notice>
+          )}
+          {isPending ? <Decision approval={approval} /> : <Outcome approval={approval} />}
+        </>
+      )}
+    </article>
+  );
+}
+
+function Outcome({ approval }: { approval: Approval }) {
+  const { status, resolved_by: by, resolved_at: at } = approval;
+  const note = noteOf(approval);
+  return (
+    <div role="status" className="grid gap-1 wrap-anywhere">
+      <p>
+        <Status status={status} /> {by && `Decided by ${by}`} {at !== null && <EpochTime at={at} />}
+      </p>
+      {note && <p className="border-l-2 pl-3 whitespace-pre-wrap">{note}</p>}
+      <p className="text-xs text-muted">
+        <Use approval={approval} />
+      </p>
+    </div>
+  );
+}

@@ -1,0 +1,28 @@
+"use client";
+
+import { useParams } from "next/navigation";
+import { useApi } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { Notice } from "../ui/badge";
+import { Page, Pending } from "../ui/page";
+import { useUrlState } from "../ui/use-url-state";
+import { ApprovalCard } from "./approval-card";
+
+export function ApprovalPage() {
+  const { me } = useSession();
+  const [linkedOrg] = useUrlState("org");
+  const isElsewhere = linkedOrg !== "" && linkedOrg !== me.org.id;
+  const params = useParams<{ id: string }>();
+  const { data, error } = useApi("GET /approvals/:id", { params }, { live: true, enabled: !isElsewhere });
+  return (
+    <Page title="Approval" back={{ href: "/console/approvals", label: "Approvals" }}>
+      <div className="grid max-w-3xl grid-cols-1 gap-4">
+        {isElsewhere && (
+          <Notice tone="warn">This link is for an organization that {me.identity.email} is not a member of.</Notice>
+        )}
+        {!isElsewhere && (error ?? !data) && <Pending error={error} />}
+        {data && <ApprovalCard approval={data} />}
+      </div>
+    </Page>
+  );
+}

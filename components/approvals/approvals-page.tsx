@@ -1,0 +1,22 @@
+"use client";
+
+import { Page } from "../ui/page";
+import { Tabs } from "../ui/tabs";
+import { ApprovalSettings } from "./approval-settings";
+import { History } from "./history";
+import { Inbox } from "./inbox";
+
+export function ApprovalsPage() {
+  return (
+    <Page title="Approvals" description="Calls that wait for a person. An approval lets that exact call run once.">
+      <Tabs
+        label="Approvals"
+        tabs={{
+          inbox: ["Inbox", <Inbox />],
+          history: ["History", <History />],
+          settings: ["Settings", <ApprovalSettings />],
+        }}
+      />
+    </Page>
+  );
+}

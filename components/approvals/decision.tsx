@@ -1,0 +1,61 @@
+import { useMutation } from "@tanstack/react-query";
+import { Check, X } from "lucide-react";
+import { useState, type MouseEvent } from "react";
+import { toast } from "sonner";
+import { call } from "../api/client";
+import { useSession } from "../shell/session";
+import { Notice } from "../ui/badge";
+import { Button } from "../ui/button";
+import { TextField } from "../ui/form";
+import { STATUSES, type Approval } from "./approval";
+
+type Verdict = "approved" | "rejected";
+
+const THUMB_SIZED = "max-sm:h-11 max-sm:flex-1";
+
+/** Not a form, so that Enter in the note decides nothing. */
+export function Decision({ approval: { id, tool_name: tool, context } }: { approval: Approval }) {
+  const cannotDecide = useSession().lacks("approvals:write");
+  const cannotApprove = cannotDecide ?? context.cannot_approve ?? undefined;
+  const [note, setNote] = useState("");
+  const decision = useMutation({
+    mutationFn: (status: Verdict) =>
+      call("POST /approvals/:id/resolve", {
+        params: { id },
+        body: { status, resolution_data: note.trim() ? { note: note.trim() } : undefined },
+      }),
+    onSuccess: ({ status }) => toast(`${STATUSES[status][1]} ${tool}.`),
+    // A toast outlives the card, which leaves the inbox if somebody else decided first.
+    onError: ({ message }) => toast(message),
+  });
+
+  const decide = (verdict: Verdict) => (event: MouseEvent) => {
+    // The second half of a double click could land on the next card, which has moved up.
+    if (event.detail < 2 && !decision.isPending) decision.mutate(verdict);
+  };
+
+  return (
+    <>
+      {cannotApprove && <Notice>{cannotApprove}</Notice>}
+      <div className="grid items-end gap-3 sm:grid-cols-[minmax(0,1fr)_auto]">
+        <TextField
+          name="note"
+          label="Note"
+          placeholder="Optional. The agent is told it on a rejection."
+          maxLength={2000}
+          disabled={cannotDecide !== undefined}
+          value={note}
+          onChange={({ target }) => setNote(target.value)}
+        />
+        <div aria-busy={decision.isPending} className="flex gap-2 aria-busy:opacity-60">
+          <Button variant="danger" className={THUMB_SIZED} blocked={cannotDecide} onClick={decide("rejected")}>
+            <X /> Reject
+          </Button>
+          <Button variant="primary" className={THUMB_SIZED} blocked={cannotApprove} onClick={decide("approved")}>
+            <Check /> Approve
+          </Button>
+        </div>
+      </div>
+    </>
+  );
+}

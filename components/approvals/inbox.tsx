@@ -1,0 +1,45 @@
+import { Inbox as InboxIcon, SearchX } from "lucide-react";
+import { useState } from "react";
+import { useApi } from "../api/hooks";
+import { Notice } from "../ui/badge";
+import { Button } from "../ui/button";
+import { Empty, Pending } from "../ui/page";
+import { PageSearch, useSearch } from "../ui/search";
+import { ApprovalCard } from "./approval-card";
+
+const STEP = 20;
+
+export function Inbox() {
+  const q = useSearch();
+  const { data, error } = useApi("GET /approvals", { query: { status: "pending", limit: 1000, q } }, { live: true });
+  const [shown, setShown] = useState(STEP);
+  // Oldest first, so that an arrival never pushes another call under the approver's finger.
+  const waiting = data?.data.toReversed();
+
+  return (
+    <div className="grid max-w-3xl grid-cols-1 gap-4">
+      <PageSearch label="Search by tool or caller" />
+      {!waiting && <Pending error={error} />}
+      {waiting && error && <Notice tone="bad">This list may be out of date. {error.message}</Notice>}
+      {waiting?.length === 0 &&
+        (q ? (
+          <Empty icon={SearchX} title="Nothing matches">
+            No waiting call matches “{q}”.
+          </Empty>
+        ) : (
+          <Empty icon={InboxIcon} title="Nothing is waiting">
+            When an agent calls a tool that is marked on its page as needing approval, the call waits here within
+            seconds.
+          </Empty>
+        ))}
+      {waiting?.slice(0, shown).map((approval) => (
+        <ApprovalCard key={approval.id} approval={approval} inList />
+      ))}
+      {waiting && waiting.length > shown && (
+        <Button variant="quiet" onClick={() => setShown(shown + STEP)}>
+          Show more
+        </Button>
+      )}
+    </div>
+  );
+}

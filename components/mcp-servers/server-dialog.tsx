@@ -1,0 +1,108 @@
+import { useState } from "react";
+import { toast } from "sonner";
+import { call } from "../api/client";
+import { ApiFailure } from "../api/failure";
+import { FormDialog } from "../ui/dialog";
+import { Check, FieldGroup, TextField, type Values } from "../ui/form";
+import { HeaderRows, type Header } from "./header-rows";
+import type { Server } from "./health";
+
+function headersOf(rows: Header[]): Record<string, string> {
+  const headers = Object.fromEntries(rows.map(({ name, value }) => [name, value]));
+  // The server cannot see this mistake, since the second value would replace the first on the way.
+  const twice = "must not have the same name twice";
+  if (Object.keys(headers).length < rows.length) throw new ApiFailure(400, `headers: ${twice}`, { headers: twice });
+  return headers;
+}
+
+export function ServerDialog({ server, onClose }: { server?: Server; onClose: () => void }) {
+  const stored = server?.header_names ?? [];
+  const [url, setUrl] = useState(server?.url ?? "");
+  const [rows, setRows] = useState(stored.map((name, id) => ({ id, name, value: "" })));
+  const [wantsToKeep, setWantsToKeep] = useState(true);
+  const hasMoved = url !== server?.url;
+  const keeps = stored.length > 0 && wantsToKeep && !hasMoved;
+
+  async function save({ text, optional }: Values) {
+    const body = {
+      url,
+      headers: keeps ? undefined : headersOf(rows),
+      tool_prefix: optional("tool_prefix"),
+      timeout_seconds: Number(text("timeout_seconds")),
+    };
+    const { tools } = await (server
+      ? call("PATCH /admin/mcp/servers/:name", { params: { name: server.name }, body })
+      : call("POST /admin/mcp/servers", { body: { ...body, name: text("name") } }));
+    toast(`Server ${server ? "saved" : "added"}, with ${tools.length} ${tools.length === 1 ? "tool" : "tools"}.`);
+    onClose();
+  }
+
+  return (
+    <FormDialog
+      title={server ? `Edit ${server.name}` : "Add an MCP server"}
+      description={
+        server
+          ? "Saving lists its tools again. It accepts the new ones, but not those that changed."
+          : "Ambit connects to it now, and lists its tools."
+      }
+      submit={server ? "Save server" : "Add server"}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      {!server && <TextField name="name" label="Name" placeholder="github" mono required />}
+      <TextField
+        name="url"
+        label="URL"
+        type="url"
+        placeholder="https://mcp.example.com/mcp"
+        hint="Its Streamable HTTP endpoint."
+        value={url}
+        onChange={({ target }) => setUrl(target.value)}
+        mono
+        required
+      />
+      <FieldGroup
+        name="headers"
+        label="Headers"
+        hint="Sent with every request. Values are encrypted, and never shown again."
+      >
+        {stored.length > 0 && (
+          <Check
+            label={`Keep ${stored.join(", ")}`}
+            hint={
+              hasMoved ? "Headers must be given again when the URL changes." : "Clear this to replace or remove them."
+            }
+            disabled={hasMoved}
+            checked={keeps}
+            onChange={({ target }) => setWantsToKeep(target.checked)}
+          />
+        )}
+        {!keeps && <HeaderRows rows={rows} onChange={setRows} />}
+      </FieldGroup>
+      <div className="grid gap-4 sm:grid-cols-2">
+        <TextField
+          name="tool_prefix"
+          label="Tool prefix"
+          placeholder="Optional"
+          hint={
+            server
+              ? "Changing it renames the tools. Grants and approval lists keep the old names."
+              : "With github. the tool search becomes github.search."
+          }
+          defaultValue={server?.tool_prefix}
+          mono
+        />
+        <TextField
+          name="timeout_seconds"
+          label="Time-out in seconds"
+          type="number"
+          min={1}
+          max={600}
+          hint="How long a call may be silent."
+          defaultValue={server?.timeout_seconds ?? 30}
+          required
+        />
+      </div>
+    </FormDialog>
+  );
+}

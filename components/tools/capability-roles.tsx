@@ -1,0 +1,66 @@
+import { Layers, Plus } from "lucide-react";
+import { call } from "../api/client";
+import { useApi } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { Button } from "../ui/button";
+import { ConfirmButton } from "../ui/dialog";
+import { Empty } from "../ui/page";
+import { matches, PageSearch, Toolbar, useSearch } from "../ui/search";
+import { Stacked, Table } from "../ui/table";
+import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { CapabilityRoleDialog } from "./capability-role-dialog";
+import { ToolChips } from "./tool-chips";
+
+export function CapabilityRoles() {
+  const blocked = useSession().lacks("agent:manage");
+  const { data: roles, error } = useApi("GET /v1/roles");
+  const search = useSearch();
+  const adding = useUrlDialog("role");
+  const [editedName, edit] = useUrlState("role");
+  const edited = roles?.find(({ name }) => name === editedName);
+  return (
+    <>
+      <Toolbar>
+        <PageSearch label="Search roles and their tools" />
+        <Button variant="primary" blocked={blocked} onClick={adding.open}>
+          <Plus /> New role
+        </Button>
+      </Toolbar>
+      <Table
+        label="Capability roles"
+        rows={roles?.filter(({ name, description, tools }) => matches(search, name, description, ...tools))}
+        error={error}
+        rowKey={({ name }) => name}
+        empty={
+          <Empty icon={Layers} title="No capability roles">
+            A capability role is a named set of tools. Give it to several agents, and change what they all have in one
+            place.
+          </Empty>
+        }
+        columns={{
+          Role: ({ name, description }) => <Stacked under={description}>{name}</Stacked>,
+          Tools: ({ tools }) => <ToolChips tools={tools} />,
+        }}
+        actions={({ name }) => (
+          <>
+            <Button variant="quiet" blocked={blocked} onClick={() => edit(name)}>
+              Edit
+            </Button>
+            <ConfirmButton
+              variant="quiet"
+              blocked={blocked}
+              title={`Delete the capability role ${name}?`}
+              consequence="Every agent that has it loses its tools at once."
+              action="Delete role"
+              onConfirm={() => call("DELETE /admin/roles/:name", { params: { name } })}
+            >
+              Delete
+            </ConfirmButton>
+          </>
+        )}
+      />
+      {adding.isOpen && <CapabilityRoleDialog onClose={adding.close} />}
+      {edited && <CapabilityRoleDialog role={edited} onClose={() => edit("")} />}
+    </>
+  );
+}

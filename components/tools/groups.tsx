@@ -1,0 +1,91 @@
+import { Boxes, Lock, Plus } from "lucide-react";
+import { call } from "../api/client";
+import { useApi } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { Button } from "../ui/button";
+import { ConfirmButton } from "../ui/dialog";
+import { Empty } from "../ui/page";
+import { matches, PageSearch, Toolbar, useSearch } from "../ui/search";
+import { Stacked, Table } from "../ui/table";
+import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { GroupDialog } from "./group-dialog";
+import { ToolCeilingDialog } from "./tool-ceiling-dialog";
+import { CeilingChips } from "./tool-chips";
+
+export function Groups() {
+  const blocked = useSession().lacks("agent:manage");
+  const { data: groups, error } = useApi("GET /admin/groups", {}, { enabled: !blocked });
+  const search = useSearch();
+  const adding = useUrlDialog("group");
+  const [editedName, edit] = useUrlState("group");
+  const [cappedName, cap] = useUrlState("ceiling");
+  const [edited, capped] = [editedName, cappedName].map((wanted) => groups?.find(({ name }) => name === wanted));
+  if (blocked) {
+    return (
+      <Empty icon={Lock} title="Your roles do not reach the groups">
+        {blocked}
+      </Empty>
+    );
+  }
+
+  return (
+    <>
+      <Toolbar>
+        <PageSearch label="Search groups" />
+        <Button variant="primary" onClick={adding.open}>
+          <Plus /> New group
+        </Button>
+      </Toolbar>
+      <Table
+        label="Groups"
+        rows={groups?.filter(({ name, description }) => matches(search, name, description))}
+        error={error}
+        rowKey={({ name }) => name}
+        empty={
+          <Empty icon={Boxes} title="No groups">
+            A group puts several agents under one ceiling. Whatever they are granted, they can use only the tools that
+            it lets through.
+          </Empty>
+        }
+        columns={{
+          Group: ({ name, description }) => <Stacked under={description}>{name}</Stacked>,
+          Agents: ({ agent_count: count }) => count,
+          Ceiling: ({ ceiling }) => <CeilingChips ceiling={ceiling} />,
+        }}
+        actions={({ name, agent_count: count }) => (
+          <>
+            <Button variant="quiet" onClick={() => cap(name)}>
+              Set ceiling
+            </Button>
+            <Button variant="quiet" onClick={() => edit(name)}>
+              Edit
+            </Button>
+            <ConfirmButton
+              variant="quiet"
+              blocked={count > 0 ? "Move its agents out of it first." : undefined}
+              title={`Delete the group ${name}?`}
+              consequence="Its ceiling is deleted with it. It has no agents."
+              action="Delete group"
+              onConfirm={() => call("DELETE /admin/groups/:name", { params: { name } })}
+            >
+              Delete
+            </ConfirmButton>
+          </>
+        )}
+      />
+      {adding.isOpen && <GroupDialog onClose={adding.close} />}
+      {edited && <GroupDialog group={edited} onClose={() => edit("")} />}
+      {capped && (
+        <ToolCeilingDialog
+          title={`Ceiling of ${capped.name}`}
+          description="The most that the group's agents can use. It grants nothing by itself."
+          current={capped.ceiling}
+          onSave={(tools) =>
+            call("PUT /admin/groups/:name/ceiling", { params: { name: capped.name }, body: { tools } })
+          }
+          onClose={() => cap("")}
+        />
+      )}
+    </>
+  );
+}
