@@ -3,6 +3,7 @@ import { defineConfig } from "@playwright/test";
 export default defineConfig({
   testDir: "e2e",
   workers: 2,
+  fullyParallel: true,
   forbidOnly: true,
   reporter: "list",
   // Generous, so that a busy machine cannot fail a test. Nothing here measures speed.

@@ -1,7 +1,7 @@
 import { expect } from "@playwright/test";
 import { Client } from "@/tests/support/client";
 import { logIn, PASSWORD } from "@/tests/support/org";
-import { copyable, fill, goTo, OWNER, press, signIn, test } from "./fixtures";
+import { copyable, fill, goTo, openTab, OWNER, press, signIn, test } from "./fixtures";
 
 test("signing in returns to the page that was asked for, and signing out kills a copy of the cookie", async ({
   page,
@@ -82,6 +82,7 @@ test("an agent is reached by keyboard, shown as text, capped and deleted", async
   await page.keyboard.press("Enter");
   await expect(page.getByRole("heading", { name })).toBeVisible();
 
+  await openTab(page, "Keys and tokens");
   await press(page, "Set a ceiling");
   await press(page, "Remove data:write");
   await press(page, "Save ceiling");

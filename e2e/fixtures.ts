@@ -24,6 +24,16 @@ export const test = base.extend({
   ],
   baseURL: ({ server }, use) => use(server.url),
   org: async ({ server }, use) => use(await TestOrg.create(server.operator, "Research")),
+  /** Takes a client or an upstream, and closes it when the test ends. */
+  // eslint-disable-next-line no-empty-pattern -- as above
+  closing: async ({}, use) => {
+    const open = [];
+    await use(async (starting) => {
+      open.unshift(await starting);
+      return open[0];
+    });
+    for (const one of open) await one.close();
+  },
   page: async ({ page }, use) => {
     const crashes = [];
     page.on("pageerror", (error) => crashes.push(error.message));
@@ -42,11 +52,15 @@ export const goTo = (page, name) => page.getByRole("navigation").getByRole("link
 
 export const copyable = (page, name) => page.getByRole("group", { name, exact: true }).locator("pre").innerText();
 
-/** Signs in through the form, and lands in `org` if one is given. */
+export const openTab = (page, name) => page.getByRole("tab", { name, exact: true }).click();
+
+/** Gets the session cookie as the form would, without the time that the form takes, and lands in `org` if one is given. */
 export async function signIn(page, email, org?) {
-  await page.goto("/console/sign-in", { waitUntil: "networkidle" });
-  if (org) await page.evaluate((id) => localStorage.setItem("ambit.org", id), org.id);
-  await fill(page, { Email: email, Password: PASSWORD });
-  await press(page, "Sign in");
+  const { csrfToken } = await (await page.request.get("/api/auth/csrf")).json();
+  await page.request.post("/api/auth/callback/credentials", {
+    form: { csrfToken, email, password: PASSWORD },
+    maxRedirects: 0,
+  });
+  await page.goto(org ? `/console?org=${org.id}` : "/console");
   await expect(page.getByRole("heading", { name: "Overview" })).toBeVisible();
 }

@@ -1,0 +1,51 @@
+import { AxeBuilder } from "@axe-core/playwright";
+import { expect } from "@playwright/test";
+
+const DESKTOP = { width: 1280, height: 860 };
+const PHONE = { width: 390, height: 844 };
+
+/** All of axe runs once. Each other look runs only the rules whose outcome it can change. */
+const LOOKS = {
+  light: { colorScheme: "light", viewport: DESKTOP },
+  dark: { colorScheme: "dark", viewport: DESKTOP, rules: ["color-contrast", "link-in-text-block"] },
+  phone: {
+    colorScheme: "light",
+    viewport: PHONE,
+    rules: ["scrollable-region-focusable", "button-name", "link-name", "landmark-unique", "region"],
+  },
+};
+
+async function findViolations(page, rules) {
+  const options = { resultTypes: ["violations"], runOnly: rules };
+  // The builder sends all of axe to the page for each run, so it is used only while the page has none.
+  const { violations } = (await page.evaluate(() => "axe" in window))
+    ? await page.evaluate(async (options) => ({ violations: (await window.axe.run(options)).violations }), options)
+    : await new AxeBuilder({ page }).setLegacyMode().options(options).analyze();
+  return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+}
+
+async function wear(page, { colorScheme, viewport }) {
+  await page.setViewportSize(viewport);
+  await page.emulateMedia({ colorScheme });
+  await page.waitForFunction((scheme) => document.documentElement.classList.contains(scheme), colorScheme);
+}
+
+/** Checks what is on the screen in every look, without loading it again. */
+export async function inspect(page, name) {
+  await expect(page.locator("h1").first()).toBeAttached();
+  await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
+  for (const [look, settings] of Object.entries(LOOKS)) {
+    const label = `${name}-${look}`;
+    if (settings !== LOOKS.light) await wear(page, settings);
+    expect.soft(await findViolations(page, settings.rules), label).toEqual([]);
+    // A chart takes a frame or two to follow the viewport.
+    await page
+      .waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, undefined, { timeout: 10_000 })
+      .catch(() => expect.soft(true, `${label} scrolls sideways`).toBe(false));
+    if (process.env.SCREENSHOTS) {
+      const fullPage = (await page.getByRole("dialog").count()) === 0 && !name.startsWith("reference");
+      await page.screenshot({ path: `${process.env.SCREENSHOTS}/${label}.png`, fullPage });
+    }
+  }
+  await wear(page, LOOKS.light);
+}
