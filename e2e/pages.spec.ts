@@ -73,6 +73,7 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["servers", "/mcp-servers", "3 to review"],
       ["add-server", "/mcp-servers?dialog=server", "Tool prefix"],
       ["server", "/mcp-servers/payments", "Always attach the ledger."],
+      ["edit-server", "/mcp-servers/payments?dialog=server", "Keep Authorization"],
       ["inbox", "/approvals", "U+202E"],
       ["history", "/approvals?tab=history", "More than the invoice"],
       ["approval-settings", "/approvals?tab=settings", "Send a test"],

@@ -2,6 +2,7 @@ import { toast } from "sonner";
 import { call, type Item } from "../api/client";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
+import { Copyable } from "../ui/copy";
 import { Check, FieldGroup, Form, FormError, Submit, type Values } from "../ui/form";
 import { Pending, Section } from "../ui/page";
 
@@ -46,6 +47,7 @@ export function ExposureSection({ uuid, admin }: { uuid: string; admin: Admin | 
               />
             ))}
           </FieldGroup>
+          {current.visibility !== "private" && <Copyable label="UUID" text={uuid} />}
           <Check
             name="mcp_enabled"
             label="Offer it over MCP"

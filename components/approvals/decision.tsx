@@ -41,7 +41,7 @@ export function Decision({ approval: { id, tool_name: tool, context } }: { appro
         <TextField
           name="note"
           label="Note"
-          placeholder="Optional. The agent is told it on a rejection."
+          placeholder="Optional. Sent to the agent if you reject."
           maxLength={2000}
           disabled={cannotDecide !== undefined}
           value={note}

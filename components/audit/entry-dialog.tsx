@@ -41,10 +41,12 @@ export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => v
   const facts: [string, ReactNode][] = [
     ["Target", show(entry.target)],
     ...(isDiff ? [["Change", <ScopeDiff key="diff" before={before} after={after} />] as [string, ReactNode]] : []),
-    ...Object.entries(isDiff ? others : details).map(([name, value]): [string, ReactNode] => [
-      sentence(name),
-      value === null && entry.action.endsWith(".ceiling_changed") ? "No limit" : show(value),
-    ]),
+    ...Object.entries(isDiff || before === undefined ? others : { before, after, ...others }).map(
+      ([name, value]): [string, ReactNode] => [
+        sentence(name),
+        value === null && entry.action.endsWith(".ceiling_changed") ? "No limit" : show(value),
+      ],
+    ),
     ["Hash", show(entry.hash)],
     ["Previous hash", show(entry.previousHash)],
   ];

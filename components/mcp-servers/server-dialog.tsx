@@ -85,9 +85,13 @@ export function ServerDialog({ server, onClose }: { server?: Server; onClose: ()
           label="Tool prefix"
           placeholder="Optional"
           hint={
-            server
-              ? "Changing it renames the tools. Grants and approval lists keep the old names."
-              : "With github. the tool search becomes github.search."
+            server ? (
+              "Changing it renames the tools. Grants and approval lists keep the old names."
+            ) : (
+              <>
+                Such as <code>github.</code>, which turns <code>search</code> into <code>github.search</code>
+              </>
+            )
           }
           defaultValue={server?.tool_prefix}
           mono

@@ -57,7 +57,7 @@ export function ServersPage() {
             </Stacked>
           ),
           Health: ({ health }) => (
-            <Stacked under={health.error}>
+            <Stacked under={<span className="block max-w-sm">{health.error}</span>}>
               <Health health={health} />
             </Stacked>
           ),

@@ -34,7 +34,7 @@ export function ScopeDiff({ before, after }: { before: readonly string[]; after:
     ...after.filter((scope) => !before.includes(scope)).map((scope) => ({ scope, added: true })),
     ...before.filter((scope) => !after.includes(scope)).map((scope) => ({ scope, added: false })),
   ];
-  if (changes.length === 0) return <span className="text-muted">The scopes stay the same.</span>;
+  if (changes.length === 0) return <span className="text-muted">Nothing is added or removed.</span>;
   return (
     <ul aria-label="Changes to the scopes" className="flex flex-wrap gap-1">
       {changes.map(({ scope, added }) => (

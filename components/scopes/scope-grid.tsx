@@ -1,3 +1,4 @@
+import clsx from "clsx";
 import { Fragment, useState } from "react";
 import { decide } from "@/lib/scopes/decide";
 import { formatScope } from "@/lib/scopes/grammar";
@@ -82,7 +83,8 @@ export function ScopeGrid({ definitions, scopes, search, agent, whyNot, onChange
         <Fragment key={row.label}>
           <div className="grid items-center gap-x-3 gap-y-1 px-3 py-1 sm:grid-cols-[8.5rem_minmax(0,1fr)]">
             <code className="wrap-anywhere">{row.label}</code>
-            <div className="flex flex-wrap gap-1 sm:grid sm:grid-cols-5">
+            {/* Tool names are too long for the columns. */}
+            <div className={clsx("flex flex-wrap gap-1", row.resource !== "tool" && "sm:grid sm:grid-cols-5")}>
               {row.actions.map((action) => cell(row, action))}
             </div>
           </div>

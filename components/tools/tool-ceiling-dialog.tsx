@@ -45,6 +45,7 @@ export function ToolCeilingDialog({ current, unchecked, onSave, ...dialog }: Pro
               name="kind"
               {...{ label, hint }}
               checked={kind === value}
+              autoFocus={kind === value}
               onChange={() => setKind(value)}
             />
           ))}

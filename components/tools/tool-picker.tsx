@@ -25,7 +25,6 @@ export function ToolPicker({ name, label, value, existing, onChange }: Props) {
   const cannotList = lacks("agent:inspect");
   const { data: tools = [], error, isLoading } = useApi("GET /v1/tools", {}, { enabled: !cannotList });
   const [search, setSearch] = useState("");
-  if (isLoading || error) return <Pending error={error} />;
 
   const whyNot = ungrantableTools(authority, existing);
   const chosen = toolLayer("proposed", value);
@@ -86,7 +85,12 @@ export function ToolPicker({ name, label, value, existing, onChange }: Props) {
                 onSet={set}
               />
             ))}
-            {found.length === 0 && (
+            {(error ?? isLoading) && (
+              <div className="p-3">
+                <Pending error={error} />
+              </div>
+            )}
+            {!error && !isLoading && found.length === 0 && (
               <p className="p-6 text-center text-muted">
                 {cannotList && `Registered tools cannot be listed. ${cannotList}`}
                 {!cannotList &&
