@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { connect, gatewayOrg } from "./support/gateway";
 import { serveAmbit } from "./support/process";
+import { runOrg, streamed } from "./support/runs";
 import { cleanup, SECRET, startServer } from "./support/server";
 import { tool } from "./support/upstream";
 
@@ -39,4 +40,44 @@ test("at the gateway, an approved call that was cut off is not repeated, and one
   await owner.must("PATCH", `/admin/mcp/servers/${upstream.name}`, { timeout_seconds: 1 });
   expect((await (await connect(keyed)).call("pay")).error).toBe("outcome_unknown");
   expect(upstream.calls.map(({ name }) => name)).toEqual(["pay", "mail"]);
+});
+
+test("paused and background runs survive, and a tool call that was cut off is reported and not repeated", async () => {
+  const tools = {
+    read: tool("Reads"),
+    pay: tool("Pays"),
+    hang: tool("Never answers", () => new Promise(() => undefined)),
+  };
+  const { owner, caller, upstream, run, poll, proceed, decide, pathOf } = await runOrg(
+    survivor,
+    { approval_required_tools: ["pay"] },
+    tools,
+  );
+  await owner.must("POST", "/workflows", { id: "flow", steps: [{ agent_id: "worker" }, { agent_id: "client" }] });
+  const victim = await startVictim();
+  const by = caller.on(victim);
+
+  const paused = await run("call pay", { by });
+  const background = await run("call read\ncall hang", { by, of: "/workflows/flow", background: true });
+  const blocking = run("call hang", { by, session_id: "waiting" }).catch(() => "cut off");
+  await expect.poll(() => upstream.calls).toHaveLength(3);
+  await victim.signal("SIGKILL");
+  expect(await blocking).toBe("cut off");
+
+  await decide(paused.requirements[0].id);
+  expect((await proceed(paused)).content).toBe("Results: {}");
+
+  const inFlow = { ...background, workflow_id: "flow" };
+  const events = await streamed(caller, `${pathOf(inFlow)}/resume`);
+  expect(events.map(({ event_index }) => event_index)).toEqual([...events.keys()]);
+  expect(await poll(inFlow)).toMatchObject({
+    status: "COMPLETED",
+    content: expect.stringMatching(/^Echo: Results: {} \| .*outcome is unknown/),
+  });
+  await expect
+    .poll(() => owner.must("GET", "/sessions/waiting/runs"))
+    .toMatchObject([
+      { status: "ERROR", content: "The server stopped during this run. The outcome of the call to hang is unknown." },
+    ]);
+  expect(upstream.calls.map(({ name }) => name).sort()).toEqual(["hang", "hang", "pay", "read"]);
 });

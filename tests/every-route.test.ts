@@ -5,6 +5,7 @@ import { envelopeOf } from "@/lib/http/envelopes";
 import { methodAndPath } from "@/lib/http/route";
 import { addUpstream, connect } from "./support/gateway";
 import { PREREQUISITES, unique } from "./support/org";
+import { addModel, postForm } from "./support/runs";
 import { startServer } from "./support/server";
 import { tool } from "./support/upstream";
 
@@ -37,6 +38,47 @@ async function pendingApproval(org) {
 
 const mcpServer = (org) => named("/admin/mcp/servers", { url: upstream.url, tool_prefix: `${unique("prefix")}.` })(org);
 
+/** One that asks for approval at once, and whose later parameters are kept in `inside`. */
+async function runnable(org, type) {
+  const agent = await named("/admin/agents", { allowed_tools: ["*"], approval_required_tools: ["*"] })(org);
+  const steps = [{ agent_id: agent }, { agent_id: agent }];
+  const id =
+    type === "agents"
+      ? agent
+      : (
+          await org.owner.must("POST", `/${type}`, {
+            id: unique(type),
+            ...(type === "teams" ? { members: [agent] } : { steps }),
+          })
+        ).id;
+  inside.set(id, { ":part": "n2" });
+  return id;
+}
+
+async function withApprovedRun(org, type) {
+  const id = await runnable(org, type);
+  const [member_id] = type === "teams" ? (await org.owner.must("GET", `/teams/${id}`)).member_ids : [];
+  const message = member_id
+    ? `call delegate_task_to_member ${JSON.stringify({ member_id, task: "call echo" })}`
+    : "call echo";
+  const { run_id } = (await postForm(org.owner, `/${type}/${id}/runs`, { message, stream: false, session_id: id }))
+    .body;
+  const [approval] = await org.owner.must("GET", `/approvals?run_id=${run_id}`);
+  await org.owner.must("POST", `/approvals/${approval.id}/resolve`, { status: "approved" });
+  inside.set(id, { ":run": run_id });
+  return id;
+}
+
+/** An agent with the versions 1, published, and 2, a draft. */
+async function versioned(org, n = "2") {
+  const { id } = await org.agent();
+  await org.owner.must("POST", `/components/${id}/configs`, { config: {} });
+  inside.set(id, { ":n": n });
+  return id;
+}
+
+const inside = new Map();
+
 /** A route, or the path before its first parameter → how to make something that the parameter can name. */
 const RESOURCES = {
   "/admin/agents": equippedAgent,
@@ -47,6 +89,24 @@ const RESOURCES = {
   "/admin/groups": named("/admin/groups"),
   "/admin/mcp/servers": mcpServer,
   "/approvals": pendingApproval,
+  "/teams": (org) => runnable(org, "teams"),
+  "/workflows": (org) => runnable(org, "workflows"),
+  "/admin/workflows": (org) => runnable(org, "workflows"),
+  async "DELETE /admin/workflows/:name/graph/edges/:part"(org) {
+    const id = await runnable(org, "workflows");
+    inside.set(id, { ":part": "e1" });
+    return id;
+  },
+  ...Object.fromEntries(
+    routes
+      .filter(({ id }) => /^\w+ \/(agent|team|workflow)s\/.*:run/.test(id))
+      .map(({ id }) => [id, (org) => withApprovedRun(org, id.split("/")[1])]),
+  ),
+  "/sessions": (org) => withApprovedRun(org, "agents"),
+  "/components": versioned,
+  "POST /components/:id/configs/:n/set-current": (org) => versioned(org, "1"),
+  "/admin/llm": (org) => named("/admin/llm", { kind: "open-ai", url: model.url, model: "small" })(org),
+  "/databases": () => "ambit",
   "/agents": agentUuid,
   "/v1/agents": agentUuid,
   "/agent-api-keys": async (org) => (await org.key(["ci:read"])).id,
@@ -93,16 +153,35 @@ const BODIES = {
     return { tools: tools.map(({ name, digest }) => ({ name, digest })) };
   },
   "POST /approvals/:id/resolve": () => ({ status: "approved" }),
+  "POST /teams": () => ({ id: unique("team"), members: [] }),
+  "POST /workflows": () => ({ id: unique("flow") }),
+  "POST /admin/workflows": () => ({ name: unique("flow") }),
+  "POST /admin/workflows/:name/graph/nodes": () => ({ node_type: "approval" }),
+  "POST /admin/workflows/:name/graph/edges": () => ({ source_node_id: "n1", target_node_id: "n2" }),
+  "POST /components": () => ({ name: unique("component"), component_type: "agent" }),
+  "PATCH /components/:id": () => ({ name: "Renamed" }),
+  "POST /components/:id/configs": () => ({ config: {} }),
+  "POST /admin/llm": () => ({ name: unique("backend"), kind: "open-ai", url: model.url, model: "small" }),
+  "POST /sessions/:id/rename": () => ({ session_name: "Renamed" }),
+  "POST /api/v1/agents/:id/invoke": () => ({ message: "Hello" }),
+  ...Object.fromEntries(
+    ["agents", "teams", "workflows"].map((type) => [
+      `POST /${type}/:id/runs`,
+      () => ({ message: "Hello", stream: false }),
+    ]),
+  ),
   "PATCH /v1/org": () => ({ name: "Renamed" }),
 };
 
 /** Fills the path's first parameter with `id`. A later one names something that `RESOURCES` has put inside it. */
-const fill = (path, id) => path.replace(/:\w+/, id).replace(/:\w+/g, "held");
+const fill = (path, id) =>
+  path.replace(/:\w+/, id).replace(/:\w+/g, (name) => inside.get(id)?.[name] ?? (name === ":n" ? "1" : "held"));
 
 async function call(client, route, id = "some-id") {
   const [method, path] = methodAndPath(route);
   // Reading a body's parts with a key would be counted against it too.
-  return client.send(method, fill(path, id), await BODIES[route.id]?.(client.secret ? org.owner : client, id));
+  const query = method === "GET" && path.endsWith("/runs") ? "?session_id=any" : "";
+  return client.send(method, fill(path, id) + query, await BODIES[route.id]?.(client.secret ? org.owner : client, id));
 }
 
 async function makeResource(org, route) {
@@ -123,16 +202,19 @@ const otherOrg = await server.newOrg();
 const upstream = await addUpstream(org, { echo: tool("Echoes") });
 await otherOrg.owner.must("POST", "/admin/mcp/servers", { name: "shared", url: upstream.url });
 await equippedAgent(org);
+const model = await addModel(org);
+await addModel(otherOrg);
 
 test("only these routes take no credential", () => {
   expect(
     routes
-      .filter((route) => route.kind === "public")
+      .filter((route) => route.kind === "public" || route.anonymous)
       .map(({ id }) => id)
       .sort(),
   ).toEqual([
     "GET /.well-known/jwks.json",
     "GET /health",
+    "GET /info",
     "GET /openapi.json",
     "GET /ready",
     "POST /auth/accept-invitation",
@@ -151,6 +233,7 @@ test("only these routes take no scope", () => {
       .map(({ id }) => id)
       .sort(),
   ).toEqual([
+    "GET /info",
     "GET /v1/me",
     "GET /v1/scopes",
     "POST /mcp",
@@ -165,7 +248,11 @@ describe("401", async () => {
   await org.owner.must("POST", `/agent-api-keys/${revoked.id}/revoke`);
 
   test.each(cases(guarded))("%s", async (_, route) => {
-    for (const client of [server.anonymous, server.anonymous.as("ar_live_unknown"), revoked]) {
+    for (const client of [
+      ...(route.anonymous ? [] : [server.anonymous]),
+      server.anonymous.as("ar_live_unknown"),
+      revoked,
+    ]) {
       const reply = await call(client, route);
       expectError(reply, route, 401);
       expect(reply.headers.get("www-authenticate")).toBe("Bearer");
@@ -218,15 +305,19 @@ describe("no 403 from the guard for a member who holds only the scope", async ()
 });
 
 describe("another org's id gives the same 404 as one that is gone or cannot exist", () => {
-  test.each(cases(withId))("%s", async (_, route) => {
-    const id = await makeResource(otherOrg, route);
-    const foreign = await call(org.owner, route, id);
-    expectError(foreign, route, 404);
-    for (const other of [crypto.randomUUID(), "%00", "a".repeat(300)]) {
-      expect(await call(org.owner, route, other)).toMatchObject({ status: 404, text: foreign.text });
-    }
-    expect((await call(otherOrg.owner, route, id)).status).toBeLessThan(300);
-  });
+  // Deleting a session is a 204 whether or not there was one, and all orgs have the same database.
+  test.each(cases(withId.filter(({ id }) => !["DELETE /sessions/:id", "POST /databases/:id/migrate"].includes(id))))(
+    "%s",
+    async (_, route) => {
+      const id = await makeResource(otherOrg, route);
+      const foreign = await call(org.owner, route, id);
+      expectError(foreign, route, 404);
+      for (const other of [crypto.randomUUID(), "%00", "a".repeat(300)]) {
+        expect(await call(org.owner, route, other)).toMatchObject({ status: 404, text: foreign.text });
+      }
+      expect((await call(otherOrg.owner, route, id)).status).toBeLessThan(300);
+    },
+  );
 });
 
 describe("every change is in the audit chain", () => {

@@ -14,11 +14,15 @@ const utf8 = new TextDecoder("utf-8", { fatal: true });
 
 /** Text fields keep their last value, and file fields are lists. A field that is empty counts as absent. */
 export async function parseForm(bytes: Uint8Array, contentType: string): Promise<Form> {
-  const entries = await readEntries(bytes, contentType).catch(() => {
+  const isMultipart = /^multipart\//i.test(contentType);
+  const [, boundary = ""] = /boundary="?([^";]+)/i.exec(contentType) ?? [];
+  // Counted first, so that a body of nothing but separators is not parsed into millions of fields.
+  if (occursMoreThan(MAX_FIELDS + (isMultipart ? 1 : -1), isMultipart ? `--${boundary}` : "&", bytes)) {
+    throw new ApiError("validation_error", `A form may have at most ${MAX_FIELDS} fields.`);
+  }
+  const entries = await (isMultipart ? readMultipart(bytes, contentType) : readUrlencoded(bytes)).catch(() => {
     throw new ApiError("validation_error", "The request body is not a valid urlencoded or multipart form in UTF-8.");
   });
-  if (entries.length > MAX_FIELDS)
-    throw new ApiError("validation_error", `A form may have at most ${MAX_FIELDS} fields.`);
   const form = new Map<string, Form[string]>();
   for (const [field, value] of entries) {
     if (typeof value === "string") {
@@ -32,12 +36,19 @@ export async function parseForm(bytes: Uint8Array, contentType: string): Promise
   return Object.fromEntries(form);
 }
 
-async function readEntries(bytes: Uint8Array, contentType: string): Promise<[string, string | File][]> {
-  if (/^multipart\//i.test(contentType)) {
-    // eslint-disable-next-line @typescript-eslint/no-deprecated -- only for bodies of unbounded size, which this is not
-    return [...(await new Response(bytes as BodyInit, { headers: { "content-type": contentType } }).formData())];
-  }
-  // Split first, so that a body of nothing but separators is not parsed into millions of fields.
-  const pairs = utf8.decode(bytes).split("&", MAX_FIELDS + 1);
-  return pairs.flatMap((pair) => [...new URLSearchParams(pair)]);
+function occursMoreThan(limit: number, separator: string, { buffer, byteOffset, length }: Uint8Array): boolean {
+  const body = Buffer.from(buffer, byteOffset, length);
+  let count = 0;
+  for (let at = body.indexOf(separator); at !== -1 && count <= limit; at = body.indexOf(separator, at + 1)) count++;
+  return count > limit;
+}
+
+type Entries = Promise<[string, string | File][]>;
+
+async function readMultipart(bytes: Uint8Array, contentType: string): Entries {
+  return [...(await new Response(bytes as BodyInit, { headers: { "content-type": contentType } }).formData())];
+}
+
+function readUrlencoded(bytes: Uint8Array): Entries {
+  return Promise.resolve().then(() => [...new URLSearchParams(utf8.decode(bytes))]);
 }

@@ -35,7 +35,7 @@ export const VoiceView = Summary.extend({
 const ToolView = z.object({
   name: z.string(),
   description: z.string().optional(),
-  parameters: JsonObject,
+  parameters: JsonObject.optional().describe("Left out of lists, as the description is"),
   requires_confirmation: z.boolean(),
 });
 
@@ -61,14 +61,14 @@ export function agentView(
   agent: AgentWithVersion,
   toolbox: Toolbox,
   backends: readonly Backend[],
+  { brief = false } = {},
 ): z.input<typeof AgentView> {
   const tools = toolbox
     .allowed()
     .filter(({ isReady }) => isReady)
     .map(({ name, definition }) => ({
       name,
-      description: definition.description,
-      parameters: definition.inputSchema,
+      ...(!brief && { description: definition.description, parameters: definition.inputSchema }),
       requires_confirmation: toolbox.needsApproval(name),
     }));
   return {
@@ -79,12 +79,12 @@ export function agentView(
   };
 }
 
-/** Straight from the database: those that the caller may read, of all agents or of those named. */
+/** Straight from the database: those that the caller may read, or has just edited, of all agents or of those named. */
 export async function loadAgentViews(
   db: Db,
   org: Org,
   names?: string[],
-  { evenUnreadable = false } = {},
+  { justEdited = false } = {},
 ): Promise<z.input<typeof AgentView>[]> {
   const agents = await org.db.agent.findMany({
     where: names ? { name: { in: names } } : {},
@@ -98,6 +98,8 @@ export async function loadAgentViews(
   ];
   const denials: Authority = [denialsOf("caller's denials", org.caller.authority)];
   return agents
-    .filter(({ name }) => evenUnreadable || may(org, { type: "agent", name }, "read"))
-    .map((agent) => agentView(agent, new Toolbox(denials, policyOf(agent, rules), tools), backends));
+    .filter(({ name }) => justEdited || may(org, { type: "agent", name }, "read"))
+    .map((agent) =>
+      agentView(agent, new Toolbox(denials, policyOf(agent, rules), tools), backends, { brief: !justEdited }),
+    );
 }

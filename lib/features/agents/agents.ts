@@ -9,6 +9,7 @@ import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { needOf } from "@/lib/scopes/need";
 import { recordAgent, startHistory } from "../components/history";
+import { cancelRuns } from "../runs/cancel";
 import { isName } from "./schemas";
 
 /** AgentOS lists agents as one array, so their number is bounded. */
@@ -93,6 +94,7 @@ export async function updateAgent(org: OrgChange, agent: Agent, fields: AgentFie
 export async function deleteAgent(org: OrgChange, { id, name }: Agent): Promise<void> {
   const keys = await org.db.agentKey.count({ where: { agentId: id } });
   await org.db.agent.delete({ where: { id } });
+  await cancelRuns(org.tx, { orgId: org.id, type: "agent", componentName: name }, `The agent ${name} was deleted.`);
   await org.db.approval.updateMany({
     where: { agentId: id, status: "pending" },
     data: { status: "cancelled", callKey: null },

@@ -22,7 +22,7 @@ import { agentScopes, setCeiling } from "./ceiling";
 import { AgentParams, AgentPatch, NewAgent } from "./schemas";
 
 async function view(org: OrgChange, { name }: Agent): Promise<z.input<typeof AgentView>> {
-  const [only] = await loadAgentViews(org.tx, org, [name], { evenUnreadable: true });
+  const [only] = await loadAgentViews(org.tx, org, [name], { justEdited: true });
   if (!only) throw notFound("Agent");
   return only;
 }

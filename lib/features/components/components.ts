@@ -4,6 +4,7 @@ import { given } from "@/lib/platform/database";
 import type { ComponentType, Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { isUuid } from "@/lib/scopes/grammar";
+import { cancelRuns } from "../runs/cancel";
 import { enforceOn, may } from "./access";
 import { membersOf, parseConfig, type ComponentOf, type Configs } from "./configs";
 import { storeConfig } from "./history";
@@ -129,5 +130,6 @@ export async function editComposite<T extends Composite>(
 
 export async function deleteComposite(org: OrgChange, { id, type, name }: ComponentOf<Composite>): Promise<void> {
   await org.db.component.delete({ where: { id } });
+  await cancelRuns(org.tx, { orgId: org.id, type, componentName: name }, `The ${type} ${name} was deleted.`);
   await org.audit(`${type}.deleted`, name, { uuid: id });
 }

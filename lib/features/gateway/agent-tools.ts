@@ -5,6 +5,7 @@ import { EpochCache } from "@/lib/guard/epoch-cache";
 import { Refusal } from "@/lib/guard/refusal";
 import type { Agent } from "@/lib/platform/generated/client";
 import { perReplica } from "@/lib/platform/platform";
+import { errorMessage } from "@/lib/platform/startup-error";
 import { decide, explain, findDenial, type Decision } from "@/lib/scopes/decide";
 import { toolNeed } from "@/lib/scopes/tools";
 import { needOn } from "../components/access";
@@ -114,7 +115,9 @@ export async function callAgentTool(
     throw failure;
   });
   if (!once) signal.addEventListener("abort", () => live.execution.halt(new Halt("The client disconnected.")));
-  const { text, isError } = await replyOf(live);
+  const { text, isError } = await replyOf(live).catch((cutOff: unknown) => {
+    throw toolError("outcome_unknown", errorMessage(cutOff));
+  });
   const result: CallToolResult = {
     isError,
     content: [{ type: "text", text }],

@@ -45,13 +45,15 @@ export async function invoke(
     where: { sessionId, status: "PAUSED", input: message },
     ...WITHOUT_ATTACHMENTS,
   });
-  if (paused) return continueRun(platform, caller, paused, mode);
+  if (paused && admittedBy !== "guest") return continueRun(platform, caller, paused, mode);
 
   const root = agentTurn(policy.agent, { input: message, seesAttachments: false, now: platform.clock() });
   await assertHasBackend(platform, orgId, epoch, root).catch((error: unknown) => {
     throw admittedBy === "guest" && error instanceof ApiError ? new ApiError(error.code, UNAVAILABLE) : error;
   });
-  const { userId, joins } = endUserOf(principal, {});
+  const { userId, joins: asked } = endUserOf(principal, {});
+  // Somebody who guessed the id and made the session first must not get to read this conversation.
+  const joins = asked === "any" ? ("own or unowned" as const) : asked;
   const guest = admittedBy === "guest" && isPerson(principal) ? `guest:${principal.member.id}` : undefined;
   const beginning = {
     orgId,

@@ -95,7 +95,7 @@ export class RunRights {
     const agent: Agent | undefined = (await agentPolicyOf(platform, this.orgId, epoch, root.name))?.agent;
     if (agent?.id !== root.componentId) throw gone();
     if (agent.revoked) throw new Halt(`The agent ${root.name} was revoked.`);
-    const isHidden = agent.visibility === "private" && callers.some(({ sponsorId }) => sponsorId !== agent.ownerId);
+    const isHidden = agent.visibility === "private" && callers[0]?.sponsorId !== agent.ownerId;
     if (admittedBy !== "scope" && isHidden) throw new Halt(`The agent ${root.name} was made private.`);
   }
 }

@@ -1,5 +1,6 @@
 import { v7 as uuid } from "uuid";
 import { z } from "zod";
+import { ownData } from "@/lib/guard/end-user";
 import type { Org } from "@/lib/guard/org";
 import { eventStream, frame } from "@/lib/http/event-stream";
 import { hangUpSignal, reply, type ApiReply } from "@/lib/http/exchange";
@@ -7,8 +8,9 @@ import { Line, Slug } from "@/lib/http/fields";
 import { route, type Services, type Visit } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { ComponentType } from "@/lib/platform/generated/client";
+import { isUuid } from "@/lib/scopes/grammar";
 import { enforceOn, needsOnComponent } from "../components/access";
-import { NOUNS } from "../components/components";
+import { getComponent, NOUNS } from "../components/components";
 import { readAttachments } from "./attachments";
 import { cancelRuns } from "./cancel";
 import { endEvents } from "./endings";
@@ -144,6 +146,10 @@ function routesOf<const Type extends ComponentType>(type: Type) {
     query: inSession,
     response: z.object({}),
     async handle({ platform, org, params, query }) {
+      // As in AgentOS, cancelling a run that does not exist is no error, except for an isolated end user.
+      await getComponent(org.db, type, params.id);
+      const exists = isUuid(params.run) && (await org.db.run.count({ where: { id: params.run } })) > 0;
+      if (!exists && !ownData(org.caller).userId) return {};
       const { id } = await getRun(org, type, params, query.session_id);
       const reason = `Cancelled by ${org.caller.actor.name}.`;
       await cancelRuns(platform.prisma, { orgId: org.id, id }, reason);

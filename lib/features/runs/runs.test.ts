@@ -167,6 +167,7 @@ describe("attached files", async () => {
     await expect(run("Look", { images: '[{"url":"https://images.example/a.png"}]' })).rejects.toThrow(
       "reads no URL or path",
     );
+    await expect(upload(...times(201, () => new File(["a"], "a.txt")))).rejects.toThrow("at most 200 fields");
     await expect(upload(new File([Buffer.alloc(26 * 2 ** 20)], "big.txt"))).rejects.toThrow("413");
     expect((await caller.with({ "content-type": "multipart/form-data; boundary=x" }).post(RUNS, "broken")).status).toBe(
       400,
@@ -425,10 +426,11 @@ describe("cancelling", () => {
     });
   });
 
-  test("a run that has ended changes nothing", async () => {
+  test("a run that has ended, or never was, changes nothing", async () => {
     const { caller, run, poll, pathOf } = await runOrg(server);
     const done = await run("Hello");
     await caller.must("POST", `${pathOf(done)}/cancel`);
+    await caller.must("POST", `${RUNS}/unknown/cancel`);
     expect((await poll(done)).status).toBe("COMPLETED");
   });
 });
