@@ -13,21 +13,28 @@ function utf16Of(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   return odd > even ? "utf-16le" : "utf-16be";
 }
 
-function decode(bytes: Uint8Array): string {
+/** Western text has a few accents among plain letters. Another code page, or damaged UTF-8, is not guessed at. */
+function looksWestern(latin1: string): boolean {
+  const letters = latin1.replace(/[\x85\x91-\x97\xa0]/g, " ");
+  const hasUtf8 = /[\xc2-\xc5\xd0\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}/.test(letters);
+  return !hasUtf8 && !/[\x80-\xff]{4}|(?:[\x80-\xff]\S){5}/.test(letters);
+}
+
+function decode(bytes: Uint8Array): string | undefined {
   const utf16 = utf16Of(bytes);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    return Buffer.from(bytes)
-      .toString("latin1")
-      .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+    const latin1 = Buffer.from(bytes).toString("latin1");
+    if (!looksWestern(latin1)) return undefined;
+    return latin1.replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
   }
 }
 
-/** A text file however it was saved: UTF-8, UTF-16 or Windows-1252, with any line ends. `undefined` if it is not text. */
+/** A text file however it was saved: UTF-8, UTF-16 or Windows-1252, with any line ends. `undefined` if it is none of them. */
 export function decodeText(bytes: Uint8Array): string | undefined {
-  const text = decode(bytes).replace(/\r\n?/g, "\n").normalize();
+  const text = decode(bytes)?.replace(/\r\n?/g, "\n").normalize();
   // eslint-disable-next-line no-control-regex -- text has none but tabs, line and page breaks, and a terminal's escapes
-  return /[\0-\x08\x0e-\x19]/.test(text) ? undefined : text;
+  return text === undefined || /[\0-\x08\x0e-\x19]/.test(text) ? undefined : text;
 }

@@ -43,8 +43,10 @@ export async function configAt<T extends ComponentType>(
 /** Through the same functions as any other edit, and so through the same checks. */
 async function apply(org: OrgChange, { id, type }: Component, stored: unknown): Promise<void> {
   stopRecording(org, id);
-  if (type !== "agent")
-    return void (await editComposite(org, await getComponent(org.db, type, id), {}, parseConfig(type, stored)));
+  if (type !== "agent") {
+    await editComposite(org, await getComponent(org.db, type, id), {}, parseConfig(type, stored));
+    return;
+  }
 
   const {
     allowed_tools: tools,

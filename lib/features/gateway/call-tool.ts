@@ -6,7 +6,6 @@ import { admitTool, assertUnchanged } from "./admit";
 import { awaitApproval, spend } from "./approval-gate";
 import { Once } from "./once";
 import { canonical, explainUnsent, send, type Arguments } from "./send";
-import { toolError } from "./tool-error";
 import type { ServedTool, Toolbox } from "./toolbox";
 
 export interface ToolCall extends Listener {

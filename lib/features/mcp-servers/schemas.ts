@@ -12,9 +12,9 @@ const Headers = z
   .superRefine((headers, context) => {
     const names = Object.keys(headers);
     const fail = (message: string) => context.addIssue({ code: "custom", message });
-    if (names.length > MAX_HEADERS) return void fail(`must have at most ${MAX_HEADERS} entries`);
+    if (names.length > MAX_HEADERS) fail(`must have at most ${MAX_HEADERS} entries`);
     if (new Set(names.map((name) => name.toLowerCase())).size < names.length) fail("must not have the same name twice");
-    for (const name of names) {
+    for (const name of names.slice(0, MAX_HEADERS)) {
       if (!/^[\w!#$%&'*+.^`|~-]{1,128}$/.test(name)) fail(`"${name.slice(0, 128)}" is not a header name`);
       else if (SET_BY_AMBIT.test(name)) fail(`${name} is set by Ambit itself`);
     }

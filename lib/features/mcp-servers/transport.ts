@@ -127,8 +127,10 @@ export class UpstreamTransport implements Transport {
       if (!("method" in message) && message.id === id) progress.answered = true;
       this.onmessage?.(message);
     };
-    if (reply.status >= 300 || !reply.header("content-type")?.startsWith("text/event-stream"))
-      return deliver(await readText(reply));
+    if (reply.status >= 300 || !reply.header("content-type")?.startsWith("text/event-stream")) {
+      deliver(await readText(reply));
+      return;
+    }
 
     const parser = createParser({
       onRetry: (ms) => (progress.retryMs = ms),

@@ -32,7 +32,10 @@ function toAttachment(field: string, { name, mediaType, bytes }: Upload): Attach
     /^(image|audio|video|font)\/(?!svg)|^application\/(pdf|zip|gzip|x-(tar|msdownload|executable))/.test(mediaType);
   const text = claimsBinary ? undefined : decodeText(bytes);
   if (text !== undefined) return { name, text };
-  throw invalid(field, `the type of "${name}" is not supported. Send text, PDF, PNG, JPEG, GIF, WebP, WAV or MP3`);
+  throw invalid(
+    field,
+    `the type or encoding of "${name}" is not supported. Send text saved as UTF-8, PDF, PNG, JPEG, GIF, WebP, WAV or MP3`,
+  );
 }
 
 const Uploads = z.array(

@@ -81,9 +81,9 @@ export async function delegate(
   const follow = async (call: Call) => {
     const failure = call.member ? undefined : await assign(leader, call).catch(unlessFailure);
     const { member } = call;
-    if (!member) return leader.finishCall(call, failure?.message ?? "", true);
-    await perform(new Speaker(leader.execution, member, leader.place));
-    if (member.status !== "PAUSED") leader.finishCall(call, member.content, member.status !== "COMPLETED");
+    if (member) await perform(new Speaker(leader.execution, member, leader.place));
+    if (member?.status !== "PAUSED")
+      leader.finishCall(call, member?.content ?? failure?.message ?? "", member?.status !== "COMPLETED");
   };
   await allOf(calls.filter(({ stage }) => stage !== "done").map(follow));
   return calls.every(({ stage }) => stage === "done");

@@ -102,7 +102,7 @@ export class Execution {
       const events = [...this.#unstored];
       const json = state && JSON.stringify(state);
       if ((json?.length ?? 0) > MAX_STATE_LENGTH)
-        return this.halt(new Halt("The run has grown past the limit of 32 MiB.", "ERROR"));
+        throw new Halt("The run has grown past the limit of 32 MiB.", "ERROR");
       const row = await checkpoint(this.platform.pool, this.run, events, json);
       this.#unstored = this.#unstored.slice(events.length);
       this.news.emit("stored");

@@ -37,7 +37,7 @@ export class FlowRunner {
     if (!flow.hasStarted) this.#say("WorkflowStarted");
     Object.assign(flow, { hasStarted: true, status: "RUNNING" } satisfies Partial<Flow>);
     for (const visit of flow.visits.filter(isUnfinished)) this.#launch(visit, "StepContinued");
-    for (this.#startReady(); this.#atWork.size > 0; this.#startReady()) await Promise.race(this.#atWork);
+    while (this.#startReady()) await Promise.race(this.#atWork);
     flow.seconds += (performance.now() - started) / 1000;
 
     if (this.#crash) throw this.#crash.error;
@@ -62,29 +62,34 @@ export class FlowRunner {
     );
   }
 
-  #startReady(): void {
+  /** True while any step is at work. */
+  #startReady(): boolean {
     const { execution, flow } = this;
     for (const nodeId of new Set(flow.arrivals.map((arrival) => arrival.nodeId))) {
       if (execution.signal.aborted || this.#atWork.size >= MAX_AT_ONCE || !this.#isReady(nodeId)) continue;
-      const node = nodeOf(flow, nodeId);
-      const limit = node.config.max_visits ?? DEFAULT_MAX_VISITS;
-      if (flow.visits.filter((visit) => visit.nodeId === nodeId).length >= limit) {
-        return execution.halt(
-          new Halt(
-            `The loop through the step ${labelOf(node)} (${nodeId}) reached its limit of ${limit} visits.`,
-            "ERROR",
-          ),
-        );
+      const excess = this.#excessAt(nodeId);
+      if (excess) {
+        execution.halt(new Halt(excess, "ERROR"));
+        break;
       }
-      if (flow.visits.length >= MAX_VISITS)
-        return execution.halt(new Halt(`The workflow reached its limit of ${MAX_VISITS} steps.`, "ERROR"));
-
       const input = joined(flow.arrivals.filter((arrival) => arrival.nodeId === nodeId).map(({ text }) => text));
       const visit: Visit = { nodeId, input, status: "RUNNING", output: "" };
       flow.arrivals = flow.arrivals.filter((arrival) => arrival.nodeId !== nodeId);
       flow.visits.push(visit);
       this.#launch(visit, "StepStarted");
     }
+    return this.#atWork.size > 0;
+  }
+
+  /** The limit that one more visit to this node would pass, if any. */
+  #excessAt(nodeId: string): string | undefined {
+    const { visits } = this.flow;
+    const node = nodeOf(this.flow, nodeId);
+    const limit = node.config.max_visits ?? DEFAULT_MAX_VISITS;
+    if (visits.filter((visit) => visit.nodeId === nodeId).length >= limit) {
+      return `The loop through the step ${labelOf(node)} (${nodeId}) reached its limit of ${limit} visits.`;
+    }
+    return visits.length >= MAX_VISITS ? `The workflow reached its limit of ${MAX_VISITS} steps.` : undefined;
   }
 
   #launch(visit: Visit, event: string): void {
@@ -103,7 +108,8 @@ export class FlowRunner {
         if (error instanceof RunFailure) {
           Object.assign(visit, { status: "ERROR", output: error.message } satisfies Partial<Visit>);
           this.#say("StepError", { ...place, error: error.message });
-          return execution.halt(new Halt(`The step ${place.step_name} (${node.id}) failed. ${error.message}`, "ERROR"));
+          execution.halt(new Halt(`The step ${place.step_name} (${node.id}) failed. ${error.message}`, "ERROR"));
+          return;
         }
         // The other branches stop too, and what stopped this one is thrown once they have.
         if (!execution.signal.aborted) this.#crash = { error };
@@ -120,7 +126,8 @@ export class FlowRunner {
       : this.#execute(visit, node, place));
     if (output === undefined) {
       visit.status = "PAUSED";
-      return this.#say(visit.turn ? "StepExecutorPaused" : "StepPaused", { ...stepRequirement(flow, visit), ...place });
+      this.#say(visit.turn ? "StepExecutorPaused" : "StepPaused", { ...stepRequirement(flow, visit), ...place });
+      return;
     }
     Object.assign(visit, { status: "COMPLETED", output } satisfies Partial<Visit>);
     // Every conditional edge that holds is taken, and the default ones only if none does.

@@ -163,6 +163,9 @@ describe("attached files", async () => {
     await expect(upload(new File([Buffer.from("PK\x03\x04\0\0\x01")], "all.zip"))).rejects.toThrow(
       /400: .*all.zip.*not supported/,
     );
+    await expect(upload(new File([Buffer.from("cff0e8e2e5f2", "hex")], "cyrillic.txt"))).rejects.toThrow(
+      "saved as UTF-8",
+    );
     await expect(upload(...times(21, () => new File(["a"], "a.txt")))).rejects.toThrow("at most 20");
     await expect(run("Look", { images: '[{"url":"https://images.example/a.png"}]' })).rejects.toThrow(
       "reads no URL or path",

@@ -42,7 +42,7 @@ export async function listRuns({ db }: Org, where: Prisma.RunWhereInput): Promis
   ).reverse();
 }
 
-export async function hasNewVerdict({ db, now }: Pick<Org, "db" | "now">, run: RunRow): Promise<boolean> {
+async function hasNewVerdict({ db, now }: Org, run: RunRow): Promise<boolean> {
   const ids = openGates(stateOf(run).root).map(({ approvalId }) => approvalId);
   return (
     ids.length === 0 ||

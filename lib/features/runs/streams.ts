@@ -8,7 +8,7 @@ import { engineOf, type Live } from "./engine";
 const POLL = SECOND / 4;
 const HEARTBEAT = 15 * SECOND;
 
-export interface Told {
+interface Told {
   readonly name: string;
   readonly json: string;
 }

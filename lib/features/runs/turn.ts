@@ -53,10 +53,11 @@ async function backendOf({ execution, turn }: Speaker, epoch: string) {
 
 async function announce(speaker: Speaker): Promise<void> {
   const { execution, turn } = speaker;
-  if (!execution.hasEvents) return void (turn.hasStarted = true);
-  if (turn.hasStarted) return speaker.say("RunContinued");
+  const isNew = !turn.hasStarted;
   turn.hasStarted = true;
-  speaker.say("RunStarted", (await backendOf(speaker, (await execution.clear()).epoch)).fields);
+  if (!isNew) speaker.say("RunContinued");
+  else if (execution.hasEvents)
+    speaker.say("RunStarted", (await backendOf(speaker, (await execution.clear()).epoch)).fields);
 }
 
 async function converse(speaker: Speaker): Promise<"COMPLETED" | "PAUSED"> {
