@@ -1,5 +1,5 @@
 import { buildAroundGlobalLink } from "./global-git-install.js";
-import { build, generate, install, NESTED } from "./steps.js";
+import { build, generate, install, installPython, NESTED } from "./steps.js";
 
 const { npm_command: npmCommand = "", _PACOTE_NO_PREPARE_: installingFromGit } = process.env;
 
@@ -10,6 +10,10 @@ const targets = {
   bench() {
     build();
     install("bench");
+  },
+  interop() {
+    build();
+    installPython("interop");
   },
   // npm runs `prepare` on every install in a checkout as well, but only a package needs to carry its build.
   prepare() {

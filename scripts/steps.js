@@ -77,6 +77,32 @@ export function install(folder = ".") {
   run(`npm ci --prefix ${folder} --include=dev --global=false --dry-run=false --no-audit --no-fund --loglevel=error`);
 }
 
+/**
+ * A program of a folder's virtual environment, which lies where no tool or package looks.
+ * @type {(folder: string, program?: string) => string}
+ */
+export const inVenv = (folder, program = "python") => path.join(root, venvOf(folder), "bin", program);
+
+/** @type {(folder: string) => string} */
+const venvOf = (folder) => `node_modules/.cache/python/${folder}`;
+
+/**
+ * Makes a virtual environment that holds exactly what the folder's requirements.txt pins.
+ * @param {string} folder
+ */
+export function installPython(folder) {
+  const [venv, requirements] = [venvOf(folder), `${folder}/requirements.txt`];
+  unlessDone(`${venv}/.ambit-stamp`, [requirements], () => {
+    if (spawnSync("python3", ["-c", "import sys, venv, ensurepip; assert sys.version_info >= (3, 11)"]).status !== 0) {
+      console.error("Install Python 3.11 or later with venv (on Debian or Ubuntu: apt install python3 python3-venv).");
+      process.exit(1);
+    }
+    run(`python3 -m venv --clear ${venv}`);
+    // Compiling every module takes longer than the rest of the install, and few of them are ever imported.
+    run(`${venv}/bin/python -m pip install -q --disable-pip-version-check --no-compile --no-deps -r ${requirements}`);
+  });
+}
+
 export function generate() {
   install();
   unlessDone("lib/platform/generated/.ambit-stamp", ["prisma/schema.prisma", "package-lock.json"], () => {

@@ -1,0 +1,122 @@
+// Runs this folder's Python tests against the built server. Arguments go to pytest.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { rm } from "node:fs/promises";
+import { createServer } from "node:http";
+import { Cleanup } from "@/lib/server/cleanup";
+import { Cluster } from "@/lib/server/embedded/cluster";
+import { inVenv, root } from "@/scripts/steps.js";
+import { obedient, startModel } from "@/tests/support/model";
+import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
+import { scratchFolder, serveAmbit } from "@/tests/support/process";
+import { startUpstream, tool } from "@/tests/support/upstream";
+
+const cleanup = new Cleanup();
+
+/** With none of this shell's settings, so that no proxy or vendor's key can reach a client. */
+async function python(program, args, env = {}) {
+  const child = spawn(inVenv("interop", program), args, {
+    cwd: root,
+    stdio: "inherit",
+    env: { PATH: process.env.PATH, AGNO_TELEMETRY: "false", ...env },
+  });
+  const [code] = await once(child, "exit");
+  if (code !== 0) process.exitCode = 1;
+}
+
+/** It refuses the message `fail`. To `stall` it says one word, and then nothing until Ambit hangs up. */
+function script(request) {
+  if (request.message === "fail") return { status: 404, text: "No such model" };
+  if (request.message !== "stall") return obedient(request);
+  async function* pieces() {
+    yield "Half ";
+    await request.closed;
+  }
+  return { pieces: pieces() };
+}
+
+async function startAmbit() {
+  const dir = await scratchFolder();
+  cleanup.add(() => rm(dir, { recursive: true }));
+  const cluster = new Cluster(dir, "interop");
+  cleanup.add(() => cluster.stop());
+  await cluster.start();
+  const email = "owner@example.com";
+  const server = await serveAmbit({
+    DATABASE_URL: await cluster.url(),
+    AMBIT_SECRET: crypto.randomUUID(),
+    AMBIT_INIT_EMAIL: email,
+    AMBIT_INIT_PASSWORD: PASSWORD,
+  });
+  cleanup.add(server.stop);
+  return logIn(server.url, email);
+}
+
+async function newOrg(operator, model, upstream) {
+  const org = await TestOrg.create(operator);
+  const add = (path, body) => org.owner.must("POST", path, body);
+  const step = (id, agent_id) => ({ id, label: id, node_type: "agent", agent_id });
+  const workflow = (id, name, first, second) => {
+    const edges = [{ source_node_id: first.id, target_node_id: second.id }];
+    return add("/workflows", { id, name, graph: { nodes: [first, second], edges } });
+  };
+  await add("/admin/llm", { name: "local", kind: "open-ai", url: model.url, model: "small" });
+  await add("/admin/mcp/servers", { name: "books", url: upstream.url });
+  await add("/admin/agents", { name: "worker", allowed_tools: ["*"], approval_required_tools: ["pay"] });
+  await org.agent("editor", { name: "Editor", description: "Edits drafts", instructions: "Edited" });
+  await add("/teams", { id: "desk", name: "Desk", members: ["worker", "editor"] });
+  await workflow("pipeline", "Pipeline", step("work", "worker"), step("edit", "editor"));
+  const approval = { id: "sign-off", label: "sign-off", node_type: "approval", config: { prompt: "Go ahead?" } };
+  await workflow("reviewed", "Reviewed", approval, step("work", "worker"));
+
+  const issuer = await org.issuer();
+  const endUser = (sub) => issuer.sign({ sub, scopes: ["agents:run", "sessions:read", "sessions:delete"] });
+  return {
+    id: org.id,
+    url: operator.url,
+    userKey: (await org.userKey()).secret,
+    headers: {
+      owner: org.owner.headers,
+      admin: (await org.key(["agent_os:admin"], { agent: "client" })).headers,
+      reader: (await org.key(["agents:editor:read"], { agent: "client" })).headers,
+      runner: (await org.key(["agents:run"], { agent: "client" })).headers,
+      "user-1": (await endUser("user-1")).headers,
+      "user-2": (await endUser("user-2")).headers,
+    },
+  };
+}
+
+/** Where the tests get their org, and learn what has reached the model and the MCP server. */
+async function startFixtures(operator) {
+  const model = await startModel(script);
+  cleanup.add(model.close);
+  const upstream = await startUpstream({ read: tool("Reads"), pay: tool("Pays") });
+  cleanup.add(upstream.close);
+  const routes = {
+    "POST /org": () => newOrg(operator, model, upstream),
+    "POST /forget": () => (model.requests.length = upstream.calls.length = 0),
+    "GET /model-requests": () => model.requests,
+    "GET /tool-calls": () => upstream.calls,
+  };
+  const http = createServer(async (req, res) => {
+    try {
+      res.end(JSON.stringify(await routes[`${req.method} ${req.url}`]()));
+    } catch (error) {
+      res.writeHead(500).end(String(error));
+    }
+  }).listen(0, "127.0.0.1");
+  await once(http, "listening");
+  cleanup.add(() => http.close());
+  return `http://127.0.0.1:${http.address().port}`;
+}
+
+process.once("SIGINT", () => void cleanup.run().finally(() => process.exit(130)));
+try {
+  const ruff = ["--quiet", "--no-cache", "--config", "interop/ruff.toml", "."];
+  await python("ruff", ["check", ...ruff]);
+  await python("ruff", ["format", "--check", ...ruff]);
+  const FIXTURES_URL = await startFixtures(await startAmbit());
+  await python("python", ["-m", "pytest", "interop", ...process.argv.slice(2)], { FIXTURES_URL });
+} finally {
+  await cleanup.run();
+}

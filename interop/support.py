@@ -1,0 +1,85 @@
+import json
+import os
+from functools import partial
+
+import httpx
+from agno.client import AgentOSClient
+
+http = httpx.Client(timeout=30)
+
+called_methods = set()
+
+
+def request(method, url, **options):
+    reply = http.request(method, url, **options)
+    assert reply.is_success, reply.text
+    return reply.json() if reply.content else None
+
+
+def fixtures(method, path):
+    return request(method, os.environ["FIXTURES_URL"] + path)
+
+
+class Caller:
+    """Agno's client takes no credential when it is made, so this adds the headers to each call."""
+
+    def __init__(self, url, headers):
+        self._client = AgentOSClient(base_url=url, timeout=30)
+        self._headers = headers
+
+    def __getattr__(self, name):
+        called_methods.add(name)
+        return partial(getattr(self._client, name), headers=self._headers)
+
+
+class Org:
+    """A new org, as clients.test.ts fills it."""
+
+    def __init__(self):
+        made = fixtures("POST", "/org")
+        self.id, self.url, self.user_key, self.headers = made["id"], made["url"], made["userKey"], made["headers"]
+
+    def reset(self):
+        """Deleting a session also cancels its runs and withdraws their approvals."""
+        for session in self.rest("GET", "/sessions")["data"]:
+            self.rest("DELETE", f"/sessions/{session['session_id']}")
+        fixtures("POST", "/forget")
+
+    def client(self, who):
+        return Caller(self.url, self.headers[who])
+
+    def rest(self, method, path, body=None):
+        return request(method, self.url + path, json=body, headers=self.headers["owner"])
+
+    def decide(self, status, note=None):
+        """Resolves the one pending approval, and returns it."""
+        [approval] = self.rest("GET", "/approvals?status=pending")["data"]
+        verdict = {"status": status, "resolution_data": {"note": note}}
+        return self.rest("POST", f"/approvals/{approval['id']}/resolve", verdict)
+
+    def tool_calls(self):
+        return [(one["name"], one["arguments"]) for one in fixtures("GET", "/tool-calls")]
+
+    def model_requests(self):
+        return fixtures("GET", "/model-requests")
+
+
+def call(tool, **arguments):
+    """A message that makes the scripted model call a tool."""
+    return f"call {tool} {json.dumps(arguments)}"
+
+
+def delegate(member, task):
+    return call("delegate_task_to_member", member_id=member, task=task)
+
+
+async def collect(stream):
+    return [event async for event in stream]
+
+
+def named(events, name):
+    return [event for event in events if event.event == name]
+
+
+def text_of(events, name="RunContent"):
+    return "".join(event.content for event in named(events, name))
