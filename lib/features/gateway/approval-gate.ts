@@ -16,15 +16,20 @@ import { loadToolbox, type ServedTool } from "./toolbox";
 export const identityOf = ({ server, upstreamName, digest }: ServedTool) =>
   JSON.stringify([server.id, server.url, upstreamName, digest]);
 
+/** To follow a sentence that names the approver. */
+export function noteIn(resolutionData: Approval["resolutionData"]): string {
+  const note = (resolutionData as { note?: unknown } | null)?.note;
+  return typeof note === "string" && note ? ` Their note: ${note}` : "";
+}
+
 export function notRun(
   approval: Pick<Approval, "id" | "toolName" | "resolvedBy" | "resolutionData">,
   status: Exclude<Status, "approved"> | "spent",
 ): ToolError {
   const { id, toolName, resolvedBy, resolutionData } = approval;
-  const note = (resolutionData as { note?: unknown } | null)?.note;
   const why = {
     pending: `${toolName} needs a person's approval, and approval ${id} is still pending. The call has not run. Send exactly the same call again later to pick up the verdict.`,
-    rejected: `Approval ${id} was rejected by ${resolvedBy ?? "an approver"}, so ${toolName} did not run.${typeof note === "string" && note ? ` Their note: ${note}` : ""}`,
+    rejected: `Approval ${id} was rejected by ${resolvedBy ?? "an approver"}, so ${toolName} did not run.${noteIn(resolutionData)}`,
     expired: `Approval ${id} has expired, so ${toolName} did not run. Sending the call again asks for a new one.`,
     cancelled: `Approval ${id} was withdrawn, so ${toolName} did not run.`,
     spent: `Approval ${id} was used by another copy of this call, so this one did not run.`,

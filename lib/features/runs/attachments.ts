@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { z } from "zod";
 import { Line, Text } from "@/lib/http/fields";
 import type { Upload } from "@/lib/http/form";
@@ -61,15 +62,18 @@ export const AttachmentFields = z
 
 function fromMedia(field: string, { content, mime_type, filename, name }: z.output<typeof Media>[number]): Attachment {
   if (!content) throw invalid(field, "must hold each file's content: Ambit reads no URL or path");
-  // A file's content is base64, unless it was given as text.
-  const isBase64 = content.length % 4 === 0 && !/[^A-Za-z\d+/=]/.test(content);
-  const upload = {
-    name: filename ?? name ?? field,
-    mediaType: mime_type ?? "",
-    bytes: Buffer.from(content, isBase64 ? "base64" : "utf8"),
-  };
-  const wasText = isBase64 && upload.mediaType.startsWith("text/") && decodeText(upload.bytes) === undefined;
-  return wasText ? { name: upload.name, text: content } : toAttachment(field, upload);
+  const mediaType = mime_type ?? "";
+  return toAttachment(field, { name: filename ?? name ?? field, mediaType, bytes: bytesOf(content, mediaType) });
+}
+
+/** Agno's client sends base64, except for `text/*` that is UTF-8, and does not say which. `test` could be either. */
+function bytesOf(content: string, mediaType: string): Buffer {
+  if (content.length % 4 !== 0 || /[^A-Za-z\d+/=]/.test(content)) return Buffer.from(content);
+  const decoded = Buffer.from(content, "base64");
+  if (!mediaType.startsWith("text/")) return decoded;
+  const isUtf16 = /^(fffe|feff)/.test(decoded.toString("hex", 0, 2));
+  const isMostlyAscii = decoded.length >= 16 && decoded.filter((byte) => byte < 128).length >= 0.75 * decoded.length;
+  return !isUtf8(decoded) && (isUtf16 || isMostlyAscii) ? decoded : Buffer.from(content);
 }
 
 export function readAttachments({

@@ -1,5 +1,6 @@
 import { bindToOrg } from "@/lib/platform/org-data";
 import { findComponent } from "../components/components";
+import { noteIn } from "../gateway/approval-gate";
 import { canonical } from "../gateway/send";
 import { parseCondition } from "../workflows/condition";
 import { DEFAULT_MAX_VISITS, labelOf, type GraphNode } from "../workflows/graph";
@@ -195,12 +196,12 @@ export class FlowRunner {
       const args = canonical({ input: visit.input, question: node.config.prompt ?? undefined });
       visit.gate = await openGate(execution, `step/${index}`, { agent: undefined, toolName, arguments: args });
     }
-    const { status, spentAt, resolvedBy } = await readVerdict(execution, visit.gate, toolName);
+    const { status, spentAt, resolvedBy, resolutionData } = await readVerdict(execution, visit.gate, toolName);
     if (status === "pending") return undefined;
     // It is found spent only after a crash, and passing a node twice has no effect.
     if (status === "approved" && (spentAt ?? (await passGate(execution, visit.gate, () => undefined))))
       return visit.input;
     const why = status === "rejected" ? `was rejected by ${resolvedBy ?? "an approver"}` : "expired or was withdrawn";
-    throw new Halt(`The approval at the step ${toolName} ${why}.`);
+    throw new Halt(`The approval at the step ${toolName} ${why}.${noteIn(resolutionData)}`);
   }
 }
