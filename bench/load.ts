@@ -2,19 +2,20 @@ import { connect } from "node:net";
 
 export const CONNECTIONS = 64;
 
+function request(method, path, headers, body = "") {
+  const lines = Object.entries({ host: "127.0.0.1", ...headers }).map(([name, value]) => `${name}: ${value}`);
+  return Buffer.from([`${method} ${path} HTTP/1.1`, ...lines, "", body].join("\r\n"));
+}
+
+export const get = (path, headers) => request("GET", path, headers);
+
+/** The body goes as JSON, unless it is a form. */
 export function post(path, headers, body) {
-  const json = JSON.stringify(body);
-  const all = {
-    host: "127.0.0.1",
-    "content-type": "application/json",
-    "content-length": Buffer.byteLength(json),
-    ...headers,
-  };
-  return Buffer.from(
-    [`POST ${path} HTTP/1.1`, ...Object.entries(all).map(([name, value]) => `${name}: ${value}`), "", json].join(
-      "\r\n",
-    ),
-  );
+  const [type, text] =
+    body instanceof URLSearchParams
+      ? ["application/x-www-form-urlencoded", String(body)]
+      : ["application/json", JSON.stringify(body)];
+  return request("POST", path, { "content-type": type, "content-length": Buffer.byteLength(text), ...headers }, text);
 }
 
 /** For JSON with a length, and for anything in chunks. */

@@ -22,6 +22,11 @@ export function reportRatio(label, ratio, target) {
   if (ratio < target) process.exitCode = 1;
 }
 
+export function reportLimit(label, value, limit, unit) {
+  report(label, value, `${unit} (target at most ${limit}: ${value <= limit ? "met" : "MISSED"})`);
+  if (value > limit) process.exitCode = 1;
+}
+
 export async function compare(ambit, peerName, peer, target) {
   const rates = await inTurns({ [peerName]: peer, Ambit: ambit });
   for (const [name, rate] of Object.entries(rates)) report(name, rate, "requests/s");

@@ -4,12 +4,13 @@ import { Cleanup } from "@/lib/server/cleanup";
 import { Cluster } from "@/lib/server/embedded/cluster";
 import { query } from "@/tests/support/postgres";
 import { scratchFolder } from "@/tests/support/process";
+import { benchAgentOs } from "./agentos";
 import { benchAuthorize } from "./authorize";
 import { benchDecision } from "./decision";
 import { benchGateway } from "./gateway";
 import { ROUNDS } from "./measure";
 
-const BENCHES = { decision: benchDecision, authorize: benchAuthorize, gateway: benchGateway };
+const BENCHES = { decision: benchDecision, authorize: benchAuthorize, gateway: benchGateway, agentos: benchAgentOs };
 /** `npm run bench -- gateway` runs one. */
 const wanted = process.argv.slice(2);
 
