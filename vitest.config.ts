@@ -5,6 +5,9 @@ export default defineConfig({
   test: {
     include: ["{lib,components,tests}/**/*.test.ts"],
     globalSetup: "tests/support/postgres.ts",
+    setupFiles: "tests/support/hooks.ts",
+    // Loading the server again for each file would take longer than most files do. Each still has its own database.
+    isolate: false,
     maxWorkers: 2,
     // Generous, so that a busy machine cannot fail a test. Nothing here measures speed.
     testTimeout: 120_000,

@@ -1,6 +1,6 @@
 import { randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 
-interface Cost {
+export interface Cost {
   N: number;
   r: number;
   p: number;
@@ -18,19 +18,23 @@ function derive(password: string, salt: string, cost: Cost): Promise<Buffer> {
   });
 }
 
-export async function hashPassword(password: string): Promise<string> {
-  const salt = randomBytes(16).toString("base64url");
-  const key = await derive(password, salt, COST);
-  return ["scrypt", COST.N, COST.r, COST.p, salt, key.toString("base64url")].join("$");
-}
+export class Passwords {
+  constructor(private readonly cost = COST) {}
 
-/** Takes as long with no stored hash as with one, so that timing does not reveal which accounts exist. */
-export async function verifyPassword(password: string, stored: string | undefined): Promise<boolean> {
-  const [, N, r, p, salt, expected] = stored?.split("$") ?? [];
-  if (salt === undefined || expected === undefined) {
-    await hashPassword(password);
-    return false;
+  async hash(password: string): Promise<string> {
+    const { N, r, p } = this.cost;
+    const salt = randomBytes(16).toString("base64url");
+    return ["scrypt", N, r, p, salt, (await derive(password, salt, this.cost)).toString("base64url")].join("$");
   }
-  const key = await derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });
-  return timingSafeEqual(key, Buffer.from(expected, "base64url"));
+
+  /** Takes as long with no stored hash as with one, so that timing does not reveal which accounts exist. */
+  async verify(password: string, stored: string | undefined): Promise<boolean> {
+    const [, N, r, p, salt, expected] = stored?.split("$") ?? [];
+    if (salt === undefined || expected === undefined) {
+      await this.hash(password);
+      return false;
+    }
+    const key = await derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });
+    return timingSafeEqual(key, Buffer.from(expected, "base64url"));
+  }
 }

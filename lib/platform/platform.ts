@@ -3,6 +3,7 @@ import type { Clock } from "./clock";
 import type { Config } from "./config";
 import { openDatabase, type Database } from "./database";
 import { Outbound, type Resolver } from "./outbound";
+import { Passwords, type Cost } from "./passwords";
 import { Secrets } from "./secrets";
 
 /** What the rest of Ambit takes from the outside world. It is passed around, never imported as a singleton. */
@@ -11,6 +12,7 @@ export interface Platform extends Database {
   readonly clock: Clock;
   readonly log: Logger;
   readonly secrets: Secrets;
+  readonly passwords: Passwords;
   readonly outbound: Outbound;
   /** Work to do at shutdown, while the database and the way out are still open. */
   readonly closers: (() => unknown)[];
@@ -35,6 +37,7 @@ export interface Storage {
 export interface PlatformOverrides {
   readonly clock?: Clock;
   readonly resolver?: Resolver;
+  readonly passwordCost?: Cost;
 }
 
 export function openPlatform(config: Config, storage: Storage, overrides: PlatformOverrides = {}): Platform {
@@ -49,6 +52,7 @@ export function openPlatform(config: Config, storage: Storage, overrides: Platfo
     clock: overrides.clock ?? Date.now,
     log,
     secrets: new Secrets(storage.secret),
+    passwords: new Passwords(overrides.passwordCost),
     outbound,
     closers,
     async close() {

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { afterAll, afterEach, inject } from "vitest";
+import { inject } from "vitest";
 import { NodeRequest, serveNode } from "@/lib/http/node-mount";
 import { readConfig } from "@/lib/platform/config";
 import { openApp } from "@/lib/server/app";
@@ -15,15 +15,14 @@ export const OPERATOR = "operator@example.com";
 export const SECRET = "the secret of the test servers";
 
 export const cleanup = new Cleanup();
-afterAll(() => cleanup.run());
 
 const START = Date.now();
 let now = START;
-afterEach(() => void (now = START));
 
 /** Stands still unless a test moves it, and goes back after each test. */
 export const clock = {
   now: () => now,
+  reset: () => void (now = START),
   advance: (seconds) => void (now += seconds * 1000),
   in: (seconds) => new Date(now + seconds * 1000).toISOString(),
 };
@@ -47,7 +46,8 @@ export async function startReplica(databaseUrl, { env = {}, resolver = undefined
     ROOT,
     config,
     { databaseUrl, secret: env.AMBIT_SECRET ?? SECRET },
-    { clock: clock.now, resolver },
+    // Tests make hundreds of accounts. The built server, in the command and browser tests, hashes at full cost.
+    { clock: clock.now, resolver, passwordCost: { N: 1024, r: 8, p: 1 } },
   );
   own.add(() => app.close());
   listening.open((req, res) => void serveNode(app.handler, new NodeRequest(req, res, config.trustedProxies), res));

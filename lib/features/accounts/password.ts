@@ -3,7 +3,6 @@ import { lockedOrg } from "@/lib/guard/org";
 import type { Actor, SignedInPerson } from "@/lib/guard/principal";
 import { invalid } from "@/lib/platform/api-error";
 import type { User } from "@/lib/platform/generated/client";
-import { hashPassword, verifyPassword } from "@/lib/platform/passwords";
 import type { Platform } from "@/lib/platform/platform";
 import { randomToken } from "@/lib/platform/secrets";
 import { changeAccount } from "./change-account";
@@ -20,7 +19,7 @@ export async function changePassword(
 ): Promise<void> {
   const user = await platform.prisma.user.findUniqueOrThrow({ where: { id: member.userId } });
   await throttled(platform, { address: signInId, email: user.email }, async () => {
-    if (!(await verifyPassword(currentPassword, user.passwordHash))) throw wrongPassword();
+    if (!(await platform.passwords.verify(currentPassword, user.passwordHash))) throw wrongPassword();
   });
   await setPassword(platform, user, newPassword, signInId);
 }
@@ -36,7 +35,7 @@ export async function resetPassword(platform: Platform, email: string): Promise<
 
 /** Ends every sign-in but the one that asked for the change, if one did. */
 async function setPassword(platform: Platform, user: User, password: string, askedBy?: string): Promise<void> {
-  const passwordHash = await hashPassword(password);
+  const passwordHash = await platform.passwords.hash(password);
   await changeAccount(platform, user.id, async (tx, memberships) => {
     // A change must not undo a reset that landed while the old password was being checked.
     const unchanged = askedBy ? { passwordHash: user.passwordHash } : {};

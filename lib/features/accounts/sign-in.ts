@@ -2,7 +2,6 @@ import type { z } from "zod";
 import { unauthorized } from "@/lib/platform/api-error";
 import { DAY } from "@/lib/platform/clock";
 import type { SignIn } from "@/lib/platform/generated/client";
-import { verifyPassword } from "@/lib/platform/passwords";
 import type { Platform } from "@/lib/platform/platform";
 import { changeAccount } from "./change-account";
 import type { Credentials } from "./schemas";
@@ -19,7 +18,7 @@ export function signIn(
   const wrong = () => unauthorized("The email or the password is wrong.");
   return throttled(platform, { address, email }, async () => {
     const user = await platform.prisma.user.findUnique({ where: { email, memberships: { some: {} } } });
-    if (!(await verifyPassword(password, user?.passwordHash)) || !user) throw wrong();
+    if (!(await platform.passwords.verify(password, user?.passwordHash)) || !user) throw wrong();
 
     return platform.prisma.$transaction(async (tx) => {
       // The password may have been reset while it was being checked, and the reset must end this sign-in too.

@@ -21,6 +21,7 @@ test("an agent is created, patched and deleted, and is the same agent in every A
     allowed_tools: ["search"],
     approval_required_tools: [],
     history_limit: null,
+    max_steps: null,
     group_id: null,
     capability_role: null,
     permissions_version: 1,

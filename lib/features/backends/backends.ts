@@ -28,7 +28,7 @@ export function backendsOf(platform: Platform, orgId: string, epoch: string): Pr
   return cache(platform).get(orgId, epoch, () => listBackends(bindToOrg(platform.prisma, orgId)));
 }
 
-/** The backend that something which names `name` runs on, or a sentence on what to configure. */
+/** The backend that something which names `name` runs on, or what to configure. The console links "under Backends". */
 export function chooseBackend(backends: readonly Backend[], name: string | null): Backend | string {
   const chatting = backends.filter(({ capabilities }) => capabilities.includes("chat"));
   const chosen =

@@ -42,7 +42,12 @@ async function inventory(org: Org) {
   const used = [...agents, ...teams].flatMap(({ model }) =>
     model?.id && model.provider ? { id: model.id, provider: model.provider } : [],
   );
-  const models = [...backends.map(({ name, model }) => ({ id: model, provider: name })), ...used];
+  const models = [
+    ...backends
+      .filter(({ capabilities }) => capabilities.includes("chat"))
+      .map(({ name, model }) => ({ id: model, provider: name })),
+    ...used,
+  ];
   return {
     agents,
     teams,

@@ -7,7 +7,6 @@ import { forbidden } from "@/lib/guard/refusal";
 import { ApiError, invalid, unauthorized } from "@/lib/platform/api-error";
 import { isUniqueViolation, type Db } from "@/lib/platform/database";
 import type { Invitation } from "@/lib/platform/generated/client";
-import { hashPassword, verifyPassword } from "@/lib/platform/passwords";
 import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { decide } from "@/lib/scopes/decide";
@@ -79,14 +78,14 @@ async function proveOrPrepareAccount(
   const user = await platform.prisma.user.findUnique({ where: { email } });
   if (user) {
     return throttled(platform, { address, email }, async () => {
-      if (await verifyPassword(password, user.passwordHash)) return user;
+      if (await platform.passwords.verify(password, user.passwordHash)) return user;
       throw unauthorized(`${email} already has an account, and this is not its password.`);
     });
   }
   const [weakness] = NewPassword.safeParse(password).error?.issues ?? [];
   if (weakness) throw invalid("password", weakness.message);
   if (name === undefined) throw invalid("name", "is required");
-  return { email, name, passwordHash: await hashPassword(password) };
+  return { email, name, passwordHash: await platform.passwords.hash(password) };
 }
 
 /** An invitation is a grant that takes effect later, so it does not outlive the inviter's right to make it. */

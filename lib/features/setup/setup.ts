@@ -3,7 +3,6 @@ import { unauthorized } from "@/lib/platform/api-error";
 import { DAY } from "@/lib/platform/clock";
 import type { Db } from "@/lib/platform/database";
 import type { Org } from "@/lib/platform/generated/client";
-import { hashPassword } from "@/lib/platform/passwords";
 import type { Platform } from "@/lib/platform/platform";
 import { randomToken, sha256 } from "@/lib/platform/secrets";
 import { Email, NewPassword, PersonName } from "../accounts/schemas";
@@ -36,7 +35,7 @@ export async function createFirstOwner(
   platform: Platform,
   { orgName, name, email, password }: FirstOwner,
 ): Promise<Org | undefined> {
-  const passwordHash = await hashPassword(password);
+  const passwordHash = await platform.passwords.hash(password);
   return platform.prisma.$transaction(async (tx) => {
     await tx.$executeRaw`LOCK TABLE setup_tokens IN EXCLUSIVE MODE`;
     if (!(await needsSetup(tx))) return undefined;
