@@ -1,22 +1,38 @@
 import { toast } from "sonner";
 import { call, type Item } from "../api/client";
+import { useSession } from "../shell/session";
 import { FormDialog } from "../ui/dialog";
-import { AreaField, TextField, type Values } from "../ui/form";
+import { SelectField, type Values } from "../ui/form";
+import { DraftCheck, saveDraft, wantsDraft } from "../versions/draft";
+import { CaptionFields, captionOf } from "./caption-fields";
+import { VoiceFields, voiceOf } from "./voice-fields";
 
 export type Agent = Item<"GET /agents">;
 
-export function AgentDialog({ agent, onClose }: { agent?: Agent; onClose: () => void }) {
-  async function save({ text, optional }: Values) {
-    const body = {
-      name: optional("name"),
-      description: optional("description"),
-      instructions: optional("instructions"),
-      backend: optional("backend"),
-      model: optional("model"),
-    };
-    if (agent) await call("PATCH /agents/:id", { params: { id: agent.id }, body });
-    else await call("POST /agents", { body: { ...body, id: text("id") } });
-    toast(agent ? "Agent saved." : "Agent added.");
+const REACTIONS = { notify: "Go on with the new tools", abort: "Stop the run" };
+
+interface Props {
+  agent?: Agent;
+  /** Missing for a member without agent:inspect. */
+  admin?: Item<"GET /v1/agents/:id"> | undefined;
+  onClose: () => void;
+}
+
+export function AgentDialog({ agent, admin, onClose }: Props) {
+  const { lacks } = useSession();
+  const cannotReact = lacks("agent:manage") ?? (agent && lacks("agent:inspect"));
+  const reaction = admin?.on_permission_change ?? "notify";
+
+  async function save(values: Values) {
+    const id = agent?.id ?? values.text("id");
+    const [caption, voice, isDraft] = [captionOf(values), voiceOf(values), wantsDraft(values)];
+    if (agent) await call("PATCH /agents/:id", { params: { id }, body: { ...caption, ...(!isDraft && voice) } });
+    else await call("POST /agents", { body: { ...caption, ...voice, id } });
+    const chosen = values.optional("on_permission_change") as typeof reaction | null;
+    if (chosen && chosen !== reaction)
+      await call("PATCH /admin/agents/:id", { params: { id }, body: { on_permission_change: chosen } });
+    if (isDraft) await saveDraft({ type: "agent", id }, voice);
+    else toast(agent ? "Agent saved." : "Agent added.");
     onClose();
   }
 
@@ -30,45 +46,17 @@ export function AgentDialog({ agent, onClose }: { agent?: Agent; onClose: () => 
       onSubmit={save}
       onClose={onClose}
     >
-      {!agent && (
-        <TextField
-          name="id"
-          label="Id"
-          placeholder="web"
-          hint="Used in URLs and scopes, and fixed for life. Letters, digits, _, - and ."
-          mono
-          required
-        />
-      )}
-      <TextField
-        name="name"
-        label="Display name"
-        placeholder="Optional"
-        defaultValue={agent?.name === agent?.id ? "" : agent?.name}
+      <CaptionFields current={agent} exampleId="web" />
+      <VoiceFields current={agent} />
+      <SelectField
+        name="on_permission_change"
+        label="If its tools change during a run"
+        hint={cannotReact}
+        disabled={cannotReact !== undefined}
+        options={agent && !admin ? { "": "Not shown" } : REACTIONS}
+        defaultValue={reaction}
       />
-      <AreaField
-        name="description"
-        label="Description"
-        placeholder="Optional"
-        rows={2}
-        defaultValue={agent?.description ?? ""}
-      />
-      <AreaField
-        name="instructions"
-        label="Instructions"
-        placeholder="Optional"
-        defaultValue={agent?.system_message?.instructions}
-      />
-      <div className="grid gap-4 sm:grid-cols-2">
-        <TextField
-          name="backend"
-          label="Backend"
-          placeholder="Optional"
-          mono
-          defaultValue={agent?.model?.provider ?? ""}
-        />
-        <TextField name="model" label="Model" placeholder="Optional" mono defaultValue={agent?.model?.model ?? ""} />
-      </div>
+      {agent && <DraftCheck />}
     </FormDialog>
   );
 }

@@ -3,6 +3,7 @@
 import { useParams, useRouter } from "next/navigation";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
+import { PlaygroundLink } from "../playground/playground-link";
 import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
@@ -11,16 +12,15 @@ import { Facts, Page, Pending, Section } from "../ui/page";
 import { Tabs } from "../ui/tabs";
 import { Time } from "../ui/time";
 import { useUrlDialog } from "../ui/use-url-state";
+import { VersionHistory } from "../versions/version-history";
 import { AgentDialog } from "./agent-dialog";
 import { ExposureSection } from "./exposure-section";
 import { KeysTab } from "./keys-tab";
+import { modelFacts } from "./model-facts";
 import { RevokeButton } from "./revoke-button";
 import { ToolsTab } from "./tools-tab";
 
 const BACK = { href: "/console/agents", label: "Agents" };
-
-const orUnset = (text: string | null | undefined) =>
-  text ? <code>{text}</code> : <span className="text-muted">Not set</span>;
 
 export function AgentPage() {
   const router = useRouter();
@@ -37,9 +37,8 @@ export function AgentPage() {
     );
   }
 
-  const { id } = agent;
+  const { id, revoked } = agent;
   const admin = inspection.data;
-  const revoked = admin?.revoked ?? false;
   return (
     <Page
       title={agent.name}
@@ -63,6 +62,7 @@ export function AgentPage() {
           <Button blocked={lacks(`agents:${id}:write`)} onClick={editing.open}>
             Edit
           </Button>
+          <PlaygroundLink target={{ type: "agent", id }} />
         </>
       }
     >
@@ -76,8 +76,7 @@ export function AgentPage() {
       <Facts
         facts={{
           Id: <code>{id}</code>,
-          Backend: orUnset(agent.model?.provider),
-          Model: orUnset(agent.model?.model),
+          ...modelFacts(agent),
           Added: <Time at={agent.metadata.created_at} />,
           ...(admin && { "Permissions version": admin.permissions_version }),
         }}
@@ -98,9 +97,10 @@ export function AgentPage() {
               <ExposureSection uuid={agent.metadata.uuid} admin={admin} />
             </>,
           ],
+          versions: ["Versions", <VersionHistory target={{ type: "agent", id }} current={agent.current_version} />],
         }}
       />
-      {editing.isOpen && <AgentDialog agent={agent} onClose={editing.close} />}
+      {editing.isOpen && <AgentDialog agent={agent} admin={admin} onClose={editing.close} />}
     </Page>
   );
 }

@@ -16,8 +16,6 @@ import { AgentDialog } from "./agent-dialog";
 export function AgentsPage() {
   const { lacks } = useSession();
   const { data, error } = useApi("GET /agents");
-  const { data: inspected } = useApi("GET /v1/agents", {}, { enabled: !lacks("agent:inspect") });
-  const revoked = new Set(inspected?.filter((agent) => agent.revoked).map(({ name }) => name));
   const search = useSearch();
   const adding = useUrlDialog("agent");
   return (
@@ -42,12 +40,12 @@ export function AgentsPage() {
           </Empty>
         }
         columns={{
-          Agent: ({ id, name, description }) => (
+          Agent: ({ id, name, description, revoked }) => (
             <Stacked under={description}>
               <Link href={`/console/agents/${id}`} className="link">
                 {name}
               </Link>{" "}
-              {revoked.has(id) && <Badge tone="bad">Revoked</Badge>}
+              {revoked && <Badge tone="bad">Revoked</Badge>}
             </Stacked>
           ),
           Id: ({ id }) => <code>{id}</code>,

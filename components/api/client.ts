@@ -13,7 +13,11 @@ export type Args<Id extends RouteId> = Partial<Pick<Api[Id], "params" | "query" 
 };
 
 /** The console has no back door: this is the public API, with the session cookie as the credential. */
-export async function call<Id extends RouteId>(id: Id, args: Args<Id> = {}): Promise<Reply<Id>> {
+export async function request<Id extends RouteId>(
+  id: Id,
+  args: Args<Id>,
+  { form, signal }: { form?: FormData; signal?: AbortSignal } = {},
+): Promise<Response> {
   const {
     params = {},
     query = {},
@@ -37,10 +41,16 @@ export async function call<Id extends RouteId>(id: Id, args: Args<Id> = {}): Pro
   const response = await fetch(search.size > 0 ? `${path}?${search}` : path, {
     method,
     headers,
-    body: JSON.stringify(body),
+    body: form ?? JSON.stringify(body),
+    signal,
   }).catch(() => {
     throw new ApiFailure(0, "The server could not be reached. Check your connection and try again.");
   });
   if (!response.ok) throw await ApiFailure.from(response);
+  return response;
+}
+
+export async function call<Id extends RouteId>(id: Id, args: Args<Id> = {}): Promise<Reply<Id>> {
+  const response = await request(id, args);
   return (response.status === 204 ? undefined : await response.json()) as Reply<Id>;
 }

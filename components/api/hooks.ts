@@ -7,7 +7,7 @@ interface Options {
   live?: boolean;
 }
 
-const LIVE_MS = 3000;
+export const LIVE_MS = 3000;
 
 export function useApi<Id extends RouteId>(id: Id, args: Args<Id> = {}, { enabled, live }: Options = {}) {
   return useQuery({ queryKey: [id, args], queryFn: () => call(id, args), enabled, refetchInterval: live && LIVE_MS });
@@ -44,4 +44,26 @@ export function usePages<Id extends PagedId>(
     error: result.error,
     loadMore: result.hasNextPage ? () => void result.fetchNextPage() : undefined,
   };
+}
+
+type NumberedId = { [Id in RouteId]: Reply<Id> extends { meta: { total_pages: number } } ? Id : never }[RouteId];
+
+export function useNumberedPages<Id extends NumberedId>(
+  id: Id,
+  query: Args<Id>["query"],
+  keyOf: (row: Item<Id>) => string,
+): Rows<Item<Id>> {
+  const { data, error, hasNextPage, fetchNextPage } = useInfiniteQuery({
+    queryKey: [id, "pages", query],
+    queryFn: async ({ pageParam: page }) => {
+      const reply = await call(id, { query: { ...query, page, limit: 50 } });
+      return reply as unknown as { data: Item<Id>[]; meta: { page: number; total_pages: number } };
+    },
+    initialPageParam: 1,
+    getNextPageParam: ({ meta }) => (meta.page < meta.total_pages ? meta.page + 1 : undefined),
+    placeholderData: keepPreviousData,
+  });
+  // Pages are numbered, so an arrival between two of them repeats a row.
+  const byKey = data && new Map(data.pages.flatMap((page) => page.data).map((row) => [keyOf(row), row]));
+  return { rows: byKey && [...byKey.values()], error, loadMore: hasNextPage ? () => void fetchNextPage() : undefined };
 }

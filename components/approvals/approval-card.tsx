@@ -3,21 +3,34 @@ import { ACTOR_KINDS } from "../audit/actor";
 import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
 import { hasUnseen, Literal } from "../ui/literal";
-import { EpochTime, noteOf, Status, Use, type Approval } from "./approval";
+import { EpochTime, isFromRun, isNode, noteOf, Status, Use, type Approval } from "./approval";
 import { Decision } from "./decision";
 
 /** Longer arguments are decided on their own page, so that nothing is approved from an excerpt. */
 const MAX_LISTED_LENGTH = 2000;
 
-export function ApprovalCard({ approval, inList }: { approval: Approval; inList?: boolean }) {
-  const { me } = useSession();
-  const { id, status, source_name: agent, tool_name: tool, context } = approval;
+interface Props {
+  approval: Approval;
+  inList?: boolean;
+  /** Shown inside the run that waits for it, which goes on by itself. */
+  inRun?: boolean;
+}
+
+export function ApprovalCard({ approval, inList, inRun }: Props) {
+  const { me, lacks } = useSession();
+  const { id, status, source_type: sourceType, source_name: source, tool_name: tool, context } = approval;
+  const agent = approval.agent_id ?? source;
   const href = `/console/approvals/${id}?org=${me.org.id}`;
-  const args = JSON.stringify(approval.tool_args, null, 2);
+  const { input, question } = approval.tool_args;
+  const args = isNode(approval) && typeof input === "string" ? input : JSON.stringify(approval.tool_args, null, 2);
+  const run = `a run of the ${sourceType} ${source}`;
   const isPending = status === "pending";
   const title = (
     <>
-      {agent} <span className="font-normal text-muted">{isPending ? "asks" : "asked"} to call</span>{" "}
+      {agent}{" "}
+      <span className="font-normal text-muted">
+        {isPending ? "asks" : "asked"} to {isNode(approval) ? "pass" : "call"}
+      </span>{" "}
       <code className="text-sm">{tool}</code>
     </>
   );
@@ -36,6 +49,19 @@ export function ApprovalCard({ approval, inList }: { approval: Approval; inList?
         </h2>
         <p className="text-xs text-muted">
           {ACTOR_KINDS[context.caller.type]} {context.caller.name} · <EpochTime at={approval.created_at} />
+          {isFromRun(approval) && !inRun && (
+            <>
+              {" "}
+              · in{" "}
+              {lacks("sessions:read") ? (
+                run
+              ) : (
+                <Link href={`/console/sessions/${encodeURIComponent(approval.session_id)}`} className="underline">
+                  {run}
+                </Link>
+              )}
+            </>
+          )}
           {isPending && (
             <>
               {" "}
@@ -44,13 +70,22 @@ export function ApprovalCard({ approval, inList }: { approval: Approval; inList?
           )}
         </p>
       </div>
+      {isNode(approval) && typeof question === "string" && (
+        <p className="wrap-anywhere whitespace-pre-wrap">
+          <Literal text={question} />
+        </p>
+      )}
       {inList && args.length > MAX_LISTED_LENGTH ? (
         <Link href={href} className="link text-accent">
           Read its {args.length.toLocaleString()} characters of arguments, and decide
         </Link>
       ) : (
         <>
-          <div role="group" aria-label="Arguments" className="rounded-md border bg-canvas p-3">
+          <div
+            role="group"
+            aria-label={isNode(approval) ? "Input" : "Arguments"}
+            className="rounded-md border bg-canvas p-3"
+          >
             <pre className="wrap-anywhere whitespace-pre-wrap">
               <Literal text={args} />
             </pre>
@@ -61,6 +96,9 @@ export function ApprovalCard({ approval, inList }: { approval: Approval; inList?
             </Notice>
           )}
           {isPending ? <Decision approval={approval} /> : <Outcome approval={approval} />}
+          {isPending && isFromRun(approval) && !inRun && (
+            <p className="text-xs text-muted">Deciding does not restart the run. Its caller continues it.</p>
+          )}
         </>
       )}
     </article>

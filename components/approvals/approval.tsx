@@ -25,8 +25,15 @@ export function noteOf({ resolution_data: data }: Approval): string | undefined 
   return typeof data?.note === "string" ? data.note : undefined;
 }
 
+/** A workflow's approval node, whose label stands where a tool's name would. */
+export const isNode = (approval: Approval) => approval.source_type === "workflow" && approval.agent_id === null;
+
+/** A call at the gateway belongs to no run, and has its own id in that place. */
+export const isFromRun = ({ id, run_id: runId }: Approval) => runId !== id;
+
 /** Whether an approved call went ahead. */
-export function Use({ approval: { status, context, resolved_by: approver } }: { approval: Approval }) {
+export function Use({ approval }: { approval: Approval }) {
+  const { status, context, resolved_by: approver } = approval;
   if (context.spent_at !== null) {
     return (
       <>
@@ -34,6 +41,8 @@ export function Use({ approval: { status, context, resolved_by: approver } }: { 
       </>
     );
   }
-  if (status === "approved") return "Not used yet";
-  return status === "expired" && approver ? "Approved, but not used in time" : "The call did not run";
+  if (status === "approved")
+    return approval.run_status === "PAUSED" ? "Waits for its caller to continue the run" : "Not used yet";
+  if (status === "expired" && approver) return "Approved, but not used in time";
+  return isNode(approval) ? "The workflow went no further" : "The call did not run";
 }

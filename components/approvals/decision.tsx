@@ -37,7 +37,7 @@ export function Decision({ approval: { id, tool_name: tool, context } }: { appro
   return (
     <>
       {cannotApprove && <Notice>{cannotApprove}</Notice>}
-      <div className="grid items-end gap-3 sm:grid-cols-[minmax(0,1fr)_auto]">
+      <div className="flex flex-wrap items-end justify-end gap-3 *:first:grow *:first:basis-72">
         <TextField
           name="note"
           label="Note"
@@ -47,7 +47,7 @@ export function Decision({ approval: { id, tool_name: tool, context } }: { appro
           value={note}
           onChange={({ target }) => setNote(target.value)}
         />
-        <div aria-busy={decision.isPending} className="flex gap-2 aria-busy:opacity-60">
+        <div aria-busy={decision.isPending} className="flex gap-2 max-sm:w-full aria-busy:opacity-60">
           <Button variant="danger" className={THUMB_SIZED} blocked={cannotDecide} onClick={decide("rejected")}>
             <X /> Reject
           </Button>

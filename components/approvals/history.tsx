@@ -1,34 +1,18 @@
-import { keepPreviousData, useInfiniteQuery } from "@tanstack/react-query";
 import { History as HistoryIcon } from "lucide-react";
 import Link from "next/link";
-import { call } from "../api/client";
-import type { Rows } from "../api/hooks";
+import { useNumberedPages } from "../api/hooks";
 import { Empty } from "../ui/page";
 import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
 import { useUrlState } from "../ui/use-url-state";
-import { EpochTime, noteOf, Status, STATUSES, Use, type Approval } from "./approval";
+import { EpochTime, noteOf, Status, STATUSES, Use } from "./approval";
 
 const DECIDED = ["approved", "rejected", "expired", "cancelled"] as const;
-
-function useDecided(status: Approval["status"] | undefined, q: string): Rows<Approval> {
-  const { data, error, hasNextPage, fetchNextPage } = useInfiniteQuery({
-    queryKey: ["GET /approvals", "pages", status, q],
-    queryFn: ({ pageParam: page }) =>
-      call("GET /approvals", { query: { decided: "true", status, q, page, limit: 50 } }),
-    initialPageParam: 1,
-    getNextPageParam: ({ meta }) => (meta.page < meta.total_pages ? meta.page + 1 : undefined),
-    placeholderData: keepPreviousData,
-  });
-  // Pages are numbered, so a verdict between two of them repeats a row.
-  const byId = data && new Map(data.pages.flatMap((page) => page.data).map((row) => [row.id, row]));
-  return { rows: byId && [...byId.values()], error, loadMore: hasNextPage ? () => void fetchNextPage() : undefined };
-}
 
 export function History() {
   const [wanted] = useUrlState("status");
   const status = DECIDED.find((known) => known === wanted);
-  const decided = useDecided(status, useSearch());
+  const decided = useNumberedPages("GET /approvals", { decided: "true", status, q: useSearch() }, ({ id }) => id);
   return (
     <>
       <Toolbar>

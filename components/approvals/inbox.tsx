@@ -11,10 +11,11 @@ const STEP = 20;
 
 export function Inbox() {
   const q = useSearch();
-  const { data, error } = useApi("GET /approvals", { query: { status: "pending", limit: 1000, q } }, { live: true });
-  const [shown, setShown] = useState(STEP);
   // Oldest first, so that an arrival never pushes another call under the approver's finger.
-  const waiting = data?.data.toReversed();
+  const query = { status: "pending", sort_order: "asc", limit: 1000, q } as const;
+  const { data, error } = useApi("GET /approvals", { query }, { live: true });
+  const [shown, setShown] = useState(STEP);
+  const waiting = data?.data;
 
   return (
     <div className="grid max-w-3xl grid-cols-1 gap-4">
@@ -28,8 +29,8 @@ export function Inbox() {
           </Empty>
         ) : (
           <Empty icon={InboxIcon} title="Nothing is waiting">
-            When an agent calls a tool that is marked on its page as needing approval, the call waits here within
-            seconds.
+            When an agent calls a tool that is marked on its page as needing approval, or a workflow reaches an approval
+            node, it waits here within seconds.
           </Empty>
         ))}
       {waiting?.slice(0, shown).map((approval) => (

@@ -16,8 +16,16 @@ import { EntryDialog, sentence, type Entry } from "./entry-dialog";
 
 /** An approval's target is its id, which says less than the call that it was for. */
 function subjectOf({ action, target, details }: Entry): string {
-  const { agent, tool } = details as { agent: string; tool: string };
-  return action.startsWith("approval.") ? `${agent}: ${tool}` : target;
+  const { agent, tool, type, version, after } = details as {
+    agent: string | null;
+    tool: string;
+    type: string;
+    version?: number;
+    after: number;
+  };
+  if (action.startsWith("component.")) return `${type} ${target}, version ${version ?? after}`;
+  if (action.startsWith("approval.")) return agent ? `${agent}: ${tool}` : tool;
+  return target;
 }
 
 export function AuditPage() {

@@ -15,7 +15,7 @@ import { useUrlDialog } from "../ui/use-url-state";
 import { FirstSteps } from "./first-steps";
 
 const COUNTED = { limit: 200 };
-const AGENT_REQUESTS = { actorType: "agent_key", limit: 10 } as const;
+const AGENT_REQUESTS = { actorType: "agent_key,agent_token", limit: 10 } as const;
 
 const countOf = (reply?: { data: unknown[]; page: { hasMore: boolean } }) =>
   reply && `${reply.data.length}${reply.page.hasMore ? "+" : ""}`;

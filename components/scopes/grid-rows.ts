@@ -24,13 +24,13 @@ const FIRST = "agents";
 interface Source {
   definitions: readonly Definition[];
   scopes: readonly string[];
-  /** Agents that have a row although no scope names them yet. */
-  agents: readonly string[];
+  /** Those that have a row although no scope names them yet. */
+  singledOut: readonly { resource: string; id: string }[];
   search: string;
 }
 
 /** Heading → one row for each resource, and under it one for each id that has been singled out. */
-export function gridRows({ definitions, scopes, agents, search }: Source): Map<string, GridRow[]> {
+export function gridRows({ definitions, scopes, singledOut, search }: Source): Map<string, GridRow[]> {
   const chosen = parseAll(scopes);
   const groups = new Map<string, GridRow[]>();
   for (const resource of new Set([FIRST, ...definitions.map((definition) => definition.resource)])) {
@@ -42,7 +42,8 @@ export function gridRows({ definitions, scopes, agents, search }: Source): Map<s
     const plain = [...named].filter((action) => action !== ANY && `${resource}:${action}` !== "tool:execute");
     const actions = offersAny ? [...plain, ANY] : plain;
 
-    const ids = new Set([undefined, ...(resource === "agents" ? agents : []), ...used.map(({ id }) => id)]);
+    const singled = singledOut.filter((one) => one.resource === resource);
+    const ids = new Set([undefined, ...[...singled, ...used].map(({ id }) => id)]);
     const rows = [...ids]
       .map((id) => ({ label: id === undefined ? resource : `${resource}:${id}`, resource, id, actions }))
       .filter(({ id }) =>

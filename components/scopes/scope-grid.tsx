@@ -5,6 +5,7 @@ import { formatScope } from "@/lib/scopes/grammar";
 import { proposed } from "@/lib/scopes/layer";
 import { needOf } from "@/lib/scopes/need";
 import { useApi } from "../api/hooks";
+import { useTargets } from "../runs/target";
 import { useSession } from "../shell/session";
 import { Options } from "../ui/form";
 import { matches } from "../ui/search";
@@ -26,7 +27,7 @@ const MAX_FOUND_TOOLS = 20;
 
 export function ScopeGrid({ definitions, scopes, search, agent, whyNot, onChange }: Props) {
   const { lacks } = useSession();
-  const { data: allAgents = [] } = useApi("GET /agents", {}, { enabled: !lacks("agents:read") });
+  const { targets = [] } = useTargets();
   const { data: registered = [] } = useApi("GET /v1/tools", {}, { enabled: !lacks("agent:inspect") });
   // As a scope, a tool named `execute` would mean every tool.
   const tools = registered.map(({ name }) => name).filter((name) => name !== "execute");
@@ -34,12 +35,12 @@ export function ScopeGrid({ definitions, scopes, search, agent, whyNot, onChange
     .filter((name) => search !== "" && matches(search, `tool:${name}`))
     .slice(0, MAX_FOUND_TOOLS)
     .map((action) => ({ resource: "tool", action, description: "", category: "tool" }));
-  const [singledOut, setSingledOut] = useState<string[]>([]);
+  const [singledOut, setSingledOut] = useState<{ resource: string; id: string }[]>([]);
   const groups = gridRows({
     definitions: [...definitions, ...found],
     scopes,
     search,
-    agents: agent ? [agent, ...singledOut] : singledOut,
+    singledOut: agent ? [{ resource: "agents", id: agent }, ...singledOut] : singledOut,
   });
   const states = cellStates(scopes);
   const authority = proposed(scopes);
@@ -59,11 +60,11 @@ export function ScopeGrid({ definitions, scopes, search, agent, whyNot, onChange
     );
   }
 
-  const agentChoice = (
+  const idChoice = (resource: string) => (
     <Choice
-      label="Add a row for one agent"
-      names={allAgents.map(({ id }) => id)}
-      onChoose={(id) => setSingledOut([...singledOut, id])}
+      label={`Add a row for one ${resource.slice(0, -1)}`}
+      names={targets.filter(({ type }) => `${type}s` === resource).map(({ id }) => id)}
+      onChoose={(id) => setSingledOut([...singledOut, { resource, id }])}
     />
   );
   const toolChoice = (
@@ -88,7 +89,7 @@ export function ScopeGrid({ definitions, scopes, search, agent, whyNot, onChange
               {row.actions.map((action) => cell(row, action))}
             </div>
           </div>
-          {row.resource === "agents" && rows[index + 1]?.resource !== "agents" && agentChoice}
+          {rows[index + 1]?.resource !== row.resource && idChoice(row.resource)}
           {row.resource === "tool" && toolChoice}
         </Fragment>
       ))}
@@ -103,7 +104,7 @@ function Choice({ label, names, onChoose }: { label: string; names: string[]; on
       aria-label={label}
       value=""
       onChange={({ target }) => onChoose(target.value)}
-      className="control my-1 ml-3 min-h-7 w-52 py-0 text-xs text-muted"
+      className="control my-1 ml-3 min-h-7 w-56 py-0 text-xs text-muted"
     >
       <Options options={[["", `${label}…`], ...names.map((name) => [name, name] as const)]} />
     </select>

@@ -12,7 +12,7 @@ import { pinOrg } from "../api/tenant";
 import { Empty, Page, Pending } from "../ui/page";
 
 type Me = Item<"GET /v1/me">;
-export type Needed = BuiltInScope | `agents:${string}:${string}`;
+export type Needed = BuiltInScope | `${"agents" | "teams" | "workflows"}:${string}:${string}`;
 
 interface Session {
   me: Me;
@@ -47,9 +47,11 @@ function sessionOf(me: Me): Session {
       me.layers.flatMap((layer) => layer.scopes),
     ),
   ];
-  // Reading agents is asked only of lists, which open for any one agent.
-  const ask = (scope: Needed): Decision =>
-    scope === "agents:read" ? decideAny(authority, "agents", "read") : decide(authority, need(scope));
+  const ask = (scope: Needed): Decision => {
+    // Reading these is asked only of lists, which open for any one of their kind.
+    const listed = /^(agents|teams|workflows):read$/.exec(scope)?.[1];
+    return listed ? decideAny(authority, listed, "read") : decide(authority, need(scope));
+  };
   const lacks = (scope: Needed) => {
     const decision = ask(scope);
     return decision.allowed ? undefined : `You need the scope ${missingScope(decision)}.`;

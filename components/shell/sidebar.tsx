@@ -24,7 +24,7 @@ export function Sidebar({ onSearch, onNavigate }: { onSearch: () => void; onNavi
         <Search /> Jump to…
         <kbd className="ml-auto font-sans text-xs">{navigator.userAgent.includes("Mac") ? "⌘K" : "Ctrl K"}</kbd>
       </button>
-      <nav aria-label="Main" className="-mx-1 grid flex-1 content-start gap-4 overflow-y-auto p-1">
+      <nav aria-label="Main" className="-mx-1 grid flex-1 content-start gap-3 overflow-y-auto p-1">
         {groups.map(({ title, items }) => (
           <div key={title} className="grid gap-px">
             {title && <p className="px-2 pb-1 text-xs font-medium text-muted">{title}</p>}
@@ -34,7 +34,7 @@ export function Sidebar({ onSearch, onNavigate }: { onSearch: () => void; onNavi
                 href={href}
                 onClick={onNavigate}
                 aria-current={href === current?.href ? "page" : undefined}
-                className="flex h-8 items-center gap-2 rounded-md px-2 hover:bg-raised aria-[current]:bg-accent-soft aria-[current]:font-medium aria-[current]:text-accent"
+                className="flex h-8 lg:h-7 items-center gap-2 rounded-md px-2 hover:bg-raised aria-[current]:bg-accent-soft aria-[current]:font-medium aria-[current]:text-accent"
               >
                 <Icon className="opacity-75" /> {label} {href === APPROVALS && <PendingCount />}
               </Link>

@@ -1,4 +1,5 @@
 import clsx from "clsx";
+import Link from "next/link";
 import type { ComponentProps } from "react";
 import { Hint } from "./hint";
 
@@ -8,6 +9,9 @@ const VARIANTS = {
   quiet: "border-transparent text-muted hover:bg-raised hover:text-ink",
   danger: "border-edge bg-surface text-bad hover:bg-bad-soft",
 };
+
+const SHAPE =
+  "inline-flex h-8 shrink-0 items-center justify-center gap-1.5 rounded-md border px-2.5 font-medium whitespace-nowrap";
 
 export interface ButtonProps extends ComponentProps<"button"> {
   variant?: keyof typeof VARIANTS;
@@ -25,12 +29,21 @@ export function Button({ variant = "secondary", blocked, className, onClick, typ
         aria-description={blocked}
         onClick={blocked ? undefined : onClick}
         className={clsx(
-          "inline-flex h-8 shrink-0 items-center justify-center gap-1.5 rounded-md border px-2.5 font-medium whitespace-nowrap",
+          SHAPE,
           "disabled:opacity-60 aria-disabled:cursor-not-allowed aria-disabled:opacity-50",
           VARIANTS[variant],
           className,
         )}
       />
     </Hint>
+  );
+}
+
+export function LinkButton({ href, blocked, children }: { href: string } & Pick<ButtonProps, "blocked" | "children">) {
+  if (blocked) return <Button blocked={blocked}>{children}</Button>;
+  return (
+    <Link href={href} className={clsx(SHAPE, VARIANTS.secondary)}>
+      {children}
+    </Link>
   );
 }

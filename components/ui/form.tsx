@@ -9,6 +9,8 @@ export interface Values {
   text: (name: string) => string;
   /** `null` when left empty. */
   optional: (name: string) => string | null;
+  /** `null` when left empty. */
+  number: (name: string) => number | null;
   all: (name: string) => string[];
 }
 
@@ -66,7 +68,8 @@ export function Form({ onSubmit, clears, className = "grid gap-4", children }: F
 function valuesOf(data: FormData): Values {
   const all = (name: string) => data.getAll(name).filter((value) => typeof value === "string");
   const text = (name: string) => all(name)[0] ?? "";
-  return { all, text, optional: (name) => (text(name).trim() === "" ? null : text(name)) };
+  const optional = (name: string) => (text(name).trim() === "" ? null : text(name));
+  return { all, text, optional, number: (name) => (optional(name) === null ? null : Number(text(name))) };
 }
 
 /** The error that belongs to no one field. */

@@ -1,0 +1,3 @@
+export { SessionsPage as default } from "@/components/sessions/sessions-page";
+
+export const metadata = { title: "Sessions" };

@@ -1,0 +1,118 @@
+import { useQuery, useQueryClient } from "@tanstack/react-query";
+import { useEffect, useRef, useState } from "react";
+import { call, request } from "../api/client";
+import { LIVE_MS } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { useUrlState } from "../ui/use-url-state";
+import { eventsOf, withEvent } from "./events";
+import { isOpen, runOf, type Run } from "./run";
+import type { Target } from "./target";
+
+export type Conversation = ReturnType<typeof useConversation>;
+
+/**
+ * The runs of the session in the URL, and the means to add to them. They run in the background, so that a reload or a
+ * lost connection cannot cut off a tool call; one that this page is not streaming is polled.
+ */
+export function useConversation({ type, id }: Target) {
+  const client = useQueryClient();
+  const blocked = useSession().lacks(`${type}s:${id}:run`);
+  const [sessionId, setSessionId] = useUrlState("session");
+  const [live, setLive] = useState<Run>();
+  const [seen, setSeen] = useState<Record<string, Run["seen"]>>({});
+  const stream = useRef<AbortController>(undefined);
+  useEffect(() => () => stream.current?.abort(), []);
+
+  const base = `/${type}s/:id/runs` as const;
+  const listOf = (session: string) => ({
+    queryKey: [base, id, session],
+    queryFn: async () => (await call(`GET ${base}`, { params: { id }, query: { session_id: session } })).map(runOf),
+  });
+  const stored = useQuery({
+    ...listOf(sessionId),
+    enabled: sessionId !== "" && !blocked,
+    refetchInterval: ({ state }) => !live && (state.data?.some(isOpen) ?? false) && LIVE_MS,
+  });
+
+  async function follow(response: Response, from: Run, signal: AbortSignal) {
+    let run = from;
+    try {
+      for await (const event of eventsOf(response)) {
+        const isNewSession = run.sessionId === "";
+        run = withEvent(run, event);
+        if (isNewSession) setSessionId(run.sessionId);
+        setLive(run);
+      }
+    } catch {
+      // The run goes on without its stream, and the stored one shows how.
+    }
+    if (signal.aborted) return;
+    const list = listOf(run.sessionId);
+    await client.cancelQueries(list);
+    await client.prefetchQuery(list);
+    setSeen((known) => ({ ...known, [run.id]: run.seen }));
+    setLive((shown) => (shown === run ? undefined : shown));
+    void client.invalidateQueries({ queryKey: ["GET /approvals/count"] });
+  }
+
+  async function begin(from: Run, open: (signal: AbortSignal) => Promise<Response>) {
+    stream.current?.abort();
+    const { signal } = (stream.current = new AbortController());
+    const response = await open(signal);
+    setLive(from);
+    void follow(response, from, signal);
+  }
+
+  function send(input: string, files: File[]) {
+    const form = new FormData();
+    for (const [name, value] of Object.entries({ message: input, session_id: sessionId, background: "true" }))
+      form.set(name, value);
+    for (const file of files) form.append("files", file);
+    const run: Run = {
+      id: "",
+      sessionId,
+      userId: null,
+      createdAt: new Date().toISOString(),
+      input,
+      status: "RUNNING",
+      content: "",
+      tokens: { input: 0, output: 0 },
+      turns: {},
+      steps: {},
+      waiting: [],
+      seen: { files: files.map(({ name }) => name), edgeIds: [] },
+    };
+    const body = { message: input, session_id: sessionId, background: true };
+    // A form turns line feeds into CR LF, so one is used only when there are files.
+    return begin(run, (signal) =>
+      files.length > 0
+        ? request(`POST ${base}`, { params: { id } }, { form, signal })
+        : request(`POST ${base}`, { params: { id }, body }, { signal }),
+    );
+  }
+
+  const proceed = (run: Run) =>
+    begin({ ...run, status: "RUNNING", waiting: [] }, (signal) =>
+      request(`POST ${base}/:run/continue`, { params: { id, run: run.id }, body: { background: true } }, { signal }),
+    );
+
+  function reset() {
+    stream.current?.abort();
+    setLive(undefined);
+    setSessionId("");
+  }
+
+  const earlier = (stored.data ?? []).map((run): Run => (run.id === live?.id ? live : { ...run, seen: seen[run.id] }));
+  const runs = live?.id && !earlier.includes(live) ? [...earlier, live] : earlier;
+  return {
+    sessionId,
+    runs: stored.isLoading && !live ? undefined : runs,
+    error: stored.error,
+    blocked,
+    isStreaming: live !== undefined,
+    send,
+    proceed,
+    stop: (run: Run) => call(`POST ${base}/:run/cancel`, { params: { id, run: run.id } }),
+    reset,
+  };
+}

@@ -1,0 +1,136 @@
+"use client";
+
+import { MessagesSquare } from "lucide-react";
+import Link from "next/link";
+import { useParams, useRouter } from "next/navigation";
+import { useState } from "react";
+import { call } from "../api/client";
+import { useApi } from "../api/hooks";
+import { PlaygroundLink } from "../playground/playground-link";
+import { runOf } from "../runs/run";
+import { RunView } from "../runs/run-view";
+import { TYPE_TITLES } from "../runs/target";
+import { useSession } from "../shell/session";
+import { Notice } from "../ui/badge";
+import { Button } from "../ui/button";
+import { ConfirmButton, FormDialog } from "../ui/dialog";
+import { TextField } from "../ui/form";
+import { Empty, Facts, Page, Pending, Section } from "../ui/page";
+import { Time } from "../ui/time";
+import { useUrlDialog } from "../ui/use-url-state";
+import { targetOf, titleOf } from "./session-target";
+
+const BACK = { href: "/console/sessions", label: "Sessions" };
+const STEP = 20;
+
+export function SessionPage() {
+  const router = useRouter();
+  const { me, lacks } = useSession();
+  // A client chooses a session's id, which can hold anything.
+  const params = { id: decodeURIComponent(useParams<{ id: string }>().id) };
+  const { data: session, error } = useApi("GET /sessions/:id", { params });
+  const renaming = useUrlDialog("rename");
+  if (!session)
+    return (
+      <Page title="Session" back={BACK}>
+        <Pending error={error} />
+      </Page>
+    );
+
+  const target = targetOf(session);
+  return (
+    <Page
+      title={<span className="line-clamp-2">{titleOf(session)}</span>}
+      back={BACK}
+      actions={
+        <>
+          <ConfirmButton
+            blocked={lacks("sessions:delete")}
+            title={`Delete the session “${titleOf(session)}”?`}
+            consequence="All of its runs are deleted with it, and any that has not ended is cancelled."
+            action="Delete session"
+            onConfirm={async () => {
+              await call("DELETE /sessions/:id", { params });
+              router.push(BACK.href);
+            }}
+          >
+            Delete
+          </ConfirmButton>
+          <Button blocked={lacks("sessions:write")} onClick={renaming.open}>
+            Rename
+          </Button>
+          {target && <PlaygroundLink target={target} session={params.id} />}
+        </>
+      }
+    >
+      <Facts
+        facts={{
+          [TYPE_TITLES[session.session_type]]: target ? (
+            <Link href={`/console/${target.type}s/${target.id}`} className="link">
+              {target.id}
+            </Link>
+          ) : (
+            "None"
+          ),
+          User: session.user_id === me.identity.id ? "You" : <code>{session.user_id ?? "None"}</code>,
+          Tokens: session.total_tokens.toLocaleString(),
+          Started: <Time at={session.created_at} />,
+          Id: <code>{params.id}</code>,
+        }}
+      />
+      <Section title="Runs">
+        <Runs id={params.id} />
+      </Section>
+      {renaming.isOpen && (
+        <FormDialog
+          title="Rename the session"
+          description="Lists show this name, and search looks in it."
+          submit="Rename"
+          onSubmit={({ text }) =>
+            call("POST /sessions/:id/rename", { params, body: { session_name: text("session_name") } }).then(
+              renaming.close,
+            )
+          }
+          onClose={renaming.close}
+        >
+          <TextField name="session_name" label="Name" required defaultValue={session.session_name} />
+        </FormDialog>
+      )}
+    </Page>
+  );
+}
+
+function Runs({ id }: { id: string }) {
+  const { data, error } = useApi("GET /sessions/:id/runs", { params: { id } });
+  const [shown, setShown] = useState(STEP);
+  if (!data) return <Pending error={error} />;
+  if (data.length === 0)
+    return (
+      <Empty icon={MessagesSquare} title="No runs yet">
+        A run that names this session's id appears here.
+      </Empty>
+    );
+  return (
+    <div className="panel divide-y *:p-4">
+      {data.length > shown && (
+        <div className="text-center">
+          <Button variant="quiet" onClick={() => setShown(shown + STEP)}>
+            Show earlier runs
+          </Button>
+        </div>
+      )}
+      {data
+        .slice(-shown)
+        .map(runOf)
+        .map((run) => (
+          <RunView key={run.id} run={run}>
+            {run.status === "PAUSED" && (
+              <Notice tone="warn">
+                It paused for approval. Once that is decided, its caller continues it, or you can in the playground.
+              </Notice>
+            )}
+          </RunView>
+        ))}
+    </div>
+  );
+}
