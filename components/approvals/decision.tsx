@@ -7,14 +7,15 @@ import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
 import { TextField } from "../ui/form";
-import { STATUSES, type Approval } from "./approval";
+import { isNode, STATUSES, type Approval } from "./approval";
 
 type Verdict = "approved" | "rejected";
 
 const THUMB_SIZED = "max-sm:h-11 max-sm:flex-1";
 
 /** Not a form, so that Enter in the note decides nothing. */
-export function Decision({ approval: { id, tool_name: tool, context } }: { approval: Approval }) {
+export function Decision({ approval }: { approval: Approval }) {
+  const { id, tool_name: tool, context } = approval;
   const cannotDecide = useSession().lacks("approvals:write");
   const cannotApprove = cannotDecide ?? context.cannot_approve ?? undefined;
   const [note, setNote] = useState("");
@@ -41,7 +42,7 @@ export function Decision({ approval: { id, tool_name: tool, context } }: { appro
         <TextField
           name="note"
           label="Note"
-          placeholder="Optional. Sent to the agent if you reject."
+          placeholder={isNode(approval) ? "Optional" : "Optional. Sent to the agent if you reject."}
           maxLength={2000}
           disabled={cannotDecide !== undefined}
           value={note}

@@ -29,11 +29,13 @@ export function Composer({ conversation, blocked }: { conversation: Conversation
   const [message, setMessage] = useState("");
   const [files, setFiles] = useState<File[]>([]);
   const picker = useRef<HTMLInputElement>(null);
+  const field = useRef<HTMLTextAreaElement>(null);
   const sending = useMutation({
     mutationFn: () => conversation.send(message, files),
     onSuccess() {
       setMessage("");
       setFiles([]);
+      field.current?.focus();
     },
   });
   const stopping = useMutation({ mutationFn: conversation.stop });
@@ -52,6 +54,7 @@ export function Composer({ conversation, blocked }: { conversation: Conversation
       {sending.error && <Refusal error={sending.error} />}
       {stopping.error && <Notice tone="bad">{stopping.error.message}</Notice>}
       <textarea
+        ref={field}
         aria-label="Message"
         placeholder="Enter sends, and Shift+Enter adds a line"
         rows={2}

@@ -9,7 +9,7 @@ export type RunStatus = Stored["status"];
 /** What a model said, or a call that it made. */
 export type Part = string | Tool;
 
-export interface Step {
+interface Step {
   readonly nodeId: string;
   readonly name: string;
   readonly status: RunStatus;

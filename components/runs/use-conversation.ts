@@ -49,7 +49,8 @@ export function useConversation({ type, id }: Target) {
     if (signal.aborted) return;
     const list = listOf(run.sessionId);
     await client.cancelQueries(list);
-    await client.prefetchQuery(list);
+    // A failure shows as the error of the list.
+    await client.query(list).catch(() => undefined);
     setSeen((known) => ({ ...known, [run.id]: run.seen }));
     setLive((shown) => (shown === run ? undefined : shown));
     void client.invalidateQueries({ queryKey: ["GET /approvals/count"] });

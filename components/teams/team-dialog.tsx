@@ -22,7 +22,8 @@ export function TeamDialog({ team, onClose }: { team?: Team; onClose: () => void
     const [caption, config, isDraft] = [captionOf(values), { ...voiceOf(values), members }, wantsDraft(values)];
     if (!team) {
       const { id } = await call("POST /teams", { body: { ...caption, ...config, id: values.text("id") } });
-      return router.replace(`/console/teams/${id}`);
+      router.replace(`/console/teams/${id}`);
+      return;
     }
     await call("PATCH /teams/:id", { params: { id: team.id }, body: { ...caption, ...(!isDraft && config) } });
     if (isDraft) await saveDraft({ type: "team", id: team.id }, config);

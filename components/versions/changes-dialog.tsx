@@ -26,7 +26,7 @@ function Difference({ before, after }: { before: string; after: string }) {
         </ins>
       );
     return removed ? (
-      <del key={index} className="bg-bad-soft text-bad">
+      <del key={index} className="mr-0.5 bg-bad-soft text-bad">
         {text}
       </del>
     ) : (

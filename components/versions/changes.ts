@@ -31,7 +31,7 @@ function partsOf({ nodes, edges, ...fields }: Config): Map<string, { title: stri
     return textOf(node?.label ?? node?.agent_id ?? node?.team_id ?? id);
   };
   const parts = new Map(
-    Object.entries(fields).map(([key, value]) => [key, { title: TITLES[key] ?? key, text: textOf(value) }]),
+    Object.keys({ ...TITLES, ...fields }).map((key) => [key, { title: TITLES[key] ?? key, text: textOf(fields[key]) }]),
   );
   for (const { id, node_type: kind, agent_id, team_id, label, config, position_x: x, position_y: y } of listed(nodes)) {
     const { prompt, max_visits } = isObject(config) ? config : ({} as Config);

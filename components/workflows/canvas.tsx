@@ -1,8 +1,8 @@
 import "@xyflow/react/dist/style.css";
 import "./canvas.css";
-import { Background, Controls, MarkerType, ReactFlow, useReactFlow } from "@xyflow/react";
+import { Background, Controls, MarkerType, ReactFlow, useReactFlow, useViewportStore } from "@xyflow/react";
 import clsx from "clsx";
-import { useState, type DragEvent } from "react";
+import { useEffect, useEffectEvent, useState, type DragEvent } from "react";
 import type { Run, RunStatus } from "../runs/run";
 import type { Fault } from "./fault";
 import { KINDS, nameOf, NODE_SIZE, type Kind, type StepEdge, type StepNode } from "./graph";
@@ -21,7 +21,7 @@ const ARROW = {
   height: 26,
 };
 const MAX_LABEL = 28;
-export const FIT = { maxZoom: 1, padding: 0.15 };
+export const FIT = { maxZoom: 1, padding: 0.35 };
 
 function shorten(condition: string | null | undefined): string | undefined {
   if (typeof condition !== "string") return undefined;
@@ -40,7 +40,7 @@ interface Props {
 
 export function Canvas({ editing, readOnly, fault, run, onPick }: Props) {
   const { nodes, edges, setDrawing } = editing;
-  const { screenToFlowPosition } = useReactFlow();
+  const { screenToFlowPosition, fitView } = useReactFlow();
   const names = new Map(nodes.map((node) => [node.id, nameOf(node)]));
   const marks = new Map<string, RunStatus | "fault">(
     Object.values(run?.steps ?? {}).map(({ nodeId, status }) => [nodeId, status]),
@@ -71,8 +71,16 @@ export function Canvas({ editing, readOnly, fault, run, onPick }: Props) {
     onPick();
   }
 
+  const hasNodes = nodes.length > 0;
+  // A phone that is turned would otherwise leave the graph out of sight.
+  const width = useViewportStore((viewport) => viewport.width);
+  const refit = useEffectEvent(() => {
+    if (hasNodes) void fitView(FIT);
+  });
+  useEffect(() => refit(), [width]);
+
   // Only at first: on an empty canvas, a fit would wait for the first node and pull it from where it was dropped.
-  const [startsFitted] = useState(nodes.length > 0);
+  const [startsFitted] = useState(hasNodes);
   return (
     <Marks value={marks}>
       <ReactFlow<StepNode, StepEdge>
@@ -105,7 +113,7 @@ export function Canvas({ editing, readOnly, fault, run, onPick }: Props) {
         <Background gap={20} />
         <Controls showInteractive={false} fitViewOptions={FIT} />
       </ReactFlow>
-      {nodes.length === 0 && (
+      {!hasNodes && (
         <p className="pointer-events-none absolute inset-0 m-auto h-fit max-w-72 text-center text-muted">
           Drag an agent, a team or an approval here, or press one to add it. Then drag from the dot under a node to the
           dot on top of the next.

@@ -18,12 +18,13 @@ import { Inspector } from "./inspector";
 import { Palette } from "./palette";
 import { useDrawing } from "./use-drawing";
 
-export function Editor({ workflow: { id, graph: saved } }: { workflow: Workflow }) {
+export function Editor({ workflow }: { workflow: Workflow }) {
+  const { id } = workflow;
   const target = { type: "workflow", id } as const;
   const { lacks } = useSession();
   const cannotEdit = lacks(`workflows:${id}:write`);
   const { fitView } = useReactFlow();
-  const editing = useDrawing(saved);
+  const editing = useDrawing(workflow);
   const conversation = useConversation(target);
   const [, setPanel] = useUrlState("panel");
   const inspect = () => setPanel("");

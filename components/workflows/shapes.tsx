@@ -51,7 +51,7 @@ export function NodeShape({ id, data, selected, isConnectable }: NodeProps<StepN
 export function EdgeShape({ sourceX, sourceY, targetX, targetY, label, markerEnd }: EdgeProps<StepEdge>) {
   // An edge that leads back goes around the nodes, where it would otherwise hide behind them.
   const goesBack = targetY < sourceY && Math.abs(sourceX - targetX) < NODE_SIZE.width * 1.25;
-  const centerX = goesBack ? Math.max(sourceX, targetX) + NODE_SIZE.width : undefined;
+  const centerX = goesBack ? Math.max(sourceX, targetX) + NODE_SIZE.width / 2 + 24 : undefined;
   const [path, labelX, labelY] = getSmoothStepPath({ sourceX, sourceY, targetX, targetY, centerX, borderRadius: 12 });
   return <BaseEdge {...{ path, label, labelX, labelY, markerEnd }} labelBgPadding={[6, 3]} labelBgBorderRadius={4} />;
 }

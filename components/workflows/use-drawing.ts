@@ -1,6 +1,6 @@
 import type { XYPosition } from "@xyflow/react";
 import { useEffect, useState } from "react";
-import { drawingOf, freeId, graphOf, placeUnder, type Drawing, type Graph, type Kind, type StepNode } from "./graph";
+import { drawingOf, freeId, graphOf, placeUnder, type Drawing, type Kind, type StepNode, type Workflow } from "./graph";
 
 export type Editing = ReturnType<typeof useDrawing>;
 
@@ -13,9 +13,12 @@ function selecting({ nodes, edges }: Drawing, nodeId: string | undefined, edgeId
   };
 }
 
+/** By workflow. Leaving for another page of the console asks nothing, so changes wait here for the return. */
+const unsaved = new Map<string, Drawing>();
+
 /** The graph as it is being edited. It follows the saved one for as long as it has no changes of its own. */
-export function useDrawing(saved: Graph) {
-  const [drawing, setDrawing] = useState(() => drawingOf(saved));
+export function useDrawing({ graph: saved, metadata: { uuid } }: Workflow) {
+  const [drawing, setDrawing] = useState(() => unsaved.get(uuid) ?? drawingOf(saved));
   const savedText = textOf(drawingOf(saved));
   const text = textOf(drawing);
   const isChanged = text !== savedText;
@@ -31,6 +34,11 @@ export function useDrawing(saved: Graph) {
     setFollowed(savedText);
     if (text === followed) discard();
   }
+
+  useEffect(() => {
+    if (isChanged) unsaved.set(uuid, drawing);
+    else unsaved.delete(uuid);
+  }, [uuid, isChanged, drawing]);
 
   useEffect(() => {
     if (!isChanged) return;
