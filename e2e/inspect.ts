@@ -33,6 +33,8 @@ async function wear(page, { colorScheme, viewport }) {
 /** Checks what is on the screen in every look, without loading it again. */
 export async function inspect(page, name) {
   await expect(page.locator("h1").first()).toBeAttached();
+  // A dynamic route streams its title in after its content.
+  await expect(page).toHaveTitle(/./);
   await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
   for (const [look, settings] of Object.entries(LOOKS)) {
     const label = `${name}-${look}`;

@@ -2,7 +2,7 @@
 import { expect } from "@playwright/test";
 import { OWNER, press, signIn, test } from "./fixtures";
 import { inspect } from "./inspect";
-import { populateAccess, populateTools } from "./populate";
+import { populateAccess, populateRuns, populateTools } from "./populate";
 
 /** Each stop is a name, a path, and text that shows there and not at the stop before it. */
 async function tour(page, stops) {
@@ -84,5 +84,25 @@ test.describe("no axe violations, and it fits the screen", () => {
     await press(page, "Mint a one-hour token");
     await expect(page.getByRole("dialog")).toBeVisible();
     await inspect(page, "token");
+  });
+
+  test("backends, teams, workflows and runs", async ({ page, org, closing }) => {
+    await populateRuns(org, closing);
+    await signIn(page, OWNER, org);
+    await tour(page, [
+      ["backends", "/backends", "nomic-embed-text"],
+      ["edit-backend", "/backends?backend=local", "Remove the stored key"],
+      ["teams", "/teams", "Answers tickets"],
+      ["team", "/teams/support", "Fewer steps"],
+      ["edit-team", "/teams/support?dialog=team", "Save as a draft"],
+      ["version", "/teams/support?version=2", "Compared with"],
+      ["playground", "/playground?target=team%3Asupport&session=ticket+7%2F1", "asks to call"],
+      ["sessions", "/sessions", "Tokens"],
+      ["session", "/sessions/ticket%207%2F1", "It paused for approval"],
+      ["workflows", "/workflows", "Sends refunds"],
+      ["workflow-run", "/workflows/triage?panel=run&session=ticket-8", "May this be refunded?"],
+    ]);
+    await page.getByLabel("Node Refund").click();
+    await inspect(page, "workflow-node");
   });
 });

@@ -1,5 +1,6 @@
 // Realistic contents for an organization, made through the API.
 import { times } from "@/tests/support/client";
+import { startModel } from "@/tests/support/model";
 import { PASSWORD, unique } from "@/tests/support/org";
 import { connectMcp, startUpstream, tool } from "@/tests/support/upstream";
 
@@ -103,4 +104,101 @@ export async function populateTools(org, closing) {
   await wiki.close();
   for (const name of ["payments", "wiki"]) await owner.must("POST", `/admin/mcp/servers/${name}/check`);
   return { approval };
+}
+
+export async function populateRuns(org, closing) {
+  const { owner } = org;
+  const model = await closing(
+    startModel(({ system, results, tools }) => {
+      if (system.startsWith("Sort")) return "refund: the order INV-2041 arrived damaged.";
+      if (tools.includes("delegate_task_to_member"))
+        return {
+          text: "Billing can settle this.",
+          calls: [["delegate_task_to_member", { member_id: "billing", task: "Refund INV-2041 in full." }]],
+        };
+      if (results.length === 0) return { calls: [["search_invoices", { number: "INV-2041" }]] };
+      return {
+        text: "The invoice is paid, so it can be refunded.",
+        calls: [["refund", { invoice: "INV-2041", amount: 129.5 }]],
+      };
+    }),
+  );
+  const found = () => ({ content: [{ type: "text", text: "INV-2041: 129.50 EUR, paid on 3 March" }] });
+  const payments = await closing(
+    startUpstream({ search_invoices: tool("Finds invoices", found), refund: tool("Refunds") }),
+  );
+  await owner.must("POST", "/admin/mcp/servers", { name: "payments", url: payments.url });
+  const backend = { kind: "open-ai", url: model.url };
+  await owner.must("POST", "/admin/llm", {
+    ...backend,
+    name: "local",
+    model: "llama3.3",
+    is_default: true,
+    api_key: "example",
+  });
+  await owner.must("POST", "/admin/llm", {
+    ...backend,
+    name: "search",
+    model: "nomic-embed-text",
+    capabilities: ["embed"],
+  });
+  await org.agent("sorter", {
+    name: "Ticket sorter",
+    description: "Names the kind of a ticket",
+    instructions: "Sort the ticket.",
+  });
+  await org.agent("billing", { name: "Billing assistant", description: "Finds invoices and refunds them" });
+  await owner.must("PATCH", "/admin/agents/billing", {
+    allowed_tools: ["search_invoices", "refund"],
+    approval_required_tools: ["refund"],
+  });
+
+  const team = { instructions: "Answer the customer briefly.", members: ["billing"] };
+  await owner.must("POST", "/teams", {
+    ...team,
+    id: "support",
+    name: "Customer support",
+    description: "Answers tickets",
+  });
+  const revised = {
+    instructions: "Answer the customer politely, and name the invoice.",
+    members: ["billing", "sorter"],
+  };
+  await owner.must("PATCH", "/teams/support", revised);
+  await owner.must("POST", "/components/support/configs", {
+    config: { ...revised, max_steps: 8 },
+    label: "Fewer steps",
+  });
+
+  const node = (id, node_type, position_x, position_y, fields) => ({
+    id,
+    node_type,
+    position_x,
+    position_y,
+    ...fields,
+  });
+  const edge = (source_node_id, target_node_id, condition?) => ({ source_node_id, target_node_id, condition });
+  const graph = {
+    nodes: [
+      node("sort", "agent", 130, 0, { agent_id: "sorter", label: "Sort the ticket" }),
+      node("review", "approval", 0, 170, { label: "Review", config: { prompt: "May this be refunded?" } }),
+      node("refund", "agent", 0, 310, { agent_id: "billing", label: "Refund" }),
+      node("answer", "team", 260, 170, { team_id: "support", label: "Answer" }),
+    ],
+    edges: [
+      edge("sort", "review", "output starts_with 'refund'"),
+      edge("sort", "answer"),
+      edge("review", "refund"),
+      edge("answer", "sort", "output equals 'unclear'"),
+    ],
+  };
+  await owner.must("POST", "/workflows", {
+    id: "triage",
+    name: "Ticket triage",
+    description: "Sends refunds to a person first",
+    graph,
+  });
+  const message = "My order arrived damaged. Can I have my money back?";
+  await owner.must("POST", "/teams/support/runs", { message, session_id: "ticket 7/1", stream: false });
+  await owner.must("POST", "/workflows/triage/runs", { message, session_id: "ticket-8", stream: false });
 }
