@@ -4,6 +4,7 @@ const STORED = "ambit.org";
 
 // Read once, so that switching org in another tab cannot redirect what this tab is about to save.
 let pinned: string | undefined;
+let isLeaving = false;
 
 /** A link from outside, such as a webhook's, names its org as `?org=`. */
 function linkedOrg(): string | undefined {
@@ -18,11 +19,13 @@ export function currentOrg(): string {
 
 export function pinOrg(id: string): void {
   pinned = id;
-  if (id === linkedOrg()) localStorage.setItem(STORED, id);
+  // A reply that arrives while the page unloads must not undo a switch.
+  if (id === linkedOrg() && !isLeaving) localStorage.setItem(STORED, id);
 }
 
 /** A full load, which drops everything that was cached about the last org. */
 export function enterOrg(id: string, path = "/console"): void {
+  isLeaving = true;
   localStorage.setItem(STORED, id);
   location.assign(path);
 }
