@@ -37,7 +37,7 @@ test("at the gateway, an approved call that was cut off is not repeated, and one
   await approve((await pending())[0].id);
   expect((await mcp.call("mail")).isError).toBeUndefined();
   expect((await mcp.call("pay", {}, { wait: 0 })).approval).not.toBeOneOf([spent, undefined]);
-  await owner.must("PATCH", `/admin/mcp/servers/${upstream.name}`, { timeout_seconds: 1 });
+  await owner.must("PATCH", `/admin/mcp/servers/${upstream.name}`, { timeout_seconds: 3 });
   expect((await (await connect(keyed)).call("pay")).error).toBe("outcome_unknown");
   expect(upstream.calls.map(({ name }) => name)).toEqual(["pay", "mail"]);
 });

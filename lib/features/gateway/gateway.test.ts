@@ -199,11 +199,11 @@ describe.each(["legacy", "modern"])("a %s upstream", (era) => {
     const { org, mcp } = await gatewayOrg(server);
     let dropped = false;
     const hang = tool("Hangs", (_, { signal }) => once(signal, "abort").then(() => ((dropped = true), text(""))));
-    const slow = await addUpstream(org, { hang }, { era, timeout_seconds: 1 });
+    const slow = await addUpstream(org, { hang }, { era, timeout_seconds: 3 });
     const hanging = mcp.call("hang");
     await expect.poll(() => slow.calls).toHaveLength(1);
     expect((await mcp.call("read")).text).toBe("{}");
-    expect((await hanging).text).toMatch(/did not answer within 1 s. Whether hang had any effect is unknown/);
+    expect((await hanging).text).toMatch(/did not answer within 3 s. Whether hang had any effect is unknown/);
     await expect.poll(() => dropped).toBe(true);
 
     slow.intercept = () => true;
@@ -229,6 +229,21 @@ describe.each(["legacy", "modern"])("a %s upstream", (era) => {
     expect(await mcp.call("fail")).toMatchObject({ isError: true, text: expect.stringContaining("No such customer") });
     expect(await mcp.call("flood")).toMatchObject({ error: "upstream_failed" });
   });
+});
+
+test("a tool's own error under HTTP 400 is passed on, and the tool is not called again", async () => {
+  const { mcp, upstream } = await gatewayOrg(server);
+  let calls = 0;
+  upstream.intercept = (req, res) =>
+    req.headers["mcp-method"] === "tools/call" &&
+    req.toArray().then((chunks) => {
+      const { id } = JSON.parse(Buffer.concat(chunks));
+      res
+        .writeHead(400)
+        .end(JSON.stringify({ jsonrpc: "2.0", id, error: { code: -32602, message: `Refusal ${++calls}` } }));
+    });
+  expect(await mcp.call("pay")).toMatchObject({ error: "upstream_failed", text: expect.stringContaining("Refusal 1") });
+  expect(calls).toBe(1);
 });
 
 describe("X-Idempotency-Key", () => {

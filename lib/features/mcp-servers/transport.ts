@@ -74,6 +74,11 @@ export class UpstreamTransport implements Transport {
       );
       if (request?.method === "initialize") this.sessionId = reply.header("mcp-session-id");
       await (request ? this.#follow(reply, request.id, progress, signal) : readText(reply));
+    } catch (error) {
+      const refusal =
+        request?.method === "tools/call" && this.sessionId === undefined && errorAnswering(request.id, error);
+      if (!refusal) throw error;
+      this.onmessage?.(refusal);
     } finally {
       this.#open.delete(key);
     }
@@ -149,6 +154,19 @@ async function readText(reply: OutboundReply): Promise<string> {
   const { status } = reply;
   if (status < 300) return text;
   throw new SdkHttpError(SdkErrorCode.ClientHttpNotImplemented, `HTTP ${status}`, { status, text });
+}
+
+/** A server with no session may put a tool's own error under HTTP 400. Taking that for a lost session would call it again. */
+function errorAnswering(id: RequestId, failure: unknown): JSONRPCMessage | undefined {
+  try {
+    const message =
+      failure instanceof SdkHttpError &&
+      [400, 404].includes(failure.status) &&
+      parseJSONRPCMessage(JSON.parse(String(failure.data.text)));
+    return message && "error" in message && message.id === id ? message : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** From the revision of 2026-07-28 on, a request repeats its version, method and name in headers. */

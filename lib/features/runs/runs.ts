@@ -1,6 +1,5 @@
 import { ownData } from "@/lib/guard/end-user";
 import type { Org } from "@/lib/guard/org";
-import { forbidden } from "@/lib/guard/refusal";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { ComponentType, Prisma } from "@/lib/platform/generated/client";
@@ -54,7 +53,8 @@ export async function assertContinuable(org: Org, run: RunRow): Promise<void> {
   if (run.status !== "PAUSED")
     throw new ApiError("conflict", `This run is ${run.status}, and only a PAUSED one can be continued.`);
   if (await hasNewVerdict(org, run)) return;
+  // Not a refusal for the log: it is how a caller who cannot read approvals asks whether there is a verdict yet.
   if (!decide(org.caller.authority, APPROVE).allowed)
-    throw forbidden("This run requires admin approval before it can be continued");
+    throw new ApiError("forbidden", "This run requires admin approval before it can be continued");
   throw invalid("approvals", "are all still pending. Resolve one with POST /approvals/{id}/resolve, and then continue");
 }
