@@ -20,18 +20,24 @@ export interface ParsedInput {
 export async function parseInput(route: Route, request: ApiRequest, rawParams: unknown): Promise<ParsedInput> {
   const params = route.params?.safeParse(rawParams);
   if (params?.success === false) throw notFound(route.params?.description ?? "Resource");
-  return {
-    params: params?.data,
-    query: route.query && parseWith(route.query, readQuery(request), "query"),
-    body: route.body && parseWith(route.body, await readBody(route, request), "body"),
-  };
+  const query = route.query && parseWith(route.query, readQuery(request), "query");
+  if (!route.body) return { params: params?.data, query, body: undefined };
+
+  const limit = maxBodyMiB(route) * MIB;
+  const bytes = Number(request.header("content-length")) > limit ? undefined : await request.body(limit);
+  if (!bytes)
+    throw new ApiError(
+      "payload_too_large",
+      `The request body is over the limit of ${limit} bytes (${limit / MIB} MiB).`,
+    );
+  const type = route.takesForms && (request.header("content-type") ?? "");
+  const body =
+    type === undefined || /^application\/json\b/i.test(type) ? parseJson(bytes) : await readForm(bytes, type);
+  return { params: params?.data, query, body: parseWith(route.body, body, "body") };
 }
 
-async function readBody(route: Route, request: ApiRequest): Promise<unknown> {
-  const bytes = await readBytes(route, request);
-  const type = route.takesForms && (request.header("content-type") ?? "");
-  if (type === undefined || /^application\/json\b/i.test(type)) return parseJson(bytes);
-  const form = await parseForm(bytes, type);
+async function readForm(bytes: Uint8Array, contentType: string): Promise<unknown> {
+  const form = await parseForm(bytes, contentType);
   assertStorable(form, "body", 0);
   return form;
 }
@@ -46,13 +52,6 @@ function readQuery({ search }: ApiRequest): unknown {
 }
 
 export const maxBodyMiB = (route: Route) => route.maxBodyMiB ?? 1;
-
-async function readBytes(route: Route, request: ApiRequest): Promise<Uint8Array> {
-  const limit = maxBodyMiB(route) * MIB;
-  const bytes = Number(request.header("content-length")) > limit ? undefined : await request.body(limit);
-  if (bytes) return bytes;
-  throw new ApiError("payload_too_large", `The request body is over the limit of ${limit} bytes (${limit / MIB} MiB).`);
-}
 
 /** No body is read as `{}`, so that a route whose fields are all optional can be called with none. */
 function parseJson(bytes: Uint8Array): unknown {
