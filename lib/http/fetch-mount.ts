@@ -14,10 +14,12 @@ export async function serveFetch(handler: ApiHandler, request: Request): Promise
     onHangUp: (listener) => (request.signal.aborted ? listener() : request.signal.addEventListener("abort", listener)),
   });
   if (typeof body !== "object") return new Response(body, { status, headers });
-  return new Response(Readable.toWeb(Readable.from(body, { objectMode: false })) as ReadableStream, {
-    status,
-    headers,
-  });
+  return new Response(Readable.toWeb(Readable.from(asBytes(body))) as ReadableStream, { status, headers });
+}
+
+/** Also keeps a client's leaving from being thrown into the source, which would log it as its own failure. */
+async function* asBytes(chunks: AsyncIterable<string | Uint8Array>): AsyncIterable<Uint8Array> {
+  for await (const chunk of chunks) yield typeof chunk === "string" ? Buffer.from(chunk) : chunk;
 }
 
 /** Ambit's server overwrites this header with the client's address before it hands a request to Next.js. */
