@@ -6,10 +6,11 @@ import { invalid, taken } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
+import { enforceOn } from "../components/access";
 import { moveToGroup, replaceTools, requireApprovalFor } from "../tools/agent-tools";
 import { ToolList } from "../tools/schemas";
 import { OnPermissionChange } from "./admin-view";
-import { createAgent, enforceOnAgent, findAgent, updateAgent, type AgentFields } from "./agents";
+import { createAgent, findAgent, updateAgent, type AgentFields } from "./agents";
 import { AgentName, NewAgent, Visibility } from "./schemas";
 import { expose, widens } from "./visibility";
 
@@ -61,7 +62,7 @@ async function applyAccess(org: OrgChange, original: Agent, patch: Patch): Promi
     agent = await requireApprovalFor(org, agent, gated);
   }
   const exposure = { visibility: patch.visibility, mcpEnabled: patch.mcp_enabled };
-  if (widens(agent, exposure)) enforceOnAgent(org, agent.name, "run");
+  if (widens(agent, exposure)) enforceOn(org, { type: "agent", name: agent.name }, "run");
   return expose(org, agent, exposure);
 }
 

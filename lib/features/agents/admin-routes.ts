@@ -4,9 +4,10 @@ import { forbidden } from "@/lib/guard/refusal";
 import { needs, needsOnSome, personWith } from "@/lib/http/access";
 import { Line, Slug } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
+import { enforceOn } from "../components/access";
 import { AdminAgentPatch, createAdminAgent, NewAdminAgent, patchAdminAgent } from "./admin-edit";
 import { AdminAgent, adminView } from "./admin-view";
-import { deleteAgent, enforceOnAgent, getAgent, getReadableAgent, listReadableAgents } from "./agents";
+import { deleteAgent, getAgent, getReadableAgent, listReadableAgents } from "./agents";
 import { revokeAgent, unrevokeAgent } from "./revocation";
 import { AgentParams } from "./schemas";
 import { enforceNoDenial, getManagedAgent } from "./visibility";
@@ -87,7 +88,7 @@ const mint = changeRoute({
   response: z.object({ token: z.string(), expires_in: z.int() }),
   async handle({ org, platform, body: { agent: id, session_id: sessionId = null } }) {
     const agent = await getAgent(org.db, id);
-    enforceOnAgent(org, agent.name, "run");
+    enforceOn(org, { type: "agent", name: agent.name }, "run");
     if (agent.revoked) throw forbidden(`The agent ${agent.name} was revoked.`);
     await org.audit("agent.token_minted", agent.name, { permissionsVersion: agent.permissionsVersion, sessionId });
     const token = await signAgentToken(platform, agent, org.caller.member.id, sessionId);

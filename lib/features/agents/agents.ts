@@ -1,13 +1,11 @@
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { sponsorOf } from "@/lib/guard/principal";
-import { enforce } from "@/lib/guard/refusal";
 import { assertRoomFor, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
-import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
-import { needOf } from "@/lib/scopes/need";
+import { enforceOn, may } from "../components/access";
 import { recordAgent, startHistory } from "../components/history";
 import { cancelRuns } from "../runs/cancel";
 import { isName } from "./schemas";
@@ -49,20 +47,15 @@ export async function getAgent(db: OrgReader, id: string): Promise<Agent> {
   return agent;
 }
 
-/** For routes whose own scope is not about one agent. A scope can name an agent that does not exist yet. */
-export function enforceOnAgent({ caller }: Org, name: string, action: "read" | "write" | "run"): void {
-  enforce(caller, decide(caller.authority, needOf("agents", name, action)));
-}
-
 export async function getReadableAgent(org: Org, id: string): Promise<Agent> {
   const agent = await getAgent(org.db, id);
-  enforceOnAgent(org, agent.name, "read");
+  enforceOn(org, { type: "agent", name: agent.name }, "read");
   return agent;
 }
 
-export async function listReadableAgents({ db, caller }: Org): Promise<Agent[]> {
-  const agents = await db.agent.findMany({ orderBy: { name: "asc" } });
-  return agents.filter(({ name }) => decide(caller.authority, needOf("agents", name, "read")).allowed);
+export async function listReadableAgents(org: Org): Promise<Agent[]> {
+  const agents = await org.db.agent.findMany({ orderBy: { name: "asc" } });
+  return agents.filter(({ name }) => may(org, { type: "agent", name }, "read"));
 }
 
 export async function createAgent(

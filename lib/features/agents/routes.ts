@@ -6,12 +6,12 @@ import { invalid, notFound, taken } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import { backendsOf } from "../backends/backends";
 import { ScopeList } from "../catalogue/scope-list";
+import { enforceOn } from "../components/access";
 import { agentPolicyOf, runToolboxOf } from "../gateway/toolbox";
 import { AgentView, agentView, loadAgentViews } from "./agentos-view";
 import {
   createAgent,
   deleteAgent,
-  enforceOnAgent,
   findAgent,
   getAgent,
   resolveAgentName,
@@ -72,7 +72,7 @@ const create = changeRoute({
   response: AgentView,
   async handle({ org, body }) {
     const { id } = body;
-    enforceOnAgent(org, id, "write");
+    enforceOn(org, { type: "agent", name: id }, "write");
     if (await findAgent(org.db, id)) throw taken("id", `an agent with the id "${id}" already exists`);
     return view(org, await createAgent(org, id, toFields(body)));
   },

@@ -25,6 +25,7 @@ export function may({ caller }: Org, component: Named, action: Action): boolean 
   return decide(caller.authority, needOn(component, action)).allowed;
 }
 
+/** For routes whose own scope is not about this one. A scope can name something that does not exist yet. */
 export function enforceOn({ caller }: Org, component: Named, action: Action): void {
   enforce(caller, decide(caller.authority, needOn(component, action)));
 }
