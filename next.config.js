@@ -12,7 +12,7 @@ export default {
   images: { unoptimized: true },
   // The API takes a trailing slash as it is, and a redirect would lose a request's body.
   skipTrailingSlashRedirect: true,
-  // `npm test` checks the types, so a first start need not wait for that.
+  // `npm run check` checks the types, so a first start need not wait for that.
   typescript: { ignoreBuildErrors: true },
   redirects: () => [{ source: "/", destination: "/console", permanent: false }],
   headers: () => [

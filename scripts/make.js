@@ -1,11 +1,12 @@
 import { buildAroundGlobalLink } from "./global-git-install.js";
-import { build, generate, install, installPython, NESTED } from "./steps.js";
+import { build, bundle, generate, install, installPython, NESTED } from "./steps.js";
 
 const { npm_command: npmCommand = "", _PACOTE_NO_PREPARE_: installingFromGit } = process.env;
 
 /** @type {Record<string, (() => void) | undefined>} */
 const targets = {
   build,
+  bundle,
   generate,
   bench() {
     build();

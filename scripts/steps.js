@@ -111,15 +111,21 @@ export function generate() {
   });
 }
 
-export function build() {
+const SERVER_SOURCES = ["lib", "package.json", "package-lock.json", "tsconfig.json"];
+
+/** The server, and the programs that it starts. Even one that runs from source starts those from here. */
+export function bundle() {
   generate();
-  const sources = ["lib", "package.json", "package-lock.json", "tsconfig.json"];
-  unlessDone("dist/.ambit-stamp", sources, () => {
+  unlessDone("dist/.ambit-stamp", SERVER_SOURCES, () => {
     run(
-      "esbuild cli=lib/server/cli.ts site-thread=lib/server/next/site-thread.ts --outdir=dist --bundle --packages=external --platform=node --format=esm --log-level=warning",
+      "esbuild cli=lib/server/cli.ts site-thread=lib/server/next/site-thread.ts reader=lib/features/knowledge/reading/reader.ts --outdir=dist --bundle --packages=external --platform=node --format=esm --log-level=warning",
     );
   });
-  unlessDone(".next/.ambit-stamp", [...sources, "app", "components", "next.config.js"], () => {
+}
+
+export function build() {
+  bundle();
+  unlessDone(".next/.ambit-stamp", [...SERVER_SOURCES, "app", "components", "next.config.js"], () => {
     run("next build", { NODE_ENV: "production" });
   });
 }

@@ -1,6 +1,22 @@
+import type { Services } from "@/lib/http/route";
 import type { JobKind } from "@/lib/platform/jobs";
 import { announceApproval } from "./approvals/announce";
+import { embedContent } from "./knowledge/embed";
+import { indexContent } from "./knowledge/indexing";
 import { watchServer } from "./mcp-servers/watch";
+import { refreshInBackground } from "./metrics/refresh";
+import { followExecution } from "./schedules/execute";
+import { fireSchedule } from "./schedules/fire";
+import { exportTrace } from "./traces/export";
 
 /** Every kind of job that a replica takes. */
-export const JOBS: readonly JobKind[] = [announceApproval, watchServer];
+export const JOBS: readonly JobKind<Services>[] = [
+  announceApproval,
+  watchServer,
+  indexContent,
+  embedContent,
+  exportTrace,
+  refreshInBackground,
+  fireSchedule,
+  followExecution,
+];

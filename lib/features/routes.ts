@@ -7,24 +7,33 @@ import { auditRoutes } from "./audit/routes";
 import { backendRoutes } from "./backends/routes";
 import { catalogueRoutes } from "./catalogue/routes";
 import { componentRoutes } from "./components/routes";
+import { evalRoutes } from "./evals/routes";
 import { gatewayRoutes } from "./gateway/routes";
 import { identityRoutes } from "./identity/routes";
 import { instanceRoutes } from "./instance/routes";
 import { invitationRoutes } from "./invitations/routes";
 import { issuerRoutes } from "./issuers/routes";
 import { keyRoutes } from "./keys/routes";
+import { knowledgeRoutes } from "./knowledge/routes";
+import { sourceRoutes } from "./knowledge/sources/routes";
 import { mcpServerRoutes } from "./mcp-servers/routes";
 import { memberRoutes } from "./members/routes";
+import { memoryRoutes } from "./memories/routes";
+import { metricRoutes } from "./metrics/routes";
 import { orgRoutes } from "./orgs/routes";
+import { retentionRoutes } from "./retention/routes";
 import { roleRoutes } from "./roles/routes";
 import { invokeRoutes } from "./runs/invoke-routes";
 import { runRoutes } from "./runs/routes";
+import { scheduleRoutes } from "./schedules/routes";
 import { sessionRoutes } from "./sessions/routes";
 import { setupRoutes } from "./setup/routes";
 import { systemRoutes } from "./system/routes";
 import { teamRoutes } from "./teams/routes";
 import { agentToolRoutes } from "./tools/agent-routes";
 import { toolRuleRoutes } from "./tools/rule-routes";
+import { traceExportRoutes } from "./traces/export-routes";
+import { traceRoutes } from "./traces/routes";
 import { userKeyRoutes } from "./user-keys/routes";
 import { workflowAdminRoutes } from "./workflows/admin-routes";
 import { workflowRoutes } from "./workflows/routes";
@@ -37,6 +46,12 @@ export const ROUTES = {
   Workflows: [...workflowRoutes, ...workflowAdminRoutes],
   Runs: runRoutes,
   Sessions: sessionRoutes,
+  Memories: memoryRoutes,
+  Knowledge: [...knowledgeRoutes, ...sourceRoutes],
+  Traces: [...traceRoutes, ...traceExportRoutes],
+  Metrics: metricRoutes,
+  Evals: evalRoutes,
+  Schedules: scheduleRoutes,
   "Components and versions": componentRoutes,
   Backends: backendRoutes,
   Instance: instanceRoutes,
@@ -52,7 +67,7 @@ export const ROUTES = {
   Invitations: invitationRoutes,
   Issuers: issuerRoutes,
   Audit: auditRoutes,
-  Organization: orgRoutes,
+  Organization: [...orgRoutes, ...retentionRoutes],
   Accounts: [...setupRoutes, ...accountRoutes],
   "User keys": userKeyRoutes,
   Server: systemRoutes,

@@ -1,23 +1,19 @@
-import type { OrgReader } from "@/lib/platform/org-data";
-import { compileLayer, NOTHING, type Authority } from "@/lib/scopes/layer";
-import { keyAuthority, keyEndsAt } from "./credentials/agent-key";
-import { loadMember } from "./member-authority";
+import type { Db } from "@/lib/platform/database";
+import { EVERYTHING } from "@/lib/scopes/grammar";
+import { NOTHING, type Authority } from "@/lib/scopes/layer";
+import type { Actor } from "./principal";
+import { loadPrincipal } from "./standing";
 
-/** What somebody who acted earlier may do now, for work that takes effect after their request has ended. */
+/**
+ * What somebody who acted earlier may do now, when only their id was kept. Of an issuer's token that leaves the issuer's
+ * ceiling, which is the part of its rights that the org can still change.
+ */
 export async function currentAuthority(
-  { db, now }: { db: OrgReader; now: Date },
-  actor: { type: string; id: string },
+  { id: orgId, tx, now }: { id: string; tx: Db; now: Date },
+  { type, id }: { type: string; id: string },
 ): Promise<Authority> {
-  if (actor.type === "member") return (await loadMember(db, { id: actor.id }))?.authority ?? NOTHING;
-  if (actor.type === "agent_key") {
-    const key = await db.agentKey.findFirst({ where: { id: actor.id }, include: { agent: true } });
-    return key && !key.agent.revoked && now.getTime() < keyEndsAt(key) ? keyAuthority(key.scopes, key.agent) : NOTHING;
-  }
-  if (actor.type === "issuer_token") {
-    // The token itself is gone. Its issuer's ceiling is the part of its rights that the org can still change.
-    const [issuerId = ""] = actor.id.split("/");
-    const issuer = await db.issuer.findFirst({ where: { id: issuerId } });
-    return issuer ? [compileLayer("issuer ceiling", issuer.ceiling)] : NOTHING;
-  }
-  return NOTHING;
+  const actor = { type: type as Actor["type"], id, name: "" };
+  const sponsorId = type === "member" ? id : null;
+  const principal = await loadPrincipal(tx, { orgId, actor, sponsorId, tokenScopes: [EVERYTHING] });
+  return principal && now.getTime() < principal.endsAt ? principal.authority : NOTHING;
 }

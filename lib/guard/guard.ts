@@ -63,6 +63,7 @@ export class Guard {
   async identify(request: RequestHead): Promise<Caller> {
     const presented = readPresented(request, this.#cookieName);
     const { token, inCookie, tenant } = presented;
+    if (presented.standing) return { ...(await this.#load(presented, undefined)), presented };
     // No header can hold a line break, so different credentials never give the same text.
     const cacheKey = sha256(tenant !== undefined || inCookie ? [token, tenant, inCookie].join("\n") : token);
 

@@ -1,4 +1,5 @@
 import type { Authority } from "@/lib/scopes/layer";
+import type { Standing } from "./standing";
 
 /** Who did something, as the audit log and the decision log name them. */
 export interface Actor {
@@ -28,12 +29,20 @@ interface Common {
   readonly endsAt: number;
   /** What the caller is told from then on. */
   readonly endMessage: string;
+  /** Set when it was loaded for deferred work, and no credential was presented. */
+  readonly standing?: Standing;
 }
 
 export interface SignedInPerson extends Common {
   readonly kind: "session" | "access_token";
   readonly member: MemberIdentity;
   readonly signInId: string;
+}
+
+/** A member on whose behalf the server acts, when they need not be signed in. */
+interface AbsentPerson extends Common {
+  readonly kind: "deferred";
+  readonly member: MemberIdentity;
 }
 
 interface UserKeyHolder extends Common {
@@ -69,7 +78,7 @@ interface IssuerTokenHolder extends Common {
   readonly isolated: boolean;
 }
 
-export type Person = SignedInPerson | UserKeyHolder;
+export type Person = SignedInPerson | AbsentPerson | UserKeyHolder;
 export type AgentPrincipal = AgentKeyHolder | AgentTokenHolder;
 export type Principal = Person | AgentPrincipal | IssuerTokenHolder;
 

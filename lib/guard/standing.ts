@@ -1,7 +1,11 @@
+import { unauthorized } from "@/lib/platform/api-error";
 import type { Db } from "@/lib/platform/database";
 import { bindToOrg } from "@/lib/platform/org-data";
-import { compileLayer, type Authority } from "@/lib/scopes/layer";
-import { keyAuthority, keyEndsAt, scopeCeiling } from "./credentials/agent-key";
+import type { Authority } from "@/lib/scopes/layer";
+import { agentKeyCredential, scopeCeiling } from "./credentials/agent-key";
+import type { Credential } from "./credentials/credential";
+import { issuerPrincipal } from "./credentials/issuer-token";
+import { userKeyCredential } from "./credentials/user-key";
 import { loadMember } from "./member-authority";
 import { isAgent, sponsorOf, type Actor, type Principal } from "./principal";
 
@@ -18,6 +22,9 @@ export interface Standing {
   readonly userKeyId?: string;
   readonly permissionsVersion?: number;
   readonly tokenScopes?: readonly string[];
+  /** Somebody else who must be allowed all of it too. */
+  readonly alongWith?: Standing;
+  readonly schedule?: { readonly id: string; readonly runId: string };
 }
 
 export interface Rights {
@@ -26,48 +33,63 @@ export interface Rights {
 }
 
 export function standingOf(principal: Principal): Standing {
-  return {
-    orgId: principal.orgId,
-    actor: principal.actor,
-    sponsorId: sponsorOf(principal),
-    ...(isAgent(principal) && { agentId: principal.agent.id }),
-    ...(principal.kind === "user_key" && { userKeyId: principal.keyId }),
-    ...(principal.kind === "agent_token" && { permissionsVersion: principal.permissionsVersion }),
-    ...(principal.kind === "issuer_token" && { tokenScopes: principal.authority[0].scopes }),
-  };
+  return (
+    principal.standing ?? {
+      orgId: principal.orgId,
+      actor: principal.actor,
+      sponsorId: sponsorOf(principal),
+      ...(isAgent(principal) && { agentId: principal.agent.id }),
+      ...(principal.kind === "user_key" && { userKeyId: principal.keyId }),
+      ...(principal.kind === "agent_token" && { permissionsVersion: principal.permissionsVersion }),
+      ...(principal.kind === "issuer_token" && { tokenScopes: principal.authority[0].scopes }),
+    }
+  );
 }
 
-/** What `loadRights` would find for a principal that the guard has just loaded. */
-export function rightsOf({ kind, authority, endsAt }: Principal): Rights {
-  return { authority, endsAt: kind === "agent_key" || kind === "user_key" ? endsAt : Infinity };
+/** What `loadPrincipal` would find for a principal that the guard has just loaded. */
+export function rightsOf({ kind, authority, endsAt, standing }: Principal): Rights {
+  return { authority, endsAt: standing || kind === "agent_key" || kind === "user_key" ? endsAt : Infinity };
 }
 
-/** `undefined` once the key, member or issuer is gone. */
-export async function loadRights(prisma: Db, standing: Standing): Promise<Rights | undefined> {
-  const { actor, sponsorId, agentId, userKeyId, permissionsVersion, tokenScopes = [] } = standing;
-  const db = bindToOrg(prisma, standing.orgId);
-  if (actor.type === "agent_key") {
-    const key = await db.agentKey.findFirst({
-      where: { id: actor.id, agent: { revoked: false } },
-      include: { agent: true },
-    });
-    return key ? { authority: keyAuthority(key.scopes, key.agent), endsAt: keyEndsAt(key) } : undefined;
-  }
+async function loadOwn(prisma: Db, standing: Standing): Promise<Principal | undefined> {
+  const { orgId, actor, sponsorId, userKeyId, tokenScopes = [] } = standing;
+  const db = bindToOrg(prisma, orgId);
+  if (actor.type === "agent_key") return agentKeyCredential({ id: actor.id }).load(prisma, orgId);
+  if (userKeyId !== undefined) return userKeyCredential({ id: userKeyId }).load(prisma, orgId);
   if (actor.type === "issuer_token") {
-    const issuer = await db.issuer.findFirst({ where: { id: actor.id.replace(/\/.*/s, "") } });
-    if (!issuer) return undefined;
-    return {
-      authority: [compileLayer("token", tokenScopes), compileLayer("issuer ceiling", issuer.ceiling)],
-      endsAt: Infinity,
-    };
+    const [issuerId = "", ...rest] = actor.id.split("/");
+    const issuer = await db.issuer.findFirst({ where: { id: issuerId } });
+    const claims = { subject: rest.join("/") || null, sessionId: null, endsAt: Infinity };
+    return issuer ? issuerPrincipal(issuer, tokenScopes, claims) : undefined;
   }
-
   const member = sponsorId === null ? undefined : await loadMember(db, { id: sponsorId });
   if (!member) return undefined;
-  if (agentId !== undefined && permissionsVersion !== undefined) {
-    const agent = await db.agent.findFirst({ where: { id: agentId, permissionsVersion, revoked: false } });
-    return agent ? { authority: [...member.authority, ...scopeCeiling(agent)], endsAt: Infinity } : undefined;
-  }
-  const key = userKeyId === undefined ? { expiresAt: null } : await db.userKey.findFirst({ where: { id: userKeyId } });
-  return key ? { authority: member.authority, endsAt: key.expiresAt?.getTime() ?? Infinity } : undefined;
+  const person = { ...member, kind: "deferred" as const, endsAt: Infinity, endMessage: "" };
+  if (actor.type !== "agent_token") return person;
+  const { agentId: id, permissionsVersion } = standing;
+  if (id === undefined || permissionsVersion === undefined) return undefined;
+  const agent = await db.agent.findFirst({ where: { id, permissionsVersion, revoked: false } });
+  return agent ? { ...person, actor, authority: [...member.authority, ...scopeCeiling(agent)] } : undefined;
+}
+
+/** Whoever started some work, with the rights that they have now. `undefined` once the key, member or issuer is gone. */
+export async function loadPrincipal(prisma: Db, standing: Standing): Promise<Principal | undefined> {
+  const own = await loadOwn(prisma, standing);
+  if (!own || !standing.alongWith) return own && { ...own, standing };
+  const other = await loadOwn(prisma, standing.alongWith);
+  if (!other) return undefined;
+  const { endsAt, endMessage } = other.endsAt < own.endsAt ? other : own;
+  return { ...own, standing, authority: [...own.authority, ...other.authority], endsAt, endMessage };
+}
+
+/** For a request that the server makes to itself, on behalf of whoever set it up. */
+export function standingCredential(standing: Standing): Credential {
+  return {
+    locate: () => Promise.resolve(standing.orgId),
+    async load(db) {
+      const principal = await loadPrincipal(db, standing);
+      if (principal) return principal;
+      throw unauthorized(`${standing.actor.name} no longer has access to this organization.`);
+    },
+  };
 }

@@ -19,7 +19,7 @@ export const Slug = (max: number) =>
     .regex(/^[\w.-]+$/, "must be made of letters, digits, _, - and .")
     .refine((slug) => slug !== "." && slug !== "..", "cannot be . or .., which no URL can reach");
 
-const Uuid = z.string().refine(isUuid, "must be a UUID").toLowerCase();
+export const Uuid = z.string().refine(isUuid, "must be a UUID").toLowerCase();
 
 export const HttpUrl = z.url({ protocol: /^https?$/, error: "must be an http or https URL" }).max(2048);
 
@@ -58,3 +58,14 @@ export const dataOf = <T extends z.ZodType>(schema: T) => z.object({ data: schem
 /** BeeOS's envelope for a reply. */
 export const successOf = <T extends z.ZodType>(schema: T) =>
   z.object({ success: z.literal(true).default(true), data: schema });
+
+/** A list in a query, with commas between its items. */
+export const commaList = <T extends z.ZodType<unknown, string>>(item: T) =>
+  Text(10_000)
+    .transform((list) =>
+      list
+        .split(",")
+        .map((one) => one.trim())
+        .filter(Boolean),
+    )
+    .pipe(z.array(item).max(100));

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { Text } from "./fields";
 import { assertStorable } from "./input";
 
 /** A value that may also come as JSON text, which is how a form carries one. Empty text is an empty object. */
@@ -23,3 +24,8 @@ export function fromJsonText<T extends z.ZodType>(schema: T) {
 
 /** Python writes `True`. */
 export const Flag = z.union([z.boolean(), z.stringbool()], "must be true or false");
+
+export const Uploads = z.array(
+  z.object({ name: Text(1024), mediaType: z.string(), bytes: z.instanceof(Uint8Array) }),
+  "must be uploaded files",
+);

@@ -1,6 +1,11 @@
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { setImmediate } from "node:timers/promises";
+import { Busboy } from "@fastify/busboy";
 import { ApiError } from "@/lib/platform/api-error";
 
 const MAX_FIELDS = 200;
+const SLICE = 1024 * 1024;
 
 export interface Upload {
   readonly name: string;
@@ -12,41 +17,64 @@ type Form = Record<string, string | Upload[]>;
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
+export const isMultipart = (contentType: string) => /^multipart\//i.test(contentType);
+
 /** Text fields keep their last value, and file fields are lists. A field that is empty counts as absent. */
 export async function parseForm(bytes: Uint8Array, contentType: string): Promise<Form> {
-  const isMultipart = /^multipart\//i.test(contentType);
+  const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const hasParts = isMultipart(contentType);
   const [, boundary = ""] = /boundary="?([^";]+)/i.exec(contentType) ?? [];
   // Counted first, so that a body of nothing but separators is not parsed into millions of fields.
-  if (occursMoreThan(MAX_FIELDS + (isMultipart ? 1 : -1), isMultipart ? `--${boundary}` : "&", bytes)) {
+  if (occursMoreThan(MAX_FIELDS + (hasParts ? 1 : -1), hasParts ? `--${boundary}` : "&", body)) {
     throw new ApiError("validation_error", `A form may have at most ${MAX_FIELDS} fields.`);
   }
-  const entries = await (isMultipart ? readMultipart(bytes, contentType) : readUrlencoded(bytes)).catch(() => {
+  const entries = await (hasParts ? readMultipart(body, contentType) : readUrlencoded(body)).catch(() => {
     throw new ApiError("validation_error", "The request body is not a valid urlencoded or multipart form in UTF-8.");
   });
   const form = new Map<string, Form[string]>();
   for (const [field, value] of entries) {
     if (typeof value === "string") {
       if (value !== "") form.set(field, value);
-    } else if (value.name !== "" || value.size > 0) {
+    } else if (value.name !== "" || value.bytes.length > 0) {
       const earlier = form.get(field);
-      const upload = { name: value.name, mediaType: value.type, bytes: new Uint8Array(await value.arrayBuffer()) };
-      form.set(field, Array.isArray(earlier) ? [...earlier, upload] : [upload]);
+      form.set(field, Array.isArray(earlier) ? [...earlier, value] : [value]);
     }
   }
   return Object.fromEntries(form);
 }
 
-function occursMoreThan(limit: number, separator: string, { buffer, byteOffset, length }: Uint8Array): boolean {
-  const body = Buffer.from(buffer, byteOffset, length);
+function occursMoreThan(limit: number, separator: string, body: Buffer): boolean {
   let count = 0;
   for (let at = body.indexOf(separator); at !== -1 && count <= limit; at = body.indexOf(separator, at + 1)) count++;
   return count > limit;
 }
 
-type Entries = Promise<[string, string | File][]>;
+type Entries = Promise<[string, string | Upload][]>;
 
-async function readMultipart(bytes: Uint8Array, contentType: string): Entries {
-  return [...(await new Response(bytes as BodyInit, { headers: { "content-type": contentType } }).formData())];
+/** A slice at a time, so that other requests are served while a large upload is parsed. */
+async function* inSlices(body: Buffer): AsyncIterable<Buffer> {
+  for (let at = 0; at < body.length; at += SLICE) yield await setImmediate(body.subarray(at, at + SLICE));
+}
+
+async function readMultipart(body: Buffer, contentType: string): Entries {
+  const parts: [string, string | (Omit<Upload, "bytes"> & { pieces: Buffer[] })][] = [];
+  const parser = new Busboy({
+    headers: { "content-type": contentType },
+    preservePath: true,
+    limits: { fieldSize: Infinity },
+    isPartAFile: (_field, _type, fileName) => fileName !== undefined,
+  });
+  parser.on("field", (field, value) => parts.push([field, value]));
+  parser.on("file", (field, stream, name, _encoding, mediaType) => {
+    const pieces: Buffer[] = [];
+    parts.push([field, { name, mediaType, pieces }]);
+    stream.on("data", (piece: Buffer) => pieces.push(piece)).on("error", (error) => parser.destroy(error));
+  });
+  await pipeline(Readable.from(inSlices(body)), parser);
+  return parts.map(([field, part]) => [
+    field,
+    typeof part === "string" ? part : { name: part.name, mediaType: part.mediaType, bytes: Buffer.concat(part.pieces) },
+  ]);
 }
 
 function readUrlencoded(bytes: Uint8Array): Entries {

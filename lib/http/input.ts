@@ -1,8 +1,8 @@
 import type { z } from "zod";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
-import { isStorable } from "@/lib/platform/database";
+import { isStorable } from "@/lib/platform/storable";
 import type { ApiRequest } from "./exchange";
-import { parseForm } from "./form";
+import { isMultipart, parseForm } from "./form";
 import type { Route } from "./route";
 
 const MIB = 1024 * 1024;
@@ -23,14 +23,14 @@ export async function parseInput(route: Route, request: ApiRequest, rawParams: u
   const query = route.query && parseWith(route.query, readQuery(request), "query");
   if (!route.body) return { params: params?.data, query, body: undefined };
 
-  const limit = maxBodyMiB(route) * MIB;
+  const type = route.takesForms && (request.header("content-type") ?? "");
+  const limit = ((type && isMultipart(type) ? route.maxUploadMiB : undefined) ?? maxBodyMiB(route)) * MIB;
   const bytes = Number(request.header("content-length")) > limit ? undefined : await request.body(limit);
   if (!bytes)
     throw new ApiError(
       "payload_too_large",
       `The request body is over the limit of ${limit} bytes (${limit / MIB} MiB).`,
     );
-  const type = route.takesForms && (request.header("content-type") ?? "");
   const body =
     type === undefined || /^application\/json\b/i.test(type) ? parseJson(bytes) : await readForm(bytes, type);
   return { params: params?.data, query, body: parseWith(route.body, body, "body") };

@@ -47,7 +47,8 @@ export function openApiPath(path: string): string {
 }
 
 function requestBody(route: Route, body: z.ZodType) {
-  const { description, content } = json(`At most ${maxBodyMiB(route)} MiB`, body, "input");
+  const upload = route.maxUploadMiB ? `, or ${route.maxUploadMiB} MiB as multipart` : "";
+  const { description, content } = json(`At most ${maxBodyMiB(route)} MiB${upload}`, body, "input");
   const same = content["application/json"];
   const forms = route.takesForms && { "application/x-www-form-urlencoded": same, "multipart/form-data": same };
   return { required: !body.safeParse({}).success, description, content: { ...content, ...forms } };

@@ -30,9 +30,11 @@ export function pageArgs<Where>({ limit, cursor }: PageQuery, order: "asc" | "de
   return { where: { AND: [where, after] }, orderBy: { id: order }, take: limit + 1 };
 }
 
+export const escapeLike = (text: string) => text.replace(/[\\%_]/g, "\\$&");
+
 /** Prisma passes `contains` to LIKE as it is, so a searched `%` or `_` has to be escaped to stay text. */
 export function containing(text: string) {
-  return { contains: text.replace(/[\\%_]/g, "\\$&"), mode: "insensitive" as const };
+  return { contains: escapeLike(text), mode: "insensitive" as const };
 }
 
 /** AgentOS pages by number, from 1. */
@@ -42,7 +44,14 @@ export const numberedPageQuery = (limit: number, maxLimit: number) =>
     page: z.coerce.number<number>().int().min(0).max(1_000_000).default(1),
   });
 
-interface NumberedPage {
+/** With AgentOS's two parameters for the order. The first column is the default. */
+export const sortedPageQuery = <const Column extends string>(...columns: [Column, ...Column[]]) =>
+  numberedPageQuery(20, 1000).extend({
+    sort_by: z.enum(columns, `must be one of ${columns.join(", ")}`).default(columns[0] as never),
+    sort_order: z.enum(["asc", "desc"], "must be asc or desc").default("desc"),
+  });
+
+export interface NumberedPage {
   readonly limit: number;
   readonly page: number;
 }
@@ -69,4 +78,10 @@ export async function readNumberedPage<Row>(
   const [total, data] = await Promise.all([count, read({ skip: Math.max(0, page - 1) * limit, take: limit })]);
   const search_time_ms = Math.round(performance.now() - started);
   return { data, meta: { page, limit, total_pages: Math.ceil(total / limit), total_count: total, search_time_ms } };
+}
+
+export function pageOfArray<Row>(page: NumberedPage, rows: readonly Row[]) {
+  return readNumberedPage(page, Promise.resolve(rows.length), ({ skip, take }) =>
+    Promise.resolve(rows.slice(skip, skip + take)),
+  );
 }

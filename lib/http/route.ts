@@ -36,9 +36,11 @@ interface Shape<Id, P extends Schema, Q extends Schema, B extends Schema, R exte
   readonly takesForms?: true;
   /** The default is 1. */
   readonly maxBodyMiB?: number;
+  /** A higher limit for a multipart body. */
+  readonly maxUploadMiB?: number;
   /** Every reply is parsed with it, so that nothing leaves unless it is declared. Without one, the status is 204. */
   readonly response?: R;
-  readonly status?: 201;
+  readonly status?: 201 | 202;
 }
 
 interface Input<

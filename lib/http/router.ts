@@ -2,33 +2,27 @@ import { addRoute, createRouter, findRoute } from "rou3";
 import { ApiError } from "@/lib/platform/api-error";
 import { methodAndPath, METHODS, type Route, type RouteGroups } from "./route";
 
-export interface Match<T> {
-  readonly target: T;
+export interface Match {
+  readonly target: Route;
   /** Decoded, but not yet checked. */
   readonly params: Readonly<Record<string, string>>;
 }
 
-/** Finds the entry for a method and a path. One trailing slash is ignored. */
-export class PathTable<T extends Pick<Route, "id">> {
-  readonly #table = createRouter<T>();
+/** Finds the route for a method and a path. One trailing slash is ignored. */
+export class Router {
+  readonly #table = createRouter<Route>();
 
-  constructor(entries: Iterable<T>) {
-    for (const entry of entries) addRoute(this.#table, ...methodAndPath(entry), entry);
+  constructor(readonly groups: RouteGroups) {
+    for (const route of Object.values(groups).flat()) addRoute(this.#table, ...methodAndPath(route), route);
   }
 
-  find(method: string, path: string): Match<T> | undefined {
+  find(method: string, path: string): Match | undefined {
     const found = path.startsWith("/") ? findRoute(this.#table, method, path) : undefined;
     return found && { target: found.data, params: found.params ? decodeParams(found.params) : {} };
   }
-}
-
-export class Router extends PathTable<Route> {
-  constructor(readonly groups: RouteGroups) {
-    super(Object.values(groups).flat());
-  }
 
   /** Throws a 404 or a 405 if there is no route. */
-  match(method: string, path: string): Match<Route> {
+  match(method: string, path: string): Match {
     const found = this.find(method === "HEAD" ? "GET" : method, path);
     if (found) return found;
     const allow = METHODS.filter((other) => this.find(other, path));

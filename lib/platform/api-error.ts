@@ -10,6 +10,7 @@ const STATUS = {
   payload_too_large: 413,
   rate_limited: 429,
   internal_error: 500,
+  bad_gateway: 502,
   unavailable: 503,
 } as const;
 

@@ -55,16 +55,6 @@ export function given<T extends object>(values: T): Partial<T> {
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
 }
 
-/** Postgres stores neither a NUL nor half of a surrogate pair. */
-export function isStorable(text: string): boolean {
-  return !/[\0\p{Cs}]/u.test(text);
-}
-
-/** For text that a model or a server wrote, which cannot be refused. */
-export function toStorable(text: string): string {
-  return text.replace(/[\0\p{Cs}]/gu, "\uFFFD");
-}
-
 /** A value for a nullable JSON column, where `undefined` still means "leave alone". */
 export function jsonColumn(value: object | null | undefined) {
   return value === null ? Prisma.DbNull : (value as Prisma.InputJsonObject | undefined);

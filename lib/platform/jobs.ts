@@ -1,92 +1,135 @@
+import { setMaxListeners } from "node:events";
 import { MINUTE, SECOND } from "./clock";
 import type { Job } from "./generated/client";
 import type { OrgData } from "./org-data";
 import type { Platform } from "./platform";
 
-export interface JobKind {
+export interface Assignment extends Pick<Job, "orgId" | "subject"> {
+  /** If this one throws, there is no other. */
+  readonly isLastAttempt: boolean;
+  /** Aborted when the replica stops. */
+  readonly signal: AbortSignal;
+}
+
+export interface JobKind<Context = { platform: Platform }> {
   readonly name: string;
+  /** How many a replica runs at once. Each kind has its own room, so that a slow one holds up no other. */
+  readonly concurrency: number;
   /** Runs at least once. It is done when it returns nothing; a number runs it again after that many milliseconds. */
-  run(platform: Platform, job: Pick<Job, "orgId" | "subject">): Promise<number | undefined>;
+  readonly run: (context: Context, job: Assignment) => Promise<number | undefined>;
 }
 
 const POLL = SECOND;
-const CONCURRENCY = 8;
-/** Longer than any job takes. A job whose replica died is taken again after this. */
-const LEASE = 2 * MINUTE;
+/** Renewed while the job runs. One whose replica died is taken again after this. */
+const LEASE = MINUTE / 2;
 const MAX_ATTEMPTS = 8;
 const FIRST_RETRY = 5 * SECOND;
 
 const TAKE = `
-  UPDATE jobs SET run_at = $2, attempts = attempts + 1
+  UPDATE jobs SET run_at = $2, attempts = attempts + 1, lease_id = gen_random_uuid()
   WHERE id = ANY(ARRAY(
-    SELECT id FROM jobs WHERE run_at <= $1 AND kind = ANY($3) ORDER BY run_at LIMIT $4 FOR UPDATE SKIP LOCKED))
-  RETURNING id, org_id AS "orgId", kind, subject, attempts, run_at AS "runAt"`;
+    SELECT due.id FROM unnest($3::text[], $4::int[]) AS lane(kind, room), LATERAL (
+      SELECT id FROM jobs WHERE kind = lane.kind AND run_at <= $1 ORDER BY run_at LIMIT lane.room
+      FOR UPDATE SKIP LOCKED) due))
+  RETURNING id, org_id AS "orgId", kind, subject, attempts, lease_id AS "leaseId"`;
+
+const MOVE = "UPDATE jobs SET run_at = $1 WHERE id = ANY($2) AND lease_id = ANY($3)";
 
 /** Commits with the change that calls for it, or not at all. */
 export async function enqueue(
   org: { id: string; db: OrgData; now: Date },
-  kind: JobKind,
+  { name: kind }: Pick<JobKind, "name">,
   subject: string,
   delay = 0,
 ): Promise<void> {
-  await org.db.job.create({
-    data: { orgId: org.id, kind: kind.name, subject, runAt: new Date(org.now.getTime() + delay) },
-  });
+  await org.db.job.create({ data: { orgId: org.id, kind, subject, runAt: new Date(org.now.getTime() + delay) } });
 }
 
 /** Takes due jobs from the table that all replicas share, and retries those that throw, with a doubling pause. */
-export class JobRunner {
-  readonly #running = new Set<Promise<void>>();
-  readonly #timer = setInterval(() => void (this.#taking ??= this.#take()), POLL).unref();
+export class JobRunner<Context extends { platform: Platform }> {
+  readonly #running = new Set<Job>();
+  readonly #timer = setInterval(() => this.#look(), POLL).unref();
+  readonly #stopping = new AbortController();
+  /** The kinds that filled their room when last looked for, and so may have more waiting. */
+  #backlogged = new Set<string>();
   #taking: Promise<void> | undefined;
+  #renewedAt = 0;
 
   constructor(
-    private readonly platform: Platform,
-    private readonly kinds: readonly JobKind[],
-  ) {}
+    private readonly context: Context,
+    private readonly kinds: readonly JobKind<Context>[],
+  ) {
+    setMaxListeners(0, this.#stopping.signal);
+  }
 
-  /** Jobs that are under way are cut off with the connections, and taken again when their lease ends. */
+  /** Jobs that are under way are cut off, and handed back for the next replica to take at once. */
   async stop(): Promise<void> {
     clearInterval(this.#timer);
+    this.#stopping.abort();
     await this.#taking;
+    await this.#moveLeases(0).catch(() => undefined);
+  }
+
+  #look(): void {
+    if (!this.#stopping.signal.aborted) this.#taking ??= this.#take().finally(() => (this.#taking = undefined));
+  }
+
+  async #moveLeases(ahead: number): Promise<void> {
+    const { pool, clock } = this.context.platform;
+    const jobs = [...this.#running];
+    if (jobs.length > 0)
+      await pool.query(MOVE, [new Date(clock() + ahead), jobs.map(({ id }) => id), jobs.map(({ leaseId }) => leaseId)]);
   }
 
   async #take(): Promise<void> {
-    const { pool, clock, log } = this.platform;
-    const names = this.kinds.map(({ name }) => name);
+    const { pool, clock, log } = this.context.platform;
+    const now = clock();
+    const roomFor = ({ name, concurrency }: JobKind<Context>) =>
+      concurrency - [...this.#running].filter(({ kind }) => kind === name).length;
     try {
-      const room = CONCURRENCY - this.#running.size;
-      const { rows } = await pool.query<Job>(TAKE, [new Date(clock()), new Date(clock() + LEASE), names, room]);
+      if (Math.abs(now - this.#renewedAt) > LEASE / 6) {
+        await this.#moveLeases(LEASE);
+        this.#renewedAt = now;
+      }
+      const [names, rooms] = [this.kinds.map(({ name }) => name), this.kinds.map(roomFor)];
+      const { rows } = await pool.query<Job>(TAKE, [new Date(now), new Date(now + LEASE), names, rooms]);
+      this.#backlogged = new Set(
+        names.filter((name, n) => rows.filter(({ kind }) => kind === name).length === rooms[n]),
+      );
       for (const job of rows) {
-        const running = this.#run(job)
-          .catch((error: unknown) => log.warn({ err: error }, "Could not record the end of a job"))
-          .finally(() => this.#running.delete(running));
-        this.#running.add(running);
+        this.#running.add(job);
+        this.#run(job).catch((error: unknown) => log.warn({ err: error }, "Could not record the end of a job"));
       }
     } catch (error) {
       log.debug({ err: error }, "Could not look for jobs");
     }
-    this.#taking = undefined;
   }
 
   async #run(job: Job): Promise<void> {
-    const { prisma, clock, log } = this.platform;
-    const { id, kind, subject, runAt } = job;
+    const { prisma, clock, log } = this.context.platform;
+    const { signal } = this.#stopping;
+    const { id, orgId, kind, subject, leaseId } = job;
     let { attempts } = job;
     let again: number | undefined;
+    const isLastAttempt = attempts >= MAX_ATTEMPTS;
     try {
-      again = await this.kinds.find(({ name }) => name === kind)?.run(this.platform, job);
+      again = await this.kinds
+        .find(({ name }) => name === kind)
+        ?.run(this.context, { orgId, subject, isLastAttempt, signal });
       attempts = 0;
     } catch (error) {
-      if (attempts < MAX_ATTEMPTS) again = FIRST_RETRY * 2 ** (attempts - 1);
+      if (signal.aborted) return;
+      if (!isLastAttempt) again = FIRST_RETRY * 2 ** (attempts - 1);
       log.warn(
         { err: error, kind, subject, attempts },
         again ? "A job failed, and will be retried" : "A job failed for good",
       );
     }
-    // With `runAt` in the filter, a replica whose lease has run out leaves the job to whoever took it next.
-    const where = { id, runAt };
+    this.#running.delete(job);
+    // A replica whose lease has run out leaves the job to whoever took it next.
+    const where = { id, leaseId };
     if (again === undefined) await prisma.job.deleteMany({ where });
-    else await prisma.job.updateMany({ where, data: { attempts, runAt: new Date(clock() + again) } });
+    else await prisma.job.updateMany({ where, data: { attempts, leaseId: null, runAt: new Date(clock() + again) } });
+    if (again === 0 || this.#backlogged.has(kind)) this.#look();
   }
 }

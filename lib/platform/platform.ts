@@ -9,6 +9,8 @@ import { Secrets } from "./secrets";
 /** What the rest of Ambit takes from the outside world. It is passed around, never imported as a singleton. */
 export interface Platform extends Database {
   readonly config: Config;
+  /** The package's folder. */
+  readonly root: string;
   readonly clock: Clock;
   readonly log: Logger;
   readonly secrets: Secrets;
@@ -40,7 +42,12 @@ export interface PlatformOverrides {
   readonly passwordCost?: Cost;
 }
 
-export function openPlatform(config: Config, storage: Storage, overrides: PlatformOverrides = {}): Platform {
+export function openPlatform(
+  root: string,
+  config: Config,
+  storage: Storage,
+  overrides: PlatformOverrides = {},
+): Platform {
   // Standard output is kept for what the operator must read, such as the set-up link.
   const log = pino({ level: config.logLevel, base: null }, process.stderr);
   const database = openDatabase(storage.databaseUrl, log);
@@ -49,6 +56,7 @@ export function openPlatform(config: Config, storage: Storage, overrides: Platfo
   return {
     ...database,
     config,
+    root,
     clock: overrides.clock ?? Date.now,
     log,
     secrets: new Secrets(storage.secret),

@@ -20,21 +20,36 @@ function looksWestern(latin1: string): boolean {
   return !hasUtf8 && !/[\x80-\xff]{4}|(?:[\x80-\xff]\S){5}/.test(letters);
 }
 
-function decode(bytes: Uint8Array): string | undefined {
-  const utf16 = utf16Of(bytes);
+/** The standard name of an encoding, or `undefined` if there is none of this label. */
+export function encodingNamed(label: string): string | undefined {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    return undefined;
+  }
+}
+
+function decode(bytes: Uint8Array, declared: string | undefined): string | undefined {
+  const utf16 = utf16Of(bytes) ?? (declared?.startsWith("utf-16") ? declared : undefined);
   if (utf16) return new TextDecoder(utf16).decode(bytes);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
+    if (declared && declared !== "utf-8" && declared !== "windows-1252") return new TextDecoder(declared).decode(bytes);
     const latin1 = Buffer.from(bytes).toString("latin1");
-    if (!looksWestern(latin1)) return undefined;
+    if (declared !== "windows-1252" && !looksWestern(latin1)) return undefined;
     return latin1.replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
   }
 }
 
-/** A text file however it was saved: UTF-8, UTF-16 or Windows-1252, with any line ends. `undefined` if it is none of them. */
-export function decodeText(bytes: Uint8Array): string | undefined {
-  const text = decode(bytes)?.replace(/\r\n?/g, "\n").normalize();
+/**
+ * A text file however it was saved: UTF-8, UTF-16 or Windows-1252, with any line ends. Any other encoding has to be
+ * `declared`, which counts only for bytes that are not Unicode. `undefined` if it is none of them.
+ */
+export function decodeText(bytes: Uint8Array, declared?: string): string | undefined {
+  const text = decode(bytes, declared && encodingNamed(declared))
+    ?.replace(/\r\n?/g, "\n")
+    .normalize();
   // eslint-disable-next-line no-control-regex -- text has none but tabs, line and page breaks, and a terminal's escapes
   return text === undefined || /[\0-\x08\x0e-\x19]/.test(text) ? undefined : text;
 }

@@ -27,7 +27,7 @@ export async function openApp(
   storage: Storage,
   overrides?: PlatformOverrides,
 ): Promise<App> {
-  const platform = openPlatform(config, storage, overrides);
+  const platform = openPlatform(root, config, storage, overrides);
   try {
     await prepareDatabase(platform, root, storage);
   } catch (error) {
@@ -36,14 +36,15 @@ export async function openApp(
   }
   const guard = new Guard(platform);
   const stopSweeper = startSweeper(platform);
-  const jobs = new JobRunner(platform, JOBS);
   const engine = startEngine({ platform, guard });
   // Requests share one attempt, since each takes a connection of its own.
   let migrating: ReturnType<typeof migrateDatabase> | undefined;
   const migrate = () => (migrating ??= migrateDatabase(root, storage).finally(() => (migrating = undefined)));
+  const services = { platform, guard, router: new Router(ROUTES), migrate };
+  const jobs = new JobRunner(services, JOBS);
   return {
     platform,
-    handler: createHandler({ platform, guard, router: new Router(ROUTES), migrate }),
+    handler: createHandler(services),
     consoleSignIn: signInFromConsole(platform),
     async close() {
       stopSweeper();

@@ -1,8 +1,10 @@
+import { prune } from "@/lib/features/retention/prune";
 import { MINUTE } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 
 /** Frees space only. Every expiry is checked where it is used, so nothing depends on when this runs, or where. */
-export async function sweep({ prisma, clock }: Platform): Promise<void> {
+export async function sweep(platform: Platform): Promise<void> {
+  const { prisma, clock } = platform;
   const past = { lte: new Date(clock()) };
   const expired = { where: { expiresAt: past } };
   await prisma.rateWindow.deleteMany({ where: { resetAt: past } });
@@ -10,6 +12,7 @@ export async function sweep({ prisma, clock }: Platform): Promise<void> {
   await prisma.invitation.deleteMany(expired);
   await prisma.setupToken.deleteMany(expired);
   await prisma.signIn.deleteMany(expired);
+  await prune(platform);
 }
 
 export function startSweeper(platform: Platform): () => void {

@@ -111,21 +111,30 @@ const ANTHROPIC = {
   },
 };
 
+/** The default embedding. Words that are spelled alike are near, which no keyword search would find. */
+export const letterCounts = (text) =>
+  [..."abcdefghijklmnopqrstuvwxyz"].map((letter) => text.toLowerCase().split(letter).length - 1);
+
 const PROTOCOLS = { "/v1/chat/completions": OPENAI, "/v1/messages": ANTHROPIC };
 
 /**
  * `script` may be async, and may be replaced at any time. It returns text, or an object with any of `text`, `pieces` (an
  * async iterable of text), `calls` (pairs of a name and arguments), and for a failure `status` and `headers`.
+ * `embed` may be replaced too. It returns a vector for each text, or `status` and `text`.
  */
 export async function startModel(script = obedient, { remember = true } = {}) {
-  const model = { script, requests: [] };
+  const model = { script, embed: (texts) => texts.map(letterCounts), requests: [] };
   let callCount = 0;
   const http = createServer(async (req, res) => {
     const json = (status, value, headers = {}) =>
       res.writeHead(status, { "content-type": "application/json", ...headers }).end(JSON.stringify(value));
     const body = JSON.parse(Buffer.concat(await req.toArray()).toString() || "{}");
-    if (req.url === "/v1/embeddings")
-      return json(200, { data: body.input.map((_, index) => ({ index, embedding: [1, 0] })) });
+    if (req.url === "/v1/embeddings") {
+      const vectors = await model.embed(body.input, body.model);
+      if (vectors.status) return json(vectors.status, { error: { message: vectors.text } });
+      const usage = { prompt_tokens: body.input.length };
+      return json(200, { data: vectors.map((embedding, index) => ({ index, embedding })), usage });
+    }
     const protocol = PROTOCOLS[req.url];
     if (!protocol) return json(404, { error: { message: "No such route" } });
 

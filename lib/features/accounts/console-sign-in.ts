@@ -1,8 +1,8 @@
 import { sessionCookieName } from "@/lib/guard/credentials/session-cookie";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
-import { isStorable } from "@/lib/platform/database";
 import type { Platform } from "@/lib/platform/platform";
+import { isStorable } from "@/lib/platform/storable";
 import { Credentials } from "./schemas";
 import { SIGN_IN_LIFETIME, signIn, signOut } from "./sign-in";
 

@@ -41,6 +41,8 @@ const ToolView = z.object({
 
 export const AgentView = VoiceView.extend({
   revoked: z.boolean(),
+  memory: z.object({ enable_user_memories: z.boolean() }),
+  knowledge: z.object({ search_knowledge: z.boolean() }),
   tools: z.object({ tools: z.array(ToolView) }).describe("Those that a run by this caller would have"),
 });
 
@@ -75,6 +77,8 @@ export function agentView(
     ...summaryOf(agent, agent.component?.currentVersion ?? null),
     ...voiceView(configOfAgent(agent), backends),
     revoked: agent.revoked,
+    memory: { enable_user_memories: agent.hasMemory },
+    knowledge: { search_knowledge: agent.searchesKnowledge },
     tools: { tools },
   };
 }

@@ -1,10 +1,13 @@
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { sponsorOf } from "@/lib/guard/principal";
+import { enforce } from "@/lib/guard/refusal";
 import { assertRoomFor, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
+import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
+import { need } from "@/lib/scopes/need";
 import { enforceOn, may } from "../components/access";
 import { recordAgent, startHistory } from "../components/history";
 import { cancelRuns } from "../runs/cancel";
@@ -25,6 +28,8 @@ export type AgentFields = Partial<
     | "capabilityRole"
     | "historyLimit"
     | "maxSteps"
+    | "hasMemory"
+    | "searchesKnowledge"
     | "onPermissionChange"
   > & {
     externalIdentities: Prisma.InputJsonArray;
@@ -58,12 +63,22 @@ export async function listReadableAgents(org: Org): Promise<Agent[]> {
   return agents.filter(({ name }) => may(org, { type: "agent", name }, "read"));
 }
 
+/** Whoever runs the agent reaches that data through it, so turning one on is a grant. */
+function assertMayEquip({ caller }: Org, fields: AgentFields, before?: Agent): void {
+  const scopes = [
+    ...(fields.hasMemory && !before?.hasMemory ? (["memories:read", "memories:write"] as const) : []),
+    ...(fields.searchesKnowledge && !before?.searchesKnowledge ? (["knowledge:read"] as const) : []),
+  ];
+  for (const scope of scopes) enforce(caller, decide(caller.authority, need(scope)));
+}
+
 export async function createAgent(
   org: OrgChange,
   name: string,
   fields: AgentFields,
   options?: { isDraft: boolean },
 ): Promise<Agent> {
+  assertMayEquip(org, fields);
   assertRoomFor("agents", await org.db.agent.count(), MAX_AGENTS);
   const agent = await org.db.agent.create({
     data: { ...given(fields), orgId: org.id, name, ownerId: sponsorOf(org.caller) },
@@ -79,6 +94,7 @@ export async function updateAgent(org: OrgChange, agent: Agent, fields: AgentFie
     .filter(([field, value]) => JSON.stringify(value) !== JSON.stringify(agent[field as keyof AgentFields]))
     .map(([field]) => field);
   if (changed.length === 0) return agent;
+  assertMayEquip(org, fields, agent);
   await org.audit("agent.updated", agent.name, { changed });
   return recordAgent(org, await org.db.agent.update({ where: { id: agent.id }, data: given(fields) }));
 }

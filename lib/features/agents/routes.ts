@@ -36,8 +36,20 @@ function toFields(body: z.output<typeof AgentPatch>): AgentFields {
     model,
     history_limit: historyLimit,
     max_steps: maxSteps,
+    enable_user_memories: hasMemory,
+    search_knowledge: searchesKnowledge,
   } = body;
-  return { displayName, description, instructions, backend, model, historyLimit, maxSteps };
+  return {
+    displayName,
+    description,
+    instructions,
+    backend,
+    model,
+    historyLimit,
+    maxSteps,
+    hasMemory,
+    searchesKnowledge,
+  };
 }
 
 const list = route({

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { Line, Slug, Text } from "@/lib/http/fields";
 import { isUuid } from "@/lib/scopes/grammar";
-import { VoiceFields } from "../components/configs";
+import { Faculties, VoiceFields } from "../components/configs";
 
 /** Routes take a name or a UUID, so a name must not look like one. */
 export const AgentName = Slug(128).refine((name) => !isUuid(name), "must not be shaped like a UUID");
@@ -19,6 +19,7 @@ export const NewAgent = z.strictObject({
   name: Line(200).nullish().describe("The display name"),
   description: Text(10_000).nullish(),
   ...VoiceFields.shape,
+  ...Faculties.shape,
 });
 
 export const AgentPatch = NewAgent.partial();

@@ -21,7 +21,8 @@ export async function postToWebhook({ outbound }: Platform, url: string, text: s
 /** The arguments stay out of the message: more people read a channel than may read approvals. */
 export const announceApproval: JobKind = {
   name: "announce-approval",
-  async run(platform, { orgId, subject: id }) {
+  concurrency: 8,
+  async run({ platform }, { orgId, subject: id }) {
     const { prisma, secrets, config, clock } = platform;
     const db = bindToOrg(prisma, orgId);
     const url = webhookUrlOf(secrets, orgId, await loadSettings(db));

@@ -3,7 +3,7 @@ import { ownData } from "@/lib/guard/end-user";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { isAgent, isPerson, type Principal } from "@/lib/guard/principal";
 import { forbidden } from "@/lib/guard/refusal";
-import { containing, readNumberedPage } from "@/lib/http/paging";
+import { containing, pageOfArray, readNumberedPage } from "@/lib/http/paging";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import { given, jsonColumn } from "@/lib/platform/database";
 import { Prisma, type Approval } from "@/lib/platform/generated/client";
@@ -20,17 +20,22 @@ function isSatisfiable({
   approval_type = "required",
   pause_type = "confirmation",
   run_id: runId,
-  schedule_id,
+  schedule_id: scheduleId,
 }: Query): boolean {
-  return approval_type === "required" && pause_type === "confirmation" && !schedule_id && (!runId || isUuid(runId));
+  return (
+    approval_type === "required" &&
+    pause_type === "confirmation" &&
+    [runId, scheduleId].every((id) => !id || isUuid(id))
+  );
 }
 
 export function listApprovals({ db, caller, now }: Org, query: Query) {
   const { status, decided, q } = query;
   const filters: Prisma.ApprovalWhereInput[] = [ownData(caller)];
   filters.push(given({ agentName: query.agent_id, userId: query.user_id, sourceType: query.source_type }));
-  if (!isSatisfiable(query)) filters.push({ id: { in: [] } });
-  else if (query.run_id) filters.push({ OR: [{ runId: query.run_id }, { runId: null, id: query.run_id }] });
+  if (!isSatisfiable(query)) return pageOfArray<Approval>(query, []);
+  if (query.schedule_id) filters.push({ scheduleId: query.schedule_id });
+  if (query.run_id) filters.push({ OR: [{ runId: query.run_id }, { runId: null, id: query.run_id }] });
   if (query.team_id) filters.push({ sourceType: "team", sourceName: query.team_id });
   if (query.workflow_id) filters.push({ sourceType: "workflow", sourceName: query.workflow_id });
   if (status) filters.push(withStatus(status, now));

@@ -1,6 +1,7 @@
 import { v7 as uuid } from "uuid";
 import type { LockedOrg } from "@/lib/guard/org";
 import type { Actor } from "@/lib/guard/principal";
+import type { Standing } from "@/lib/guard/standing";
 import { assertRoomFor } from "@/lib/platform/api-error";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
 import type { Approval, ComponentType } from "@/lib/platform/generated/client";
@@ -21,6 +22,7 @@ export interface Question extends Pick<
   "runId" | "starterId" | "userId" | "sessionId" | "toolName" | "arguments"
 > {
   readonly caller: Actor;
+  readonly schedule?: Standing["schedule"];
   /** Whose call it is. A workflow's approval node is nobody's. */
   readonly agent: { readonly id: string; readonly name: string } | undefined;
   readonly source: { readonly type: ComponentType; readonly name: string };
@@ -36,7 +38,7 @@ export async function requestApproval(
   question: Question,
 ): Promise<Approval> {
   const { db, now } = org;
-  const { caller, agent, source, ...call } = question;
+  const { caller, agent, source, schedule, ...call } = question;
   const callKey = sha256(JSON.stringify(identity));
   const earlier = await db.approval.findFirst({ where: { callKey } });
   if (earlier && earlier.expiresAt > now) return earlier;
@@ -60,6 +62,8 @@ export async function requestApproval(
       agentName: agent?.name ?? null,
       sourceType: source.type,
       sourceName: source.name,
+      scheduleId: schedule?.id ?? null,
+      scheduleRunId: schedule?.runId ?? null,
       createdAt: now,
       expiresAt: new Date(now.getTime() + settings.expiresInSeconds * SECOND),
     },

@@ -36,7 +36,8 @@ async function viewFor({ db, caller, now }: Org, approvals: Approval[]): Promise
     team_id: approval.sourceType === "team" ? approval.sourceName : null,
     workflow_id: approval.sourceType === "workflow" ? approval.sourceName : null,
     user_id: approval.userId,
-    schedule_id: null,
+    schedule_id: approval.scheduleId,
+    schedule_run_id: approval.scheduleRunId,
     context: {
       tool_names: [approval.toolName],
       caller: { type: approval.callerType, id: approval.callerId, name: approval.callerName },

@@ -50,6 +50,7 @@ export const ApprovalView = z.object({
   workflow_id: Maybe,
   user_id: Maybe,
   schedule_id: Maybe,
+  schedule_run_id: Maybe,
   context: z.object({
     tool_names: z.array(z.string()),
     caller: z.object({ type: z.string(), id: z.string(), name: z.string() }),

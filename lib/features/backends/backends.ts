@@ -7,6 +7,7 @@ import type { Backend } from "@/lib/platform/generated/client";
 import { bindToOrg, type OrgReader } from "@/lib/platform/org-data";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import type { Secrets } from "@/lib/platform/secrets";
+import { embedWhatIsMissing } from "../knowledge/embedder";
 import type { BackendPatch, NewBackend } from "./schemas";
 
 const MAX_BACKENDS = 200;
@@ -49,6 +50,7 @@ async function record(org: OrgChange, action: string, backend: Backend): Promise
   const { name, kind, url, model, isDefault } = backend;
   if (isDefault)
     await org.db.backend.updateMany({ where: { isDefault, name: { not: name } }, data: { isDefault: false } });
+  await embedWhatIsMissing(org);
   await org.audit(action, name, { kind, origin: new URL(url).origin, model, isDefault });
   return backend;
 }
@@ -94,5 +96,6 @@ export async function updateBackend(
 export async function deleteBackend(org: OrgChange, name: string): Promise<void> {
   await getBackend(org.db, name);
   await org.db.backend.deleteMany({ where: { name } });
+  await embedWhatIsMissing(org);
   await org.audit("backend.deleted", name);
 }

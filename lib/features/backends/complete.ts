@@ -65,7 +65,7 @@ export async function complete(
 }
 
 /** For a rate limit, an overload or a refused connection, all of which come before any output. */
-async function withRetries<T>(request: () => PromiseLike<T>, signal: AbortSignal, attempt = 0): Promise<T> {
+export async function withRetries<T>(request: () => PromiseLike<T>, signal: AbortSignal, attempt = 0): Promise<T> {
   try {
     return await request();
   } catch (error) {

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { Line, Slug, Text } from "@/lib/http/fields";
 import { fromJsonText } from "@/lib/http/form-fields";
 import { invalid } from "@/lib/platform/api-error";
+import { given } from "@/lib/platform/database";
 import type { Agent, Component, ComponentType } from "@/lib/platform/generated/client";
 import { ToolList } from "../tools/schemas";
 import { GraphInput, toGraph, type Graph } from "../workflows/graph";
@@ -17,8 +18,8 @@ export interface Voice {
 
 /** The part of each kind of component that has versions. Names and descriptions decide nothing, and have none. */
 export interface Configs {
-  /** Without `allowed_tools`, a version leaves the agent's tools as they are. */
-  readonly agent: Voice & { readonly allowed_tools?: string[] };
+  /** A version that says nothing of an agent's tools, memory or knowledge leaves them as they are. */
+  readonly agent: Voice & { readonly allowed_tools?: string[] } & z.output<typeof Faculties>;
   readonly team: Voice & { readonly members: string[] };
   readonly workflow: Graph;
 }
@@ -39,6 +40,19 @@ export const VoiceFields = z.object({
     .nullish()
     .describe("How many earlier messages of the session a run sees. The default is 40"),
   max_steps: z.int().min(1).max(200).nullish().describe("How many times one run may ask the model. The default is 25"),
+});
+
+export const Faculties = z.object({
+  enable_user_memories: z
+    .boolean()
+    .optional()
+    .describe(
+      "It reads its user's memories and can save new ones. Turning it on needs memories:read and memories:write",
+    ),
+  search_knowledge: z
+    .boolean()
+    .optional()
+    .describe("It can search the knowledge base. Turning it on needs knowledge:read"),
 });
 
 /** Agno names a member or a step's agent with an object. */
@@ -91,6 +105,7 @@ export function graphOfSteps(steps: z.output<typeof Steps>): GraphInput {
 
 const INPUTS = {
   agent: VoiceInput.extend({
+    ...Faculties.shape,
     allowed_tools: Tools,
     tools: Tools,
     approval_required_tools: z
@@ -98,7 +113,7 @@ const INPUTS = {
       .optional(),
   }).transform((input) => {
     const tools = input.allowed_tools ?? input.tools;
-    return { ...toVoice(input), ...(tools && { allowed_tools: tools }) };
+    return { ...toVoice(input), ...given(Faculties.parse(input)), ...(tools && { allowed_tools: tools }) };
   }),
   team: VoiceInput.extend({ members: Members.default([]) }).transform((input) => ({
     ...toVoice(input),
@@ -126,6 +141,8 @@ export function configOfAgent(agent: Agent): Configs["agent"] {
     history_limit: agent.historyLimit,
     max_steps: agent.maxSteps,
     allowed_tools: agent.allowedTools,
+    enable_user_memories: agent.hasMemory,
+    search_knowledge: agent.searchesKnowledge,
   };
 }
 

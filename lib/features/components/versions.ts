@@ -52,9 +52,17 @@ async function apply(org: OrgChange, { id, type }: Component, stored: unknown): 
     allowed_tools: tools,
     history_limit: historyLimit,
     max_steps: maxSteps,
+    enable_user_memories: hasMemory,
+    search_knowledge: searchesKnowledge,
     ...voice
   } = parseConfig(type, stored);
-  const agent = await updateAgent(org, await getAgent(org.db, id), { ...voice, historyLimit, maxSteps });
+  const agent = await updateAgent(org, await getAgent(org.db, id), {
+    ...voice,
+    historyLimit,
+    maxSteps,
+    hasMemory,
+    searchesKnowledge,
+  });
   if (!tools || isDeepStrictEqual(tools.toSorted(), agent.allowedTools.toSorted())) return;
   enforce(org.caller, decide(org.caller.authority, MANAGE));
   await replaceTools(org, agent, tools);

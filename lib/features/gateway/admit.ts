@@ -1,7 +1,7 @@
 import { Refusal } from "@/lib/guard/refusal";
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
-import { explain, missingScope } from "@/lib/scopes/decide";
+import { explain, missingScope, type Decision } from "@/lib/scopes/decide";
 import { upstreams, type Sighting } from "../mcp-servers/upstreams";
 import { toolError } from "./tool-error";
 import type { ServedTool, Toolbox } from "./toolbox";
@@ -9,11 +9,14 @@ import type { ServedTool, Toolbox } from "./toolbox";
 /** A call goes out only if the server has shown the accepted definition this recently. */
 export const CHECK_LASTS = 5 * SECOND;
 
-/** Decides before it looks, so that a refusal does not tell whether a hidden tool exists. */
-export function admitTool(toolbox: Toolbox, name: string): ServedTool {
-  const decision = toolbox.decide(name);
+export function enforceOnTool(decision: Decision): void {
   if (!decision.allowed)
     throw new Refusal("insufficient_scope", explain(decision), { requiredScope: missingScope(decision) }, decision);
+}
+
+/** Decides before it looks, so that a refusal does not tell whether a hidden tool exists. */
+export function admitTool(toolbox: Toolbox, name: string): ServedTool {
+  enforceOnTool(toolbox.decide(name));
   const tool = toolbox.tools.get(name);
   if (!tool)
     throw toolError(

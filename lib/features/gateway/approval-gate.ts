@@ -37,11 +37,11 @@ export function notRun(
   return new ToolError(why, { "ambit/error": `approval_${status}`, "ambit/approvalId": id });
 }
 
-export function assertSameTool(tool: ServedTool, identity: string | undefined): void {
-  if (identityOf(tool) === identity) return;
+export function assertSameTool(name: string, identity: string, approved: string): void {
+  if (identity === approved) return;
   throw toolError(
     "tool_changed",
-    `${tool.name} has changed since this call was approved, so it did not run. Sending it again asks for a new approval.`,
+    `${name} has changed since this call was approved, so it did not run. Sending it again asks for a new approval.`,
   );
 }
 
@@ -96,7 +96,7 @@ export async function awaitApproval(
 export function spend({ guard }: Services, caller: Caller, tool: ServedTool, approval: Approval): Promise<ServedTool> {
   return guard.change(caller, async (org) => {
     const current = admitTool(await loadToolbox(org.tx, asLiveAgent(org)), tool.name);
-    assertSameTool(current, identityOf(tool));
+    assertSameTool(tool.name, identityOf(current), identityOf(tool));
     if (await spendApproval(org, approval)) return current;
     const lost = await org.db.approval.findFirst({ where: { id: approval.id } });
     throw notRun(approval, lost?.spentAt ? "spent" : lost ? "expired" : "cancelled");

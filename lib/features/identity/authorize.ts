@@ -9,7 +9,6 @@ import { invalid } from "@/lib/platform/api-error";
 import { explain, type Decision } from "@/lib/scopes/decide";
 import { decideAll } from "@/lib/scopes/decide-many";
 import { hasEffect, MAX_SCOPE_LENGTH, parseScope } from "@/lib/scopes/grammar";
-import { unservedAgentOsPaths } from "./agentos-paths";
 
 export const Question = z.strictObject({
   scope: Text(MAX_SCOPE_LENGTH).optional().describe("The scope to ask about. Leave it out to ask about a route"),
@@ -54,7 +53,7 @@ async function askRoute(org: Org, router: Router, method: string, target: string
   // Another server might resolve these to a different route from the one that is decided here.
   if (/(^|\/)(\.|%2e){1,2}(\/|$)|%2f|%5c|[\\#;]/i.test(path)) return refused("The path is ambiguous.", outcome);
 
-  const match = router.find(method, path) ?? unservedAgentOsPaths.find(method, path);
+  const match = router.find(method, path);
   if (!match) return refused("No route has this method and path.", outcome);
   if (!("access" in match.target)) return withoutScope(true, "This route needs no credential.");
 

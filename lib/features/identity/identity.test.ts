@@ -1,9 +1,5 @@
 import { expect, test } from "vitest";
-import { methodAndPath } from "@/lib/http/route";
-import { Router } from "@/lib/http/router";
 import { startServer } from "@/tests/support/server";
-import { ROUTES } from "../routes";
-import { UNSERVED_AGENTOS_PATHS } from "./agentos-paths";
 
 const server = await startServer();
 const org = await server.newOrg();
@@ -64,8 +60,3 @@ test.each([
   { method: "GET", path: "agents" },
   { scope: "data:read", method: "GET", path: "/agents" },
 ])("%j is no question", async (question) => expect((await ask(question)).status).toBe(400));
-
-test("an AgentOS path is either a route or in the table of unserved ones", () => {
-  const router = new Router(ROUTES);
-  expect(UNSERVED_AGENTOS_PATHS.filter((entry) => router.find(...methodAndPath(entry)))).toEqual([]);
-});

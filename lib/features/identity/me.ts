@@ -8,7 +8,7 @@ import { mayCreateOrgs } from "../orgs/orgs";
 const Named = z.object({ id: z.string(), name: z.string() });
 
 export const Me = z.object({
-  credential: z.enum(["session", "access_token", "user_key", "agent_key", "agent_token", "issuer_token"]),
+  credential: z.enum(["session", "access_token", "user_key", "agent_key", "agent_token", "issuer_token", "deferred"]),
   identity: Named.extend({
     type: z.string(),
     email: z.string().optional(),

@@ -30,9 +30,16 @@ test("/config and /models hold what the caller may read", async () => {
 test("/registry filters by type and name, and leaves out what the caller may not see", async () => {
   const entries = async (by, query = "") =>
     (await by.must("GET", `/registry${query}`)).map(({ type, id }) => `${type} ${id}`);
-  expect(await entries(narrow)).toEqual(["tool read", "tool write", "model local", "db ambit", "agent client"]);
+  expect(await entries(narrow)).toEqual([
+    "tool read",
+    "tool write",
+    "model local",
+    "db ambit",
+    "knowledge ambit",
+    "agent client",
+  ]);
   expect(await entries(owner, "?resource_type=tool&name=A")).toEqual(["tool pay", "tool read"]);
-  expect(await entries(owner, "?limit=2&page=5")).toEqual(["workflow flow"]);
+  expect(await entries(owner, "?limit=1&page=10")).toEqual(["workflow flow"]);
 });
 
 test("/info counts for a caller, tells a stranger nothing of any org, and refuses a bad credential", async () => {

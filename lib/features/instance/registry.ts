@@ -47,6 +47,7 @@ export async function registryOf(org: Org, served: Iterable<ServedTool>): Promis
       metadata: { class_path: kind, provider: name, model_id: model },
     })),
     { name: DB_ID, type: "db", id: DB_ID, description: null, metadata: { class_path: "postgres", db_id: DB_ID } },
+    { name: "Knowledge", type: "knowledge", id: DB_ID, description: null, metadata: { class_path: "postgres" } },
     ...(await listReadableAgents(org)).map(component("agent")),
     ...(await listReadable(org, "team")).map(component("team")),
     ...(await listReadable(org, "workflow")).map(component("workflow")),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Org } from "@/lib/guard/org";
 import { anyCredential, needs } from "@/lib/http/access";
 import { Text } from "@/lib/http/fields";
-import { numberedPageOf, numberedPageQuery, readNumberedPage } from "@/lib/http/paging";
+import { numberedPageOf, numberedPageQuery, pageOfArray } from "@/lib/http/paging";
 import { route } from "@/lib/http/route";
 import { invalid, notFound } from "@/lib/platform/api-error";
 import { VERSION } from "@/lib/platform/version";
@@ -14,6 +14,7 @@ import { listReadable } from "../components/components";
 import { configOfAgent } from "../components/configs";
 import { DB_ID, Summary, summaryOf } from "../components/schemas";
 import { loadTools } from "../gateway/toolbox";
+import { TABLES } from "./database-choice";
 import { RegistryEntry, registryOf } from "./registry";
 
 /** The release of Agno whose client the interop suite runs. */
@@ -56,6 +57,16 @@ async function inventory(org: Org) {
   };
 }
 
+const Family = z.object({
+  dbs: z.array(
+    z.object({ db_id: z.string(), domain_config: z.object({ display_name: z.string() }), tables: z.array(z.string()) }),
+  ),
+});
+
+function family(name: keyof typeof TABLES, display_name: string): z.input<typeof Family> {
+  return { dbs: [{ db_id: DB_ID, domain_config: { display_name }, tables: [TABLES[name]] }] };
+}
+
 const config = route({
   id: "GET /config",
   summary: "Describe the organization's AgentOS: what the caller may read of it",
@@ -66,15 +77,16 @@ const config = route({
     os_database: z.string(),
     databases: z.array(z.string()),
     available_models: z.array(Model),
-    session: z.object({
-      dbs: z.array(
-        z.object({
-          db_id: z.string(),
-          domain_config: z.object({ display_name: z.string() }),
-          tables: z.array(z.string()),
-        }),
+    session: Family,
+    memory: Family,
+    knowledge: Family.extend({
+      knowledge_instances: z.array(
+        z.object({ id: z.string(), name: z.string(), db_id: z.string(), table: z.string() }),
       ),
     }),
+    metrics: Family,
+    evals: Family,
+    traces: Family,
     agents: z.array(WithModel),
     teams: z.array(WithModel.extend({ mode: z.string() })),
     workflows: z.array(Summary),
@@ -89,7 +101,15 @@ const config = route({
       os_database: DB_ID,
       databases: [DB_ID],
       available_models: models,
-      session: { dbs: [{ db_id: DB_ID, domain_config: { display_name: "Sessions" }, tables: ["sessions"] }] },
+      session: family("session", "Sessions"),
+      memory: family("memory", "Memories"),
+      knowledge: {
+        ...family("knowledge", "Knowledge"),
+        knowledge_instances: [{ id: DB_ID, name: "Knowledge", db_id: DB_ID, table: TABLES.knowledge }],
+      },
+      metrics: family("metrics", "Metrics"),
+      evals: family("evals", "Evals"),
+      traces: family("traces", "Traces"),
       ...components,
       interfaces: [{ type: "mcp", version: VERSION, route: "/mcp" }],
     };
@@ -155,9 +175,7 @@ const registry = route({
       ({ type, name }) =>
         (query.resource_type ?? type) === type && name.toLowerCase().includes(query.name?.toLowerCase() ?? ""),
     );
-    return readNumberedPage(query, Promise.resolve(entries.length), ({ skip, take }) =>
-      Promise.resolve(entries.slice(skip, skip + take)),
-    );
+    return pageOfArray(query, entries);
   },
 });
 

@@ -1,29 +1,13 @@
 import { z } from "zod";
 import { HttpUrl, Slug, Text, Time } from "@/lib/http/fields";
+import { OutboundHeaders } from "@/lib/http/header-fields";
 import { isToolName } from "@/lib/scopes/tools";
 import { ToolState } from "./definitions";
-
-const MAX_HEADERS = 32;
-const SET_BY_AMBIT =
-  /^(host|connection|keep-alive|upgrade|expect|te|trailer|transfer-encoding|content-.*|accept|accept-encoding|last-event-id|mcp-.*)$/i;
-
-const Headers = z
-  .record(z.string(), Text(8192).regex(/^[\t\x20-\x7e]*$/, "must be one line of ASCII text"))
-  .superRefine((headers, context) => {
-    const names = Object.keys(headers);
-    const fail = (message: string) => context.addIssue({ code: "custom", message });
-    if (names.length > MAX_HEADERS) fail(`must have at most ${MAX_HEADERS} entries`);
-    if (new Set(names.map((name) => name.toLowerCase())).size < names.length) fail("must not have the same name twice");
-    for (const name of names.slice(0, MAX_HEADERS)) {
-      if (!/^[\w!#$%&'*+.^`|~-]{1,128}$/.test(name)) fail(`"${name.slice(0, 128)}" is not a header name`);
-      else if (SET_BY_AMBIT.test(name)) fail(`${name} is set by Ambit itself`);
-    }
-  });
 
 export const NewServer = z.strictObject({
   name: Slug(128),
   url: HttpUrl.describe("Its Streamable HTTP endpoint"),
-  headers: Headers.nullish().describe("Sent with every request. They are stored encrypted, and never returned"),
+  headers: OutboundHeaders.nullish().describe("Sent with every request. They are stored encrypted, and never returned"),
   tool_prefix: Text(64)
     .refine(
       (prefix) => isToolName(`${prefix}x`),

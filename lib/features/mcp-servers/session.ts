@@ -1,7 +1,7 @@
 import { Client, SdkHttpError, type CallToolResult, type Progress, type Tool } from "@modelcontextprotocol/client";
 import { SECOND } from "@/lib/platform/clock";
-import { isStorable } from "@/lib/platform/database";
 import type { Outbound } from "@/lib/platform/outbound";
+import { isStorable } from "@/lib/platform/storable";
 import { VERSION } from "@/lib/platform/version";
 import { writeDefinition, type Offer } from "./definitions";
 import { toFailure, UpstreamFailure } from "./failure";

@@ -7,7 +7,8 @@ export const WATCH_EVERY = 5 * MINUTE;
 /** Keeps a server's health current while no agent uses it. */
 export const watchServer: JobKind = {
   name: "watch-mcp-server",
-  async run(platform, { orgId, subject: id }) {
+  concurrency: 8,
+  async run({ platform }, { orgId, subject: id }) {
     const server = await platform.prisma.mcpServer.findUnique({ where: { id, orgId } });
     if (!server) return undefined;
     await checkServer(platform, server);

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { z } from "zod";
 import { Line, Text } from "@/lib/http/fields";
 import type { Upload } from "@/lib/http/form";
-import { fromJsonText } from "@/lib/http/form-fields";
+import { fromJsonText, Uploads } from "@/lib/http/form-fields";
 import { invalid } from "@/lib/platform/api-error";
 import { decodeText } from "@/lib/platform/text-files";
 
@@ -38,11 +38,6 @@ function toAttachment(field: string, { name, mediaType, bytes }: Upload): Attach
     `the type or encoding of "${name}" is not supported. Send text saved as UTF-8, PDF, PNG, JPEG, GIF, WebP, WAV or MP3`,
   );
 }
-
-const Uploads = z.array(
-  z.object({ name: Text(1024), mediaType: z.string(), bytes: z.instanceof(Uint8Array) }),
-  "must be uploaded files",
-);
 
 /** How Agno's Python client sends media: inside a JSON field. */
 const Media = fromJsonText(

@@ -15,10 +15,11 @@ export async function cancelRuns(
     data: { status: "CANCELLED", reason },
     select: { id: true },
   });
-  await withdrawApprovals(
-    db,
-    cancelled.map(({ id }) => id),
-  );
+  const ids = cancelled.map(({ id }) => id);
+  await withdrawApprovals(db, ids);
+  // Nobody is executing a paused one. With a lease that has run out, a replica takes it and ends its events and trace.
+  if (ids.length > 0)
+    await db.run.updateMany({ where: { id: { in: ids }, leaseId: null }, data: { leaseUntil: new Date(0) } });
 }
 
 export async function withdrawApprovals(db: Db, runIds: string[]): Promise<void> {

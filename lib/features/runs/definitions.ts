@@ -2,7 +2,7 @@ import { v7 as uuid } from "uuid";
 import type { Agent } from "@/lib/platform/generated/client";
 import { configOfAgent, type ComponentOf, type Voice } from "../components/configs";
 import { ancestorsIn } from "../workflows/topology";
-import { noTokens, type Definition, type Flow, type Turn } from "./state";
+import type { Definition, Flow, Turn } from "./state";
 
 export interface Task {
   readonly input: string;
@@ -33,7 +33,6 @@ function speaking({ instructions, backend, model, history_limit, max_steps }: Vo
     voice: { instructions, backend, model, history_limit, max_steps },
     seesAttachments,
     steps: [],
-    tokens: noTokens(),
   };
 }
 

@@ -1,5 +1,6 @@
 import { ApiError } from "@/lib/platform/api-error";
 import { isOutage } from "@/lib/platform/database";
+import { meter } from "../metrics/usage";
 import { withdrawApprovals } from "./cancel";
 import { cutShort, endEvents } from "./endings";
 import type { Execution } from "./execution";
@@ -32,19 +33,24 @@ async function work(execution: Execution): Promise<Halt | undefined> {
 
 /** The last events are stored with the status, and said only then, so whoever hears them can at once continue the run. */
 async function close(execution: Execution, halt: Halt | undefined): Promise<boolean> {
-  const { platform, run, state, news } = execution;
-  if (halt?.outcome === "abandoned") return false;
+  const { platform, run, state } = execution;
+  if (halt?.outcome === "abandoned") {
+    await meter(platform, execution.takeUsage());
+    return false;
+  }
   if (halt) cutShort(state.root, halt.outcome, halt.message);
   const reason = halt?.outcome === "CANCELLED" ? halt.message : null;
   const { events, nextIndex } = await execution.drain();
   const last = (execution.hasEvents ? endEvents(state.root, reason) : []).map(
     (event, n) => [event.event, execution.serialize(event, nextIndex + n)] as const,
   );
-  if (!(await closeRun(platform.pool, run, [...events, ...last.map(([, json]) => json)], reason, platform.clock())))
-    return false;
+  const now = platform.clock();
+  if (state.root.status !== "PAUSED") state.root.endedAt = now;
+  const news = { events: [...events, ...last.map(([, json]) => json)], usage: execution.takeUsage(), now };
+  if (!(await closeRun(platform.pool, run, news, reason))) return false;
   if (state.root.status !== "PAUSED" && openGates(state.root).length > 0)
     await withdrawApprovals(platform.prisma, [run.id]);
-  for (const [name, json] of last) news.emit("event", name, json);
+  for (const [name, json] of last) execution.news.emit("event", name, json);
   return true;
 }
 

@@ -1,11 +1,13 @@
 import { EventEmitter, setMaxListeners } from "node:events";
 import type { Caller } from "@/lib/guard/guard";
+import type { Standing } from "@/lib/guard/standing";
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
+import type { UsageEntry } from "../metrics/usage";
 import type { Attachment } from "./attachments";
 import { Halt } from "./halt";
 import { RunRights, type Clearance, type Runtime } from "./rights";
-import type { RunState } from "./state";
+import type { Flow, RunState, Turn } from "./state";
 import { checkpoint, type Held } from "./store";
 
 const FLUSH_EVERY = SECOND / 5;
@@ -25,6 +27,7 @@ export class Execution {
   epoch: string | undefined;
   readonly #abort = new AbortController();
   #unstored: string[] = [];
+  #unmetered: UsageEntry[] = [];
   #nextIndex: number;
   #writing: Promise<unknown> = Promise.resolve();
   #flushTimer: NodeJS.Timeout | undefined;
@@ -45,6 +48,13 @@ export class Execution {
 
   get signal(): AbortSignal {
     return this.#abort.signal;
+  }
+
+  /** Whoever started the run. */
+  get starter(): Standing {
+    const [starter] = this.state.callers;
+    if (!starter) throw new Error("A run has at least one caller");
+    return starter;
   }
 
   get attachments(): Attachment[] {
@@ -76,6 +86,30 @@ export class Execution {
       this.#flushTimer ??= setTimeout(() => void this.#write().catch(() => undefined), FLUSH_EVERY);
   }
 
+  /** It reaches the ledger with the next write. */
+  meter(
+    kind: UsageEntry["kind"],
+    component: Turn | Flow,
+    more?: Pick<UsageEntry, "backend" | "model" | "tokens">,
+  ): void {
+    const { orgId, sessionId, userId } = this.run;
+    const { type, name } = component;
+    this.#unmetered.push({
+      orgId,
+      kind,
+      actor: this.starter.actor,
+      component: { type, name },
+      sessionId,
+      userId,
+      ...more,
+    });
+  }
+
+  /** What is not yet in the ledger. The caller is to put it there. */
+  takeUsage(): UsageEntry[] {
+    return this.#unmetered.splice(0);
+  }
+
   serialize(event: RunEvent, index: number): string {
     const created_at = Math.floor(this.platform.clock() / SECOND);
     return JSON.stringify({ ...event, session_id: this.run.sessionId, created_at, event_index: index });
@@ -103,7 +137,12 @@ export class Execution {
       const json = state && JSON.stringify(state);
       if ((json?.length ?? 0) > MAX_STATE_LENGTH)
         throw new Halt("The run has grown past the limit of 32 MiB.", "ERROR");
-      const row = await checkpoint(this.platform.pool, this.run, events, json);
+      const row = await checkpoint(
+        this.platform.pool,
+        this.run,
+        { events, usage: this.takeUsage(), now: this.platform.clock() },
+        json,
+      );
       this.#unstored = this.#unstored.slice(events.length);
       this.news.emit("stored");
       if (!row) this.halt(new Halt("The run has passed to another server, or its session was deleted.", "abandoned"));

@@ -74,7 +74,7 @@ export class FlowRunner {
         break;
       }
       const input = joined(flow.arrivals.filter((arrival) => arrival.nodeId === nodeId).map(({ text }) => text));
-      const visit: Visit = { nodeId, input, status: "RUNNING", output: "" };
+      const visit: Visit = { nodeId, input, status: "RUNNING", output: "", startedAt: execution.platform.clock() };
       flow.arrivals = flow.arrivals.filter((arrival) => arrival.nodeId !== nodeId);
       flow.visits.push(visit);
       this.#launch(visit, "StepStarted");
@@ -116,7 +116,10 @@ export class FlowRunner {
         if (!execution.signal.aborted) this.#crash = { error };
         execution.halt(error instanceof Halt ? error : new Halt("", "abandoned"));
       })
-      .finally(() => this.#atWork.delete(work));
+      .finally(() => {
+        if (!isUnfinished(visit)) visit.endedAt ??= execution.platform.clock();
+        this.#atWork.delete(work);
+      });
     this.#atWork.add(work);
   }
 
@@ -130,7 +133,7 @@ export class FlowRunner {
       this.#say(visit.turn ? "StepExecutorPaused" : "StepPaused", { ...stepRequirement(flow, visit), ...place });
       return;
     }
-    Object.assign(visit, { status: "COMPLETED", output } satisfies Partial<Visit>);
+    Object.assign(visit, { status: "COMPLETED", output, endedAt: execution.platform.clock() } satisfies Partial<Visit>);
     // Every conditional edge that holds is taken, and the default ones only if none does.
     const edges = flow.graph.edges.filter(({ source_node_id: source }) => source === node.id);
     const holding = edges.filter(({ condition }) => condition !== null && parseCondition(condition)(output));

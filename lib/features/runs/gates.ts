@@ -7,12 +7,6 @@ import { Halt } from "./halt";
 import type { Clearance } from "./rights";
 import type { Gate } from "./state";
 
-function starterOf({ state }: Execution) {
-  const [starter] = state.callers;
-  if (!starter) throw new Error("A run has at least one caller");
-  return starter;
-}
-
 /** `place` is where in the run it is asked, so that asking again after a crash finds the same approval. */
 export async function openGate(
   execution: Execution,
@@ -20,9 +14,10 @@ export async function openGate(
   question: Pick<Question, "agent" | "toolName" | "arguments">,
 ): Promise<Gate> {
   const { platform, run, state } = execution;
-  const { actor, sponsorId } = starterOf(execution);
+  const { actor, sponsorId, schedule } = execution.starter;
   const origin = {
     caller: actor,
+    schedule,
     starterId: sponsorId,
     source: state.root,
     runId: run.id,
@@ -33,7 +28,7 @@ export async function openGate(
     requestApproval(org, [run.id, place], { ...origin, ...question }),
   );
   if (!approval) throw new Halt("The organization was deleted.");
-  return { approvalId: approval.id };
+  return { approvalId: approval.id, openedAt: approval.createdAt.getTime() };
 }
 
 export type Verdict = Pick<Approval, "id" | "toolName" | "resolvedBy" | "resolutionData" | "spentAt"> & {
@@ -47,7 +42,14 @@ export async function readVerdict({ platform, run }: Execution, gate: Gate, tool
   const verdict: Verdict = approval
     ? { ...approval, status: statusOf(approval, new Date(platform.clock())) }
     : { id, toolName, status: "cancelled", resolvedBy: null, resolutionData: null, spentAt: null };
-  if (verdict.status !== "pending") gate.verdict = verdict.status === "approved" ? "approved" : "refused";
+  const { status, resolvedBy: by } = verdict;
+  if (status === "pending") return verdict;
+  gate.verdict = status === "approved" ? "approved" : "refused";
+  gate.outcome = {
+    status,
+    by,
+    at: Math.min(platform.clock(), Number(approval?.resolvedAt ?? approval?.expiresAt ?? Infinity)),
+  };
   return verdict;
 }
 
@@ -64,7 +66,7 @@ export async function passGate<T>(
   for (;;) {
     const clearance = await execution.clear();
     const decided = await decide(clearance);
-    const outcome = await changeAs(platform, run.orgId, starterOf(execution).actor, async (org, epoch) => {
+    const outcome = await changeAs(platform, run.orgId, execution.starter.actor, async (org, epoch) => {
       if (epoch !== clearance.epoch) return "stale";
       const approval = await org.db.approval.findFirst({ where: { id, runId: run.id } });
       return approval && (await spendApproval(org, approval)) ? approval : undefined;

@@ -2,7 +2,7 @@ import type { LanguageModelV3Message as Message } from "@ai-sdk/provider";
 import { sha256 } from "@/lib/platform/secrets";
 import type { Attachment } from "./attachments";
 import type { Execution } from "./execution";
-import type { Turn } from "./state";
+import type { Step, Turn } from "./state";
 
 const DEFAULT_HISTORY_LIMIT = 40;
 
@@ -40,7 +40,7 @@ function partOf(attachment: Attachment) {
   return { type: "file" as const, filename, mediaType: attachment.mediaType, data: attachment.base64 };
 }
 
-function stepMessages({ text, calls }: Turn["steps"][number]): Message[] {
+function stepMessages({ text, calls }: Step): Message[] {
   const named = calls.map((call) => ({ call, toolCallId: call.id, toolName: spokenName(call.name) }));
   const asked = named.map(({ call, ...ids }) => ({
     type: "tool-call" as const,

@@ -1,10 +1,10 @@
 import type { Caller, Guard } from "@/lib/guard/guard";
-import { loadRights, rightsOf, type Rights, type Standing } from "@/lib/guard/standing";
+import { loadPrincipal, rightsOf, type Rights, type Standing } from "@/lib/guard/standing";
 import type { Agent, Component } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
-import { decide, explain, findDenial } from "@/lib/scopes/decide";
+import { decide, explain, findDenial, type Decision } from "@/lib/scopes/decide";
 import type { Authority, Layer } from "@/lib/scopes/layer";
-import { needOf } from "@/lib/scopes/need";
+import { needOf, type Need } from "@/lib/scopes/need";
 import { needOn } from "../components/access";
 import { agentPolicyOf, type AgentPolicy } from "../gateway/toolbox";
 import { Halt, RunFailure } from "./halt";
@@ -25,6 +25,7 @@ export interface Clearance {
 /** Decides again whether a run may go on. While no epoch has moved, that costs one shared read. */
 export class RunRights {
   readonly #known = new Map<Standing, { epoch: string; rights: Rights | undefined }>();
+  readonly #recorded = new Set<string>();
   #checkedAt: string | undefined;
 
   constructor(
@@ -50,6 +51,7 @@ export class RunRights {
       );
       const need = admittedBy === "guest" ? needOf("agents", undefined, "run") : needOn(root, "run");
       const decision = admittedBy === "scope" ? decide(authority, need) : findDenial(authority, need);
+      if (this.#checkedAt === undefined || decision?.allowed === false) this.#record(caller, need, decision);
       if (decision?.allowed === false)
         throw new Halt(`${caller.actor.name} may no longer run this. ${explain(decision)}`);
       layers.push(...authority);
@@ -68,6 +70,15 @@ export class RunRights {
     return policy;
   }
 
+  /** Once for each execution, however many of its branches ask. */
+  #record({ actor }: Standing, { text: need }: Need, decision: Decision | undefined): void {
+    const reason = decision ? explain(decision) : "The agent's visibility lets the caller in.";
+    if (this.#recorded.has(actor.id + reason)) return;
+    this.#recorded.add(actor.id + reason);
+    const at = this.runtime.platform.clock();
+    this.state.rulings.push({ at, who: actor.name, need, allowed: decision?.allowed ?? true, reason });
+  }
+
   async #epochOf(orgId: string): Promise<string> {
     const epoch = await this.runtime.guard.epochOf(orgId);
     if (epoch === undefined) throw new Halt("The organization was deleted.");
@@ -77,7 +88,8 @@ export class RunRights {
   async #authorityOf(caller: Standing, epoch: string): Promise<Authority> {
     const { prisma, clock } = this.runtime.platform;
     let known = this.#known.get(caller);
-    if (known?.epoch !== epoch) this.#known.set(caller, (known = { epoch, rights: await loadRights(prisma, caller) }));
+    if (known?.epoch !== epoch)
+      this.#known.set(caller, (known = { epoch, rights: await loadPrincipal(prisma, caller) }));
     const { rights } = known;
     if (!rights || clock() >= rights.endsAt)
       throw new Halt(`The credential of ${caller.actor.name} was revoked, or has expired.`);

@@ -38,7 +38,12 @@ export class Speaker {
 
   /** Clients close a call on `ToolCallCompleted`, so a failed one gets that too. */
   finishCall(call: Call, result: string, isError: boolean): void {
-    Object.assign(call, { stage: "done", result, isError } satisfies Partial<Call>);
+    Object.assign(call, {
+      stage: "done",
+      result,
+      isError,
+      endedAt: this.execution.platform.clock(),
+    } satisfies Partial<Call>);
     const tool = toolView(call);
     this.say("ToolCallCompleted", { tool, content: result });
     if (isError) this.say("ToolCallError", { tool, error: result });

@@ -110,9 +110,14 @@ export async function startRun(
     callers: [standingOf(caller.principal)],
     isBackground: background,
     recoveries: 0,
+    rulings: [],
   };
   const run = await openRun(platform.pool, { ...opening, state });
-  if (run) return engine.launch(run, stream || background, caller);
+  if (run) {
+    const live = engine.launch(run, stream || background, caller);
+    live.execution.meter("run", root);
+    return live;
+  }
 
   const { orgId, sessionId: id, userId, joins } = opening;
   const session = await platform.prisma.session.findUnique({ where: { orgId_id: { orgId, id } } });
@@ -139,10 +144,9 @@ export async function continueRun(
     ({ actor }) => actor.id === joining.actor.id || actor.id === rotated?.rotatedFromId,
   );
   // The first caller is who started the work, and stays first.
-  const callers =
-    at === -1
-      ? [...state.callers, joining]
-      : state.callers.with(at, { ...joining, sponsorId: state.callers[at]?.sponsorId ?? null });
+  const earlier = state.callers[at];
+  const kept = earlier && { sponsorId: earlier.sponsorId, alongWith: earlier.alongWith, schedule: earlier.schedule };
+  const callers = kept ? state.callers.with(at, { ...joining, ...kept }) : [...state.callers, joining];
   const run = await takePaused(platform.pool, paused, { ...state, callers, isBackground: background });
   if (!run) throw new ApiError("conflict", "This run is already being continued.");
   return engine.launch(run, stream || background);

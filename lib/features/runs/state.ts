@@ -1,5 +1,6 @@
 import type { Standing } from "@/lib/guard/standing";
 import type { RunStatus } from "@/lib/platform/generated/client";
+import { noTokens, type Tokens } from "../backends/tokens";
 import type { Voice } from "../components/configs";
 import type { Graph } from "../workflows/graph";
 
@@ -17,6 +18,17 @@ export interface RunState {
   isBackground: boolean;
   /** How often a replica has died under it. */
   recoveries: number;
+  /** Why each caller was let in, and the refusal that stopped the run, if one did. */
+  readonly rulings: Ruling[];
+}
+
+/** An access decision, as a trace shows it. */
+export interface Ruling {
+  readonly at: number;
+  readonly who: string;
+  readonly need: string;
+  readonly allowed: boolean;
+  readonly reason: string;
 }
 
 /** An agent, team or workflow as it was when its run began. Only rights are read afresh. */
@@ -38,14 +50,16 @@ interface Activity extends Definition {
   /** Spent at work, without pauses. */
   seconds: number;
   hasStarted?: true;
+  endedAt?: number;
 }
 
-export interface Tokens {
-  input: number;
-  output: number;
-  reasoning: number;
-  cacheRead: number;
-  cacheWrite: number;
+/** One request to the model, and its answer. */
+export interface Step {
+  readonly text: string;
+  readonly calls: Call[];
+  readonly startedAt: number;
+  readonly endedAt: number;
+  readonly tokens: Tokens;
 }
 
 /** One model's work on one message: an agent's, or a team leader's. */
@@ -54,8 +68,9 @@ export interface Turn extends Activity {
   readonly voice: Voice;
   readonly members: readonly string[];
   readonly seesAttachments: boolean;
-  readonly steps: { readonly text: string; readonly calls: Call[] }[];
-  readonly tokens: Tokens;
+  readonly steps: Step[];
+  /** When the request that has no answer yet was made. */
+  askedAt?: number;
   permissionsVersion?: number;
   model?: string;
   provider?: string;
@@ -64,7 +79,9 @@ export interface Turn extends Activity {
 /** An approval that part of a run waits for. */
 export interface Gate {
   readonly approvalId: string;
+  readonly openedAt: number;
   verdict?: "approved" | "refused";
+  outcome?: { readonly at: number; readonly status: string; readonly by: string | null };
 }
 
 export interface Call {
@@ -79,6 +96,8 @@ export interface Call {
   gate?: Gate & { readonly toolIdentity: string };
   /** For a delegation. */
   member?: Turn;
+  ruling?: Ruling;
+  endedAt?: number;
   result?: string;
   isError?: boolean;
 }
@@ -87,6 +106,8 @@ export interface Call {
 export interface Visit {
   readonly nodeId: string;
   readonly input: string;
+  readonly startedAt: number;
+  endedAt?: number;
   status: RunStatus;
   output: string;
   turn?: Turn;
@@ -113,13 +134,9 @@ export const callsOf = (turn: Turn): Call[] => turn.steps.flatMap(({ calls }) =>
 export const membersOf = (turn: Turn): Turn[] => callsOf(turn).flatMap(({ member }) => member ?? []);
 export const isUnfinished = ({ status }: { status: RunStatus }): boolean => status === "RUNNING" || status === "PAUSED";
 
-export function noTokens(): Tokens {
-  return { input: 0, output: 0, reasoning: 0, cacheRead: 0, cacheWrite: 0 };
-}
-
 export function tokensIn(activity: Turn | Flow): Tokens {
   const sum = noTokens();
-  for (const { tokens } of turnsIn(activity))
+  for (const { tokens } of turnsIn(activity).flatMap(({ steps }) => steps))
     for (const kind of Object.keys(sum) as (keyof Tokens)[]) sum[kind] += tokens[kind];
   return sum;
 }

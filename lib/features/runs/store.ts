@@ -1,6 +1,8 @@
 import type pg from "pg";
-import { toStorable } from "@/lib/platform/database";
 import type { Run, RunStatus } from "@/lib/platform/generated/client";
+import { toStorable } from "@/lib/platform/storable";
+import { insertUsage, usageJson, type UsageEntry } from "../metrics/usage";
+import { storeTrace, traceJson } from "../traces/record";
 import { agentsAtWork, tokensIn, type RunState } from "./state";
 
 // A run's writes are hand-written so that each is one statement: fenced by the lease, and with its events inside it.
@@ -118,56 +120,59 @@ export async function release(pool: pg.Pool, { id, leaseId }: Held): Promise<voi
   ]);
 }
 
-const STORE_EVENTS = `INSERT INTO run_events (run_id, end_index, events) SELECT id, event_count, $3 FROM run WHERE cardinality($3) > 0`;
+/** What has happened since the last write. */
+export interface News {
+  readonly events: string[];
+  readonly usage: UsageEntry[];
+  readonly now: number;
+}
+
+// Both statements begin with the same seven values. Usage is stored even if the lease was lost, since it was spent.
 const MINE = "id = $1 AND lease_id = $2";
 const COUNT_EVENTS = "event_count = event_count + cardinality($3::text[])";
+const STORE_NEWS = `
+  stored AS (
+    INSERT INTO run_events (run_id, org_id, end_index, events, created_at)
+    SELECT id, org_id, event_count, $3, $7 FROM run WHERE cardinality($3) > 0),
+  metered AS (${insertUsage("$6", "$7")})`;
+
+function valuesOf({ id, leaseId, state }: Held, { events, usage, now }: News, json: string | undefined) {
+  return [id, leaseId, events, json, json && agentsAtWork(state.root), usageJson(usage), new Date(now)];
+}
 
 const CHECKPOINT = `
   WITH run AS (
     UPDATE runs SET ${COUNT_EVENTS}, state = coalesce($4, state), agent_ids = coalesce($5, agent_ids)
-    WHERE ${MINE} RETURNING id, event_count, status, reason),
-  stored AS (${STORE_EVENTS})
+    WHERE ${MINE} RETURNING id, org_id, event_count, status, reason),
+  ${STORE_NEWS}
   SELECT status, reason FROM run`;
 
-/** Without `json`, the state's text, only events are stored. `undefined` if the lease has been lost. */
-export async function checkpoint(pool: pg.Pool, { id, leaseId, state }: Held, events: string[], json?: string) {
-  const values = [id, leaseId, events, json, json && agentsAtWork(state.root)];
-  return (await pool.query<Pick<Run, "status" | "reason">>(CHECKPOINT, values)).rows[0];
+/** Without `json`, the state's text, only the news is stored. `undefined` if the lease has been lost. */
+export async function checkpoint(pool: pg.Pool, run: Held, news: News, json?: string) {
+  return (await pool.query<Pick<Run, "status" | "reason">>(CHECKPOINT, valuesOf(run, news, json))).rows[0];
 }
 
 // The session is updated first, as it is when a run opens or a session is deleted, so that they cannot deadlock.
 const CLOSE = `
   WITH session AS (
-    UPDATE sessions s SET updated_at = $10,
-      input_tokens = s.input_tokens + $8 - r.input_tokens, output_tokens = s.output_tokens + $9 - r.output_tokens
-    FROM runs r WHERE r.id = $1 AND r.lease_id = $2 AND r.status IN ('RUNNING', $6) AND (s.org_id, s.id) = (r.org_id, r.session_id)
+    UPDATE sessions s SET updated_at = $7,
+      input_tokens = s.input_tokens + $10 - r.input_tokens, output_tokens = s.output_tokens + $11 - r.output_tokens
+    FROM runs r WHERE r.id = $1 AND r.lease_id = $2 AND r.status IN ('RUNNING', $8) AND (s.org_id, s.id) = (r.org_id, r.session_id)
     RETURNING 1),
   counted AS (SELECT count(*) AS sessions FROM session),
   run AS (
-    UPDATE runs SET ${COUNT_EVENTS}, state = $4, agent_ids = $5, status = $6, content = $7, input_tokens = $8,
-      output_tokens = $9, reason = $11, lease_id = NULL, lease_until = NULL
-    WHERE ${MINE} AND status IN ('RUNNING', $6) AND (SELECT sessions FROM counted) = 1 RETURNING id, event_count),
-  stored AS (${STORE_EVENTS})
+    UPDATE runs SET ${COUNT_EVENTS}, state = $4, agent_ids = $5, status = $8, content = $9, input_tokens = $10,
+      output_tokens = $11, reason = $12, lease_id = NULL, lease_until = NULL
+    WHERE ${MINE} AND status IN ('RUNNING', $8) AND (SELECT sessions FROM counted) = 1
+    RETURNING id, org_id, event_count, status),
+  ${STORE_NEWS},
+  ${storeTrace("$13", "$7")}
   SELECT id FROM run`;
 
-/** Ends an execution with its root's status. False if the run was cancelled meanwhile, or the lease lost. */
-export async function closeRun(
-  pool: pg.Pool,
-  { id, leaseId, state }: Held,
-  events: string[],
-  reason: string | null,
-  now: number,
-): Promise<boolean> {
-  const { root } = state;
+/** Ends an execution with its root's status, and stores its trace. False if the run was cancelled meanwhile, or the lease lost. */
+export async function closeRun(pool: pg.Pool, run: Held, news: News, reason: string | null): Promise<boolean> {
+  const { root } = run.state;
   const { input, output } = tokensIn(root);
-  const values = [
-    id,
-    leaseId,
-    events,
-    JSON.stringify(state),
-    agentsAtWork(root),
-    root.status,
-    toStorable(root.content),
-  ];
-  return (await pool.query(CLOSE, [...values, input, output, new Date(now), reason])).rowCount === 1;
+  const ending = [root.status, toStorable(root.content), input, output, reason, traceJson(run, news.now)];
+  return (await pool.query(CLOSE, [...valuesOf(run, news, JSON.stringify(run.state)), ...ending])).rowCount === 1;
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { JsonObject } from "@/lib/http/fields";
-import { callsOf, membersOf, tokensIn, turnsIn, type Call, type Flow, type Turn } from "./state";
+import { callsOf, membersOf, tokensIn, turnsIn, type Call, type Flow, type Step, type Turn } from "./state";
 
 export const RunStatus = z.enum(["PENDING", "RUNNING", "PAUSED", "COMPLETED", "CANCELLED", "ERROR"]);
 
@@ -115,7 +115,7 @@ export const Message = z.object({
 /** Without the instructions, which a scope to run does not reach. */
 function messagesOf({ input, steps, createdAt }: Turn): z.input<typeof Message>[] {
   const created_at = seconds(createdAt);
-  const ofStep = ({ text, calls }: Turn["steps"][number]): z.input<typeof Message>[] => {
+  const ofStep = ({ text, calls }: Step): z.input<typeof Message>[] => {
     const asked = calls.map(({ id, name, arguments: args }) => ({
       id,
       type: "function",

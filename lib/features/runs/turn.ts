@@ -1,6 +1,7 @@
 import type { LanguageModelV3FunctionTool, LanguageModelV3Message, LanguageModelV3ToolCall } from "@ai-sdk/provider";
 import { backendsOf, chooseBackend } from "../backends/backends";
-import { BackendFailure, complete, type Completion } from "../backends/complete";
+import { BackendFailure, complete } from "../backends/complete";
+import { tokensOf } from "../backends/tokens";
 import { canonical, type Arguments } from "../gateway/send";
 import { delegate, offerMembers } from "./delegate";
 import { endEvents } from "./endings";
@@ -37,6 +38,7 @@ export async function perform(speaker: Speaker): Promise<void> {
     turn.content = error.message;
   } finally {
     turn.seconds += (performance.now() - started) / 1000;
+    if (!isUnfinished(turn)) turn.endedAt = execution.platform.clock();
   }
   // The root's end is said only once it has been stored.
   if (!speaker.isRoot && execution.hasEvents)
@@ -96,28 +98,38 @@ async function think(speaker: Speaker, history: LanguageModelV3Message[]): Promi
     tools: offer.tools,
     abortSignal: signal,
   };
-  const completion = await complete(platform, backend, model, question, execution.hasEvents ? onText : undefined);
-  speaker.say("ModelRequestCompleted", { ...fields, ...count(speaker, completion) });
+  const startedAt = (turn.askedAt = platform.clock());
+  const { text, calls, usage } = await complete(
+    platform,
+    backend,
+    model,
+    question,
+    execution.hasEvents ? onText : undefined,
+  );
+  const tokens = tokensOf(usage);
+  const { input, output } = tokens;
+  execution.meter("model", turn, { backend: backend.name, model, tokens });
+  speaker.say("ModelRequestCompleted", {
+    ...fields,
+    input_tokens: input,
+    output_tokens: output,
+    total_tokens: input + output,
+  });
 
-  const { text, calls } = completion;
   if (calls.length > MAX_CALLS_PER_STEP)
     throw new RunFailure(`The model made more than ${MAX_CALLS_PER_STEP} tool calls at once.`);
   turn.content = text;
-  turn.steps.push({ text, calls: calls.map((call) => toCall(speaker, offer, call)) });
+  turn.askedAt = undefined;
+  turn.steps.push({
+    text,
+    tokens,
+    startedAt,
+    endedAt: platform.clock(),
+    calls: calls.map((call) => toCall(speaker, offer, call)),
+  });
   // An approval is found again by its place, so the calls must be stored before one is asked for.
   if (calls.length > 0) await execution.checkpoint();
   else speaker.say("RunContentCompleted");
-}
-
-function count({ turn: { tokens } }: Speaker, { usage: { inputTokens, outputTokens } }: Completion) {
-  const whole = (count: number | undefined) => Math.min(Math.max(0, Math.round(count ?? 0)), 1e9);
-  const [input, output] = [whole(inputTokens.total), whole(outputTokens.total)];
-  tokens.input += input;
-  tokens.output += output;
-  tokens.reasoning += whole(outputTokens.reasoning);
-  tokens.cacheRead += whole(inputTokens.cacheRead);
-  tokens.cacheWrite += whole(inputTokens.cacheWrite);
-  return { input_tokens: input, output_tokens: output, total_tokens: input + output };
 }
 
 function readArguments(json: string): string | undefined {

@@ -1,70 +1,32 @@
-import type { LanguageModelV3FunctionTool } from "@ai-sdk/provider";
-import type { CallToolResult } from "@modelcontextprotocol/server";
 import { ApiError } from "@/lib/platform/api-error";
-import { NOTHING } from "@/lib/scopes/layer";
+import { explain } from "@/lib/scopes/decide";
 import { isToolName } from "@/lib/scopes/tools";
-import { admitTool, assertUnchanged, CHECK_LASTS } from "../gateway/admit";
-import { assertSameTool, identityOf, notRun } from "../gateway/approval-gate";
-import { listTools } from "../gateway/list-tools";
-import { explainUnsent, send, type Arguments } from "../gateway/send";
+import { assertSameTool, notRun } from "../gateway/approval-gate";
+import type { Arguments } from "../gateway/send";
 import { ToolError, toolError } from "../gateway/tool-error";
-import { NO_TOOLS, runToolboxOf, Toolbox, type ServedTool } from "../gateway/toolbox";
 import { UNKNOWN_OUTCOME } from "./endings";
 import { openGate, passGate, readVerdict } from "./gates";
+import { kitFor, type Kit, type RunTool } from "./kit";
 import { spokenName } from "./prompt";
 import type { Clearance } from "./rights";
 import type { Speaker } from "./speaker";
 import type { Call } from "./state";
 import type { Offer } from "./turn";
 
-const MAX_RESULT_LENGTH = 200_000;
-
-/** The agent's tools as they are now. This is also where a run hears that they have changed. */
-async function toolboxFor(speaker: Speaker, clearance: Clearance): Promise<Toolbox> {
-  const { execution, turn } = speaker;
-  const policy = await execution.rights.agent(clearance, turn.name, [turn.componentId]);
-  if (execution.state.admittedBy === "guest") return new Toolbox(NOTHING, NO_TOOLS, new Map());
-  const { permissionsVersion } = policy.agent;
-  if (turn.permissionsVersion !== permissionsVersion)
-    speaker.say("CustomEvent", { name: "permissions_changed", permissions_version: permissionsVersion });
-  turn.permissionsVersion = permissionsVersion;
-  return runToolboxOf(execution.platform, clearance.epoch, policy, clearance.layers);
-}
-
 export async function offerTools(speaker: Speaker, clearance: Clearance): Promise<Offer> {
-  const toolbox = await toolboxFor(speaker, clearance);
-  const listed = await listTools(speaker.execution.platform, toolbox.allowed(), CHECK_LASTS);
-  const tools = listed.map(
-    ({ name, description, inputSchema }) =>
-      ({ type: "function", name: spokenName(name), description, inputSchema }) as LanguageModelV3FunctionTool,
-  );
-  const nameOf = (spoken: string) =>
-    toolbox.tools.has(spoken)
-      ? spoken
-      : ([...toolbox.tools.keys()].find((name) => spokenName(name) === spoken) ?? spoken);
-  return { system: speaker.turn.voice.instructions ?? "", tools, nameOf };
+  const kit = await kitFor(speaker, clearance);
+  const tools = (await kit.list()).map((tool) => ({ ...tool, name: spokenName(tool.name) }));
+  const system = [speaker.turn.voice.instructions, await kit.recall()].filter(Boolean).join("\n\n");
+  return { system, tools, nameOf: (spoken) => kit.nameOf(spoken) };
 }
 
-function admit({ execution }: Speaker, toolbox: Toolbox, { name }: Call): ServedTool {
-  if (!isToolName(name)) throw toolError("unknown_tool", "There is no tool of this name.");
-  const [starter] = execution.state.callers;
-  if (starter)
-    execution.runtime.guard.decisions.count(starter, "A tool call in a run", { decision: toolbox.decide(name) });
-  return admitTool(toolbox, name);
-}
-
-function textOf({ content, structuredContent }: CallToolResult): string {
-  const parts = content.map((part) => {
-    if (part.type === "text") return part.text;
-    if (part.type === "resource")
-      return "text" in part.resource ? part.resource.text : `[The binary resource ${part.resource.uri}]`;
-    return part.type === "resource_link" ? part.uri : `[${part.mimeType} content, which is not passed on]`;
-  });
-  const text =
-    parts.length === 0 && structuredContent !== undefined ? JSON.stringify(structuredContent) : parts.join("\n");
-  return text.length > MAX_RESULT_LENGTH
-    ? `${text.slice(0, MAX_RESULT_LENGTH)}\n[Cut off after ${MAX_RESULT_LENGTH} characters]`
-    : text;
+/** The latest decision on a call is the one that its trace shows. */
+function admit({ execution, turn }: Speaker, kit: Kit, call: Call): RunTool {
+  const decision = kit.decide(call.name);
+  const { allowed, need } = decision;
+  const reason = allowed ? `${need.text} is allowed to the agent, and denied to no caller.` : explain(decision);
+  call.ruling = { at: execution.platform.clock(), who: turn.name, need: need.text, allowed, reason };
+  return kit.admit(call.name);
 }
 
 /** Whatever keeps a call from running becomes its result, for the model to read. */
@@ -79,37 +41,40 @@ async function attempt(speaker: Speaker, call: Call, work: () => Promise<void>):
 }
 
 /** `decide` is the last thing before the call goes out, and comes after the checkpoint that says it may have. */
-async function dispatch(speaker: Speaker, call: Call, tool: ServedTool, decide: () => Promise<string>): Promise<void> {
+async function dispatch(speaker: Speaker, call: Call, tool: RunTool, decide: () => Promise<string>): Promise<void> {
   const { execution, turn } = speaker;
-  const { platform, signal, run, state } = execution;
   const { stage } = call;
   let isOut = false;
   try {
-    await assertUnchanged(platform, tool, call.gate && 0);
+    await tool.assertUnchanged(call.gate && 0);
     call.stage = "sent";
     speaker.callStarted(call);
     await execution.checkpoint();
     const args = JSON.parse(await decide()) as Arguments;
-    const sessionKey = JSON.stringify([turn.componentId, state.callers[0]?.actor.id, run.userId]);
     isOut = true;
-    const result = await send(platform, sessionKey, tool, args, { signal });
-    signal.throwIfAborted();
-    speaker.finishCall(call, textOf(result), result.isError ?? false);
+    const { text, isError } = await tool.call(args);
+    execution.meter("tool", turn);
+    execution.signal.throwIfAborted();
+    speaker.finishCall(call, text, isError);
   } catch (error) {
     if (!isOut) call.stage = stage;
-    throw explainUnsent(tool, error);
+    throw error;
   }
   await execution.checkpoint();
 }
 
 async function begin(speaker: Speaker, call: Call, index: number): Promise<void> {
   const { execution, turn } = speaker;
-  const toolbox = await toolboxFor(speaker, await execution.clear());
-  const tool = admit(speaker, toolbox, call);
-  if (!toolbox.needsApproval(call.name)) {
+  const kit = await kitFor(speaker, await execution.clear());
+  if (!isToolName(call.name)) throw toolError("unknown_tool", "There is no tool of this name.");
+  execution.runtime.guard.decisions.count(execution.starter, "A tool call in a run", {
+    decision: kit.decide(call.name),
+  });
+  const tool = admit(speaker, kit, call);
+  if (!kit.needsApproval(call.name)) {
     return dispatch(speaker, call, tool, async () => {
-      const current = await toolboxFor(speaker, await execution.clear());
-      admitTool(current, call.name);
+      const current = await kitFor(speaker, await execution.clear());
+      admit(speaker, current, call);
       if (!current.needsApproval(call.name)) return call.arguments;
       throw toolError(
         "approval_needed",
@@ -123,7 +88,7 @@ async function begin(speaker: Speaker, call: Call, index: number): Promise<void>
     toolName: call.name,
     arguments: call.arguments,
   });
-  Object.assign(call, { stage: "waiting", gate: { ...gate, toolIdentity: identityOf(tool) } } satisfies Partial<Call>);
+  Object.assign(call, { stage: "waiting", gate: { ...gate, toolIdentity: tool.identity } } satisfies Partial<Call>);
 }
 
 async function applyVerdict(speaker: Speaker, call: Call, gate: NonNullable<Call["gate"]>): Promise<void> {
@@ -131,8 +96,8 @@ async function applyVerdict(speaker: Speaker, call: Call, gate: NonNullable<Call
   const verdict = await readVerdict(execution, gate, call.name);
   if (verdict.status !== "approved") throw notRun(verdict, verdict.status);
   const decide = async (clearance: Clearance) => {
-    const tool = admitTool(await toolboxFor(speaker, clearance), call.name);
-    assertSameTool(tool, gate.toolIdentity);
+    const tool = admit(speaker, await kitFor(speaker, clearance), call);
+    assertSameTool(call.name, tool.identity, gate.toolIdentity);
     return tool;
   };
   await dispatch(speaker, call, await decide(await execution.clear()), async () => {

@@ -1,27 +1,22 @@
 import { z } from "zod";
 import { BoundedObject, JsonObject, Slug, Text, Time } from "@/lib/http/fields";
-import { numberedPageQuery } from "@/lib/http/paging";
+import { sortedPageQuery } from "@/lib/http/paging";
 import { Type } from "../components/schemas";
+import { DatabaseQuery } from "../instance/database-choice";
 import { ClientId, Statuses } from "../runs/schemas";
 import { Message, RunStatus } from "../runs/turn-views";
 
 export const SessionParams = z.object({ id: Text(256).regex(/^\P{Cc}*$/u) }).describe("Session");
 
-export const SessionQuery = z.object({
+export const SessionQuery = DatabaseQuery.extend({
   type: Type.optional(),
   user_id: Text(256).optional(),
-  db_id: Text(128).optional(),
-  table: Text(128).optional(),
 });
 
-export const ListQuery = numberedPageQuery(20, 1000).extend({
+export const ListQuery = sortedPageQuery("created_at", "updated_at", "session_name").extend({
   ...SessionQuery.shape,
   component_id: Text(128).optional(),
   session_name: Text(200).optional().describe("Text that the name contains"),
-  sort_by: z
-    .enum(["created_at", "updated_at", "session_name"], "must be created_at, updated_at or session_name")
-    .default("created_at"),
-  sort_order: z.enum(["asc", "desc"], "must be asc or desc").default("desc"),
 });
 
 const Moment = z.coerce

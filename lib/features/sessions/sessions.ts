@@ -7,7 +7,8 @@ import { invalid, notFound, taken } from "@/lib/platform/api-error";
 import { given, isUniqueViolation, jsonColumn, type Db } from "@/lib/platform/database";
 import type { Prisma, Session } from "@/lib/platform/generated/client";
 import { bindToOrg } from "@/lib/platform/org-data";
-import { DB_ID, Type } from "../components/schemas";
+import { Type } from "../components/schemas";
+import { assertDatabase } from "../instance/database-choice";
 import { cancelRuns } from "../runs/cancel";
 import { endUserOf } from "../runs/start";
 import type { ListQuery, NewSession, RunsQuery, SessionPatch, SessionQuery } from "./schemas";
@@ -19,10 +20,8 @@ type Query = z.output<typeof SessionQuery>;
 const SORTS = { created_at: "createdAt", updated_at: "updatedAt", session_name: "name" };
 
 /** An isolated end user's own subject wins over any `user_id` that they ask for. */
-function reachable({ caller }: Org, { type, user_id: userId, db_id: dbId, table }: Query): Prisma.SessionWhereInput {
-  if (table !== undefined && dbId === undefined) throw invalid("table", "needs db_id");
-  if (dbId !== undefined && dbId !== DB_ID) throw notFound("Database");
-  if (table !== undefined && table !== "sessions") throw notFound("Table");
+function reachable({ caller }: Org, { type, user_id: userId, ...database }: Query): Prisma.SessionWhereInput {
+  assertDatabase(database, "session");
   return { ...given({ type, userId }), ...ownData(caller) };
 }
 

@@ -5,13 +5,13 @@ import type { Credential } from "./credential";
 
 export const AGENT_KEY_PREFIX = "ar_live_";
 
-export function agentKeyCredential(secretHash: string): Credential {
+export function agentKeyCredential(which: { secretHash: string } | { id: string }): Credential {
   return {
-    locate: async (db) => (await db.agentKey.findUnique({ where: { secretHash }, select: { orgId: true } }))?.orgId,
+    locate: async (db) => (await db.agentKey.findUnique({ where: which, select: { orgId: true } }))?.orgId,
 
     async load(db, orgId) {
       const key = await db.agentKey.findUnique({
-        where: { secretHash, orgId },
+        where: { ...which, orgId },
         include: { agent: { select: { id: true, name: true, hasCeiling: true, ceiling: true, revoked: true } } },
       });
       if (!key) return undefined;

@@ -9,6 +9,7 @@ import { compileLayer, type Authority } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
 import { isKnown, tidyScopes, type Catalogue } from "@/lib/scopes/validate";
 import { loadCatalogue } from "../org-catalogue";
+import type { Principal } from "../principal";
 import type { Credential } from "./credential";
 import { JWKS_MAX_AGE, type IssuerKeys } from "./issuer-keys";
 
@@ -35,27 +36,32 @@ export function issuerTokenCredential(token: string, audiences: string[], keys: 
       if (!issuer) return undefined;
       const claims = await verifyClaims(token, issuer, keys, clock);
       const subject = readId(claims, "sub");
-      const authority: Authority = [
-        compileLayer("token", readScopes(claims.scopes, await loadCatalogue(org))),
-        compileLayer("issuer ceiling", issuer.ceiling),
-      ];
-      return {
-        kind: "issuer_token",
-        orgId,
-        actor: {
-          type: "issuer_token",
-          id: `${issuer.id}/${subject ?? ""}`,
-          name: `${subject ?? "token"} via ${issuer.name}`,
-        },
-        authority,
-        endsAt: (claims.exp ?? 0) * SECOND,
-        endMessage: "This token has expired.",
-        issuer: { id: issuer.id, name: issuer.name },
+      const scopes = readScopes(claims.scopes, await loadCatalogue(org));
+      return issuerPrincipal(issuer, scopes, {
         subject,
         sessionId: readId(claims, "session_id"),
-        isolated: issuer.isolateUsers && !decide(authority, AGENTOS_ADMIN).allowed,
-      };
+        endsAt: (claims.exp ?? 0) * SECOND,
+      });
     },
+  };
+}
+
+export function issuerPrincipal(
+  { id, orgId, name, ceiling, isolateUsers }: Issuer,
+  scopes: readonly string[],
+  claims: { subject: string | null; sessionId: string | null; endsAt: number },
+): Principal {
+  const { subject } = claims;
+  const authority: Authority = [compileLayer("token", scopes), compileLayer("issuer ceiling", ceiling)];
+  return {
+    ...claims,
+    kind: "issuer_token",
+    orgId,
+    actor: { type: "issuer_token", id: `${id}/${subject ?? ""}`, name: `${subject ?? "token"} via ${name}` },
+    authority,
+    endMessage: "This token has expired.",
+    issuer: { id, name },
+    isolated: isolateUsers && !decide(authority, AGENTOS_ADMIN).allowed,
   };
 }
 

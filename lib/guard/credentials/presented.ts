@@ -1,8 +1,9 @@
 import { decodeJwt } from "jose";
 import { unauthorized } from "@/lib/platform/api-error";
-import { isStorable } from "@/lib/platform/database";
 import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
+import { isStorable } from "@/lib/platform/storable";
+import { standingCredential, type Standing } from "../standing";
 import { ACCESS_TOKEN_AUDIENCE, verifyAccessToken } from "./access-token";
 import { AGENT_KEY_PREFIX, agentKeyCredential } from "./agent-key";
 import { AGENT_TOKEN_AUDIENCE, agentTokenCredential } from "./agent-token";
@@ -17,6 +18,8 @@ export interface RequestHead {
   readonly method: string;
   /** `name` is in lower case. */
   header(name: string): string | undefined;
+  /** Only on a request that the server makes to itself. Nothing that arrives over HTTP can set it. */
+  readonly standing?: Standing;
 }
 
 export interface Presented {
@@ -24,6 +27,7 @@ export interface Presented {
   readonly inCookie: boolean;
   /** The org named by `X-Tenant-ID`. */
   readonly tenant: string | undefined;
+  readonly standing?: Standing;
 }
 
 export function bearerToken(request: RequestHead): string | undefined {
@@ -33,6 +37,8 @@ export function bearerToken(request: RequestHead): string | undefined {
 
 /** Identity comes from these headers alone. A header always wins over the cookie, even a bad one. */
 export function readPresented(request: RequestHead, cookieName: string): Presented {
+  const { standing } = request;
+  if (standing) return { token: "", inCookie: false, tenant: undefined, standing };
   const bearer = bearerToken(request);
   const apiKey = request.header("x-api-key");
   if (bearer !== undefined && apiKey !== undefined && bearer !== apiKey) {
@@ -46,10 +52,11 @@ export function readPresented(request: RequestHead, cookieName: string): Present
 }
 
 export async function recognize(presented: Presented, platform: Platform, issuerKeys: IssuerKeys): Promise<Credential> {
-  const { token, inCookie, tenant } = presented;
+  const { token, inCookie, tenant, standing } = presented;
+  if (standing) return standingCredential(standing);
   if (inCookie) return signInCredential("session", await openSessionCookie(platform, token), tenant);
-  if (token.startsWith(AGENT_KEY_PREFIX)) return agentKeyCredential(sha256(token));
-  if (token.startsWith(USER_KEY_PREFIX)) return userKeyCredential(sha256(token));
+  if (token.startsWith(AGENT_KEY_PREFIX)) return agentKeyCredential({ secretHash: sha256(token) });
+  if (token.startsWith(USER_KEY_PREFIX)) return userKeyCredential({ secretHash: sha256(token) });
 
   const audiences = claimedAudiences(token);
   if (audiences.includes(ACCESS_TOKEN_AUDIENCE)) {

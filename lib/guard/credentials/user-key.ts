@@ -4,12 +4,12 @@ import type { Credential } from "./credential";
 
 export const USER_KEY_PREFIX = "oag_";
 
-export function userKeyCredential(secretHash: string): Credential {
+export function userKeyCredential(which: { secretHash: string } | { id: string }): Credential {
   return {
-    locate: async (db) => (await db.userKey.findUnique({ where: { secretHash }, select: { orgId: true } }))?.orgId,
+    locate: async (db) => (await db.userKey.findUnique({ where: which, select: { orgId: true } }))?.orgId,
 
     async load(db, orgId) {
-      const key = await db.userKey.findUnique({ where: { secretHash, orgId } });
+      const key = await db.userKey.findUnique({ where: { ...which, orgId } });
       const person = key && (await loadMember(bindToOrg(db, orgId), { id: key.memberId }));
       if (!key || !person) return undefined;
       const endsAt = key.expiresAt?.getTime() ?? Infinity;

@@ -14,6 +14,12 @@ CREATE TYPE "component_type" AS ENUM ('agent', 'team', 'workflow');
 
 CREATE TYPE "run_status" AS ENUM ('RUNNING', 'PAUSED', 'COMPLETED', 'CANCELLED', 'ERROR');
 
+CREATE TYPE "content_status" AS ENUM ('processing', 'completed', 'failed');
+
+CREATE TYPE "usage_kind" AS ENUM ('run', 'model', 'tool');
+
+CREATE TYPE "schedule_run_status" AS ENUM ('running', 'success', 'failed', 'paused', 'cancelled');
+
 CREATE TABLE "server_settings" (
     "name" TEXT NOT NULL,
     "value" TEXT NOT NULL,
@@ -63,6 +69,9 @@ CREATE TABLE "orgs" (
     "name" TEXT NOT NULL,
     "epoch" BIGINT NOT NULL DEFAULT 0,
     "tool_ceiling" JSONB,
+    "trace_days" INTEGER DEFAULT 30,
+    "decision_days" INTEGER DEFAULT 90,
+    "event_days" INTEGER DEFAULT 30,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "orgs_pkey" PRIMARY KEY ("id")
@@ -137,6 +146,8 @@ CREATE TABLE "agents" (
     "revoked" BOOLEAN NOT NULL DEFAULT false,
     "history_limit" INTEGER,
     "max_steps" INTEGER,
+    "has_memory" BOOLEAN NOT NULL DEFAULT false,
+    "searches_knowledge" BOOLEAN NOT NULL DEFAULT false,
     "visibility" "visibility" NOT NULL DEFAULT 'private',
     "mcp_enabled" BOOLEAN NOT NULL DEFAULT false,
     "owner_id" UUID,
@@ -204,6 +215,8 @@ CREATE TABLE "approvals" (
     "source_type" "component_type" NOT NULL,
     "source_name" TEXT NOT NULL,
     "run_id" UUID,
+    "schedule_id" UUID,
+    "schedule_run_id" UUID,
     "starter_id" UUID,
     "user_id" TEXT,
     "session_id" TEXT NOT NULL,
@@ -234,6 +247,7 @@ CREATE TABLE "jobs" (
     "kind" TEXT NOT NULL,
     "subject" TEXT NOT NULL,
     "attempts" INTEGER NOT NULL DEFAULT 0,
+    "lease_id" UUID,
     "run_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "jobs_pkey" PRIMARY KEY ("id")
@@ -436,8 +450,238 @@ CREATE TABLE "run_events" (
     "run_id" UUID NOT NULL,
     "end_index" INTEGER NOT NULL,
     "events" TEXT[],
+    "org_id" UUID NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "run_events_pkey" PRIMARY KEY ("run_id","end_index")
+);
+
+CREATE TABLE "tallies" (
+    "org_id" UUID NOT NULL,
+    "kind" TEXT NOT NULL,
+    "key" TEXT NOT NULL,
+    "count" INTEGER NOT NULL,
+    "last_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "tallies_pkey" PRIMARY KEY ("org_id","kind","key")
+);
+
+CREATE TABLE "memories" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "user_id" TEXT NOT NULL,
+    "memory" TEXT NOT NULL,
+    "topics" TEXT[],
+    "agent_id" TEXT,
+    "team_id" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "memories_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "contents" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "description" TEXT,
+    "metadata" JSONB,
+    "recipe" JSONB NOT NULL,
+    "standing" JSONB NOT NULL,
+    "type" TEXT,
+    "size" INTEGER,
+    "status" "content_status" NOT NULL,
+    "status_message" TEXT NOT NULL,
+    "progress" INTEGER NOT NULL DEFAULT 0,
+    "revision" INTEGER NOT NULL DEFAULT 1,
+    "searched_revision" INTEGER NOT NULL DEFAULT 0,
+    "chunk_count" INTEGER NOT NULL DEFAULT 0,
+    "embedded_with" TEXT,
+    "embedded_count" INTEGER NOT NULL DEFAULT 0,
+    "embedding_failure" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "contents_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "content_parts" (
+    "content_id" UUID NOT NULL,
+    "position" INTEGER NOT NULL,
+    "bytes" BYTEA NOT NULL,
+
+    CONSTRAINT "content_parts_pkey" PRIMARY KEY ("content_id","position")
+);
+
+CREATE TABLE "chunks" (
+    "content_id" UUID NOT NULL,
+    "position" INTEGER NOT NULL,
+    "org_id" UUID NOT NULL,
+    "revision" INTEGER NOT NULL,
+    "text" TEXT NOT NULL,
+    "place" JSONB NOT NULL,
+    "words" tsvector NOT NULL,
+
+    CONSTRAINT "chunks_pkey" PRIMARY KEY ("content_id","revision","position")
+);
+
+CREATE TABLE "chunk_vectors" (
+    "content_id" UUID NOT NULL,
+    "revision" INTEGER NOT NULL,
+    "position" INTEGER NOT NULL,
+    "org_id" UUID NOT NULL,
+    "model" TEXT NOT NULL,
+    "signature" BIT(1024) NOT NULL,
+    "vector" BYTEA NOT NULL,
+
+    CONSTRAINT "chunk_vectors_pkey" PRIMARY KEY ("content_id","revision","position")
+);
+
+CREATE TABLE "knowledge_sources" (
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "settings" JSONB NOT NULL,
+    "sealed_secret" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "knowledge_sources_pkey" PRIMARY KEY ("org_id","name")
+);
+
+CREATE TABLE "traces" (
+    "run_id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "session_id" TEXT NOT NULL,
+    "user_id" TEXT,
+    "agent_id" TEXT,
+    "team_id" TEXT,
+    "workflow_id" TEXT,
+    "status" TEXT NOT NULL,
+    "input" TEXT NOT NULL,
+    "start_time" TIMESTAMPTZ(3) NOT NULL,
+    "end_time" TIMESTAMPTZ(3) NOT NULL,
+    "duration_ms" DOUBLE PRECISION NOT NULL,
+    "total_spans" INTEGER NOT NULL,
+    "error_count" INTEGER NOT NULL,
+
+    CONSTRAINT "traces_pkey" PRIMARY KEY ("run_id")
+);
+
+CREATE TABLE "trace_exports" (
+    "org_id" UUID NOT NULL,
+    "url" TEXT NOT NULL,
+    "sealed_headers" TEXT NOT NULL,
+    "include_content" BOOLEAN NOT NULL,
+    "attempted_at" TIMESTAMPTZ(3),
+    "failure" TEXT,
+
+    CONSTRAINT "trace_exports_pkey" PRIMARY KEY ("org_id")
+);
+
+CREATE TABLE "usage" (
+    "id" BIGSERIAL NOT NULL,
+    "org_id" UUID NOT NULL,
+    "at" TIMESTAMPTZ(3) NOT NULL,
+    "kind" "usage_kind" NOT NULL,
+    "component_type" "component_type",
+    "component_name" TEXT,
+    "session_id" TEXT,
+    "user_id" TEXT,
+    "actor_id" TEXT NOT NULL,
+    "actor_name" TEXT NOT NULL,
+    "backend" TEXT,
+    "model" TEXT,
+    "input_tokens" INTEGER NOT NULL,
+    "output_tokens" INTEGER NOT NULL,
+    "reasoning_tokens" INTEGER NOT NULL,
+    "cache_read_tokens" INTEGER NOT NULL,
+    "cache_write_tokens" INTEGER NOT NULL,
+
+    CONSTRAINT "usage_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "daily_metrics" (
+    "org_id" UUID NOT NULL,
+    "date" DATE NOT NULL,
+    "figures" JSONB NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "daily_metrics_pkey" PRIMARY KEY ("org_id","date")
+);
+
+CREATE TABLE "metrics_refreshes" (
+    "org_id" UUID NOT NULL,
+    "status" TEXT NOT NULL,
+    "started_at" TIMESTAMPTZ(3) NOT NULL,
+    "finished_at" TIMESTAMPTZ(3),
+    "error" TEXT,
+
+    CONSTRAINT "metrics_refreshes_pkey" PRIMARY KEY ("org_id")
+);
+
+CREATE TABLE "eval_runs" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "name" TEXT,
+    "type" TEXT NOT NULL,
+    "component_type" "component_type" NOT NULL,
+    "component_name" TEXT NOT NULL,
+    "component_title" TEXT NOT NULL,
+    "user_id" TEXT,
+    "model" TEXT,
+    "backend" TEXT,
+    "input" TEXT NOT NULL,
+    "data" TEXT NOT NULL,
+    "score" DOUBLE PRECISION NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "eval_runs_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "schedules" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "description" TEXT,
+    "cron_expr" TEXT NOT NULL,
+    "timezone" TEXT NOT NULL,
+    "method" TEXT NOT NULL,
+    "endpoint" TEXT NOT NULL,
+    "payload" JSONB,
+    "timeout_seconds" INTEGER NOT NULL,
+    "max_retries" INTEGER NOT NULL,
+    "retry_delay_seconds" INTEGER NOT NULL,
+    "enabled" BOOLEAN NOT NULL DEFAULT true,
+    "standing" JSONB NOT NULL,
+    "user_id" TEXT,
+    "next_run_at" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "schedules_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "schedule_runs" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "schedule_id" UUID NOT NULL,
+    "execution_id" UUID NOT NULL,
+    "attempt" INTEGER NOT NULL,
+    "status" "schedule_run_status" NOT NULL DEFAULT 'running',
+    "triggered_by" JSONB,
+    "input" JSONB,
+    "status_code" INTEGER,
+    "run_id" UUID,
+    "session_id" TEXT,
+    "error" TEXT,
+    "retry_at" TIMESTAMPTZ(3),
+    "sent_at" TIMESTAMPTZ(3),
+    "completed_at" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "schedule_runs_pkey" PRIMARY KEY ("id")
 );
 
 CREATE UNIQUE INDEX "users_email_key" ON "users"("email");
@@ -476,7 +720,7 @@ CREATE INDEX "approvals_run_id_idx" ON "approvals"("run_id");
 
 CREATE UNIQUE INDEX "approvals_org_id_call_key_key" ON "approvals"("org_id", "call_key");
 
-CREATE INDEX "jobs_run_at_idx" ON "jobs"("run_at");
+CREATE INDEX "jobs_kind_run_at_idx" ON "jobs"("kind", "run_at");
 
 CREATE INDEX "jobs_org_id_idx" ON "jobs"("org_id");
 
@@ -504,6 +748,8 @@ CREATE INDEX "decision_counts_org_id_id_idx" ON "decision_counts"("org_id", "id"
 
 CREATE INDEX "decision_counts_org_id_verdict_id_idx" ON "decision_counts"("org_id", "verdict", "id");
 
+CREATE INDEX "decision_counts_org_id_minute_idx" ON "decision_counts"("org_id", "minute");
+
 CREATE UNIQUE INDEX "decision_counts_org_id_actor_id_minute_route_need_verdict_key" ON "decision_counts"("org_id", "actor_id", "minute", "route", "need", "verdict");
 
 CREATE UNIQUE INDEX "components_agent_id_key" ON "components"("agent_id");
@@ -523,6 +769,60 @@ CREATE INDEX "runs_org_id_session_id_id_idx" ON "runs"("org_id", "session_id", "
 CREATE INDEX "runs_org_id_status_idx" ON "runs"("org_id", "status");
 
 CREATE INDEX "runs_lease_until_idx" ON "runs"("lease_until");
+
+CREATE INDEX "run_events_org_id_created_at_idx" ON "run_events"("org_id", "created_at");
+
+CREATE INDEX "tallies_org_id_kind_last_at_key_idx" ON "tallies"("org_id", "kind", "last_at", "key");
+
+CREATE INDEX "memories_org_id_id_idx" ON "memories"("org_id", "id");
+
+CREATE INDEX "memories_org_id_updated_at_id_idx" ON "memories"("org_id", "updated_at", "id");
+
+CREATE INDEX "memories_org_id_user_id_updated_at_id_idx" ON "memories"("org_id", "user_id", "updated_at", "id");
+
+CREATE INDEX "memories_org_id_agent_id_updated_at_id_idx" ON "memories"("org_id", "agent_id", "updated_at", "id") WHERE ("agent_id" IS NOT NULL);
+
+CREATE INDEX "memories_org_id_team_id_updated_at_id_idx" ON "memories"("org_id", "team_id", "updated_at", "id") WHERE ("team_id" IS NOT NULL);
+
+CREATE INDEX "memories_topics_idx" ON "memories" USING GIN ("topics");
+
+CREATE INDEX "contents_org_id_id_idx" ON "contents"("org_id", "id");
+
+CREATE INDEX "contents_org_id_updated_at_id_idx" ON "contents"("org_id", "updated_at", "id");
+
+CREATE INDEX "chunks_words_idx" ON "chunks" USING GIN ("words");
+
+CREATE INDEX "chunk_vectors_org_id_model_idx" ON "chunk_vectors"("org_id", "model");
+
+CREATE INDEX "traces_org_id_start_time_run_id_idx" ON "traces"("org_id", "start_time", "run_id");
+
+CREATE INDEX "traces_org_id_session_id_start_time_idx" ON "traces"("org_id", "session_id", "start_time");
+
+CREATE INDEX "traces_org_id_duration_ms_idx" ON "traces"("org_id", "duration_ms");
+
+CREATE INDEX "traces_org_id_user_id_start_time_idx" ON "traces"("org_id", "user_id", "start_time") WHERE ("user_id" IS NOT NULL);
+
+CREATE INDEX "traces_org_id_agent_id_start_time_idx" ON "traces"("org_id", "agent_id", "start_time") WHERE ("agent_id" IS NOT NULL);
+
+CREATE INDEX "traces_org_id_team_id_start_time_idx" ON "traces"("org_id", "team_id", "start_time") WHERE ("team_id" IS NOT NULL);
+
+CREATE INDEX "traces_org_id_workflow_id_start_time_idx" ON "traces"("org_id", "workflow_id", "start_time") WHERE ("workflow_id" IS NOT NULL);
+
+CREATE INDEX "traces_failed_idx" ON "traces"("org_id", "start_time") WHERE ("status" = 'ERROR');
+
+CREATE INDEX "usage_org_id_at_idx" ON "usage"("org_id", "at");
+
+CREATE INDEX "eval_runs_org_id_id_idx" ON "eval_runs"("org_id", "id");
+
+CREATE INDEX "eval_runs_org_id_component_name_id_idx" ON "eval_runs"("org_id", "component_name", "id");
+
+CREATE UNIQUE INDEX "schedules_org_id_name_key" ON "schedules"("org_id", "name");
+
+CREATE INDEX "schedule_runs_schedule_id_id_idx" ON "schedule_runs"("schedule_id", "id");
+
+CREATE INDEX "schedule_runs_org_id_created_at_idx" ON "schedule_runs"("org_id", "created_at");
+
+CREATE UNIQUE INDEX "schedule_runs_execution_id_attempt_key" ON "schedule_runs"("execution_id", "attempt");
 
 ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
@@ -591,6 +891,36 @@ ALTER TABLE "sessions" ADD CONSTRAINT "sessions_org_id_fkey" FOREIGN KEY ("org_i
 ALTER TABLE "runs" ADD CONSTRAINT "runs_org_id_session_id_fkey" FOREIGN KEY ("org_id", "session_id") REFERENCES "sessions"("org_id", "id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "run_events" ADD CONSTRAINT "run_events_run_id_fkey" FOREIGN KEY ("run_id") REFERENCES "runs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "tallies" ADD CONSTRAINT "tallies_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "memories" ADD CONSTRAINT "memories_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "contents" ADD CONSTRAINT "contents_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "content_parts" ADD CONSTRAINT "content_parts_content_id_fkey" FOREIGN KEY ("content_id") REFERENCES "contents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "chunks" ADD CONSTRAINT "chunks_content_id_fkey" FOREIGN KEY ("content_id") REFERENCES "contents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "chunk_vectors" ADD CONSTRAINT "chunk_vectors_content_id_revision_position_fkey" FOREIGN KEY ("content_id", "revision", "position") REFERENCES "chunks"("content_id", "revision", "position") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "knowledge_sources" ADD CONSTRAINT "knowledge_sources_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "traces" ADD CONSTRAINT "traces_run_id_fkey" FOREIGN KEY ("run_id") REFERENCES "runs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "trace_exports" ADD CONSTRAINT "trace_exports_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "usage" ADD CONSTRAINT "usage_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "daily_metrics" ADD CONSTRAINT "daily_metrics_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "metrics_refreshes" ADD CONSTRAINT "metrics_refreshes_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "eval_runs" ADD CONSTRAINT "eval_runs_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "schedules" ADD CONSTRAINT "schedules_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "schedule_runs" ADD CONSTRAINT "schedule_runs_schedule_id_fkey" FOREIGN KEY ("schedule_id") REFERENCES "schedules"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- Epoch triggers. Cached principals are trusted only while their org's epoch stands, so every change that bears on
 -- authority must raise it, whether it comes from Ambit or from somebody at a SQL prompt.
@@ -670,3 +1000,87 @@ END $$;
 
 CREATE TRIGGER delete_orphaned_user AFTER DELETE ON members
   FOR EACH ROW EXECUTE FUNCTION delete_orphaned_user();
+
+-- Tallies. A kind that begins with "total " is one number, spread over keys so that writers seldom wait for each other.
+-- Rows are locked in one order, so that two statements cannot deadlock. The join drops the counts of a deleted org.
+
+CREATE FUNCTION add_to_totals(changes tallies[]) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  INSERT INTO tallies AS t (org_id, kind, key, count, last_at)
+  SELECT c.org_id, 'total ' || c.kind, (pg_backend_pid() % 32)::text, sum(c.count), 'epoch'
+  FROM unnest(changes) c JOIN orgs ON orgs.id = c.org_id GROUP BY 1, 2 ORDER BY 1, 2
+  ON CONFLICT (org_id, kind, key) DO UPDATE SET count = t.count + excluded.count;
+END $$;
+
+-- A change with no key counts only toward its kind's total. Any other kind's total is the number of its keys.
+CREATE FUNCTION add_to_tallies(changes tallies[]) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+  keys tallies[];
+BEGIN
+  WITH change AS (
+    SELECT c.org_id, c.kind, c.key, sum(c.count)::int AS count, coalesce(max(c.last_at), 'epoch') AS last_at
+    FROM unnest(changes) c JOIN orgs ON orgs.id = c.org_id WHERE c.key IS NOT NULL GROUP BY 1, 2, 3),
+  changed AS (
+    INSERT INTO tallies AS t (org_id, kind, key, count, last_at) SELECT * FROM change ORDER BY 1, 2, 3
+    ON CONFLICT (org_id, kind, key)
+    DO UPDATE SET count = t.count + excluded.count, last_at = greatest(t.last_at, excluded.last_at)
+    RETURNING t.org_id, t.kind, t.key, t.count)
+  SELECT array_agg((org_id, kind, key, CASE n.count WHEN 0 THEN -1 ELSE 1 END, NULL)::tallies) INTO keys
+  FROM changed n JOIN change c USING (org_id, kind, key) WHERE n.count IN (0, c.count);
+  IF -1 IN (SELECT count FROM unnest(keys)) THEN
+    DELETE FROM tallies t USING unnest(keys) k WHERE (t.org_id, t.kind, t.key, t.count) = (k.org_id, k.kind, k.key, 0);
+  END IF;
+  PERFORM add_to_totals(keys || ARRAY(SELECT c FROM unnest(changes) c WHERE c.key IS NULL));
+END $$;
+
+CREATE FUNCTION tallies_of(m memories, sign int) RETURNS SETOF tallies LANGUAGE sql IMMUTABLE AS $$
+  SELECT m.org_id, kind, key, sign, m.updated_at
+  FROM (VALUES ('memories', NULL), ('memory users', m.user_id) UNION ALL SELECT 'memory topics', unnest(m.topics)) k(kind, key)
+$$;
+
+CREATE FUNCTION tally_memories() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE
+  changes tallies[];
+BEGIN
+  IF TG_OP <> 'DELETE' THEN changes := ARRAY(SELECT tallies_of(m, 1) FROM added m); END IF;
+  IF TG_OP <> 'INSERT' THEN changes := changes || ARRAY(SELECT tallies_of(m, -1) FROM removed m); END IF;
+  PERFORM add_to_tallies(changes);
+  RETURN NULL;
+END $$;
+
+-- The argument of these two is the sign of the change.
+CREATE FUNCTION tally_traces() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM add_to_tallies(ARRAY(
+    SELECT (org_id, kind, key, TG_ARGV[0]::int, start_time)::tallies
+    FROM changed, LATERAL (VALUES ('traces', NULL), ('trace sessions', session_id)) k(kind, key)));
+  RETURN NULL;
+END $$;
+
+CREATE FUNCTION tally_contents() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM add_to_totals(ARRAY(SELECT (org_id, 'contents', NULL, TG_ARGV[0]::int, NULL)::tallies FROM changed));
+  RETURN NULL;
+END $$;
+
+CREATE TRIGGER tally_added AFTER INSERT ON memories REFERENCING NEW TABLE AS added
+  EXECUTE FUNCTION tally_memories();
+CREATE TRIGGER tally_edited AFTER UPDATE ON memories REFERENCING NEW TABLE AS added OLD TABLE AS removed
+  EXECUTE FUNCTION tally_memories();
+CREATE TRIGGER tally_removed AFTER DELETE ON memories REFERENCING OLD TABLE AS removed
+  EXECUTE FUNCTION tally_memories();
+CREATE TRIGGER tally_added AFTER INSERT ON traces REFERENCING NEW TABLE AS changed EXECUTE FUNCTION tally_traces('1');
+CREATE TRIGGER tally_removed AFTER DELETE ON traces REFERENCING OLD TABLE AS changed EXECUTE FUNCTION tally_traces('-1');
+CREATE TRIGGER tally_added AFTER INSERT ON contents REFERENCING NEW TABLE AS changed EXECUTE FUNCTION tally_contents('1');
+CREATE TRIGGER tally_removed AFTER DELETE ON contents REFERENCING OLD TABLE AS changed EXECUTE FUNCTION tally_contents('-1');
+
+-- Searches for part of a text. They work without these indexes, so a database that lacks the extension still starts.
+DO $$
+BEGIN
+  CREATE EXTENSION IF NOT EXISTS pg_trgm;
+  CREATE INDEX memories_text_idx ON memories USING gin (memory gin_trgm_ops) WITH (gin_pending_list_limit = 256);
+  CREATE INDEX traces_text_idx ON traces
+    USING gin (name gin_trgm_ops, session_id gin_trgm_ops, user_id gin_trgm_ops) WITH (gin_pending_list_limit = 256);
+EXCEPTION WHEN insufficient_privilege OR feature_not_supported OR undefined_file OR undefined_object THEN
+  RAISE WARNING 'pg_trgm is not available, so searches for part of a text will read every row';
+END $$;

@@ -1,0 +1,105 @@
+import type { Actor } from "@/lib/guard/principal";
+import type { Standing } from "@/lib/guard/standing";
+import { MINUTE } from "@/lib/platform/clock";
+import type { Backend, Content } from "@/lib/platform/generated/client";
+import type { JobKind } from "@/lib/platform/jobs";
+import { bindToOrg } from "@/lib/platform/org-data";
+import type { Platform } from "@/lib/platform/platform";
+import { toStorable } from "@/lib/platform/storable";
+import { BackendFailure, withRetries } from "../backends/complete";
+import { embeddingModelOf } from "../backends/providers";
+import { noTokens, wholeCount } from "../backends/tokens";
+import { meter } from "../metrics/usage";
+import { EMBED_JOB, findEmbedder, modelKey } from "./embedder";
+import { MAX_DIMENSIONS, signatureOf, toBytes, unit } from "./vectors";
+
+/** The most that Hugging Face's embedding server takes by default, and far below OpenAI's limits. */
+const BATCH = 32;
+
+export async function embed(
+  platform: Platform,
+  backend: Backend,
+  actor: Actor,
+  values: string[],
+  abortSignal: AbortSignal,
+): Promise<Float32Array[]> {
+  const model = embeddingModelOf(platform, backend);
+  const fail = (cause: unknown): never => {
+    throw new BackendFailure(platform, backend, cause);
+  };
+  const { embeddings, usage } = await withRetries(() => model.doEmbed({ values, abortSignal }), abortSignal).catch(
+    fail,
+  );
+  const tokens = { ...noTokens(), input: wholeCount(usage?.tokens) };
+  await meter(platform, [
+    { orgId: backend.orgId, kind: "model", actor, backend: backend.name, model: backend.model, tokens },
+  ]);
+  if (embeddings.length !== values.length || embeddings.some(({ length }) => length === 0 || length > MAX_DIMENSIONS))
+    fail(`it did not give each text one vector of 1 to ${MAX_DIMENSIONS} dimensions`);
+  return embeddings.map(unit);
+}
+
+// It counts only if nobody else has stored this batch, or read the content anew, meanwhile.
+const STORE = `
+  WITH content AS (
+    UPDATE contents SET embedded_with = $3, embedded_count = $4::int + cardinality($5::text[]), embedding_failure = NULL
+    WHERE id = $1 AND searched_revision = $2 AND CASE embedded_with WHEN $3 THEN embedded_count ELSE 0 END = $4
+    RETURNING id, org_id)
+  INSERT INTO chunk_vectors (content_id, revision, position, org_id, model, signature, vector)
+  SELECT id, $2, $4 + n - 1, org_id, $3, signature::bit(1024), vector
+  FROM content, unnest($5, $6::bytea[]) WITH ORDINALITY AS embedded(signature, vector, n)
+  ON CONFLICT (content_id, revision, position)
+  DO UPDATE SET model = excluded.model, signature = excluded.signature, vector = excluded.vector`;
+
+/** False when there was nothing left to embed. */
+async function embedBatch(
+  platform: Platform,
+  content: Content,
+  backend: Backend,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const { id: contentId, searchedRevision: revision, embeddedWith, embeddedCount } = content;
+  const from = embeddedWith === modelKey(backend) ? embeddedCount : 0;
+  const chunks = await platform.prisma.chunk.findMany({
+    where: { contentId, revision, position: { gte: from } },
+    select: { text: true },
+    orderBy: { position: "asc" },
+    take: BATCH,
+  });
+  if (chunks.length === 0) return false;
+  const { actor } = content.standing as unknown as Standing;
+  const texts = chunks.map(({ text }) => text);
+  const vectors = await embed(
+    platform,
+    backend,
+    actor,
+    texts,
+    AbortSignal.any([signal, AbortSignal.timeout(2 * MINUTE)]),
+  );
+  await platform.pool.query(STORE, [
+    contentId,
+    revision,
+    modelKey(backend),
+    from,
+    vectors.map(signatureOf),
+    vectors.map(toBytes),
+  ]);
+  return true;
+}
+
+/** One batch each time, so that a large content shares the backend with small ones, and a restart loses nothing. */
+export const embedContent: JobKind = {
+  name: EMBED_JOB,
+  concurrency: 2,
+  async run({ platform }, { orgId, subject: id, signal }) {
+    const db = bindToOrg(platform.prisma, orgId);
+    const [content, backend] = [await db.content.findFirst({ where: { id } }), await findEmbedder(db)];
+    try {
+      return content && backend && (await embedBatch(platform, content, backend, signal)) ? 0 : undefined;
+    } catch (error) {
+      if (error instanceof BackendFailure && !signal.aborted)
+        await db.content.updateMany({ where: { id }, data: { embeddingFailure: toStorable(error.message) } });
+      throw error;
+    }
+  },
+};

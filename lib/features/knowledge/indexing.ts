@@ -1,0 +1,132 @@
+import { enforceStanding } from "@/lib/guard/deferred";
+import type { Standing } from "@/lib/guard/standing";
+import type { Services } from "@/lib/http/route";
+import { ApiError } from "@/lib/platform/api-error";
+import type { Content } from "@/lib/platform/generated/client";
+import type { JobKind } from "@/lib/platform/jobs";
+import { OutboundError } from "@/lib/platform/outbound-error";
+import type { Platform } from "@/lib/platform/platform";
+import { toStorable } from "@/lib/platform/storable";
+import { need } from "@/lib/scopes/need";
+import { completeContent } from "./embedder";
+import { filesOf, type File } from "./files";
+import { MAX_CHUNKS, READERS, Unreadable } from "./reading/formats";
+import { withReader, type Reader } from "./reading/readers";
+import { recipeOf } from "./recipe";
+
+const WRITE = need("knowledge:write");
+const MAX_NAMED_SKIPS = 5;
+
+/** The content was deleted, or is being read anew. */
+class Superseded extends Error {}
+
+const STORE = `
+  WITH content AS (
+    UPDATE contents SET progress = $3, status_message = $4 WHERE id = $1 AND revision = $2 RETURNING id, org_id, revision)
+  INSERT INTO chunks (content_id, org_id, revision, position, text, place, words)
+  SELECT id, org_id, revision, $5 + chunk.n - 1, chunk.text, chunk.place || $6, to_tsvector('english', chunk.words)
+  FROM content, ROWS FROM (json_to_recordset($7) AS (text text, place jsonb, words text)) WITH ORDINALITY AS chunk(text, place, words, n)`;
+
+/** An index keeps new entries in a list that every search reads through, until this sorts them in. */
+const TIDY = "SELECT gin_clean_pending_list('chunks_words_idx')";
+
+const isForTheUser = (error: unknown): error is Error =>
+  error instanceof Unreadable ||
+  error instanceof OutboundError ||
+  (error instanceof ApiError && error.code !== "unavailable");
+
+/** One reading of one content. */
+class Indexing {
+  readonly figures = { chunkCount: 0, size: 0, type: "folder" };
+
+  constructor(
+    private readonly platform: Platform,
+    private readonly content: Content,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** What is worth saying about a folder's files that could not be read. */
+  async run(): Promise<string> {
+    const files = await filesOf(this.platform, this.content, this.signal);
+    const skipped: string[] = [];
+    for (const [index, file] of files.entries()) {
+      try {
+        await withReader(this.platform, (reader) =>
+          this.#index(reader, file, (share) => (index + share) / files.length),
+        );
+      } catch (error) {
+        if (file.path === undefined || !(error instanceof Unreadable)) throw error;
+        skipped.push(`${file.path}: ${error.message}`);
+      }
+    }
+    const note = `${skipped.length} of ${files.length} files could not be read. ${skipped.slice(0, MAX_NAMED_SKIPS).join(" ")}`;
+    if (skipped.length === files.length) throw new Unreadable(note);
+    return skipped.length > 0 ? note : "";
+  }
+
+  async #index(reader: Reader, file: File, progressAt: (share: number) => number): Promise<void> {
+    const { platform, content, figures, signal } = this;
+    const { parts, ...label } = await file.open();
+    let size = 0;
+    for await (const bytes of parts) {
+      size += bytes.length;
+      await reader.ask({ kind: "part", bytes });
+    }
+    const read = await reader.ask({ kind: "read", label, options: recipeOf(content).options });
+    if (figures.chunkCount + read.total > MAX_CHUNKS)
+      throw new Unreadable(`It would take the folder past ${MAX_CHUNKS} chunks.`);
+    figures.size = Math.min(figures.size + size, 2 ** 31 - 1);
+    if (file.path === undefined) figures.type = READERS[read.reader].mediaType;
+
+    for (let done = 0; done < read.total;) {
+      signal.throwIfAborted();
+      const { json, count } = await reader.ask({ kind: "next" });
+      done += count;
+      const state = [
+        Math.floor(99 * progressAt(done / read.total)),
+        `Indexed ${figures.chunkCount + count} chunks so far.`,
+      ];
+      const values = [content.id, content.revision, ...state, figures.chunkCount, { file: file.path }, json];
+      if ((await platform.pool.query(STORE, values)).rowCount === 0) throw new Superseded();
+      figures.chunkCount += count;
+    }
+  }
+}
+
+/** Each attempt takes a new revision, so one that was thought dead and is not can no longer write. */
+export const indexContent: JobKind<Services> = {
+  name: "index-content",
+  concurrency: 2,
+  async run(services, { orgId, subject: id, isLastAttempt, signal }) {
+    const { platform } = services;
+    const { prisma, pool, clock } = platform;
+    const [content] = await prisma.content.updateManyAndReturn({
+      where: { id, orgId, status: "processing" },
+      data: { revision: { increment: 1 }, progress: 0, statusMessage: "Reading." },
+    });
+    if (!content) return undefined;
+    const { revision } = content;
+    try {
+      await enforceStanding(services, content.standing as unknown as Standing, WRITE, "Indexing knowledge");
+      const indexing = new Indexing(platform, content, signal);
+      const note = await indexing.run();
+      await completeContent(platform, content, { ...indexing.figures, statusMessage: toStorable(note) });
+      if (indexing.figures.chunkCount > 100) await pool.query(TIDY).catch(() => undefined);
+    } catch (error) {
+      if (error instanceof Superseded) return undefined;
+      if (signal.aborted || !(isForTheUser(error) || isLastAttempt)) throw error;
+      const statusMessage = toStorable(
+        isForTheUser(error) ? error.message : "Something went wrong on the server. Its log has the cause.",
+      );
+      await prisma.content.updateMany({
+        where: { id, revision },
+        data: { status: "failed", statusMessage, updatedAt: new Date(clock()) },
+      });
+      if (!isForTheUser(error)) throw error;
+    }
+    await prisma.$executeRaw`
+      DELETE FROM chunks USING contents WHERE contents.id = ${id}::uuid AND content_id = contents.id
+        AND chunks.revision <= ${revision} AND chunks.revision <> searched_revision`;
+    return undefined;
+  },
+};

@@ -1,0 +1,88 @@
+import { AwsV4Signer } from "aws4fetch";
+import { XMLParser } from "fast-xml-parser";
+import { z } from "zod";
+import { ApiError } from "@/lib/platform/api-error";
+import type { Outbound, OutboundLimits } from "@/lib/platform/outbound";
+import type { S3Settings } from "./schemas";
+import { LISTING, MAX_LISTED, refusedBy, tooMany, type Listing, type Remote } from "./source";
+
+/** A page holds up to 1000 keys, but may hold fewer, or none. */
+const MAX_PAGES = 200;
+
+const xml = new XMLParser({
+  parseTagValue: false,
+  trimValues: false,
+  htmlEntities: true,
+  isArray: (tag) => ["Contents", "CommonPrefixes"].includes(tag),
+});
+
+const Page = z.object({
+  ListBucketResult: z.object({
+    IsTruncated: z.string().optional(),
+    NextContinuationToken: z.string().optional(),
+    Contents: z
+      .array(z.object({ Key: z.string(), Size: z.coerce.number().int(), LastModified: z.coerce.date() }))
+      .default([]),
+    CommonPrefixes: z.array(z.object({ Prefix: z.string() })).default([]),
+  }),
+});
+
+/** As Signature Version 4 spells it, so that what is sent is what was signed. */
+const encode = (text: string) =>
+  encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+
+/** Amazon's certificate does not cover a bucket with a dot in its name, so that one goes in the path too. */
+function bucketUrl({ endpoint, bucket, region }: z.output<typeof S3Settings>): string {
+  if (endpoint) return `${endpoint.replace(/\/+$/, "")}/${bucket}`;
+  return bucket.includes(".")
+    ? `https://s3.${region}.amazonaws.com/${bucket}`
+    : `https://${bucket}.s3.${region}.amazonaws.com`;
+}
+
+export function s3(
+  outbound: Outbound,
+  settings: z.output<typeof S3Settings>,
+  secretAccessKey: string | undefined,
+): Remote {
+  const { accessKeyId, region } = settings;
+  async function get(path: string, limits: OutboundLimits): Promise<Response> {
+    const url = bucketUrl(settings) + path;
+    const signer =
+      accessKeyId && secretAccessKey
+        ? new AwsV4Signer({ url, accessKeyId, secretAccessKey, region, service: "s3" })
+        : undefined;
+    const response = await outbound.fetch(url, { headers: (await signer?.sign())?.headers }, limits);
+    if (response.ok) return response;
+    const body = await response.text().catch(() => "");
+    const said = ["Code", "Message"].map((tag) => new RegExp(`<${tag}>([^<]*)`).exec(body)?.[1]);
+    throw refusedBy("The bucket's server", response.status, said.filter(Boolean).join(": "));
+  }
+
+  async function readPage(query: Record<string, string | undefined>) {
+    const pairs = Object.entries(query).flatMap(([name, value]) => (value ? `${name}=${encode(value)}` : []));
+    const response = await get(`?list-type=2&${pairs.join("&")}`, LISTING);
+    try {
+      return Page.parse(xml.parse(await response.text())).ListBucketResult;
+    } catch {
+      throw new ApiError("bad_gateway", "The bucket's server did not answer with a listing. Check the endpoint.");
+    }
+  }
+
+  return {
+    async list(prefix, deep) {
+      const { folders, files }: Listing = { folders: [], files: [] };
+      let token: string | undefined;
+      for (let pages = 0; pages < MAX_PAGES && folders.length + files.length <= MAX_LISTED; pages++) {
+        const page = await readPage({ prefix, delimiter: deep ? undefined : "/", "continuation-token": token });
+        folders.push(...page.CommonPrefixes.map(({ Prefix }) => Prefix));
+        // Consoles make an empty object to stand for a folder.
+        for (const { Key: key, Size: size, LastModified: modified } of page.Contents)
+          if (!key.endsWith("/")) files.push({ key, size, modified });
+        token = page.IsTruncated === "true" ? page.NextContinuationToken : undefined;
+        if (!token) return { folders, files };
+      }
+      throw tooMany();
+    },
+    read: async (key, limits) => (await get(`/${key.split("/").map(encode).join("/")}`, limits)).body,
+  };
+}

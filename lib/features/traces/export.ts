@@ -1,0 +1,60 @@
+import type { TraceExport } from "@/lib/platform/generated/client";
+import type { JobKind } from "@/lib/platform/jobs";
+import { bindToOrg } from "@/lib/platform/org-data";
+import { OutboundError } from "@/lib/platform/outbound-error";
+import type { Platform } from "@/lib/platform/platform";
+import type { Secrets } from "@/lib/platform/secrets";
+import { toOtlp } from "./otlp";
+import { EXPORT_JOB } from "./record";
+import { loadTree } from "./views";
+
+/** The only statuses after which OTLP lets a client send the same data again. */
+const RETRYABLE = [429, 502, 503, 504];
+
+export const headersContext = (orgId: string) => `trace-export:${orgId}`;
+
+export function headersOf(secrets: Secrets, { orgId, sealedHeaders }: TraceExport): Record<string, string> {
+  return JSON.parse(secrets.open(sealedHeaders, headersContext(orgId))) as Record<string, string>;
+}
+
+/** Sends one request, and notes how it went for the console. */
+export async function postSpans(platform: Platform, target: TraceExport, request: object) {
+  const { outbound, secrets, prisma, clock } = platform;
+  const url = new URL(target.url);
+  url.pathname = url.pathname.replace(/(\/v1\/traces)?\/?$/, "/v1/traces");
+  let outcome: { failure: string | null; mayRetry: boolean };
+  try {
+    const headers = { ...headersOf(secrets, target), "content-type": "application/json" };
+    const { ok, status, body } = await outbound.fetch(url.href, {
+      method: "POST",
+      headers,
+      body: JSON.stringify(request),
+    });
+    await body?.cancel();
+    outcome = { failure: ok ? null : `${url.host} answered HTTP ${status}`, mayRetry: RETRYABLE.includes(status) };
+  } catch (error) {
+    if (!(error instanceof OutboundError)) throw error;
+    outcome = { failure: error.message, mayRetry: true };
+  }
+  const data = { failure: outcome.failure, attemptedAt: new Date(clock()) };
+  await prisma.traceExport.updateMany({ where: { orgId: target.orgId, url: target.url }, data });
+  return outcome;
+}
+
+export const exportTrace: JobKind = {
+  name: EXPORT_JOB,
+  concurrency: 8,
+  async run({ platform }, { orgId, subject: runId }) {
+    const db = bindToOrg(platform.prisma, orgId);
+    const target = await db.traceExport.findFirst();
+    const loaded = target && (await loadTree(db, runId, platform.clock()));
+    if (!target || !loaded) return undefined;
+    const { failure, mayRetry } = await postSpans(
+      platform,
+      target,
+      toOtlp(loaded.trace, loaded.tree, target.includeContent),
+    );
+    if (failure !== null && mayRetry) throw new OutboundError(failure);
+    return undefined;
+  },
+};

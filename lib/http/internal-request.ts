@@ -1,0 +1,18 @@
+import type { Standing } from "@/lib/guard/standing";
+import type { ApiRequest } from "./exchange";
+
+/** A request that the server makes to itself. It goes through the same pipeline as any other, with `standing`'s rights. */
+export function internalRequest(standing: Standing, method: string, target: string, json?: object): ApiRequest {
+  const [path = "", ...query] = target.split("?");
+  const bytes = Buffer.from(json ? JSON.stringify(json) : "");
+  return {
+    standing,
+    method,
+    path,
+    search: query.join("?"),
+    header: (name) => (name === "content-type" ? "application/json" : undefined),
+    clientAddress: () => "",
+    body: (limit) => (bytes.length > limit ? undefined : bytes),
+    onHangUp: () => undefined,
+  };
+}

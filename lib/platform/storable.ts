@@ -1,0 +1,9 @@
+/** Postgres stores neither a NUL nor half of a surrogate pair. */
+export function isStorable(text: string): boolean {
+  return !/[\0\p{Cs}]/u.test(text);
+}
+
+/** For text that a model or a server wrote, which cannot be refused. */
+export function toStorable(text: string): string {
+  return text.replace(/[\0\p{Cs}]/gu, "\uFFFD");
+}
