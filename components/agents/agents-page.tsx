@@ -1,38 +1,29 @@
 "use client";
 
-import { Bot, Plus } from "lucide-react";
-import Link from "next/link";
+import { Bot } from "lucide-react";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
-import { Badge } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Empty, Page } from "../ui/page";
-import { matches, PageSearch, useSearch } from "../ui/search";
-import { Stacked, Table } from "../ui/table";
+import { ListPage } from "../ui/list-page";
+import { Empty } from "../ui/page";
+import { useMatching } from "../ui/search";
+import { Table } from "../ui/table";
 import { Time } from "../ui/time";
-import { useUrlDialog } from "../ui/use-url-state";
+import { AGENT_COLUMNS } from "./agent-columns";
 import { AgentDialog } from "./agent-dialog";
 
 export function AgentsPage() {
   const { lacks } = useSession();
-  const { data, error } = useApi("GET /agents");
-  const search = useSearch();
-  const adding = useUrlDialog("agent");
+  const agents = useMatching(useApi("GET /agents"), ({ id, name, description }) => [id, name, description]);
   return (
-    <Page
+    <ListPage
       title="Agents"
       description="Each agent has its own keys, and scopes can name it by its id."
-      actions={
-        <Button variant="primary" blocked={lacks("agents:write")} onClick={adding.open}>
-          <Plus /> Add agent
-        </Button>
-      }
+      search="Search agents"
+      add={{ label: "Add agent", name: "agent", Dialog: AgentDialog, blocked: lacks("agents:write") }}
     >
-      <PageSearch label="Search agents" />
       <Table
+        {...agents}
         label="Agents"
-        rows={data?.filter(({ id, name, description }) => matches(search, id, name, description))}
-        error={error}
         rowKey={({ id }) => id}
         empty={
           <Empty icon={Bot} title="No agents yet">
@@ -40,21 +31,12 @@ export function AgentsPage() {
           </Empty>
         }
         columns={{
-          Agent: ({ id, name, description, revoked }) => (
-            <Stacked under={description}>
-              <Link href={`/console/agents/${id}`} className="link">
-                {name}
-              </Link>{" "}
-              {revoked && <Badge tone="bad">Revoked</Badge>}
-            </Stacked>
-          ),
-          Id: ({ id }) => <code>{id}</code>,
+          ...AGENT_COLUMNS,
           Model: ({ model }) =>
             model?.model ? <code>{model.model}</code> : <span className="text-muted">Not set</span>,
           Added: ({ metadata }) => <Time at={metadata.created_at} />,
         }}
       />
-      {adding.isOpen && <AgentDialog onClose={adding.close} />}
-    </Page>
+    </ListPage>
   );
 }

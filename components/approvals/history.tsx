@@ -1,9 +1,8 @@
 import { History as HistoryIcon } from "lucide-react";
-import Link from "next/link";
 import { useNumberedPages } from "../api/hooks";
 import { Empty } from "../ui/page";
 import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
-import { Stacked, Table } from "../ui/table";
+import { Stacked, StackedLink, Table } from "../ui/table";
 import { useUrlState } from "../ui/use-url-state";
 import { EpochTime, noteOf, Status, STATUSES, Use } from "./approval";
 
@@ -34,11 +33,9 @@ export function History() {
         }
         columns={{
           Call: ({ id, tool_name: tool, source_name: agent }) => (
-            <Stacked under={agent}>
-              <Link href={`/console/approvals/${id}`} className="link">
-                <code>{tool}</code>
-              </Link>
-            </Stacked>
+            <StackedLink href={`/console/approvals/${id}`} under={agent}>
+              <code>{tool}</code>
+            </StackedLink>
           ),
           Status: (approval) => (
             <Stacked under={<Use approval={approval} />}>

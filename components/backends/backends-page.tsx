@@ -1,39 +1,34 @@
 "use client";
 
-import { Cpu, Plus } from "lucide-react";
+import { Cpu } from "lucide-react";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { Badge } from "../ui/badge";
 import { Button } from "../ui/button";
 import { ConfirmButton } from "../ui/dialog";
-import { Empty, Page } from "../ui/page";
-import { matches, PageSearch, useSearch } from "../ui/search";
+import { ListPage } from "../ui/list-page";
+import { Empty } from "../ui/page";
+import { useMatching } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
-import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { useUrlState } from "../ui/use-url-state";
 import { BackendDialog, KINDS } from "./backend-dialog";
 import { ConnectionTest } from "./connection-test";
 
 export function BackendsPage() {
-  const { data: backends, error } = useApi("GET /admin/llm");
-  const search = useSearch();
-  const adding = useUrlDialog("backend");
+  const all = useApi("GET /admin/llm");
+  const backends = useMatching(all, ({ name, url, model }) => [name, url, model]);
   const [editedName, edit] = useUrlState("backend");
-  const edited = backends?.find(({ name }) => name === editedName);
+  const edited = all.data?.find(({ name }) => name === editedName);
   return (
-    <Page
+    <ListPage
       title="Backends"
       description="The model servers that agents and teams run on. Their keys stay on this server."
-      actions={
-        <Button variant="primary" onClick={adding.open}>
-          <Plus /> Add backend
-        </Button>
-      }
+      search="Search backends"
+      add={{ label: "Add backend", name: "backend", Dialog: BackendDialog }}
     >
-      <PageSearch label="Search backends" />
       <Table
+        {...backends}
         label="Backends"
-        rows={backends?.filter(({ name, url, model }) => matches(search, name, url, model))}
-        error={error}
         rowKey={({ name }) => name}
         empty={
           <Empty icon={Cpu} title="No backends yet">
@@ -72,8 +67,7 @@ export function BackendsPage() {
           </>
         )}
       />
-      {adding.isOpen && <BackendDialog onClose={adding.close} />}
       {edited && <BackendDialog backend={edited} onClose={() => edit("")} />}
-    </Page>
+    </ListPage>
   );
 }

@@ -1,33 +1,29 @@
 "use client";
 
-import { Fingerprint, Plus } from "lucide-react";
+import { Fingerprint } from "lucide-react";
 import { call } from "../api/client";
 import { usePages } from "../api/hooks";
 import { ScopeChips } from "../scopes/scope-chips";
 import { Button } from "../ui/button";
 import { ConfirmButton } from "../ui/dialog";
-import { Empty, Page } from "../ui/page";
-import { PageSearch, useSearch } from "../ui/search";
+import { ListPage } from "../ui/list-page";
+import { Empty } from "../ui/page";
+import { useSearch } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
-import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { useUrlState } from "../ui/use-url-state";
 import { IssuerDialog } from "./issuer-dialog";
 
 export function IssuersPage() {
   const issuers = usePages("GET /v1/org/issuers", { q: useSearch() });
-  const adding = useUrlDialog("issuer");
   const [editedId, edit] = useUrlState("issuer");
   const edited = issuers.rows?.find(({ id }) => id === editedId);
   return (
-    <Page
+    <ListPage
       title="Trusted issuers"
       description="Services whose JWTs this organization accepts, each under a ceiling."
-      actions={
-        <Button variant="primary" onClick={adding.open}>
-          <Plus /> Add issuer
-        </Button>
-      }
+      search="Search issuers"
+      add={{ label: "Add issuer", name: "issuer", Dialog: IssuerDialog }}
     >
-      <PageSearch label="Search issuers" />
       <Table
         {...issuers}
         label="Issuers"
@@ -63,8 +59,7 @@ export function IssuersPage() {
           </>
         )}
       />
-      {adding.isOpen && <IssuerDialog onClose={adding.close} />}
       {edited && <IssuerDialog issuer={edited} onClose={() => edit("")} />}
-    </Page>
+    </ListPage>
   );
 }

@@ -1,7 +1,6 @@
 "use client";
 
-import { Plus } from "lucide-react";
-import { Button } from "../ui/button";
+import { AddButton } from "../ui/button";
 import { Page } from "../ui/page";
 import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
 import { useUrlDialog, useUrlState } from "../ui/use-url-state";
@@ -15,11 +14,7 @@ export function KeysPage() {
     <Page
       title="Keys"
       description="The credentials that agents call with. They belong to the organization, not to whoever issued them."
-      actions={
-        <Button variant="primary" onClick={issuing.open}>
-          <Plus /> Issue key
-        </Button>
-      }
+      actions={<AddButton onClick={issuing.open}>Issue key</AddButton>}
     >
       <Toolbar>
         <PageSearch label="Search by agent or key" />

@@ -1,15 +1,13 @@
 "use client";
 
-import { Plug, Plus } from "lucide-react";
-import Link from "next/link";
+import { Plug } from "lucide-react";
 import { useApi } from "../api/hooks";
 import { Badge } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Empty, Page, Section } from "../ui/page";
-import { matches, PageSearch, useSearch } from "../ui/search";
-import { Stacked, Table } from "../ui/table";
+import { ListPage } from "../ui/list-page";
+import { Empty, Section } from "../ui/page";
+import { useMatching } from "../ui/search";
+import { Stacked, StackedLink, Table } from "../ui/table";
 import { Time } from "../ui/time";
-import { useUrlDialog } from "../ui/use-url-state";
 import { ClientConfig } from "./client-config";
 import { Health, type Server } from "./health";
 import { ServerDialog } from "./server-dialog";
@@ -24,24 +22,21 @@ function ToolCount({ tools }: Pick<Server, "tools">) {
 }
 
 export function ServersPage() {
-  const { data: servers, error } = useApi("GET /admin/mcp/servers");
-  const search = useSearch();
-  const adding = useUrlDialog("server");
+  const servers = useMatching(useApi("GET /admin/mcp/servers"), ({ name, url, tools }) => [
+    name,
+    url,
+    ...tools.map((tool) => tool.name),
+  ]);
   return (
-    <Page
+    <ListPage
       title="MCP servers"
       description="Where tools come from. Agents reach them through Ambit's gateway, and never see their credentials."
-      actions={
-        <Button variant="primary" onClick={adding.open}>
-          <Plus /> Add server
-        </Button>
-      }
+      search="Search servers and their tools"
+      add={{ label: "Add server", name: "server", Dialog: ServerDialog }}
     >
-      <PageSearch label="Search servers and their tools" />
       <Table
+        {...servers}
         label="Servers"
-        rows={servers?.filter(({ name, url, tools }) => matches(search, name, url, ...tools.map((tool) => tool.name)))}
-        error={error}
         rowKey={({ id }) => id}
         empty={
           <Empty icon={Plug} title="No MCP servers">
@@ -50,11 +45,9 @@ export function ServersPage() {
         }
         columns={{
           Server: ({ name, url }) => (
-            <Stacked under={new URL(url).host}>
-              <Link href={`/console/mcp-servers/${name}`} className="link">
-                {name}
-              </Link>
-            </Stacked>
+            <StackedLink href={`/console/mcp-servers/${name}`} under={new URL(url).host}>
+              {name}
+            </StackedLink>
           ),
           Health: ({ health }) => (
             <Stacked under={<span className="block max-w-sm">{health.error}</span>}>
@@ -76,7 +69,6 @@ export function ServersPage() {
       >
         <ClientConfig placeholder="<key>" />
       </Section>
-      {adding.isOpen && <ServerDialog onClose={adding.close} />}
-    </Page>
+    </ListPage>
   );
 }

@@ -1,6 +1,5 @@
 "use client";
 
-import { Plus } from "lucide-react";
 import { toast } from "sonner";
 import { mergeRoles } from "@/lib/scopes/built-in-roles";
 import { missingScope } from "@/lib/scopes/decide";
@@ -10,7 +9,7 @@ import { call, type Item } from "../api/client";
 import { usePages } from "../api/hooks";
 import { useSession } from "../shell/session";
 import { Badge } from "../ui/badge";
-import { Button } from "../ui/button";
+import { AddButton, Button } from "../ui/button";
 import { ConfirmButton, FormDialog } from "../ui/dialog";
 import { Page } from "../ui/page";
 import { PageSearch, useSearch } from "../ui/search";
@@ -40,9 +39,9 @@ export function MembersPage() {
       title="Members"
       description="The people who can sign in to this organization, and the roles that decide what they may do."
       actions={
-        <Button variant="primary" blocked={lacks("org:members:write")} onClick={inviting.open}>
-          <Plus /> Invite
-        </Button>
+        <AddButton blocked={lacks("org:members:write")} onClick={inviting.open}>
+          Invite
+        </AddButton>
       }
     >
       <PageSearch label="Search by name or email" />

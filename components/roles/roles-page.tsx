@@ -1,6 +1,5 @@
 "use client";
 
-import { Plus } from "lucide-react";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { ScopeChips } from "../scopes/scope-chips";
@@ -8,37 +7,31 @@ import { useSession } from "../shell/session";
 import { Badge } from "../ui/badge";
 import { Button } from "../ui/button";
 import { ConfirmButton } from "../ui/dialog";
-import { Page } from "../ui/page";
-import { matches, PageSearch, useSearch } from "../ui/search";
+import { ListPage } from "../ui/list-page";
+import { useMatching } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
-import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { useUrlState } from "../ui/use-url-state";
 import { RoleDetails, RoleDialog, type Role } from "./role-dialog";
 
 export function RolesPage() {
   const { lacks } = useSession();
   const { data, error } = useApi("GET /v1/org/roles");
-  const search = useSearch();
-  const creating = useUrlDialog("role");
+  const roles = useMatching({ data: data?.data, error }, (role) => [role.name, role.description, ...role.scopes]);
   const [selectedName, select] = useUrlState("role");
   const selected = data?.data.find(({ name }) => name === selectedName);
   const isEditable = (role: Role) => !role.builtIn && !lacks("org:roles:write");
   const Selected = selected && isEditable(selected) ? RoleDialog : RoleDetails;
 
   return (
-    <Page
+    <ListPage
       title="Roles"
       description="A member holds the scopes of all their roles. A denial in any one of them wins."
-      actions={
-        <Button variant="primary" blocked={lacks("org:roles:write")} onClick={creating.open}>
-          <Plus /> New role
-        </Button>
-      }
+      search="Search roles and scopes"
+      add={{ label: "New role", name: "role", Dialog: RoleDialog, blocked: lacks("org:roles:write") }}
     >
-      <PageSearch label="Search roles and scopes" />
       <Table
+        {...roles}
         label="Roles"
-        rows={data?.data.filter((role) => matches(search, role.name, role.description, ...role.scopes))}
-        error={error}
         rowKey={({ name }) => name}
         empty={null}
         columns={{
@@ -72,8 +65,7 @@ export function RolesPage() {
           </>
         )}
       />
-      {creating.isOpen && <RoleDialog onClose={creating.close} />}
       {selected && <Selected role={selected} onClose={() => select("")} />}
-    </Page>
+    </ListPage>
   );
 }

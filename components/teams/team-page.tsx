@@ -1,18 +1,18 @@
 "use client";
 
 import { Bot } from "lucide-react";
-import Link from "next/link";
 import { useParams, useRouter } from "next/navigation";
+import { AGENT_COLUMNS } from "../agents/agent-columns";
 import { modelFacts } from "../agents/model-facts";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { PlaygroundLink } from "../playground/playground-link";
 import { useSession } from "../shell/session";
-import { Badge, Notice } from "../ui/badge";
+import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
 import { ConfirmButton } from "../ui/dialog";
 import { Empty, Facts, Page, Pending, Section } from "../ui/page";
-import { Stacked, Table } from "../ui/table";
+import { Table } from "../ui/table";
 import { Time } from "../ui/time";
 import { useUrlDialog } from "../ui/use-url-state";
 import { VersionHistory } from "../versions/version-history";
@@ -83,15 +83,7 @@ export function TeamPage() {
             </Empty>
           }
           columns={{
-            Agent: ({ id, name, description, revoked }) => (
-              <Stacked under={description}>
-                <Link href={`/console/agents/${id}`} className="link">
-                  {name}
-                </Link>{" "}
-                {revoked && <Badge tone="bad">Revoked</Badge>}
-              </Stacked>
-            ),
-            Id: ({ id }) => <code>{id}</code>,
+            ...AGENT_COLUMNS,
             Tools: ({ tools }) => tools.tools.length,
           }}
         />

@@ -1,38 +1,29 @@
 "use client";
 
-import { Network, Plus } from "lucide-react";
-import Link from "next/link";
+import { Network } from "lucide-react";
 import { useApi } from "../api/hooks";
 import { ScopeChips } from "../scopes/scope-chips";
 import { useSession } from "../shell/session";
-import { Button } from "../ui/button";
-import { Empty, Page } from "../ui/page";
-import { matches, PageSearch, useSearch } from "../ui/search";
-import { Stacked, Table } from "../ui/table";
+import { ListPage } from "../ui/list-page";
+import { Empty } from "../ui/page";
+import { useMatching } from "../ui/search";
+import { StackedLink, Table } from "../ui/table";
 import { Time } from "../ui/time";
-import { useUrlDialog } from "../ui/use-url-state";
 import { memberIdsOf, TeamDialog } from "./team-dialog";
 
 export function TeamsPage() {
   const { lacks } = useSession();
-  const { data, error } = useApi("GET /teams");
-  const search = useSearch();
-  const adding = useUrlDialog("team");
+  const teams = useMatching(useApi("GET /teams"), ({ id, name, description }) => [id, name, description]);
   return (
-    <Page
+    <ListPage
       title="Teams"
       description="A leader that delegates to agents. Each member keeps its own tools and approvals."
-      actions={
-        <Button variant="primary" blocked={lacks("teams:write")} onClick={adding.open}>
-          <Plus /> Create team
-        </Button>
-      }
+      search="Search teams"
+      add={{ label: "Create team", name: "team", Dialog: TeamDialog, blocked: lacks("teams:write") }}
     >
-      <PageSearch label="Search teams" />
       <Table
+        {...teams}
         label="Teams"
-        rows={data?.filter(({ id, name, description }) => matches(search, id, name, description))}
-        error={error}
         rowKey={({ id }) => id}
         empty={
           <Empty icon={Network} title="No teams yet">
@@ -41,18 +32,15 @@ export function TeamsPage() {
         }
         columns={{
           Team: ({ id, name, description }) => (
-            <Stacked under={description}>
-              <Link href={`/console/teams/${id}`} className="link">
-                {name}
-              </Link>
-            </Stacked>
+            <StackedLink href={`/console/teams/${id}`} under={description}>
+              {name}
+            </StackedLink>
           ),
           Id: ({ id }) => <code>{id}</code>,
           Members: (team) => <ScopeChips scopes={memberIdsOf(team)} max={4} />,
           Added: ({ metadata }) => <Time at={metadata.created_at} />,
         }}
       />
-      {adding.isOpen && <TeamDialog onClose={adding.close} />}
-    </Page>
+    </ListPage>
   );
 }

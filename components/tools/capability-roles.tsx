@@ -1,8 +1,8 @@
-import { Layers, Plus } from "lucide-react";
+import { Layers } from "lucide-react";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
-import { Button } from "../ui/button";
+import { AddButton, Button } from "../ui/button";
 import { ConfirmButton } from "../ui/dialog";
 import { Empty } from "../ui/page";
 import { matches, PageSearch, Toolbar, useSearch } from "../ui/search";
@@ -22,9 +22,9 @@ export function CapabilityRoles() {
     <>
       <Toolbar>
         <PageSearch label="Search roles and their tools" />
-        <Button variant="primary" blocked={blocked} onClick={adding.open}>
-          <Plus /> New role
-        </Button>
+        <AddButton blocked={blocked} onClick={adding.open}>
+          New role
+        </AddButton>
       </Toolbar>
       <Table
         label="Capability roles"

@@ -1,8 +1,8 @@
-import { Boxes, Lock, Plus } from "lucide-react";
+import { Boxes, Lock } from "lucide-react";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
-import { Button } from "../ui/button";
+import { AddButton, Button } from "../ui/button";
 import { ConfirmButton } from "../ui/dialog";
 import { Empty } from "../ui/page";
 import { matches, PageSearch, Toolbar, useSearch } from "../ui/search";
@@ -32,9 +32,7 @@ export function Groups() {
     <>
       <Toolbar>
         <PageSearch label="Search groups" />
-        <Button variant="primary" onClick={adding.open}>
-          <Plus /> New group
-        </Button>
+        <AddButton onClick={adding.open}>New group</AddButton>
       </Toolbar>
       <Table
         label="Groups"

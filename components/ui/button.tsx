@@ -1,4 +1,5 @@
 import clsx from "clsx";
+import { Plus } from "lucide-react";
 import Link from "next/link";
 import type { ComponentProps } from "react";
 import { Hint } from "./hint";
@@ -36,6 +37,14 @@ export function Button({ variant = "secondary", blocked, className, onClick, typ
         )}
       />
     </Hint>
+  );
+}
+
+export function AddButton({ children, ...props }: ButtonProps) {
+  return (
+    <Button variant="primary" {...props}>
+      <Plus /> {children}
+    </Button>
   );
 }
 

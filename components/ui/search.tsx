@@ -1,5 +1,6 @@
 import { Search } from "lucide-react";
 import { useEffect, useRef, type ComponentProps, type ReactNode } from "react";
+import type { Rows } from "../api/hooks";
 import { Options } from "./form";
 import { useUrlState } from "./use-url-state";
 
@@ -68,4 +69,13 @@ export function Toolbar({ children }: { children: ReactNode }) {
 
 export function matches(search: string, ...texts: (string | null | undefined)[]): boolean {
   return texts.some((text) => text?.toLowerCase().includes(search.trim().toLowerCase()));
+}
+
+/** The rows in which the page's search is found, for a list that arrives whole. */
+export function useMatching<Row>(
+  { data, error }: { data: Row[] | undefined; error: Error | null },
+  textsOf: (row: Row) => (string | null | undefined)[],
+): Rows<Row> {
+  const search = useSearch();
+  return { rows: data?.filter((row) => matches(search, ...textsOf(row))), error };
 }

@@ -1,5 +1,6 @@
 import clsx from "clsx";
 import { SearchX } from "lucide-react";
+import Link from "next/link";
 import { useState, type ReactNode } from "react";
 import type { Rows } from "../api/hooks";
 import { Button } from "./button";
@@ -92,5 +93,24 @@ export function Stacked({ children, under }: { children: ReactNode; under: React
       <div className="font-medium">{children}</div>
       <div className="line-clamp-2 text-xs text-muted">{under}</div>
     </>
+  );
+}
+
+interface StackedLinkProps {
+  href: string;
+  under: ReactNode;
+  badge?: ReactNode;
+  children: ReactNode;
+}
+
+/** A stacked cell whose main text leads to the row's own page. */
+export function StackedLink({ href, under, badge, children }: StackedLinkProps) {
+  return (
+    <Stacked under={under}>
+      <Link href={href} className="link">
+        {children}
+      </Link>{" "}
+      {badge}
+    </Stacked>
   );
 }

@@ -1,38 +1,29 @@
 "use client";
 
-import { Plus, Workflow } from "lucide-react";
-import Link from "next/link";
+import { Workflow } from "lucide-react";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
 import { Badge } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Empty, Page } from "../ui/page";
-import { matches, PageSearch, useSearch } from "../ui/search";
-import { Stacked, Table } from "../ui/table";
+import { ListPage } from "../ui/list-page";
+import { Empty } from "../ui/page";
+import { useMatching } from "../ui/search";
+import { StackedLink, Table } from "../ui/table";
 import { Time } from "../ui/time";
-import { useUrlDialog } from "../ui/use-url-state";
 import { WorkflowDialog } from "./workflow-dialog";
 
 export function WorkflowsPage() {
   const { lacks } = useSession();
-  const { data, error } = useApi("GET /workflows");
-  const search = useSearch();
-  const adding = useUrlDialog("workflow");
+  const workflows = useMatching(useApi("GET /workflows"), ({ id, name, description }) => [id, name, description]);
   return (
-    <Page
+    <ListPage
       title="Workflows"
       description="Agents, teams and approvals, joined in a graph that decides what runs next."
-      actions={
-        <Button variant="primary" blocked={lacks("workflows:write")} onClick={adding.open}>
-          <Plus /> Create workflow
-        </Button>
-      }
+      search="Search workflows"
+      add={{ label: "Create workflow", name: "workflow", Dialog: WorkflowDialog, blocked: lacks("workflows:write") }}
     >
-      <PageSearch label="Search workflows" />
       <Table
+        {...workflows}
         label="Workflows"
-        rows={data?.filter(({ id, name, description }) => matches(search, id, name, description))}
-        error={error}
         rowKey={({ id }) => id}
         empty={
           <Empty icon={Workflow} title="No workflows yet">
@@ -41,18 +32,15 @@ export function WorkflowsPage() {
         }
         columns={{
           Workflow: ({ id, name, description }) => (
-            <Stacked under={description}>
-              <Link href={`/console/workflows/${id}`} className="link">
-                {name}
-              </Link>
-            </Stacked>
+            <StackedLink href={`/console/workflows/${id}`} under={description}>
+              {name}
+            </StackedLink>
           ),
           Id: ({ id }) => <code>{id}</code>,
           Version: ({ current_version: version }) => version ?? <Badge tone="warn">Draft</Badge>,
           Added: ({ metadata }) => <Time at={metadata.created_at} />,
         }}
       />
-      {adding.isOpen && <WorkflowDialog onClose={adding.close} />}
-    </Page>
+    </ListPage>
   );
 }
