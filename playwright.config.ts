@@ -2,6 +2,11 @@ import { defineConfig } from "@playwright/test";
 
 export default defineConfig({
   testDir: "e2e",
+  // Projects start in order. The story is long and starts its own server, so last it would leave one worker idle.
+  projects: [
+    { name: "story", testMatch: "story.spec.ts" },
+    { name: "console", testIgnore: "story.spec.ts" },
+  ],
   workers: 2,
   fullyParallel: true,
   forbidOnly: true,
@@ -12,7 +17,11 @@ export default defineConfig({
   use: {
     actionTimeout: 30_000,
     viewport: { width: 1280, height: 860 },
-    // scripts/browser-tests.js finds or installs one.
-    launchOptions: { executablePath: process.env.CHROMIUM_PATH },
+    launchOptions: {
+      // scripts/browser-tests.js finds or installs one.
+      executablePath: process.env.CHROMIUM_PATH,
+      // Drawing in software costs less than emulating a graphics card.
+      args: ["--disable-gpu"],
+    },
   },
 });

@@ -5,6 +5,25 @@ import { scratchFolder, serveAmbit } from "@/tests/support/process";
 
 export const OWNER = "owner@example.com";
 
+/**
+ * Runs in the page. The sidebar's links prefetch with some 45 requests on each load, which take more time than most
+ * tests do. Next.js takes an empty reply as a miss, and fetches on the click. story.spec.ts runs with prefetching on.
+ */
+function skipPrefetches() {
+  const { fetch } = window;
+  window.fetch = (url, init) =>
+    new Headers(init?.headers).has("next-router-prefetch")
+      ? Promise.resolve(new Response(null, { status: 204 }))
+      : fetch(url, init);
+}
+
+async function watchForCrashes(page, use) {
+  const crashes = [];
+  page.on("pageerror", (error) => crashes.push(error.message));
+  await use(page);
+  expect(crashes).toEqual([]);
+}
+
 export const test = base.extend({
   /** One production server for each worker. */
   server: [
@@ -34,11 +53,31 @@ export const test = base.extend({
     });
     for (const one of open) await one.close();
   },
-  page: async ({ page }, use) => {
-    const crashes = [];
-    page.on("pageerror", (error) => crashes.push(error.message));
-    await use(page);
-    expect(crashes).toEqual([]);
+  /** One tab for each worker, because a new one has to fetch and compile the console's scripts again. */
+  tab: [
+    async ({ browser, server }, use, { project }) => {
+      const context = await browser.newContext({ baseURL: server.url, viewport: project.use.viewport });
+      context.setDefaultTimeout(project.use.actionTimeout);
+      await context.addInitScript(skipPrefetches);
+      await use(await context.newPage());
+      await context.close();
+    },
+    { scope: "worker" },
+  ],
+  /** The worker's tab, signed out and blank. A failed test ends its worker, so the next one gets a new tab. */
+  page: async ({ tab, viewport }, use) => {
+    await watchForCrashes(tab, use);
+    await tab.removeAllListeners();
+    if (tab.url() !== "about:blank") {
+      await tab.evaluate(() => [localStorage, sessionStorage].forEach((storage) => storage.clear()));
+      await tab.goto("about:blank");
+    }
+    await Promise.all([tab.context().clearCookies(), tab.setViewportSize(viewport)]);
+  },
+  /** For a test that leaves on its page what `page` does not reset: a clock, a route, an init script, a colour scheme. */
+  freshPage: async ({ context }, use) => {
+    await context.addInitScript(skipPrefetches);
+    await watchForCrashes(await context.newPage(), use);
   },
 });
 
@@ -54,13 +93,23 @@ export const copyable = (page, name) => page.getByRole("group", { name, exact: t
 
 export const openTab = (page, name) => page.getByRole("tab", { name, exact: true }).click();
 
-/** Gets the session cookie as the form would, without the time that the form takes, and lands in `org` if one is given. */
-export async function signIn(page, email, org?) {
+/** Checking a password is slow on purpose, so each person signs in once for each worker. */
+const sessions = new Map();
+
+/** Gets the session cookie as the form would, without the time that the form takes. */
+async function authenticate(page, email) {
+  if (sessions.has(email)) return page.context().addCookies(sessions.get(email));
   const { csrfToken } = await (await page.request.get("/api/auth/csrf")).json();
   await page.request.post("/api/auth/callback/credentials", {
     form: { csrfToken, email, password: PASSWORD },
     maxRedirects: 0,
   });
+  sessions.set(email, await page.context().cookies());
+}
+
+/** Lands on the overview, in `org` if one is given. A test that signs out needs a member of its own. */
+export async function signIn(page, email, org?) {
+  await authenticate(page, email);
   await page.goto(org ? `/console?org=${org.id}` : "/console");
   await expect(page.getByRole("heading", { name: "Overview" })).toBeVisible();
 }

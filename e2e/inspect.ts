@@ -16,7 +16,8 @@ const LOOKS = {
 };
 
 async function findViolations(page, rules) {
-  const options = { resultTypes: ["violations"], runOnly: rules };
+  // A third of axe's time goes on selectors, which are not reported here, and on style sheets that no rule reads.
+  const options = { resultTypes: ["violations"], runOnly: rules, selectors: false, preload: { assets: ["media"] } };
   // The builder sends all of axe to the page for each run, so it is used only while the page has none.
   const { violations } = (await page.evaluate(() => "axe" in window))
     ? await page.evaluate(async (options) => ({ violations: (await window.axe.run(options)).violations }), options)
@@ -50,4 +51,25 @@ export async function inspect(page, name) {
     }
   }
   await wear(page, LOOKS.light);
+}
+
+async function visit(page, path) {
+  const url = `/console${path}`;
+  // The app's own router keeps its scripts, and axe, loaded. A token in the fragment is read only on a full load.
+  if (page.url() === "about:blank" || path.includes("#")) await page.goto(url);
+  else await page.evaluate((to) => window.next.router.push(to), url);
+  await page.waitForURL((at) => at.pathname + at.search === url.split("#")[0], { waitUntil: "commit" });
+}
+
+/**
+ * Inspects each stop in turn. A stop is a name, a path under /console or a function that acts on the stop before it,
+ * and text or a locator that shows there and not at the stop before it.
+ */
+export async function tour(page, stops) {
+  for (const [name, way, ready] of stops) {
+    await (typeof way === "string" ? visit(page, way) : way());
+    const sign = typeof ready === "string" ? page.getByText(ready) : ready;
+    if (sign) await expect(sign.filter({ visible: true }).first(), name).toBeVisible();
+    await inspect(page, name);
+  }
 }

@@ -1,21 +1,7 @@
 // Every page and dialog, with data in it. Set SCREENSHOTS to a folder to keep a picture of each.
-import { expect } from "@playwright/test";
 import { OWNER, press, signIn, test } from "./fixtures";
-import { inspect } from "./inspect";
+import { tour } from "./inspect";
 import { populateAccess, populateRuns, populateTools } from "./populate";
-
-/** Each stop is a name, a path, and text that shows there and not at the stop before it. */
-async function tour(page, stops) {
-  for (const [name, path, ready] of stops) {
-    const url = `/console${path}`;
-    // The app's own router keeps its scripts, and axe, loaded. A token in the fragment is read only on a full load.
-    if (page.url() === "about:blank" || path.includes("#")) await page.goto(url);
-    else await page.evaluate((to) => window.next.router.push(to), url);
-    await page.waitForURL((at) => at.pathname + at.search === url.split("#")[0], { waitUntil: "commit" });
-    await expect(page.getByText(ready).filter({ visible: true }).first()).toBeVisible();
-    await inspect(page, name);
-  }
-}
 
 test.describe("no axe violations, and it fits the screen", () => {
   test("entry, access and activity", async ({ page, org }) => {
@@ -49,9 +35,8 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["settings", "/settings", "Export contacts"],
       ["account", "/account", "oag_"],
       ["reference", "/reference?q=key", "/agent-api-keys"],
+      ["reference-open", () => page.getByText("Replace an agent key").click()],
     ]);
-    await page.getByText("Replace an agent key").click();
-    await inspect(page, "reference-open");
   });
 
   test("tools and approvals", async ({ page, org, closing }) => {
@@ -80,10 +65,8 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["approval", `/approvals/${approval}`, "INV-2077"],
       ["audit-tools", "/audit?q=mcp", "MCP server tools changed"],
       ["agent-no-ceiling", "/agents/billing?tab=keys", "Set a ceiling"],
+      ["token", () => press(page, "Mint a one-hour token"), page.getByRole("dialog")],
     ]);
-    await press(page, "Mint a one-hour token");
-    await expect(page.getByRole("dialog")).toBeVisible();
-    await inspect(page, "token");
   });
 
   test("backends, teams, workflows and runs", async ({ page, org, closing }) => {
@@ -101,8 +84,7 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["session", "/sessions/ticket%207%2F1", "It paused for approval"],
       ["workflows", "/workflows", "Sends refunds"],
       ["workflow-run", "/workflows/triage?panel=run&session=ticket-8", "May this be refunded?"],
+      ["workflow-node", () => page.getByLabel("Node Refund").click()],
     ]);
-    await page.getByLabel("Node Refund").click();
-    await inspect(page, "workflow-node");
   });
 });

@@ -112,7 +112,7 @@ test("a backend is added, an answer streams, and a gated call runs once after ap
 });
 
 test("a member who cannot approve sees the run go on after a verdict, and is told what they may not run", async ({
-  page,
+  freshPage: page,
   org,
   model,
   bank,
