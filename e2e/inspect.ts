@@ -6,8 +6,8 @@ const PHONE = { width: 390, height: 844 };
 
 /** All of axe runs once. Each other look runs only the rules whose outcome it can change. */
 const LOOKS = {
-  light: { colorScheme: "light", viewport: DESKTOP },
-  dark: { colorScheme: "dark", viewport: DESKTOP, rules: ["color-contrast", "link-in-text-block"] },
+  light: { colorScheme: "light", viewport: DESKTOP, contrast: true },
+  dark: { colorScheme: "dark", viewport: DESKTOP, contrast: true, rules: ["link-in-text-block"] },
   phone: {
     colorScheme: "light",
     viewport: PHONE,
@@ -15,14 +15,30 @@ const LOOKS = {
   },
 };
 
-async function findViolations(page, rules) {
-  // A third of axe's time goes on selectors, which are not reported here, and on style sheets that no rule reads.
-  const options = { resultTypes: ["violations"], runOnly: rules, selectors: false, preload: { assets: ["media"] } };
-  // The builder sends all of axe to the page for each run, so it is used only while the page has none.
-  const { violations } = (await page.evaluate(() => "axe" in window))
-    ? await page.evaluate(async (options) => ({ violations: (await window.axe.run(options)).violations }), options)
-    : await new AxeBuilder({ page }).setLegacyMode().options(options).analyze();
+/** Runs in the page. Contrast is by far the slowest rule, so the same part is measured once in each theme. */
+async function runAxe({ colorScheme, contrast, rules }) {
+  // Selectors are not reported here, and no rule reads the style sheets that axe would load.
+  const lean = { resultTypes: ["violations"], selectors: false, preload: { assets: ["media"] } };
+  const options = rules ? { runOnly: rules } : { rules: { "color-contrast": { enabled: false } } };
+  const { violations } = await window.axe.run({ ...lean, ...options });
+
+  if (contrast) {
+    // The sidebar, and the page behind a dialog, come back at stop after stop with the same markup.
+    const parts = [...document.querySelectorAll("nav[aria-label=Main] :is(a, p), main > * > *")];
+    const measured = (window.measuredParts ??= new Set());
+    const keyOf = (part) => colorScheme + part.outerHTML;
+    const exclude = parts.filter((part) => measured.has(keyOf(part)));
+    violations.push(...(await window.axe.run({ exclude }, { ...lean, runOnly: ["color-contrast"] })).violations);
+    // What was under an overlay has not been seen in its own colours.
+    if (!document.querySelector("[role=dialog]")) for (const part of parts) measured.add(keyOf(part));
+  }
   return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+}
+
+/** The builder sends all of axe to the page for each run, so it is used once, with one rule, to leave axe there. */
+async function loadAxe(page) {
+  if (await page.evaluate(() => "axe" in window)) return;
+  await new AxeBuilder({ page }).setLegacyMode().withRules("html-has-lang").analyze();
 }
 
 async function wear(page, { colorScheme, viewport }) {
@@ -37,10 +53,11 @@ export async function inspect(page, name) {
   // A dynamic route streams its title in after its content.
   await expect(page).toHaveTitle(/./);
   await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
+  await loadAxe(page);
   for (const [look, settings] of Object.entries(LOOKS)) {
     const label = `${name}-${look}`;
     if (settings !== LOOKS.light) await wear(page, settings);
-    expect.soft(await findViolations(page, settings.rules), label).toEqual([]);
+    expect.soft(await page.evaluate(runAxe, settings), label).toEqual([]);
     // A chart takes a frame or two to follow the viewport.
     await page
       .waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, undefined, { timeout: 10_000 })
