@@ -51,13 +51,13 @@ const OPENAI = {
   usage: { prompt_tokens: USAGE.input, completion_tokens: USAGE.output, total_tokens: USAGE.input + USAGE.output },
   calls: (calls) =>
     calls.map(({ id, name, json }, index) => ({ index, id, type: "function", function: { name, arguments: json } })),
-  whole({ model }, text, calls) {
+  whole({ model }, text, calls, finish = calls.length ? "tool_calls" : "stop") {
     const message = {
       role: "assistant",
       content: text || null,
       tool_calls: calls.length ? this.calls(calls) : undefined,
     };
-    const choices = [{ index: 0, message, finish_reason: calls.length ? "tool_calls" : "stop" }];
+    const choices = [{ index: 0, message, finish_reason: finish }];
     return { id: "chatcmpl-1", object: "chat.completion", created: 1, model, choices, usage: this.usage };
   },
   async *stream({ model, stream_options }, pieces, calls) {
@@ -119,7 +119,8 @@ const PROTOCOLS = { "/v1/chat/completions": OPENAI, "/v1/messages": ANTHROPIC };
 
 /**
  * `script` may be async, and may be replaced at any time. It returns text, or an object with any of `text`, `pieces` (an
- * async iterable of text), `calls` (pairs of a name and arguments), and for a failure `status` and `headers`.
+ * async iterable of text), `calls` (pairs of a name and arguments), `finish` (the reason that OpenAI gives),
+ * and for a failure `status` and `headers`.
  * `embed` may be replaced too. It returns a vector for each text, or `status` and `text`.
  */
 export async function startModel(script = obedient, { remember = true } = {}) {
@@ -145,6 +146,7 @@ export async function startModel(script = obedient, { remember = true } = {}) {
       text = "",
       pieces = text.split(/(?<= )/).filter(Boolean),
       calls = [],
+      finish,
       status,
       headers,
     } = typeof said === "string" ? { text: said } : said;
@@ -162,7 +164,7 @@ export async function startModel(script = obedient, { remember = true } = {}) {
       }
       let whole = "";
       for await (const piece of pieces) whole += piece;
-      json(200, protocol.whole(body, whole, made));
+      json(200, protocol.whole(body, whole, made, finish));
     } catch {
       // A script that throws in mid-reply stands for a server that dies there.
       res.end();
