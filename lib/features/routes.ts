@@ -5,6 +5,8 @@ import { agentRoutes } from "./agents/routes";
 import { approvalRoutes } from "./approvals/routes";
 import { auditRoutes } from "./audit/routes";
 import { backendRoutes } from "./backends/routes";
+import { billingRoutes } from "./billing/routes";
+import { billingSettingRoutes } from "./billing/setting-routes";
 import { catalogueRoutes } from "./catalogue/routes";
 import { componentRoutes } from "./components/routes";
 import { evalRoutes } from "./evals/routes";
@@ -16,11 +18,14 @@ import { issuerRoutes } from "./issuers/routes";
 import { keyRoutes } from "./keys/routes";
 import { knowledgeRoutes } from "./knowledge/routes";
 import { sourceRoutes } from "./knowledge/sources/routes";
+import { mappingRoutes } from "./mappings/routes";
 import { mcpServerRoutes } from "./mcp-servers/routes";
 import { memberRoutes } from "./members/routes";
 import { memoryRoutes } from "./memories/routes";
 import { metricRoutes } from "./metrics/routes";
 import { orgRoutes } from "./orgs/routes";
+import { proxyRoutes } from "./remotes/proxy";
+import { remoteRoutes } from "./remotes/routes";
 import { retentionRoutes } from "./retention/routes";
 import { roleRoutes } from "./roles/routes";
 import { invokeRoutes } from "./runs/invoke-routes";
@@ -28,6 +33,7 @@ import { runRoutes } from "./runs/routes";
 import { scheduleRoutes } from "./schedules/routes";
 import { sessionRoutes } from "./sessions/routes";
 import { setupRoutes } from "./setup/routes";
+import { ssoRoutes } from "./sso/routes";
 import { systemRoutes } from "./system/routes";
 import { teamRoutes } from "./teams/routes";
 import { agentToolRoutes } from "./tools/agent-routes";
@@ -66,6 +72,10 @@ export const ROUTES = {
   Members: memberRoutes,
   Invitations: invitationRoutes,
   Issuers: issuerRoutes,
+  "Single sign-on": ssoRoutes,
+  "Scope mappings and forward auth": mappingRoutes,
+  "Remote instances": [...remoteRoutes, ...proxyRoutes],
+  Billing: [...billingRoutes, ...billingSettingRoutes],
   Audit: auditRoutes,
   Organization: [...orgRoutes, ...retentionRoutes],
   Accounts: [...setupRoutes, ...accountRoutes],

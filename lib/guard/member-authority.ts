@@ -1,3 +1,4 @@
+import type { Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { mergeRoles } from "@/lib/scopes/built-in-roles";
 import { compileLayer, type Authority } from "@/lib/scopes/layer";
@@ -13,7 +14,7 @@ export function asMember(scopes: readonly string[]): Authority {
 }
 
 /** Everything that a person's credentials have in common, or `undefined` if there is no such member. */
-export async function loadMember(db: OrgReader, where: { id: string } | { userId: string }) {
+export async function loadMember(db: OrgReader, where: Prisma.MemberWhereInput) {
   const row = await db.member.findFirst({
     where,
     include: {
@@ -25,7 +26,8 @@ export async function loadMember(db: OrgReader, where: { id: string } | { userId
   const { id, orgId, userId, roles, user, org } = row;
   return {
     orgId,
-    member: { id, userId, roles, ...user },
+    // An org's identity provider can name anybody, so a membership that it made carries no power over the server.
+    member: { id, userId, roles, email: user.email, isOperator: user.isOperator && !row.ssoOnly },
     actor: memberActor(id, user.email),
     authority: asMember(mergeRoles(roles, org.roles)),
   };

@@ -37,6 +37,8 @@ export interface SignedInPerson extends Common {
   readonly kind: "session" | "access_token";
   readonly member: MemberIdentity;
   readonly signInId: string;
+  /** It came through this org's identity provider, and reaches no other org. */
+  readonly viaSso: boolean;
 }
 
 /** A member on whose behalf the server acts, when they need not be signed in. */

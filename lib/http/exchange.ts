@@ -10,6 +10,8 @@ export interface ApiRequest extends RequestHead {
   readonly search: string;
   clientAddress(): string;
   body(limit: number): Bytes | Promise<Bytes>;
+  /** The body as it arrives, in place of `body`. */
+  stream(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
   /** Calls back if the client goes away before its reply is complete. */
   onHangUp(listener: () => void): void;
 }

@@ -11,6 +11,7 @@ export async function serveFetch(handler: ApiHandler, request: Request): Promise
     header: (name) => request.headers.get(name) ?? undefined,
     clientAddress: () => forwardedAddress(request),
     body: (limit) => readBody(request, limit),
+    stream: () => (request.body ?? []) as AsyncIterable<Uint8Array>,
     onHangUp: (listener) => (request.signal.aborted ? listener() : request.signal.addEventListener("abort", listener)),
   });
   if (typeof body !== "object") return new Response(body, { status, headers });

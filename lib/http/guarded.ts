@@ -1,11 +1,14 @@
 import type { Caller } from "@/lib/guard/guard";
+import { loadMappings, mappingsOf } from "@/lib/guard/mappings";
 import { readOrg, type Org } from "@/lib/guard/org";
 import { assertLive, enforce, forbidden, Refusal } from "@/lib/guard/refusal";
 import { ApiError } from "@/lib/platform/api-error";
+import type { Mapping } from "@/lib/scopes/mappings";
 import type { Access } from "./access";
 import { reply, type ApiReply, type ApiRequest } from "./exchange";
 import { Replay } from "./idempotency";
 import { parseInput } from "./input";
+import { decideMapped, isAgentOs } from "./mapped-access";
 import { serialize, successStatus, toReply } from "./output";
 import type { ChangeRoute, ReadRoute, Services, Visit as RouteVisit } from "./route";
 
@@ -61,7 +64,7 @@ async function serveRead(route: ReadRoute, visit: Visit): Promise<ApiReply> {
   const org = readOrg(platform, caller.principal);
   assertLive(org.caller, org.now.getTime());
   await guard.admit(caller, request);
-  await authorize(route.access, org, visit);
+  await authorize(route, org, visit, () => mappingsOf(platform, caller));
   const { params, query, body } = await parseInput(route, request, rawParams);
   const input = { platform, guard, router, migrate, params, query, body, org, request, caller, outcome };
   return toReply(route, await route.handle(input));
@@ -76,7 +79,7 @@ async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> 
   const arrival = readOrg(platform, caller.principal);
   if (!mayReplay(arrival)) assertLive(arrival.caller, arrival.now.getTime());
   await guard.admit(caller, request);
-  await authorize(route.access, arrival, visit);
+  await authorize(route, arrival, visit, () => mappingsOf(platform, caller));
   const input = await parseInput(route, request, rawParams);
   const checked = await route.check?.({ ...services, ...input, org: arrival });
   const replay =
@@ -87,7 +90,7 @@ async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> 
   const answer = await guard.change(caller, async (org) => {
     const principal = org.caller;
     if (!mayReplay(org)) assertLive(principal, org.now.getTime());
-    if (principal !== arrival.caller) await authorize(route.access, org, visit);
+    if (principal !== arrival.caller) await authorize(route, org, visit, () => loadMappings(org.db));
 
     const earlier = await replay?.find(org);
     if (earlier !== undefined) return earlier;
@@ -99,12 +102,20 @@ async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> 
   return reply(successStatus(route), answer);
 }
 
-async function authorize(access: Access, org: Org, { rawParams, outcome }: Visit): Promise<void> {
+async function authorize(
+  route: ReadRoute | ChangeRoute,
+  org: Org,
+  { rawParams, outcome }: Visit,
+  mappings: () => Promise<readonly Mapping[]>,
+): Promise<void> {
+  const { access } = route;
   const wrongKind = refuseKind(access, org);
   if (wrongKind) throw forbidden(wrongKind);
   if (!access.decide) return;
-  outcome.decision = await access.decide(org, rawParams);
-  enforce(org.caller, outcome.decision);
+  outcome.decision = await (isAgentOs(route)
+    ? decideMapped(org, await mappings(), route, rawParams)
+    : access.decide(org, rawParams));
+  if (outcome.decision) enforce(org.caller, outcome.decision);
 }
 
 export function refuseKind({ only, takesAgentTokens }: Access, { caller }: Org): string | undefined {

@@ -26,14 +26,17 @@ export async function parseInput(route: Route, request: ApiRequest, rawParams: u
   const type = route.takesForms && (request.header("content-type") ?? "");
   const limit = ((type && isMultipart(type) ? route.maxUploadMiB : undefined) ?? maxBodyMiB(route)) * MIB;
   const bytes = Number(request.header("content-length")) > limit ? undefined : await request.body(limit);
-  if (!bytes)
-    throw new ApiError(
-      "payload_too_large",
-      `The request body is over the limit of ${limit} bytes (${limit / MIB} MiB).`,
-    );
+  if (!bytes) throw bodyTooLarge(limit);
   const body =
     type === undefined || /^application\/json\b/i.test(type) ? parseJson(bytes) : await readForm(bytes, type);
   return { params: params?.data, query, body: parseWith(route.body, body, "body") };
+}
+
+export function bodyTooLarge(limit: number): ApiError {
+  return new ApiError(
+    "payload_too_large",
+    `The request body is over the limit of ${limit} bytes (${limit / MIB} MiB).`,
+  );
 }
 
 async function readForm(bytes: Uint8Array, contentType: string): Promise<unknown> {
@@ -54,7 +57,7 @@ function readQuery({ search }: ApiRequest): unknown {
 export const maxBodyMiB = (route: Route) => route.maxBodyMiB ?? 1;
 
 /** No body is read as `{}`, so that a route whose fields are all optional can be called with none. */
-function parseJson(bytes: Uint8Array): unknown {
+export function parseJson(bytes: Uint8Array): unknown {
   let text: string;
   let value: unknown;
   try {

@@ -13,6 +13,7 @@ export function internalRequest(standing: Standing, method: string, target: stri
     header: (name) => (name === "content-type" ? "application/json" : undefined),
     clientAddress: () => "",
     body: (limit) => (bytes.length > limit ? undefined : bytes),
+    stream: () => [bytes],
     onHangUp: () => undefined,
   };
 }

@@ -49,6 +49,15 @@ export class NodeRequest implements ApiRequest {
     else res.once("close", onClose);
   }
 
+  /** Leaving early must not cut the connection, on which the client has yet to hear why. */
+  async *stream(): AsyncIterable<Uint8Array> {
+    try {
+      yield* this.req.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+    } finally {
+      this.req.resume();
+    }
+  }
+
   body(limit: number): Bytes | Promise<Bytes> {
     const { req } = this;
     // A small body has usually arrived by the time that the caller is known, and needs no stream.

@@ -43,7 +43,7 @@ export function describeAccess(route: Route): string {
 }
 
 export function openApiPath(path: string): string {
-  return path.replace(/:(\w+)/g, "{$1}");
+  return path.replace(/(?:\*\*)?:(\w+)/g, "{$1}");
 }
 
 function requestBody(route: Route, body: z.ZodType) {

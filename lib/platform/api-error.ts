@@ -2,6 +2,7 @@ const STATUS = {
   invalid_json: 400,
   validation_error: 400,
   unauthorized: 401,
+  budget_exceeded: 402,
   forbidden: 403,
   insufficient_scope: 403,
   not_found: 404,

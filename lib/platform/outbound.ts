@@ -27,7 +27,8 @@ type OutboundInit = Pick<Dispatcher.RequestOptions, "method" | "headers" | "body
 export interface OutboundReply {
   readonly status: number;
   header(name: string): string | undefined;
-  /** Must be called, since the connection is busy until the body has been read. */
+  /** One of these two must be read to its end, or left early, since the connection is busy until then. */
+  readonly chunks: AsyncIterable<Buffer>;
   read(onText: (text: string) => unknown): Promise<void>;
 }
 
@@ -120,23 +121,24 @@ export class Outbound {
       await body.dump();
       throw redirected(host);
     }
+    async function* chunks() {
+      let seen = 0;
+      try {
+        for await (const chunk of body as AsyncIterable<Buffer>) {
+          if ((seen += chunk.length) > maxBytes) throw tooLarge(host, maxBytes);
+          yield chunk;
+        }
+      } catch (error) {
+        throw fail(error);
+      }
+    }
     return {
       status,
       header: (name) => headers[name]?.toString(),
+      chunks: { [Symbol.asyncIterator]: chunks },
       async read(onText) {
         const decoder = new StringDecoder();
-        let seen = 0;
-        let isOurs = false;
-        try {
-          for await (const chunk of body as AsyncIterable<Buffer>) {
-            isOurs = true;
-            if ((seen += chunk.length) > maxBytes) throw tooLarge(host, maxBytes);
-            onText(decoder.write(chunk));
-            isOurs = false;
-          }
-        } catch (error) {
-          throw isOurs ? error : fail(error);
-        }
+        for await (const chunk of chunks()) onText(decoder.write(chunk));
       },
     };
   }

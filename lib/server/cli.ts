@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
-import { resetPassword } from "@/lib/features/accounts/password";
+import { commandLine, resetPassword } from "@/lib/features/accounts/password";
+import { allowPasswords } from "@/lib/features/sso/settings";
 import { readConfig } from "@/lib/platform/config";
+import type { Platform } from "@/lib/platform/platform";
 import { StartupError } from "@/lib/platform/startup-error";
 import { VERSION } from "@/lib/platform/version";
 import { openApp } from "./app";
@@ -11,8 +13,9 @@ import { openStorage } from "./storage";
 const HELP = `Ambit, a self-hosted control plane for AI agents
 
 Usage:
-  ambit serve                   Start the server, and its database unless DATABASE_URL is set
-  ambit reset-password <email>  Give an account a new password, and sign it out everywhere
+  ambit serve                     Start the server, and its database unless DATABASE_URL is set
+  ambit reset-password <email>    Give an account a new password, and sign it out everywhere
+  ambit allow-passwords <org id>  Let an organization whose identity provider is gone take passwords again
   ambit --version
   ambit --help
 
@@ -34,13 +37,16 @@ Settings come from the environment:
 /** Returns the exit code. `root` is the package's folder. */
 export async function main(root: string, args: string[]): Promise<number> {
   const [command, ...rest] = args;
-  const [email] = rest;
+  const [operand = ""] = rest;
   try {
     if (command === undefined || command === "help" || args.includes("--help") || args.includes("-h"))
       console.log(HELP);
     else if (command === "--version" || command === "-v") console.log(VERSION);
     else if (command === "serve" && rest.length === 0) await serve(root);
-    else if (command === "reset-password" && email !== undefined && rest.length === 1) await reset(root, email);
+    else if (command === "reset-password" && rest.length === 1)
+      await withData(root, (platform) => reset(platform, operand));
+    else if (command === "allow-passwords" && rest.length === 1)
+      await withData(root, (platform) => allow(platform, operand));
     else {
       console.error(`ambit: "${args.join(" ")}" is not a complete command. See \`ambit --help\`.`);
       return 2;
@@ -52,7 +58,21 @@ export async function main(root: string, args: string[]): Promise<number> {
   }
 }
 
-async function reset(root: string, email: string): Promise<void> {
+async function reset(platform: Platform, email: string): Promise<void> {
+  const password = await resetPassword(platform, email);
+  if (password === undefined) throw new StartupError(`No account has the email ${email}.`);
+  console.log(`${email} is signed out everywhere. The new password is:\n\n  ${password}\n`);
+}
+
+async function allow(platform: Platform, orgId: string): Promise<void> {
+  if (!(await allowPasswords(platform, orgId, commandLine("allow-passwords"))))
+    throw new StartupError(
+      `No organization with single sign-on has the id ${orgId}. It is in the address of its sign-in page.`,
+    );
+  console.log("The organization takes passwords again.");
+}
+
+async function withData(root: string, work: (platform: Platform) => Promise<void>): Promise<void> {
   const config = readConfig(process.env);
   if (config.databaseUrl === undefined && !existsSync(config.dataDir)) {
     throw new StartupError(
@@ -63,9 +83,7 @@ async function reset(root: string, email: string): Promise<void> {
   try {
     const app = await openApp(root, config, await openStorage(config, cleanup, { share: true }));
     cleanup.add(() => app.close());
-    const password = await resetPassword(app.platform, email);
-    if (password === undefined) throw new StartupError(`No account has the email ${email}.`);
-    console.log(`${email} is signed out everywhere. The new password is:\n\n  ${password}\n`);
+    await work(app.platform);
   } finally {
     await cleanup.run();
   }

@@ -45,3 +45,13 @@ export async function breakableLink(databaseUrl) {
     restore: () => void (up = true),
   };
 }
+
+/** As much of an OpenID provider as Ambit asks for itself. `userinfo` is what it says of any access token. */
+export async function startDiscovery() {
+  const provider = await serveHttp((req, res) => {
+    const { url, userinfo } = provider;
+    const endpoints = { issuer: url, authorization_endpoint: url, token_endpoint: url, userinfo_endpoint: `${url}/me` };
+    res.end(JSON.stringify(req.url === "/me" ? userinfo : endpoints));
+  });
+  return provider;
+}

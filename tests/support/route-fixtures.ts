@@ -2,6 +2,7 @@
 import { ROUTES } from "@/lib/features/routes";
 import { methodAndPath } from "@/lib/http/route";
 import { addUpstream, connect } from "./gateway";
+import { startDiscovery } from "./loopback";
 import { unique } from "./org";
 import { BUCKET, startBucket } from "./remote-sources";
 import { addModel, postForm } from "./runs";
@@ -16,6 +17,7 @@ export async function routeFixtures(server) {
   await addModel(otherOrg);
   const bucket = await startBucket({ "notes.txt": "Notes" });
   cleanup.add(bucket.close);
+  const provider = await startDiscovery();
   const { secret, ...account } = BUCKET;
   const source = { secret, settings: { type: "s3", endpoint: bucket.url, ...account } };
   await org.owner.must("POST", "/v1/knowledge-sources", { name: "held", ...source });
@@ -118,6 +120,11 @@ export async function routeFixtures(server) {
     "/knowledge/content": async (org) =>
       (await org.owner.must("POST", "/knowledge/content", { text_content: "Text" })).id,
     "/knowledge": () => "ambit",
+    "/v1/os": async (org) => (await org.owner.must("POST", "/v1/os", BODIES["POST /v1/os"]())).id,
+    "POST /v1/os/:id/finish-rotation": async (org) =>
+      (await org.owner.must("POST", `/v1/os/${await RESOURCES["/v1/os"](org)}/rotate-key`)).id,
+    "/v1/billing/payment-methods": async (org) =>
+      (await org.owner.must("POST", "/v1/billing/payment-methods", BODIES["POST /v1/billing/payment-methods"]())).id,
     "/v1/knowledge-sources": named("/v1/knowledge-sources", source),
     "/traces": async (org) => inside.get(await withApprovedRun(org, "agents"))[":run"],
     "/eval-runs": async (org) => (await org.owner.must("POST", "/eval-runs", BODIES["POST /eval-runs"]())).id,
@@ -208,6 +215,11 @@ export async function routeFixtures(server) {
     "PATCH /eval-runs/:id": () => ({ name: "Renamed" }),
     "DELETE /eval-runs": async () => ({ eval_run_ids: [await RESOURCES["/eval-runs"](org)] }),
     "POST /schedules": () => ({ name: unique("schedule"), cron_expr: "@yearly", method: "GET", endpoint: "/health" }),
+    "POST /v1/os": () => ({ name: unique("instance"), url: bucket.url }),
+    "PUT /v1/org/scope-mappings": () => ({ mappings: {} }),
+    "PUT /v1/org/sso": () => ({ issuer: provider.url, clientId: "ambit", clientSecret: "secret" }),
+    "PUT /v1/billing/budgets": () => ({ budgets: [] }),
+    "POST /v1/billing/payment-methods": () => ({ type: "cost_centre", reference: "4100" }),
     "PATCH /v1/org": () => ({ name: "Renamed" }),
   };
 

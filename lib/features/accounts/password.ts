@@ -8,7 +8,11 @@ import { randomToken } from "@/lib/platform/secrets";
 import { changeAccount } from "./change-account";
 import { throttled } from "./throttle";
 
-const COMMAND_LINE: Actor = { type: "server", id: "command-line", name: "ambit reset-password" };
+export const commandLine = (command: string): Actor => ({
+  type: "server",
+  id: "command-line",
+  name: `ambit ${command}`,
+});
 
 const wrongPassword = () => invalid("currentPassword", "is not your current password");
 
@@ -19,7 +23,7 @@ export async function changePassword(
 ): Promise<void> {
   const user = await platform.prisma.user.findUniqueOrThrow({ where: { id: member.userId } });
   await throttled(platform, { address: signInId, email: user.email }, async () => {
-    if (!(await platform.passwords.verify(currentPassword, user.passwordHash))) throw wrongPassword();
+    if (!(await platform.passwords.verify(currentPassword, user.passwordHash ?? undefined))) throw wrongPassword();
   });
   await setPassword(platform, user, newPassword, signInId);
 }
@@ -42,8 +46,12 @@ async function setPassword(platform: Platform, user: User, password: string, ask
     const { count } = await tx.user.updateMany({ where: { id: user.id, ...unchanged }, data: { passwordHash } });
     if (count === 0) throw wrongPassword();
     await tx.signIn.deleteMany({ where: { userId: user.id, id: { notIn: askedBy ? [askedBy] : [] } } });
+    // Only this person now knows the password, so it may open what single sign-on made. That is the way back in when a
+    // provider is gone. The first owner is left out, since it would give any org that has named them their powers.
+    if (!askedBy && !user.isOperator)
+      await tx.member.updateMany({ where: { userId: user.id, ssoOnly: true }, data: { ssoOnly: false } });
     for (const { id, orgId } of memberships) {
-      const org = lockedOrg(platform, tx, orgId, askedBy ? memberActor(id, user.email) : COMMAND_LINE);
+      const org = lockedOrg(platform, tx, orgId, askedBy ? memberActor(id, user.email) : commandLine("reset-password"));
       await org.audit(askedBy ? "password.changed" : "password.reset", user.email);
     }
   });

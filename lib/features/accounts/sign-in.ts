@@ -1,5 +1,6 @@
 import type { z } from "zod";
-import { unauthorized } from "@/lib/platform/api-error";
+import { reachedBy } from "@/lib/guard/credentials/sign-in";
+import { ApiError, unauthorized } from "@/lib/platform/api-error";
 import { DAY } from "@/lib/platform/clock";
 import type { SignIn } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
@@ -18,7 +19,9 @@ export function signIn(
   const wrong = () => unauthorized("The email or the password is wrong.");
   return throttled(platform, { address, email }, async () => {
     const user = await platform.prisma.user.findUnique({ where: { email, memberships: { some: {} } } });
-    if (!(await platform.passwords.verify(password, user?.passwordHash)) || !user) throw wrong();
+    if (!(await platform.passwords.verify(password, user?.passwordHash ?? undefined)) || !user) throw wrong();
+    if (!(await platform.prisma.member.count({ where: reachedBy({ userId: user.id, ssoOrgId: null }) })))
+      throw new ApiError("forbidden", "Your organization takes no passwords. Use its single sign-on.");
 
     return platform.prisma.$transaction(async (tx) => {
       // The password may have been reset while it was being checked, and the reset must end this sign-in too.

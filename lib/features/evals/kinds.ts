@@ -1,5 +1,5 @@
 import { ApiError, invalid } from "@/lib/platform/api-error";
-import { findAdviser } from "../backends/consult";
+import { findAdviser, type Adviser } from "../backends/consult";
 import { judge, type Rubric } from "./judge";
 import { checkCalls } from "./reliability";
 import type { EvalSpec } from "./schemas";
@@ -34,24 +34,34 @@ function assertSome(count: number, iterations: readonly { error?: string | undef
 
 const percentOf = (all: readonly unknown[], some: readonly unknown[]) => (100 * some.length) / all.length;
 
+async function grade(bench: Bench, adviser: Adviser, rubric: Rubric, { root, error }: Trial) {
+  const asked = { run_id: root.id, input: root.input, ...rubric.against };
+  const failed = (output: string, why: string) => ({
+    ...asked,
+    output,
+    score: null,
+    passed: false,
+    reason: why,
+    error: why,
+  });
+  if (error !== undefined) return failed("", error);
+  const output = root.content.slice(0, MAX_OUTPUT_LENGTH);
+  try {
+    return { ...asked, output, ...(await judge(bench, adviser, rubric, root.content)), error: undefined };
+  } catch (thrown) {
+    if (thrown instanceof ApiError) return failed(output, thrown.message);
+    throw thrown;
+  }
+}
+
 async function judged(bench: Bench, rubric: Rubric) {
   const adviser = await findAdviser(bench.org, bench.spec.judge_model);
   const trials: Trial[] = [];
-  const results = [];
+  const results: Awaited<ReturnType<typeof grade>>[] = [];
   while (trials.length < bench.spec.num_iterations) {
     const trial = await runTrial(bench);
-    const { id, input, content } = trial.root;
-    const failed = (error: string) => ({ score: null, passed: false, reason: error, error });
-    const verdict =
-      trial.error === undefined
-        ? await judge(bench, adviser, rubric, content).then(
-            (given) => ({ ...given, error: undefined }),
-            (error: unknown) => (error instanceof ApiError ? failed(error.message) : Promise.reject(error as Error)),
-          )
-        : failed(trial.error);
-    const output = trial.error === undefined ? content.slice(0, MAX_OUTPUT_LENGTH) : "";
     trials.push(trial);
-    results.push({ run_id: id, input, output, ...rubric.against, ...verdict });
+    results.push(await grade(bench, adviser, rubric, trial));
   }
   assertSome(results.filter(({ error }) => error === undefined).length, results);
   const scores = results.flatMap(({ score }) => score ?? []);

@@ -2,6 +2,7 @@ import type { CallToolResult } from "@modelcontextprotocol/server";
 import type { Caller } from "@/lib/guard/guard";
 import type { Services } from "@/lib/http/route";
 import type { Listener } from "../mcp-servers/session";
+import { gatewayCalls } from "../metrics/gateway-calls";
 import { admitTool, assertUnchanged } from "./admit";
 import { awaitApproval, spend } from "./approval-gate";
 import { Once } from "./once";
@@ -30,7 +31,9 @@ export async function callTool(
       return await callAtMostOnce(services, caller, toolbox, tool, call);
     }
     await assertUnchanged(platform, tool);
-    return await send(platform, caller.principal.actor.id, tool, call.arguments, call);
+    const result = await send(platform, caller.principal.actor.id, tool, call.arguments, call);
+    gatewayCalls(platform).count(caller.principal, tool.name);
+    return result;
   } catch (error) {
     throw explainUnsent(tool, error);
   }
@@ -78,6 +81,7 @@ async function callAtMostOnce(
     await once?.release();
     throw error;
   }
+  gatewayCalls(platform).count(caller.principal, tool.name);
   await once?.keep(result);
   return result;
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { reachedBy } from "@/lib/guard/credentials/sign-in";
 import type { Org } from "@/lib/guard/org";
 import { isAgent, isPerson, isSignedIn } from "@/lib/guard/principal";
 import { Time } from "@/lib/http/fields";
@@ -16,6 +17,7 @@ export const Me = z.object({
     agent: Named.optional(),
     subject: z.string().nullable().optional(),
     isolated: z.boolean().optional(),
+    viaSso: z.boolean().optional(),
   }),
   org: Named,
   orgs: z.array(Named).describe("The organizations that X-Tenant-ID can pick with this credential"),
@@ -40,10 +42,14 @@ export async function describeCaller({ prisma, config }: Platform, { caller, db 
   }
 
   const { userId, email, roles } = caller.member;
+  const ssoOrgId = isSignedIn(caller) && caller.viaSso ? caller.orgId : null;
   const { name, memberships } = await prisma.user.findUniqueOrThrow({
     where: { id: userId },
-    select: { name: true, memberships: { select: { org: true }, orderBy: { createdAt: "asc" } } },
+    select: {
+      name: true,
+      memberships: { where: reachedBy({ userId, ssoOrgId }), select: { org: true }, orderBy: { createdAt: "asc" } },
+    },
   });
   const orgs = isSignedIn(caller) ? memberships.map((membership) => membership.org) : me.orgs;
-  return { ...me, orgs, identity: { ...caller.actor, name, email, roles } };
+  return { ...me, orgs, identity: { ...caller.actor, name, email, roles, viaSso: ssoOrgId !== null } };
 }

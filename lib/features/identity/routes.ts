@@ -18,7 +18,7 @@ const authorize = route({
   access: { description: "any credential", takesAgentTokens: true },
   body: Question,
   response: dataOf(Verdict),
-  handle: async ({ org, router, body, outcome }) => ({ data: await answer(org, router, body, outcome) }),
+  handle: async (input) => ({ data: await answer(input.org, input, input.body) }),
 });
 
 export const identityRoutes = [me, authorize];

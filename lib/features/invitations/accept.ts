@@ -31,12 +31,13 @@ async function findInvitation({ clock }: Platform, db: Db, token: string) {
 
 export function previewInvitation(platform: Platform, token: string, address: string) {
   return throttled(platform, { address }, async () => {
-    const { email, roles, org } = await findInvitation(platform, platform.prisma, token);
+    const { email, roles, org, orgId } = await findInvitation(platform, platform.prisma, token);
     return {
       email,
       roles,
+      orgId,
       orgName: org.name,
-      hasAccount: (await platform.prisma.user.count({ where: { email } })) > 0,
+      hasAccount: (await platform.prisma.user.count({ where: { email, passwordHash: { not: null } } })) > 0,
     };
   });
 }
@@ -55,8 +56,10 @@ export async function acceptInvitation(platform: Platform, acceptance: Acceptanc
     const id = uuid();
     const org = lockedOrg(platform, tx, orgId, memberActor(id, email));
     await assertInviterStillMay(org, invitation);
+    if (await org.db.ssoConnection.count({ where: { allowsPasswords: false } }))
+      throw forbidden("This organization takes no passwords. Use its single sign-on, which accepts the invitation.");
 
-    const user = "id" in account ? account : await tx.user.create({ data: account });
+    const user = "id" in account ? account : await createOrComplete(tx, account);
     await org.db.invitation.delete({ where: { id: invitation.id } });
     const member = await org.db.member.create({ data: { id, orgId, userId: user.id, roles } });
     await org.audit("member.joined", email, { roles });
@@ -68,7 +71,10 @@ export async function acceptInvitation(platform: Platform, acceptance: Acceptanc
   });
 }
 
-/** Whoever can invite can also read the link, so a link must never set the password of an account that exists. */
+/**
+ * Whoever can invite can also read the link, so a link must never replace a password. An account that has none
+ * can be given one, since a password opens none of the memberships that single sign-on made.
+ */
 async function proveOrPrepareAccount(
   platform: Platform,
   email: string,
@@ -76,9 +82,10 @@ async function proveOrPrepareAccount(
   address: string,
 ) {
   const user = await platform.prisma.user.findUnique({ where: { email } });
-  if (user) {
+  if (user?.passwordHash) {
+    const { passwordHash } = user;
     return throttled(platform, { address, email }, async () => {
-      if (await platform.passwords.verify(password, user.passwordHash)) return user;
+      if (await platform.passwords.verify(password, passwordHash)) return user;
       throw unauthorized(`${email} already has an account, and this is not its password.`);
     });
   }
@@ -88,8 +95,16 @@ async function proveOrPrepareAccount(
   return { email, name, passwordHash: await platform.passwords.hash(password) };
 }
 
+async function createOrComplete(tx: Db, data: { email: string; name: string; passwordHash: string }) {
+  const [completed] = await tx.user.updateManyAndReturn({ where: { email: data.email, passwordHash: null }, data });
+  return completed ?? tx.user.create({ data });
+}
+
 /** An invitation is a grant that takes effect later, so it does not outlive the inviter's right to make it. */
-async function assertInviterStillMay(org: LockedOrg, { inviterType, inviterId, roles }: Invitation): Promise<void> {
+export async function assertInviterStillMay(
+  org: LockedOrg,
+  { inviterType, inviterId, roles }: Invitation,
+): Promise<void> {
   const authority = await currentAuthority(org, { type: inviterType, id: inviterId });
   if (!decide(authority, MAY_INVITE).allowed) {
     throw forbidden("Whoever sent this invitation may no longer invite members. Ask for a new link.");

@@ -52,7 +52,13 @@ const preview = publicRoute({
   summary: "See what an invitation offers",
   body: z.strictObject({ token: Token }),
   response: dataOf(
-    z.object({ email: z.string(), roles: z.array(z.string()), orgName: z.string(), hasAccount: z.boolean() }),
+    z.object({
+      email: z.string(),
+      roles: z.array(z.string()),
+      orgId: z.string(),
+      orgName: z.string(),
+      hasAccount: z.boolean(),
+    }),
   ),
   handle: async ({ platform, body, request }) => ({
     data: await previewInvitation(platform, body.token, request.clientAddress()),

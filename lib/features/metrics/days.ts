@@ -3,6 +3,7 @@ import { DAY, HOUR } from "@/lib/platform/clock";
 import { given } from "@/lib/platform/database";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
+import { gatewayCalls } from "./gateway-calls";
 import type { DayView, Figures } from "./schemas";
 
 const perType = ["agent", "team", "workflow"].map(
@@ -17,7 +18,7 @@ const COMPUTE = `
   days AS (
     SELECT date, min(at) AS first, max(at) AS last, ${perType.join()},
       count(DISTINCT user_id) FILTER (WHERE kind = 'run') AS users_count,
-      count(*) FILTER (WHERE kind = 'tool') AS tool_calls_count,
+      coalesce(sum(calls) FILTER (WHERE kind = 'tool'), 0) AS tool_calls_count,
       json_build_object('input_tokens', sum(input_tokens), 'output_tokens', sum(output_tokens),
         'total_tokens', sum(input_tokens) + sum(output_tokens), 'reasoning_tokens', sum(reasoning_tokens),
         'cache_read_tokens', sum(cache_read_tokens), 'cache_write_tokens', sum(cache_write_tokens)) AS token_metrics
@@ -36,7 +37,9 @@ const COMPUTE = `
 const STRIDE = 7 * DAY;
 
 /** Computes each UTC day again, from that of `since` to the last in the ledger. */
-export async function computeDays({ prisma, pool }: Platform, orgId: string, since = new Date(0)): Promise<void> {
+export async function computeDays(platform: Platform, orgId: string, since = new Date(0)): Promise<void> {
+  await gatewayCalls(platform).flush();
+  const { prisma, pool } = platform;
   let from = since;
   for (;;) {
     const next = await prisma.usage.findFirst({

@@ -3,7 +3,7 @@ import type { ComponentType, UsageKind } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { noTokens, type Tokens } from "../backends/tokens";
 
-/** A line of the ledger that metrics are computed from. Its time is that of its writing, so a past day never changes. */
+/** A line of the ledger that metrics and bills are computed from. Its time is that of its writing, so a past day never changes. */
 export interface UsageEntry {
   readonly orgId: string;
   readonly kind: UsageKind;
@@ -14,10 +14,13 @@ export interface UsageEntry {
   readonly backend?: string;
   readonly model?: string;
   readonly tokens?: Tokens;
+  readonly tool?: string;
+  /** The default is 1. */
+  calls?: number;
 }
 
 const COLUMNS = `org_id, kind, component_type, component_name, session_id, user_id, actor_id, actor_name, backend, model,
-  input_tokens, output_tokens, reasoning_tokens, cache_read_tokens, cache_write_tokens`;
+  tool, calls, input_tokens, output_tokens, reasoning_tokens, cache_read_tokens, cache_write_tokens`;
 
 export function usageJson(entries: readonly UsageEntry[]): string {
   const rowOf = ({
@@ -29,6 +32,8 @@ export function usageJson(entries: readonly UsageEntry[]): string {
     userId,
     backend,
     model,
+    tool,
+    calls = 1,
     tokens = noTokens(),
   }: UsageEntry) => ({
     org_id: orgId,
@@ -41,6 +46,8 @@ export function usageJson(entries: readonly UsageEntry[]): string {
     actor_name: actor.name,
     backend,
     model,
+    tool,
+    calls,
     input_tokens: tokens.input,
     output_tokens: tokens.output,
     reasoning_tokens: tokens.reasoning,

@@ -13,11 +13,13 @@ import { OWNER } from "@/lib/scopes/built-in-roles";
 
 const MAX_ORGS_PER_PERSON = 5000;
 
-export function mayCreateOrgs({ orgCreation }: Config, { member }: SignedInPerson): boolean {
-  return member.isOperator || orgCreation === "anyone";
+export function mayCreateOrgs({ orgCreation }: Config, { member, viaSso }: SignedInPerson): boolean {
+  return !viaSso && (member.isOperator || orgCreation === "anyone");
 }
 
 export async function createOrg(platform: Platform, caller: SignedInPerson, name: string): Promise<Org> {
+  if (caller.viaSso)
+    throw forbidden("Single sign-on reaches one organization only. Sign in with a password to create another.");
   if (!mayCreateOrgs(platform.config, caller)) {
     throw forbidden("Only the server's first owner may create organizations, unless AMBIT_ORG_CREATION is `anyone`.");
   }

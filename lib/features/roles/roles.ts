@@ -7,6 +7,7 @@ import type { OrgReader } from "@/lib/platform/org-data";
 import { BUILT_IN_ROLES, type RoleDefinition } from "@/lib/scopes/built-in-roles";
 import { proposed } from "@/lib/scopes/layer";
 import { assertValidScopes } from "../catalogue/scope-list";
+import { rolesGivenBy } from "../sso/groups";
 import { assertMayRescope } from "./role-granting";
 import type { NewRole, RolePatch, RoleView } from "./schemas";
 
@@ -72,6 +73,8 @@ export async function deleteRole(org: OrgChange, name: string): Promise<void> {
     const message = `The role "${name}" is in use (members: ${members}, invitations: ${invitations}). Take it off them first.`;
     throw new ApiError("conflict", message, { members, invitations });
   }
+  if (rolesGivenBy(await org.db.ssoConnection.findFirst()).includes(name))
+    throw new ApiError("conflict", `The role "${name}" is given by single sign-on. Take it out of that first.`);
   await org.db.role.deleteMany({ where: { name } });
   await org.audit("role.deleted", name, { scopes });
 }

@@ -90,7 +90,7 @@ export class Execution {
   meter(
     kind: UsageEntry["kind"],
     component: Turn | Flow,
-    more?: Pick<UsageEntry, "backend" | "model" | "tokens">,
+    more?: Pick<UsageEntry, "backend" | "model" | "tokens" | "tool">,
   ): void {
     const { orgId, sessionId, userId } = this.run;
     const { type, name } = component;

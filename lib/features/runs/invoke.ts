@@ -57,6 +57,7 @@ export async function invoke(
   const guest = admittedBy === "guest" && isPerson(principal) ? `guest:${principal.member.id}` : undefined;
   const beginning = {
     orgId,
+    epoch,
     sessionId,
     userId: guest ?? userId,
     joins,

@@ -9,6 +9,7 @@ import type { ComponentType, Run } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { resolveAgentName } from "../agents/agents";
 import { backendsOf, chooseBackend } from "../backends/backends";
+import { findSpentBudget } from "../billing/budgets";
 import { checkMembers, getComponent } from "../components/components";
 import { configAt } from "../components/versions";
 import { agentPolicyOf, type AgentPolicy } from "../gateway/toolbox";
@@ -91,7 +92,11 @@ export function endUserOf(
   return { userId: named ?? (isPerson(caller) ? caller.member.id : null), joins, sessionId };
 }
 
-export type Beginning = Omit<Opening, "state"> & Pick<RunState, "root" | "admittedBy" | "withHistory" | "metadata">;
+export type Beginning = Omit<Opening, "state"> &
+  Pick<RunState, "root" | "admittedBy" | "withHistory" | "metadata"> & {
+    /** Of the run's org, if that is not the caller's. */
+    readonly epoch?: string;
+  };
 
 export async function startRun(
   platform: Platform,
@@ -99,9 +104,11 @@ export async function startRun(
   beginning: Beginning,
   { stream, background }: Mode,
 ): Promise<Live> {
-  const { root, admittedBy, withHistory, metadata, ...opening } = beginning;
+  const { root, admittedBy, withHistory, metadata, epoch = caller.epoch, ...opening } = beginning;
   const engine = engineOf(platform);
   engine.assertRoom(opening.orgId);
+  const spent = await findSpentBudget(platform, opening.orgId, epoch, root);
+  if (spent) throw new ApiError("budget_exceeded", spent);
   const state = {
     root,
     admittedBy,

@@ -2,6 +2,7 @@ import type { LanguageModelV3FunctionTool, LanguageModelV3Message, LanguageModel
 import { backendsOf, chooseBackend } from "../backends/backends";
 import { BackendFailure, complete } from "../backends/complete";
 import { tokensOf } from "../backends/tokens";
+import { findSpentBudget } from "../billing/budgets";
 import { canonical, type Arguments } from "../gateway/send";
 import { delegate, offerMembers } from "./delegate";
 import { endEvents } from "./endings";
@@ -57,6 +58,16 @@ async function announce(speaker: Speaker): Promise<void> {
   const { execution, turn } = speaker;
   const isNew = !turn.hasStarted;
   turn.hasStarted = true;
+  if (isNew && !speaker.isRoot) {
+    const spent = await findSpentBudget(
+      execution.platform,
+      execution.run.orgId,
+      (await execution.clear()).epoch,
+      turn,
+      "own",
+    );
+    if (spent) throw new RunFailure(spent);
+  }
   if (!isNew) speaker.say("RunContinued");
   else if (execution.hasEvents)
     speaker.say("RunStarted", (await backendOf(speaker, (await execution.clear()).epoch)).fields);

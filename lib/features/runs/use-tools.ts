@@ -53,7 +53,7 @@ async function dispatch(speaker: Speaker, call: Call, tool: RunTool, decide: () 
     const args = JSON.parse(await decide()) as Arguments;
     isOut = true;
     const { text, isError } = await tool.call(args);
-    execution.meter("tool", turn);
+    execution.meter("tool", turn, { tool: call.name });
     execution.signal.throwIfAborted();
     speaker.finishCall(call, text, isError);
   } catch (error) {

@@ -40,7 +40,8 @@ export function inWords(cronExpr: string): string {
   const [minute, hour, day = "*", month, weekday = "*"] = cronExpr.split(/\s+/);
   const say = (expression: string) => cronstrue.toString(expression, { use24HourTimeFormat: true });
   try {
-    if ([day, weekday].some((field) => ["*", "?"].includes(field))) return say(cronExpr).replace(/^At [^,]*\d:\d\d$/, "$&, every day");
+    if ([day, weekday].some((field) => ["*", "?"].includes(field)))
+      return say(cronExpr).replace(/^At [^,]*\d:\d\d$/, "$&, every day");
     const [byDay, byWeekday] = [
       [day, month, "*"],
       ["*", month, weekday],

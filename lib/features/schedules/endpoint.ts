@@ -1,22 +1,23 @@
+import { loadMappings } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
 import { enforce, forbidden } from "@/lib/guard/refusal";
 import { refuseKind } from "@/lib/http/guarded";
+import { decideMapped, isAgentOs } from "@/lib/http/mapped-access";
 import type { Route } from "@/lib/http/route";
 import type { Router } from "@/lib/http/router";
 import { invalid } from "@/lib/platform/api-error";
 import type { Schedule } from "@/lib/platform/generated/client";
-import { AGENTOS_FAMILIES } from "@/lib/scopes/grammar";
 
 type Call = Pick<Schedule, "method" | "endpoint">;
 
 const find = (router: Router, { method, endpoint }: Call) => router.find(method, endpoint.replace(/\?.*/, ""));
 
 /** A verdict is a person's to give, a schedule that makes schedules has no end, and a stream has nobody to read it. */
-const UNSCHEDULABLE = /^(?!GET)\w+ \/(schedules|approvals|\w+\/:id\/runs\/:run)|^\w+ \/(v1|api|admin)\//;
+const UNSCHEDULABLE = /^(?!GET)\w+ \/(schedules|approvals|\w+\/:id\/runs\/:run)/;
 
 function isSchedulable(route: Route): boolean {
   if (route.kind === "public") return route.id.startsWith("GET ");
-  return AGENTOS_FAMILIES.has(route.access.scope?.split(":")[0] ?? "") && !UNSCHEDULABLE.test(route.id);
+  return isAgentOs(route) && !UNSCHEDULABLE.test(route.id);
 }
 
 export function startsRun(router: Router, call: Call): boolean {
@@ -36,6 +37,6 @@ export async function assertMayCall(org: Org, router: Router, call: Call): Promi
   if (route.kind === "public") return;
   const wrongKind = refuseKind(route.access, org);
   if (wrongKind) throw forbidden(wrongKind);
-  const decision = await route.access.decide?.(org, params);
+  const decision = await decideMapped(org, await loadMappings(org.db), route, params);
   if (decision) enforce(org.caller, decision);
 }

@@ -1,3 +1,4 @@
+import type { Prisma, SignIn } from "@/lib/platform/generated/client";
 import { bindToOrg } from "@/lib/platform/org-data";
 import { loadMember } from "../member-authority";
 import type { SignedInPerson } from "../principal";
@@ -9,6 +10,12 @@ export interface SignInClaim {
   readonly expiresAt: number;
 }
 
+/** The memberships that a sign-in opens. One with a password skips each org that takes only its identity provider's word. */
+export function reachedBy({ userId, ssoOrgId }: Pick<SignIn, "userId" | "ssoOrgId">): Prisma.MemberWhereInput {
+  if (ssoOrgId !== null) return { userId, orgId: ssoOrgId };
+  return { userId, ssoOnly: false, org: { OR: [{ sso: null }, { sso: { allowsPasswords: true } }] } };
+}
+
 export function signInCredential(
   kind: SignedInPerson["kind"],
   claim: SignInClaim,
@@ -17,8 +24,10 @@ export function signInCredential(
   const { signInId } = claim;
   return {
     async locate(db) {
+      const signIn = await db.signIn.findUnique({ where: { id: signInId } });
+      if (!signIn) return undefined;
       const memberships = await db.member.findMany({
-        where: { user: { signIns: { some: { id: signInId } } } },
+        where: reachedBy(signIn),
         orderBy: [{ createdAt: "asc" }, { id: "asc" }],
         select: { orgId: true },
       });
@@ -27,11 +36,11 @@ export function signInCredential(
 
     async load(db, orgId) {
       const signIn = await db.signIn.findUnique({ where: { id: signInId } });
-      const person = signIn && (await loadMember(bindToOrg(db, orgId), { userId: signIn.userId }));
+      const person = signIn && (await loadMember(bindToOrg(db, orgId), { AND: reachedBy(signIn) }));
       if (!signIn || !person) return undefined;
       const endsAt = Math.min(claim.expiresAt, signIn.expiresAt.getTime());
       const endMessage = kind === "session" ? "Your session has expired." : "This access token has expired.";
-      return { ...person, kind, signInId, endsAt, endMessage };
+      return { ...person, kind, signInId, viaSso: signIn.ssoOrgId !== null, endsAt, endMessage };
     },
   };
 }

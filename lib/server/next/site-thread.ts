@@ -25,6 +25,9 @@ provideHost({
     session,
     signIn: (...args) => askMainThread({ method: "signIn", args }),
     signOut: (...args) => askMainThread({ method: "signOut", args }),
+    ssoProvider: (...args) => askMainThread({ method: "ssoProvider", args }),
+    ssoFetch: (...args) => askMainThread({ method: "ssoFetch", args }),
+    ssoSignIn: (...args) => askMainThread({ method: "ssoSignIn", args }),
   },
 });
 

@@ -10,8 +10,10 @@ import type { Site, SiteOptions } from "./site";
 
 export type ThreadData = SiteOptions & { readonly session: ConsoleSignIn["session"] };
 
-export type Call =
-  { method: "signIn"; args: Parameters<ConsoleSignIn["signIn"]> } | { method: "signOut"; args: [string] };
+export interface Call {
+  readonly method: Exclude<keyof ConsoleSignIn, "session">;
+  readonly args: unknown[];
+}
 
 /**
  * Runs the production Next.js on a thread of its own. It patches `Date` and `fetch` and hooks every promise, which on
@@ -24,7 +26,7 @@ export async function startSiteThread(options: SiteOptions, app: App, onCrash: (
   const [port] = (await once(worker, "message")) as [number];
 
   worker.on("error", onCrash).on("message", ({ call, answer }: { call: Call; answer: MessagePort }) => {
-    const result = call.method === "signIn" ? consoleSignIn.signIn(...call.args) : consoleSignIn.signOut(...call.args);
+    const result = (consoleSignIn[call.method] as (...args: unknown[]) => Promise<unknown>)(...call.args);
     result.then(
       (value) => answer.postMessage({ value }),
       (error: unknown) => {

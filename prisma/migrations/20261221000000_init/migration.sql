@@ -46,7 +46,7 @@ CREATE TABLE "users" (
     "id" UUID NOT NULL,
     "email" TEXT NOT NULL,
     "name" TEXT NOT NULL,
-    "password_hash" TEXT NOT NULL,
+    "password_hash" TEXT,
     "is_operator" BOOLEAN NOT NULL DEFAULT false,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
@@ -56,6 +56,7 @@ CREATE TABLE "users" (
 CREATE TABLE "sign_ins" (
     "id" UUID NOT NULL,
     "user_id" UUID NOT NULL,
+    "sso_org_id" UUID,
     "refresh_hash" TEXT,
     "previous_refresh_hash" TEXT,
     "refreshed_at" TIMESTAMPTZ(3),
@@ -72,6 +73,7 @@ CREATE TABLE "orgs" (
     "trace_days" INTEGER DEFAULT 30,
     "decision_days" INTEGER DEFAULT 90,
     "event_days" INTEGER DEFAULT 30,
+    "scope_mappings" JSONB NOT NULL DEFAULT '{}',
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "orgs_pkey" PRIMARY KEY ("id")
@@ -82,6 +84,9 @@ CREATE TABLE "members" (
     "org_id" UUID NOT NULL,
     "user_id" UUID NOT NULL,
     "roles" TEXT[],
+    "sso_subject" TEXT,
+    "sso_only" BOOLEAN NOT NULL DEFAULT false,
+    "roles_from_sso" BOOLEAN NOT NULL DEFAULT false,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "members_pkey" PRIMARY KEY ("id")
@@ -591,6 +596,8 @@ CREATE TABLE "usage" (
     "actor_name" TEXT NOT NULL,
     "backend" TEXT,
     "model" TEXT,
+    "tool" TEXT,
+    "calls" INTEGER NOT NULL,
     "input_tokens" INTEGER NOT NULL,
     "output_tokens" INTEGER NOT NULL,
     "reasoning_tokens" INTEGER NOT NULL,
@@ -684,6 +691,78 @@ CREATE TABLE "schedule_runs" (
     CONSTRAINT "schedule_runs_pkey" PRIMARY KEY ("id")
 );
 
+CREATE TABLE "remotes" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "url" TEXT NOT NULL,
+    "tags" TEXT[],
+    "isolates_users" BOOLEAN NOT NULL,
+    "sealed_key" TEXT NOT NULL,
+    "sealed_next_key" TEXT,
+    "next_key_at" TIMESTAMPTZ(3),
+    "health" JSONB NOT NULL,
+    "checked_at" TIMESTAMPTZ(3) NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "remotes_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "sso_connections" (
+    "org_id" UUID NOT NULL,
+    "label" TEXT NOT NULL,
+    "issuer" TEXT NOT NULL,
+    "client_id" TEXT NOT NULL,
+    "sealed_secret" TEXT NOT NULL,
+    "scopes" TEXT NOT NULL,
+    "groups_claim" TEXT NOT NULL,
+    "group_roles" JSONB NOT NULL,
+    "default_roles" TEXT[],
+    "allows_passwords" BOOLEAN NOT NULL,
+    "by_operator" BOOLEAN NOT NULL,
+
+    CONSTRAINT "sso_connections_pkey" PRIMARY KEY ("org_id")
+);
+
+CREATE TABLE "billing_settings" (
+    "org_id" UUID NOT NULL,
+    "details" JSONB NOT NULL DEFAULT '{}',
+    "prices" JSONB NOT NULL DEFAULT '{}',
+
+    CONSTRAINT "billing_settings_pkey" PRIMARY KEY ("org_id")
+);
+
+CREATE TABLE "payment_methods" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "type" TEXT NOT NULL,
+    "reference" TEXT NOT NULL,
+    "note" TEXT,
+    "is_default" BOOLEAN NOT NULL,
+
+    CONSTRAINT "payment_methods_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "budgets" (
+    "org_id" UUID NOT NULL,
+    "agent_name" TEXT NOT NULL,
+    "amount" TEXT NOT NULL,
+    "warn_at_percent" INTEGER NOT NULL,
+    "announced" TEXT NOT NULL DEFAULT '',
+
+    CONSTRAINT "budgets_pkey" PRIMARY KEY ("org_id","agent_name")
+);
+
+CREATE TABLE "invoices" (
+    "org_id" UUID NOT NULL,
+    "month" TEXT NOT NULL,
+    "summary" JSONB NOT NULL,
+    "lines" JSONB NOT NULL,
+    "closed_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "invoices_pkey" PRIMARY KEY ("org_id","month")
+);
+
 CREATE UNIQUE INDEX "users_email_key" ON "users"("email");
 
 CREATE UNIQUE INDEX "sign_ins_refresh_hash_key" ON "sign_ins"("refresh_hash");
@@ -692,9 +771,13 @@ CREATE UNIQUE INDEX "sign_ins_previous_refresh_hash_key" ON "sign_ins"("previous
 
 CREATE INDEX "sign_ins_user_id_idx" ON "sign_ins"("user_id");
 
+CREATE INDEX "sign_ins_sso_org_id_idx" ON "sign_ins"("sso_org_id");
+
 CREATE INDEX "members_user_id_idx" ON "members"("user_id");
 
 CREATE UNIQUE INDEX "members_org_id_user_id_key" ON "members"("org_id", "user_id");
+
+CREATE UNIQUE INDEX "members_org_id_sso_subject_key" ON "members"("org_id", "sso_subject");
 
 CREATE UNIQUE INDEX "invitations_token_hash_key" ON "invitations"("token_hash");
 
@@ -824,7 +907,13 @@ CREATE INDEX "schedule_runs_org_id_created_at_idx" ON "schedule_runs"("org_id", 
 
 CREATE UNIQUE INDEX "schedule_runs_execution_id_attempt_key" ON "schedule_runs"("execution_id", "attempt");
 
+CREATE UNIQUE INDEX "remotes_org_id_name_key" ON "remotes"("org_id", "name");
+
+CREATE INDEX "payment_methods_org_id_idx" ON "payment_methods"("org_id");
+
 ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_sso_org_id_fkey" FOREIGN KEY ("sso_org_id") REFERENCES "sso_connections"("org_id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "members" ADD CONSTRAINT "members_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
@@ -922,6 +1011,18 @@ ALTER TABLE "schedules" ADD CONSTRAINT "schedules_org_id_fkey" FOREIGN KEY ("org
 
 ALTER TABLE "schedule_runs" ADD CONSTRAINT "schedule_runs_schedule_id_fkey" FOREIGN KEY ("schedule_id") REFERENCES "schedules"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
+ALTER TABLE "remotes" ADD CONSTRAINT "remotes_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "sso_connections" ADD CONSTRAINT "sso_connections_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "billing_settings" ADD CONSTRAINT "billing_settings_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "payment_methods" ADD CONSTRAINT "payment_methods_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "budgets" ADD CONSTRAINT "budgets_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "invoices" ADD CONSTRAINT "invoices_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
 -- Epoch triggers. Cached principals are trusted only while their org's epoch stands, so every change that bears on
 -- authority must raise it, whether it comes from Ambit or from somebody at a SQL prompt.
 
@@ -973,7 +1074,7 @@ CREATE TRIGGER raise_epoch AFTER UPDATE OF org_id, name, url, sealed_headers, ti
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
 CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON mcp_tools
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
-CREATE TRIGGER raise_epoch AFTER UPDATE OF tool_ceiling ON orgs
+CREATE TRIGGER raise_epoch AFTER UPDATE OF tool_ceiling, scope_mappings ON orgs
   FOR EACH ROW EXECUTE FUNCTION raise_own_epoch();
 CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON server_settings
   FOR EACH ROW EXECUTE FUNCTION raise_every_epoch();
@@ -983,7 +1084,13 @@ CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON user_keys
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
 CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON issuers
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
-CREATE TRIGGER raise_epoch AFTER UPDATE OF user_id, expires_at OR DELETE ON sign_ins
+CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON sso_connections
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OF org_id, agent_name, amount, warn_at_percent OR DELETE ON budgets
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OF prices OR DELETE ON billing_settings
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OF user_id, sso_org_id, expires_at OR DELETE ON sign_ins
   FOR EACH ROW EXECUTE FUNCTION raise_epochs_of_user('user_id');
 CREATE TRIGGER raise_epoch AFTER UPDATE OF email, is_operator ON users
   FOR EACH ROW EXECUTE FUNCTION raise_epochs_of_user('id');
@@ -1000,6 +1107,15 @@ END $$;
 
 CREATE TRIGGER delete_orphaned_user AFTER DELETE ON members
   FOR EACH ROW EXECUTE FUNCTION delete_orphaned_user();
+
+-- A closed invoice goes only with its org.
+CREATE FUNCTION keep_invoice() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  IF EXISTS (SELECT FROM orgs WHERE id = OLD.org_id) THEN RAISE EXCEPTION 'A closed invoice cannot be changed'; END IF;
+  RETURN OLD;
+END $$;
+
+CREATE TRIGGER keep_invoice BEFORE UPDATE OR DELETE ON invoices FOR EACH ROW EXECUTE FUNCTION keep_invoice();
 
 -- Tallies. A kind that begins with "total " is one number, spread over keys so that writers seldom wait for each other.
 -- Rows are locked in one order, so that two statements cannot deadlock. The join drops the counts of a deleted org.

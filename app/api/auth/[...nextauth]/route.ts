@@ -3,13 +3,15 @@ import Credentials from "next-auth/providers/credentials";
 import { NextRequest } from "next/server";
 import { forwardedAddress, readBody } from "@/lib/http/fetch-mount";
 import { currentHost } from "@/lib/server/next/host";
+import { singleSignOn } from "@/lib/server/next/single-sign-on";
 
 const MAX_FORM_BYTES = 16 * 1024;
 
 /** next-auth only seals the sign-in's id into a cookie. The guard reads the cookie and decides what it is worth. */
-const { handlers } = NextAuth(async () => {
+const { handlers } = NextAuth(async (request) => {
   const { consoleSignIn } = await currentHost();
   const { cookieName, secret, secure, maxAge } = consoleSignIn.session;
+  const sso = await singleSignOn(consoleSignIn, request?.nextUrl.pathname ?? "");
   return {
     secret,
     trustHost: true,
@@ -17,7 +19,9 @@ const { handlers } = NextAuth(async () => {
     session: { strategy: "jwt", maxAge },
     cookies: { sessionToken: { name: cookieName } },
     pages: { signIn: "/console/sign-in", error: "/console/sign-in" },
+    ...(sso && { callbacks: sso.callbacks }),
     providers: [
+      ...(sso ? [sso.provider] : []),
       Credentials({
         credentials: { email: {}, password: {} },
         async authorize(form, request) {
