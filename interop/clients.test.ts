@@ -9,6 +9,7 @@ import { inVenv, root } from "@/scripts/steps.js";
 import { obedient, startModel } from "@/tests/support/model";
 import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
 import { scratchFolder, serveAmbit } from "@/tests/support/process";
+import { BUCKET, REPOSITORY, startBucket, startRepository } from "@/tests/support/remote-sources";
 import { startUpstream, tool } from "@/tests/support/upstream";
 
 const cleanup = new Cleanup();
@@ -24,8 +25,23 @@ async function python(program, args, env = {}) {
   if (code !== 0) process.exitCode = 1;
 }
 
-/** It refuses the message `fail`. To `stall` it says one word, and then nothing until Ambit hangs up. */
+const REMOTE_FILES = {
+  "readme.md": "# Welcome",
+  "guides/leave.md": "Sabbaticals last three months.",
+  "guides/travel.txt": "Book trains early.",
+};
+
+/** As a judge it passes an output that holds what is expected, or the criteria, word for word. */
+function judge(question) {
+  const { output, expected_output: expected, criteria } = JSON.parse(question);
+  const passed = output.includes(expected ?? criteria);
+  return JSON.stringify({ passed, score: passed ? 9 : 2, reason: passed ? "It is there." : "It is missing." });
+}
+
+/** Of memories to tidy it keeps the latest. It refuses the message `fail`. To `stall` it says one word, and then nothing until Ambit hangs up. */
 function script(request) {
+  if (request.system.startsWith("You are grading")) return judge(request.message);
+  if (request.system.startsWith("You tidy")) return request.message.split("\n").at(-1);
   if (request.message === "fail") return { status: 404, text: "No such model" };
   if (request.message !== "stall") return obedient(request);
   async function* pieces() {
@@ -86,21 +102,44 @@ async function newOrg(operator, model, upstream) {
   };
 }
 
-/** Where the tests get their org, and learn what has reached the model and the MCP server. */
+/** The bodies that make knowledge sources of a bucket and a repository, which hold the same files. */
+async function startSources() {
+  const [bucket, repository] = [await startBucket(REMOTE_FILES), await startRepository(REMOTE_FILES)];
+  cleanup.add(bucket.close);
+  cleanup.add(repository.close);
+  const source = (type, { secret, ...settings }, { url }) => ({
+    name: type,
+    secret,
+    settings: { type, endpoint: url, ...settings },
+  });
+  return { s3: source("s3", BUCKET, bucket), github: source("github", REPOSITORY, repository) };
+}
+
+/** Where the tests get their org, and learn what has reached the model, the MCP server and the trace collector. */
 async function startFixtures(operator) {
   const model = await startModel(script);
   cleanup.add(model.close);
   const upstream = await startUpstream({ read: tool("Reads"), pay: tool("Pays") });
   cleanup.add(upstream.close);
+  const sources = await startSources();
+  const exported = [];
   const routes = {
     "POST /org": () => newOrg(operator, model, upstream),
-    "POST /forget": () => (model.requests.length = upstream.calls.length = 0),
+    "POST /forget": () => (model.requests.length = upstream.calls.length = exported.length = 0),
     "GET /model-requests": () => model.requests,
     "GET /tool-calls": () => upstream.calls,
+    "GET /model-url": () => model.url,
+    "GET /sources": () => sources,
+    "GET /page.txt": () => "Lighthouses guide ships.",
+    "GET /exported-traces": () => exported,
+    async "POST /v1/traces"(req) {
+      exported.push({ headers: req.headers, body: Buffer.concat(await req.toArray()).toString() });
+      return {};
+    },
   };
   const http = createServer(async (req, res) => {
     try {
-      res.end(JSON.stringify(await routes[`${req.method} ${req.url}`]()));
+      res.end(JSON.stringify(await routes[`${req.method} ${req.url}`](req)));
     } catch (error) {
       res.writeHead(500).end(String(error));
     }

@@ -34,6 +34,12 @@ def client(org, one_event_loop):
     return org.client("admin")
 
 
+@pytest.fixture(scope="module")
+def own_org(one_event_loop):
+    """For tests that leave behind what a reset does not remove."""
+    return Org()
+
+
 @pytest.fixture(autouse=True)
 def complaints():
     """The client logs what it cannot parse and goes on, so anything that it logs fails the test."""

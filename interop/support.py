@@ -2,7 +2,9 @@ import json
 import os
 from functools import partial
 
+import anyio
 import httpx
+import pytest
 from agno.client import AgentOSClient
 
 http = httpx.Client(timeout=30)
@@ -71,6 +73,19 @@ def call(tool, **arguments):
 
 def delegate(member, task):
     return call("delegate_task_to_member", member_id=member, task=task)
+
+
+async def eventually(ask, is_ready=bool):
+    """For what a job does in the background."""
+    for _ in range(200):
+        if is_ready(answer := await ask()):
+            return answer
+        await anyio.sleep(0.05)
+    pytest.fail(f"Still not ready: {answer}")
+
+
+def refused(status):
+    return pytest.raises(httpx.HTTPStatusError, check=lambda error: error.response.status_code == status)
 
 
 async def collect(stream):
