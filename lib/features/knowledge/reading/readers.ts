@@ -14,7 +14,7 @@ export class Reader {
   #settle: ((reply: Reply | Error) => void) | undefined;
 
   constructor(root: string) {
-    this.#child = fork(path.join(root, "dist", "reader.js"), {
+    this.#child = fork(/* turbopackIgnore: true */ path.join(root, "dist", "reader.js"), {
       env: { NODE_ENV: "production" },
       execArgv: [],
       serialization: "advanced",
