@@ -5,7 +5,7 @@ import { rm } from "node:fs/promises";
 import { createServer } from "node:http";
 import { Cleanup } from "@/lib/server/cleanup";
 import { Cluster } from "@/lib/server/embedded/cluster";
-import { inVenv, root } from "@/scripts/steps.js";
+import { findNginx, inVenv, root } from "@/scripts/steps.js";
 import { obedient, startModel } from "@/tests/support/model";
 import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
 import { scratchFolder, serveAmbit } from "@/tests/support/process";
@@ -155,7 +155,7 @@ try {
   await python("ruff", ["check", ...ruff]);
   await python("ruff", ["format", "--check", ...ruff]);
   const FIXTURES_URL = await startFixtures(await startAmbit());
-  await python("python", ["-m", "pytest", "interop", ...process.argv.slice(2)], { FIXTURES_URL });
+  await python("python", ["-m", "pytest", "interop", ...process.argv.slice(2)], { FIXTURES_URL, NGINX: findNginx() });
 } finally {
   await cleanup.run();
 }

@@ -1,5 +1,8 @@
 import json
 import os
+import subprocess
+import time
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import anyio
@@ -53,6 +56,11 @@ class Org:
     def rest(self, method, path, body=None):
         return request(method, self.url + path, json=body, headers=self.headers["owner"])
 
+    def key(self, *scopes, **terms):
+        """A new agent key's id and headers."""
+        made = self.rest("POST", "/agent-api-keys", {"agent": {"id": "client"}, "scopes": scopes, **terms})["data"]
+        return made["id"], {"authorization": f"Bearer {made['apiKey']}"}
+
     def decide(self, status, note=None):
         """Resolves the one pending approval, and returns it."""
         [approval] = self.rest("GET", "/approvals?status=pending")["data"]
@@ -98,3 +106,21 @@ def named(events, name):
 
 def text_of(events, name="RunContent"):
     return "".join(event.content for event in named(events, name))
+
+
+def wait_for(condition, what):
+    for _ in range(600):
+        with suppress(httpx.TransportError):
+            if condition():
+                return
+        time.sleep(0.1)
+    raise AssertionError(f"Gave up waiting for {what}")
+
+
+@contextmanager
+def running(command, **options):
+    with subprocess.Popen(command, **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()

@@ -1,5 +1,5 @@
 import { buildAroundGlobalLink } from "./global-git-install.js";
-import { build, bundle, generate, install, installPython, NESTED } from "./steps.js";
+import { build, bundle, generate, install, installNginx, installPython, NESTED } from "./steps.js";
 
 const { npm_command: npmCommand = "", _PACOTE_NO_PREPARE_: installingFromGit } = process.env;
 
@@ -15,6 +15,7 @@ const targets = {
   interop() {
     build();
     installPython("interop");
+    installNginx();
   },
   // npm runs `prepare` on every install in a checkout as well, but only a package needs to carry its build.
   prepare() {

@@ -129,3 +129,25 @@ export function build() {
     run("next build", { NODE_ENV: "production" });
   });
 }
+
+const NGINX_FOLDER = "node_modules/.cache/nginx";
+
+export function findNginx() {
+  const folders = [
+    ...(process.env.PATH ?? "").split(path.delimiter),
+    "/usr/sbin",
+    path.join(root, NGINX_FOLDER, "usr/sbin"),
+  ];
+  return folders.map((folder) => path.join(folder, "nginx")).find((file) => existsSync(file));
+}
+
+/** Unpacks the system's package in place of installing it, which would take root and start a service. */
+export function installNginx() {
+  if (findNginx()) return;
+  const refresh = process.getuid?.() === 0 ? "apt-get update -qq; " : "";
+  const unpack = `mkdir -p ${NGINX_FOLDER} && cd ${NGINX_FOLDER} && apt-get download -qq nginx && dpkg-deb -x nginx_*.deb .`;
+  spawnSync(refresh + unpack, { cwd: root, shell: true, stdio: "inherit" });
+  if (findNginx()) return;
+  console.error("Install nginx, and put it on PATH.");
+  process.exit(1);
+}

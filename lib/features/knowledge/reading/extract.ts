@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { errorMessage } from "@/lib/platform/startup-error";
 import { decodeText } from "@/lib/platform/text-files";
 import {
@@ -32,7 +33,8 @@ function textOf(bytes: Buffer, reader: ReaderId, { mediaType }: Label, encoding:
   const declared =
     encoding ?? charsetIn(mediaType) ?? (reader === "html" ? charsetIn(bytes.toString("latin1", 0, 2048)) : undefined);
   const text = decodeText(bytes, declared);
-  if (text !== undefined) return text;
+  // Logs are often saved with their colours.
+  if (text !== undefined) return text.includes("\x1b") ? stripVTControlCharacters(text) : text;
   if (bytes.subarray(0, 8192).includes(0)) throw new Unreadable(`This type of file is not supported. ${SUPPORTED}.`);
   throw new Unreadable(
     "The file's encoding could not be told. Save it as UTF-8, or name its encoding, such as windows-1251 or shift_jis.",
