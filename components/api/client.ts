@@ -7,6 +7,8 @@ export type Reply<Id extends RouteId> = Api[Id]["response"];
 /** The `data` of a reply, or one of its items if it is a list. */
 export type Item<Id extends RouteId> = Unwrap<Reply<Id> extends { data: infer Data } ? Data : Reply<Id>>;
 type Unwrap<T> = T extends (infer One)[] ? One : T;
+/** With those fields optional that an AgentOS other than Ambit leaves out, or sends as null. */
+export type Loose<T, Field extends keyof T> = Omit<T, Field> & { [Name in Field]?: T[Name] | null };
 
 export type Args<Id extends RouteId> = Partial<Pick<Api[Id], "params" | "query" | "body">> & {
   idempotencyKey?: string;

@@ -48,22 +48,45 @@ export function usePages<Id extends PagedId>(
 
 type NumberedId = { [Id in RouteId]: Reply<Id> extends { meta: { total_pages: number } } ? Id : never }[RouteId];
 
-export function useNumberedPages<Id extends NumberedId>(
-  id: Id,
-  query: Args<Id>["query"],
-  keyOf: (row: Item<Id>) => string,
-): Rows<Item<Id>> {
+interface NumberedPage<Row> {
+  data: Row[];
+  meta: { page: number; total_pages: number };
+}
+
+interface Numbering<Row> {
+  keyOf: (row: Row) => string;
+  /** Asks again every few seconds for as long as this holds. */
+  isLive?: ((rows: Row[]) => boolean) | undefined;
+}
+
+/** For numbered pages that take more than a query to ask for. */
+export function useNumbered<Row>(
+  queryKey: readonly unknown[],
+  load: (window: { page: number; limit: number }) => Promise<NumberedPage<Row>>,
+  { keyOf, isLive }: Numbering<Row>,
+): Rows<Row> {
   const { data, error, hasNextPage, fetchNextPage } = useInfiniteQuery({
-    queryKey: [id, "pages", query],
-    queryFn: async ({ pageParam: page }) => {
-      const reply = await call(id, { query: { ...query, page, limit: 50 } });
-      return reply as unknown as { data: Item<Id>[]; meta: { page: number; total_pages: number } };
-    },
+    queryKey,
+    queryFn: ({ pageParam: page }) => load({ page, limit: 50 }),
     initialPageParam: 1,
     getNextPageParam: ({ meta }) => (meta.page < meta.total_pages ? meta.page + 1 : undefined),
     placeholderData: keepPreviousData,
+    refetchInterval: ({ state }) => isLive?.(state.data?.pages.flatMap((page) => page.data) ?? []) && LIVE_MS,
   });
   // Pages are numbered, so an arrival between two of them repeats a row.
   const byKey = data && new Map(data.pages.flatMap((page) => page.data).map((row) => [keyOf(row), row]));
   return { rows: byKey && [...byKey.values()], error, loadMore: hasNextPage ? () => void fetchNextPage() : undefined };
+}
+
+export function useNumberedPages<Id extends NumberedId>(
+  id: Id,
+  query: Args<Id>["query"],
+  keyOf: (row: Item<Id>) => string,
+  isLive?: Numbering<Item<Id>>["isLive"],
+): Rows<Item<Id>> {
+  return useNumbered(
+    [id, "pages", query],
+    async (window) => (await call(id, { query: { ...query, ...window } })) as unknown as NumberedPage<Item<Id>>,
+    { keyOf, isLive },
+  );
 }

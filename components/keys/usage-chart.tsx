@@ -1,8 +1,6 @@
 import { Bar, BarChart, CartesianGrid, Tooltip, XAxis, YAxis } from "recharts";
 import type { Item } from "../api/client";
-
-const AXIS = { tickLine: false, axisLine: false, tick: { fill: "var(--muted)", fontSize: 12 } };
-const TOOLTIP = { background: "var(--surface)", border: "1px solid var(--line)", borderRadius: 6 };
+import { AXIS, TOOLTIP } from "../ui/chart-style";
 
 interface Props {
   points: Item<"GET /agent-api-keys/:keyId/activity">[];

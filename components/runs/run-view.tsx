@@ -1,5 +1,6 @@
 import { Paperclip } from "lucide-react";
 import type { ReactNode } from "react";
+import { TraceLink } from "../traces/trace-link";
 import { Notice } from "../ui/badge";
 import { Time } from "../ui/time";
 import type { Run } from "./run";
@@ -50,6 +51,7 @@ export function RunView({ run, children }: { run: Run; children?: ReactNode }) {
           {tokens.input.toLocaleString()} tokens in, {tokens.output.toLocaleString()} out
         </span>
         · <Time at={run.createdAt} />
+        {status !== "PENDING" && status !== "RUNNING" && <TraceLink runId={run.id} />}
       </p>
     </article>
   );

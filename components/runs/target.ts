@@ -19,6 +19,17 @@ export function readTarget(text: string): Target | undefined {
   return type && id ? { type, id } : undefined;
 }
 
+type Owned = Partial<Record<`${Target["type"]}_id`, string | null>>;
+
+/** What a trace or an eval is of. */
+export function targetIn(owned: Owned): Target | undefined {
+  return TYPES.map((type) => ({ type, id: owned[`${type}_id`] ?? "" })).findLast(({ id }) => id);
+}
+
+/** The field that names it in a query or a body. */
+export const fieldOf = (target: Target | undefined): Partial<Record<keyof Owned, string>> =>
+  target ? { [`${target.type}_id`]: target.id } : {};
+
 /** All that the member may read, each with the reason why they may not run it, if there is one. */
 export function useTargets() {
   const { lacks } = useSession();

@@ -1,5 +1,6 @@
 import { ChevronRight } from "lucide-react";
 import { Badge } from "../ui/badge";
+import { Excerpt } from "../ui/excerpt";
 import { Literal } from "../ui/literal";
 import { isOpen, type Run, type Tool } from "./run";
 
@@ -21,17 +22,6 @@ function CallState({ run, tool }: { run: Run; tool: Tool }) {
     return tool.tool_call_error ? <Badge tone="bad">Failed</Badge> : <Badge tone="good">Done</Badge>;
   if (!isOpen(run)) return <Badge>Not finished</Badge>;
   return run.status === "PAUSED" ? <Badge tone="warn">Waiting</Badge> : <Badge tone="accent">Running</Badge>;
-}
-
-function Excerpt({ label, text }: { label: string; text: string }) {
-  return (
-    <div>
-      <p className="text-xs text-muted">{label}</p>
-      <pre tabIndex={0} className="max-h-48 overflow-y-auto wrap-anywhere whitespace-pre-wrap">
-        {text}
-      </pre>
-    </div>
-  );
 }
 
 function CallView({ run, tool }: { run: Run; tool: Tool }) {

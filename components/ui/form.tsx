@@ -39,6 +39,7 @@ export function Form({ onSubmit, clears, className = "grid gap-4", children }: F
     onError(error) {
       const named = error instanceof ApiFailure ? Object.keys(error.fields) : [];
       const shown = named.map((name) => form.current?.querySelector(`[data-field="${CSS.escape(name)}"]`));
+      for (const field of shown) field?.closest("details")?.setAttribute("open", "");
       shown[0]?.querySelector<HTMLElement>("input, textarea, select")?.focus();
       if (shown.length === 0 || !shown.every(Boolean)) setGeneral(error.message);
     },

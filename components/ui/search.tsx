@@ -55,7 +55,7 @@ export function PageFilter({ name, label, options }: { name: string; label: stri
       aria-label={label}
       value={value}
       onChange={({ target }) => setValue(target.value)}
-      className="control w-auto"
+      className="control w-auto max-w-64"
     >
       <Options options={options} />
     </select>
