@@ -1,0 +1,3 @@
+export { KnowledgePage as default } from "@/components/knowledge/knowledge-page";
+
+export const metadata = { title: "Knowledge" };

@@ -1,0 +1,42 @@
+import { toast } from "sonner";
+import { call, type Item, type Loose } from "../api/client";
+import { FormDialog } from "../ui/dialog";
+import { TextField, type Values } from "../ui/form";
+import { PairRows, pairsOf } from "../ui/pair-rows";
+import { ReadingFields, readingOf } from "./reading-fields";
+
+export type Content = Loose<Item<"GET /knowledge/content">, "progress" | "chunk_count" | "origin">;
+
+export function ContentDialog({ content, onClose }: { content: Content; onClose: () => void }) {
+  async function save(values: Values) {
+    const body = {
+      ...readingOf(values),
+      name: values.text("name"),
+      description: values.optional("description"),
+      metadata: pairsOf(values, "metadata"),
+    };
+    await call("PATCH /knowledge/content/:id", { params: { id: content.id }, body });
+    toast("Saved.");
+    onClose();
+  }
+
+  return (
+    <FormDialog
+      title={`Edit ${content.name}`}
+      description={content.origin ? `From ${content.origin}` : "Added as text."}
+      submit="Save"
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <TextField name="name" label="Name" defaultValue={content.name} required />
+      <TextField
+        name="description"
+        label="Description"
+        placeholder="Optional"
+        defaultValue={content.description ?? ""}
+      />
+      <PairRows name="metadata" label="Metadata" hint="A search can be narrowed by it." initial={content.metadata} />
+      <ReadingFields isEdit />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,122 @@
+import { useMutation } from "@tanstack/react-query";
+import clsx from "clsx";
+import { Library } from "lucide-react";
+import { toast } from "sonner";
+import { call } from "../api/client";
+import { useNumberedPages } from "../api/hooks";
+import { useSession } from "../shell/session";
+import { counted, sizeOf } from "../ui/amounts";
+import { Badge } from "../ui/badge";
+import { Button } from "../ui/button";
+import { ConfirmButton } from "../ui/dialog";
+import { Empty } from "../ui/page";
+import { PageSearch, Toolbar, useSearch } from "../ui/search";
+import { Stacked, Table } from "../ui/table";
+import { Time } from "../ui/time";
+import { useUrlState } from "../ui/use-url-state";
+import { ContentDialog, type Content } from "./content-dialog";
+
+function Status({ content: { name, status, status_message: message, progress } }: { content: Content }) {
+  return (
+    <div className="grid max-w-xs justify-items-start gap-1">
+      {status === "completed" && <Badge tone="good">Ready</Badge>}
+      {status === "failed" && <Badge tone="bad">Failed</Badge>}
+      {status === "processing" && (
+        <div
+          role="progressbar"
+          aria-label={`Reading ${name}`}
+          aria-valuenow={progress ?? undefined}
+          className="my-1.5 h-1.5 w-32 rounded-full bg-line"
+        >
+          <div
+            style={{ width: `${progress ?? 0}%` }}
+            className="h-full min-w-1.5 rounded-full bg-accent motion-safe:transition-[width]"
+          />
+        </div>
+      )}
+      {message && <p className={clsx("text-xs", status === "failed" ? "text-bad" : "text-muted")}>{message}</p>}
+    </div>
+  );
+}
+
+export function ContentsTab() {
+  const { me, lacks } = useSession();
+  const [cannotWrite, cannotDelete] = [lacks("knowledge:write"), lacks("knowledge:delete")];
+  const contents = useNumberedPages(
+    "GET /knowledge/content",
+    { name: useSearch() },
+    ({ id }) => id,
+    (rows) => rows.some(({ status }) => status === "processing"),
+  );
+  const [editedId, edit] = useUrlState("content");
+  const edited = contents.rows?.find(({ id }) => id === editedId);
+  const reread = useMutation({
+    mutationFn: (id: string) => call("POST /knowledge/content/:id/refresh", { params: { id } }),
+    onSuccess: ({ name }) => toast(`Reading ${name} again.`),
+    onError: ({ message }) => toast(message),
+  });
+
+  return (
+    <>
+      <Toolbar>
+        <PageSearch label="Search by name" />
+        {Boolean(contents.rows?.length) && (
+          <ConfirmButton
+            blocked={cannotDelete}
+            title={`Delete all the knowledge of ${me.org.name}?`}
+            consequence="Every file, text and page is deleted with its chunks, including those that a search hides from this list."
+            action="Delete all"
+            typeToConfirm={me.org.name}
+            onConfirm={() => call("DELETE /knowledge/content")}
+          >
+            Delete all
+          </ConfirmButton>
+        )}
+      </Toolbar>
+      <Table<Content>
+        {...contents}
+        label="Contents"
+        rowKey={({ id }) => id}
+        empty={
+          <Empty icon={Library} title="No knowledge yet">
+            Add files, text or pages. Then edit an agent and turn on “Search knowledge”, and it answers from them.
+          </Empty>
+        }
+        columns={{
+          Content: ({ name, description, origin }) => (
+            <Stacked under={description ?? (origin !== name && origin)}>{name}</Stacked>
+          ),
+          Status: (content) => <Status content={content} />,
+          Size: ({ size, chunk_count: chunks }) => (
+            <div className="whitespace-nowrap">
+              {size ? sizeOf(Number(size)) : <span className="text-muted">Unknown</span>}
+              {chunks ? <p className="text-xs text-muted">{counted(chunks, "chunk")}</p> : null}
+            </div>
+          ),
+          Updated: ({ updated_at: at }) => <Time at={at} />,
+        }}
+        actions={({ id, name }) => (
+          <>
+            <Button variant="quiet" blocked={cannotWrite} onClick={() => edit(id)}>
+              Edit
+            </Button>
+            <Button variant="quiet" blocked={cannotWrite} onClick={() => reread.mutate(id)}>
+              Read again
+            </Button>
+            <ConfirmButton
+              variant="quiet"
+              blocked={cannotDelete}
+              title={`Delete ${name}?`}
+              consequence="Its chunks are deleted with it, and searches no longer find them."
+              action="Delete content"
+              onConfirm={() => call("DELETE /knowledge/content/:id", { params: { id } })}
+            >
+              Delete
+            </ConfirmButton>
+          </>
+        )}
+      />
+      {edited && <ContentDialog content={edited} onClose={() => edit("")} />}
+    </>
+  );
+}

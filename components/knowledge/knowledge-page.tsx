@@ -1,0 +1,37 @@
+"use client";
+
+import { useSession } from "../shell/session";
+import { AddButton } from "../ui/button";
+import { Page } from "../ui/page";
+import { Tabs } from "../ui/tabs";
+import { useUrlDialog } from "../ui/use-url-state";
+import { AddContentDialog } from "./add-content-dialog";
+import { ContentsTab } from "./contents-tab";
+import { SearchTab } from "./search-tab";
+import { SourcesTab } from "./sources-tab";
+
+export function KnowledgePage() {
+  const { lacks } = useSession();
+  const adding = useUrlDialog("content");
+  return (
+    <Page
+      title="Knowledge"
+      description="Documents that agents can search while they answer."
+      actions={
+        <AddButton blocked={lacks("knowledge:write")} onClick={adding.open}>
+          Add knowledge
+        </AddButton>
+      }
+    >
+      <Tabs
+        label="Knowledge"
+        tabs={{
+          contents: ["Contents", <ContentsTab />],
+          search: ["Search", <SearchTab />],
+          sources: !lacks("admin:config") && ["Sources", <SourcesTab />],
+        }}
+      />
+      {adding.isOpen && <AddContentDialog onClose={adding.close} />}
+    </Page>
+  );
+}

@@ -1,0 +1,67 @@
+import { Cloud, Plus } from "lucide-react";
+import { call } from "../api/client";
+import { useApi } from "../api/hooks";
+import { Button } from "../ui/button";
+import { ConfirmButton } from "../ui/dialog";
+import { Empty } from "../ui/page";
+import { PageSearch, Toolbar, useMatching } from "../ui/search";
+import { Stacked, Table } from "../ui/table";
+import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { SOURCE_TYPES, SourceDialog } from "./source-dialog";
+
+export function SourcesTab() {
+  const { data, error } = useApi("GET /v1/knowledge-sources");
+  const sources = useMatching({ data: data?.data, error }, ({ name }) => [name]);
+  const adding = useUrlDialog("source");
+  const [editedName, edit] = useUrlState("source");
+  const edited = data?.data.find(({ name }) => name === editedName);
+  return (
+    <>
+      <Toolbar>
+        <PageSearch label="Search sources" />
+        <Button onClick={adding.open}>
+          <Plus /> Add source
+        </Button>
+      </Toolbar>
+      <Table
+        {...sources}
+        label="Sources"
+        rowKey={({ name }) => name}
+        empty={
+          <Empty icon={Cloud} title="No remote sources yet">
+            Connect an S3 bucket or a GitHub repository, and add its files and folders without downloading them.
+          </Empty>
+        }
+        columns={{
+          Source: ({ name, settings }) => <Stacked under={SOURCE_TYPES[settings.type]}>{name}</Stacked>,
+          Location: ({ settings }) => (
+            <Stacked under={settings.endpoint}>
+              <code>
+                {settings.type === "s3" ? settings.bucket : settings.repository}/{settings.prefix}
+              </code>
+            </Stacked>
+          ),
+          Secret: ({ hasSecret }) => (hasSecret ? "Stored" : <span className="text-muted">None</span>),
+        }}
+        actions={({ name }) => (
+          <>
+            <Button variant="quiet" onClick={() => edit(name)}>
+              Edit
+            </Button>
+            <ConfirmButton
+              variant="quiet"
+              title={`Remove the source ${name}?`}
+              consequence="What was added from it stays, and can no longer be read again."
+              action="Remove source"
+              onConfirm={() => call("DELETE /v1/knowledge-sources/:name", { params: { name } })}
+            >
+              Remove
+            </ConfirmButton>
+          </>
+        )}
+      />
+      {adding.isOpen && <SourceDialog onClose={adding.close} />}
+      {edited && <SourceDialog source={edited} onClose={() => edit("")} />}
+    </>
+  );
+}

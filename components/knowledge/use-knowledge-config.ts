@@ -1,0 +1,19 @@
+import type { Loose, Reply } from "../api/client";
+import { useApi } from "../api/hooks";
+
+type Config = Reply<"GET /knowledge/config">;
+
+export function useKnowledgeConfig() {
+  const { data, error } = useApi("GET /knowledge/config");
+  const config: Loose<Config, keyof Config> = data ?? {};
+  const [index] = config.vector_dbs ?? [];
+  return {
+    isLoaded: data !== undefined,
+    error,
+    base: index?.id ?? "",
+    searchTypes: index?.search_types ?? [],
+    readers: Object.values(config.readers ?? {}),
+    chunkers: Object.values(config.chunkers ?? {}),
+    sources: config.remote_content_sources ?? [],
+  };
+}
