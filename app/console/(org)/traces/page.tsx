@@ -1,0 +1,3 @@
+export { TracesPage as default } from "@/components/traces/traces-page";
+
+export const metadata = { title: "Traces" };

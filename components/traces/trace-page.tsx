@@ -1,0 +1,75 @@
+"use client";
+
+import { useParams } from "next/navigation";
+import { useApi } from "../api/hooks";
+import { useUserName } from "../members/use-user-name";
+import { StatusBadge } from "../runs/run-status";
+import { targetIn } from "../runs/target";
+import { TargetLink } from "../runs/target-controls";
+import { useSession } from "../shell/session";
+import { LinkButton } from "../ui/button";
+import { Facts, Page, Pending } from "../ui/page";
+import { Time } from "../ui/time";
+import { useUrlState } from "../ui/use-url-state";
+import { SpanDetails } from "./span-details";
+import { lengthOf, rowsOf, type Trace } from "./spans";
+import { TraceStatus } from "./trace-status";
+import { Waterfall } from "./waterfall";
+
+const BACK = { href: "/console/traces", label: "Traces" };
+
+export function TracePage() {
+  const { lacks } = useSession();
+  const nameOf = useUserName();
+  const { data, error } = useApi("GET /traces/:id", { params: useParams<{ id: string }>() });
+  const [spanId, select] = useUrlState("span");
+  // The route answers with a span only when it is asked for one.
+  const trace = data as Trace | undefined;
+  if (!trace)
+    return (
+      <Page title="Trace" back={BACK}>
+        <Pending error={error} />
+      </Page>
+    );
+
+  const rows = rowsOf(trace.tree);
+  const selected = rows.find(({ span }) => span.id === spanId) ?? rows[0];
+  const runStatus = rows[0]?.span.metadata?.status;
+  const isOpen = runStatus === "PAUSED" || runStatus === "RUNNING";
+  return (
+    <Page
+      title={
+        <>
+          {trace.name} {isOpen ? <StatusBadge status={runStatus} /> : <TraceStatus status={trace.status} />}
+        </>
+      }
+      back={BACK}
+      actions={
+        trace.session_id && (
+          <LinkButton
+            href={`/console/sessions/${encodeURIComponent(trace.session_id)}`}
+            blocked={lacks("sessions:read")}
+          >
+            Open session
+          </LinkButton>
+        )
+      }
+    >
+      <Facts
+        facts={{
+          Of: <TargetLink target={targetIn(trace)} />,
+          User: nameOf(trace.user_id),
+          [isOpen ? "So far" : "Duration"]: lengthOf(trace),
+          Started: <Time at={trace.start_time} />,
+          Id: <code>{trace.trace_id}</code>,
+        }}
+      />
+      {selected && (
+        <div className="grid grid-cols-1 items-start gap-4 xl:grid-cols-[minmax(0,1fr)_20rem]">
+          <Waterfall rows={rows} selected={selected} onSelect={select} />
+          <SpanDetails span={selected.span} />
+        </div>
+      )}
+    </Page>
+  );
+}
