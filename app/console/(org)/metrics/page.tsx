@@ -1,0 +1,3 @@
+export { MetricsPage as default } from "@/components/metrics/metrics-page";
+
+export const metadata = { title: "Metrics" };
