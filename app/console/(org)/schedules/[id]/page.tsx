@@ -1,0 +1,3 @@
+export { SchedulePage as default } from "@/components/schedules/schedule-page";
+
+export const metadata = { title: "Schedule" };
