@@ -1,32 +1,19 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "../api/client";
-import { ApiFailure } from "../api/failure";
 import { FormDialog } from "../ui/dialog";
-import { Check, FieldGroup, TextField, type Values } from "../ui/form";
-import { HeaderRows, type Header } from "./header-rows";
+import { TextField, type Values } from "../ui/form";
+import { useHeaderFields } from "./use-header-fields";
 import type { Server } from "./health";
 
-function headersOf(rows: Header[]): Record<string, string> {
-  const headers = Object.fromEntries(rows.map(({ name, value }) => [name, value]));
-  // The server cannot see this mistake, since the second value would replace the first on the way.
-  const twice = "must not have the same name twice";
-  if (Object.keys(headers).length < rows.length) throw new ApiFailure(400, `headers: ${twice}`, { headers: twice });
-  return headers;
-}
-
 export function ServerDialog({ server, onClose }: { server?: Server; onClose: () => void }) {
-  const stored = server?.header_names ?? [];
   const [url, setUrl] = useState(server?.url ?? "");
-  const [rows, setRows] = useState(stored.map((name, id) => ({ id, name, value: "" })));
-  const [wantsToKeep, setWantsToKeep] = useState(true);
-  const hasMoved = url !== server?.url;
-  const keeps = stored.length > 0 && wantsToKeep && !hasMoved;
+  const headers = useHeaderFields(server?.header_names ?? [], url !== server?.url);
 
   async function save({ text, optional }: Values) {
     const body = {
       url,
-      headers: keeps ? undefined : headersOf(rows),
+      headers: headers.read(),
       tool_prefix: optional("tool_prefix"),
       timeout_seconds: Number(text("timeout_seconds")),
     };
@@ -61,24 +48,7 @@ export function ServerDialog({ server, onClose }: { server?: Server; onClose: ()
         mono
         required
       />
-      <FieldGroup
-        name="headers"
-        label="Headers"
-        hint="Sent with every request. Values are encrypted, and never shown again."
-      >
-        {stored.length > 0 && (
-          <Check
-            label={`Keep ${stored.join(", ")}`}
-            hint={
-              hasMoved ? "Headers must be given again when the URL changes." : "Clear this to replace or remove them."
-            }
-            disabled={hasMoved}
-            checked={keeps}
-            onChange={({ target }) => setWantsToKeep(target.checked)}
-          />
-        )}
-        {!keeps && <HeaderRows rows={rows} onChange={setRows} />}
-      </FieldGroup>
+      {headers.fields}
       <div className="grid gap-4 sm:grid-cols-2">
         <TextField
           name="tool_prefix"

@@ -9,6 +9,8 @@ import { ConfirmButton } from "../ui/dialog";
 import { Form, FormError, Submit, TextField, type Values } from "../ui/form";
 import { Page, Section } from "../ui/page";
 import { CustomScopes } from "./custom-scopes";
+import { RetentionSection } from "./retention-section";
+import { TraceExportSection } from "./trace-export-section";
 
 async function rename({ text }: Values) {
   await call("PATCH /v1/org", { body: { name: text("name") } });
@@ -43,6 +45,8 @@ export function OrganizationPage() {
         </div>
       </div>
       <CustomScopes />
+      <RetentionSection />
+      <TraceExportSection />
       <Section
         title="Delete the organization"
         description="Removes its members, roles, agents, keys and audit log for good."
