@@ -5,6 +5,7 @@ import { FormDialog } from "../ui/dialog";
 import { SelectField, type Values } from "../ui/form";
 import { DraftCheck, saveDraft, wantsDraft } from "../versions/draft";
 import { CaptionFields, captionOf } from "./caption-fields";
+import { RecallFields, recallOf } from "./recall-fields";
 import { VoiceFields, voiceOf } from "./voice-fields";
 
 export type Agent = Item<"GET /agents">;
@@ -25,7 +26,8 @@ export function AgentDialog({ agent, admin, onClose }: Props) {
 
   async function save(values: Values) {
     const id = agent?.id ?? values.text("id");
-    const [caption, voice, isDraft] = [captionOf(values), voiceOf(values), wantsDraft(values)];
+    const [caption, isDraft] = [captionOf(values), wantsDraft(values)];
+    const voice = { ...voiceOf(values), ...recallOf(values) };
     if (agent) await call("PATCH /agents/:id", { params: { id }, body: { ...caption, ...(!isDraft && voice) } });
     else await call("POST /agents", { body: { ...caption, ...voice, id } });
     const chosen = values.optional("on_permission_change") as typeof reaction | null;
@@ -48,6 +50,7 @@ export function AgentDialog({ agent, admin, onClose }: Props) {
     >
       <CaptionFields current={agent} exampleId="web" />
       <VoiceFields current={agent} />
+      <RecallFields current={agent} />
       <SelectField
         name="on_permission_change"
         label="If its tools change during a run"

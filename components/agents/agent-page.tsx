@@ -17,6 +17,7 @@ import { AgentDialog } from "./agent-dialog";
 import { ExposureSection } from "./exposure-section";
 import { KeysTab } from "./keys-tab";
 import { modelFacts } from "./model-facts";
+import { recallFacts } from "./recall-fields";
 import { RevokeButton } from "./revoke-button";
 import { ToolsTab } from "./tools-tab";
 
@@ -77,6 +78,7 @@ export function AgentPage() {
         facts={{
           Id: <code>{id}</code>,
           ...modelFacts(agent),
+          ...recallFacts(agent),
           Added: <Time at={agent.metadata.created_at} />,
           ...(admin && { "Permissions version": admin.permissions_version }),
         }}

@@ -10,6 +10,9 @@ const TITLES: Partial<Record<string, string>> = {
   members: "Members",
 };
 
+/** A version that does not name one has it off. */
+const SWITCHES = { enable_user_memories: "Remember users", search_knowledge: "Search knowledge" };
+
 const isObject = (value: unknown): value is Config => typeof value === "object" && value !== null;
 
 function textOf(value: unknown): string {
@@ -33,6 +36,7 @@ function partsOf({ nodes, edges, ...fields }: Config): Map<string, { title: stri
   const parts = new Map(
     Object.keys({ ...TITLES, ...fields }).map((key) => [key, { title: TITLES[key] ?? key, text: textOf(fields[key]) }]),
   );
+  for (const [key, title] of Object.entries(SWITCHES)) parts.set(key, { title, text: fields[key] ? "On" : "Off" });
   for (const { id, node_type: kind, agent_id, team_id, label, config, position_x: x, position_y: y } of listed(nodes)) {
     const { prompt, max_visits } = isObject(config) ? config : ({} as Config);
     const text = lines({
