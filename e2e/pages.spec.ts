@@ -1,7 +1,7 @@
 // Every page and dialog, with data in it. Set SCREENSHOTS to a folder to keep a picture of each.
 import { OWNER, press, signIn, test } from "./fixtures";
 import { tour } from "./inspect";
-import { populateAccess, populateRuns, populateTools } from "./populate";
+import { populateAccess, populateData, populateRuns, populateTools } from "./populate";
 
 test.describe("no axe violations, and it fits the screen", () => {
   test("entry, access and activity", async ({ page, org }) => {
@@ -85,6 +85,42 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["workflows", "/workflows", "Sends refunds"],
       ["workflow-run", "/workflows/triage?panel=run&session=ticket-8", "May this be refunded?"],
       ["workflow-node", () => page.getByLabel("Node Refund").click()],
+    ]);
+  });
+
+  test("memories, knowledge, traces, metrics, evals and schedules", async ({ page, org, closing }) => {
+    await populateRuns(org, closing);
+    const { evals, schedule, trace } = await populateData(org, closing);
+    const choose = (name) => page.getByRole("radio", { name }).check();
+    await signIn(page, OWNER, org);
+    await tour(page, [
+      ["memories", "/memories", "Prefers answers in French."],
+      [
+        "optimize",
+        async () => {
+          await press(page, "Optimize");
+          await page.getByRole("dialog").getByLabel("User").selectOption("customer-17");
+          await press(page, "Preview");
+        },
+        "Nothing has changed yet.",
+      ],
+      ["knowledge", "/knowledge", "The refund policy"],
+      ["knowledge-remote", () => press(page, "Add knowledge").then(() => choose("Remote source")), "prices.csv"],
+      ["knowledge-search", "/knowledge?tab=search&q=damaged", "within five days"],
+      ["knowledge-source", "/knowledge?tab=sources&source=handbook", "Remove the stored secret"],
+      ["traces", "/traces", "Customer support.run"],
+      ["trace-filter", "/traces?tab=sessions&dialog=filter", "Add condition"],
+      ["trace", `/traces/${trace.trace_id}`, "Wait for approval"],
+      ["metrics", "/metrics", page.locator(".recharts-bar-rectangle path")],
+      ["evals", "/evals", "Sorts a damaged order"],
+      ["new-eval", "/evals?dialog=eval&type=reliability&of=agent%3Abilling", "search_invoices"],
+      ["eval-accuracy", `/evals/${evals.accuracy.id}`, page.locator(".recharts-line-dot")],
+      ["eval-performance", `/evals/${evals.performance.id}`, "95th percentile"],
+      ["eval-reliability", `/evals/${evals.reliability.id}`, "Never called"],
+      ["schedules", "/schedules", "Morning triage"],
+      ["schedule", `/schedules/${schedule.id}`, "Succeeded"],
+      ["edit-schedule", `/schedules/${schedule.id}?dialog=schedule`, "Retries and timeout"],
+      ["trace-export", "/settings", "The last attempt failed"],
     ]);
   });
 });

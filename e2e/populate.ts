@@ -1,7 +1,9 @@
 // Realistic contents for an organization, made through the API.
 import { times } from "@/tests/support/client";
+import { addFile, addText } from "@/tests/support/knowledge";
 import { startModel } from "@/tests/support/model";
 import { PASSWORD, unique } from "@/tests/support/org";
+import { BUCKET, startBucket } from "@/tests/support/remote-sources";
 import { connectMcp, startUpstream, tool } from "@/tests/support/upstream";
 
 export async function populateAccess(org) {
@@ -110,6 +112,8 @@ export async function populateRuns(org, closing) {
   const { owner } = org;
   const model = await closing(
     startModel(({ system, results, tools }) => {
+      if (system.startsWith("You are grading")) return '{"score": 8, "passed": true, "reason": "It names the kind."}';
+      if (system.startsWith("You tidy")) return "- Lives in Lyon, and prefers French [language, home]";
       if (system.startsWith("Sort")) return "refund: the order INV-2041 arrived damaged.";
       if (tools.includes("delegate_task_to_member"))
         return {
@@ -201,4 +205,64 @@ export async function populateRuns(org, closing) {
   const message = "My order arrived damaged. Can I have my money back?";
   await owner.must("POST", "/teams/support/runs", { message, session_id: "ticket 7/1", stream: false });
   await owner.must("POST", "/workflows/triage/runs", { message, session_id: "ticket-8", stream: false });
+}
+
+/** On top of `populateRuns`. */
+export async function populateData({ owner }, closing) {
+  const post = (path, body?) => owner.must("POST", path, body);
+  for (const [user_id, memory, topics] of [
+    ["customer-17", "Prefers answers in French.", ["language"]],
+    ["customer-17", "Lives in Lyon, and has parcels sent to the office there.", ["home", "delivery"]],
+    ["customer-42", "Was charged twice in March, and wants every refund confirmed by email.", ["billing"]],
+  ])
+    await post("/memories", { user_id, memory, topics });
+
+  const bucket = await closing(startBucket({ "policies/returns.md": "Thirty days.", "prices.csv": "item,price" }));
+  const { secret, ...access } = BUCKET;
+  await post("/v1/knowledge-sources", {
+    name: "handbook",
+    secret,
+    settings: { type: "s3", endpoint: bucket.url, ...access },
+  });
+  await Promise.all([
+    addFile(owner, "refunds.md", "# Refunds\n\nA damaged order is refunded in full within five days.", {
+      description: "The refund policy",
+      metadata: '{"team": "billing", "year": 2026}',
+    }),
+    addText(owner, "Parcels leave the warehouse on weekdays.", { name: "Shipping times" }),
+    addFile(owner, "scan.pdf", "%PDF-1.7 and then nothing"),
+  ]);
+
+  const input = "My order arrived damaged.";
+  const evaluate = (eval_type, fields) => post("/eval-runs", { eval_type, input, agent_id: "sorter", ...fields });
+  await evaluate("accuracy", { expected_output: "refund" });
+  const evals = {
+    accuracy: await evaluate("accuracy", {
+      name: "Sorts a damaged order",
+      expected_output: "refund",
+      num_iterations: 2,
+    }),
+    performance: await evaluate("performance", { num_iterations: 2 }),
+    reliability: await evaluate("reliability", {
+      agent_id: "billing",
+      expected_tool_calls: ["search_invoices", "notify"],
+    }),
+  };
+
+  const schedule = await post("/schedules", {
+    name: "Morning triage",
+    cron_expr: "0 9 * * 1-5",
+    timezone: "Europe/Paris",
+    endpoint: "/agents/sorter/runs",
+    payload: { message: "Sort the tickets that came in overnight." },
+    max_retries: 2,
+  });
+  await post(`/schedules/${schedule.id}/trigger`);
+  const nightly = await post("/schedules", { name: "Recount", cron_expr: "@daily", endpoint: "/metrics/refresh" });
+  await post(`/schedules/${nightly.id}/disable`);
+
+  await owner.must("PUT", "/v1/org/trace-export", { url: bucket.url, headers: { Authorization: "Bearer example" } });
+  await post("/v1/org/trace-export/test");
+  const [trace] = await owner.must("GET", "/traces?team_id=support");
+  return { evals, schedule, trace };
 }
