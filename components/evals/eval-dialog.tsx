@@ -106,8 +106,8 @@ export function EvalDialog({ onClose }: { onClose: () => void }) {
         {type === "performance" && (
           <TextField name="warmup_runs" label="Warm-up runs" type="number" min={0} max={10} defaultValue={0} />
         )}
+        <TextField name="name" label="Name" placeholder="Optional" />
       </div>
-      <TextField name="name" label="Name" placeholder="Optional" />
       {(isJudged || target?.type !== "workflow") && (
         <Fold title={isJudged ? "Models and guidelines" : "Model"}>
           {target?.type !== "workflow" && (

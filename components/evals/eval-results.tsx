@@ -1,4 +1,3 @@
-import type { ReactNode } from "react";
 import { TraceLink } from "../traces/trace-link";
 import { durationOf, rounded } from "../ui/amounts";
 import { Badge, Notice, type Tone } from "../ui/badge";
@@ -56,7 +55,8 @@ function Timings({ data: { result = {}, runs = [] } }: { data: Data }) {
         columns={{
           Iteration: ({ number, error }) => (
             <>
-              {number} {error && <span className="text-bad">{error}</span>}
+              <span className="font-medium">Iteration {number}</span>{" "}
+              {error && <span className="text-bad">{error}</span>}
             </>
           ),
           Time: ({ runtime }) => seconds(runtime),
@@ -68,7 +68,7 @@ function Timings({ data: { result = {}, runs = [] } }: { data: Data }) {
   );
 }
 
-function Calls({ iteration }: { iteration: Iteration }): ReactNode {
+function Calls({ iteration }: { iteration: Iteration }) {
   return Object.entries(CALL_LISTS).map(([key, [title, tone]]) => {
     const tools = iteration[key as keyof typeof CALL_LISTS];
     return tools?.length ? (

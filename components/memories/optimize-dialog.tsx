@@ -43,9 +43,9 @@ export function OptimizeDialog({ onClose }: { onClose: () => void }) {
           {shown && (
             <>
               <Notice tone={shown.isApplied ? "good" : "accent"}>
-                {counted(shown.memories_before, "memory", "memories")} {shown.isApplied ? "became" : "would become"}{" "}
-                {shown.memories_after}, and about {counted(shown.tokens_before, "token")}{" "}
-                {shown.isApplied ? "became" : "would become"} {shown.tokens_after.toLocaleString()}.
+                {shown.isApplied ? "Optimized" : "Preview"}: from {counted(shown.memories_before, "memory", "memories")}{" "}
+                to {shown.memories_after}, and from about {counted(shown.tokens_before, "token")} to{" "}
+                {shown.tokens_after.toLocaleString()}.
               </Notice>
               <ul aria-label="Optimized memories" className="panel divide-y">
                 {shown.memories.map(({ memory, topics }, index) => (

@@ -28,7 +28,12 @@ export default function DayChart({ title, points, series, sideBySide }: DayChart
       <CartesianGrid vertical={false} stroke="var(--line)" />
       <XAxis dataKey="label" minTickGap={40} {...AXIS} />
       <YAxis allowDecimals={false} width={40} tickFormatter={(value: number) => compact.format(value)} {...AXIS} />
-      <Tooltip cursor={{ fill: "var(--raised)" }} contentStyle={TOOLTIP} isAnimationActive={false} />
+      <Tooltip
+        cursor={{ fill: "var(--raised)" }}
+        contentStyle={TOOLTIP}
+        itemStyle={{ color: "var(--ink)" }}
+        isAnimationActive={false}
+      />
       {series.map(({ key, name, colour }) => (
         <Bar
           key={key}

@@ -6,7 +6,7 @@ import { modelsOf, pointsOf, type Figures, type Measure } from "./days";
 
 // With no fallback of its own, the whole page would blank while the chart loads.
 const DayChart = dynamic(() => import("./day-chart"), { loading: () => null });
-const [FIRST, SECOND, THIRD] = ["var(--accent)", "var(--good)", "var(--warn)"];
+const [FIRST, SECOND, THIRD] = ["var(--accent)", "color-mix(in srgb, var(--accent) 45%, var(--surface))", "var(--ink)"];
 
 function ChartPanel(chart: DayChartProps) {
   return (

@@ -12,7 +12,7 @@ export function TargetFilter() {
     <PageFilter
       name="of"
       label="Agent, team or workflow"
-      options={[["", "Of anything"], ...targets.map((one) => [spell(one), titled(one)] as const)]}
+      options={[["", "Any agent, team or workflow"], ...targets.map((one) => [spell(one), titled(one)] as const)]}
     />
   );
 }

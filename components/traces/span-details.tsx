@@ -12,7 +12,7 @@ export function SpanDetails({ span }: { span: Span }) {
     <section aria-label="Selected span" className="panel grid grid-cols-1 gap-4 p-4">
       <div>
         <h2 className="font-semibold wrap-anywhere">
-          {span.name} <TraceStatus status={span.status} />
+          {span.name} {span.status === "ERROR" && <TraceStatus status={span.status} />}
         </h2>
         <p className="text-xs text-muted">
           {kindOf(span).title} · {lengthOf(span)} · from {new Date(span.start_time).toLocaleTimeString()}

@@ -15,7 +15,7 @@ export function Segments<Value extends string>({ label, options, value, onChange
       {(Object.keys(options) as Value[]).map((option) => (
         <label
           key={option}
-          className="relative flex min-h-7 flex-auto items-center justify-center rounded-md px-1.5 text-center font-medium text-muted has-checked:bg-surface has-checked:text-ink has-checked:shadow-sm"
+          className="relative flex min-h-7 flex-auto items-center justify-center rounded-md px-1.5 text-center font-medium text-muted has-checked:bg-surface has-checked:text-ink has-checked:ring has-checked:ring-edge"
         >
           <input
             type="radio"
