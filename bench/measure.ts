@@ -1,6 +1,9 @@
 export const ROUNDS = 9;
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+export const percentile = (values, share) =>
+  values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
+
+export const median = (values) => percentile(values, 0.5);
 
 /** Runs each contender once to warm up, then in turns, so that a noisy moment hits them alike. Returns the medians. */
 export async function inTurns(contenders) {
@@ -25,6 +28,14 @@ export function reportRatio(label, ratio, target) {
 export function reportLimit(label, value, limit, unit) {
   report(label, value, `${unit} (target at most ${limit}: ${value <= limit ? "met" : "MISSED"})`);
   if (value > limit) process.exitCode = 1;
+}
+
+export function reportGrowth(label, before, after, limit?) {
+  const growth = after / before;
+  const verdict = limit ? `target at most ${limit}: ${growth <= limit ? "met" : "MISSED"}` : "no target";
+  const [from, to] = [before, after].map((ms) => ms.toFixed(1).padStart(8));
+  console.log(`  ${label.padEnd(44)}${from}${to} ms, ${growth.toFixed(2)} times (${verdict})`);
+  if (growth > limit) process.exitCode = 1;
 }
 
 export async function compare(ambit, peerName, peer, target) {

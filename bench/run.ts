@@ -9,8 +9,15 @@ import { benchAuthorize } from "./authorize";
 import { benchDecision } from "./decision";
 import { benchGateway } from "./gateway";
 import { ROUNDS } from "./measure";
+import { benchScale } from "./scale";
 
-const BENCHES = { decision: benchDecision, authorize: benchAuthorize, gateway: benchGateway, agentos: benchAgentOs };
+const BENCHES = {
+  decision: benchDecision,
+  authorize: benchAuthorize,
+  gateway: benchGateway,
+  agentos: benchAgentOs,
+  scale: benchScale,
+};
 /** `npm run bench -- gateway` runs one. */
 const wanted = process.argv.slice(2);
 
