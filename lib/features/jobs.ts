@@ -9,6 +9,8 @@ import { refreshInBackground } from "./metrics/refresh";
 import { watchRemote } from "./remotes/health";
 import { followExecution } from "./schedules/execute";
 import { fireSchedule } from "./schedules/fire";
+import { deliverEvent } from "./subscriptions/deliver";
+import { shipWork } from "./tasks/ship-job";
 import { exportTrace } from "./traces/export";
 
 /** Every kind of job that a replica takes. */
@@ -23,4 +25,6 @@ export const JOBS: readonly JobKind<Services>[] = [
   refreshInBackground,
   fireSchedule,
   followExecution,
+  shipWork,
+  deliverEvent,
 ];

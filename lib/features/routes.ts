@@ -10,14 +10,17 @@ import { billingSettingRoutes } from "./billing/setting-routes";
 import { catalogueRoutes } from "./catalogue/routes";
 import { componentRoutes } from "./components/routes";
 import { evalRoutes } from "./evals/routes";
+import { eventRoutes } from "./events/stream";
 import { gatewayRoutes } from "./gateway/routes";
 import { identityRoutes } from "./identity/routes";
 import { instanceRoutes } from "./instance/routes";
+import { integrationRoutes } from "./integrations/routes";
 import { invitationRoutes } from "./invitations/routes";
 import { issuerRoutes } from "./issuers/routes";
 import { keyRoutes } from "./keys/routes";
 import { knowledgeRoutes } from "./knowledge/routes";
 import { sourceRoutes } from "./knowledge/sources/routes";
+import { linearRoutes } from "./linear/routes";
 import { mappingRoutes } from "./mappings/routes";
 import { mcpServerRoutes } from "./mcp-servers/routes";
 import { memberRoutes } from "./members/routes";
@@ -34,7 +37,10 @@ import { scheduleRoutes } from "./schedules/routes";
 import { sessionRoutes } from "./sessions/routes";
 import { setupRoutes } from "./setup/routes";
 import { ssoRoutes } from "./sso/routes";
+import { subscriptionRoutes } from "./subscriptions/routes";
 import { systemRoutes } from "./system/routes";
+import { taskBoardRoutes } from "./tasks/board-routes";
+import { taskRoutes } from "./tasks/routes";
 import { teamRoutes } from "./teams/routes";
 import { agentToolRoutes } from "./tools/agent-routes";
 import { toolRuleRoutes } from "./tools/rule-routes";
@@ -66,6 +72,9 @@ export const ROUTES = {
   "Capability roles, groups and ceilings": toolRuleRoutes,
   MCP: [...gatewayRoutes, ...mcpServerRoutes],
   Approvals: approvalRoutes,
+  Tasks: [...taskRoutes, ...taskBoardRoutes, ...linearRoutes],
+  "Events and subscriptions": [...eventRoutes, ...subscriptionRoutes],
+  Integrations: integrationRoutes,
   "Agent keys": keyRoutes,
   Scopes: catalogueRoutes,
   Roles: roleRoutes,

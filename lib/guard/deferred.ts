@@ -1,7 +1,9 @@
+import type { Db } from "@/lib/platform/database";
 import type { Platform } from "@/lib/platform/platform";
 import { decide, explain } from "@/lib/scopes/decide";
 import type { Need } from "@/lib/scopes/need";
 import type { Guard } from "./guard";
+import type { Principal } from "./principal";
 import { assertLive, forbidden } from "./refusal";
 import { loadPrincipal, type Standing } from "./standing";
 
@@ -11,11 +13,25 @@ export async function enforceStanding(
   standing: Standing,
   need: Need,
   activity: string,
-): Promise<void> {
-  const principal = await loadPrincipal(platform.prisma, standing);
+  db: Db = platform.prisma,
+): Promise<Principal> {
+  const principal = await loadPrincipal(db, standing);
   if (!principal) throw forbidden(`${standing.actor.name} no longer has access to this organization.`);
   assertLive(principal, platform.clock());
   const decision = decide(principal.authority, need);
   guard.decisions.count(principal, activity, { decision });
   if (!decision.allowed) throw forbidden(`${standing.actor.name} may no longer do this. ${explain(decision)}`);
+  return principal;
+}
+
+/** Work that stands for long follows its key through rotations, but not past a revocation. */
+export async function successorOf(db: Db, standing: Standing): Promise<Standing> {
+  if (standing.actor.type !== "agent_key") return standing;
+  let { id } = standing.actor;
+  while (await db.agentKey.count({ where: { id, status: "rotated" } })) {
+    const next = await db.agentKey.findUnique({ where: { rotatedFromId: id }, select: { id: true } });
+    if (!next) break;
+    id = next.id;
+  }
+  return { ...standing, actor: { ...standing.actor, id } };
 }

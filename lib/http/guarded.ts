@@ -81,11 +81,17 @@ async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> 
   await guard.admit(caller, request);
   await authorize(route, arrival, visit, () => mappingsOf(platform, caller));
   const input = await parseInput(route, request, rawParams);
-  const checked = await route.check?.({ ...services, ...input, org: arrival });
   const replay =
     idempotencyKey === undefined
       ? undefined
       : new Replay(platform.secrets, idempotencyKey, arrival.caller, route.id, input);
+  const isAnswered = async () => route.check && (await replay?.find(readOrg(platform, caller.principal))) !== undefined;
+  // A check may fail just because the first try has succeeded meanwhile.
+  const check = () =>
+    route.check?.({ ...services, ...input, org: arrival }).catch(async (error: unknown) => {
+      if (!(await isAnswered())) throw error;
+    });
+  const checked = (await isAnswered()) ? undefined : await check();
 
   const answer = await guard.change(caller, async (org) => {
     const principal = org.caller;
@@ -99,6 +105,7 @@ async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> 
     if (json !== undefined) await replay?.save(org, json);
     return json;
   });
+  await route.afterwards?.({ ...services, ...input, org: arrival });
   return reply(successStatus(route), answer);
 }
 

@@ -1,5 +1,5 @@
 import canonicalize from "canonicalize";
-import type { LockedOrg } from "@/lib/guard/org";
+import type { LockedOrg, Org } from "@/lib/guard/org";
 import type { Principal } from "@/lib/guard/principal";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import { MINUTE } from "@/lib/platform/clock";
@@ -26,7 +26,7 @@ export class Replay {
   }
 
   /** The reply that this key got before, if it is still kept. */
-  async find({ db, now }: LockedOrg): Promise<string | undefined> {
+  async find({ db, now }: Pick<Org, "db" | "now">): Promise<string | undefined> {
     const stored = await db.replay.findFirst({ where: { key: this.#key, expiresAt: { gt: now } } });
     if (!stored?.sealedReply) return undefined;
     if (stored.requestHash === this.#requestHash) return this.secrets.open(stored.sealedReply, this.#key);

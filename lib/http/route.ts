@@ -92,9 +92,11 @@ interface Changing<
   readonly idempotent?: true;
   /** Whether this request is what ended its own credential, which may then still collect the stored reply. */
   endedItsCaller?(caller: Principal, params: Readonly<Record<string, string>>): boolean;
-  /** Work that needs no lock and may be slow, such as a look at the network. It runs once access is decided. */
+  /** Work that needs no lock and may be slow, such as a look at the network. It runs once access is decided, and not for a retry. */
   check?(input: Input<P, Q, B> & { org: Org<C> }): Promise<Checked>;
   handle(input: Input<P, Q, B> & { org: OrgChange<C>; checked: Checked }): Answer<R>;
+  /** Runs after the commit and before the reply, which it cannot change. */
+  afterwards?(input: Input<P, Q, B> & { org: Org<C> }): Promise<void>;
 }
 
 interface Public<Id, P extends Schema, Q extends Schema, B extends Schema, R extends Schema> extends Shape<

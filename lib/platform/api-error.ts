@@ -8,6 +8,7 @@ const STATUS = {
   not_found: 404,
   method_not_allowed: 405,
   conflict: 409,
+  cursor_expired: 410,
   payload_too_large: 413,
   rate_limited: 429,
   internal_error: 500,

@@ -45,6 +45,11 @@ export async function enqueue(
   await org.db.job.create({ data: { orgId: org.id, kind, subject, runAt: new Date(org.now.getTime() + delay) } });
 }
 
+/** Makes the jobs of a subject due now. One that is running is run again, since it may have looked just too early. */
+export async function wake(org: { db: OrgData; now: Date }, subject: string): Promise<void> {
+  await org.db.job.updateMany({ where: { subject }, data: { runAt: org.now, leaseId: null } });
+}
+
 /** Takes due jobs from the table that all replicas share, and retries those that throw, with a doubling pause. */
 export class JobRunner<Context extends { platform: Platform }> {
   readonly #running = new Set<Job>();

@@ -1,11 +1,13 @@
 import {
   createCipheriv,
   createDecipheriv,
+  createHmac,
   createPrivateKey,
   createPublicKey,
   hash,
   hkdfSync,
   randomBytes,
+  timingSafeEqual,
   type KeyObject,
 } from "node:crypto";
 
@@ -68,4 +70,14 @@ function signingKey(purpose: string, seed: Buffer): SigningKey {
   const publicKey = createPublicKey(privateKey);
   const digest = hash("sha256", publicKey.export({ format: "der", type: "spki" }), "hex");
   return { id: `${purpose}-${digest.slice(0, 16)}`, privateKey, publicKey };
+}
+
+/** Whether `signature` is the hex HMAC-SHA256 of `body`. */
+export function isSignedWith(secret: string, body: Uint8Array, signature: string): boolean {
+  const [expected, given] = [Buffer.from(hmacOf(secret, body)), Buffer.from(signature.toLowerCase())];
+  return expected.length === given.length && timingSafeEqual(expected, given);
+}
+
+export function hmacOf(secret: string, body: Uint8Array | string): string {
+  return createHmac("sha256", secret).update(body).digest("hex");
 }

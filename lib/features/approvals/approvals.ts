@@ -7,7 +7,9 @@ import { containing, pageOfArray, readNumberedPage } from "@/lib/http/paging";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import { given, jsonColumn } from "@/lib/platform/database";
 import { Prisma, type Approval } from "@/lib/platform/generated/client";
+import { wake } from "@/lib/platform/jobs";
 import { isUuid } from "@/lib/scopes/grammar";
+import { publishApproval } from "../events/publish";
 import { auditedCall } from "./request";
 import type { ApprovalQuery, Resolution } from "./schemas";
 import { loadSettings } from "./settings";
@@ -81,7 +83,13 @@ export async function resolveApproval(
   await org.audit(`approval.${status}`, id, auditedCall(approval));
   const resolvedBy = (caller.kind === "issuer_token" ? caller.subject : null) ?? caller.actor.name;
   const resolutionData = jsonColumn(data) ?? Prisma.DbNull;
-  return db.approval.update({ where: { id }, data: { status, resolvedAt: now, resolvedBy, resolutionData } });
+  const resolved = await db.approval.update({
+    where: { id },
+    data: { status, resolvedAt: now, resolvedBy, resolutionData },
+  });
+  await publishApproval(org, "approval.resolved", resolved);
+  if (approval.runId === null) await wake(org, approval.sessionId);
+  return resolved;
 }
 
 export async function deleteApproval(org: OrgChange, id: string): Promise<void> {

@@ -8,6 +8,7 @@ import type { Approval, ComponentType } from "@/lib/platform/generated/client";
 import { enqueue } from "@/lib/platform/jobs";
 import type { OrgData } from "@/lib/platform/org-data";
 import { sha256 } from "@/lib/platform/secrets";
+import { publishApproval } from "../events/publish";
 import { announceApproval } from "./announce";
 import { loadSettings } from "./settings";
 import { withStatus } from "./status";
@@ -68,6 +69,7 @@ export async function requestApproval(
       expiresAt: new Date(now.getTime() + settings.expiresInSeconds * SECOND),
     },
   });
+  await publishApproval(org, "approval.requested", approval);
   if (settings.sealedWebhookUrl) await enqueue(org, announceApproval, approval.id);
   return approval;
 }

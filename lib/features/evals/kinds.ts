@@ -15,9 +15,9 @@ export interface Result {
   readonly trials: readonly Trial[];
 }
 
-function required<Field extends keyof EvalSpec>(spec: EvalSpec, field: Field): NonNullable<EvalSpec[Field]> {
+function required(spec: EvalSpec, field: "expected_output" | "criteria"): string {
   const value = spec[field];
-  if (value === null || value === undefined || value === "") throw invalid(field, `is required for ${spec.eval_type}`);
+  if (!value) throw invalid(field, `is required for ${spec.eval_type}`);
   return value;
 }
 
@@ -112,7 +112,7 @@ export const KINDS: Record<EvalSpec["eval_type"], (bench: Bench) => Promise<Resu
 
   /** The lists at the top are those of the first iteration that failed, or else of the first. */
   async reliability(bench) {
-    required(bench.spec, "expected_tool_calls");
+    if (!bench.spec.expected_tool_calls) throw invalid("expected_tool_calls", "is required for reliability");
     const trials = await repeat(bench);
     assertSome(trials.filter(({ root }) => root.status !== "ERROR").length, trials);
     const results = trials.map((trial) => ({

@@ -12,6 +12,7 @@ import { isUuid } from "@/lib/scopes/grammar";
 import { compileLayer, denialsOf, proposed } from "@/lib/scopes/layer";
 import { createAgent, findAgent, updateAgent } from "../agents/agents";
 import { assertValidScopes } from "../catalogue/scope-list";
+import { publishKey } from "../events/publish";
 import type { KeyWithAgent } from "./keys";
 import type { NewKey } from "./schemas";
 
@@ -34,6 +35,7 @@ export async function issueKey(org: OrgChange, body: NewKey): Promise<Issued> {
   assertMayGrant(await keyGranter(org), proposed(terms.scopes));
   const issued = await mintKey(org, await agentFor(org, body.agent), terms, null);
   await org.audit("key.created", issued.key.id, { agent: issued.key.agent.name, ...terms });
+  await publishKey(org, "key.created", issued.key);
   return issued;
 }
 

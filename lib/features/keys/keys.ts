@@ -4,6 +4,7 @@ import type { Org, OrgChange } from "@/lib/guard/org";
 import { containing, pageArgs } from "@/lib/http/paging";
 import { notFound } from "@/lib/platform/api-error";
 import type { Agent, AgentKey, Prisma } from "@/lib/platform/generated/client";
+import { publishKey } from "../events/publish";
 import { endedAt, liveAt } from "./live";
 import { ExternalIdentities, type KeyQuery } from "./schemas";
 
@@ -37,6 +38,7 @@ export async function revokeKey(org: OrgChange, id: string): Promise<KeyWithAgen
   const key = await getKey(org, id);
   if (key.status === "revoked") return key;
   await org.audit("key.revoked", id, { agent: key.agent.name });
+  await publishKey(org, "key.revoked", key);
   return org.db.agentKey.update({
     where: { id },
     data: { status: "revoked", graceEndsAt: null },

@@ -6,6 +6,7 @@ import type { Principal } from "@/lib/guard/principal";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
 import { proposed } from "@/lib/scopes/layer";
+import { publishKey } from "../events/publish";
 import { assertValidTerms, keyGranter, mintKey, type Issued } from "./issue";
 import { getKey } from "./keys";
 import type { Rotation } from "./schemas";
@@ -46,5 +47,6 @@ export async function rotateKey(org: OrgChange, keyId: string, rotation: z.infer
     expiresAt,
     gracePeriodSeconds,
   });
+  await publishKey(org, "key.rotated", issued.key);
   return issued;
 }

@@ -31,9 +31,7 @@ const STORE = `
 const TIDY = "SELECT gin_clean_pending_list('chunks_words_idx')";
 
 const isForTheUser = (error: unknown): error is Error =>
-  error instanceof Unreadable ||
-  error instanceof OutboundError ||
-  (error instanceof ApiError && error.code !== "unavailable");
+  error instanceof Unreadable || error instanceof OutboundError || error instanceof ApiError;
 
 /** One reading of one content. */
 class Indexing {

@@ -13,7 +13,7 @@ const SPELLED: Partial<Record<string, string>> = {
 };
 
 const ACCENTS =
-  /(?<=[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}\p{sc=Arabic}\p{sc=Hebrew}])\p{M}+|[\u00ad\u200c\u200d\u2060\ufeff]/gu;
+  /(?<=[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}\p{sc=Arabic}\p{sc=Hebrew}])\p{M}+|[\u00ad\u2060\ufeff]|\p{Join_Control}/gu;
 const WORD = /[\p{L}\p{N}\p{M}]{1,100}/gu;
 /** Scripts that put no space between words, or none before their particles. */
 const UNSPACED =

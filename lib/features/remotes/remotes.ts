@@ -5,7 +5,7 @@ import { ApiError, assertRoomFor, notFound, taken } from "@/lib/platform/api-err
 import { SECOND } from "@/lib/platform/clock";
 import { given } from "@/lib/platform/database";
 import type { Remote } from "@/lib/platform/generated/client";
-import { enqueue } from "@/lib/platform/jobs";
+import { enqueue, wake } from "@/lib/platform/jobs";
 import type { Platform } from "@/lib/platform/platform";
 import { fitsWithin } from "@/lib/scopes/fits-within";
 import { isUuid } from "@/lib/scopes/grammar";
@@ -93,11 +93,7 @@ export async function updateRemote(
   const isMoved = url !== remote.url;
   const newKey = isMoved && !holdsAllOfAgentOs(org) ? spareKey : undefined;
   await org.audit("instance.updated", name, { id, url, isolatesUsers, hasNewKey: newKey !== undefined });
-  if (isMoved)
-    await org.db.job.updateMany({
-      where: { kind: watchRemote.name, subject: id },
-      data: { runAt: org.now, leaseId: null },
-    });
+  if (isMoved) await wake(org, id);
   const unchecked = {
     ...Health.parse(remote.health),
     status: "unreachable",

@@ -9,7 +9,7 @@ const Days = z.int().min(1).max(3650).nullable();
 const Retention = z.object({
   traceDays: Days.describe("Traces, and the history of schedules. Null keeps them for ever"),
   decisionDays: Days.describe("Counts of allowed and refused requests"),
-  eventDays: Days.describe("The events that a run's stream can be resumed from"),
+  eventDays: Days.describe("The events that a stream can be resumed from, and the log of their deliveries"),
 });
 
 export const retentionRoutes = [

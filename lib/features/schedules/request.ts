@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
+import { successorOf } from "@/lib/guard/deferred";
 import type { Standing } from "@/lib/guard/standing";
 import { internalRequest } from "@/lib/http/internal-request";
 import { createHandler } from "@/lib/http/pipeline";
 import type { Services } from "@/lib/http/route";
 import { SECOND } from "@/lib/platform/clock";
-import { type Db } from "@/lib/platform/database";
 import type { Schedule, ScheduleRun } from "@/lib/platform/generated/client";
 import { toStorable } from "@/lib/platform/storable";
 import { Accepted } from "../runs/schemas";
@@ -23,18 +23,6 @@ const Failure = z.object({
 function reasonIn(body: unknown): string | undefined {
   const { detail } = Failure.safeParse(body).data ?? {};
   return typeof detail === "object" ? detail.map(({ loc, msg }) => `${loc.join(".")}: ${msg}`).join("; ") : detail;
-}
-
-/** A schedule follows its key through rotations, but not past a revocation. */
-async function successorOf(db: Db, standing: Standing): Promise<Standing> {
-  if (standing.actor.type !== "agent_key") return standing;
-  let { id } = standing.actor;
-  while (await db.agentKey.count({ where: { id, status: "rotated" } })) {
-    const next = await db.agentKey.findUnique({ where: { rotatedFromId: id }, select: { id: true } });
-    if (!next) break;
-    id = next.id;
-  }
-  return { ...standing, actor: { ...standing.actor, id } };
 }
 
 /** Through the whole pipeline and its guard, as the schedule's owner is now. A run is only started here. */

@@ -20,6 +20,14 @@ CREATE TYPE "usage_kind" AS ENUM ('run', 'model', 'tool');
 
 CREATE TYPE "schedule_run_status" AS ENUM ('running', 'success', 'failed', 'paused', 'cancelled');
 
+CREATE TYPE "task_status" AS ENUM ('todo', 'in_progress', 'in_review', 'blocked', 'done', 'cancelled');
+
+CREATE TYPE "ship_status" AS ENUM ('queued', 'running', 'succeeded', 'failed');
+
+CREATE TYPE "provider" AS ENUM ('github', 'linear');
+
+CREATE TYPE "delivery_status" AS ENUM ('pending', 'delivered', 'failed');
+
 CREATE TABLE "server_settings" (
     "name" TEXT NOT NULL,
     "value" TEXT NOT NULL,
@@ -74,6 +82,7 @@ CREATE TABLE "orgs" (
     "decision_days" INTEGER DEFAULT 90,
     "event_days" INTEGER DEFAULT 30,
     "scope_mappings" JSONB NOT NULL DEFAULT '{}',
+    "event_sequence" INTEGER NOT NULL DEFAULT 0,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "orgs_pkey" PRIMARY KEY ("id")
@@ -763,6 +772,130 @@ CREATE TABLE "invoices" (
     CONSTRAINT "invoices_pkey" PRIMARY KEY ("org_id","month")
 );
 
+CREATE TABLE "tasks" (
+    "id" TEXT NOT NULL,
+    "org_id" UUID NOT NULL,
+    "number" INTEGER NOT NULL,
+    "identifier" TEXT NOT NULL,
+    "title" TEXT NOT NULL,
+    "description" TEXT NOT NULL,
+    "status" "task_status" NOT NULL DEFAULT 'todo',
+    "priority" TEXT NOT NULL,
+    "due_at" TIMESTAMPTZ(3),
+    "acceptance_criteria" TEXT[],
+    "labels" TEXT[],
+    "repository" TEXT,
+    "agent_id" UUID,
+    "rule_name" TEXT,
+    "source" "provider",
+    "external_id" TEXT,
+    "issue_url" TEXT,
+    "linear_team_id" TEXT,
+    "issue_updated_at" TIMESTAMPTZ(3),
+    "blocker" JSONB,
+    "submission" JSONB,
+    "review" JSONB,
+    "pr_number" INTEGER,
+    "head_sha" TEXT,
+    "pull_updated_at" TIMESTAMPTZ(3),
+    "version" INTEGER NOT NULL DEFAULT 0,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "updated_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "tasks_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "task_notes" (
+    "task_id" TEXT NOT NULL,
+    "version" INTEGER NOT NULL,
+    "org_id" UUID NOT NULL,
+    "at" TIMESTAMPTZ(3) NOT NULL,
+    "actor" TEXT NOT NULL,
+    "status" "task_status" NOT NULL,
+    "summary" TEXT NOT NULL,
+
+    CONSTRAINT "task_notes_pkey" PRIMARY KEY ("task_id","version")
+);
+
+CREATE TABLE "shipments" (
+    "id" TEXT NOT NULL,
+    "org_id" UUID NOT NULL,
+    "task_id" TEXT NOT NULL,
+    "status" "ship_status" NOT NULL DEFAULT 'queued',
+    "mode" TEXT NOT NULL,
+    "environment" TEXT NOT NULL,
+    "head_sha" TEXT NOT NULL,
+    "standing" JSONB NOT NULL,
+    "approval_id" UUID,
+    "merge_sha" TEXT,
+    "deployment_id" TEXT,
+    "error" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "shipments_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "task_settings" (
+    "org_id" UUID NOT NULL,
+    "assignment_rules" JSONB NOT NULL DEFAULT '[]',
+    "ship_rules" JSONB NOT NULL DEFAULT '{}',
+
+    CONSTRAINT "task_settings_pkey" PRIMARY KEY ("org_id")
+);
+
+CREATE TABLE "integrations" (
+    "org_id" UUID NOT NULL,
+    "provider" "provider" NOT NULL,
+    "url" TEXT NOT NULL,
+    "sealed_token" TEXT NOT NULL,
+    "sealed_webhook_secret" TEXT,
+    "last_webhook_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "integrations_pkey" PRIMARY KEY ("org_id","provider")
+);
+
+CREATE TABLE "events" (
+    "org_id" UUID NOT NULL,
+    "sequence" INTEGER NOT NULL,
+    "type" TEXT NOT NULL,
+    "task_id" TEXT,
+    "agent_ids" UUID[],
+    "user_id" TEXT,
+    "body" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "events_pkey" PRIMARY KEY ("org_id","sequence")
+);
+
+CREATE TABLE "subscriptions" (
+    "id" TEXT NOT NULL,
+    "org_id" UUID NOT NULL,
+    "url" TEXT NOT NULL,
+    "description" TEXT,
+    "event_types" TEXT[],
+    "task_ids" TEXT[],
+    "sealed_secret" TEXT NOT NULL,
+    "standing" JSONB NOT NULL,
+    "agent_id" UUID,
+    "disabled_reason" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "subscriptions_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "deliveries" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "subscription_id" TEXT NOT NULL,
+    "sequence" INTEGER NOT NULL,
+    "status" "delivery_status" NOT NULL DEFAULT 'pending',
+    "attempts" JSONB NOT NULL DEFAULT '[]',
+    "next_attempt_at" TIMESTAMPTZ(3),
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "deliveries_pkey" PRIMARY KEY ("id")
+);
+
 CREATE UNIQUE INDEX "users_email_key" ON "users"("email");
 
 CREATE UNIQUE INDEX "sign_ins_refresh_hash_key" ON "sign_ins"("refresh_hash");
@@ -911,6 +1044,26 @@ CREATE UNIQUE INDEX "remotes_org_id_name_key" ON "remotes"("org_id", "name");
 
 CREATE INDEX "payment_methods_org_id_idx" ON "payment_methods"("org_id");
 
+CREATE INDEX "tasks_org_id_status_id_idx" ON "tasks"("org_id", "status", "id");
+
+CREATE INDEX "tasks_agent_id_id_idx" ON "tasks"("agent_id", "id");
+
+CREATE INDEX "tasks_org_id_repository_pr_number_idx" ON "tasks"("org_id", "repository", "pr_number");
+
+CREATE UNIQUE INDEX "tasks_org_id_number_key" ON "tasks"("org_id", "number");
+
+CREATE UNIQUE INDEX "tasks_org_id_source_external_id_key" ON "tasks"("org_id", "source", "external_id");
+
+CREATE INDEX "shipments_task_id_id_idx" ON "shipments"("task_id", "id");
+
+CREATE INDEX "events_org_id_created_at_idx" ON "events"("org_id", "created_at");
+
+CREATE INDEX "subscriptions_org_id_id_idx" ON "subscriptions"("org_id", "id");
+
+CREATE INDEX "deliveries_subscription_id_id_idx" ON "deliveries"("subscription_id", "id");
+
+CREATE INDEX "deliveries_org_id_sequence_idx" ON "deliveries"("org_id", "sequence");
+
 ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_user_id_fkey" FOREIGN KEY ("user_id") REFERENCES "users"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_sso_org_id_fkey" FOREIGN KEY ("sso_org_id") REFERENCES "sso_connections"("org_id") ON DELETE CASCADE ON UPDATE CASCADE;
@@ -1022,6 +1175,26 @@ ALTER TABLE "payment_methods" ADD CONSTRAINT "payment_methods_org_id_fkey" FOREI
 ALTER TABLE "budgets" ADD CONSTRAINT "budgets_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "invoices" ADD CONSTRAINT "invoices_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "tasks" ADD CONSTRAINT "tasks_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "tasks" ADD CONSTRAINT "tasks_agent_id_fkey" FOREIGN KEY ("agent_id") REFERENCES "agents"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+ALTER TABLE "task_notes" ADD CONSTRAINT "task_notes_task_id_fkey" FOREIGN KEY ("task_id") REFERENCES "tasks"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "shipments" ADD CONSTRAINT "shipments_task_id_fkey" FOREIGN KEY ("task_id") REFERENCES "tasks"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "task_settings" ADD CONSTRAINT "task_settings_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "integrations" ADD CONSTRAINT "integrations_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "events" ADD CONSTRAINT "events_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "subscriptions" ADD CONSTRAINT "subscriptions_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "deliveries" ADD CONSTRAINT "deliveries_subscription_id_fkey" FOREIGN KEY ("subscription_id") REFERENCES "subscriptions"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "deliveries" ADD CONSTRAINT "deliveries_org_id_sequence_fkey" FOREIGN KEY ("org_id", "sequence") REFERENCES "events"("org_id", "sequence") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- Epoch triggers. Cached principals are trusted only while their org's epoch stands, so every change that bears on
 -- authority must raise it, whether it comes from Ambit or from somebody at a SQL prompt.

@@ -1,43 +1,20 @@
-import { request } from "@octokit/request";
 import type { z } from "zod";
 import { ApiError } from "@/lib/platform/api-error";
-import type { Outbound, OutboundLimits } from "@/lib/platform/outbound";
-import { OutboundError } from "@/lib/platform/outbound-error";
+import type { OutboundLimits } from "@/lib/platform/outbound";
+import type { Platform } from "@/lib/platform/platform";
+import { GITHUB_URL, octokitFor, repoOf } from "../../github/client";
 import type { GitHubSettings } from "./schemas";
-import { LISTING, MAX_LISTED, refusedBy, tooMany, type Remote } from "./source";
+import { LISTING, MAX_LISTED, tooMany, type Remote } from "./source";
 
 const SYMBOLIC_LINK = "120000";
 
-interface Refused extends Error {
-  readonly status?: number;
-  readonly response?: { readonly headers: Partial<Record<string, string>> };
-}
-
-function explain({ cause, status = 0, message, response }: Refused): never {
-  if (cause instanceof OutboundError) throw cause;
-  const reset =
-    response?.headers["x-ratelimit-remaining"] === "0" ? Number(response.headers["x-ratelimit-reset"]) : NaN;
-  if (reset > 0 && reset < 1e11)
-    throw refusedBy("GitHub", status, `its rate limit is used up until ${new Date(reset * 1000).toISOString()}.`);
-  throw refusedBy(
-    "GitHub",
-    status,
-    status === 404 ? "there is no such repository, branch or file, or the token cannot see it." : message,
-  );
-}
-
 export function gitHub(
-  outbound: Outbound,
+  platform: Platform,
   { repository, branch, endpoint }: z.output<typeof GitHubSettings>,
   token: string | undefined,
 ): Remote {
-  const [owner = "", repo = ""] = repository.split("/");
-  const api = (limits: OutboundLimits) =>
-    request.defaults({
-      baseUrl: endpoint?.replace(/\/+$/, "") ?? "https://api.github.com",
-      headers: token ? { authorization: `Bearer ${token}` } : {},
-      request: { fetch: (url: string, init: RequestInit) => outbound.fetch(url, init, limits) },
-    });
+  const { owner, repo } = repoOf(repository);
+  const api = (limits: OutboundLimits) => octokitFor(platform, endpoint ?? GITHUB_URL, token, limits).request;
 
   /** Trees, since the listing of a folder's contents stops at 1000 files without a word. */
   async function treeAt(tree_sha: string, deep: boolean) {
@@ -46,7 +23,7 @@ export function gitHub(
       repo,
       tree_sha,
       ...(deep && { recursive: "1" }),
-    }).catch(explain);
+    });
     if (!Array.isArray(data.tree))
       throw new ApiError("bad_gateway", "GitHub did not answer with a tree. Check the endpoint.");
     if (data.truncated || data.tree.length > MAX_LISTED) throw tooMany();
@@ -80,7 +57,7 @@ export function gitHub(
         path,
         ...(branch && { ref: branch }),
         ...raw,
-      }).catch(explain);
+      });
       const body = data as unknown as Response["body"];
       // Asked for a folder, it answers with a listing whatever the format.
       if (!headers["content-type"]?.startsWith("application/json")) return body;

@@ -12,18 +12,29 @@ const MAX_PAGES = 200;
 const xml = new XMLParser({
   parseTagValue: false,
   trimValues: false,
-  htmlEntities: true,
+  processEntities: false,
   isArray: (tag) => ["Contents", "CommonPrefixes"].includes(tag),
 });
+
+const ENTITIES: Partial<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+
+/** Servers write some characters of a key by number, which the parser leaves as they are. */
+const XmlText = z
+  .string()
+  .transform((text) =>
+    text.replace(/&(?:(\w+)|#(x?[\da-f]+));/gi, (whole, name?: string, code?: string) =>
+      name ? (ENTITIES[name] ?? whole) : String.fromCodePoint(Number(`0${code ?? ""}`)),
+    ),
+  );
 
 const Page = z.object({
   ListBucketResult: z.object({
     IsTruncated: z.string().optional(),
-    NextContinuationToken: z.string().optional(),
+    NextContinuationToken: XmlText.optional(),
     Contents: z
-      .array(z.object({ Key: z.string(), Size: z.coerce.number().int(), LastModified: z.coerce.date() }))
+      .array(z.object({ Key: XmlText, Size: z.coerce.number().int(), LastModified: z.coerce.date() }))
       .default([]),
-    CommonPrefixes: z.array(z.object({ Prefix: z.string() })).default([]),
+    CommonPrefixes: z.array(z.object({ Prefix: XmlText })).default([]),
   }),
 });
 

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { HttpUrl, JsonObject, Line, Slug, Text, Time } from "@/lib/http/fields";
 import { numberedPageOf, numberedPageQuery } from "@/lib/http/paging";
+import { Repository } from "../../github/client";
 
 const BaseUrl = HttpUrl.refine((url) => !/[?#]/.test(url), "must have no query or fragment");
 const Ascii = (max: number) => Line(max).regex(/^[!-~]+$/, "must be ASCII text with no spaces");
@@ -24,7 +25,7 @@ export const S3Settings = Common.extend({
 
 export const GitHubSettings = Common.extend({
   type: z.literal("github"),
-  repository: Line(200).regex(/^[\w-]+\/(?!\.+$)[\w.-]+$/, "must be owner/name"),
+  repository: Repository,
   branch: Line(255).nullish().describe("Or a tag or a commit. Without one, the default branch"),
   endpoint: BaseUrl.nullish().describe("For GitHub Enterprise Server, such as https://github.example.com/api/v3"),
 });

@@ -103,5 +103,5 @@ test("GitHub's rate limit is told with its end", async () => {
   ];
   const reply = await list();
   repository.failure = undefined;
-  expect(reply).toMatchObject({ status: 502, text: expect.stringContaining("until 2030-03-17") });
+  expect(reply).toMatchObject({ status: 503, text: expect.stringContaining("until 2030-03-17") });
 });

@@ -37,15 +37,17 @@ export async function getSource(db: OrgReader, name: string): Promise<KnowledgeS
 }
 
 export async function openSource(
-  { outbound, secrets }: Platform,
+  platform: Platform,
   db: OrgReader,
   name: string,
 ): Promise<Remote & { confine(path: string): string }> {
   const source = await getSource(db, name);
   const settings = settingsOf(source);
   const secret =
-    source.sealedSecret === null ? undefined : secrets.open(source.sealedSecret, contextOf(source.orgId, name));
-  const remote = settings.type === "s3" ? s3(outbound, settings, secret) : gitHub(outbound, settings, secret);
+    source.sealedSecret === null
+      ? undefined
+      : platform.secrets.open(source.sealedSecret, contextOf(source.orgId, name));
+  const remote = settings.type === "s3" ? s3(platform.outbound, settings, secret) : gitHub(platform, settings, secret);
   const root = rootOf(settings);
   /** A path may be whole, or start from the source's prefix. A URL would resolve its dots, and so leave the prefix. */
   function confine(path: string): string {

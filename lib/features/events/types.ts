@@ -1,0 +1,52 @@
+import { z } from "zod";
+import { ownData } from "@/lib/guard/end-user";
+import { isAgent, type Principal } from "@/lib/guard/principal";
+import { enforce } from "@/lib/guard/refusal";
+import type { Event } from "@/lib/platform/generated/client";
+import { decide, findDenial, type Decision } from "@/lib/scopes/decide";
+import { need } from "@/lib/scopes/need";
+import { seesEveryTask } from "../tasks/access";
+
+export const TASK_EVENTS = ["task.updated", "task.reviewed", "task.shipped"] as const;
+const ALL = [
+  ...TASK_EVENTS,
+  "approval.requested",
+  "approval.resolved",
+  "key.created",
+  "key.rotated",
+  "key.revoked",
+] as const;
+
+export const EventType = z.enum(ALL, `must be one of ${ALL.join(", ")}`);
+export type EventType = z.output<typeof EventType>;
+
+const [APPROVALS, KEYS] = [need("approvals:read"), need("auth:admin")];
+const TASKS = [need("tasks:read"), need("events:read")];
+
+/** The scope of the stream or the subscription is enough for tasks' events. The others need their own as well. */
+function refusalOf({ authority }: Principal, type: string): Decision | undefined {
+  if (type.startsWith("task.")) return TASKS.map((needed) => findDenial(authority, needed)).find(Boolean);
+  const decision = decide(authority, type.startsWith("key.") ? KEYS : APPROVALS);
+  return decision.allowed ? undefined : decision;
+}
+
+export function assertMayHear(caller: Principal, types: readonly string[]): void {
+  ownData(caller);
+  const refusal = types.map((type) => refusalOf(caller, type)).find(Boolean);
+  if (refusal) enforce(caller, refusal);
+}
+
+export function mayHear(caller: Principal, { type, agentIds, userId }: Event): boolean {
+  if (refusalOf(caller, type)) return false;
+  if (type.startsWith("task.")) return seesEveryTask(caller) || (isAgent(caller) && agentIds.includes(caller.agent.id));
+  return caller.kind !== "issuer_token" || !caller.isolated || (userId !== null && userId === caller.subject);
+}
+
+/** It holds the event's number, so that a stream can be resumed from it, and part of its org's id, so that it is unique. */
+export const eventId = (orgId: string, sequence: number) =>
+  `evt_${orgId.slice(-12)}${String(sequence).padStart(10, "0")}`;
+
+export function sequenceIn(orgId: string, id: string): number | undefined {
+  const sequence = Number(id.slice(-10));
+  return Number.isInteger(sequence) && sequence >= 0 && eventId(orgId, sequence) === id ? sequence : undefined;
+}

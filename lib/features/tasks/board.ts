@@ -1,0 +1,99 @@
+import type { z } from "zod";
+import type { OrgChange } from "@/lib/guard/org";
+import { isAgent } from "@/lib/guard/principal";
+import { forbidden } from "@/lib/guard/refusal";
+import { invalid } from "@/lib/platform/api-error";
+import { wake } from "@/lib/platform/jobs";
+import type { Platform } from "@/lib/platform/platform";
+import { findAgent } from "../agents/agents";
+import { getTask, type FullTask } from "./access";
+import { act, deskOf, differences, openTask, type Changes } from "./change";
+import { route } from "./intake";
+import type { NewTask, ReviewInput, TaskPatch } from "./schemas";
+import type { Rule } from "./settings";
+import { assertPossible, conflict } from "./states";
+
+async function assigning({ db }: OrgChange, assignee: string | null | undefined): Promise<Changes> {
+  if (assignee === undefined) return {};
+  const agent = assignee === null ? null : await findAgent(db, assignee);
+  if (assignee !== null && !agent) throw invalid("assignee", `there is no agent named "${assignee}"`);
+  return { agentId: agent?.id ?? null, ruleName: null };
+}
+
+export async function createTask(
+  platform: Platform,
+  org: OrgChange,
+  { assignee, description, ...fields }: z.output<typeof NewTask>,
+): Promise<FullTask> {
+  const { agentId, ruleName } =
+    (assignee === undefined ? await route(org.db, fields) : await assigning(org, assignee)) ?? {};
+  const task = await openTask(
+    deskOf(platform, org),
+    { ...fields, description: description ?? "", agentId, ruleName },
+    "Created.",
+  );
+  await org.audit("task.created", task.identifier, {
+    id: task.id,
+    assignee: task.agent?.name ?? null,
+    repository: task.repository,
+  });
+  return task;
+}
+
+export async function editTask(
+  platform: Platform,
+  org: OrgChange,
+  id: string,
+  { assignee, description, ...fields }: z.output<typeof TaskPatch>,
+): Promise<FullTask> {
+  const task = await getTask(org.db, { id });
+  const changes = {
+    ...fields,
+    ...(await assigning(org, assignee)),
+    description: description === null ? "" : description,
+    ...(fields.status && { blocker: null }),
+  };
+  const changed = differences(task, changes);
+  if (changed.length === 0) return task;
+  if (changed.includes("repository") && task.prNumber !== null)
+    throw conflict(task, org.caller, "This task has a pull request, so its repository cannot change.");
+  // One that waits for an approval finds out now whether it still may.
+  const [shipment] = task.shipments;
+  if (shipment?.status === "queued") await wake(org, shipment.id);
+  return act(platform, org, task, "updated", changes, `Changed: ${changed.join(", ")}.`);
+}
+
+/** For work that has no pull request to be reviewed on. Approving it is what finishes such a task. */
+export async function reviewTask(
+  platform: Platform,
+  org: OrgChange,
+  id: string,
+  { outcome, summary }: z.output<typeof ReviewInput>,
+): Promise<FullTask> {
+  const { caller, db, now } = org;
+  const task = await getTask(db, { id });
+  assertPossible(task, caller, "review");
+  if (isAgent(caller) && caller.agent.id === task.agentId) throw forbidden("An agent cannot review its own work.");
+  const reviewer = { id: caller.actor.name, role: caller.actor.type };
+  const changes = {
+    status: outcome === "approved" ? ("done" as const) : ("in_progress" as const),
+    review: { outcome, reviewer, summary, createdAt: now.toISOString() },
+  };
+  const note = `${outcome === "approved" ? "Approved" : "Asked for changes"}: ${summary}`;
+  return act(platform, org, task, "reviewed", changes, note, { reviewed: { reviewOutcome: outcome, reviewer } });
+}
+
+export async function saveRules(org: OrgChange, assignmentRules: Rule[]): Promise<void> {
+  const named = assignmentRules.flatMap(({ agent }) => agent ?? []);
+  const known = (await org.db.agent.findMany({ where: { name: { in: named } }, select: { name: true } })).map(
+    ({ name }) => name,
+  );
+  const unknown = named.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw invalid("rules", `there is no agent named "${unknown}"`);
+  await org.db.taskSettings.upsert({
+    where: { orgId: org.id },
+    create: { orgId: org.id, assignmentRules },
+    update: { assignmentRules },
+  });
+  await org.audit("task_rules.updated", "assignment rules", { rules: assignmentRules });
+}

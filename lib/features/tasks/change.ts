@@ -1,0 +1,167 @@
+import { isDeepStrictEqual } from "node:util";
+import type { LockedOrg, OrgChange } from "@/lib/guard/org";
+import type { Actor } from "@/lib/guard/principal";
+import { given, jsonColumn } from "@/lib/platform/database";
+import type { Prisma, Task } from "@/lib/platform/generated/client";
+import { prefixedId } from "@/lib/platform/ids";
+import type { OrgReader } from "@/lib/platform/org-data";
+import type { Platform } from "@/lib/platform/platform";
+import { toStorable } from "@/lib/platform/storable";
+import { publish } from "../events/publish";
+import { getTask, WHOLE, type FullTask } from "./access";
+import { actionsOf } from "./states";
+
+const MAX_EVENT_SUMMARY = 280;
+const MAX_NOTE = 4000;
+
+/** Where a change is made, and by whom. `url` is the server's, for the links in events. */
+export interface Desk {
+  readonly org: LockedOrg;
+  readonly actor: Actor;
+  readonly url: string;
+}
+
+type Documents = Partial<Record<"blocker" | "submission" | "review", object | null>>;
+export type Changes = Partial<Omit<Task, keyof Documents | "id" | "orgId" | "version">> & Documents;
+
+interface News {
+  /** In place of the columns that changed. */
+  readonly changedFields?: string[];
+  readonly reviewed?: object;
+  readonly shipped?: object;
+}
+
+const PUBLIC_NAMES: Partial<Record<string, string>> = { agentId: "assignee", submission: "submissionId" };
+const UNTOLD = ["ruleName", "issueUpdatedAt", "pullUpdatedAt", "linearTeamId"];
+
+export const loadTasks = (db: OrgReader, where: Prisma.TaskWhereInput): Promise<FullTask[]> =>
+  db.task.findMany({ where, include: WHOLE });
+
+export function differences(task: Task, changes: Changes): string[] {
+  const differing = Object.entries(given(changes)).filter(
+    ([field, value]) => !isDeepStrictEqual(value, task[field as keyof Task]),
+  );
+  return differing.filter(([field]) => !UNTOLD.includes(field)).map(([field]) => PUBLIC_NAMES[field] ?? field);
+}
+
+async function tell(
+  { org, actor, url }: Desk,
+  before: Task | undefined,
+  task: FullTask,
+  summary: string,
+  news: News,
+): Promise<void> {
+  const { id: taskId, status, version } = task;
+  const path = `${url}/tasks/${taskId}`;
+  const links = {
+    task: path,
+    reviewFeedback: task.submission && `${path}/review-feedback`,
+    ciStatus: task.prNumber && `${path}/ci-status`,
+  };
+  const common = {
+    taskId,
+    taskIdentifier: task.identifier,
+    status,
+    summary: toStorable(summary.slice(0, MAX_EVENT_SUMMARY)),
+    availableActions: actionsOf(task),
+    links,
+  };
+  const about = {
+    taskId,
+    agentIds: [...new Set([before?.agentId, task.agentId])].filter((id) => typeof id === "string"),
+  };
+  const say = (type: "task.updated" | "task.reviewed" | "task.shipped", data: object) =>
+    publish(org, type, { taskVersion: version, traceId: null, data: { ...common, ...data } }, about);
+  const { changedFields = [], reviewed, shipped } = news;
+  if (reviewed) await say("task.reviewed", reviewed);
+  if (shipped) await say("task.shipped", shipped);
+  const who = { id: actor.name, role: actor.type };
+  if (changedFields.length > 0)
+    await say("task.updated", { previousStatus: before?.status ?? null, changedFields, actor: who });
+}
+
+/** Every change of a task comes through here, so each has its line in the timeline and its events, in one commit. */
+export async function changeTask(
+  desk: Desk,
+  before: Task,
+  changes: Changes,
+  summary: string,
+  news: News = {},
+): Promise<FullTask> {
+  const { db, now } = desk.org;
+  const { blocker, submission, review, ...plain } = changes;
+  const documents = { blocker: jsonColumn(blocker), submission: jsonColumn(submission), review: jsonColumn(review) };
+  const {
+    id: taskId,
+    orgId,
+    version,
+    status,
+  } = await db.task.update({
+    where: { id: before.id },
+    data: given({ ...plain, ...documents, version: { increment: 1 }, updatedAt: now }),
+  });
+  await db.taskNote.create({
+    data: {
+      taskId,
+      orgId,
+      version,
+      status,
+      at: now,
+      actor: desk.actor.name,
+      summary: toStorable(summary.slice(0, MAX_NOTE)),
+    },
+  });
+  const task = await getTask(db, { id: taskId });
+  await tell(desk, before.version === 0 ? undefined : before, task, summary, {
+    changedFields: differences(before, changes),
+    ...news,
+  });
+  return task;
+}
+
+export async function openTask(
+  desk: Desk,
+  fields: Pick<Task, "title"> & Omit<Changes, keyof Documents>,
+  summary: string,
+): Promise<FullTask> {
+  const { id: orgId, db, now } = desk.org;
+  const number = ((await db.task.aggregate({ _max: { number: true } }))._max.number ?? 0) + 1;
+  const defaults = {
+    identifier: `TASK-${number}`,
+    description: "",
+    priority: "medium",
+    acceptanceCriteria: [],
+    labels: [],
+  };
+  const data = {
+    ...defaults,
+    ...given(fields),
+    title: fields.title,
+    id: prefixedId("tsk"),
+    orgId,
+    number,
+    createdAt: now,
+    updatedAt: now,
+  };
+  return changeTask(desk, await db.task.create({ data }), {}, summary, { changedFields: ["status", "assignee"] });
+}
+
+export const deskOf = ({ config }: Platform, org: OrgChange): Desk => ({
+  org,
+  actor: org.caller.actor,
+  url: config.url,
+});
+
+/** A change that a caller makes, which is in the audit log as well. */
+export async function act(
+  platform: Platform,
+  org: OrgChange,
+  task: Task,
+  verb: string,
+  changes: Changes,
+  summary: string,
+  news?: News,
+): Promise<FullTask> {
+  await org.audit(`task.${verb}`, task.identifier, { id: task.id, changed: differences(task, changes) });
+  return changeTask(deskOf(platform, org), task, changes, summary, news);
+}

@@ -1,0 +1,163 @@
+import { enforceStanding } from "@/lib/guard/deferred";
+import { changeAs, type LockedOrg } from "@/lib/guard/org";
+import type { Standing } from "@/lib/guard/standing";
+import type { Services } from "@/lib/http/route";
+import { ApiError } from "@/lib/platform/api-error";
+import { MINUTE, SECOND } from "@/lib/platform/clock";
+import type { Shipment } from "@/lib/platform/generated/client";
+import type { JobKind } from "@/lib/platform/jobs";
+import { bindToOrg } from "@/lib/platform/org-data";
+import { toStorable } from "@/lib/platform/storable";
+import { need } from "@/lib/scopes/need";
+import { spendApproval } from "../approvals/request";
+import { statusOf } from "../approvals/status";
+import { noteIn } from "../gateway/approval-gate";
+import { GitHubError } from "../github/client";
+import { deploy, mergePull } from "../github/pulls";
+import { getTask, ownTasks, type FullTask } from "./access";
+import { changeTask } from "./change";
+import { pullOf } from "./pull";
+import { loadTaskSettings } from "./settings";
+import { askToShip, assertShippable, SHIP_JOB } from "./ship";
+
+const SHIP = need("ship:write");
+
+const refuse = (message: string) => new ApiError("conflict", message);
+
+/** Takes one shipment as far as it can go. Each step first looks at what has been done, so a crash repeats none. */
+class Shipping {
+  readonly #standing: Standing;
+
+  constructor(
+    private readonly services: Services,
+    private shipment: Shipment,
+  ) {
+    this.#standing = shipment.standing as unknown as Standing;
+  }
+
+  /** False while it waits for an approval. */
+  async advance(): Promise<boolean> {
+    const { platform } = this.services;
+    const { id, orgId, taskId, headSha, mode, environment, status } = this.shipment;
+    const db = bindToOrg(platform.prisma, orgId);
+    if (status === "queued" && !(await this.#change((org) => this.#isCleared(org)))) return false;
+    const task = await getTask(db, { id: taskId });
+    const at = await pullOf(platform, db, task);
+    const { github, repository, pull } = at;
+
+    let mergeSha =
+      this.shipment.mergeSha ?? (status === "running" && pull.headSha === headSha ? pull.mergeSha : undefined);
+    if (mergeSha === undefined) {
+      const { shipRules } = await loadTaskSettings(db);
+      await assertShippable(at, task, headSha, shipRules);
+      if (!(await this.#change((org) => this.#begin(org)))) return false;
+      mergeSha = await mergePull(github, repository, pull.number, headSha, shipRules.mergeMethod);
+    }
+    this.shipment = await db.shipment.update({ where: { id }, data: { mergeSha } });
+    if (mode === "merge_only") return this.end({ status: "succeeded" });
+    await enforceStanding(this.services, this.#standing, SHIP, "Deploying a task");
+    return this.end({ status: "succeeded", deploymentId: await deploy(github, repository, mergeSha, environment, id) });
+  }
+
+  /** A task whose merge went through is done, even if its deployment then failed. */
+  async end(outcome: Pick<Shipment, "status"> & Partial<Pick<Shipment, "deploymentId" | "error">>): Promise<true> {
+    const { id, taskId, headSha, mergeSha, environment, approvalId } = this.shipment;
+    await this.#change(async (org) => {
+      if (
+        (await org.db.shipment.updateMany({ where: { id, status: { in: ["queued", "running"] } }, data: outcome }))
+          .count === 0
+      )
+        return;
+      if (approvalId)
+        await org.db.approval.updateMany({
+          where: { id: approvalId, status: "pending" },
+          data: { status: "cancelled", callKey: null },
+        });
+      const task = await getTask(org.db, { id: taskId });
+      const merged = mergeSha === null ? `${headSha.slice(0, 7)} was not shipped.` : `Merged ${headSha.slice(0, 7)}.`;
+      const more = outcome.error ?? (outcome.deploymentId ? `Asked for a deployment to ${environment}.` : "");
+      const desk = { org, actor: this.#standing.actor, url: this.services.platform.config.url };
+      const shipped = { shipStatus: outcome.status, operationId: id, targetEnvironment: environment };
+      await org.audit(`task.ship_${outcome.status}`, task.identifier, { id: taskId, headSha, mergeSha });
+      await changeTask(
+        desk,
+        task,
+        mergeSha === null ? {} : { status: "done", blocker: null },
+        `${merged} ${more}`.trim(),
+        { shipped },
+      );
+    });
+    return true;
+  }
+
+  #change<T>(work: (org: LockedOrg) => Promise<T>): Promise<T | undefined> {
+    return changeAs(this.services.platform, this.shipment.orgId, this.#standing.actor, work);
+  }
+
+  /** Whoever asked must still be allowed to, and the task must still be theirs and in review. */
+  async #taskToShip(org: LockedOrg): Promise<FullTask> {
+    const caller = await enforceStanding(this.services, this.#standing, SHIP, "Shipping a task", org.tx);
+    const task = await getTask(org.db, { id: this.shipment.taskId });
+    if (!(await org.db.task.count({ where: { AND: [ownTasks(caller), { id: task.id }] } })))
+      throw refuse("The task was assigned to another agent.");
+    if (task.status !== "in_review") throw refuse(`The task is ${task.status.replace("_", " ")} now.`);
+    return task;
+  }
+
+  async #isCleared(org: LockedOrg): Promise<boolean> {
+    const task = await this.#taskToShip(org);
+    const { requireApproval } = (await loadTaskSettings(org.db)).shipRules;
+    if (this.shipment.approvalId === null && requireApproval) this.shipment = await askToShip(org, task, this.shipment);
+    const { approvalId: id } = this.shipment;
+    if (id === null) return true;
+    const approval = await org.db.approval.findFirst({ where: { id } });
+    const status = approval ? statusOf(approval, org.now) : "cancelled";
+    if (status === "pending" || status === "approved") return status === "approved";
+    throw refuse(
+      status === "rejected"
+        ? `${approval?.resolvedBy ?? ""} rejected it.${noteIn(approval?.resolutionData ?? null)}`
+        : `Its approval is ${status}.`,
+    );
+  }
+
+  /** The last decision before the merge, under the org's lock. It spends the approval. */
+  async #begin(org: LockedOrg): Promise<boolean> {
+    const { id } = this.shipment;
+    const { status } = await org.db.shipment.findUniqueOrThrow({ where: { id } });
+    if (status === "running") return Boolean(await this.#taskToShip(org));
+    if (status !== "queued" || !(await this.#isCleared(org))) return false;
+    const approval =
+      this.shipment.approvalId && (await org.db.approval.findFirst({ where: { id: this.shipment.approvalId } }));
+    if (approval && !(await spendApproval(org, approval))) throw refuse("Its approval has been used.");
+    await org.db.shipment.update({ where: { id }, data: { status: "running" } });
+    return true;
+  }
+}
+
+export const shipWork: JobKind<Services> = {
+  name: SHIP_JOB,
+  concurrency: 4,
+  async run(services, { orgId, subject: id, isLastAttempt }) {
+    const shipment = await services.platform.prisma.shipment.findUnique({
+      where: { id, orgId, status: { in: ["queued", "running"] } },
+    });
+    if (!shipment) return undefined;
+    const shipping = new Shipping(services, shipment);
+    try {
+      return (await shipping.advance()) ? undefined : MINUTE;
+    } catch (error) {
+      const wait = error instanceof GitHubError ? error.details.retryAfterSeconds : undefined;
+      if (wait !== undefined) return wait * SECOND;
+      const mayPass = error instanceof GitHubError ? error.mayPass : !(error instanceof ApiError);
+      if (mayPass && !isLastAttempt) throw error;
+      const reason =
+        error instanceof ApiError ? error.message : "Something went wrong on the server. Its log has the cause.";
+      await shipping.end({
+        status: "failed",
+        error: toStorable(mayPass ? `${reason} Look on GitHub for whether it was merged.` : reason),
+      });
+      if (error instanceof ApiError) return undefined;
+      throw error;
+    }
+  },
+};
