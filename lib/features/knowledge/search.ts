@@ -40,12 +40,17 @@ export type Hit = Match &
   Pick<Content, "name" | "metadata" | "recipe"> & { readonly text: string; readonly place: object };
 
 /** The rows of `c` that are searched: the org's, of a complete reading, and within the filter. */
-const SEARCHED = `
-  JOIN contents ON contents.id = c.content_id AND contents.searched_revision = c.revision
+const searched = (contents: string) => `
+  JOIN ${contents} ON contents.id = c.content_id AND contents.searched_revision = c.revision
   WHERE c.org_id = $1 AND ($2::jsonb IS NULL OR contents.metadata @> $2)`;
 
+/** Postgres overestimates how many chunks have a rare word, and would read every content. `OFFSET 0` stops that. */
+const ITS_CONTENT =
+  "LATERAL (SELECT id, searched_revision, metadata FROM contents WHERE id = c.content_id OFFSET 0) contents";
+
 const byWords = (query: string) => `
-  WITH matches AS MATERIALIZED (SELECT content_id, position, words FROM chunks c ${SEARCHED} AND words @@ ${query} LIMIT $5)
+  WITH matches AS MATERIALIZED (
+    SELECT content_id, position, words FROM chunks c ${searched(ITS_CONTENT)} AND words @@ ${query} LIMIT $5)
   SELECT content_id AS "contentId", position, ts_rank(words, ${query}, 1 | 32)::float8 AS score
   FROM matches ORDER BY score DESC, content_id, position LIMIT $4`;
 
@@ -54,7 +59,7 @@ const ANY_WORD = byWords("websearch_to_tsquery('english', $3)");
 
 const NEAREST = `
   SELECT content_id AS "contentId", position, vector FROM chunk_vectors JOIN (
-    SELECT content_id, c.revision, position FROM chunk_vectors c ${SEARCHED} AND model = $3
+    SELECT content_id, c.revision, position FROM chunk_vectors c ${searched("contents")} AND model = $3
     ORDER BY bit_count(signature # $4::bit(1024)) LIMIT $5) nearest USING (content_id, revision, position)`;
 
 const TEXTS = `

@@ -34,7 +34,9 @@ export function whose({ caller }: Org, asked: Asked): { userId?: string } {
   return { ...given({ userId: asked ?? undefined }), ...ownData(caller) };
 }
 
-export function listMemories(org: Org, query: z.output<typeof ListQuery>) {
+const FEW = 200;
+
+export async function listMemories(org: Org, query: z.output<typeof ListQuery>) {
   const { topics, search_content: text, sort_by: sort, sort_order: order } = query;
   const where = {
     ...whose(org, query.user_id),
@@ -45,10 +47,13 @@ export function listMemories(org: Org, query: z.output<typeof ListQuery>) {
       memory: text && containing(text),
     }),
   };
-  const count = Object.keys(where).length === 0 ? totalOf(org.db, "memories") : org.db.memory.count({ where });
+  const total = await (Object.keys(where).length === 0 ? totalOf(org.db, "memories") : org.db.memory.count({ where }));
+  // For a page of a rare topic, Postgres would walk every memory in order. With no order, it uses the topics' index.
+  const few = topics && total <= FEW && (await org.db.memory.findMany({ where, select: { id: true } }));
+  const narrowed = few ? { id: { in: few.map(({ id }) => id) } } : where;
   const orderBy = [{ [SORTS[sort]]: order }, { id: order }];
-  return readNumberedPage(query, count, async (window) =>
-    (await org.db.memory.findMany({ where, orderBy, ...window })).map(memoryView),
+  return readNumberedPage(query, Promise.resolve(total), async (window) =>
+    (await org.db.memory.findMany({ where: narrowed, orderBy, ...window })).map(memoryView),
   );
 }
 
