@@ -65,7 +65,7 @@ export function isUniqueViolation(error: unknown): boolean {
 }
 
 // Socket errors, Postgres classes 08, 53 and 57, deadlocks, and Prisma's codes for the same.
-const OUTAGE_CODE = /^(E[A-Z_]+|08...|53...|57...|40P01|P10..|P2024|P2028|P2034|P2037)$/;
+const OUTAGE_CODE = /^(E(?!RR_)[A-Z_]+|08...|53...|57...|40P01|P10..|P2024|P2028|P2034|P2037)$/;
 const OUTAGE_MESSAGE =
   /connection terminated|terminating connection|not queryable|timeout|database system is|can't reach database/i;
 
