@@ -3,9 +3,11 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { rm } from "node:fs/promises";
 import { createServer } from "node:http";
+import { json, text } from "node:stream/consumers";
 import { Cleanup } from "@/lib/server/cleanup";
 import { Cluster } from "@/lib/server/embedded/cluster";
 import { findNginx, inVenv, root } from "@/scripts/steps.js";
+import { GITHUB, startGitHub } from "@/tests/support/github/stand-in";
 import { obedient, startModel } from "@/tests/support/model";
 import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
 import { scratchFolder, serveAmbit } from "@/tests/support/process";
@@ -115,7 +117,12 @@ async function startSources() {
   return { s3: source("s3", BUCKET, bucket), github: source("github", REPOSITORY, repository) };
 }
 
-/** Where the tests get their org, and learn what has reached the model, the MCP server and the trace collector. */
+const keepIn = (list) => async (req) => {
+  list.push({ headers: req.headers, body: await text(req) });
+  return {};
+};
+
+/** Where the tests get their org, act as people on GitHub, and learn what has reached each outside service. */
 async function startFixtures(operator) {
   const model = await startModel(script);
   cleanup.add(model.close);
@@ -123,6 +130,9 @@ async function startFixtures(operator) {
   cleanup.add(upstream.close);
   const sources = await startSources();
   const exported = [];
+  const github = await startGitHub();
+  cleanup.add(github.close);
+  const deliveries = [];
   const routes = {
     "POST /org": () => newOrg(operator, model, upstream),
     "POST /forget": () => (model.requests.length = upstream.calls.length = exported.length = 0),
@@ -132,10 +142,13 @@ async function startFixtures(operator) {
     "GET /sources": () => sources,
     "GET /page.txt": () => "Lighthouses guide ships.",
     "GET /exported-traces": () => exported,
-    async "POST /v1/traces"(req) {
-      exported.push({ headers: req.headers, body: Buffer.concat(await req.toArray()).toString() });
-      return {};
-    },
+    "POST /v1/traces": keepIn(exported),
+    "GET /github": () => ({ ...GITHUB, url: github.url, pulls: github.pulls, deployments: github.deployments }),
+    "POST /github/push": async (req) => github.push(await json(req)),
+    "POST /github/check": async (req) => github.check(...(await json(req))) ?? {},
+    "POST /github/review": async (req) => github.review(...(await json(req))) ?? {},
+    "POST /deliveries": keepIn(deliveries),
+    "GET /deliveries": () => deliveries,
   };
   const http = createServer(async (req, res) => {
     try {

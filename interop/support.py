@@ -21,8 +21,8 @@ def request(method, url, **options):
     return reply.json() if reply.content else None
 
 
-def fixtures(method, path):
-    return request(method, os.environ["FIXTURES_URL"] + path)
+def fixtures(method, path, body=None):
+    return request(method, os.environ["FIXTURES_URL"] + path, json=body)
 
 
 class Caller:

@@ -3,14 +3,15 @@ import { expect, test } from "vitest";
 import { connect, gatewayOrg } from "./support/gateway";
 import { serveAmbit } from "./support/process";
 import { runOrg, streamed } from "./support/runs";
-import { cleanup, SECRET, startServer } from "./support/server";
+import { cleanup, clock, SECRET, startServer } from "./support/server";
+import { startReceiver, taskOrg } from "./support/tasks";
 import { tool } from "./support/upstream";
 
 const survivor = await startServer();
 
-async function startVictim() {
+async function startVictim({ databaseUrl } = survivor) {
   const victim = await serveAmbit({
-    DATABASE_URL: survivor.databaseUrl,
+    DATABASE_URL: databaseUrl,
     AMBIT_SECRET: SECRET,
     AMBIT_LOG_LEVEL: "silent",
   });
@@ -80,4 +81,26 @@ test("paused and background runs survive, and a tool call that was cut off is re
       { status: "ERROR", content: "The server stopped during this run. The outcome of the call to hang is unknown." },
     ]);
   expect(upstream.calls.map(({ name }) => name).sort()).toEqual(["hang", "hang", "pay", "read"]);
+});
+
+test("no event is lost, whether its delivery was under way or had not begun", async () => {
+  const first = await startServer();
+  const { org, worker } = await taskOrg(first);
+  const owner = await org.userKey();
+  let isHanging = true;
+  const { received, subscription } = await startReceiver(() => (isHanging ? new Promise(() => undefined) : 200));
+  await owner.must("POST", "/event-subscriptions", subscription);
+  await first.stop();
+  const victim = await startVictim(first);
+
+  const { id } = await owner.on(victim).must("POST", "/tasks", { title: "Fix it", assignee: "worker" });
+  await expect.poll(() => received).toHaveLength(1);
+  await worker.on(victim).must("POST", `/tasks/${id}/start`);
+  await victim.signal("SIGKILL");
+
+  isHanging = false;
+  received.length = 0;
+  clock.advance(3600);
+  await first.replica();
+  await expect.poll(() => received.map(({ event }) => event.data.status).sort()).toEqual(["in_progress", "todo"]);
 });

@@ -40,6 +40,8 @@ test("only these routes take no credential", () => {
     "POST /auth/preview-invitation",
     "POST /auth/refresh",
     "POST /auth/setup",
+    "POST /providers/github/webhooks",
+    "POST /providers/linear/webhooks",
   ]);
 });
 
@@ -134,6 +136,9 @@ describe("another org's id gives the same 404 as one that is gone or cannot exis
     "DELETE /memories/:id",
     "GET /knowledge/content/:id/status",
     "POST /databases/:id/migrate",
+    "PUT /v1/integrations/:provider",
+    "DELETE /v1/integrations/:provider",
+    "POST /v1/integrations/:provider/test",
     "GET /v1/billing/invoices/:month",
     "GET /v1/billing/invoices/:month/csv",
     "GET /knowledge/:base/sources",

@@ -2,11 +2,14 @@
 import { ROUTES } from "@/lib/features/routes";
 import { methodAndPath } from "@/lib/http/route";
 import { addUpstream, connect } from "./gateway";
+import { GITHUB } from "./github/stand-in";
+import { issueWebhook } from "./linear";
 import { startDiscovery } from "./loopback";
 import { unique } from "./org";
 import { BUCKET, startBucket } from "./remote-sources";
 import { addModel, postForm } from "./runs";
-import { cleanup } from "./server";
+import { cleanup, clock } from "./server";
+import { ARTIFACT, BLOCKER, startReceiver, taskOrg } from "./tasks";
 import { tool } from "./upstream";
 
 export async function routeFixtures(server) {
@@ -87,6 +90,39 @@ export async function routeFixtures(server) {
 
   const inside = new Map();
 
+  const receiver = await startReceiver();
+  const desks = new Map();
+  for (const each of [org, otherOrg]) desks.set(each, await taskOrg(server, each));
+  const heads = new Map();
+
+  const taskAfter = (step?, body?) => async (org) => {
+    const { id } = await desks.get(org).newTask();
+    if (step) await org.owner.must("POST", `/tasks/${id}/${step}`, body);
+    return id;
+  };
+
+  /** A route may have taken an integration away, so these two connect their own. */
+  async function shippable(org) {
+    desks.set(org, await taskOrg(server, org));
+    const { id, sha } = await desks.get(org).shippable();
+    heads.set(id, sha);
+    return id;
+  }
+
+  async function linearTask(org) {
+    desks.set(org, await taskOrg(server, org));
+    await org.owner.must("PUT", "/v1/org/task-rules", { rules: [{ name: "All", agent: null }] });
+    const { body } = await desks.get(org).hook("linear", issueWebhook(clock.now(), { id: unique("issue") }));
+    return body.data.matchedTasks[0];
+  }
+
+  async function subscription(org) {
+    const { id } = await org.owner.must("POST", "/event-subscriptions", BODIES["POST /event-subscriptions"]());
+    await desks.get(org).newTask();
+    inside.set(id, { ":delivery": (await org.owner.must("GET", `/event-subscriptions/${id}/deliveries`))[0].id });
+    return id;
+  }
+
   /** A route, or the path before its first parameter → how to make something that the parameter can name. */
   const RESOURCES = {
     "/admin/agents": equippedAgent,
@@ -133,6 +169,16 @@ export async function routeFixtures(server) {
       inside.set(id, { ":run": (await org.owner.must("POST", `/schedules/${id}/trigger`)).id });
       return id;
     },
+    "/tasks": taskAfter(),
+    "POST /tasks/:id/resolve-blocker": taskAfter("blocker", BLOCKER),
+    "POST /tasks/:id/review": taskAfter("submit", ARTIFACT),
+    "GET /tasks/:id/ci-status": shippable,
+    "GET /tasks/:id/review-feedback": shippable,
+    "POST /tasks/:id/ship": shippable,
+    "/providers/linear/tasks": linearTask,
+    "/v1/integrations": () => "github",
+    "/event-subscriptions": subscription,
+    "/task-webhook-subscriptions": subscription,
     "/agents": agentUuid,
     "/v1/agents": agentUuid,
     "/agent-api-keys": async (org) => (await org.key(["ci:read"])).id,
@@ -220,6 +266,27 @@ export async function routeFixtures(server) {
     "PUT /v1/org/sso": () => ({ issuer: provider.url, clientId: "ambit", clientSecret: "secret" }),
     "PUT /v1/billing/budgets": () => ({ budgets: [] }),
     "POST /v1/billing/payment-methods": () => ({ type: "cost_centre", reference: "4100" }),
+    "POST /tasks": () => ({ title: "Fix it" }),
+    "PATCH /tasks/:id": () => ({ title: "Renamed" }),
+    "POST /tasks/:id/blocker": () => BLOCKER,
+    "POST /tasks/:id/resolve-blocker": () => ({ resolutionSummary: "Granted" }),
+    "POST /tasks/:id/submit": () => ARTIFACT,
+    "POST /tasks/:id/review": () => ({ outcome: "approved", summary: "Good" }),
+    "POST /tasks/:id/ship": (_, id) => ({
+      mode: "merge_only",
+      targetEnvironment: "staging",
+      expectedHeadSha: heads.get(id) ?? "0".repeat(40),
+    }),
+    "POST /providers/linear/tasks/:id/comments": () => ({ body: "On it" }),
+    "POST /providers/linear/tasks/:id/workflow-state": () => ({ stateId: "state-done" }),
+    "PUT /v1/integrations/:provider": () => ({ url: desks.get(org).github.url, token: GITHUB.token }),
+    "PUT /v1/org/task-rules": () => ({ rules: [] }),
+    ...Object.fromEntries(
+      ["event", "task-webhook"].map((kind) => [
+        `POST /${kind}-subscriptions`,
+        () => ({ ...receiver.subscription, url: `${receiver.subscription.url}/${unique("hook")}` }),
+      ]),
+    ),
     "PATCH /v1/org": () => ({ name: "Renamed" }),
   };
 

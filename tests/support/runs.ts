@@ -7,12 +7,13 @@ import { cleanup } from "./server";
 export const postForm = (client, path, fields = {}) =>
   client.with({ "content-type": "application/x-www-form-urlencoded" }).post(path, String(new URLSearchParams(fields)));
 
-/** An open stream of events. `events` fills as they come, and `done` is all of them. */
+/** An open stream of events, by GET if `fields` is null. `events` fills as they come, and `done` is all of them. */
 export async function openStream(client, path, fields = {}) {
   const hangUp = new AbortController();
-  const body = fields instanceof FormData || typeof fields === "string" ? fields : new URLSearchParams(fields);
+  const body =
+    fields === null || fields instanceof FormData || typeof fields === "string" ? fields : new URLSearchParams(fields);
   const response = await fetch(client.url + path, {
-    method: "POST",
+    method: body === null ? "GET" : "POST",
     headers: client.headers,
     body,
     signal: hangUp.signal,

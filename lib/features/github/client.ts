@@ -94,11 +94,12 @@ export function octokitFor(
   const { outbound, clock } = platform;
   const baseUrl = url.replace(/\/+$/, "");
   const account = sha256(`${baseUrl} ${token ?? ""}`);
-  const fetch = (target: string, init: RequestInit) => {
+  const fetch = async (target: string, init: RequestInit) => {
     // The address of a list's next page comes from a reply, and the token goes with it.
     if (new URL(target).origin !== new URL(baseUrl).origin)
       throw new OutboundError("GitHub's next page is on another host");
-    return outbound.fetch(target, init, outboundLimits);
+    // Octokit's paging reads a reply's address, which one that was made by hand lacks.
+    return Object.defineProperty(await outbound.fetch(target, init, outboundLimits), "url", { value: target });
   };
   const quiet = () => undefined;
   const client = new Client({

@@ -124,7 +124,8 @@ class Shipping {
   async #begin(org: LockedOrg): Promise<boolean> {
     const { id } = this.shipment;
     const { status } = await org.db.shipment.findUniqueOrThrow({ where: { id } });
-    if (status === "running") return Boolean(await this.#taskToShip(org));
+    // If it was queued when this run read it, a run that was woken meanwhile is merging it.
+    if (status === "running") return this.shipment.status === "running" && Boolean(await this.#taskToShip(org));
     if (status !== "queued" || !(await this.#isCleared(org))) return false;
     const approval =
       this.shipment.approvalId && (await org.db.approval.findFirst({ where: { id: this.shipment.approvalId } }));
