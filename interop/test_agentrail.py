@@ -47,7 +47,7 @@ async def test_keys_are_made_rotated_and_counted():
             with pytest.raises(rail.AgentRailError, check=lambda error: error.code == "insufficient_scope"):
                 await old.create_api_key(new_key("tasks:read"), once())
             totals = (await admin.get_api_key_usage(made.id)).data.totals
-            assert (totals.accepted, totals.denied) == (1, 1)
+            assert totals == {"accepted": 1, "denied": 1}
 
             rotated = (await admin.rotate_api_key(made.id, idempotency_key=once())).data
             assert rotated.rotated_from_key_id == made.id

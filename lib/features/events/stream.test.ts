@@ -83,7 +83,7 @@ test("a cursor whose next event is gone, or that is another org's, is a 410", as
   expect(await worker.get(path)).toMatchObject({ status: 410, body: { error: { code: "cursor_expired" } } });
 });
 
-test("an idle stream has heartbeats", { timeout: 30_000 }, async () => {
+test("an idle stream has heartbeats", async () => {
   const { worker } = await taskOrg(server);
   const { body } = await fetch(`${server.url}/task-events/stream?heartbeatSeconds=10`, { headers: worker.headers });
   const chunks = [];

@@ -31,7 +31,7 @@ test("a delivery is signed, logged, and can be sent again", async () => {
   expect((await key.post("/event-subscriptions", subscription)).status).toBe(409);
 });
 
-test("a failing endpoint is tried eight times, with pauses that double", { timeout: 30_000 }, async () => {
+test("a failing endpoint is tried eight times, with pauses that double", async () => {
   const { received, log, newTask } = await subscribed(() => 500);
   await newTask();
   for (const [n, pause] of [10, 20, 40, 80, 160, 320, 640].entries()) {
