@@ -1,0 +1,3 @@
+export { TaskPage as default } from "@/components/tasks/task-page";
+
+export const metadata = { title: "Task" };

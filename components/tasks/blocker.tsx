@@ -1,0 +1,60 @@
+import { call } from "../api/client";
+import { useAttempt } from "../keys/key-terms";
+import { useSession } from "../shell/session";
+import { Button } from "../ui/button";
+import { FormDialog } from "../ui/dialog";
+import { AreaField } from "../ui/form";
+import { Section } from "../ui/page";
+import { Time } from "../ui/time";
+import { useUrlDialog } from "../ui/use-url-state";
+import { Prose } from "./prose";
+import type { Task } from "./task";
+
+function ResolveDialog({ id, onClose }: { id: string; onClose: () => void }) {
+  const { idempotencyKey } = useAttempt();
+  return (
+    <FormDialog
+      title="Resolve the blocker"
+      description="The task goes back to To do, and the agent reads your answer."
+      submit="Resolve blocker"
+      onSubmit={async ({ text }) => {
+        const body = { resolutionSummary: text("resolutionSummary") };
+        await call("POST /tasks/:id/resolve-blocker", { params: { id }, body, idempotencyKey });
+        onClose();
+      }}
+      onClose={onClose}
+    >
+      <AreaField name="resolutionSummary" label="What was done" maxLength={2000} required />
+    </FormDialog>
+  );
+}
+
+export function Blocker({ task: { id, blocker } }: { task: Task }) {
+  const { lacks } = useSession();
+  const resolving = useUrlDialog("resolve");
+  if (!blocker) return null;
+  return (
+    <div className="rounded-lg border border-warn bg-warn-soft p-4">
+      <Section
+        title="Waiting for a person"
+        description={
+          <>
+            Reported by {blocker.sourceAgentId} <Time at={blocker.createdAt} />
+          </>
+        }
+        actions={
+          <Button variant="primary" blocked={lacks("tasks:write")} onClick={resolving.open}>
+            Resolve
+          </Button>
+        }
+      >
+        <div className="grid grid-cols-1 gap-x-6 gap-y-3 md:grid-cols-3">
+          <Prose label="Why" text={blocker.reason} />
+          <Prose label="What is needed" text={blocker.actionRequired} />
+          <Prose label="How it goes on" text={blocker.resumeInstructions} />
+        </div>
+      </Section>
+      {resolving.isOpen && <ResolveDialog id={id} onClose={resolving.close} />}
+    </div>
+  );
+}

@@ -1,0 +1,31 @@
+import Link from "next/link";
+import { Notice } from "../ui/badge";
+import type { Task } from "./task";
+
+export function ShipmentNotice({ task: { shipment } }: { task: Task }) {
+  if (!shipment) return null;
+  const { status, headSha, mergeSha, approvalId, error } = shipment;
+  const commit = <code>{headSha.slice(0, 7)}</code>;
+  if (status === "failed")
+    return (
+      <Notice tone="bad">
+        Shipping {commit} failed. {error}
+      </Notice>
+    );
+  if (status === "succeeded")
+    return (
+      <Notice tone="good">
+        Shipped as <code>{(mergeSha ?? headSha).slice(0, 7)}</code>.
+      </Notice>
+    );
+  return (
+    <Notice tone="accent">
+      Shipping {commit} is {status}.{" "}
+      {status === "queued" && approvalId && (
+        <Link href={`/console/approvals/${approvalId}`} className="font-medium underline">
+          Open its approval
+        </Link>
+      )}
+    </Notice>
+  );
+}
