@@ -1,0 +1,3 @@
+export { IntegrationsPage as default } from "@/components/integrations/integrations-page";
+
+export const metadata = { title: "Integrations" };
