@@ -25,12 +25,12 @@ export interface Rows<Row> {
 export function usePages<Id extends PagedId>(
   id: Id,
   query: Args<Id>["query"],
-  { enabled, live }: Options = {},
+  { enabled, live, params }: Options & Pick<Args<Id>, "params"> = {},
 ): Rows<Item<Id>> {
   const result = useInfiniteQuery({
-    queryKey: [id, "pages", query],
+    queryKey: [id, "pages", query, params],
     queryFn: async ({ pageParam: cursor }) => {
-      const reply = await call(id, { query: { ...query, cursor } });
+      const reply = await call(id, { params, query: { ...query, cursor } });
       return reply as unknown as { data: Item<Id>[]; page: { nextCursor: string | null } };
     },
     initialPageParam: "",

@@ -1,0 +1,3 @@
+export { SubscriptionPage as default } from "@/components/subscriptions/subscription-page";
+
+export const metadata = { title: "Subscription" };

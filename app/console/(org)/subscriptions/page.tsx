@@ -1,0 +1,3 @@
+export { SubscriptionsPage as default } from "@/components/subscriptions/subscriptions-page";
+
+export const metadata = { title: "Subscriptions" };
