@@ -9,6 +9,7 @@ import { FieldGroup } from "../ui/form";
 import { Menu, MenuItem } from "../ui/menu";
 import { Pending } from "../ui/page";
 import { SearchInput } from "../ui/search";
+import { AdminWarning } from "./admin-warning";
 import { PasteScopes } from "./paste-scopes";
 import { presetsFor, type Purpose } from "./presets";
 import { ScopeGrid } from "./scope-grid";
@@ -102,11 +103,7 @@ export function ScopePicker({ name, label, purpose, value, existing, agent, onCh
                 </button>
               </Notice>
             )}
-            {purpose === "key" && value.includes("auth:admin") && (
-              <Notice tone="warn">
-                With auth:admin this key can issue keys with any scope that you hold. Keep it away from working agents.
-              </Notice>
-            )}
+            {purpose === "key" && <AdminWarning scopes={value} />}
             <ScopeSummary scopes={value} onRemove={(removed) => onChange(value.filter((scope) => scope !== removed))} />
           </div>
         </div>
