@@ -27,7 +27,7 @@ function Checks({ task }: { task: Task }) {
           <div className="flex items-start justify-between gap-3">
             <p>
               <OutsideLink href={url}>{name}</OutsideLink>{" "}
-              <span className="text-xs text-muted">
+              <span className="ml-1 text-xs text-muted">
                 {workflow}
                 {seconds !== null && `, ${durationOf(seconds * 1000)}`}
               </span>
@@ -38,7 +38,7 @@ function Checks({ task }: { task: Task }) {
             .filter((failure) => failure.checkName === name && failure.workflow === workflow)
             .map((failure, at) => (
               <div key={at} className="border-l-2 border-bad pl-3">
-                <Prose label={failure.testName} text={failure.message} />
+                <Prose label={failure.testName === name ? undefined : failure.testName} text={failure.message} />
                 <Place {...failure} />
               </div>
             ))}

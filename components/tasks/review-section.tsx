@@ -40,15 +40,17 @@ function Feedback({ task }: { task: Task }) {
   const { data, ...absence } = usePullReport("GET /tasks/:id/review-feedback", task);
   if (!data) return <NoReport {...absence} />;
   const { latestDecision: decision, reviews, comments } = data.data;
+  // The verdict that decides is the first line already.
+  const others = reviews.filter(({ reviewer, isOnHead }) => reviewer !== decision.reviewer.id || !isOnHead);
   return (
     <ul className="panel divide-y wrap-anywhere *:grid *:grid-cols-1 *:gap-1 *:px-4 *:py-2.5">
       <li>
         <p>
           <WordBadge word={decision.outcome} /> {decision.reviewer.id && `by ${decision.reviewer.id}`}
         </p>
-        <Prose text={decision.summary} />
+        {!comments.some(({ body }) => body === decision.summary) && <Prose text={decision.summary} />}
       </li>
-      {reviews.map(({ reviewer, outcome, mayWrite, isOnHead }) => (
+      {others.map(({ reviewer, outcome, mayWrite, isOnHead }) => (
         <li key={reviewer}>
           <p>
             <span className="font-medium">{reviewer}</span> <WordBadge word={outcome} />{" "}

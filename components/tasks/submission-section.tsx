@@ -9,7 +9,14 @@ export function SubmissionSection({ task: { submission, prNumber } }: { task: Ta
   if (!submission) return null;
   const { summary, notes, artifacts, checks, pull, acceptedAt } = submission;
   return (
-    <Section title="Submitted work" description={<Time at={acceptedAt} />}>
+    <Section
+      title="Submitted work"
+      description={
+        <>
+          Handed in <Time at={acceptedAt} />
+        </>
+      }
+    >
       <div className="panel grid grid-cols-1 gap-3 p-4 wrap-anywhere">
         <Prose text={summary} />
         <Prose label="Notes" text={notes} />
@@ -19,11 +26,13 @@ export function SubmissionSection({ task: { submission, prNumber } }: { task: Ta
             <code>{pull.base}</code>
           </p>
         )}
-        {artifacts.map(({ url }, index) => (
-          <p key={index}>
-            <OutsideLink href={url}>{url}</OutsideLink>
-          </p>
-        ))}
+        {artifacts
+          .filter(({ url }) => url !== pull?.url)
+          .map(({ url }, index) => (
+            <p key={index}>
+              <OutsideLink href={url}>{url}</OutsideLink>
+            </p>
+          ))}
         {checks.length > 0 && (
           <div className="grid gap-1">
             <p className="text-xs text-muted">Checks that the agent says it ran</p>
