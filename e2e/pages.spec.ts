@@ -2,6 +2,7 @@
 import { OWNER, press, signIn, test } from "./fixtures";
 import { tour } from "./inspect";
 import { populateAccess, populateData, populateRuns, populateTools } from "./populate";
+import { populateTasks } from "./populate-tasks";
 
 test.describe("no axe violations, and it fits the screen", () => {
   test("entry, access and activity", async ({ page, org }) => {
@@ -66,6 +67,19 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["audit-tools", "/audit?q=mcp", "MCP server tools changed"],
       ["agent-no-ceiling", "/agents/billing?tab=keys", "Set a ceiling"],
       ["token", () => press(page, "Mint a one-hour token"), page.getByRole("dialog")],
+    ]);
+  });
+
+  test("tasks, integrations and subscriptions", async ({ page, org, closing }) => {
+    const { blocked, submitted, subscription } = await populateTasks(org, closing);
+    await signIn(page, OWNER, org);
+    await tour(page, [
+      ["tasks", "/tasks", "Retry failed refunds"],
+      ["task-blocked", `/tasks/${blocked}`, "Waiting for a person"],
+      ["task", `/tasks/${submitted}`, "Round once, at the end."],
+      ["integrations", "/integrations", "Not connected"],
+      ["task-rules", "/integrations?tab=assignment", "Shop bugs"],
+      ["subscription", `/subscriptions/${subscription.id}`, "HTTP 404"],
     ]);
   });
 

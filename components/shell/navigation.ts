@@ -1,4 +1,5 @@
 import {
+  Blocks,
   BookOpen,
   Bot,
   Brain,
@@ -21,8 +22,10 @@ import {
   ScrollText,
   ShieldCheck,
   ShieldX,
+  SquareKanban,
   UserRound,
   Users,
+  Webhook,
   Workflow,
   type LucideIcon,
 } from "lucide-react";
@@ -58,6 +61,7 @@ export const NAVIGATION: Record<string, readonly Destination[]> = {
   ],
   Activity: [
     { label: "Approvals", href: "/console/approvals", icon: Inbox, needs: "approvals:read" },
+    { label: "Tasks", href: "/console/tasks", icon: SquareKanban, needs: "tasks:read" },
     { label: "Sessions", href: "/console/sessions", icon: MessagesSquare, needs: "sessions:read" },
     { label: "Traces", href: "/console/traces", icon: ChartGantt, needs: "traces:read" },
     { label: "Metrics", href: "/console/metrics", icon: ChartColumn, needs: "metrics:read" },
@@ -67,6 +71,8 @@ export const NAVIGATION: Record<string, readonly Destination[]> = {
   ],
   Settings: [
     { label: "Organization", href: "/console/settings", icon: Building2, needs: "org:read" },
+    { label: "Integrations", href: "/console/integrations", icon: Blocks, needs: "admin:config" },
+    { label: "Subscriptions", href: "/console/subscriptions", icon: Webhook, needs: "webhooks:read" },
     { label: "Your account", href: "/console/account", icon: UserRound },
     { label: "API reference", href: "/console/reference", icon: BookOpen },
   ],
