@@ -2,14 +2,14 @@
 import { createHmac } from "node:crypto";
 import { expect } from "@playwright/test";
 import { copyable, fill, goTo, OWNER, press, signIn, test } from "./fixtures";
-import { BLOCKER, startPeer } from "./populate-tasks";
+import { BLOCKER, startReceiver } from "./populate-tasks";
 
 test("a task goes from the board to an agent and back, and a subscriber hears of it", async ({
   page,
   org,
   closing,
 }) => {
-  const receiver = await closing(startPeer(() => ({})));
+  const receiver = await closing(startReceiver(200));
   const dialog = page.getByRole("dialog");
   const title = "Explain <b>refunds</b>";
   const card = (state) => page.getByRole("region", { name: state }).getByRole("link", { name: title });

@@ -4,7 +4,7 @@ import type { Job } from "./generated/client";
 import type { OrgData } from "./org-data";
 import type { Platform } from "./platform";
 
-export interface Assignment extends Pick<Job, "orgId" | "subject"> {
+interface Assignment extends Pick<Job, "orgId" | "subject"> {
   /** If this one throws, there is no other. */
   readonly isLastAttempt: boolean;
   /** Aborted when the replica stops. */

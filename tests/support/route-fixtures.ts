@@ -101,16 +101,16 @@ export async function routeFixtures(server) {
     return id;
   };
 
-  /** A route may have taken an integration away, so these two connect their own. */
+  /** A route may have taken an integration away, so these two connect it again. */
   async function shippable(org) {
-    desks.set(org, await taskOrg(server, org));
+    await desks.get(org).connect();
     const { id, sha } = await desks.get(org).shippable();
     heads.set(id, sha);
     return id;
   }
 
   async function linearTask(org) {
-    desks.set(org, await taskOrg(server, org));
+    await desks.get(org).connect();
     await org.owner.must("PUT", "/v1/org/task-rules", { rules: [{ name: "All", agent: null }] });
     const { body } = await desks.get(org).hook("linear", issueWebhook(clock.now(), { id: unique("issue") }));
     return body.data.matchedTasks[0];

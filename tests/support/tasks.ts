@@ -14,8 +14,11 @@ export async function taskOrg(server, existing?) {
   cleanup.add(github.close);
   cleanup.add(linear.close);
   const { repository, ...secrets } = GITHUB;
-  await org.owner.must("PUT", "/v1/integrations/github", { url: github.url, ...secrets });
-  await org.owner.must("PUT", "/v1/integrations/linear", { url: linear.url, ...LINEAR });
+  async function connect() {
+    await org.owner.must("PUT", "/v1/integrations/github", { url: github.url, ...secrets });
+    await org.owner.must("PUT", "/v1/integrations/linear", { url: linear.url, ...LINEAR });
+  }
+  await connect();
   const worker = await org.key([...WORKER, "ship:write", "providers:write"]);
 
   const newTask = (fields = {}) => org.owner.must("POST", "/tasks", { title: "Fix it", assignee: "worker", ...fields });
@@ -49,7 +52,7 @@ export async function taskOrg(server, existing?) {
   const hook = (provider, { body, headers }) =>
     server.anonymous.with(headers).post(`/providers/${provider}/webhooks?org=${org.id}`, body);
 
-  return { org, owner: org.owner, github, linear, worker, newTask, pushed, submitted, shippable, hook };
+  return { org, owner: org.owner, github, linear, worker, connect, newTask, pushed, submitted, shippable, hook };
 }
 
 /** An endpoint for subscriptions. `answer` gives the status of each delivery, and may take its time. */

@@ -109,7 +109,7 @@ const Quantities = z.object({
   isPriced: z.boolean().describe("False if some of it has no price, and so counts as free"),
 });
 
-export const LineView = Quantities.extend({
+const LineView = Quantities.extend({
   agent: Maybe.describe("Or the team whose leader it was. Null for what no agent did, such as embedding"),
   agentType: Maybe,
   callerId: z.string().describe("The key or the member that started the work"),

@@ -25,11 +25,11 @@ export async function createTask(
   org: OrgChange,
   { assignee, description, ...fields }: z.output<typeof NewTask>,
 ): Promise<FullTask> {
-  const { agentId, ruleName } =
+  const { agentId, ruleName, repository } =
     (assignee === undefined ? await route(org.db, fields) : await assigning(org, assignee)) ?? {};
   const task = await openTask(
     deskOf(platform, org),
-    { ...fields, description: description ?? "", agentId, ruleName },
+    { ...fields, description: description ?? "", agentId, ruleName, repository: fields.repository ?? repository },
     "Created.",
   );
   await org.audit("task.created", task.identifier, {

@@ -25,7 +25,7 @@ const Prose = (max: number) => Text(max).regex(/\S/, "must not be empty");
 const Maybe = z.string().nullable();
 
 export const Status = oneOf("todo", "in_progress", "in_review", "blocked", "done", "cancelled");
-export const Priority = oneOf("low", "medium", "high", "critical");
+const Priority = oneOf("low", "medium", "high", "critical");
 
 export const MAX_TITLE_LENGTH = 300;
 export const MAX_DESCRIPTION_LENGTH = 250_000;

@@ -34,7 +34,7 @@ test("it is a 409 that names the cause until CI and reviews allow, and after the
   expect(await refusal()).toMatch(/no checks yet.*0 of the 1 approvals/);
   github.check(task.sha, "test", "failure");
   github.review(task.number, "maintainer", "APPROVED");
-  expect(await refusal()).toMatch(/CI is failed\.$/);
+  expect(await refusal()).toMatch(/status is failed\.$/);
   github.checkRuns[0].conclusion = "success";
   github.pulls[0].base = "release";
   expect(await refusal()).toContain("now goes into release");

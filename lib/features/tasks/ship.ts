@@ -43,7 +43,7 @@ export async function assertShippable(
   const review = decisionOf((await listReviews(github, repository, pull.number, sha)).verdicts, rules.requiredReviews);
   const isGreen = checks.length === 0 ? !rules.requireChecks : ciStatus === "passed";
   if (isGreen && review.outcome === "approved") return;
-  const ci = checks.length === 0 ? "The commit has no checks yet." : `CI is ${ciStatus}.`;
+  const ci = checks.length === 0 ? "The commit has no checks yet." : `CI's status is ${ciStatus}.`;
   const reviews =
     review.outcome === "changes_requested" ? `${review.by?.reviewer ?? ""} asks for changes.` : review.summary;
   const reasons = [...(isGreen ? [] : [ci]), ...(review.outcome === "approved" ? [] : [reviews])];
@@ -99,7 +99,7 @@ export async function askToShip(org: LockedOrg, task: FullTask, shipment: Shipme
       base: pull?.base,
       headSha,
       mode,
-      targetEnvironment: environment,
+      targetEnvironment: mode === "merge_only" ? undefined : environment,
     }),
   });
   return org.db.shipment.update({ where: { id }, data: { approvalId: approval.id } });

@@ -16,8 +16,7 @@ const WORKING = ["todo", "in_progress", "in_review"] as const;
 const ANY_STATE = [...WORKING, "blocked", "done", "cancelled"] as const;
 
 const hasPull = ({ prNumber }: FullTask) => prNumber !== null;
-export const isShipping = ({ shipments: [latest] }: FullTask) =>
-  latest?.status === "queued" || latest?.status === "running";
+const isShipping = ({ shipments: [latest] }: FullTask) => latest?.status === "queued" || latest?.status === "running";
 
 /** The state machine. Every route checks against it, and `availableActions` is read from it. */
 const MOVES = {

@@ -48,6 +48,15 @@ test("a task without a repository goes from todo to done with artifacts, and say
   );
 });
 
+test("a task that names no assignee gets its agent and its repository from the rules", async () => {
+  const { owner, newTask } = await taskOrg(server);
+  const rules = [{ name: "Bugs", label: "bug", agent: "worker", workIn: "acme/shop" }];
+  await owner.must("PUT", "/v1/org/task-rules", { rules });
+  const labelled = (label) => newTask({ assignee: undefined, labels: [label] });
+  expect(await labelled("Bug")).toMatchObject({ assigneeAgentId: "worker", repository: "acme/shop" });
+  expect(await labelled("idea")).toMatchObject({ assigneeAgentId: null, repository: null });
+});
+
 test("an agent that hands out tasks cannot review its own", async () => {
   const { org, newTask } = await taskOrg(server);
   const lead = await org.key([...WORKER, "tasks:assign"]);

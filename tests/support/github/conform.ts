@@ -1,6 +1,7 @@
 // Holds a value to a schema of GitHub's own description, so that the stand-in cannot share a wrong assumption of ours.
-import description from "./description.json";
+import { readFileSync } from "node:fs";
 
+const description = JSON.parse(readFileSync(new URL("description.json", import.meta.url), "utf8"));
 export const { operations, webhooks } = description;
 
 const BLANKS = { string: "", integer: 1, number: 1, boolean: false, array: [], object: {} };
