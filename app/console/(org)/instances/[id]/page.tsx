@@ -1,0 +1,3 @@
+export { InstancePage as default } from "@/components/instances/instance-page";
+
+export const metadata = { title: "Instance" };
