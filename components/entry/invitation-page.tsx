@@ -6,8 +6,10 @@ import { enterOrg } from "../api/tenant";
 import { Form, FormError, Submit, TextField, type Values } from "../ui/form";
 import { Pending } from "../ui/page";
 import { EntryCard } from "./entry-card";
+import { ProviderButtons } from "./provider-buttons";
 import { startSession } from "./start-session";
 import { useLinkToken } from "./use-link-token";
+import { useSignInOptions } from "./use-sign-in-options";
 
 export function InvitationPage() {
   const linkToken = useLinkToken();
@@ -19,7 +21,8 @@ export function InvitationPage() {
     enabled: token !== "",
     staleTime: "static",
   });
-  if (!data) {
+  const options = useSignInOptions(data?.data.orgId, data !== undefined);
+  if (!data || !options) {
     return (
       <EntryCard title="Invitation" description="Join an organization on Ambit.">
         <Pending error={incomplete ?? error} />
@@ -39,20 +42,24 @@ export function InvitationPage() {
 
   return (
     <EntryCard title={`Join ${orgName}`} description={`You are invited as ${roles.join(", ")}.`}>
-      <Form onSubmit={submit} className="panel grid gap-4 p-5">
-        <TextField name="email" label="Email" autoComplete="username" value={email} readOnly />
-        {!hasAccount && <TextField name="name" label="Your name" autoComplete="name" required autoFocus />}
-        <TextField
-          name="password"
-          label="Password"
-          type="password"
-          autoComplete={hasAccount ? "current-password" : "new-password"}
-          hint={hasAccount ? "You already have an account here. Enter its password." : "At least 8 characters."}
-          required
-        />
-        <FormError />
-        <Submit>Join</Submit>
-      </Form>
+      <ProviderButtons options={options} next="/console" />
+      {!options.allowPasswords && <p className="text-xs text-muted">Sign in there as {email}.</p>}
+      {options.allowPasswords && (
+        <Form onSubmit={submit} className="panel grid gap-4 p-5">
+          <TextField name="email" label="Email" autoComplete="username" value={email} readOnly />
+          {!hasAccount && <TextField name="name" label="Your name" autoComplete="name" required autoFocus />}
+          <TextField
+            name="password"
+            label="Password"
+            type="password"
+            autoComplete={hasAccount ? "current-password" : "new-password"}
+            hint={hasAccount ? "You already have an account here. Enter its password." : "At least 8 characters."}
+            required
+          />
+          <FormError />
+          <Submit>Join</Submit>
+        </Form>
+      )}
     </EntryCard>
   );
 }

@@ -1,0 +1,3 @@
+export { SsoPage as default } from "@/components/sso/sso-page";
+
+export const metadata = { title: "Single sign-on" };
