@@ -5,6 +5,7 @@ import { AgentDialog } from "../agents/agent-dialog";
 import { useApi } from "../api/hooks";
 import { PendingNotice } from "../approvals/pending-count";
 import { DecisionsTable } from "../audit/decisions-table";
+import { BudgetNotice } from "../billing/budget-notice";
 import { IssueKeyDialog } from "../keys/issue-key-dialog";
 import { RoleBadges } from "../members/role-choice";
 import { ScopeSummary } from "../scopes/scope-summary";
@@ -51,6 +52,7 @@ export function OverviewPage() {
         <Notice tone="warn">{lacks("org:read")} Without it, none of your other scopes has any effect here.</Notice>
       )}
       <PendingNotice />
+      <BudgetNotice />
       {isNew ? (
         <FirstSteps
           hasAgent={agents.length > 0}

@@ -30,14 +30,14 @@ export function Shell({ children }: { children: ReactNode }) {
 
   return (
     <SessionProvider>
-      <a href="#main" className="panel fixed -top-20 left-2 z-50 p-2 focus:top-2">
+      <a href="#main" className="panel fixed -top-20 left-2 z-50 p-2 focus:top-2 print:hidden">
         Skip to content
       </a>
-      <aside className="fixed inset-y-0 hidden w-60 border-r bg-surface lg:block">
+      <aside className="fixed inset-y-0 hidden w-60 border-r bg-surface lg:block print:hidden!">
         <Sidebar onSearch={search} />
       </aside>
       <Dialog.Root open={overlay === "menu"} onOpenChange={(open) => setOverlay(open ? "menu" : undefined)}>
-        <header className="sticky top-0 z-30 flex items-center gap-1 border-b bg-surface p-2 lg:hidden">
+        <header className="sticky top-0 z-30 flex items-center gap-1 border-b bg-surface p-2 lg:hidden print:hidden">
           <Dialog.Trigger asChild>
             <Button variant="quiet" aria-label="Menu">
               <Menu />
@@ -54,7 +54,7 @@ export function Shell({ children }: { children: ReactNode }) {
           </Dialog.Content>
         </Dialog.Portal>
       </Dialog.Root>
-      <main id="main" className="lg:pl-60">
+      <main id="main" className="lg:pl-60 print:pl-0!">
         <Requires scope={destinationOf(pathname)?.needs}>{children}</Requires>
       </main>
       {overlay === "palette" && <CommandPalette onClose={close} />}

@@ -17,7 +17,7 @@ function Heading({ description, actions, children }: Omit<Headed, "title">) {
         {children}
         {description && <p className="mt-0.5 max-w-2xl text-muted">{description}</p>}
       </div>
-      {actions && <div className="flex flex-wrap gap-2">{actions}</div>}
+      {actions && <div className="flex flex-wrap gap-2 print:hidden">{actions}</div>}
     </div>
   );
 }
@@ -27,7 +27,7 @@ export function Page({ title, back, children, ...heading }: Headed & { back?: { 
     <div className="mx-auto grid max-w-6xl grid-cols-1 gap-6 px-4 py-6 md:px-8 md:py-8">
       <Heading {...heading}>
         {back && (
-          <Link href={back.href} className="link mb-1 -ml-1 inline-flex items-center text-muted">
+          <Link href={back.href} className="link mb-1 -ml-1 inline-flex items-center text-muted print:hidden">
             <ChevronLeft />
             {back.label}
           </Link>

@@ -1,0 +1,3 @@
+export { InvoicePage as default } from "@/components/billing/invoice-page";
+
+export const metadata = { title: "Invoice" };
