@@ -3,6 +3,7 @@ import { OWNER, press, signIn, test } from "./fixtures";
 import { tour } from "./inspect";
 import { populateAccess, populateData, populateRuns, populateTools } from "./populate";
 import { populateTasks } from "./populate-tasks";
+import { populateControl } from "./populate-control";
 
 test.describe("no axe violations, and it fits the screen", () => {
   test("entry, access and activity", async ({ page, org }) => {
@@ -37,6 +38,26 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["account", "/account", "oag_"],
       ["reference", "/reference?q=key", "/agent-api-keys"],
       ["reference-open", () => page.getByText("Replace an agent key").click()],
+    ]);
+  });
+
+  test("instances, mappings, single sign-on and billing", async ({ page, org, closing }) => {
+    await populateRuns(org, closing);
+    const { instance } = await populateControl(org, closing);
+    await signIn(page, OWNER, org);
+    await tour(page, [
+      ["instances", "/instances", "Unreachable"],
+      ["instance", `/instances/${instance.id}`, "This instance answers without a token."],
+      ["edit-instance", `/instances/${instance.id}?dialog=instance`, "also means a new key"],
+      ["mappings", "/mappings", "Any valid credential"],
+      ["sso", "/sso", "Redirect URI"],
+      ["billing", "/billing", "Partly unpriced"],
+      ["budgets", "/billing?tab=budgets", "no new run starts"],
+      ["edit-budgets", "/billing?tab=budgets&dialog=budgets", "Warn at %"],
+      ["prices", "/billing?tab=prices", "Cached input"],
+      ["billing-details", "/billing?tab=details", "On invoices"],
+      ["invoices", "/billing?tab=invoices", "Download CSV"],
+      ["invoice", () => page.getByRole("table").getByRole("link").click(), "Billed to"],
     ]);
   });
 

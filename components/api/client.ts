@@ -1,5 +1,7 @@
 import type { Api } from "@/lib/features/routes";
+import { REPLIES } from "../remote/replies";
 import { ApiFailure } from "./failure";
+import { currentInstance, goesToRemote } from "./instance";
 import { currentOrg } from "./tenant";
 
 export type RouteId = keyof Api;
@@ -12,7 +14,12 @@ export type Loose<T, Field extends keyof T> = Omit<T, Field> & { [Name in Field]
 
 export type Args<Id extends RouteId> = Partial<Pick<Api[Id], "params" | "query" | "body">> & {
   idempotencyKey?: string;
+  /** For the control plane's own questions about the built-in instance, whichever one is shown. */
+  builtIn?: boolean;
 };
+
+const isForRemote = (id: RouteId, { builtIn }: { builtIn?: boolean }) =>
+  !builtIn && goesToRemote(id.split(" ")[1] ?? "");
 
 /** The console has no back door: this is the public API, with the session cookie as the credential. */
 export async function request<Id extends RouteId>(
@@ -32,7 +39,8 @@ export async function request<Id extends RouteId>(
     idempotencyKey?: string;
   };
   const [method, pattern = ""] = id.split(" ");
-  const path = pattern.replace(/:(\w+)/g, (_, name: string) => encodeURIComponent(params[name] ?? ""));
+  const base = isForRemote(id, args) ? `/os/${currentInstance()}` : "";
+  const path = base + pattern.replace(/:(\w+)/g, (_, name: string) => encodeURIComponent(params[name] ?? ""));
   const search = new URLSearchParams(
     Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : [])),
   );
@@ -54,5 +62,7 @@ export async function request<Id extends RouteId>(
 
 export async function call<Id extends RouteId>(id: Id, args: Args<Id> = {}): Promise<Reply<Id>> {
   const response = await request(id, args);
-  return (response.status === 204 ? undefined : await response.json()) as Reply<Id>;
+  const reply: unknown = response.status === 204 ? undefined : await response.json();
+  const adapt = isForRemote(id, args) ? REPLIES[id] : undefined;
+  return (adapt ? adapt(reply as never, args.query ?? {}) : reply) as Reply<Id>;
 }

@@ -1,4 +1,5 @@
 import Link from "next/link";
+import { currentInstance, isRemote } from "../api/instance";
 import { ACTOR_KINDS } from "../audit/actor";
 import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
@@ -20,7 +21,7 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
   const { me, lacks } = useSession();
   const { id, status, source_type: sourceType, source_name: source, tool_name: tool, context } = approval;
   const agent = approval.agent_id ?? source;
-  const href = `/console/approvals/${id}?org=${me.org.id}`;
+  const href = `/console/approvals/${id}?org=${me.org.id}${isRemote() ? `&instance=${currentInstance()}` : ""}`;
   const { input, question } = approval.tool_args;
   const args = isNode(approval) && typeof input === "string" ? input : JSON.stringify(approval.tool_args, null, 2);
   const run = `a run of the ${sourceType} ${source}`;
@@ -48,7 +49,7 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
           )}
         </h2>
         <p className="text-xs text-muted">
-          {ACTOR_KINDS[context.caller.type]} {context.caller.name} · <EpochTime at={approval.created_at} />
+          {ACTOR_KINDS[context.caller.type] ?? "User"} {context.caller.name} · <EpochTime at={approval.created_at} />
           {isFromRun(approval) && !inRun && (
             <>
               {" "}
@@ -62,7 +63,7 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
               )}
             </>
           )}
-          {isPending && (
+          {isPending && Boolean(approval.expires_at) && (
             <>
               {" "}
               · expires <EpochTime at={approval.expires_at} />

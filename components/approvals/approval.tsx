@@ -1,4 +1,5 @@
 import type { Item } from "../api/client";
+import { isRemote } from "../api/instance";
 import { Badge, type Tone } from "../ui/badge";
 import { Time } from "../ui/time";
 
@@ -41,8 +42,8 @@ export function Use({ approval }: { approval: Approval }) {
       </>
     );
   }
-  if (status === "approved")
-    return approval.run_status === "PAUSED" ? "Waits for its caller to continue the run" : "Not used yet";
+  if (status === "approved" && approval.run_status === "PAUSED") return "Waits for its caller to continue the run";
+  if (status === "approved") return isRemote() ? "Its run is no longer paused" : "Not used yet";
   if (status === "expired" && approver) return "Approved, but not used in time";
   return isNode(approval) ? "The workflow went no further" : "The call did not run";
 }

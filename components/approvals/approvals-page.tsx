@@ -1,5 +1,6 @@
 "use client";
 
+import { isRemote } from "../api/instance";
 import { Page } from "../ui/page";
 import { Tabs } from "../ui/tabs";
 import { ApprovalSettings } from "./approval-settings";
@@ -14,7 +15,7 @@ export function ApprovalsPage() {
         tabs={{
           inbox: ["Inbox", <Inbox />],
           history: ["History", <History />],
-          settings: ["Settings", <ApprovalSettings />],
+          settings: !isRemote() && ["Settings", <ApprovalSettings />],
         }}
       />
     </Page>

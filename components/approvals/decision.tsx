@@ -3,6 +3,7 @@ import { Check, X } from "lucide-react";
 import { useState, type MouseEvent } from "react";
 import { toast } from "sonner";
 import { call } from "../api/client";
+import { isRemote } from "../api/instance";
 import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
@@ -42,7 +43,7 @@ export function Decision({ approval }: { approval: Approval }) {
         <TextField
           name="note"
           label="Note"
-          placeholder={isNode(approval) ? "Optional" : "Optional. Sent to the agent if you reject."}
+          placeholder={isNode(approval) || isRemote() ? "Optional" : "Optional. Sent to the agent if you reject."}
           maxLength={2000}
           disabled={cannotDecide !== undefined}
           value={note}

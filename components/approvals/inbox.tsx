@@ -1,6 +1,7 @@
 import { Inbox as InboxIcon, SearchX } from "lucide-react";
 import { useState } from "react";
 import { useApi } from "../api/hooks";
+import { isRemote } from "../api/instance";
 import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
 import { Empty, Pending } from "../ui/page";
@@ -29,8 +30,9 @@ export function Inbox() {
           </Empty>
         ) : (
           <Empty icon={InboxIcon} title="Nothing is waiting">
-            When an agent calls a tool that is marked on its page as needing approval, or a workflow reaches an approval
-            node, it waits here within seconds.
+            {isRemote()
+              ? "When an agent calls a tool that has @approval in this instance's code, it waits here within seconds."
+              : "When an agent calls a tool that is marked on its page as needing approval, or a workflow reaches an approval node, it waits here within seconds."}
           </Empty>
         ))}
       {waiting?.slice(0, shown).map((approval) => (

@@ -1,6 +1,7 @@
 "use client";
 
 import { useApi } from "../api/hooks";
+import { BuiltInNotice } from "../remote/built-in-notice";
 import { Page, Pending } from "../ui/page";
 import { Tabs } from "../ui/tabs";
 import { BudgetNotice } from "./budget-notice";
@@ -18,6 +19,7 @@ export function BillingPage() {
   const billing = data?.data;
   return (
     <Page title="Billing" description="What your agents use, at your own prices. Ambit charges nobody.">
+      <BuiltInNotice>Usage and budgets count only what runs on the built-in instance.</BuiltInNotice>
       {!billing && <Pending error={error} />}
       {billing && (
         <>

@@ -15,7 +15,11 @@ interface Props {
 }
 
 export function BudgetsDialog({ saved, currency, onClose }: Props) {
-  const { data: agents = [] } = useApi("GET /agents", {}, { enabled: !useSession().lacks("agents:read") });
+  const { data: agents = [] } = useApi(
+    "GET /agents",
+    { builtIn: true },
+    { enabled: !useSession().lacks("agents:read") },
+  );
   const list = useRowList(
     saved.map(({ agent, amount, warnAtPercent }) => ({ agent: agent ?? "", amount, warnAt: `${warnAtPercent}` })),
   );

@@ -1,5 +1,6 @@
 import { Coins } from "lucide-react";
 import Link from "next/link";
+import type { Item } from "../api/client";
 import { useApi } from "../api/hooks";
 import { Notice } from "../ui/badge";
 import { Empty } from "../ui/page";
@@ -45,7 +46,7 @@ export function UsageTab({ currency: current }: { currency: string }) {
           </Link>
         </Notice>
       )}
-      <Table
+      <Table<Item<"GET /v1/billing/usage">>
         {...usage}
         label="Usage"
         rowKey={({ id }) => id ?? ""}

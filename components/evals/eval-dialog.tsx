@@ -2,6 +2,7 @@ import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "../api/client";
+import { isRemote } from "../api/instance";
 import { fieldOf, readTarget } from "../runs/target";
 import { TargetField } from "../runs/target-controls";
 import { useSession } from "../shell/session";
@@ -112,19 +113,26 @@ export function EvalDialog({ onClose }: { onClose: () => void }) {
         <Fold title={isJudged ? "Models and guidelines" : "Model"}>
           {target?.type !== "workflow" && (
             <div className="grid grid-cols-2 gap-4">
-              <TextField name="model_provider" label="Backend to test" placeholder="Its own" mono />
+              <TextField
+                name="model_provider"
+                label={isRemote() ? "Provider to test" : "Backend to test"}
+                placeholder="Its own"
+                mono
+              />
               <TextField name="model_id" label="Model to test" placeholder="Its own" mono />
             </div>
           )}
           {isJudged && (
             <>
-              <TextField
-                name="judge_model"
-                label="Judge's model"
-                placeholder="The default backend's"
-                hint="A backend, a model, or backend:model."
-                mono
-              />
+              {!isRemote() && (
+                <TextField
+                  name="judge_model"
+                  label="Judge's model"
+                  placeholder="The default backend's"
+                  hint="A backend, a model, or backend:model."
+                  mono
+                />
+              )}
               <AreaField name="additional_guidelines" label="Guidelines for the judge" rows={2} />
               <AreaField name="additional_context" label="Context for the judge" rows={2} />
             </>

@@ -6,6 +6,7 @@ import { useParams, useRouter } from "next/navigation";
 import { toast } from "sonner";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
+import { currentInstance, enterInstance } from "../api/instance";
 import { useSession } from "../shell/session";
 import { Button } from "../ui/button";
 import { Copyable } from "../ui/copy";
@@ -59,7 +60,8 @@ export function InstancePage() {
             action="Remove instance"
             onConfirm={async () => {
               await call("DELETE /v1/os/:id", { params });
-              router.push(BACK.href);
+              if (id === currentInstance()) enterInstance("", BACK.href);
+              else router.push(BACK.href);
             }}
           >
             Remove

@@ -3,6 +3,8 @@ import { useState } from "react";
 import { toast } from "sonner";
 import { request } from "../api/client";
 import { ApiFailure } from "../api/failure";
+import { formOf, type Fields } from "../api/form";
+import { isRemote } from "../api/instance";
 import { Notice } from "../ui/badge";
 import { FormDialog } from "../ui/dialog";
 import { AreaField, SelectField, TextField, type Values } from "../ui/form";
@@ -13,15 +15,11 @@ import { ReadingFields, readingOf } from "./reading-fields";
 import { SourceBrowser } from "./source-browser";
 import { useKnowledgeConfig } from "./use-knowledge-config";
 
-const KINDS = { files: "Files", text: "Text", url: "URL", remote: "Remote source" };
-
-type Fields = Record<string, string | number | File | null | undefined>;
+const UPLOADS = { files: "Files", text: "Text", url: "URL" };
+const KINDS = { ...UPLOADS, remote: "Remote source" };
 
 function post(id: "POST /knowledge/content" | "POST /knowledge/remote-content", fields: Fields) {
-  const form = new FormData();
-  for (const [name, value] of Object.entries(fields))
-    if (value !== null && value !== undefined) form.set(name, value instanceof File ? value : String(value));
-  return request(id, {}, { form });
+  return request(id, {}, { form: formOf(fields) });
 }
 
 export function AddContentDialog({ onClose }: { onClose: () => void }) {
@@ -85,7 +83,12 @@ export function AddContentDialog({ onClose }: { onClose: () => void }) {
       onSubmit={add}
       onClose={onClose}
     >
-      <Segments label="What to add" options={KINDS} value={kind} onChange={setKind} />
+      <Segments
+        label="What to add"
+        options={(isRemote() ? UPLOADS : KINDS) as typeof KINDS}
+        value={kind}
+        onChange={setKind}
+      />
       {kind === "files" && <FileDrop files={files} onChange={setFiles} />}
       {kind === "text" && <AreaField name="text_content" label="Content" rows={7} required />}
       {kind === "url" && (
@@ -94,7 +97,7 @@ export function AddContentDialog({ onClose }: { onClose: () => void }) {
           label="Address"
           type="url"
           placeholder="https://example.com/handbook"
-          hint="A page or a file, as Ambit's server reaches it."
+          hint={`A page or a file, as ${isRemote() ? "the instance" : "Ambit's server"} reaches it.`}
           mono
           required
         />

@@ -1,5 +1,7 @@
 import { toast } from "sonner";
-import { call, type Item, type Loose } from "../api/client";
+import { call, request, type Item, type Loose } from "../api/client";
+import { formOf } from "../api/form";
+import { isRemote } from "../api/instance";
 import { FormDialog } from "../ui/dialog";
 import { TextField, type Values } from "../ui/form";
 import { PairRows, pairsOf } from "../ui/pair-rows";
@@ -15,7 +17,11 @@ export function ContentDialog({ content, onClose }: { content: Content; onClose:
       description: values.optional("description"),
       metadata: pairsOf(values, "metadata"),
     };
-    await call("PATCH /knowledge/content/:id", { params: { id: content.id }, body });
+    const params = { id: content.id };
+    // Agno takes only a form here.
+    const form = formOf({ ...body, metadata: JSON.stringify(body.metadata) });
+    if (isRemote()) await request("PATCH /knowledge/content/:id", { params }, { form });
+    else await call("PATCH /knowledge/content/:id", { params, body });
     toast("Saved.");
     onClose();
   }
@@ -23,7 +29,9 @@ export function ContentDialog({ content, onClose }: { content: Content; onClose:
   return (
     <FormDialog
       title={`Edit ${content.name}`}
-      description={content.origin ? `From ${content.origin}` : "Added as text."}
+      description={
+        content.origin ? `From ${content.origin}` : isRemote() ? "Its text stays as it is." : "Added as text."
+      }
       submit="Save"
       onSubmit={save}
       onClose={onClose}
@@ -36,7 +44,7 @@ export function ContentDialog({ content, onClose }: { content: Content; onClose:
         defaultValue={content.description ?? ""}
       />
       <PairRows name="metadata" label="Metadata" hint="A search can be narrowed by it." initial={content.metadata} />
-      <ReadingFields isEdit />
+      {!isRemote() && <ReadingFields isEdit />}
     </FormDialog>
   );
 }

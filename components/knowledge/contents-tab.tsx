@@ -4,6 +4,7 @@ import { Library } from "lucide-react";
 import { toast } from "sonner";
 import { call } from "../api/client";
 import { useNumberedPages } from "../api/hooks";
+import { useRemote } from "../remote/use-remote";
 import { useSession } from "../shell/session";
 import { counted, sizeOf } from "../ui/amounts";
 import { Badge } from "../ui/badge";
@@ -41,6 +42,7 @@ function Status({ content: { name, status, status_message: message, progress } }
 
 export function ContentsTab() {
   const { me, lacks } = useSession();
+  const holder = useRemote().remote?.name ?? me.org.name;
   const [cannotWrite, cannotDelete] = [lacks("knowledge:write"), lacks("knowledge:delete")];
   const contents = useNumberedPages(
     "GET /knowledge/content",
@@ -63,10 +65,10 @@ export function ContentsTab() {
         {Boolean(contents.rows?.length) && (
           <ConfirmButton
             blocked={cannotDelete}
-            title={`Delete all the knowledge of ${me.org.name}?`}
+            title={`Delete all the knowledge of ${holder}?`}
             consequence="Every file, text and page is deleted with its chunks, including those that a search hides from this list."
             action="Delete all"
-            typeToConfirm={me.org.name}
+            typeToConfirm={holder}
             onConfirm={() => call("DELETE /knowledge/content")}
           >
             Delete all

@@ -1,5 +1,6 @@
 "use client";
 
+import { isRemote } from "../api/instance";
 import { useSession } from "../shell/session";
 import { AddButton } from "../ui/button";
 import { Page } from "../ui/page";
@@ -28,7 +29,7 @@ export function KnowledgePage() {
         tabs={{
           contents: ["Contents", <ContentsTab />],
           search: ["Search", <SearchTab />],
-          sources: !lacks("admin:config") && ["Sources", <SourcesTab />],
+          sources: !isRemote() && !lacks("admin:config") && ["Sources", <SourcesTab />],
         }}
       />
       {adding.isOpen && <AddContentDialog onClose={adding.close} />}

@@ -1,5 +1,6 @@
 import { useState } from "react";
 import type { Args } from "../api/client";
+import { isRemote } from "../api/instance";
 import { Fold } from "../ui/fold";
 import { SelectField, TextField, type Values } from "../ui/form";
 import { useKnowledgeConfig } from "./use-knowledge-config";
@@ -28,7 +29,9 @@ export function ReadingFields({ isEdit }: { isEdit?: boolean }) {
           label="Reader"
           options={[["", unset("Automatic")], ...readers.map(({ id, name }) => [id, name] as const)]}
         />
-        <TextField name="encoding" label="Encoding" placeholder={unset("Automatic")} hint="Such as windows-1251." />
+        {!isRemote() && (
+          <TextField name="encoding" label="Encoding" placeholder={unset("Automatic")} hint="Such as windows-1251." />
+        )}
       </div>
       <SelectField
         name="chunker"

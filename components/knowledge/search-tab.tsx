@@ -2,6 +2,7 @@ import { Search, SearchX } from "lucide-react";
 import Link from "next/link";
 import { call, type Item, type Loose } from "../api/client";
 import { useNumbered } from "../api/hooks";
+import { isRemote } from "../api/instance";
 import { rounded } from "../ui/amounts";
 import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
@@ -34,7 +35,7 @@ export function SearchTab() {
         <PageSearch label="Search the knowledge" />
         {offered.length > 1 && <PageFilter name="by" label="Kind of search" options={offered} />}
       </Toolbar>
-      {!searchTypes.includes("vector") && (
+      {!searchTypes.includes("vector") && !isRemote() && (
         <Notice>
           This searches by keyword. To search by meaning too, add a{" "}
           <Link href="/console/backends" className="underline">

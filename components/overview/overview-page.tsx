@@ -3,6 +3,7 @@
 import Link from "next/link";
 import { AgentDialog } from "../agents/agent-dialog";
 import { useApi } from "../api/hooks";
+import { isRemote } from "../api/instance";
 import { PendingNotice } from "../approvals/pending-count";
 import { DecisionsTable } from "../audit/decisions-table";
 import { BudgetNotice } from "../billing/budget-notice";
@@ -28,7 +29,7 @@ export function OverviewPage() {
   const keys = useApi(
     "GET /agent-api-keys",
     { query: { ...COUNTED, state: "live" } },
-    { enabled: !lacks("auth:admin") },
+    { enabled: !lacks("auth:admin") && !isRemote() },
   ).data;
   const members = useApi("GET /v1/org/members", { query: COUNTED }, { enabled: !lacks("org:members:read") }).data;
   const requests = useApi(
@@ -44,7 +45,7 @@ export function OverviewPage() {
     { label: "Live keys", href: "/console/keys?state=live", count: countOf(keys) },
     { label: "Members", href: "/console/members", count: countOf(members) },
   ].filter(({ count }) => count !== undefined);
-  const isNew = agents && keys && requests?.data.length === 0;
+  const isNew = !isRemote() && agents && keys && requests?.data.length === 0;
 
   return (
     <Page title="Overview" description={`Who and what may act in ${me.org.name}.`}>
@@ -81,8 +82,8 @@ export function OverviewPage() {
           </div>
         </Section>
       )}
-      {adding.isOpen && <AgentDialog onClose={adding.close} />}
-      {issuing.isOpen && <IssueKeyDialog onClose={issuing.close} />}
+      {adding.isOpen && !isRemote() && <AgentDialog onClose={adding.close} />}
+      {issuing.isOpen && !isRemote() && <IssueKeyDialog onClose={issuing.close} />}
     </Page>
   );
 }

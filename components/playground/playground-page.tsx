@@ -2,6 +2,7 @@
 
 import { Play, Plus } from "lucide-react";
 import Link from "next/link";
+import { isRemote } from "../api/instance";
 import { Chat } from "../runs/chat";
 import { readTarget, spell, TYPE_TITLES, TYPES, useTargets, type Target } from "../runs/target";
 import { useConversation } from "../runs/use-conversation";
@@ -53,14 +54,17 @@ export function PlaygroundPage() {
       {!target && !targets && <Pending />}
       {!target && targets?.length === 0 && (
         <Empty icon={Play} title="Nothing to run yet">
-          {cannotList ?? (
-            <>
-              <Link href="/console/agents" className="underline">
-                Add an agent
-              </Link>
-              , and then talk to it here.
-            </>
-          )}
+          {cannotList ??
+            (isRemote() ? (
+              "This instance has no agent, team or workflow that you may read."
+            ) : (
+              <>
+                <Link href="/console/agents" className="underline">
+                  Add an agent
+                </Link>
+                , and then talk to it here.
+              </>
+            ))}
         </Empty>
       )}
       {!target && targets && targets.length > 0 && (

@@ -1,9 +1,12 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
+import { questionsOf } from "../remote/answers";
+import { Confirmation } from "../remote/confirmation";
 import { Notice } from "../ui/badge";
 import { Pending } from "../ui/page";
 import { Composer } from "./composer";
 import { Pause } from "./pause";
+import type { Run } from "./run";
 import { RunView } from "./run-view";
 import type { Conversation } from "./use-conversation";
 
@@ -13,6 +16,13 @@ interface Props {
   blocked?: string | undefined;
   empty: ReactNode;
   className: string;
+}
+
+function Waiting({ run, conversation }: { run: Run; conversation: Conversation }) {
+  const { agno, waiting } = run;
+  if (agno && (waiting.length === 0 || questionsOf(agno).length > 0))
+    return <Confirmation {...{ run, agno, conversation }} />;
+  return <Pause key={waiting.map(({ approvalId }) => approvalId).join()} run={run} conversation={conversation} />;
 }
 
 export function Chat({ conversation, blocked, empty, className }: Props) {
@@ -32,13 +42,7 @@ export function Chat({ conversation, blocked, empty, className }: Props) {
           {runs?.length === 0 && !error && <p className="mx-auto max-w-md py-6 text-center text-muted">{empty}</p>}
           {runs?.map((run) => (
             <RunView key={run.id} run={run}>
-              {run.status === "PAUSED" && (
-                <Pause
-                  key={run.waiting.map(({ approvalId }) => approvalId).join()}
-                  run={run}
-                  conversation={conversation}
-                />
-              )}
+              {run.status === "PAUSED" && <Waiting run={run} conversation={conversation} />}
             </RunView>
           ))}
           {error && <Notice tone="bad">{error.message}</Notice>}

@@ -1,4 +1,6 @@
 import { EventSourceParserStream } from "eventsource-parser/stream";
+import { toolOf, type AgnoTool } from "../remote/agno-run";
+import { textOf } from "../remote/text";
 import type { Part, Run, RunStatus, Tool } from "./run";
 
 interface RunEvent {
@@ -6,14 +8,17 @@ interface RunEvent {
   run_id: string;
   session_id?: string;
   parent_run_id?: string;
-  content?: string;
+  /** Agno names a step's workflow here, and not as its parent. */
+  workflow_run_id?: string;
+  content?: unknown;
   error?: string;
-  tool?: Tool;
+  tool?: AgnoTool;
   input_tokens?: number;
   output_tokens?: number;
   step_id?: string;
   step_name?: string;
-  step_index?: number;
+  /** Agno gives a nested step's as a path. */
+  step_index?: number | number[];
   edge_ids?: string[];
 }
 
@@ -47,10 +52,10 @@ function withCall(parts: readonly Part[], tool: Tool): Part[] {
 
 function withStep(run: Run, event: RunEvent): Run {
   const { step_index: index, step_id: nodeId = "", step_name: name = "", edge_ids: edgeIds = [] } = event;
-  if (index === undefined) return run;
+  if (typeof index !== "number") return run;
   const known = run.steps[index];
   const status = STEP_STATUSES[event.event] ?? known?.status ?? "RUNNING";
-  const turnId = event.parent_run_id === run.id ? event.run_id : known?.turnId;
+  const turnId = (event.parent_run_id ?? event.workflow_run_id) === run.id ? event.run_id : known?.turnId;
   const seen = { files: run.seen?.files ?? [], edgeIds: [...(run.seen?.edgeIds ?? []), ...edgeIds] };
   return { ...run, seen, steps: { ...run.steps, [index]: { nodeId, name, status, turnId } } };
 }
@@ -65,10 +70,10 @@ export function withEvent(before: Run, event: RunEvent): Run {
   const withParts = (next: Part[]) => ({ ...run, turns: { ...run.turns, [event.run_id]: next } });
   switch (event.event.replace(/^Team/, "")) {
     case "RunContent":
-      return withParts(withText(parts, event.content ?? ""));
+      return withParts(withText(parts, textOf(event.content)));
     case "ToolCallStarted":
     case "ToolCallCompleted":
-      return event.tool ? withParts(withCall(parts, event.tool)) : run;
+      return event.tool ? withParts(withCall(parts, toolOf(event.tool))) : run;
     case "ModelRequestCompleted":
       return {
         ...run,

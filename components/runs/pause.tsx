@@ -19,7 +19,7 @@ const hasStatus = (error: Error | null, ...statuses: number[]) =>
 
 /** What a paused run waits for. A verdict restarts nothing, so this continues the run once there is one. */
 export function Pause({ run, conversation: { proceed, isStreaming } }: { run: Run; conversation: Conversation }) {
-  const { me, lacks } = useSession();
+  const { userId, lacks } = useSession();
   const cannotRead = lacks("approvals:read");
   const approvals = useQueries({
     queries: (cannotRead ? [] : run.waiting).map(({ approvalId: id }) => ({
@@ -33,7 +33,7 @@ export function Pause({ run, conversation: { proceed, isStreaming } }: { run: Ru
     run.waiting.length === 0 ||
     approvals.some(({ data, error }) => hasStatus(error, 404) || (data && data.status !== "pending"));
   // Whoever continues a run lends it their name, so looking at somebody else's must not.
-  const isOwn = run.userId === me.identity.id;
+  const isOwn = run.userId === userId;
   const isFree = isOwn && !isStreaming && !isPending;
 
   useEffect(() => {

@@ -1,4 +1,5 @@
 import type { Item } from "../api/client";
+import type { AgnoRun } from "../remote/agno-run";
 
 type Stored = Item<"GET /sessions/:id/runs">;
 type StoredFlow = Extract<Stored, { workflow_id: string }>;
@@ -33,6 +34,8 @@ export interface Run {
   /** By the order in which they began. */
   readonly steps: Readonly<Record<number, Step>>;
   readonly waiting: readonly { approvalId: string; name: string }[];
+  /** As a remote instance stores it, which wants parts of it back to continue it. */
+  readonly agno?: AgnoRun;
   /** The API tells neither of these afterwards, so they are known only to the page that saw the run. */
   readonly seen?: { readonly files: readonly string[]; readonly edgeIds: readonly string[] } | undefined;
 }

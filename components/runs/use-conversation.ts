@@ -1,7 +1,10 @@
 import { useQuery, useQueryClient } from "@tanstack/react-query";
 import { useEffect, useRef, useState } from "react";
 import { call, request } from "../api/client";
+import { formOf, type Fields } from "../api/form";
 import { LIVE_MS } from "../api/hooks";
+import { isRemote } from "../api/instance";
+import { remoteRunsOf } from "../remote/runs";
 import { useSession } from "../shell/session";
 import { useUrlState } from "../ui/use-url-state";
 import { eventsOf, withEvent } from "./events";
@@ -16,7 +19,8 @@ export type Conversation = ReturnType<typeof useConversation>;
  */
 export function useConversation({ type, id }: Target) {
   const client = useQueryClient();
-  const blocked = useSession().lacks(`${type}s:${id}:run`);
+  const { userId, lacks } = useSession();
+  const blocked = lacks(`${type}s:${id}:run`);
   const [sessionId, setSessionId] = useUrlState("session");
   const [live, setLive] = useState<Run>();
   const [seen, setSeen] = useState<Record<string, Run["seen"]>>({});
@@ -26,7 +30,10 @@ export function useConversation({ type, id }: Target) {
   const base = `/${type}s/:id/runs` as const;
   const listOf = (session: string) => ({
     queryKey: [base, id, session],
-    queryFn: async () => (await call(`GET ${base}`, { params: { id }, query: { session_id: session } })).map(runOf),
+    queryFn: async () =>
+      isRemote()
+        ? remoteRunsOf({ type, id }, session)
+        : (await call(`GET ${base}`, { params: { id }, query: { session_id: session } })).map(runOf),
   });
   const stored = useQuery({
     ...listOf(sessionId),
@@ -65,9 +72,8 @@ export function useConversation({ type, id }: Target) {
   }
 
   function send(input: string, files: File[]) {
-    const form = new FormData();
-    for (const [name, value] of Object.entries({ message: input, session_id: sessionId, background: "true" }))
-      form.set(name, value);
+    const body = { message: input, session_id: sessionId, background: true };
+    const form = formOf({ ...body, user_id: isRemote() ? userId : null });
     for (const file of files) form.append("files", file);
     const run: Run = {
       id: "",
@@ -83,19 +89,24 @@ export function useConversation({ type, id }: Target) {
       waiting: [],
       seen: { files: files.map(({ name }) => name), edgeIds: [] },
     };
-    const body = { message: input, session_id: sessionId, background: true };
-    // A form turns line feeds into CR LF, so one is used only when there are files.
+    // A form turns line feeds into CR LF, so one is used only for files, and for Agno, which takes nothing else.
     return begin(run, (signal) =>
-      files.length > 0
+      files.length > 0 || isRemote()
         ? request(`POST ${base}`, { params: { id } }, { form, signal })
         : request(`POST ${base}`, { params: { id }, body }, { signal }),
     );
   }
 
-  const proceed = (run: Run) =>
-    begin({ ...run, status: "RUNNING", waiting: [] }, (signal) =>
-      request(`POST ${base}/:run/continue`, { params: { id, run: run.id }, body: { background: true } }, { signal }),
+  /** Only a remote run that asked its own caller needs an `answer`. Either instance finds a verdict by itself. */
+  function proceed(run: Run, answer: Fields = {}) {
+    const params = { id, run: run.id };
+    const form = formOf({ ...answer, session_id: run.sessionId, background: true });
+    return begin({ ...run, status: "RUNNING", waiting: [] }, (signal) =>
+      isRemote()
+        ? request(`POST ${base}/:run/continue`, { params }, { form, signal })
+        : request(`POST ${base}/:run/continue`, { params, body: { background: true } }, { signal }),
     );
+  }
 
   function reset() {
     stream.current?.abort();
@@ -106,6 +117,7 @@ export function useConversation({ type, id }: Target) {
   const earlier = (stored.data ?? []).map((run): Run => (run.id === live?.id ? live : { ...run, seen: seen[run.id] }));
   const runs = live?.id && !earlier.includes(live) ? [...earlier, live] : earlier;
   return {
+    type,
     sessionId,
     runs: stored.isLoading && !live ? undefined : runs,
     error: stored.error,
@@ -113,7 +125,8 @@ export function useConversation({ type, id }: Target) {
     isStreaming: live !== undefined,
     send,
     proceed,
-    stop: (run: Run) => call(`POST ${base}/:run/cancel`, { params: { id, run: run.id } }),
+    stop: (run: Run) =>
+      call(`POST ${base}/:run/cancel`, { params: { id, run: run.id }, query: { session_id: run.sessionId } }),
     reset,
   };
 }

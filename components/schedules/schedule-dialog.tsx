@@ -2,6 +2,7 @@ import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "../api/client";
+import { isRemote } from "../api/instance";
 import { FormDialog } from "../ui/dialog";
 import { Fold } from "../ui/fold";
 import { TextField, type Values } from "../ui/form";
@@ -45,9 +46,11 @@ export function ScheduleDialog({ schedule: latest, onClose }: { schedule?: Sched
     <FormDialog
       title={schedule ? `Edit ${schedule.name}` : "New schedule"}
       description={
-        schedule
-          ? "If you change more than its name and description, it runs as you from then on."
-          : "It runs as you, with the rights that you have each time that it fires."
+        isRemote()
+          ? "The instance runs it on its own authority, whatever becomes of your rights."
+          : schedule
+            ? "If you change more than its name and description, it runs as you from then on."
+            : "It runs as you, with the rights that you have each time that it fires."
       }
       submit={schedule ? "Save schedule" : "Create schedule"}
       onSubmit={save}

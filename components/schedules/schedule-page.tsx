@@ -85,7 +85,7 @@ export function SchedulePage() {
       <Facts
         facts={{
           Next: <Time at={enabled ? isoOf(schedule.next_run_at) : null} otherwise="Not until it is enabled" />,
-          "Runs with the rights of": schedule.runs_as?.name ?? "Not given",
+          "Runs with the rights of": schedule.runs_as?.name ?? "The instance",
           Expression: <code>{schedule.cron_expr}</code>,
           Retries: retries > 0 ? `${retries}, after ${durationOf(schedule.retry_delay_seconds * 1000)}` : "None",
           Timeout: durationOf(schedule.timeout_seconds * 1000),

@@ -1,12 +1,15 @@
 "use client";
 
+import { useQuery } from "@tanstack/react-query";
 import { MessagesSquare } from "lucide-react";
 import Link from "next/link";
 import { useParams, useRouter } from "next/navigation";
 import { useState } from "react";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
+import { isRemote } from "../api/instance";
 import { PlaygroundLink } from "../playground/playground-link";
+import { remoteRunsOfSession } from "../remote/runs";
 import { runOf } from "../runs/run";
 import { RunView } from "../runs/run-view";
 import { TYPE_TITLES } from "../runs/target";
@@ -18,17 +21,18 @@ import { TextField } from "../ui/form";
 import { Empty, Facts, Page, Pending, Section } from "../ui/page";
 import { Time } from "../ui/time";
 import { useUrlDialog } from "../ui/use-url-state";
-import { targetOf, titleOf } from "./session-target";
+import { targetOf, titleOf, type Session } from "./session-target";
 
 const BACK = { href: "/console/sessions", label: "Sessions" };
 const STEP = 20;
 
 export function SessionPage() {
   const router = useRouter();
-  const { me, lacks } = useSession();
+  const { userId, lacks } = useSession();
   // A client chooses a session's id, which can hold anything.
   const params = { id: decodeURIComponent(useParams<{ id: string }>().id) };
-  const { data: session, error } = useApi("GET /sessions/:id", { params });
+  const { data, error } = useApi("GET /sessions/:id", { params });
+  const session: Session | undefined = data;
   const renaming = useUrlDialog("rename");
   if (!session)
     return (
@@ -72,8 +76,8 @@ export function SessionPage() {
           ) : (
             "None"
           ),
-          User: session.user_id === me.identity.id ? "You" : <code>{session.user_id ?? "None"}</code>,
-          Tokens: session.total_tokens.toLocaleString(),
+          User: session.user_id === userId ? "You" : <code>{session.user_id ?? "None"}</code>,
+          Tokens: session.total_tokens?.toLocaleString() ?? "Not given",
           Started: <Time at={session.created_at} />,
           Id: <code>{params.id}</code>,
         }}
@@ -87,9 +91,11 @@ export function SessionPage() {
           description="Lists show this name, and search looks in it."
           submit="Rename"
           onSubmit={({ text }) =>
-            call("POST /sessions/:id/rename", { params, body: { session_name: text("session_name") } }).then(
-              renaming.close,
-            )
+            call("POST /sessions/:id/rename", {
+              params,
+              query: { type: session.session_type },
+              body: { session_name: text("session_name") },
+            }).then(renaming.close)
           }
           onClose={renaming.close}
         >
@@ -101,7 +107,11 @@ export function SessionPage() {
 }
 
 function Runs({ id }: { id: string }) {
-  const { data, error } = useApi("GET /sessions/:id/runs", { params: { id } });
+  const { data, error } = useQuery({
+    queryKey: ["GET /sessions/:id/runs", id],
+    queryFn: async () =>
+      isRemote() ? remoteRunsOfSession(id) : (await call("GET /sessions/:id/runs", { params: { id } })).map(runOf),
+  });
   const [shown, setShown] = useState(STEP);
   if (!data) return <Pending error={error} />;
   if (data.length === 0)
@@ -119,18 +129,15 @@ function Runs({ id }: { id: string }) {
           </Button>
         </div>
       )}
-      {data
-        .slice(-shown)
-        .map(runOf)
-        .map((run) => (
-          <RunView key={run.id} run={run}>
-            {run.status === "PAUSED" && (
-              <Notice tone="warn">
-                It paused for approval. Once that is decided, its caller continues it, or you can in the playground.
-              </Notice>
-            )}
-          </RunView>
-        ))}
+      {data.slice(-shown).map((run) => (
+        <RunView key={run.id} run={run}>
+          {run.status === "PAUSED" && (
+            <Notice tone="warn">
+              It paused for approval. Once that is decided, its caller continues it, or you can in the playground.
+            </Notice>
+          )}
+        </RunView>
+      ))}
     </div>
   );
 }

@@ -1,7 +1,7 @@
-import type { Item } from "../api/client";
+import type { Item, Loose } from "../api/client";
 import type { Target } from "../runs/target";
 
-type Session = Item<"GET /sessions">;
+export type Session = Loose<Item<"GET /sessions">, "total_tokens">;
 
 /** A session that was made empty through the API may have none. */
 export function targetOf(session: Session): Target | undefined {

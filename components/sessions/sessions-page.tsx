@@ -10,10 +10,10 @@ import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
 import { Time } from "../ui/time";
 import { useUrlState } from "../ui/use-url-state";
-import { targetOf, titleOf } from "./session-target";
+import { targetOf, titleOf, type Session } from "./session-target";
 
 export function SessionsPage() {
-  const { me } = useSession();
+  const { userId } = useSession();
   const { targets = [] } = useTargets();
   const [of] = useUrlState("of");
   const [user] = useUrlState("user");
@@ -24,7 +24,7 @@ export function SessionsPage() {
       session_name: useSearch(),
       type: target?.type ?? TYPES.find((type) => type === of),
       component_id: target?.id,
-      user_id: user === "me" ? me.identity.id : undefined,
+      user_id: user === "me" ? userId : undefined,
       sort_by: "updated_at",
     },
     ({ session_id: id }) => id,
@@ -44,7 +44,7 @@ export function SessionsPage() {
         />
         <PageFilter name="user" label="User" options={{ "": "Anybody's", me: "Mine" }} />
       </Toolbar>
-      <Table
+      <Table<Session>
         {...sessions}
         label="Sessions"
         rowKey={({ session_id: id }) => id}
@@ -68,7 +68,7 @@ export function SessionsPage() {
               <code>{targetOf(session)?.id}</code>
             </Stacked>
           ),
-          Tokens: ({ total_tokens: tokens }) => <span className="tabular-nums">{tokens.toLocaleString()}</span>,
+          Tokens: ({ total_tokens: tokens }) => <span className="tabular-nums">{tokens?.toLocaleString()}</span>,
           Active: ({ updated_at: at }) => <Time at={at} />,
         }}
       />

@@ -3,6 +3,7 @@
 import { toast } from "sonner";
 import { call } from "../api/client";
 import { enterOrg } from "../api/tenant";
+import { BuiltInNotice } from "../remote/built-in-notice";
 import { useSession } from "../shell/session";
 import { Copyable } from "../ui/copy";
 import { ConfirmButton } from "../ui/dialog";
@@ -45,6 +46,7 @@ export function OrganizationPage() {
         </div>
       </div>
       <CustomScopes />
+      <BuiltInNotice>Retention and trace export apply to the built-in instance only.</BuiltInNotice>
       <RetentionSection />
       <TraceExportSection />
       <Section

@@ -4,13 +4,19 @@ import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { useApi } from "../api/hooks";
 import { matches } from "../ui/search";
-import { DESTINATIONS, type Destination } from "./navigation";
+import { DESTINATIONS, isOffered, type Destination } from "./navigation";
 import { useSession } from "./session";
 
 const ACTIONS: Destination[] = [
-  { label: "Add an agent", href: "/console/agents?dialog=agent", icon: Plus, needs: "agents:write" },
-  { label: "Issue a key", href: "/console/keys?dialog=key", icon: Plus, needs: "auth:admin" },
-  { label: "Add an MCP server", href: "/console/mcp-servers?dialog=server", icon: Plus, needs: "admin:config" },
+  { label: "Add an agent", href: "/console/agents?dialog=agent", icon: Plus, needs: "agents:write", builtInOnly: true },
+  { label: "Issue a key", href: "/console/keys?dialog=key", icon: Plus, needs: "auth:admin", builtInOnly: true },
+  {
+    label: "Add an MCP server",
+    href: "/console/mcp-servers?dialog=server",
+    icon: Plus,
+    needs: "admin:config",
+    builtInOnly: true,
+  },
   { label: "Invite a member", href: "/console/members?dialog=invite", icon: Plus, needs: "org:members:write" },
   { label: "Create a role", href: "/console/roles?dialog=role", icon: Plus, needs: "org:roles:write" },
 ];
@@ -29,7 +35,7 @@ export function CommandPalette({ onClose }: { onClose: () => void }) {
   })
     .map(([heading, items]) => ({
       heading,
-      items: items.filter(({ label, needs }) => matches(search, label) && !(needs && lacks(needs))),
+      items: items.filter((item) => matches(search, item.label) && isOffered(item, lacks)),
     }))
     .filter(({ items }) => items.length > 0);
 

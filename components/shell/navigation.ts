@@ -15,11 +15,15 @@ import {
   KeyRound,
   Layers,
   Library,
+  LogIn,
   MessagesSquare,
   Network,
   Play,
   Plug,
+  Receipt,
+  Route,
   ScrollText,
+  Server,
   ShieldCheck,
   ShieldX,
   SquareKanban,
@@ -29,6 +33,7 @@ import {
   Workflow,
   type LucideIcon,
 } from "lucide-react";
+import { isRemote } from "../api/instance";
 import type { Needed } from "./session";
 
 export interface Destination {
@@ -36,43 +41,51 @@ export interface Destination {
   readonly href: string;
   readonly icon: LucideIcon;
   readonly needs?: Needed;
+  /** It shows the data of whichever instance is chosen. */
+  readonly perInstance?: boolean;
+  /** A remote instance has no such thing. */
+  readonly builtInOnly?: boolean;
 }
 
 /** Sidebar groups. The sidebar, the command palette and each page's access check all read this. */
 export const NAVIGATION: Record<string, readonly Destination[]> = {
-  "": [{ label: "Overview", href: "/console", icon: House }],
+  "": [{ label: "Overview", href: "/console", icon: House, perInstance: true }],
   Access: [
     { label: "Members", href: "/console/members", icon: Users, needs: "org:members:read" },
     { label: "Roles", href: "/console/roles", icon: ShieldCheck, needs: "org:roles:read" },
     { label: "Trusted issuers", href: "/console/issuers", icon: Fingerprint, needs: "admin:config" },
+    { label: "Scope mappings", href: "/console/mappings", icon: Route, needs: "org:read" },
   ],
   Agents: [
-    { label: "Agents", href: "/console/agents", icon: Bot, needs: "agents:read" },
-    { label: "Teams", href: "/console/teams", icon: Network, needs: "teams:read" },
-    { label: "Workflows", href: "/console/workflows", icon: Workflow, needs: "workflows:read" },
-    { label: "Playground", href: "/console/playground", icon: Play },
-    { label: "Schedules", href: "/console/schedules", icon: CalendarClock, needs: "schedules:read" },
-    { label: "Knowledge", href: "/console/knowledge", icon: Library, needs: "knowledge:read" },
-    { label: "Memories", href: "/console/memories", icon: Brain, needs: "memories:read" },
-    { label: "Keys", href: "/console/keys", icon: KeyRound, needs: "auth:admin" },
-    { label: "Backends", href: "/console/backends", icon: Cpu, needs: "admin:config" },
-    { label: "MCP servers", href: "/console/mcp-servers", icon: Plug, needs: "admin:config" },
-    { label: "Tool rules", href: "/console/tool-rules", icon: Layers, needs: "agent:inspect" },
+    { label: "Agents", href: "/console/agents", icon: Bot, needs: "agents:read", perInstance: true },
+    { label: "Teams", href: "/console/teams", icon: Network, needs: "teams:read", perInstance: true },
+    { label: "Workflows", href: "/console/workflows", icon: Workflow, needs: "workflows:read", perInstance: true },
+    { label: "Playground", href: "/console/playground", icon: Play, perInstance: true },
+    { label: "Schedules", href: "/console/schedules", icon: CalendarClock, needs: "schedules:read", perInstance: true },
+    { label: "Knowledge", href: "/console/knowledge", icon: Library, needs: "knowledge:read", perInstance: true },
+    { label: "Memories", href: "/console/memories", icon: Brain, needs: "memories:read", perInstance: true },
+    { label: "Keys", href: "/console/keys", icon: KeyRound, needs: "auth:admin", builtInOnly: true },
+    { label: "Backends", href: "/console/backends", icon: Cpu, needs: "admin:config", builtInOnly: true },
+    { label: "MCP servers", href: "/console/mcp-servers", icon: Plug, needs: "admin:config", builtInOnly: true },
+    { label: "Tool rules", href: "/console/tool-rules", icon: Layers, needs: "agent:inspect", builtInOnly: true },
   ],
   Activity: [
-    { label: "Approvals", href: "/console/approvals", icon: Inbox, needs: "approvals:read" },
-    { label: "Tasks", href: "/console/tasks", icon: SquareKanban, needs: "tasks:read" },
-    { label: "Sessions", href: "/console/sessions", icon: MessagesSquare, needs: "sessions:read" },
-    { label: "Traces", href: "/console/traces", icon: ChartGantt, needs: "traces:read" },
-    { label: "Metrics", href: "/console/metrics", icon: ChartColumn, needs: "metrics:read" },
-    { label: "Evals", href: "/console/evals", icon: FlaskConical, needs: "evals:read" },
+    { label: "Approvals", href: "/console/approvals", icon: Inbox, needs: "approvals:read", perInstance: true },
+    { label: "Tasks", href: "/console/tasks", icon: SquareKanban, needs: "tasks:read", builtInOnly: true },
+    { label: "Sessions", href: "/console/sessions", icon: MessagesSquare, needs: "sessions:read", perInstance: true },
+    { label: "Traces", href: "/console/traces", icon: ChartGantt, needs: "traces:read", perInstance: true },
+    { label: "Metrics", href: "/console/metrics", icon: ChartColumn, needs: "metrics:read", perInstance: true },
+    { label: "Evals", href: "/console/evals", icon: FlaskConical, needs: "evals:read", perInstance: true },
     { label: "Audit log", href: "/console/audit", icon: ScrollText, needs: "admin:audit" },
     { label: "Refusals", href: "/console/refusals", icon: ShieldX, needs: "admin:audit" },
   ],
   Settings: [
     { label: "Organization", href: "/console/settings", icon: Building2, needs: "org:read" },
-    { label: "Integrations", href: "/console/integrations", icon: Blocks, needs: "admin:config" },
+    { label: "Integrations", href: "/console/integrations", icon: Blocks, needs: "admin:config", builtInOnly: true },
     { label: "Subscriptions", href: "/console/subscriptions", icon: Webhook, needs: "webhooks:read" },
+    { label: "Instances", href: "/console/instances", icon: Server, needs: "os:read" },
+    { label: "Single sign-on", href: "/console/sso", icon: LogIn, needs: "admin:config" },
+    { label: "Billing", href: "/console/billing", icon: Receipt, needs: "billing:read" },
     { label: "Your account", href: "/console/account", icon: UserRound },
     { label: "API reference", href: "/console/reference", icon: BookOpen },
   ],
@@ -82,4 +95,8 @@ export const DESTINATIONS = Object.values(NAVIGATION).flat();
 
 export function destinationOf(pathname: string): Destination | undefined {
   return DESTINATIONS.findLast(({ href }) => pathname === href || pathname.startsWith(`${href}/`));
+}
+
+export function isOffered({ needs, builtInOnly }: Destination, lacks: (scope: Needed) => string | undefined): boolean {
+  return !(needs && lacks(needs)) && !(builtInOnly && isRemote());
 }

@@ -8,6 +8,7 @@ import { compileLayer, type Authority } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
 import { call, type Item } from "../api/client";
 import { ApiFailure } from "../api/failure";
+import { isRemote, pinInstance } from "../api/instance";
 import { pinOrg } from "../api/tenant";
 import { Empty, Page, Pending } from "../ui/page";
 
@@ -16,6 +17,8 @@ export type Needed = BuiltInScope | `${"agents" | "teams" | "workflows"}:${strin
 
 interface Session {
   me: Me;
+  /** What the instance that is shown calls this member. A remote one knows them by their email. */
+  userId: string;
   authority: Authority;
   /** Words for why the member may not, or `undefined` if they may. The server decides again, with the same function. */
   lacks: (scope: Needed) => string | undefined;
@@ -37,6 +40,7 @@ async function loadMe(): Promise<Me> {
     return call("GET /v1/me");
   });
   pinOrg(data.org.id);
+  pinInstance();
   return data;
 }
 
@@ -56,7 +60,7 @@ function sessionOf(me: Me): Session {
     const decision = ask(scope);
     return decision.allowed ? undefined : `You need the scope ${missingScope(decision)}.`;
   };
-  return { me, authority, lacks };
+  return { me, userId: (isRemote() && me.identity.email) || me.identity.id, authority, lacks };
 }
 
 export function SessionProvider({ children }: { children: ReactNode }) {

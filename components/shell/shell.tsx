@@ -5,6 +5,7 @@ import { usePathname } from "next/navigation";
 import { Dialog } from "radix-ui";
 import { useEffect, useState, type ReactNode } from "react";
 import { InboxLink } from "../approvals/pending-count";
+import { InstanceFrame } from "../remote/instance-frame";
 import { Button } from "../ui/button";
 import { CommandPalette } from "./command-palette";
 import { destinationOf } from "./navigation";
@@ -55,7 +56,9 @@ export function Shell({ children }: { children: ReactNode }) {
         </Dialog.Portal>
       </Dialog.Root>
       <main id="main" className="lg:pl-60 print:pl-0!">
-        <Requires scope={destinationOf(pathname)?.needs}>{children}</Requires>
+        <Requires scope={destinationOf(pathname)?.needs}>
+          <InstanceFrame>{children}</InstanceFrame>
+        </Requires>
       </main>
       {overlay === "palette" && <CommandPalette onClose={close} />}
     </SessionProvider>

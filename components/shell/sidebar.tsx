@@ -2,7 +2,8 @@ import { Search } from "lucide-react";
 import Link from "next/link";
 import { usePathname } from "next/navigation";
 import { APPROVALS, PendingCount } from "../approvals/pending-count";
-import { destinationOf, NAVIGATION } from "./navigation";
+import { InstanceSwitcher } from "../remote/instance-switcher";
+import { destinationOf, isOffered, NAVIGATION } from "./navigation";
 import { OrgSwitcher } from "./org-switcher";
 import { useSession } from "./session";
 import { UserMenu } from "./user-menu";
@@ -20,12 +21,13 @@ export function Sidebar({ onSearch, onNavigate }: { onSearch: () => void; onNavi
   const { lacks } = useSession();
   const current = destinationOf(usePathname());
   const groups = Object.entries(NAVIGATION)
-    .map(([title, items]) => ({ title, items: items.filter(({ needs }) => !needs || !lacks(needs)) }))
+    .map(([title, items]) => ({ title, items: items.filter((item) => isOffered(item, lacks)) }))
     .filter(({ items }) => items.length > 0);
 
   return (
     <div className="flex h-full flex-col gap-2 p-3">
       <OrgSwitcher />
+      <InstanceSwitcher />
       <button
         onClick={onSearch}
         className="flex h-8 shrink-0 items-center gap-2 rounded-md border bg-canvas px-2 text-muted hover:text-ink"

@@ -1,7 +1,7 @@
 "use client";
 
+import { useQuery } from "@tanstack/react-query";
 import { useParams } from "next/navigation";
-import { useApi } from "../api/hooks";
 import { useUserName } from "../members/use-user-name";
 import { StatusBadge } from "../runs/run-status";
 import { targetIn } from "../runs/target";
@@ -11,6 +11,7 @@ import { LinkButton } from "../ui/button";
 import { Facts, Page, Pending } from "../ui/page";
 import { Time } from "../ui/time";
 import { useUrlState } from "../ui/use-url-state";
+import { loadTrace } from "./load-trace";
 import { SpanDetails } from "./span-details";
 import { lengthOf, rowsOf, type Trace } from "./spans";
 import { TraceStatus } from "./trace-status";
@@ -21,7 +22,8 @@ const BACK = { href: "/console/traces", label: "Traces" };
 export function TracePage() {
   const { lacks } = useSession();
   const nameOf = useUserName();
-  const { data, error } = useApi("GET /traces/:id", { params: useParams<{ id: string }>() });
+  const { id } = useParams<{ id: string }>();
+  const { data, error } = useQuery({ queryKey: ["GET /traces/:id", id], queryFn: () => loadTrace(id) });
   const [spanId, select] = useUrlState("span");
   // The route answers with a span only when it is asked for one.
   const trace = data as Trace | undefined;

@@ -2,6 +2,7 @@ import { ChartGantt } from "lucide-react";
 import Link from "next/link";
 import { call, type Item } from "../api/client";
 import { useNumbered } from "../api/hooks";
+import { isRemote } from "../api/instance";
 import { useUserName } from "../members/use-user-name";
 import { targetIn } from "../runs/target";
 import { TargetLink } from "../runs/target-controls";
@@ -32,7 +33,9 @@ function useFound<Row extends Found>(filter: Props["filter"], groupBy: "run" | "
 function NoTraces({ filter }: Props) {
   return (
     <Empty icon={ChartGantt} title={filter ? "No trace fits these filters" : "No traces yet"}>
-      Every run leaves one when it pauses or ends, with nothing to set up.
+      {isRemote()
+        ? "Runs leave one if the instance's AgentOS has tracing=True."
+        : "Every run leaves one when it pauses or ends, with nothing to set up."}
     </Empty>
   );
 }

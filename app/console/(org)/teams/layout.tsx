@@ -1,0 +1,1 @@
+export { TargetsLayout as default } from "@/components/remote/targets-layout";

@@ -1,0 +1,31 @@
+import { call } from "../api/client";
+import { ApiFailure } from "../api/failure";
+import type { Run } from "../runs/run";
+import type { Target } from "../runs/target";
+import { runOfAgno, type AgnoRun } from "./agno-run";
+
+const isTopLevel = ({ parent_run_id: parent }: AgnoRun) => !parent;
+
+export async function remoteRunsOfSession(id: string): Promise<Run[]> {
+  const all = (await call("GET /sessions/:id/runs", { params: { id } })) as unknown as AgnoRun[];
+  return all.filter(isTopLevel).map((run) => runOfAgno(run, id, all));
+}
+
+/** Agno's list leaves out what a run waits for and what its members said, so such a run is also read by itself. */
+export async function remoteRunsOf({ type, id }: Target, sessionId: string): Promise<Run[]> {
+  const query = { session_id: sessionId };
+  const listed = (await call(`GET /${type}s/:id/runs`, { params: { id }, query }).catch((error: unknown) => {
+    // It stores a session only with its first run.
+    if (error instanceof ApiFailure && error.status === 404) return [];
+    throw error;
+  })) as unknown as AgnoRun[];
+  return Promise.all(
+    listed.filter(isTopLevel).map(async (run) => {
+      if (run.status !== "PAUSED" && !run.tools?.some(({ child_run_id: child }) => child))
+        return runOfAgno(run, sessionId);
+      const params = { id, run: run.run_id };
+      const whole = (await call(`GET /${type}s/:id/runs/:run`, { params, query })) as unknown as AgnoRun;
+      return runOfAgno({ ...run, ...whole, created_at: run.created_at }, sessionId);
+    }),
+  );
+}
