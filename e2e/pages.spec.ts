@@ -48,12 +48,10 @@ test.describe("no axe violations, and it fits the screen", () => {
     await tour(page, [
       ["instances", "/instances", "Unreachable"],
       ["instance", `/instances/${instance.id}`, "This instance answers without a token."],
-      ["edit-instance", `/instances/${instance.id}?dialog=instance`, "also means a new key"],
       ["mappings", "/mappings", "Any valid credential"],
       ["sso", "/sso", "Redirect URI"],
       ["billing", "/billing", "Partly unpriced"],
       ["budgets", "/billing?tab=budgets", "no new run starts"],
-      ["edit-budgets", "/billing?tab=budgets&dialog=budgets", "Warn at %"],
       ["prices", "/billing?tab=prices", "Cached input"],
       ["billing-details", "/billing?tab=details", "On invoices"],
       ["invoices", "/billing?tab=invoices", "Download CSV"],

@@ -1,8 +1,11 @@
+import { generateKeyPairSync } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import Provider from "oidc-provider";
 
 export const CLIENT = { clientId: "ambit", clientSecret: "a secret of the test's own" };
+
+const KEY = generateKeyPairSync("rsa", { modulusLength: 2048 }).privateKey.export({ format: "jwk" });
 
 /** A real OpenID provider on loopback. It signs in whoever's claims are in `person`, with no form of its own. */
 export async function startProvider(redirectUri) {
@@ -20,6 +23,7 @@ export async function startProvider(redirectUri) {
   const provider = new Provider(issuer, {
     clients: [{ client_id: CLIENT.clientId, client_secret: CLIENT.clientSecret, redirect_uris: [redirectUri] }],
     claims: { email: ["email", "email_verified"], profile: ["name"], groups: ["groups"] },
+    jwks: { keys: [KEY] },
     cookies: { keys: ["cookies"] },
     features: { devInteractions: { enabled: false } },
     ttl: { AccessToken: 60, Grant: 60, IdToken: 60, Interaction: 60, Session: 60 },

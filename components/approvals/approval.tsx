@@ -43,7 +43,7 @@ export function Use({ approval }: { approval: Approval }) {
     );
   }
   if (status === "approved" && approval.run_status === "PAUSED") return "Waits for its caller to continue the run";
-  if (status === "approved") return isRemote() ? "Its run is no longer paused" : "Not used yet";
+  if (status === "approved") return isRemote() ? null : "Not used yet";
   if (status === "expired" && approver) return "Approved, but not used in time";
   return isNode(approval) ? "The workflow went no further" : "The call did not run";
 }

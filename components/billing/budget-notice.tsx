@@ -9,7 +9,9 @@ export function BudgetNotice() {
   const enabled = !useSession().lacks("billing:read");
   const budgets = useApi("GET /v1/billing/budgets", {}, { enabled }).data?.data ?? [];
   return (["exceeded", "warning"] as const).map((state) => {
-    const names = budgets.filter((budget) => budget.state === state).map(({ agent }) => agent ?? "the organization");
+    const names = budgets
+      .filter((budget) => budget.state === state)
+      .map(({ agent }) => (agent ? `the agent ${agent}` : "the organization"));
     if (names.length === 0) return null;
     const more = names.length > MAX_NAMED ? [`${names.length - MAX_NAMED} more`] : [];
     const whose = new Intl.ListFormat("en").format([...names.slice(0, MAX_NAMED), ...more]);

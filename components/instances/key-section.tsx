@@ -73,7 +73,7 @@ export function KeySection({ instance }: { instance: Instance }) {
           The next key takes over by itself <Time at={nextKeyAt} />.
         </Notice>
       )}
-      <div className="grid grid-cols-1 gap-4 lg:auto-cols-fr lg:grid-flow-col lg:grid-cols-none">
+      <div className="grid grid-cols-1 gap-4">
         <CopyField label="Public key" text={publicKey.trim()} />
         {nextPublicKey && <CopyField label="Next public key" text={nextPublicKey.trim()} />}
       </div>

@@ -4,6 +4,7 @@ import { Library } from "lucide-react";
 import { toast } from "sonner";
 import { call } from "../api/client";
 import { useNumberedPages } from "../api/hooks";
+import { isRemote } from "../api/instance";
 import { useRemote } from "../remote/use-remote";
 import { useSession } from "../shell/session";
 import { counted, sizeOf } from "../ui/amounts";
@@ -81,7 +82,10 @@ export function ContentsTab() {
         rowKey={({ id }) => id}
         empty={
           <Empty icon={Library} title="No knowledge yet">
-            Add files, text or pages. Then edit an agent and turn on “Search knowledge”, and it answers from them.
+            Add files, text or pages.{" "}
+            {isRemote()
+              ? "Agents that have this knowledge base answer from them."
+              : "Then edit an agent and turn on “Search knowledge”, and it answers from them."}
           </Empty>
         }
         columns={{

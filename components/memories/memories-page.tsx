@@ -4,6 +4,7 @@ import { Brain } from "lucide-react";
 import { useState } from "react";
 import { call } from "../api/client";
 import { useApi, useNumberedPages } from "../api/hooks";
+import { isRemote } from "../api/instance";
 import { useUserName } from "../members/use-user-name";
 import { useSession } from "../shell/session";
 import { counted } from "../ui/amounts";
@@ -82,8 +83,8 @@ export function MemoriesPage() {
         rowKey={({ memory_id: id }) => id}
         empty={
           <Empty icon={Brain} title={user || topic ? "No memory fits these filters" : "No memories yet"}>
-            Edit an agent and turn on “Remember users”, and it saves what it learns of them. You can add a memory
-            yourself too.
+            {isRemote() ? "Give an agent memory in this instance's code" : "Edit an agent and turn on “Remember users”"}
+            , and it saves what it learns of them. You can add a memory yourself too.
           </Empty>
         }
         columns={{

@@ -1,6 +1,8 @@
 import { useId } from "react";
 import { toast } from "sonner";
 import { call, type Item, type Loose } from "../api/client";
+import { isRemote } from "../api/instance";
+import { useSession } from "../shell/session";
 import { FormDialog } from "../ui/dialog";
 import { AreaField, Options, TextField, type Values } from "../ui/form";
 import { useUrlState } from "../ui/use-url-state";
@@ -10,6 +12,7 @@ export type Memory = Loose<Item<"GET /memories">, "topics">;
 
 export function MemoryDialog({ memory, onClose }: { memory?: Memory; onClose: () => void }) {
   const [user] = useUrlState("user");
+  const { userId } = useSession();
   const users = useMemoryUsers();
   const listId = useId();
 
@@ -20,7 +23,7 @@ export function MemoryDialog({ memory, onClose }: { memory?: Memory; onClose: ()
     const body = {
       memory: text("memory"),
       topics: topics.map((topic) => topic.trim()).filter(Boolean),
-      user_id: memory?.user_id ?? optional("user_id"),
+      user_id: memory?.user_id ?? optional("user_id") ?? (isRemote() ? userId : null),
     };
     if (memory) await call("PATCH /memories/:id", { params: { id: memory.memory_id }, body });
     else await call("POST /memories", { body });

@@ -41,7 +41,10 @@ export function FiguresView({ metrics, first, last }: { metrics: Figures[]; firs
           Runs: total(sum("agents", "teams", "workflows")),
           Tokens: total(sum("input", "output")),
           "Model requests": total(requests),
-          "Tool calls": total(sum("toolCalls")),
+          // Agno does not count them.
+          ...(metrics.some(({ tool_calls_count: count }) => typeof count === "number") && {
+            "Tool calls": total(sum("toolCalls")),
+          }),
           "Most users in a day": total(Math.max(...points.map(({ users }) => users))),
         }}
       />

@@ -97,7 +97,8 @@ export function runOfAgno(run: AgnoRun, sessionId: string, others: AgnoRun[] = [
     userId: run.user_id ?? null,
     createdAt: run.created_at,
     input: run.run_input ?? "",
-    status: run.status ?? "COMPLETED",
+    // A background run is stored as pending until it has begun.
+    status: run.status === "PENDING" ? "RUNNING" : (run.status ?? "COMPLETED"),
     content: textOf(run.content),
     tokens: { input: tokensOf(run.metrics, "input_tokens"), output: tokensOf(run.metrics, "output_tokens") },
     turns: Object.fromEntries(turns.map((turn) => [turn.run_id, partsOf(turn)])),

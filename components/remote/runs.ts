@@ -6,19 +6,29 @@ import { runOfAgno, type AgnoRun } from "./agno-run";
 
 const isTopLevel = ({ parent_run_id: parent }: AgnoRun) => !parent;
 
+const unless =
+  <Value>(status: number, value: Value) =>
+  (error: unknown) => {
+    if (error instanceof ApiFailure && error.status === status) return value;
+    throw error;
+  };
+
 export async function remoteRunsOfSession(id: string): Promise<Run[]> {
   const all = (await call("GET /sessions/:id/runs", { params: { id } })) as unknown as AgnoRun[];
   return all.filter(isTopLevel).map((run) => runOfAgno(run, id, all));
 }
 
-/** Agno's list leaves out what a run waits for and what its members said, so such a run is also read by itself. */
+/**
+ * Agno's list leaves out what a run waits for and what its members said, so such a run is also read by itself. A session
+ * is stored only with its first run, and is a 404 until then.
+ */
 export async function remoteRunsOf({ type, id }: Target, sessionId: string): Promise<Run[]> {
   const query = { session_id: sessionId };
-  const listed = (await call(`GET /${type}s/:id/runs`, { params: { id }, query }).catch((error: unknown) => {
-    // It stores a session only with its first run.
-    if (error instanceof ApiFailure && error.status === 404) return [];
-    throw error;
-  })) as unknown as AgnoRun[];
+  const listed = (await call(`GET /${type}s/:id/runs`, { params: { id }, query })
+    .catch(unless(403, undefined))
+    .catch(unless(404, []))) as AgnoRun[] | undefined;
+  // Agno asks for the scope to read the target here, where Ambit asks for the one to run it.
+  if (!listed) return remoteRunsOfSession(sessionId).catch(unless(404, []));
   return Promise.all(
     listed.filter(isTopLevel).map(async (run) => {
       if (run.status !== "PAUSED" && !run.tools?.some(({ child_run_id: child }) => child))

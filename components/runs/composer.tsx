@@ -89,7 +89,8 @@ export function Composer({ conversation, blocked }: { conversation: Conversation
           </Button>
         ))}
         <div className="ml-auto flex gap-2">
-          {open && (
+          {/* Agno cancels only a run that is under way. */}
+          {open && !(open.agno && open.status === "PAUSED") && (
             <Button onClick={() => stopping.mutate(open)}>
               <Square /> Stop
             </Button>

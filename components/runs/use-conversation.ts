@@ -100,7 +100,8 @@ export function useConversation({ type, id }: Target) {
   /** Only a remote run that asked its own caller needs an `answer`. Either instance finds a verdict by itself. */
   function proceed(run: Run, answer: Fields = {}) {
     const params = { id, run: run.id };
-    const form = formOf({ ...answer, session_id: run.sessionId, background: true });
+    // Agno continues a workflow in the background only if it has a durable queue.
+    const form = formOf({ ...answer, session_id: run.sessionId, background: type !== "workflow" });
     return begin({ ...run, status: "RUNNING", waiting: [] }, (signal) =>
       isRemote()
         ? request(`POST ${base}/:run/continue`, { params }, { form, signal })

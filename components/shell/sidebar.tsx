@@ -14,7 +14,9 @@ function reveal(link: HTMLElement | null): void {
   if (!link || !list) return;
   // Not scrollIntoView, which also moves where the first Tab starts from, past the link that skips to the content.
   const below = link.getBoundingClientRect().bottom - list.getBoundingClientRect().bottom;
+  const above = list.getBoundingClientRect().top - link.getBoundingClientRect().top;
   if (below > 0) list.scrollTop += below + link.offsetHeight;
+  else if (above > 0) list.scrollTop -= above + link.offsetHeight;
 }
 
 export function Sidebar({ onSearch, onNavigate }: { onSearch: () => void; onNavigate?: () => void }) {
