@@ -90,7 +90,9 @@ function stepsOf(run: AgnoRun): Run["steps"] {
 /** `others` are the session's runs, among which a team's members have their own. */
 export function runOfAgno(run: AgnoRun, sessionId: string, others: AgnoRun[] = []): Run {
   const turns = [...others.filter(({ parent_run_id: parent }) => parent), ...withMembers(run)];
-  const approvals = new Map(heldCalls(run).map((tool) => [tool.approval_id, tool.tool_name]));
+  const members = others.filter(({ parent_run_id: parent }) => parent === run.run_id);
+  const held = run.status === "PAUSED" ? [run, ...members].flatMap(heldCalls) : [];
+  const approvals = new Map(held.map((tool) => [tool.approval_id, tool.tool_name]));
   return {
     id: run.run_id,
     sessionId,

@@ -1,3 +1,5 @@
+import { call } from "../api/client";
+import { ApiFailure } from "../api/failure";
 import type { Target } from "../runs/target";
 import { heldCalls, pausedStep, type AgnoRun, type AgnoTool, type Requirement } from "./agno-run";
 
@@ -11,11 +13,22 @@ export function questionsOf(run: AgnoRun): { title: string; detail: string }[] {
     .map((tool) => ({ title: tool.tool_name, detail: JSON.stringify(tool.tool_args ?? {}, null, 2) }));
 }
 
+async function approvedIn(run: AgnoRun): Promise<string[]> {
+  const ids = new Set(heldCalls(run).flatMap(({ approval_id: id }) => id ?? []));
+  const approvals = await Promise.all([...ids].map((id) => call("GET /approvals/:id", { params: { id } })));
+  if (approvals.some(({ status }) => status === "pending"))
+    throw new ApiFailure(403, "Its approval has to be decided first.");
+  return approvals.flatMap(({ id, status }) => (status === "approved" ? id : []));
+}
+
 /**
  * The field in which Agno's continue takes the caller's answer: the run's own requirements, sent back filled in. A call
  * that has an approval gets that approval's verdict, whatever the caller says of the others.
  */
-export function answerOf(type: Target["type"], run: AgnoRun, isConfirmed: boolean, approved: string[]) {
+export async function answerOf(type: Target["type"], run: AgnoRun, isConfirmed: boolean | undefined) {
+  // An agent or a team looks a verdict up by itself. A workflow would take silence for a rejection.
+  if (isConfirmed === undefined && type !== "workflow") return {};
+  const approved = await approvedIn(run);
   const held = heldCalls(run).map(({ tool_call_id: id }) => id);
   const decide = (tool: AgnoTool) =>
     held.includes(tool.tool_call_id)

@@ -9,7 +9,7 @@ import { Button } from "../ui/button";
 import { Literal } from "../ui/literal";
 import { Pending } from "../ui/page";
 import type { AgnoRun } from "./agno-run";
-import { answerOf, questionsOf } from "./answers";
+import { questionsOf } from "./answers";
 
 interface Props {
   run: Run;
@@ -18,7 +18,7 @@ interface Props {
 }
 
 /** A pause that approvals alone do not end: Agno also lets a tool or a step ask the run's own caller. */
-export function Confirmation({ run, agno, conversation: { type, proceed, isStreaming } }: Props) {
+export function Confirmation({ run, agno, conversation: { proceed, isStreaming } }: Props) {
   const approvals = useQueries({
     queries: run.waiting.map(({ approvalId: id }) => ({
       queryKey: ["GET /approvals/:id", { params: { id } }],
@@ -26,9 +26,8 @@ export function Confirmation({ run, agno, conversation: { type, proceed, isStrea
       refetchInterval: LIVE_MS,
     })),
   });
-  const approved = approvals.flatMap(({ data }) => (data?.status === "approved" ? data.id : []));
   const { mutate, error, isPending } = useMutation({
-    mutationFn: (isConfirmed: boolean) => proceed(run, answerOf(type, agno, isConfirmed, approved)),
+    mutationFn: (isConfirmed: boolean) => proceed(run, isConfirmed),
   });
   const questions = questionsOf(agno);
   if (questions.length === 0)

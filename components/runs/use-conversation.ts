@@ -1,9 +1,10 @@
 import { useQuery, useQueryClient } from "@tanstack/react-query";
 import { useEffect, useRef, useState } from "react";
 import { call, request } from "../api/client";
-import { formOf, type Fields } from "../api/form";
+import { formOf } from "../api/form";
 import { LIVE_MS } from "../api/hooks";
 import { isRemote } from "../api/instance";
+import { answerOf } from "../remote/answers";
 import { remoteRunsOf } from "../remote/runs";
 import { useSession } from "../shell/session";
 import { useUrlState } from "../ui/use-url-state";
@@ -97,8 +98,9 @@ export function useConversation({ type, id }: Target) {
     );
   }
 
-  /** Only a remote run that asked its own caller needs an `answer`. Either instance finds a verdict by itself. */
-  function proceed(run: Run, answer: Fields = {}) {
+  /** Only a remote run that asked its own caller needs `isConfirmed`. */
+  async function proceed(run: Run, isConfirmed?: boolean) {
+    const answer = run.agno && (await answerOf(type, run.agno, isConfirmed));
     const params = { id, run: run.id };
     // Agno continues a workflow in the background only if it has a durable queue.
     const form = formOf({ ...answer, session_id: run.sessionId, background: type !== "workflow" });
@@ -118,7 +120,6 @@ export function useConversation({ type, id }: Target) {
   const earlier = (stored.data ?? []).map((run): Run => (run.id === live?.id ? live : { ...run, seen: seen[run.id] }));
   const runs = live?.id && !earlier.includes(live) ? [...earlier, live] : earlier;
   return {
-    type,
     sessionId,
     runs: stored.isLoading && !live ? undefined : runs,
     error: stored.error,
