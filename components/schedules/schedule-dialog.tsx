@@ -47,7 +47,7 @@ export function ScheduleDialog({ schedule: latest, onClose }: { schedule?: Sched
       title={schedule ? `Edit ${schedule.name}` : "New schedule"}
       description={
         isRemote()
-          ? "The instance runs it on its own authority, whatever becomes of your rights."
+          ? "The instance runs it without asking Ambit again, whatever becomes of your rights."
           : schedule
             ? "If you change more than its name and description, it runs as you from then on."
             : "It runs as you, with the rights that you have each time that it fires."
