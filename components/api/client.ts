@@ -64,5 +64,5 @@ export async function call<Id extends RouteId>(id: Id, args: Args<Id> = {}): Pro
   const response = await request(id, args);
   const reply: unknown = response.status === 204 ? undefined : await response.json();
   const adapt = isForRemote(id, args) ? REPLIES[id] : undefined;
-  return (adapt ? adapt(reply as never, args.query ?? {}) : reply) as Reply<Id>;
+  return adapt ? adapt(reply as never, args.query ?? {}) : reply;
 }

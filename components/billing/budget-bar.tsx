@@ -1,5 +1,4 @@
 import clsx from "clsx";
-import { parseMoney } from "@/lib/features/billing/money";
 import type { Item } from "../api/client";
 import { Badge } from "../ui/badge";
 import { moneyText } from "./money";
@@ -8,9 +7,10 @@ export type Budget = Item<"GET /v1/billing/budgets">;
 
 const FILLS = { ok: "bg-accent", warning: "bg-warn", exceeded: "bg-bad" };
 
+/** Only for the length of the bar, which need not be exact. */
 function percentOf({ spent, amount }: Budget): number {
-  const [used, limit] = [parseMoney(spent), parseMoney(amount)];
-  return used >= limit ? 100 : Number((used * 100n) / limit);
+  const [used, limit] = [Number(spent), Number(amount)];
+  return used >= limit ? 100 : Math.floor((used * 100) / limit);
 }
 
 export function BudgetBar({ budget, currency }: { budget: Budget; currency: string }) {

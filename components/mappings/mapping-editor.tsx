@@ -30,7 +30,7 @@ async function save(rows: Mapping[]) {
   if (twin !== -1) throw faultAt(twin, "Another mapping has this method and path.");
   const mappings = Object.fromEntries(rows.map((row) => [patternOf(row), row.scopes]));
   await call("PUT /v1/org/scope-mappings", { body: { mappings } }).catch((error: unknown) => {
-    const reason = (error instanceof ApiFailure && error.fields.mappings) || "";
+    const reason = error instanceof ApiFailure ? (error.fields.mappings ?? "") : "";
     const named = patterns.findIndex((pattern) => reason.startsWith(`"${pattern}"`));
     throw named === -1 ? error : faultAt(named, reason);
   });

@@ -7,7 +7,7 @@ export interface Requirement {
   tool_execution?: AgnoTool | null;
 }
 
-export interface StepRequirement {
+interface StepRequirement {
   step_id: string;
   step_name?: string | null;
   requires_confirmation?: boolean | null;
@@ -72,7 +72,9 @@ export const pausedStep = (run: AgnoRun) => (run.status === "PAUSED" ? run.step_
 export function heldCalls(run: AgnoRun): AgnoTool[] {
   const requirements = pausedStep(run)?.executor_requirements ?? run.requirements;
   const calls = requirements?.flatMap(({ tool_execution: tool }) => tool ?? []) ?? run.tools ?? [];
-  return run.status === "PAUSED" ? calls.filter((tool) => tool.requires_confirmation && tool.confirmed === null) : [];
+  return run.status === "PAUSED"
+    ? calls.filter((tool) => tool.requires_confirmation && typeof tool.confirmed !== "boolean")
+    : [];
 }
 
 function stepsOf(run: AgnoRun): Run["steps"] {

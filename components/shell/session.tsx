@@ -60,7 +60,7 @@ function sessionOf(me: Me): Session {
     const decision = ask(scope);
     return decision.allowed ? undefined : `You need the scope ${missingScope(decision)}.`;
   };
-  return { me, userId: (isRemote() && me.identity.email) || me.identity.id, authority, lacks };
+  return { me, userId: (isRemote() ? me.identity.email : null) ?? me.identity.id, authority, lacks };
 }
 
 export function SessionProvider({ children }: { children: ReactNode }) {
