@@ -156,19 +156,24 @@ describe("another org's id gives the same 404 as one that is gone or cannot exis
 });
 
 describe("every change is in the audit chain", () => {
+  const entries = async () =>
+    (await server.sql("SELECT count(*)::int FROM audit_entries WHERE org_id = $1", [org.id]))[0].count;
+
   // Deleting an org deletes its chain.
   test.each(cases(routes.filter(({ kind, id }) => kind === "change" && id !== "DELETE /v1/org")))(
     "%s",
     async (_, route) => {
       const id = await makeResource(org, route);
-      const before = await org.owner.must("GET", "/v1/audit/verify");
+      const before = await entries();
       const reply = await call(org.owner, route, id);
       expect(reply.status, reply.text).toBeLessThan(300);
-      const after = await org.owner.must("GET", "/v1/audit/verify");
-      expect(after.valid).toBe(true);
-      expect(after.entries).toBeGreaterThan(before.entries);
+      expect(await entries()).toBeGreaterThan(before);
     },
   );
+
+  test("which then verifies", async () => {
+    expect(await org.owner.must("GET", "/v1/audit/verify")).toMatchObject({ valid: true, entries: await entries() });
+  });
 });
 
 describe("no body is a 500", () => {
