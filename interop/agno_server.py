@@ -28,10 +28,12 @@ def pay(amount: int) -> str:
 
 agents = [Agent(id=name, name=name, model=model, db=db, tools=[pay], telemetry=False) for name in ("web", "payroll")]
 teams = [Team(id="everyone", name="everyone", members=agents, model=model, db=db, telemetry=False)]
+listener = socket.socket(fileno=int(os.environ["SOCKET"]))
+scheduling = {"scheduler": True, "scheduler_base_url": f"http://127.0.0.1:{listener.getsockname()[1]}"}
 # What an application of its own would pass beside those lines.
-agno.os.AgentOS = partial(agno.os.AgentOS, id="production", teams=teams, db=db, telemetry=False)
+agno.os.AgentOS = partial(agno.os.AgentOS, id="production", teams=teams, db=db, telemetry=False, **scheduling)
 made = {"agents": agents}
 exec(os.environ["SETUP"], made)
 
 config = uvicorn.Config(made["agent_os"].get_app(), access_log=False, log_level="error")
-uvicorn.Server(config).run(sockets=[socket.socket(fileno=int(os.environ["SOCKET"]))])
+uvicorn.Server(config).run(sockets=[listener])

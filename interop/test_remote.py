@@ -113,6 +113,16 @@ def test_an_eval_and_a_schedule_get_the_scopes_that_agno_asks_for(own_org, remot
     }
     made = request("POST", f"{remote.proxy}/schedules", json=schedule, headers=headers)
     assert request("POST", f"{remote.proxy}/schedules/{made['id']}/enable", headers=headers)["enabled"]
+    assert request("POST", f"{remote.proxy}/schedules/{made['id']}/trigger", headers=headers)["status"] == "success"
+
+
+def test_whoever_may_run_an_agent_reads_its_runs(own_org, remote):
+    _, headers = own_org.key("agents:web:run")
+    runs = f"{remote.proxy}/agents/web/runs"
+    run = request("POST", runs, data={"message": "Hi", "stream": False}, headers=headers)
+    session = {"session_id": run["session_id"]}
+    assert [one["run_id"] for one in request("GET", runs, params=session, headers=headers)] == [run["run_id"]]
+    assert request("GET", f"{runs}/{run['run_id']}", params=session, headers=headers)["content"] == "Echo: Hi"
 
 
 def test_it_is_closed_to_others_and_takes_the_next_key(own_org, remote):

@@ -24,11 +24,7 @@ export async function remoteRunsOfSession(id: string): Promise<Run[]> {
  */
 export async function remoteRunsOf({ type, id }: Target, sessionId: string): Promise<Run[]> {
   const query = { session_id: sessionId };
-  const listed = (await call(`GET /${type}s/:id/runs`, { params: { id }, query })
-    .catch(unless(403, undefined))
-    .catch(unless(404, []))) as AgnoRun[] | undefined;
-  // Agno asks for the scope to read the target here, where Ambit asks for the one to run it.
-  if (!listed) return remoteRunsOfSession(sessionId).catch(unless(404, []));
+  const listed = (await call(`GET /${type}s/:id/runs`, { params: { id }, query }).catch(unless(404, []))) as AgnoRun[];
   return Promise.all(
     listed.filter(isTopLevel).map(async (run) => {
       if (run.status !== "PAUSED" && !run.tools?.some(({ child_run_id: child }) => child))

@@ -91,7 +91,7 @@ export async function startRepository(files) {
   const json = (status, value, headers?) => [status, "application/json; charset=utf-8", JSON.stringify(value), headers];
   const server = await serve((url, { headers }) => {
     if (server.failure) return json(server.failure[0], { message: server.failure[1] }, server.failure[2]);
-    if (headers.authorization !== `Bearer ${REPOSITORY.secret}`) return json(401, { message: "Bad credentials" });
+    if (headers.authorization !== `token ${REPOSITORY.secret}`) return json(401, { message: "Bad credentials" });
     const [, kind, name] =
       /^\/repos\/acme\/handbook\/(git\/trees|contents)\/(.+)$/.exec(decodeURIComponent(url.pathname)) ?? [];
     if (kind === "contents" && name in files && headers.accept.includes("raw"))

@@ -87,5 +87,5 @@ export function decisionOf(
   const by = approvals.at(-1);
   return approvals.length < requiredReviews
     ? { outcome: "pending", summary }
-    : { outcome: "approved", by, summary: by?.summary ? by.summary : summary };
+    : { outcome: "approved", by, summary: by && by.summary !== "" ? by.summary : summary };
 }

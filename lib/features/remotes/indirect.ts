@@ -52,14 +52,14 @@ async function mayRun(org: Org, link: Link, family: Family, id: string): Promise
   return tokenScope(need);
 }
 
-/** The instance makes any other request as its own administrator. */
-async function maySchedule(org: Org, link: Link, { method, endpoint }: Json): Promise<string> {
+/** The instance follows a scheduled run by reading it, and makes any other request as its own administrator. */
+async function maySchedule(org: Org, link: Link, { method, endpoint }: Json): Promise<string[]> {
   const [, type, id = ""] = RUN_ENDPOINT.exec(String(endpoint)) ?? [];
   const family = familyOf(type);
   if (family && (typeof method === "string" ? method : "POST").toUpperCase() === "POST")
-    return mayRun(org, link, family, id);
+    return [await mayRun(org, link, family, id), tokenScope(needOf(family, id, "read"))];
   assertMayGrant(org.caller, proposed([ADMIN]));
-  return ADMIN;
+  return [ADMIN];
 }
 
 /** Whether the decision depends on the body, which then has to be read as JSON before it is sent on. */
@@ -100,7 +100,6 @@ export async function checkIndirect(org: Org, link: Link, { method, segments }: 
     id === undefined ? {} : await link.look(`/schedules/${encodeURIComponent(id)}`, "schedules:read", "Schedule");
   const before = isObject(stored) ? stored : {};
   const after = { method: body.method ?? before.method, endpoint: body.endpoint ?? before.endpoint };
-  return Promise.all(
-    (id === undefined ? [after] : [before, after]).map((schedule) => maySchedule(org, link, schedule)),
-  );
+  const schedules = id === undefined ? [after] : [before, after];
+  return (await Promise.all(schedules.map((schedule) => maySchedule(org, link, schedule)))).flat();
 }

@@ -49,7 +49,9 @@ export class Link {
     const isRepeatable = typeof outgoing.body !== "object";
     const isStale = this.platform.clock() - this.remote.checkedAt.getTime() > RECHECK_AFTER;
     if (isStale && (await this.#recheck()) && isRepeatable) return this.send(outgoing);
-    throw this.failure("does not accept Ambit's token. Give it the public key from its page in the console.");
+    throw this.failure(
+      "does not accept Ambit's token. Give it the public key from its page in the console. If it is healthy there, a key of its own, such as a model's, was refused.",
+    );
   }
 
   async json(reply: OutboundReply): Promise<unknown> {

@@ -27,7 +27,12 @@ export function scopesFor(authority: Authority, demand: Demand): string[] {
   const needed = [...scopes, ...(replaced === undefined ? [] : [replaced])].filter(
     (scope) => scope !== `${path}:read` || path === "config" || listed.length === 0,
   );
+  // Agno wants the scope to read an agent, team or workflow from whoever reads its runs.
+  const [family = "", id, part] = segments;
+  const ofRuns =
+    method === "GET" && part === "runs" && PER_ID_RESOURCES.has(family) ? [needOf(family, id, "read")] : [];
   return [
+    ...ofRuns.map(tokenScope),
     ...needed.map((scope) => tokenScope(needIn(demand, scope))),
     ...listed.flatMap((family) => readable(authority, family)),
   ];
