@@ -82,6 +82,15 @@ describe("GitHub's webhooks", () => {
     });
   });
 
+  test("can be sent again once a rule fits them", async () => {
+    const { owner, hook, tasks } = await ruledOrg();
+    const unlabelled = issue("opened", { labels: [] });
+    await hook("github", unlabelled);
+    await owner.must("PUT", "/v1/org/task-rules", { rules: [{ name: "All", agent: null }] });
+    await hook("github", unlabelled);
+    expect(await tasks()).toMatchObject([{ assigneeAgentId: null }]);
+  });
+
   test("close and reopen the task with its issue, and one that comes late undoes nothing", async () => {
     const { hook, tasks } = await ruledOrg();
     const after = (one) => hook("github", one).then(async () => (await tasks())[0].status);

@@ -78,9 +78,12 @@ export async function receive(
     await org.db.integration.updateMany({ where: { provider }, data: { lastWebhookAt: org.now } });
     if (!handle) return [];
     const expiresAt = new Date(org.now.getTime() + REMEMBERED_FOR);
-    await org.db.replay.createMany({ data: keys.map((key) => ({ orgId, key, requestHash: "", expiresAt })) });
     try {
-      return await handle({ org, actor, url: platform.config.url } satisfies Desk, payload);
+      const tasks = await handle({ org, actor, url: platform.config.url } satisfies Desk, payload);
+      // One that changed nothing may be sent again, such as after a rule has been added for it.
+      if (tasks.length > 0)
+        await org.db.replay.createMany({ data: keys.map((key) => ({ orgId, key, requestHash: "", expiresAt })) });
+      return tasks;
     } catch (error) {
       const [issue] = error instanceof z.ZodError ? error.issues : [];
       throw issue ? invalid(issue.path.join(".") || "body", issue.message) : error;

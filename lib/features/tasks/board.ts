@@ -7,7 +7,7 @@ import { wake } from "@/lib/platform/jobs";
 import type { Platform } from "@/lib/platform/platform";
 import { findAgent } from "../agents/agents";
 import { getTask, type FullTask } from "./access";
-import { act, deskOf, differences, openTask, type Changes } from "./change";
+import { act, deskOf, differences, inWords, openTask, type Changes } from "./change";
 import { route } from "./intake";
 import type { NewTask, ReviewInput, TaskPatch } from "./schemas";
 import type { Rule } from "./settings";
@@ -60,7 +60,7 @@ export async function editTask(
   // One that waits for an approval finds out now whether it still may.
   const [shipment] = task.shipments;
   if (shipment?.status === "queued") await wake(org, shipment.id);
-  return act(platform, org, task, "updated", changes, `Changed: ${changed.join(", ")}.`);
+  return act(platform, org, task, "updated", changes, `Changed: ${inWords(changed)}.`);
 }
 
 /** For work that has no pull request to be reviewed on. Approving it is what finishes such a task. */

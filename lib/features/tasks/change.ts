@@ -44,6 +44,9 @@ export function differences(task: Task, changes: Changes): string[] {
   return differing.filter(([field]) => !UNTOLD.includes(field)).map(([field]) => PUBLIC_NAMES[field] ?? field);
 }
 
+export const inWords = (fields: string[]) =>
+  fields.map((field) => (field === "dueAt" ? "due date" : field.replace(/[A-Z]/g, " $&").toLowerCase())).join(", ");
+
 async function tell(
   { org, actor, url }: Desk,
   before: Task | undefined,

@@ -1,7 +1,7 @@
 import type { Provider, Task } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { toStorable } from "@/lib/platform/storable";
-import { changeTask, differences, openTask, type Changes, type Desk } from "./change";
+import { changeTask, differences, inWords, openTask, type Changes, type Desk } from "./change";
 import { MAX_DESCRIPTION_LENGTH, MAX_TITLE_LENGTH } from "./schemas";
 import { loadTaskSettings } from "./settings";
 
@@ -80,7 +80,7 @@ export async function takeIssue(desk: Desk, issue: Issue): Promise<Task[]> {
 
   const changes = { ...mirrored, ...(routing?.agentId && routing), ...statusAfter(issue, task) };
   const changed = differences(task, changes);
-  if (changed.length > 0) return [await changeTask(desk, task, changes, `The issue changed: ${changed.join(", ")}.`)];
+  if (changed.length > 0) return [await changeTask(desk, task, changes, `The issue changed: ${inWords(changed)}.`)];
   await db.task.update({ where: { id: task.id }, data: { issueUpdatedAt } });
   return [];
 }
