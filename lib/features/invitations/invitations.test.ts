@@ -14,6 +14,7 @@ test("a link makes one member, however often it is used, and is shown once", asy
   expect((await org.owner.get("/v1/org/invitations")).text).not.toContain(token);
   expect(await server.anonymous.must("POST", "/auth/preview-invitation", { token })).toEqual({
     email: "new@example.com",
+    orgId: org.id,
     roles: ["viewer"],
     orgName: "Test org",
     hasAccount: false,

@@ -32,7 +32,7 @@ test("a schedule is created, triggered, edited, disabled and deleted", async () 
   expect(schedule).toMatchObject({
     enabled: true,
     method: "POST",
-    cron_text: "At 09:30",
+    cron_text: "At 09:30, every day",
     max_retries: 0,
     runs_as: { name: "operator@example.com" },
   });
