@@ -7,3 +7,6 @@ export function isStorable(text: string): boolean {
 export function toStorable(text: string): string {
   return text.replace(/[\0\p{Cs}]/gu, "\uFFFD");
 }
+
+/** At most `length` code units, and never half of a character. */
+export const cutTo = (text: string, length: number) => text.slice(0, length).replace(/\p{Cs}$/u, "");

@@ -15,6 +15,8 @@ const OUTCOMES: Partial<Record<string, Verdict["outcome"]>> = {
   CHANGES_REQUESTED: "changes_requested",
 };
 
+export const isInsider = (association: string) => ["OWNER", "MEMBER", "COLLABORATOR"].includes(association);
+
 async function mayWrite(github: GitHub, repository: string, username: string): Promise<boolean> {
   try {
     const { data } = await github.request("GET /repos/{owner}/{repo}/collaborators/{username}/permission", {

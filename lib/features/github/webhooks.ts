@@ -4,6 +4,7 @@ import type { FullTask } from "../tasks/access";
 import { changeTask, loadTasks, type Desk } from "../tasks/change";
 import { takeIssue } from "../tasks/intake";
 import { Repository } from "./client";
+import { isInsider } from "./reviews";
 
 const Moment = z.iso.datetime({ offset: true }).transform((text) => new Date(text));
 const Sha = z.string().regex(/^[\da-f]{40,64}$/);
@@ -40,8 +41,6 @@ const ReviewEvent = Common.extend({
 });
 const SuiteEvent = Common.extend({ check_suite: z.object({ head_sha: Sha, conclusion: z.string().nullable() }) });
 const StatusEvent = Common.extend({ sha: Sha, context: z.string(), state: z.string() });
-
-const INSIDERS = ["OWNER", "MEMBER", "COLLABORATOR"];
 
 /** Changes each open task that fits, and returns those that `change` did not pass over. */
 async function forEach(
@@ -125,13 +124,7 @@ export const GITHUB_EVENTS: Partial<Record<string, (desk: Desk, payload: unknown
       (outcome) => outcome === state.toLowerCase(),
     );
     return forEach(desk, event, { prNumber: event.pull_request.number }, (task) => {
-      if (
-        event.action !== "submitted" ||
-        !reviewOutcome ||
-        !user ||
-        !INSIDERS.includes(association) ||
-        commit !== task.headSha
-      )
+      if (event.action !== "submitted" || !reviewOutcome || !user || !isInsider(association) || commit !== task.headSha)
         return undefined;
       const status = reviewOutcome === "changes_requested" && task.status === "in_review" ? "in_progress" : task.status;
       const summary =

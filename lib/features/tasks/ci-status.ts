@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Time } from "@/lib/http/fields";
 import { SECOND } from "@/lib/platform/clock";
+import { cutTo } from "@/lib/platform/storable";
 import { CHECK_STATUSES, failuresOf, listChecks, overallOf, type Check } from "../github/checks";
 import type { TaskPull } from "./pull";
 import { Actions } from "./schemas";
@@ -60,12 +61,7 @@ const countsOf = (checks: Check[]) =>
     CHECK_STATUSES.map((status) => [status, checks.filter((check) => check.status === status).length]),
   ) as z.output<typeof Counts>;
 
-const brief = (text: string) =>
-  text
-    .replace(/\s+/g, " ")
-    .trim()
-    .slice(0, MAX_MESSAGE_LENGTH)
-    .replace(/\p{Cs}$/u, "");
+const brief = (text: string) => cutTo(text.replace(/\s+/g, " ").trim(), MAX_MESSAGE_LENGTH);
 
 async function summariesOf({ github, repository }: TaskPull, check: Check): Promise<CiStatus["failureSummaries"]> {
   const place = { checkName: check.name, workflow: check.workflow.name };

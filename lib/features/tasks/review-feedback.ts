@@ -2,7 +2,8 @@ import { z } from "zod";
 import type { Org } from "@/lib/guard/org";
 import { Time } from "@/lib/http/fields";
 import type { Platform } from "@/lib/platform/platform";
-import { decisionOf, listComments, listReviews } from "../github/reviews";
+import { cutTo } from "@/lib/platform/storable";
+import { decisionOf, isInsider, listComments, listReviews } from "../github/reviews";
 import type { FullTask } from "./access";
 import { pullOf } from "./pull";
 import { Actions, Decision } from "./schemas";
@@ -47,7 +48,7 @@ export const Feedback = z.object({
 });
 type Feedback = Omit<z.input<typeof Feedback>, "taskId" | "availableActions">;
 
-const clip = (text: string) => text.slice(0, MAX_BODY_LENGTH).replace(/\p{Cs}$/u, "");
+const clip = (text: string) => cutTo(text, MAX_BODY_LENGTH);
 
 export async function feedbackOn(platform: Platform, { db, caller }: Org, task: FullTask): Promise<Feedback> {
   const waiting = (summary: string) => ({
@@ -93,9 +94,12 @@ export async function feedbackOn(platform: Platform, { db, caller }: Org, task: 
   const comments = [...whole, ...inline].map(
     ({ id, user, author_association: role, body, path: file, line, isLive }) => {
       const author = (user as { login: string } | null)?.login ?? "ghost";
-      const isInsider = ["OWNER", "MEMBER", "COLLABORATOR"].includes(role);
       const severity =
-        isLive && blockers.has(author) ? "must_fix" : isLive && isInsider && file !== null ? "should_fix" : "note";
+        isLive && blockers.has(author)
+          ? "must_fix"
+          : isLive && isInsider(role) && file !== null
+            ? "should_fix"
+            : "note";
       return { id, author, authorRole: role.toLowerCase(), body: clip(body), severity, file, line } as const;
     },
   );

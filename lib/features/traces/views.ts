@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Trace } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
+import { cutTo } from "@/lib/platform/storable";
 import { stateOf, WITHOUT_ATTACHMENTS } from "../runs/outputs";
 import { summarize } from "./record";
 import type { SpanView, TraceDetail, TraceView } from "./schemas";
@@ -11,7 +12,7 @@ const MAX_TEXT_LENGTH = 10_000;
 
 export function clip(text: string | undefined): string | null {
   if (text === undefined || text.length <= MAX_TEXT_LENGTH) return text ?? null;
-  return `${text.slice(0, MAX_TEXT_LENGTH).replace(/\p{Cs}$/u, "")}… [${text.length - MAX_TEXT_LENGTH} more characters]`;
+  return `${cutTo(text, MAX_TEXT_LENGTH)}… [${text.length - MAX_TEXT_LENGTH} more characters]`;
 }
 
 export const traceIdOf = (runId: string) => runId.replaceAll("-", "");
