@@ -5,6 +5,7 @@ export const ACTOR_KINDS: Partial<Record<string, string>> = {
   member: "Member",
   agent_key: "Agent key",
   agent_token: "Agent token",
+  delegated_token: "Delegated token",
   issuer_token: "Token",
   server: "On the server",
 };

@@ -3,6 +3,7 @@ import { agentAdminRoutes } from "./agents/admin-routes";
 import { beeOsAgentRoutes } from "./agents/beeos-routes";
 import { agentRoutes } from "./agents/routes";
 import { approvalRoutes } from "./approvals/routes";
+import { argumentRuleRoutes } from "./argument-rules/routes";
 import { auditRoutes } from "./audit/routes";
 import { backendRoutes } from "./backends/routes";
 import { billingRoutes } from "./billing/routes";
@@ -27,6 +28,8 @@ import { memberRoutes } from "./members/routes";
 import { memoryRoutes } from "./memories/routes";
 import { metricRoutes } from "./metrics/routes";
 import { orgRoutes } from "./orgs/routes";
+import { policyRoutes } from "./policy/routes";
+import { receiptRoutes } from "./receipts/routes";
 import { proxyRoutes } from "./remotes/proxy";
 import { remoteRoutes } from "./remotes/routes";
 import { retentionRoutes } from "./retention/routes";
@@ -72,6 +75,9 @@ export const ROUTES = {
   "Capability roles, groups and ceilings": toolRuleRoutes,
   MCP: [...gatewayRoutes, ...mcpServerRoutes],
   Approvals: approvalRoutes,
+  "Rules on arguments": argumentRuleRoutes,
+  Receipts: receiptRoutes,
+  "Policy as code": policyRoutes,
   Tasks: [...taskRoutes, ...taskBoardRoutes, ...linearRoutes],
   "Events and subscriptions": [...eventRoutes, ...subscriptionRoutes],
   Integrations: integrationRoutes,

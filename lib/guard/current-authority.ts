@@ -14,6 +14,6 @@ export async function currentAuthority(
 ): Promise<Authority> {
   const actor = { type: type as Actor["type"], id, name: "" };
   const sponsorId = type === "member" ? id : null;
-  const principal = await loadPrincipal(tx, { orgId, actor, sponsorId, tokenScopes: [EVERYTHING] });
+  const principal = await loadPrincipal(tx, { orgId, actor, sponsorId, tokenScopes: [EVERYTHING] }, now);
   return principal && now.getTime() < principal.endsAt ? principal.authority : NOTHING;
 }

@@ -1,6 +1,7 @@
 import { MINUTE, SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 import { explain, type Decision } from "@/lib/scopes/decide";
+import { askedBy, joinAsked } from "@/lib/scopes/questions";
 import type { Principal } from "./principal";
 import type { Refusal } from "./refusal";
 
@@ -11,6 +12,8 @@ export type Verdict = (typeof VERDICTS)[number];
 export interface Outcome {
   decision?: Decision | undefined;
   refusal?: Refusal | undefined;
+  /** What was asked beside the decision: see `Org`. */
+  readonly asked?: readonly string[];
 }
 
 /** One row of the log. Its members are the columns that the statement below reads. */
@@ -21,6 +24,8 @@ interface Tally {
   readonly name: string;
   readonly route: string;
   readonly need: string;
+  /** Empty unless scopes alone settled the verdict, and it can therefore be replayed. */
+  readonly asked: string;
   readonly verdict: Verdict;
   readonly reason: string;
   readonly layer: string | undefined;
@@ -29,6 +34,10 @@ interface Tally {
   at: number;
 }
 
+type Counted = Pick<Tally, "id" | "need" | "asked" | "route" | "verdict" | "at" | "count">;
+
+/** It is part of an index entry. Questions past it, such as those of a team with a hundred members, are not kept. */
+const MAX_ASKED_BYTES = 1000;
 const FLUSH_EVERY = 2 * SECOND;
 /** Bounds memory when callers ask about endless distinct scopes, or the database is away. */
 const MAX_TALLIES = 100_000;
@@ -37,15 +46,23 @@ const minuteOf = (at: number) => Math.floor(at / MINUTE);
 
 // The join drops the counts of an org that has been deleted. The order keeps replicas from deadlocking on each other.
 const UPSERT = `
+  WITH t AS (
+    SELECT t.*, to_timestamp(t.at / 1000) AS time
+    FROM json_to_recordset($1) AS t(org uuid, type text, id text, name text, route text, need text, asked text,
+      verdict text, reason text, layer text, matched text, count int, at numeric)
+    JOIN orgs ON orgs.id = t.org),
+  days AS (
+    INSERT INTO decision_days AS d (org_id, actor_id, day, route, asked, refused_by, actor_type, actor_name, count, last_at)
+    SELECT org, id, date_trunc('day', time, 'UTC'), route, asked, CASE verdict WHEN 'allowed' THEN '' ELSE layer END,
+      min(type), min(name), sum(count), max(time)
+    FROM t WHERE asked <> '' GROUP BY 1, 2, 3, 4, 5, 6 ORDER BY 1, 2, 3, 4, 5, 6
+    ON CONFLICT (org_id, actor_id, day, route, asked, refused_by)
+    DO UPDATE SET count = d.count + excluded.count, last_at = greatest(d.last_at, excluded.last_at))
   INSERT INTO decision_counts AS d
-    (org_id, minute, actor_type, actor_id, actor_name, route, need, verdict, reason, layer, matched_scope, count, last_at)
-  SELECT t.org, date_trunc('minute', to_timestamp(t.at / 1000)), t.type, t.id, t.name, t.route, t.need, t.verdict,
-    t.reason, t.layer, t.matched, t.count, to_timestamp(t.at / 1000)
-  FROM json_to_recordset($1) AS t(org uuid, type text, id text, name text, route text, need text, verdict text,
-    reason text, layer text, matched text, count int, at numeric)
-  JOIN orgs ON orgs.id = t.org
-  ORDER BY 2, t.org, t.id, t.route, t.need, t.verdict
-  ON CONFLICT (org_id, actor_id, minute, route, need, verdict)
+    (org_id, minute, actor_type, actor_id, actor_name, route, need, asked, verdict, reason, layer, matched_scope, count, last_at)
+  SELECT org, date_trunc('minute', time), type, id, name, route, need, asked, verdict, reason, layer, matched, count, time
+  FROM t ORDER BY 2, org, id, route, need, asked, verdict
+  ON CONFLICT (org_id, actor_id, minute, route, need, asked, verdict)
   DO UPDATE SET count = d.count + excluded.count, last_at = greatest(d.last_at, excluded.last_at)`;
 
 /** Counts decisions in memory and writes them in batches, so that no request waits for its own count. */
@@ -59,15 +76,17 @@ export class DecisionLog {
 
   constructor(private readonly platform: Platform) {}
 
-  count({ orgId, actor }: Pick<Principal, "orgId" | "actor">, route: string, { decision, refusal }: Outcome): void {
+  count({ orgId, actor }: Pick<Principal, "orgId" | "actor">, route: string, outcome: Outcome): void {
+    const { decision, refusal } = outcome;
     const now = this.platform.clock();
     const need = decision?.need.text ?? "";
     const verdict = verdictOf(decision, refusal);
-    if (this.#addTo(actor.id, need, route, verdict, now, 1)) return;
+    const asked = askedIn(outcome);
+    if (this.#addTo({ id: actor.id, need, asked, route, verdict, at: now, count: 1 })) return;
     const { type, id, name } = actor;
     const { layer, matchedScope: matched } = decision ?? {};
     const reason = reasonOf(decision, refusal);
-    this.#open({ org: orgId, type, id, name, route, need, verdict, reason, layer, matched, count: 1, at: now });
+    this.#open({ org: orgId, type, id, name, route, need, asked, verdict, reason, layer, matched, count: 1, at: now });
   }
 
   /** Resolves once everything counted so far on this replica is in the database. */
@@ -82,9 +101,10 @@ export class DecisionLog {
   }
 
   /** False if there is no such tally yet. */
-  #addTo(id: string, need: string, route: string, verdict: Verdict, at: number, count: number): boolean {
+  #addTo({ id, need, asked, route, verdict, at, count }: Counted): boolean {
     for (const tally of this.#index.get(id)?.get(need) ?? []) {
-      if (tally.route !== route || tally.verdict !== verdict || minuteOf(tally.at) !== minuteOf(at)) continue;
+      if (tally.route !== route || tally.verdict !== verdict || tally.asked !== asked) continue;
+      if (minuteOf(tally.at) !== minuteOf(at)) continue;
       tally.count += count;
       tally.at = Math.max(tally.at, at);
       return true;
@@ -115,7 +135,7 @@ export class DecisionLog {
       await this.platform.pool.query(UPSERT, [JSON.stringify(batch)]);
     } catch (error) {
       for (const tally of batch) {
-        if (!this.#addTo(tally.id, tally.need, tally.route, tally.verdict, tally.at, tally.count)) this.#open(tally);
+        if (!this.#addTo(tally)) this.#open(tally);
       }
       throw error;
     }
@@ -128,6 +148,17 @@ export class DecisionLog {
       this.platform.log.warn({ err: error }, "Could not write decision counts");
     });
   }
+}
+
+function askedIn({ decision, refusal, asked = [] }: Outcome): string {
+  if (refusal && (refusal.code !== "insufficient_scope" || !decision)) return "";
+  const last = decision && askedBy(decision);
+  if (last !== undefined && last.length < MAX_ASKED_BYTES / 4 && asked.every((one) => one === last)) return last;
+  let bytes = 0;
+  return joinAsked(last === undefined ? asked : [last, ...asked])
+    .split("\n")
+    .filter((line) => (bytes += Buffer.byteLength(line) + 1) <= MAX_ASKED_BYTES)
+    .join("\n");
 }
 
 function verdictOf(decision: Decision | undefined, refusal: Refusal | undefined): Verdict {

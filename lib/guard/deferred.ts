@@ -15,7 +15,7 @@ export async function enforceStanding(
   activity: string,
   db: Db = platform.prisma,
 ): Promise<Principal> {
-  const principal = await loadPrincipal(db, standing);
+  const principal = await loadPrincipal(db, standing, new Date(platform.clock()));
   if (!principal) throw forbidden(`${standing.actor.name} no longer has access to this organization.`);
   assertLive(principal, platform.clock());
   const decision = decide(principal.authority, need);

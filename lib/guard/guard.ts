@@ -3,12 +3,13 @@ import { unauthorized } from "@/lib/platform/api-error";
 import type { Db } from "@/lib/platform/database";
 import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
+import { firstLoanEnds } from "@/lib/scopes/loans";
 import { IssuerKeys } from "./credentials/issuer-keys";
 import { readPresented, recognize, type Presented, type RequestHead } from "./credentials/presented";
 import { consoleOrigins, findCookie, sessionCookieName } from "./credentials/session-cookie";
 import { DecisionLog } from "./decision-log";
 import { lockedOrg, lockOrg, type OrgChange } from "./org";
-import type { Principal } from "./principal";
+import { rootOf, type Principal } from "./principal";
 import { spend } from "./rate-window";
 import { epochReader, ReadBarrier } from "./read-barrier";
 import { forbidden } from "./refusal";
@@ -111,25 +112,28 @@ export class Guard {
         `A session can make changes only from ${url}. If the console is served elsewhere, set AMBIT_URL.`,
       );
     }
-    if (principal.kind !== "agent_key" || !principal.rateLimit) return undefined;
-    return spend(this.platform, principal.keyId, principal.rateLimit, "Rate limit exceeded for this agent key.");
+    const root = rootOf(principal);
+    if (root.kind !== "agent_key" || !root.rateLimit) return undefined;
+    return spend(this.platform, root.keyId, root.rateLimit, "Rate limit exceeded for this agent key.");
   }
 
   /**
    * Runs `work` in a transaction that holds the org's lock, with the caller as they are now. Somebody demoted while
    * their request waited therefore acts with the rights that they have left. Whether they are live is left to `work`.
    */
-  change<T>(caller: Caller, work: (org: OrgChange) => Promise<T>): Promise<T> {
+  change<T>(caller: Caller, work: (org: OrgChange) => Promise<T>, asked: string[] = []): Promise<T> {
     return this.platform.prisma.$transaction(async (tx) => {
       const principal = await this.#lock(tx, caller);
-      return work({ ...lockedOrg(this.platform, tx, principal.orgId, principal.actor), caller: principal });
+      return work({ ...lockedOrg(this.platform, tx, principal.orgId, principal.actor), caller: principal, asked });
     });
   }
 
   async #lock(tx: Db, { principal, epoch, presented }: Caller): Promise<Principal> {
-    if ((await lockOrg(tx, principal.orgId)) === epoch) return principal;
+    const isSameEpoch = (await lockOrg(tx, principal.orgId)) === epoch;
+    const now = this.platform.clock();
+    if (isSameEpoch && now < firstLoanEnds(principal.authority)) return principal;
     const credential = await recognize(presented, this.platform, this.#issuerKeys);
-    return (await credential.load(tx, principal.orgId)) ?? failed();
+    return (await credential.load(tx, principal.orgId, new Date(now))) ?? failed();
   }
 
   /** Looks first where the credential was last seen, which saves two queries for every caller after a change. */
@@ -137,8 +141,10 @@ export class Guard {
     const { prisma, clock } = this.platform;
     const credential = await recognize(presented, this.platform, this.#issuerKeys);
     const loadFrom = async ({ orgId, epoch }: Place) => {
-      const principal = await credential.load(prisma, orgId);
-      return principal && { principal, epoch, reusableUntil: clock() + (credential.maxAge ?? Infinity) };
+      const principal = await credential.load(prisma, orgId, new Date(clock()));
+      if (!principal) return undefined;
+      const reusableUntil = Math.min(clock() + (credential.maxAge ?? Infinity), firstLoanEnds(principal.authority));
+      return { principal, epoch, reusableUntil };
     };
     const locate = async () => {
       const orgId = (await credential.locate(prisma)) ?? failed();

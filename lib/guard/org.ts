@@ -10,6 +10,8 @@ export interface Org<Caller extends Principal = Principal> {
   readonly caller: Caller;
   readonly db: OrgReader;
   readonly now: Date;
+  /** What this request has asked of its caller's authority so far, for the decision log. */
+  readonly asked: string[];
 }
 
 /** One org's data inside a transaction that holds its lock. */
@@ -23,10 +25,10 @@ export interface LockedOrg {
   audit(action: string, target: string, details?: AuditDetails): Promise<void>;
 }
 
-export type OrgChange<Caller extends Principal = Principal> = LockedOrg & { readonly caller: Caller };
+export type OrgChange<Caller extends Principal = Principal> = LockedOrg & Pick<Org<Caller>, "caller" | "asked">;
 
-export function readOrg({ prisma, clock }: Platform, caller: Principal): Org {
-  return { id: caller.orgId, caller, db: bindToOrg(prisma, caller.orgId), now: new Date(clock()) };
+export function readOrg({ prisma, clock }: Platform, caller: Principal, asked: string[] = []): Org {
+  return { id: caller.orgId, caller, db: bindToOrg(prisma, caller.orgId), now: new Date(clock()), asked };
 }
 
 /**

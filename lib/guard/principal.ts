@@ -3,7 +3,7 @@ import type { Standing } from "./standing";
 
 /** Who did something, as the audit log and the decision log name them. */
 export interface Actor {
-  readonly type: "member" | "agent_key" | "agent_token" | "issuer_token" | "server";
+  readonly type: "member" | "agent_key" | "agent_token" | "delegated_token" | "issuer_token" | "server";
   readonly id: string;
   readonly name: string;
 }
@@ -53,22 +53,39 @@ interface UserKeyHolder extends Common {
   readonly member: MemberIdentity;
 }
 
+export interface NamedAgent {
+  readonly id: string;
+  readonly name: string;
+}
+
 interface AgentKeyHolder extends Common {
   readonly kind: "agent_key";
   readonly keyId: string;
   readonly status: "active" | "rotated" | "revoked";
-  readonly agent: { readonly id: string; readonly name: string };
+  readonly agent: NamedAgent;
   readonly sponsorId: string | null;
   readonly rateLimit: RateLimit | null;
 }
 
 interface AgentTokenHolder extends Common {
   readonly kind: "agent_token";
-  readonly agent: { readonly id: string; readonly name: string };
+  readonly agent: NamedAgent;
   /** The member who minted it. */
   readonly sponsorId: string;
   readonly sessionId: string | null;
   readonly permissionsVersion: number;
+}
+
+export type DelegationRoot = AgentKeyHolder | AgentTokenHolder;
+
+interface DelegatedTokenHolder extends Common {
+  readonly kind: "delegated_token";
+  /** The agent at the top of the chain, on whose behalf it acts. Acting as the child would reach what the parent cannot. */
+  readonly agent: NamedAgent;
+  readonly sponsorId: string | null;
+  readonly root: DelegationRoot;
+  /** Each delegation from the top down to its own, with the agent that received it. */
+  readonly chain: readonly { readonly id: string; readonly agent: NamedAgent }[];
 }
 
 interface IssuerTokenHolder extends Common {
@@ -81,15 +98,31 @@ interface IssuerTokenHolder extends Common {
 }
 
 export type Person = SignedInPerson | AbsentPerson | UserKeyHolder;
-export type AgentPrincipal = AgentKeyHolder | AgentTokenHolder;
+export type AgentPrincipal = DelegationRoot | DelegatedTokenHolder;
 export type Principal = Person | AgentPrincipal | IssuerTokenHolder;
 
 export function isAgent(principal: Principal): principal is AgentPrincipal {
   return "agent" in principal;
 }
 
+/** The credential that a delegated token descends from. Any other is its own. */
+export function rootOf<P extends Principal>(principal: P): Exclude<P, DelegatedTokenHolder> | DelegationRoot {
+  return principal.kind === "delegated_token" ? principal.root : (principal as Exclude<P, DelegatedTokenHolder>);
+}
+
+/** The agents that a credential has passed through, ending with the one that holds it. */
+export function agentsOf(principal: Principal): NamedAgent[] {
+  if (principal.kind === "delegated_token") return [principal.agent, ...principal.chain.map(({ agent }) => agent)];
+  return isAgent(principal) ? [principal.agent] : [];
+}
+
 export function isPerson(principal: Principal): principal is Person {
   return "member" in principal;
+}
+
+/** Tokens are left out: each gets its scopes from somebody else. */
+export function mayRequestScopes(principal: Principal): principal is Person | AgentKeyHolder {
+  return isPerson(principal) || principal.kind === "agent_key";
 }
 
 export function isSignedIn(principal: Principal): principal is SignedInPerson {

@@ -1,6 +1,9 @@
 import { ApiError, type ErrorCode, type ErrorDetails } from "@/lib/platform/api-error";
-import { explain, missingScope, type Decision } from "@/lib/scopes/decide";
-import type { Principal } from "./principal";
+import { decide, explain, findDenial, missingScope, type Decision } from "@/lib/scopes/decide";
+import type { Need } from "@/lib/scopes/need";
+import { answering, askedBy, spell } from "@/lib/scopes/questions";
+import type { Org } from "./org";
+import { mayRequestScopes, type Principal } from "./principal";
 
 /** Turning away a caller who is known. The pipeline counts every one in the decision log. */
 export class Refusal extends ApiError {
@@ -18,8 +21,11 @@ export function forbidden(message: string): Refusal {
   return new Refusal("forbidden", message);
 }
 
+type Asking = Pick<Org, "caller" | "asked">;
+
 /** Throws the 403 that names the missing scope, unless the decision allows. */
-export function enforce(principal: Principal, decision: Decision): void {
+export function enforce({ caller: principal, asked }: Asking, decision: Decision): void {
+  asked.push(askedBy(decision));
   if (decision.allowed) return;
   const [own] = principal.authority;
   const reason = explain(decision);
@@ -28,11 +34,23 @@ export function enforce(principal: Principal, decision: Decision): void {
   const details = {
     requiredScope: missingScope(decision),
     grantedScopes: own.scopes,
-    availableActions: ["request_scope"],
+    availableActions: mayRequestScopes(principal) ? ["request_scope"] : [],
     ...(simplyAbsent ? {} : { reason }),
   };
   const message = principal.kind === "agent_key" ? "Agent API key does not grant the required scope." : reason;
   throw new Refusal("insufficient_scope", message, details, decision);
+}
+
+export function enforceNeed(org: Asking, need: Need): void {
+  enforce(org, decide(org.caller.authority, need));
+}
+
+/** For a need that something other than a scope grants. Nothing beats a denial. */
+export function enforceNoDenialOf(org: Asking, need: Need): void {
+  const question = { how: "undenied", need } as const;
+  const denial = findDenial(org.caller.authority, need);
+  if (denial) enforce(org, answering(question, denial));
+  org.asked.push(spell(question));
 }
 
 export function assertLive(principal: Principal, now: number): void {

@@ -4,6 +4,7 @@ import { bindToOrg } from "@/lib/platform/org-data";
 import type { Authority } from "@/lib/scopes/layer";
 import { agentKeyCredential, scopeCeiling } from "./credentials/agent-key";
 import type { Credential } from "./credentials/credential";
+import { delegatedTokenCredential } from "./credentials/delegated-token";
 import { issuerPrincipal } from "./credentials/issuer-token";
 import { userKeyCredential } from "./credentials/user-key";
 import { loadMember } from "./member-authority";
@@ -48,21 +49,23 @@ export function standingOf(principal: Principal): Standing {
 
 /** What `loadPrincipal` would find for a principal that the guard has just loaded. */
 export function rightsOf({ kind, authority, endsAt, standing }: Principal): Rights {
-  return { authority, endsAt: standing || kind === "agent_key" || kind === "user_key" ? endsAt : Infinity };
+  const endsWork = standing !== undefined || ["agent_key", "user_key", "delegated_token"].includes(kind);
+  return { authority, endsAt: endsWork ? endsAt : Infinity };
 }
 
-async function loadOwn(prisma: Db, standing: Standing): Promise<Principal | undefined> {
+async function loadOwn(prisma: Db, standing: Standing, now: Date): Promise<Principal | undefined> {
   const { orgId, actor, sponsorId, userKeyId, tokenScopes = [] } = standing;
   const db = bindToOrg(prisma, orgId);
-  if (actor.type === "agent_key") return agentKeyCredential({ id: actor.id }).load(prisma, orgId);
-  if (userKeyId !== undefined) return userKeyCredential({ id: userKeyId }).load(prisma, orgId);
+  if (actor.type === "agent_key") return agentKeyCredential({ id: actor.id }).load(prisma, orgId, now);
+  if (actor.type === "delegated_token") return delegatedTokenCredential({ id: actor.id }).load(prisma, orgId, now);
+  if (userKeyId !== undefined) return userKeyCredential({ id: userKeyId }).load(prisma, orgId, now);
   if (actor.type === "issuer_token") {
     const [issuerId = "", ...rest] = actor.id.split("/");
     const issuer = await db.issuer.findFirst({ where: { id: issuerId } });
     const claims = { subject: rest.join("/") || null, sessionId: null, endsAt: Infinity };
     return issuer ? issuerPrincipal(issuer, tokenScopes, claims) : undefined;
   }
-  const member = sponsorId === null ? undefined : await loadMember(db, { id: sponsorId });
+  const member = sponsorId === null ? undefined : await loadMember(db, { id: sponsorId }, now);
   if (!member) return undefined;
   const person = { ...member, kind: "deferred" as const, endsAt: Infinity, endMessage: "" };
   if (actor.type !== "agent_token") return person;
@@ -73,10 +76,10 @@ async function loadOwn(prisma: Db, standing: Standing): Promise<Principal | unde
 }
 
 /** Whoever started some work, with the rights that they have now. `undefined` once the key, member or issuer is gone. */
-export async function loadPrincipal(prisma: Db, standing: Standing): Promise<Principal | undefined> {
-  const own = await loadOwn(prisma, standing);
+export async function loadPrincipal(prisma: Db, standing: Standing, now: Date): Promise<Principal | undefined> {
+  const own = await loadOwn(prisma, standing, now);
   if (!own || !standing.alongWith) return own && { ...own, standing };
-  const other = await loadOwn(prisma, standing.alongWith);
+  const other = await loadOwn(prisma, standing.alongWith, now);
   if (!other) return undefined;
   const { endsAt, endMessage } = other.endsAt < own.endsAt ? other : own;
   return { ...own, standing, authority: [...own.authority, ...other.authority], endsAt, endMessage };
@@ -86,8 +89,8 @@ export async function loadPrincipal(prisma: Db, standing: Standing): Promise<Pri
 export function standingCredential(standing: Standing): Credential {
   return {
     locate: () => Promise.resolve(standing.orgId),
-    async load(db) {
-      const principal = await loadPrincipal(db, standing);
+    async load(db, _orgId, now) {
+      const principal = await loadPrincipal(db, standing, now);
       if (principal) return principal;
       throw unauthorized(`${standing.actor.name} no longer has access to this organization.`);
     },

@@ -9,6 +9,8 @@ export const SERVER_CEILING = "tool_ceiling";
 export type Ceiling = string[] | null;
 
 export type AgentTools = Pick<Agent, "allowedTools" | "toolRoles" | "groupName">;
+/** All of an agent that bears on a decision. */
+export type AgentLimits = AgentTools & Pick<Agent, "hasCeiling" | "ceiling">;
 
 export const WITH_VERSION = { component: { select: { currentVersion: true } } } as const;
 export type AgentWithVersion = Prisma.AgentGetPayload<{ include: typeof WITH_VERSION }>;

@@ -1,6 +1,8 @@
+import type { Outcome } from "@/lib/guard/decision-log";
 import type { Caller } from "@/lib/guard/guard";
 import { loadMappings, mappingsOf } from "@/lib/guard/mappings";
-import { readOrg, type Org } from "@/lib/guard/org";
+import { readOrg, type Org, type OrgChange } from "@/lib/guard/org";
+import { rootOf } from "@/lib/guard/principal";
 import { assertLive, enforce, forbidden, Refusal } from "@/lib/guard/refusal";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Mapping } from "@/lib/scopes/mappings";
@@ -15,6 +17,7 @@ import type { ChangeRoute, ReadRoute, Services, Visit as RouteVisit } from "./ro
 interface Visit extends RouteVisit {
   readonly services: Services;
   readonly rawParams: Readonly<Record<string, string>>;
+  readonly outcome: Outcome & { readonly asked: string[] };
 }
 
 /** Identify, admit, decide, and only then read the input. Every request of a known caller is counted exactly once. */
@@ -33,7 +36,13 @@ export async function serveGuarded(
   } catch (error) {
     failClosed(error);
   }
-  const visit: Visit = { services, request, rawParams, caller, outcome: { decision: undefined, refusal: undefined } };
+  const visit: Visit = {
+    services,
+    request,
+    rawParams,
+    caller,
+    outcome: { decision: undefined, refusal: undefined, asked: [] },
+  };
   try {
     return await (route.kind === "read" ? serveRead(route, visit) : serveChange(route, visit));
   } catch (error) {
@@ -61,7 +70,7 @@ function failClosed(cause: unknown): never {
 async function serveRead(route: ReadRoute, visit: Visit): Promise<ApiReply> {
   const { services, request, rawParams, caller, outcome } = visit;
   const { platform, guard, router, migrate } = services;
-  const org = readOrg(platform, caller.principal);
+  const org = readOrg(platform, caller.principal, outcome.asked);
   assertLive(org.caller, org.now.getTime());
   await guard.admit(caller, request);
   await authorize(route, org, visit, () => mappingsOf(platform, caller));
@@ -71,12 +80,12 @@ async function serveRead(route: ReadRoute, visit: Visit): Promise<ApiReply> {
 }
 
 async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> {
-  const { services, request, rawParams, caller } = visit;
+  const { services, request, rawParams, caller, outcome } = visit;
   const { platform, guard } = services;
   const idempotencyKey = route.idempotent && request.header("idempotency-key");
   const mayReplay = ({ caller }: Org) => idempotencyKey !== undefined && route.endedItsCaller?.(caller, rawParams);
 
-  const arrival = readOrg(platform, caller.principal);
+  const arrival = readOrg(platform, caller.principal, outcome.asked);
   if (!mayReplay(arrival)) assertLive(arrival.caller, arrival.now.getTime());
   await guard.admit(caller, request);
   await authorize(route, arrival, visit, () => mappingsOf(platform, caller));
@@ -93,7 +102,7 @@ async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> 
     });
   const checked = (await isAnswered()) ? undefined : await check();
 
-  const answer = await guard.change(caller, async (org) => {
+  const change = async (org: OrgChange) => {
     const principal = org.caller;
     if (!mayReplay(org)) assertLive(principal, org.now.getTime());
     if (principal !== arrival.caller) await authorize(route, org, visit, () => loadMappings(org.db));
@@ -104,7 +113,8 @@ async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> 
     const json = serialize(route, await route.handle({ ...services, ...input, org, checked }));
     if (json !== undefined) await replay?.save(org, json);
     return json;
-  });
+  };
+  const answer = await guard.change(caller, change, outcome.asked);
   await route.afterwards?.({ ...services, ...input, org: arrival });
   return reply(successStatus(route), answer);
 }
@@ -122,11 +132,11 @@ async function authorize(
   outcome.decision = await (isAgentOs(route)
     ? decideMapped(org, await mappings(), route, rawParams)
     : access.decide(org, rawParams));
-  if (outcome.decision) enforce(org.caller, outcome.decision);
+  if (outcome.decision) enforce(org, outcome.decision);
 }
 
-export function refuseKind({ only, takesAgentTokens }: Access, { caller }: Org): string | undefined {
-  if (caller.kind === "agent_token" && !takesAgentTokens)
-    return "An agent token is valid on /mcp and /v1/authorize only.";
+export function refuseKind({ only, takesAgentTokens }: Access, { caller }: Pick<Org, "caller">): string | undefined {
+  if (rootOf(caller).kind === "agent_token" && !takesAgentTokens)
+    return "An agent token, and what is delegated from one, is valid on /mcp, /v1/authorize, receipts and delegations only.";
   return only && !only.accepts(caller) ? `This route takes only ${only.name}.` : undefined;
 }

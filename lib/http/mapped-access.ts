@@ -4,6 +4,7 @@ import { decideDemand, type Demand } from "@/lib/scopes/demand";
 import { AGENTOS_FAMILIES, isUuid, PER_ID_RESOURCES } from "@/lib/scopes/grammar";
 import { findMappings, parsePattern, type Mapping, type Pattern } from "@/lib/scopes/mappings";
 import type { Path } from "@/lib/scopes/paths";
+import { askedBy } from "@/lib/scopes/questions";
 import { methodAndPath, type ChangeRoute, type ReadRoute, type Route } from "./route";
 import type { Router } from "./router";
 
@@ -70,5 +71,6 @@ export async function decideMapped(
   if (!demand) throw new Error("A route always has a demand");
   const native = demand.replaced === undefined ? await route.access.decide?.(org, params) : undefined;
   if (native?.allowed === false) return native;
+  if (native) org.asked.push(askedBy(native));
   return decideDemand(org.caller.authority, demand, "some") ?? native;
 }

@@ -1,34 +1,34 @@
 import { decide, type Decision } from "./decide";
 import { findExcess } from "./fits-within";
-import { ANY, isAgentOsAdmin, type Scope } from "./grammar";
+import { ANY, isAgentOsAdmin, PER_ID_RESOURCES } from "./grammar";
 import { proposed, type Authority } from "./layer";
-import { needOf } from "./need";
+import { needOf, type Need } from "./need";
+import { answering } from "./questions";
 
 /** Whether *everything* that a scope stands for is allowed: `agents:run` is not, while one agent is denied. */
-export function decideAll(authority: Authority, scope: Scope): Decision {
-  const { resource, id, action } = scope;
-  const decision = decide(authority, needOf(resource, id, action));
-  if (!decision.allowed) return decision;
-  if (action.endsWith(ANY) || isAgentOsAdmin(scope)) return findExcess(proposed([scope.text]), authority) ?? decision;
-  if (id !== undefined) return decision;
-  for (const layer of authority) {
-    for (const denied of layer.denials.ids(resource)) {
-      const exception = decide(authority, needOf(resource, denied, action));
-      if (!exception.allowed) return exception;
-    }
-  }
-  return decision;
+export function decideAll(authority: Authority, { resource, id, action }: Omit<Need, "text">): Decision {
+  const need = needOf(resource, id, action);
+  const decision = decide(authority, need);
+  const isPattern = action.endsWith(ANY) || isAgentOsAdmin(need);
+  if (!isPattern && (id !== undefined || !PER_ID_RESOURCES.has(resource))) return decision;
+  const findException = () =>
+    isPattern
+      ? findExcess(proposed([need.text]), authority)
+      : decideEach(authority, need, "denials").find(({ allowed }) => !allowed);
+  return answering({ how: "all", need }, (decision.allowed ? findException() : undefined) ?? decision);
 }
 
 /** Whether the action is allowed on *at least one* resource of the type, which is what a filtered list needs. */
 export function decideAny(authority: Authority, resource: string, action: string): Decision {
-  const decision = decide(authority, needOf(resource, undefined, action));
-  if (decision.allowed) return decision;
-  for (const layer of authority) {
-    for (const granted of layer.grants.ids(resource)) {
-      const one = decide(authority, needOf(resource, granted, action));
-      if (one.allowed) return one;
-    }
-  }
-  return decision;
+  const need = needOf(resource, undefined, action);
+  const decision = decide(authority, need);
+  const one = decision.allowed ? decision : decideEach(authority, need, "grants").find(({ allowed }) => allowed);
+  return answering({ how: "some", need }, one ?? decision);
+}
+
+/** For each resource of the type that a grant, or a denial, names. */
+function decideEach(authority: Authority, { resource, action }: Need, named: "grants" | "denials"): Decision[] {
+  return authority
+    .flatMap((layer) => layer[named].ids(resource))
+    .map((id) => decide(authority, needOf(resource, id, action)));
 }

@@ -10,6 +10,8 @@ export interface Decision {
   readonly matchedScope: string | undefined;
   /** Set when the refusal is about a prerequisite of the need, and not the need itself. */
   readonly prerequisite: Need | undefined;
+  /** The questions that it answers, when they are more than "is `need` allowed?". See `questions.ts`. */
+  readonly asked?: string;
 }
 
 /** The one decision function. It does no I/O and reads no clock. */

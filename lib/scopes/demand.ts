@@ -3,6 +3,7 @@ import { decideAll, decideAny } from "./decide-many";
 import { parseScope, PER_ID_RESOURCES } from "./grammar";
 import type { Authority } from "./layer";
 import { need, needOf, type Need } from "./need";
+import { askedBy, joinAsked, spell } from "./questions";
 
 /** What a request needs, by its route's own scope and the org's mappings. */
 export interface Demand {
@@ -36,6 +37,9 @@ export function decideDemand(authority: Authority, demand: Demand, listing: "som
     }
     return scope ? decideAll(authority, scope) : decide(authority, needed);
   });
-  const denial = replaced === undefined ? undefined : findDenial(authority, need(replaced));
-  return denial ?? decisions.find(({ allowed }) => !allowed) ?? decisions[0];
+  const undenied = replaced === undefined ? undefined : need(replaced);
+  const decision =
+    (undenied && findDenial(authority, undenied)) ?? decisions.find(({ allowed }) => !allowed) ?? decisions[0];
+  const asked = [...(undenied ? [spell({ how: "undenied", need: undenied })] : []), ...decisions.map(askedBy)];
+  return decision && { ...decision, asked: joinAsked(asked) };
 }

@@ -7,6 +7,7 @@ export type LayerName =
   | "agent ceiling"
   | "token"
   | "issuer ceiling"
+  | "delegation"
   | "proposed"
   | "agent's tools"
   | "group ceiling"
@@ -21,6 +22,14 @@ export interface Layer {
   readonly scopes: readonly string[];
   readonly grants: ScopeIndex;
   readonly denials: ScopeIndex;
+  /** Set when some of its scopes are only lent. */
+  readonly loan?: {
+    readonly scopes: readonly string[];
+    /** When the first of them ends, and the layer has to be built again. */
+    readonly endsAt: number;
+    /** The layer without them. */
+    readonly rest: Layer;
+  };
 }
 
 /** A need is allowed when every layer allows it. "No limit" is an absent layer, and there is always one. */

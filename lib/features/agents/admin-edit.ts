@@ -1,10 +1,9 @@
 import { z } from "zod";
 import type { OrgChange } from "@/lib/guard/org";
-import { enforce } from "@/lib/guard/refusal";
+import { enforceNeed } from "@/lib/guard/refusal";
 import { Line, Slug } from "@/lib/http/fields";
 import { invalid, taken } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
-import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import { enforceOn } from "../components/access";
 import { moveToGroup, replaceTools, requireApprovalFor } from "../tools/agent-tools";
@@ -58,7 +57,7 @@ async function applyAccess(org: OrgChange, original: Agent, patch: Patch): Promi
   if (group !== undefined) agent = await moveToGroup(org, agent, group);
   if (tools !== undefined) agent = await replaceTools(org, agent, tools ?? []);
   if (gated && gated.join() !== agent.approvalTools.join()) {
-    enforce(org.caller, decide(org.caller.authority, GUARDRAILS));
+    enforceNeed(org, GUARDRAILS);
     agent = await requireApprovalFor(org, agent, gated);
   }
   const exposure = { visibility: patch.visibility, mcpEnabled: patch.mcp_enabled };

@@ -1,11 +1,10 @@
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { sponsorOf } from "@/lib/guard/principal";
-import { enforce } from "@/lib/guard/refusal";
+import { enforceNeed } from "@/lib/guard/refusal";
 import { assertRoomFor, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
-import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { need } from "@/lib/scopes/need";
 import { enforceOn, may } from "../components/access";
@@ -64,12 +63,12 @@ export async function listReadableAgents(org: Org): Promise<Agent[]> {
 }
 
 /** Whoever runs the agent reaches that data through it, so turning one on is a grant. */
-function assertMayEquip({ caller }: Org, fields: AgentFields, before?: Agent): void {
+function assertMayEquip(org: Org, fields: AgentFields, before?: Agent): void {
   const scopes = [
     ...(fields.hasMemory && !before?.hasMemory ? (["memories:read", "memories:write"] as const) : []),
     ...(fields.searchesKnowledge && !before?.searchesKnowledge ? (["knowledge:read"] as const) : []),
   ];
-  for (const scope of scopes) enforce(caller, decide(caller.authority, need(scope)));
+  for (const scope of scopes) enforceNeed(org, need(scope));
 }
 
 export async function createAgent(

@@ -1,6 +1,6 @@
 import type { Org, OrgChange } from "@/lib/guard/org";
 import type { Person } from "@/lib/guard/principal";
-import { enforce } from "@/lib/guard/refusal";
+import { enforceNoDenialOf } from "@/lib/guard/refusal";
 import { notFound } from "@/lib/platform/api-error";
 import { given, type Db } from "@/lib/platform/database";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
@@ -30,12 +30,11 @@ export async function expose(org: OrgChange, agent: Agent, exposure: Exposure): 
  * means an agent of the caller's own org.
  */
 export function enforceNoDenial(
-  { id, caller }: Org,
+  org: Org,
   agent: Pick<Agent, "orgId" | "name">,
   action: "read" | "write" | "delete" | "run",
 ): void {
-  const denial = findDenial(caller.authority, needOf("agents", agent.orgId === id ? agent.name : undefined, action));
-  if (denial) enforce(caller, denial);
+  enforceNoDenialOf(org, needOf("agents", agent.orgId === org.id ? agent.name : undefined, action));
 }
 
 /** For routes that `agent:manage` or `guardrails:write` opens. */

@@ -4,7 +4,7 @@ import type { Actor } from "@/lib/guard/principal";
 import type { Standing } from "@/lib/guard/standing";
 import { assertRoomFor } from "@/lib/platform/api-error";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
-import type { Approval, ComponentType } from "@/lib/platform/generated/client";
+import type { Approval, ApprovalSource } from "@/lib/platform/generated/client";
 import { enqueue } from "@/lib/platform/jobs";
 import type { OrgData } from "@/lib/platform/org-data";
 import { sha256 } from "@/lib/platform/secrets";
@@ -26,7 +26,7 @@ export interface Question extends Pick<
   readonly schedule?: Standing["schedule"];
   /** Whose call it is. A workflow's approval node is nobody's. */
   readonly agent: { readonly id: string; readonly name: string } | undefined;
-  readonly source: { readonly type: ComponentType; readonly name: string };
+  readonly source: { readonly type: ApprovalSource; readonly name: string };
 }
 
 /**

@@ -1,14 +1,16 @@
 import { z } from "zod";
 import { BoundedObject, EpochSeconds, Text } from "@/lib/http/fields";
 import { numberedPageQuery } from "@/lib/http/paging";
-import { Type } from "../components/schemas";
 import { Status } from "./status";
 
+const Source = z
+  .enum(["agent", "team", "workflow", "gateway", "scope_request"])
+  .describe("gateway is a call at /mcp by somebody who is no agent, and scope_request asks for a temporary grant");
 const Filter = Text(256).optional();
 
 export const ApprovalQuery = numberedPageQuery(100, 1000).extend({
   status: Status.optional(),
-  source_type: Type.optional(),
+  source_type: Source.optional(),
   approval_type: Filter,
   pause_type: Filter,
   agent_id: Filter,
@@ -39,7 +41,7 @@ export const ApprovalView = z.object({
   run_id: z.string().describe("For a call at the gateway, the approval's own id"),
   session_id: z.string(),
   status: Status,
-  source_type: Type,
+  source_type: Source,
   source_name: z.string(),
   approval_type: z.literal("required"),
   pause_type: z.literal("confirmation"),

@@ -34,9 +34,11 @@ export const DecisionQuery = pageQuery(/^\d{1,18}$/).extend({
   actorType: z
     .string()
     .transform((list) => list.split(","))
-    .pipe(z.array(z.enum(["member", "agent_key", "agent_token", "issuer_token"])))
+    .pipe(z.array(z.enum(["member", "agent_key", "agent_token", "delegated_token", "issuer_token"])))
     .optional()
-    .describe("One or more of member, agent_key, agent_token and issuer_token, with commas between them"),
+    .describe(
+      "One or more of member, agent_key, agent_token, delegated_token and issuer_token, with commas between them",
+    ),
 });
 
 export const DecisionView = z.object({

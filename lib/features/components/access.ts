@@ -1,5 +1,5 @@
 import type { Org } from "@/lib/guard/org";
-import { enforce } from "@/lib/guard/refusal";
+import { enforceNeed, enforceNoDenialOf } from "@/lib/guard/refusal";
 import { needsOnOne, type Access } from "@/lib/http/access";
 import type { Component, ComponentType } from "@/lib/platform/generated/client";
 import { decide, findDenial } from "@/lib/scopes/decide";
@@ -26,8 +26,8 @@ export function may({ caller }: Org, component: Named, action: Action): boolean 
 }
 
 /** For routes whose own scope is not about this one. A scope can name something that does not exist yet. */
-export function enforceOn({ caller }: Org, component: Named, action: Action): void {
-  enforce(caller, decide(caller.authority, needOn(component, action)));
+export function enforceOn(org: Org, component: Named, action: Action): void {
+  enforceNeed(org, needOn(component, action));
 }
 
 export function isDenied({ caller }: Org, component: Named, action: Action): boolean {
@@ -35,7 +35,6 @@ export function isDenied({ caller }: Org, component: Named, action: Action): boo
 }
 
 /** For routes that another scope opens, such as `components:write` or `agent:manage`. No scope beats a denial. */
-export function enforceUndenied({ caller }: Org, component: Named, action: Action): void {
-  const denial = findDenial(caller.authority, needOn(component, action));
-  if (denial) enforce(caller, denial);
+export function enforceUndenied(org: Org, component: Named, action: Action): void {
+  enforceNoDenialOf(org, needOn(component, action));
 }

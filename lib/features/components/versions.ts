@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Org, OrgChange } from "@/lib/guard/org";
-import { enforce } from "@/lib/guard/refusal";
+import { enforceNeed } from "@/lib/guard/refusal";
 import { assertRoomFor, invalid, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Component, ComponentType, ComponentVersion, Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
-import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import { getAgent, updateAgent } from "../agents/agents";
 import { replaceTools } from "../tools/agent-tools";
@@ -36,7 +35,7 @@ export async function configAt<T extends ComponentType>(
   version: number | undefined,
 ): Promise<Configs[T]> {
   if (version === undefined || version === component.currentVersion) return component.config;
-  enforce(org.caller, decide(org.caller.authority, READ_VERSIONS));
+  enforceNeed(org, READ_VERSIONS);
   return parseConfig(component.type, (await getVersion(org.db, component.id, version)).config);
 }
 
@@ -64,7 +63,7 @@ async function apply(org: OrgChange, { id, type }: Component, stored: unknown): 
     searchesKnowledge,
   });
   if (!tools || isDeepStrictEqual(tools.toSorted(), agent.allowedTools.toSorted())) return;
-  enforce(org.caller, decide(org.caller.authority, MANAGE));
+  enforceNeed(org, MANAGE);
   await replaceTools(org, agent, tools);
 }
 

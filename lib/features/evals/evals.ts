@@ -65,7 +65,7 @@ async function targetOf(org: Org, spec: EvalSpec) {
   if (!type || others.length > 0) throw invalid("agent_id", "give exactly one of agent_id, team_id and workflow_id");
   const id = spec[`${type}_id`] ?? "";
   const decision = await needsOnComponent(type, "run").decide?.(org, { id });
-  if (decision) enforce(org.caller, decision);
+  if (decision) enforce(org, decision);
   return getComponent(org.db, type, id);
 }
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Org } from "@/lib/guard/org";
-import { assertLive, enforce } from "@/lib/guard/refusal";
+import { assertLive, enforceNeed } from "@/lib/guard/refusal";
 import { needs } from "@/lib/http/access";
 import { eventStream, frame } from "@/lib/http/event-stream";
 import { hangUpSignal } from "@/lib/http/exchange";
@@ -85,7 +85,7 @@ export const eventRoutes = [
     response: z.string().describe("Server-sent events"),
     async handle(context) {
       const { org, request, query } = context;
-      assertMayHear(org.caller, query.eventTypes ?? TASK_EVENTS);
+      assertMayHear(org, query.eventTypes ?? TASK_EVENTS);
       const { eventSequence: head, eventDays } = await org.db.org.findUniqueOrThrow({ where: { id: org.id } });
       const cursor = [request.header("last-event-id"), query.cursor].find(Boolean);
       const from = cursor === undefined ? head : sequenceIn(org.id, cursor);
@@ -98,7 +98,7 @@ export const eventRoutes = [
         throw expired(hours);
       const stream = eventStream(context, {
         batches: batchesAfter(from, context, query),
-        stillAllowed: ({ caller }) => enforce(caller, decide(caller.authority, LISTEN)),
+        stillAllowed: (current) => enforceNeed(current, LISTEN),
         // A comment, since clients take any data for an event.
         failure: ({ code, message }) => `: ${code}: ${message.replace(/\s/g, " ")}\n\n`,
       });

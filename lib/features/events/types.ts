@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { ownData } from "@/lib/guard/end-user";
+import type { Org } from "@/lib/guard/org";
 import { isAgent, type Principal } from "@/lib/guard/principal";
-import { enforce } from "@/lib/guard/refusal";
+import { enforceNeed, enforceNoDenialOf } from "@/lib/guard/refusal";
 import type { Event } from "@/lib/platform/generated/client";
-import { decide, findDenial, type Decision } from "@/lib/scopes/decide";
+import { decide, findDenial } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import { seesEveryTask } from "../tasks/access";
 
@@ -24,20 +25,20 @@ const [APPROVALS, KEYS] = [need("approvals:read"), need("auth:admin")];
 const TASKS = [need("tasks:read"), need("events:read")];
 
 /** The scope of the stream or the subscription is enough for tasks' events. The others need their own as well. */
-function refusalOf({ authority }: Principal, type: string): Decision | undefined {
-  if (type.startsWith("task.")) return TASKS.map((needed) => findDenial(authority, needed)).find(Boolean);
-  const decision = decide(authority, type.startsWith("key.") ? KEYS : APPROVALS);
-  return decision.allowed ? undefined : decision;
-}
+const needFor = (type: string) => (type.startsWith("task.") ? undefined : type.startsWith("key.") ? KEYS : APPROVALS);
 
-export function assertMayHear(caller: Principal, types: readonly string[]): void {
-  ownData(caller);
-  const refusal = types.map((type) => refusalOf(caller, type)).find(Boolean);
-  if (refusal) enforce(caller, refusal);
+export function assertMayHear(org: Org, types: readonly string[]): void {
+  ownData(org.caller);
+  for (const needed of new Set(types.map(needFor))) {
+    if (needed) enforceNeed(org, needed);
+    else for (const undenied of TASKS) enforceNoDenialOf(org, undenied);
+  }
 }
 
 export function mayHear(caller: Principal, { type, agentIds, userId }: Event): boolean {
-  if (refusalOf(caller, type)) return false;
+  const { authority } = caller;
+  const needed = needFor(type);
+  if (needed ? !decide(authority, needed).allowed : TASKS.some((one) => findDenial(authority, one))) return false;
   if (type.startsWith("task.")) return seesEveryTask(caller) || (isAgent(caller) && agentIds.includes(caller.agent.id));
   return caller.kind !== "issuer_token" || !caller.isolated || (userId !== null && userId === caller.subject);
 }

@@ -7,6 +7,7 @@ import type { Agent } from "@/lib/platform/generated/client";
 import { perReplica } from "@/lib/platform/platform";
 import { errorMessage } from "@/lib/platform/startup-error";
 import { decide, explain, findDenial, type Decision } from "@/lib/scopes/decide";
+import { joinAsked, spell } from "@/lib/scopes/questions";
 import { toolNeed } from "@/lib/scopes/tools";
 import { needOn } from "../components/access";
 import { exposedName } from "../mcp-servers/definitions";
@@ -62,8 +63,9 @@ async function agentTools({ platform, caller, toolbox }: Exchange): Promise<Agen
       .find((one) => !toolbox.tools.has(one) && !taken.has(one));
     if (name === undefined) return [];
     taken.add(name);
-    const decision =
-      findDenial(authority, toolNeed(name)) ?? decide(authority, needOn({ type: "agent", name: agent.name }, "run"));
+    const [tool, run] = [toolNeed(name), needOn({ type: "agent", name: agent.name }, "run")];
+    const asked = joinAsked([spell({ how: "undenied", need: tool }), run.text]);
+    const decision = { ...(findDenial(authority, tool) ?? decide(authority, run)), asked };
     return toolbox.needsApproval(name) ? [] : { name, agent, decision };
   });
 }

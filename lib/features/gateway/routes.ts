@@ -5,7 +5,8 @@ import type { ApiRequest } from "@/lib/http/exchange";
 import { route } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { Config } from "@/lib/platform/config";
-import { MAX_TOOL_NAME_LENGTH } from "@/lib/scopes/tools";
+import { answering } from "@/lib/scopes/questions";
+import { MAX_TOOL_NAME_LENGTH, toolNeed } from "@/lib/scopes/tools";
 import { findAgentTool } from "./agent-tools";
 import { serveMcp } from "./serve";
 import { toolboxOf } from "./toolbox";
@@ -51,7 +52,9 @@ const gateway = route({
     const toolName = toolNameOf(body);
     const exchange = { ...input, toolbox, idempotencyKey };
     if (toolName !== undefined)
-      outcome.decision = (await findAgentTool(exchange, toolName))?.decision ?? toolbox.decide(toolName);
+      outcome.decision =
+        (await findAgentTool(exchange, toolName))?.decision ??
+        answering({ how: "gateway", need: toolNeed(toolName) }, toolbox.decide(toolName));
     return serveMcp(exchange, body);
   },
 });

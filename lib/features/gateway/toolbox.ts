@@ -1,12 +1,13 @@
 import { scopeCeiling } from "@/lib/guard/credentials/agent-key";
 import { EpochCache } from "@/lib/guard/epoch-cache";
 import type { Caller } from "@/lib/guard/guard";
-import { isAgent, type AgentPrincipal } from "@/lib/guard/principal";
+import { agentsOf, isAgent, type AgentPrincipal } from "@/lib/guard/principal";
 import {
   ceilingLayers,
   loadAgentAndRules,
   loadToolRules,
   toolAuthority,
+  type AgentLimits,
   type AgentWithVersion,
   type ToolRules,
 } from "@/lib/guard/tool-policy";
@@ -29,9 +30,10 @@ export interface ServedTool {
   readonly isReady: boolean;
 }
 
-interface Policy {
+export interface Policy {
   readonly layers: readonly Layer[];
-  readonly gated: Layer;
+  /** The approval list of each agent that the call passes through. */
+  readonly gated: readonly Layer[];
 }
 
 /** One caller's view of the org's tools. Listing and calling both ask it, which is why they cannot disagree. */
@@ -47,7 +49,7 @@ export class Toolbox {
   }
 
   needsApproval(name: string): boolean {
-    return patternFor(this.policy.gated, name) !== undefined;
+    return this.policy.gated.some((list) => patternFor(list, name) !== undefined);
   }
 
   allowed(): ServedTool[] {
@@ -55,18 +57,24 @@ export class Toolbox {
   }
 }
 
-const UNGATED = toolLayer("approval list", []);
-export const NO_TOOLS: Policy = { layers: NOTHING, gated: UNGATED };
+export const NO_TOOLS: Policy = { layers: NOTHING, gated: [] };
 
 export interface AgentPolicy extends Policy {
   readonly agent: AgentWithVersion;
 }
 
-export function policyOf(agent: Agent, rules: ToolRules): Policy {
+export function policyOf(agent: AgentLimits & Pick<Agent, "approvalTools">, rules: ToolRules): Policy {
   return {
     layers: [...toolAuthority(rules, agent), ...scopeCeiling(agent)],
-    gated: toolLayer("approval list", agent.approvalTools),
+    gated: [toolLayer("approval list", agent.approvalTools)],
   };
+}
+
+/** A delegated token uses the tools of the agent at the top, under the ceilings and approval lists of all below it. */
+export function chainPolicy([top = NO_TOOLS, ...below]: readonly Policy[]): Policy {
+  if (below.length === 0) return top;
+  const ceilings = below.flatMap(({ layers }) => layers).filter(({ name }) => name !== "agent's tools");
+  return { layers: [...top.layers, ...ceilings], gated: [top, ...below].flatMap(({ gated }) => gated) };
 }
 
 async function loadAgentPolicy(db: Db, orgId: string, name: string): Promise<AgentPolicy | undefined> {
@@ -77,12 +85,21 @@ async function loadAgentPolicy(db: Db, orgId: string, name: string): Promise<Age
 /** For callers who are not agents. */
 async function loadOrgPolicy(db: Db, orgId: string): Promise<Policy> {
   const rules = await loadToolRules(db, orgId, { allowedTools: [], toolRoles: [], groupName: null });
-  return { layers: ceilingLayers(rules, null), gated: UNGATED };
+  return { layers: ceilingLayers(rules, null), gated: [] };
 }
 
 /** A later agent of the same name is not the caller's. */
-const ownOnly = (policy: AgentPolicy | undefined, agentId: string): Policy =>
-  policy?.agent.id === agentId ? policy : NO_TOOLS;
+async function callersPolicy(
+  caller: AgentPrincipal,
+  load: (name: string) => Promise<AgentPolicy | undefined>,
+): Promise<Policy> {
+  const policies: Policy[] = [];
+  for (const { id, name } of agentsOf(caller)) {
+    const policy = await load(name);
+    policies.push(policy?.agent.id === id ? policy : NO_TOOLS);
+  }
+  return chainPolicy(policies);
+}
 
 export async function loadTools(db: Db, orgId: string): Promise<Map<string, ServedTool>> {
   const servers = await db.mcpServer.findMany({
@@ -110,12 +127,10 @@ export async function loadTools(db: Db, orgId: string): Promise<Map<string, Serv
 }
 
 /** Straight from the database, for a transaction that holds the org's lock. */
-export async function loadToolbox(db: Db, { orgId, agent, authority }: AgentPrincipal): Promise<Toolbox> {
-  return new Toolbox(
-    authority,
-    ownOnly(await loadAgentPolicy(db, orgId, agent.name), agent.id),
-    await loadTools(db, orgId),
-  );
+export async function loadToolbox(db: Db, caller: AgentPrincipal): Promise<Toolbox> {
+  const { orgId, authority } = caller;
+  const policy = await callersPolicy(caller, (name) => loadAgentPolicy(db, orgId, name));
+  return new Toolbox(authority, policy, await loadTools(db, orgId));
 }
 
 const caches = perReplica(() => ({
@@ -141,7 +156,7 @@ function toolsOf(platform: Platform, orgId: string, epoch: string): Promise<Map<
 export async function toolboxOf(platform: Platform, { principal, epoch }: Caller): Promise<Toolbox> {
   const { orgId, authority } = principal;
   const policy = isAgent(principal)
-    ? ownOnly(await agentPolicyOf(platform, orgId, epoch, principal.agent.name), principal.agent.id)
+    ? await callersPolicy(principal, (name) => agentPolicyOf(platform, orgId, epoch, name))
     : await caches(platform).orgs.get(orgId, epoch, () => loadOrgPolicy(platform.prisma, orgId));
   return new Toolbox(authority, policy, await toolsOf(platform, orgId, epoch));
 }

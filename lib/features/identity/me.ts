@@ -9,7 +9,16 @@ import { mayCreateOrgs } from "../orgs/orgs";
 const Named = z.object({ id: z.string(), name: z.string() });
 
 export const Me = z.object({
-  credential: z.enum(["session", "access_token", "user_key", "agent_key", "agent_token", "issuer_token", "deferred"]),
+  credential: z.enum([
+    "session",
+    "access_token",
+    "user_key",
+    "agent_key",
+    "agent_token",
+    "delegated_token",
+    "issuer_token",
+    "deferred",
+  ]),
   identity: Named.extend({
     type: z.string(),
     email: z.string().optional(),
@@ -21,7 +30,15 @@ export const Me = z.object({
   }),
   org: Named,
   orgs: z.array(Named).describe("The organizations that X-Tenant-ID can pick with this credential"),
-  layers: z.array(z.object({ name: z.string(), scopes: z.array(z.string()).readonly() })).readonly(),
+  layers: z
+    .array(
+      z.object({
+        name: z.string(),
+        scopes: z.array(z.string()).readonly(),
+        lent: z.array(z.string()).readonly().optional().describe("Those of its scopes that are held only for a time"),
+      }),
+    )
+    .readonly(),
   mayCreateOrgs: z.boolean(),
   expiresAt: Time.nullable(),
 });
@@ -32,7 +49,7 @@ export async function describeCaller({ prisma, config }: Platform, { caller, db 
     credential: caller.kind,
     org,
     orgs: [org],
-    layers: caller.authority,
+    layers: caller.authority.map(({ name, scopes, loan }) => ({ name, scopes, lent: loan?.scopes })),
     mayCreateOrgs: isSignedIn(caller) && mayCreateOrgs(config, caller),
     expiresAt: Number.isFinite(new Date(caller.endsAt).getTime()) ? new Date(caller.endsAt) : null,
   };

@@ -8,13 +8,18 @@ import { sponsorOf, type RateLimit } from "@/lib/guard/principal";
 import { invalid, notFound } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import { randomToken, sha256 } from "@/lib/platform/secrets";
+import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { compileLayer, denialsOf, proposed } from "@/lib/scopes/layer";
+import { withoutLoans } from "@/lib/scopes/loans";
+import { need } from "@/lib/scopes/need";
 import { createAgent, findAgent, updateAgent } from "../agents/agents";
 import { assertValidScopes } from "../catalogue/scope-list";
 import { publishKey } from "../events/publish";
 import type { KeyWithAgent } from "./keys";
 import type { NewKey } from "./schemas";
+
+const ADMINISTER = need("auth:admin");
 
 type NewKey = z.infer<typeof NewKey>;
 
@@ -44,10 +49,13 @@ export async function assertValidTerms({ db, now }: OrgChange, { scopes, expires
   if (expiresAt && expiresAt <= now) throw invalid("expiresAt", "must be in the future");
 }
 
-/** An `auth:admin` key issues what its sponsor holds now, less what the key itself is denied. */
+/**
+ * An `auth:admin` key issues what its sponsor holds now, less what the key itself is denied. One that has only
+ * borrowed that scope issues what it holds itself, since whoever lent it need not hold all that the sponsor does.
+ */
 export async function keyGranter(org: OrgChange): Promise<Granter> {
   const { caller } = org;
-  if (caller.kind !== "agent_key") return caller;
+  if (caller.kind !== "agent_key" || !decide(withoutLoans(caller.authority), ADMINISTER).allowed) return caller;
   const sponsor = caller.sponsorId ? await currentAuthority(org, { type: "member", id: caller.sponsorId }) : undefined;
   return sponsor
     ? { authority: [...sponsor, denialsOf("key", caller.authority)], standsFor: "this key's sponsor" }

@@ -48,6 +48,6 @@ export async function forwardAuth(
   const demand = demandOf(router, await mappingsOf(platform, caller), method, path);
   if (!demand) throw forbidden(UNMAPPED);
   outcome.decision = decideDemand(org.caller.authority, demand, "all");
-  if (outcome.decision) enforce(org.caller, outcome.decision);
+  if (outcome.decision) enforce(org, outcome.decision);
   return new ApiReply(200, { ...identityHeaders(org.caller), "cache-control": "no-store", "content-length": "0" }, "");
 }

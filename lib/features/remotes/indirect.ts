@@ -1,8 +1,7 @@
 // An instance runs members, tools, evals and schedules on its own authority. Ambit looks first at what a request would reach.
 import { assertMayGrant } from "@/lib/guard/granting";
 import type { Org } from "@/lib/guard/org";
-import { enforce, forbidden } from "@/lib/guard/refusal";
-import { decide, findDenial } from "@/lib/scopes/decide";
+import { enforceNeed, enforceNoDenialOf, forbidden } from "@/lib/guard/refusal";
 import type { Demand } from "@/lib/scopes/demand";
 import { proposed } from "@/lib/scopes/layer";
 import { needOf, type Need } from "@/lib/scopes/need";
@@ -27,9 +26,8 @@ function needsWithin(definition: unknown): Need[] {
   return [...tools.map(({ name }) => toolNeed(String(name))), ...nested];
 }
 
-function refuseDenied({ caller }: Org, needs: Need[]): void {
-  const denial = needs.map((need) => findDenial(caller.authority, need)).find(Boolean);
-  if (denial) enforce(caller, denial);
+function refuseDenied(org: Org, needs: Need[]): void {
+  for (const need of needs) enforceNoDenialOf(org, need);
 }
 
 /** The instance cannot leave out one member or tool for one caller, so a denial of any refuses the whole run. */
@@ -47,7 +45,7 @@ async function assertNoDeniedPart(org: Org, link: Link, family: Family, id: stri
 
 async function mayRun(org: Org, link: Link, family: Family, id: string): Promise<string> {
   const need = needOf(family, id, "run");
-  enforce(org.caller, decide(org.caller.authority, need));
+  enforceNeed(org, need);
   await assertNoDeniedPart(org, link, family, id);
   return tokenScope(need);
 }

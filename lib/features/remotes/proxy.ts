@@ -5,7 +5,7 @@ import type { Caller } from "@/lib/guard/guard";
 import { mappingsOf } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
 import { isPerson } from "@/lib/guard/principal";
-import { assertLive, enforce, forbidden } from "@/lib/guard/refusal";
+import { assertLive, enforce, enforceNeed, forbidden } from "@/lib/guard/refusal";
 import { frame } from "@/lib/http/event-stream";
 import { ApiReply, hangUpSignal, reply, type ApiRequest } from "@/lib/http/exchange";
 import { bodyTooLarge, parseJson } from "@/lib/http/input";
@@ -15,7 +15,6 @@ import { METHODS, route, type Services, type Visit } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { OutboundReply } from "@/lib/platform/outbound";
 import { OutboundError } from "@/lib/platform/outbound-error";
-import { decide } from "@/lib/scopes/decide";
 import { decideDemand, type Demand } from "@/lib/scopes/demand";
 import { need } from "@/lib/scopes/need";
 import { readPath } from "@/lib/scopes/paths";
@@ -52,17 +51,18 @@ const pick = (names: string[], from: Pick<ApiRequest, "header">) =>
 
 /** The path is taken from the request as it was sent, so what is decided is what goes on. */
 async function admit(
-  { platform, router, request, outcome }: Context,
+  { platform, router, request, outcome, org }: Context,
   caller: Caller,
 ): Promise<{ demand: Demand; target: string }> {
   const { principal } = caller;
-  if (isPerson(principal)) enforce(principal, decide(principal.authority, SEE_INSTANCES));
+  const asking = { caller: principal, asked: org.asked };
+  if (isPerson(principal)) enforceNeed(asking, SEE_INSTANCES);
   const path = readPath(request.path.replace(/^\/os\/[^/]+/, "").replace(/(.)\/$/, "$1"));
   if (!path) throw forbidden("The instance could read this path differently, so it is refused.");
   const demand = demandOf(router, await mappingsOf(platform, caller), request.method, path);
   if (!demand) throw forbidden(UNMAPPED);
   outcome.decision = decideDemand(principal.authority, demand, "some");
-  if (outcome.decision) enforce(principal, outcome.decision);
+  if (outcome.decision) enforce(asking, outcome.decision);
   return { demand, target: path.text + request.search };
 }
 

@@ -21,6 +21,7 @@ const STATEMENTS = [
   `DELETE FROM traces WHERE run_id = ANY(ARRAY(${overdue("traces", "run_id", "start_time", "trace_days")}))`,
   `DELETE FROM schedule_runs WHERE id = ANY(ARRAY(${overdue("schedule_runs", "id", "created_at", "trace_days", "status <> 'running' AND retry_at IS NULL")}))`,
   `DELETE FROM decision_counts WHERE id = ANY(ARRAY(${overdue("decision_counts", "id", "minute", "decision_days", HAS_LATER)}))`,
+  `DELETE FROM decision_days WHERE ctid = ANY(ARRAY(${overdue("decision_days", "ctid", "last_at", "decision_days")}))`,
   `DELETE FROM events WHERE ctid = ANY(ARRAY(${overdue("events", "ctid", "created_at", "event_days")}))`,
   // A run loses all of its events at once, and then resumes like one that never had any.
   `WITH run AS (

@@ -1,15 +1,15 @@
 import type { LanguageModelV3FunctionTool } from "@ai-sdk/provider";
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import { decide, type Decision } from "@/lib/scopes/decide";
-import { denialsOf, NOTHING, type Authority, type Layer } from "@/lib/scopes/layer";
+import { NOTHING } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
-import { toolNeed } from "@/lib/scopes/tools";
 import { admitTool, assertUnchanged, CHECK_LASTS, enforceOnTool } from "../gateway/admit";
 import { identityOf } from "../gateway/approval-gate";
 import { listTools } from "../gateway/list-tools";
 import { explainUnsent, send, type Arguments } from "../gateway/send";
 import { NO_TOOLS, runToolboxOf, Toolbox, type AgentPolicy, type ServedTool } from "../gateway/toolbox";
 import { recall } from "../memories/recall";
+import { dataLimits, decideBuiltIn } from "./built-in-limits";
 import { builtInToolsOf, type BuiltInTool } from "./built-in-tools";
 import { spokenName } from "./prompt";
 import type { Clearance } from "./rights";
@@ -71,15 +71,9 @@ export class Kit {
     this.#builtIn = policy ? builtInToolsOf(policy.agent, speaker.execution.run.userId) : [];
   }
 
-  /** The agent's switch stands in for its list of tools. Every ceiling, and every caller's denial, still holds. */
   decide(name: string): Decision {
     const tool = this.#find(name);
-    if (!tool) return this.toolbox.decide(name);
-    const asTool = decide(
-      this.#limits((layer) => !["agent's tools", "agent ceiling"].includes(layer.name)),
-      toolNeed(name),
-    );
-    return asTool.allowed ? decide(this.#dataLimits(), tool.need) : asTool;
+    return tool && this.policy ? decideBuiltIn(this.clearance.layers, this.policy, tool) : this.toolbox.decide(name);
   }
 
   needsApproval(name: string): boolean {
@@ -117,21 +111,13 @@ export class Kit {
   async recall(): Promise<string | undefined> {
     const { platform, run } = this.speaker.execution;
     if (!this.policy?.agent.hasMemory || run.userId === null) return undefined;
-    return decide(this.#dataLimits(), READ_MEMORIES).allowed
+    return decide(dataLimits(this.clearance.layers, this.policy), READ_MEMORIES).allowed
       ? recall(platform.prisma, run.orgId, run.userId)
       : undefined;
   }
 
   #find(name: string): BuiltInTool | undefined {
     return this.#builtIn.find((tool) => tool.name === name);
-  }
-
-  #limits(counts: (layer: Layer) => boolean): Authority {
-    return [denialsOf("caller's denials", this.clearance.layers), ...(this.policy?.layers.filter(counts) ?? NOTHING)];
-  }
-
-  #dataLimits(): Authority {
-    return this.#limits(({ name }) => name === "agent ceiling");
   }
 }
 

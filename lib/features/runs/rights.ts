@@ -4,6 +4,7 @@ import type { Agent, Component } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { decide, explain, findDenial, type Decision } from "@/lib/scopes/decide";
 import type { Authority, Layer } from "@/lib/scopes/layer";
+import { firstLoanEnds } from "@/lib/scopes/loans";
 import { needOf, type Need } from "@/lib/scopes/need";
 import { needOn } from "../components/access";
 import { agentPolicyOf, type AgentPolicy } from "../gateway/toolbox";
@@ -88,8 +89,8 @@ export class RunRights {
   async #authorityOf(caller: Standing, epoch: string): Promise<Authority> {
     const { prisma, clock } = this.runtime.platform;
     let known = this.#known.get(caller);
-    if (known?.epoch !== epoch)
-      this.#known.set(caller, (known = { epoch, rights: await loadPrincipal(prisma, caller) }));
+    if (known?.epoch !== epoch || (known.rights && clock() >= firstLoanEnds(known.rights.authority)))
+      this.#known.set(caller, (known = { epoch, rights: await loadPrincipal(prisma, caller, new Date(clock())) }));
     const { rights } = known;
     if (!rights || clock() >= rights.endsAt)
       throw new Halt(`The credential of ${caller.actor.name} was revoked, or has expired.`);

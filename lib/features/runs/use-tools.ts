@@ -1,6 +1,7 @@
 import { ApiError } from "@/lib/platform/api-error";
 import { explain } from "@/lib/scopes/decide";
-import { isToolName } from "@/lib/scopes/tools";
+import { answering } from "@/lib/scopes/questions";
+import { isToolName, toolNeed } from "@/lib/scopes/tools";
 import { assertSameTool, notRun } from "../gateway/approval-gate";
 import type { Arguments } from "../gateway/send";
 import { ToolError, toolError } from "../gateway/tool-error";
@@ -68,7 +69,7 @@ async function begin(speaker: Speaker, call: Call, index: number): Promise<void>
   const kit = await kitFor(speaker, await execution.clear());
   if (!isToolName(call.name)) throw toolError("unknown_tool", "There is no tool of this name.");
   execution.runtime.guard.decisions.count(execution.starter, "A tool call in a run", {
-    decision: kit.decide(call.name),
+    decision: answering({ how: "run", need: toolNeed(call.name), agent: turn.name }, kit.decide(call.name)),
   });
   const tool = admit(speaker, kit, call);
   if (!kit.needsApproval(call.name)) {

@@ -38,5 +38,5 @@ export async function assertMayCall(org: Org, router: Router, call: Call): Promi
   const wrongKind = refuseKind(route.access, org);
   if (wrongKind) throw forbidden(wrongKind);
   const decision = await decideMapped(org, await loadMappings(org.db), route, params);
-  if (decision) enforce(org.caller, decision);
+  if (decision) enforce(org, decision);
 }

@@ -48,7 +48,7 @@ export async function subscribe(
   const { db, caller } = org;
   const { url, eventTypes, description = null } = body;
   const taskIds = body.filters?.taskIds ?? [];
-  assertMayHear(caller, eventTypes);
+  assertMayHear(org, eventTypes);
   const alike = await db.subscription.findMany({
     where: {
       ...reachable(org),

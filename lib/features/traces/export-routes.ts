@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { ownData } from "@/lib/guard/end-user";
-import { enforce, forbidden } from "@/lib/guard/refusal";
+import { enforceNeed, forbidden } from "@/lib/guard/refusal";
 import { needs } from "@/lib/http/access";
 import { dataOf, HttpUrl, Time } from "@/lib/http/fields";
 import { OutboundHeaders } from "@/lib/http/header-fields";
@@ -8,7 +8,6 @@ import { changeRoute, route } from "@/lib/http/route";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import type { TraceExport } from "@/lib/platform/generated/client";
 import type { Secrets } from "@/lib/platform/secrets";
-import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import { headersContext, headersOf, postSpans } from "./export";
 
@@ -52,7 +51,7 @@ export const traceExportRoutes = [
     response,
     check: ({ platform, body }) => platform.outbound.assertCallable("url", body.url),
     async handle({ org, platform: { secrets }, body: { url, headers, includeContent } }) {
-      enforce(org.caller, decide(org.caller.authority, need("traces:read")));
+      enforceNeed(org, need("traces:read"));
       if (ownData(org.caller).userId)
         throw forbidden("A token that sees only its own user's traces cannot export all of them.");
       const before = await org.db.traceExport.findFirst();

@@ -1,5 +1,7 @@
 import type { Agent, AgentKey } from "@/lib/platform/generated/client";
 import { compileLayer, type Authority, type Layer } from "@/lib/scopes/layer";
+import { withLoans, type Loan } from "@/lib/scopes/loans";
+import { activeGrants } from "../active-grants";
 import type { RateLimit } from "../principal";
 import type { Credential } from "./credential";
 
@@ -9,10 +11,13 @@ export function agentKeyCredential(which: { secretHash: string } | { id: string 
   return {
     locate: async (db) => (await db.agentKey.findUnique({ where: which, select: { orgId: true } }))?.orgId,
 
-    async load(db, orgId) {
+    async load(db, orgId, now) {
       const key = await db.agentKey.findUnique({
         where: { ...which, orgId },
-        include: { agent: { select: { id: true, name: true, hasCeiling: true, ceiling: true, revoked: true } } },
+        include: {
+          agent: { select: { id: true, name: true, hasCeiling: true, ceiling: true, revoked: true } },
+          grants: activeGrants(now),
+        },
       });
       if (!key) return undefined;
       const { agent } = key;
@@ -20,7 +25,7 @@ export function agentKeyCredential(which: { secretHash: string } | { id: string 
         kind: "agent_key",
         orgId,
         actor: { type: "agent_key", id: key.id, name: agent.name },
-        authority: keyAuthority(key.scopes, agent),
+        authority: keyAuthority(key.scopes, agent, key.grants),
         endsAt: agent.revoked ? -Infinity : keyEndsAt(key),
         endMessage: endMessageOf(key, agent),
         keyId: key.id,
@@ -38,8 +43,12 @@ function endMessageOf({ status }: AgentKey, agent: Pick<Agent, "name" | "revoked
   return status === "active" ? "This key has expired." : `This key was ${status}.`;
 }
 
-export function keyAuthority(scopes: string[], agent: Pick<Agent, "hasCeiling" | "ceiling">): Authority {
-  return [compileLayer("key", scopes), ...scopeCeiling(agent)];
+export function keyAuthority(
+  scopes: string[],
+  agent: Pick<Agent, "hasCeiling" | "ceiling">,
+  loans: readonly Loan[] = [],
+): Authority {
+  return [withLoans(compileLayer("key", scopes), loans), ...scopeCeiling(agent)];
 }
 
 /** One layer, or none. */
@@ -51,7 +60,11 @@ export function scopeCeiling({ hasCeiling, ceiling }: Pick<Agent, "hasCeiling" |
  * The earlier of expiry and the end of any grace period. A key that was ended with no grace is dead whatever the clock
  * says, because a replica's clock may lag behind that of the one which ended it.
  */
-export function keyEndsAt({ status, expiresAt, graceEndsAt }: AgentKey): number {
+export function keyEndsAt({
+  status,
+  expiresAt,
+  graceEndsAt,
+}: Pick<AgentKey, "status" | "expiresAt" | "graceEndsAt">): number {
   const expiry = expiresAt?.getTime() ?? Infinity;
   if (status === "active") return expiry;
   return status === "rotated" && graceEndsAt ? Math.min(expiry, graceEndsAt.getTime()) : -Infinity;

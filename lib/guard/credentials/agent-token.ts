@@ -1,9 +1,12 @@
 import { SECOND } from "@/lib/platform/clock";
+import type { Db } from "@/lib/platform/database";
 import type { Agent } from "@/lib/platform/generated/client";
 import { bindToOrg } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
+import type { Authority, Layer } from "@/lib/scopes/layer";
 import { loadMember } from "../member-authority";
-import { loadAgentAndRules, toolAuthority } from "../tool-policy";
+import type { DelegationRoot } from "../principal";
+import { loadAgentAndRules, toolAuthority, type AgentLimits, type ToolRules } from "../tool-policy";
 import { scopeCeiling } from "./agent-key";
 import type { Credential } from "./credential";
 import { OWN_AUDIENCE_PREFIX, signOwnToken, verifyOwnToken } from "./own-token";
@@ -40,34 +43,43 @@ export async function agentTokenCredential(platform: Platform, token: string): P
   const claims = await verifyOwnToken<Claims>(platform, AGENT_TOKEN_AUDIENCE, token, "agent token");
   return {
     locate: () => Promise.resolve(claims.org),
-
-    async load(db, orgId) {
-      const loaded = await loadAgentAndRules(db, orgId, { id: claims.sub });
-      const minter = await loadMember(bindToOrg(db, orgId), { id: claims.member });
-      if (!loaded || !minter) return undefined;
-      const { agent, rules } = loaded;
-      // Beyond its tools, a token holds only what the agent's scope ceiling names.
-      const others = agent.ceiling.filter((scope) => !/^(!|tool:)/.test(scope));
-      const tools = toolAuthority(rules, agent, others);
-      const ended = whyEnded(agent, claims);
-      return {
-        kind: "agent_token",
-        orgId,
-        actor: {
-          type: "agent_token",
-          id: `${agent.id}/${claims.member}`,
-          name: `${agent.name} for ${minter.member.email}`,
-        },
-        authority: [...tools, ...scopeCeiling(agent), ...minter.authority],
-        endsAt: ended ? -Infinity : claims.exp * SECOND,
-        endMessage: ended ?? "This agent token has expired.",
-        agent: { id: agent.id, name: agent.name },
-        sponsorId: claims.member,
-        sessionId: claims.session_id,
-        permissionsVersion: claims.permissions_version,
-      };
-    },
+    load: (db, _orgId, now) => loadAgentToken(db, claims, claims.exp * SECOND, now),
   };
+}
+
+export async function loadAgentToken(
+  db: Db,
+  claims: Claims,
+  expiresAt: number,
+  now: Date,
+): Promise<DelegationRoot | undefined> {
+  const loaded = await loadAgentAndRules(db, claims.org, { id: claims.sub });
+  const minter = await loadMember(bindToOrg(db, claims.org), { id: claims.member }, now);
+  if (!loaded || !minter) return undefined;
+  const { agent, rules } = loaded;
+  const ended = whyEnded(agent, claims);
+  return {
+    kind: "agent_token",
+    orgId: claims.org,
+    actor: {
+      type: "agent_token",
+      id: `${agent.id}/${claims.member}`,
+      name: `${agent.name} for ${minter.member.email}`,
+    },
+    authority: tokenAuthority(rules, agent, minter.authority),
+    endsAt: ended ? -Infinity : expiresAt,
+    endMessage: ended ?? "This agent token has expired.",
+    agent: { id: agent.id, name: agent.name },
+    sponsorId: claims.member,
+    sessionId: claims.session_id,
+    permissionsVersion: claims.permissions_version,
+  };
+}
+
+/** Beyond its tools, a token holds only what the agent's scope ceiling names. */
+export function tokenAuthority(rules: ToolRules, agent: AgentLimits, minter: readonly Layer[]): Authority {
+  const others = agent.ceiling.filter((scope) => !/^(!|tool:)/.test(scope));
+  return [...toolAuthority(rules, agent, others), ...scopeCeiling(agent), ...minter];
 }
 
 function whyEnded({ name, revoked, permissionsVersion }: Agent, claims: Claims): string | undefined {

@@ -8,7 +8,7 @@ import type { Principal } from "../principal";
 export interface Credential {
   /** The org that it speaks for. */
   locate(db: Db): Promise<string | undefined>;
-  load(db: Db, orgId: string): Promise<Principal | undefined>;
+  load(db: Db, orgId: string, now: Date): Promise<Principal | undefined>;
   /** How long a loaded principal may be reused, when it rests on something that the epoch does not cover. */
   readonly maxAge?: number;
 }

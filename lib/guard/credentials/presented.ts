@@ -8,6 +8,7 @@ import { ACCESS_TOKEN_AUDIENCE, verifyAccessToken } from "./access-token";
 import { AGENT_KEY_PREFIX, agentKeyCredential } from "./agent-key";
 import { AGENT_TOKEN_AUDIENCE, agentTokenCredential } from "./agent-token";
 import type { Credential } from "./credential";
+import { DELEGATED_TOKEN_PREFIX, delegatedTokenCredential } from "./delegated-token";
 import type { IssuerKeys } from "./issuer-keys";
 import { issuerTokenCredential } from "./issuer-token";
 import { findCookie, openSessionCookie } from "./session-cookie";
@@ -57,6 +58,7 @@ export async function recognize(presented: Presented, platform: Platform, issuer
   if (inCookie) return signInCredential("session", await openSessionCookie(platform, token), tenant);
   if (token.startsWith(AGENT_KEY_PREFIX)) return agentKeyCredential({ secretHash: sha256(token) });
   if (token.startsWith(USER_KEY_PREFIX)) return userKeyCredential({ secretHash: sha256(token) });
+  if (token.startsWith(DELEGATED_TOKEN_PREFIX)) return delegatedTokenCredential({ secretHash: sha256(token) });
 
   const audiences = claimedAudiences(token);
   if (audiences.includes(ACCESS_TOKEN_AUDIENCE)) {

@@ -34,9 +34,9 @@ export function signInCredential(
       return (memberships.find(({ orgId }) => orgId === tenant) ?? memberships[0])?.orgId;
     },
 
-    async load(db, orgId) {
+    async load(db, orgId, now) {
       const signIn = await db.signIn.findUnique({ where: { id: signInId } });
-      const person = signIn && (await loadMember(bindToOrg(db, orgId), { AND: reachedBy(signIn) }));
+      const person = signIn && (await loadMember(bindToOrg(db, orgId), { AND: reachedBy(signIn) }, now));
       if (!signIn || !person) return undefined;
       const endsAt = Math.min(claim.expiresAt, signIn.expiresAt.getTime());
       const endMessage = kind === "session" ? "Your session has expired." : "This access token has expired.";

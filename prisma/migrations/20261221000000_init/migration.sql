@@ -4,6 +4,8 @@ CREATE TYPE "on_permission_change" AS ENUM ('notify', 'abort');
 
 CREATE TYPE "approval_status" AS ENUM ('pending', 'approved', 'rejected', 'cancelled');
 
+CREATE TYPE "approval_source" AS ENUM ('agent', 'team', 'workflow', 'gateway', 'scope_request');
+
 CREATE TYPE "key_status" AS ENUM ('active', 'rotated', 'revoked');
 
 CREATE TYPE "jwt_algorithm" AS ENUM ('RS256', 'ES256', 'EdDSA', 'HS256');
@@ -82,6 +84,7 @@ CREATE TABLE "orgs" (
     "decision_days" INTEGER DEFAULT 90,
     "event_days" INTEGER DEFAULT 30,
     "scope_mappings" JSONB NOT NULL DEFAULT '{}',
+    "argument_rules" JSONB NOT NULL DEFAULT '[]',
     "event_sequence" INTEGER NOT NULL DEFAULT 0,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
@@ -226,7 +229,7 @@ CREATE TABLE "approvals" (
     "caller_name" TEXT NOT NULL,
     "agent_id" UUID,
     "agent_name" TEXT,
-    "source_type" "component_type" NOT NULL,
+    "source_type" "approval_source" NOT NULL,
     "source_name" TEXT NOT NULL,
     "run_id" UUID,
     "schedule_id" UUID,
@@ -244,6 +247,64 @@ CREATE TABLE "approvals" (
     "spent_at" TIMESTAMPTZ(3),
 
     CONSTRAINT "approvals_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "grants" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "approval_id" UUID,
+    "member_id" UUID,
+    "key_id" TEXT,
+    "holder_name" TEXT NOT NULL,
+    "scope" TEXT NOT NULL,
+    "reason" TEXT NOT NULL,
+    "seconds" INTEGER NOT NULL,
+    "granted_by" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "ends_at" TIMESTAMPTZ(3),
+    "withdrawn_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "grants_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "delegations" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "secret_hash" TEXT NOT NULL,
+    "parent_id" UUID,
+    "ancestor_ids" UUID[],
+    "agent_ids" UUID[],
+    "parent_agent_id" UUID NOT NULL,
+    "child_agent_id" UUID NOT NULL,
+    "root_key_id" TEXT,
+    "root_member_id" UUID,
+    "root_version" INTEGER,
+    "scopes" TEXT[],
+    "purpose" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+    "revoked_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "delegations_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "receipts" (
+    "id" UUID NOT NULL,
+    "org_id" UUID NOT NULL,
+    "agent_id" UUID NOT NULL,
+    "agent_name" TEXT NOT NULL,
+    "seq" INTEGER NOT NULL,
+    "type" TEXT NOT NULL,
+    "action" TEXT NOT NULL,
+    "approval_id" UUID,
+    "content" TEXT NOT NULL,
+    "signature" TEXT NOT NULL,
+    "chain_hash" TEXT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL,
+    "revoked_at" TIMESTAMPTZ(3),
+    "revoked_reason" TEXT,
+
+    CONSTRAINT "receipts_pkey" PRIMARY KEY ("id")
 );
 
 CREATE TABLE "approval_settings" (
@@ -360,6 +421,7 @@ CREATE TABLE "decision_counts" (
     "actor_name" TEXT NOT NULL,
     "route" TEXT NOT NULL,
     "need" TEXT NOT NULL,
+    "asked" TEXT NOT NULL,
     "verdict" TEXT NOT NULL,
     "reason" TEXT NOT NULL,
     "layer" TEXT,
@@ -368,6 +430,21 @@ CREATE TABLE "decision_counts" (
     "last_at" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "decision_counts_pkey" PRIMARY KEY ("id")
+);
+
+CREATE TABLE "decision_days" (
+    "org_id" UUID NOT NULL,
+    "day" TIMESTAMPTZ(3) NOT NULL,
+    "actor_type" TEXT NOT NULL,
+    "actor_id" TEXT NOT NULL,
+    "actor_name" TEXT NOT NULL,
+    "route" TEXT NOT NULL,
+    "asked" TEXT NOT NULL,
+    "refused_by" TEXT NOT NULL,
+    "count" BIGINT NOT NULL,
+    "last_at" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "decision_days_pkey" PRIMARY KEY ("org_id","actor_id","day","route","asked","refused_by")
 );
 
 CREATE TABLE "backends" (
@@ -936,6 +1013,34 @@ CREATE INDEX "approvals_run_id_idx" ON "approvals"("run_id");
 
 CREATE UNIQUE INDEX "approvals_org_id_call_key_key" ON "approvals"("org_id", "call_key");
 
+CREATE UNIQUE INDEX "grants_approval_id_key" ON "grants"("approval_id");
+
+CREATE INDEX "grants_org_id_id_idx" ON "grants"("org_id", "id");
+
+CREATE INDEX "grants_member_id_ends_at_idx" ON "grants"("member_id", "ends_at");
+
+CREATE INDEX "grants_key_id_ends_at_idx" ON "grants"("key_id", "ends_at");
+
+CREATE UNIQUE INDEX "delegations_secret_hash_key" ON "delegations"("secret_hash");
+
+CREATE INDEX "delegations_org_id_expires_at_idx" ON "delegations"("org_id", "expires_at");
+
+CREATE INDEX "delegations_parent_id_idx" ON "delegations"("parent_id");
+
+CREATE INDEX "delegations_parent_agent_id_idx" ON "delegations"("parent_agent_id");
+
+CREATE INDEX "delegations_child_agent_id_idx" ON "delegations"("child_agent_id");
+
+CREATE INDEX "delegations_root_key_id_idx" ON "delegations"("root_key_id");
+
+CREATE INDEX "delegations_root_member_id_idx" ON "delegations"("root_member_id");
+
+CREATE UNIQUE INDEX "receipts_approval_id_key" ON "receipts"("approval_id");
+
+CREATE INDEX "receipts_org_id_id_idx" ON "receipts"("org_id", "id");
+
+CREATE UNIQUE INDEX "receipts_org_id_agent_id_seq_key" ON "receipts"("org_id", "agent_id", "seq");
+
 CREATE INDEX "jobs_kind_run_at_idx" ON "jobs"("kind", "run_at");
 
 CREATE INDEX "jobs_org_id_idx" ON "jobs"("org_id");
@@ -966,7 +1071,9 @@ CREATE INDEX "decision_counts_org_id_verdict_id_idx" ON "decision_counts"("org_i
 
 CREATE INDEX "decision_counts_org_id_minute_idx" ON "decision_counts"("org_id", "minute");
 
-CREATE UNIQUE INDEX "decision_counts_org_id_actor_id_minute_route_need_verdict_key" ON "decision_counts"("org_id", "actor_id", "minute", "route", "need", "verdict");
+CREATE UNIQUE INDEX "decision_counts_org_id_actor_id_minute_route_need_asked_ver_key" ON "decision_counts"("org_id", "actor_id", "minute", "route", "need", "asked", "verdict");
+
+CREATE INDEX "decision_days_org_id_day_idx" ON "decision_days"("org_id", "day");
 
 CREATE UNIQUE INDEX "components_agent_id_key" ON "components"("agent_id");
 
@@ -1096,6 +1203,28 @@ ALTER TABLE "mcp_tools" ADD CONSTRAINT "mcp_tools_server_id_fkey" FOREIGN KEY ("
 
 ALTER TABLE "approvals" ADD CONSTRAINT "approvals_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
+ALTER TABLE "grants" ADD CONSTRAINT "grants_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "grants" ADD CONSTRAINT "grants_approval_id_fkey" FOREIGN KEY ("approval_id") REFERENCES "approvals"("id") ON DELETE SET NULL ON UPDATE CASCADE;
+
+ALTER TABLE "grants" ADD CONSTRAINT "grants_member_id_fkey" FOREIGN KEY ("member_id") REFERENCES "members"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "grants" ADD CONSTRAINT "grants_key_id_fkey" FOREIGN KEY ("key_id") REFERENCES "agent_keys"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "delegations" ADD CONSTRAINT "delegations_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "delegations" ADD CONSTRAINT "delegations_parent_id_fkey" FOREIGN KEY ("parent_id") REFERENCES "delegations"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "delegations" ADD CONSTRAINT "delegations_parent_agent_id_fkey" FOREIGN KEY ("parent_agent_id") REFERENCES "agents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "delegations" ADD CONSTRAINT "delegations_child_agent_id_fkey" FOREIGN KEY ("child_agent_id") REFERENCES "agents"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "delegations" ADD CONSTRAINT "delegations_root_key_id_fkey" FOREIGN KEY ("root_key_id") REFERENCES "agent_keys"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "delegations" ADD CONSTRAINT "delegations_root_member_id_fkey" FOREIGN KEY ("root_member_id") REFERENCES "members"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "receipts" ADD CONSTRAINT "receipts_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
 ALTER TABLE "approval_settings" ADD CONSTRAINT "approval_settings_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "jobs" ADD CONSTRAINT "jobs_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
@@ -1119,6 +1248,8 @@ ALTER TABLE "audit_entries" ADD CONSTRAINT "audit_entries_org_id_fkey" FOREIGN K
 ALTER TABLE "audit_heads" ADD CONSTRAINT "audit_heads_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "decision_counts" ADD CONSTRAINT "decision_counts_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "decision_days" ADD CONSTRAINT "decision_days_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "backends" ADD CONSTRAINT "backends_org_id_fkey" FOREIGN KEY ("org_id") REFERENCES "orgs"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
@@ -1247,11 +1378,15 @@ CREATE TRIGGER raise_epoch AFTER UPDATE OF org_id, name, url, sealed_headers, ti
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
 CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON mcp_tools
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
-CREATE TRIGGER raise_epoch AFTER UPDATE OF tool_ceiling, scope_mappings ON orgs
+CREATE TRIGGER raise_epoch AFTER UPDATE OF tool_ceiling, scope_mappings, argument_rules ON orgs
   FOR EACH ROW EXECUTE FUNCTION raise_own_epoch();
 CREATE TRIGGER raise_epoch AFTER INSERT OR UPDATE OR DELETE ON server_settings
   FOR EACH ROW EXECUTE FUNCTION raise_every_epoch();
 CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON agent_keys
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OF member_id, key_id, scope, ends_at, withdrawn_at OR DELETE ON grants
+  FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
+CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON delegations
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();
 CREATE TRIGGER raise_epoch AFTER UPDATE OR DELETE ON user_keys
   FOR EACH ROW EXECUTE FUNCTION raise_org_epoch();

@@ -1,0 +1,21 @@
+import { decide, type Decision } from "@/lib/scopes/decide";
+import { denialsOf, type Authority, type Layer } from "@/lib/scopes/layer";
+import { toolNeed } from "@/lib/scopes/tools";
+import type { Policy } from "../gateway/toolbox";
+import type { BuiltInTool } from "./built-in-tools";
+
+function limits(callers: readonly Layer[], { layers }: Policy, counts: (layer: Layer) => boolean): Authority {
+  return [denialsOf("caller's denials", callers), ...layers.filter(counts)];
+}
+
+/** What bounds an agent's reach into memories and knowledge in a run. */
+export function dataLimits(callers: readonly Layer[], policy: Policy): Authority {
+  return limits(callers, policy, ({ name }) => name === "agent ceiling");
+}
+
+/** The agent's switch stands in for its list of tools. Every ceiling, and every caller's denial, still holds. */
+export function decideBuiltIn(callers: readonly Layer[], policy: Policy, tool: BuiltInTool): Decision {
+  const ceilings = limits(callers, policy, ({ name }) => name !== "agent's tools" && name !== "agent ceiling");
+  const asTool = decide(ceilings, toolNeed(tool.name));
+  return asTool.allowed ? decide(dataLimits(callers, policy), tool.need) : asTool;
+}
