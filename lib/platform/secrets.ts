@@ -38,6 +38,7 @@ export class Secrets {
   readonly cookieSecret: string;
   readonly tokenKey: SigningKey;
   readonly auditKey: SigningKey;
+  readonly receiptKey: SigningKey;
   readonly #sealingKey: Buffer;
 
   constructor(root: string) {
@@ -46,6 +47,7 @@ export class Secrets {
     this.cookieSecret = derive("cookies").toString("hex");
     this.tokenKey = signingKey("token", derive("tokens"));
     this.auditKey = signingKey("audit", derive("audit"));
+    this.receiptKey = signingKey("receipt", derive("receipts"));
     this.#sealingKey = derive("sealing");
   }
 

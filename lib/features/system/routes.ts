@@ -74,9 +74,11 @@ function toJwk({ id, publicKey }: SigningKey) {
 
 const jwks = publicRoute({
   id: "GET /.well-known/jwks.json",
-  summary: "Get the public keys of access tokens and the audit log",
+  summary: "Get the public keys of access tokens, the audit log and receipts",
   response: z.object({ keys: z.array(PublicJwk) }),
-  handle: ({ platform: { secrets } }) => ({ keys: [secrets.tokenKey, secrets.auditKey].map(toJwk) }),
+  handle: ({ platform: { secrets } }) => ({
+    keys: [secrets.tokenKey, secrets.auditKey, secrets.receiptKey].map(toJwk),
+  }),
 });
 
 export const systemRoutes = [health, ready, openApi, jwks];
