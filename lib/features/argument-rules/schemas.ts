@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { Line, Slug, Text } from "@/lib/http/fields";
-import { isToolPattern } from "@/lib/scopes/tools";
+import { JsonObject, Line, Slug, Text } from "@/lib/http/fields";
+import { isToolName, isToolPattern } from "@/lib/scopes/tools";
 
 const MAX_RULES = 100;
 const MAX_AGENTS = 100;
@@ -21,7 +21,7 @@ const ArgumentRule = z.strictObject({
     .describe("Names. Empty means every caller, agent or not"),
   condition: Text(MAX_CONDITION_LENGTH).trim().min(1, "must not be empty").describe("CEL, over args, tool and agent"),
   effect: Effect,
-  message: Line(500).optional().describe("Told to a caller whom the rule refuses"),
+  message: Line(500).optional().describe("Told to a caller whom the rule stops"),
 });
 
 export const ArgumentRules = z
@@ -30,3 +30,21 @@ export const ArgumentRules = z
   .describe("In the order in which they are tried");
 
 export type ArgumentRule = z.output<typeof ArgumentRule>;
+export type Effect = z.output<typeof Effect>;
+
+export const Trial = z.strictObject({
+  rules: ArgumentRules.optional().describe("The saved ones, if left out"),
+  tool: z.string().trim().refine(isToolName, "must be a tool's name"),
+  agent: Slug(128).optional().describe("Leave it out for a caller who is no agent"),
+  arguments: JsonObject,
+});
+
+const RuleResult = z.enum(["matched", "not_matched", "failed", "other_tool", "other_caller", "not_reached"]);
+export type RuleResult = z.output<typeof RuleResult>;
+
+export const TrialView = z.object({
+  outcome: Effect,
+  rule: z.string().nullable().describe("The one that settled it"),
+  reason: z.string(),
+  rules: z.array(z.object({ name: z.string(), result: RuleResult, error: z.string().nullable() })),
+});

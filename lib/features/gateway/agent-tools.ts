@@ -9,11 +9,13 @@ import { errorMessage } from "@/lib/platform/startup-error";
 import { decide, explain, findDenial, type Decision } from "@/lib/scopes/decide";
 import { joinAsked, spell } from "@/lib/scopes/questions";
 import { toolNeed } from "@/lib/scopes/tools";
+import { rulebookOf } from "../argument-rules/load";
 import { needOn } from "../components/access";
 import { exposedName } from "../mcp-servers/definitions";
 import { Halt } from "../runs/halt";
 import { invoke, replyOf } from "../runs/invoke";
 import { ClientId, Message } from "../runs/schemas";
+import { judgeCall, RuleRefusal } from "./judge-call";
 import type { Exchange } from "./mcp";
 import { Once } from "./once";
 import { canonical, type Arguments } from "./send";
@@ -91,7 +93,7 @@ export async function callAgentTool(
   args: Arguments = {},
   signal: AbortSignal,
 ): Promise<CallToolResult> {
-  const { platform, caller, idempotencyKey } = exchange;
+  const { platform, caller, toolbox, idempotencyKey } = exchange;
   if (!decision.allowed) throw new Refusal("insufficient_scope", explain(decision), {}, decision);
   const { data, error } = Input.safeParse(args);
   if (!data)
@@ -99,6 +101,10 @@ export async function callAgentTool(
       "invalid_arguments",
       `${name} takes the text message, and optionally context_id. ${z.prettifyError(error)}`,
     );
+  const rulebook = await rulebookOf(platform, caller.principal.orgId, caller.epoch);
+  const { outcome, rule } = judgeCall(rulebook, caller.principal, toolbox, name, data);
+  if (outcome !== "allow")
+    throw new RuleRefusal(name, `An agent that is called as a tool cannot wait for an approver. ${rule?.reason ?? ""}`);
 
   const once =
     idempotencyKey === undefined

@@ -1,14 +1,17 @@
 import type { Caller } from "@/lib/guard/guard";
 import type { OrgChange } from "@/lib/guard/org";
-import { isAgent, type AgentPrincipal } from "@/lib/guard/principal";
+import { isAgent, isPerson, sponsorOf, type Principal } from "@/lib/guard/principal";
 import { assertLive } from "@/lib/guard/refusal";
 import type { Services } from "@/lib/http/route";
 import type { Approval } from "@/lib/platform/generated/client";
 import { bindToOrg } from "@/lib/platform/org-data";
-import { noteRejectionHeard, requestApproval, spendApproval } from "../approvals/request";
+import { noteRejectionHeard, requestApproval, spendApproval, type Question } from "../approvals/request";
 import { statusOf, type Status } from "../approvals/status";
 import { verdicts } from "../approvals/verdicts";
+import { loadRulebook } from "../argument-rules/load";
 import { admitTool } from "./admit";
+import { judgeCall } from "./judge-call";
+import type { Arguments } from "./send";
 import { ToolError, toolError } from "./tool-error";
 import { loadToolbox, type ServedTool } from "./toolbox";
 
@@ -25,6 +28,7 @@ export function noteIn(resolutionData: Approval["resolutionData"]): string {
 export function notRun(
   approval: Pick<Approval, "id" | "toolName" | "resolvedBy" | "resolutionData">,
   status: Exclude<Status, "approved"> | "spent",
+  askedBy?: string,
 ): ToolError {
   const { id, toolName, resolvedBy, resolutionData } = approval;
   const why = {
@@ -34,7 +38,10 @@ export function notRun(
     cancelled: `Approval ${id} was withdrawn, so ${toolName} did not run.`,
     spent: `Approval ${id} was used by another copy of this call, so this one did not run.`,
   }[status];
-  return new ToolError(why, { "ambit/error": `approval_${status}`, "ambit/approvalId": id });
+  return new ToolError(askedBy ? `${why} ${askedBy}` : why, {
+    "ambit/error": `approval_${status}`,
+    "ambit/approvalId": id,
+  });
 }
 
 export function assertSameTool(name: string, identity: string, approved: string): void {
@@ -45,10 +52,26 @@ export function assertSameTool(name: string, identity: string, approved: string)
   );
 }
 
-function asLiveAgent({ caller, now }: OrgChange): AgentPrincipal {
+function liveCaller({ caller, now }: OrgChange): Principal {
   assertLive(caller, now.getTime());
-  if (!isAgent(caller)) throw new Error("Only agents have approval lists");
   return caller;
+}
+
+/** Whose call it is, for the approver and for the rule that nobody approves their own. */
+function originOf(asker: Principal): Omit<Question, "toolName" | "arguments"> {
+  const { actor } = asker;
+  const agent = isAgent(asker) ? asker.agent : undefined;
+  const starterId = sponsorOf(asker);
+  const isOwnWork = isPerson(asker) || asker.kind === "agent_token";
+  return {
+    caller: actor,
+    agent,
+    source: agent ? { type: "agent", name: agent.name } : { type: "gateway", name: actor.name },
+    runId: null,
+    starterId,
+    userId: asker.kind === "issuer_token" ? asker.subject : isOwnWork ? starterId : null,
+    sessionId: ("sessionId" in asker ? asker.sessionId : null) ?? "mcp",
+  };
 }
 
 interface Wait {
@@ -56,29 +79,19 @@ interface Wait {
   readonly signal: AbortSignal;
 }
 
-/** Returns once a person has approved this call. Any other end is thrown. */
+/** Returns once a person has approved this call. Any other end is thrown. `askedBy` names the rule that asks, if one does. */
 export async function awaitApproval(
   { platform, guard }: Services,
   caller: Caller,
   tool: ServedTool,
   args: string,
   { waitSeconds, signal }: Wait,
+  askedBy: string | undefined,
 ): Promise<Approval> {
   const asked = await guard.change(caller, (org) => {
-    const asker = asLiveAgent(org);
-    const { actor, agent, sponsorId } = asker;
-    const sessionId = (asker.kind === "agent_token" ? asker.sessionId : null) ?? "mcp";
-    return requestApproval(org, [actor.id, sessionId, tool.name, identityOf(tool), args], {
-      caller: actor,
-      agent,
-      source: { type: "agent", name: agent.name },
-      runId: null,
-      starterId: sponsorId,
-      userId: asker.kind === "agent_token" ? sponsorId : null,
-      sessionId,
-      toolName: tool.name,
-      arguments: args,
-    });
+    const origin = originOf(liveCaller(org));
+    const identity = [origin.caller.id, origin.sessionId, tool.name, identityOf(tool), args];
+    return requestApproval(org, identity, { ...origin, toolName: tool.name, arguments: args });
   });
   if (asked.status === "pending") await verdicts(platform).wait(asked.id, waitSeconds, signal);
 
@@ -88,14 +101,22 @@ export async function awaitApproval(
   if (signal.aborted) throw notRun(approval, "pending");
   const status = statusOf(approval, new Date(platform.clock()));
   if (status === "rejected") await noteRejectionHeard(db, approval, platform.clock());
-  if (status !== "approved") throw notRun(approval, status);
+  if (status !== "approved") throw notRun(approval, status, status === "pending" ? askedBy : undefined);
   return approval;
 }
 
-/** Decides again and spends under the org's lock, so that no revocation can come between the two. */
-export function spend({ guard }: Services, caller: Caller, tool: ServedTool, approval: Approval): Promise<ServedTool> {
+/** Decides again and spends under the org's lock, so that no revocation or new rule can come between the two. */
+export function spend(
+  { platform, guard }: Services,
+  caller: Caller,
+  tool: ServedTool,
+  approval: Approval,
+): Promise<ServedTool> {
   return guard.change(caller, async (org) => {
-    const current = admitTool(await loadToolbox(org.tx, asLiveAgent(org)), tool.name);
+    const toolbox = await loadToolbox(org.tx, liveCaller(org));
+    const current = admitTool(toolbox, tool.name);
+    const args = JSON.parse(approval.arguments) as Arguments;
+    judgeCall(await loadRulebook(platform, org.db), org.caller, toolbox, tool.name, args);
     assertSameTool(tool.name, identityOf(current), identityOf(tool));
     if (await spendApproval(org, approval)) return current;
     const lost = await org.db.approval.findFirst({ where: { id: approval.id } });

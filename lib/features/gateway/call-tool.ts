@@ -1,10 +1,13 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import type { Caller } from "@/lib/guard/guard";
 import type { Services } from "@/lib/http/route";
+import type { Judgement } from "../argument-rules/judge";
+import { rulebookOf } from "../argument-rules/load";
 import type { Listener } from "../mcp-servers/session";
 import { gatewayCalls } from "../metrics/gateway-calls";
 import { admitTool, assertUnchanged } from "./admit";
 import { awaitApproval, spend } from "./approval-gate";
+import { judgeCall } from "./judge-call";
 import { Once } from "./once";
 import { canonical, explainUnsent, send, type Arguments } from "./send";
 import type { ServedTool, Toolbox } from "./toolbox";
@@ -26,9 +29,11 @@ export async function callTool(
 ): Promise<CallToolResult> {
   const { platform } = services;
   const tool = admitTool(toolbox, call.name);
+  const rulebook = await rulebookOf(platform, caller.principal.orgId, caller.epoch);
+  const judgement = judgeCall(rulebook, caller.principal, toolbox, tool.name, call.arguments);
   try {
-    if (call.idempotencyKey !== undefined || toolbox.needsApproval(tool.name)) {
-      return await callAtMostOnce(services, caller, toolbox, tool, call);
+    if (call.idempotencyKey !== undefined || judgement.outcome !== "allow") {
+      return await callAtMostOnce(services, caller, judgement, tool, call);
     }
     await assertUnchanged(platform, tool);
     const result = await send(platform, caller.principal.actor.id, tool, call.arguments, call);
@@ -42,7 +47,7 @@ export async function callTool(
 async function callAtMostOnce(
   services: Services,
   caller: Caller,
-  toolbox: Toolbox,
+  { outcome, rule }: Judgement,
   tool: ServedTool,
   call: ToolCall,
 ): Promise<CallToolResult> {
@@ -58,9 +63,8 @@ async function callAtMostOnce(
 
   // Before asking, so that nobody is asked about a tool that is held. After, so that a dead server wastes no approval.
   await assertUnchanged(platform, tool);
-  const approval = toolbox.needsApproval(tool.name)
-    ? await awaitApproval(services, caller, tool, args, call)
-    : undefined;
+  const approval =
+    outcome === "allow" ? undefined : await awaitApproval(services, caller, tool, args, call, rule?.reason);
   if (approval) await assertUnchanged(platform, tool, 0);
 
   const first = await once?.claimOrWait(tool.server.timeoutSeconds, signal);

@@ -24,6 +24,8 @@ const MAX_WAIT_SECONDS = 600;
 export interface Exchange extends Services, Visit {
   readonly toolbox: Toolbox;
   readonly idempotencyKey: string | undefined;
+  /** The reply has begun, so the request is in the decision log already. */
+  isCounted: boolean;
 }
 
 function waitSecondsOf({ _meta }: CallToolRequestParams): number {
@@ -65,9 +67,11 @@ async function serveCall(
     if (thrown instanceof ToolError) return thrown.result;
     const error = toApiError(thrown);
     if (error.status >= 500) platform.log.error({ err: error.cause, tool: params.name }, error.message);
-    // The request was counted as allowed when it arrived, and has lost its rights while it waited.
+    // Its scopes let it in. Then a rule refused it, or it lost its rights while it waited.
     if (error instanceof Refusal && outcome.decision?.allowed) {
-      guard.decisions.count(caller.principal, "POST /mcp", { refusal: error, decision: error.decision });
+      const refused = { refusal: error, decision: error.decision };
+      if (exchange.isCounted) guard.decisions.count(caller.principal, "POST /mcp", refused);
+      else Object.assign(outcome, refused);
     }
     return toolError(error.code, `${params.name} did not run. ${error.message}`).result;
   }

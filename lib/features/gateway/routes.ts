@@ -50,12 +50,14 @@ const gateway = route({
     const idempotencyKey = idempotencyKeyOf(request);
     const toolbox = await toolboxOf(platform, caller);
     const toolName = toolNameOf(body);
-    const exchange = { ...input, toolbox, idempotencyKey };
+    const exchange = { ...input, toolbox, idempotencyKey, isCounted: false };
     if (toolName !== undefined)
       outcome.decision =
         (await findAgentTool(exchange, toolName))?.decision ??
         answering({ how: "gateway", need: toolNeed(toolName) }, toolbox.decide(toolName));
-    return serveMcp(exchange, body);
+    const reply = await serveMcp(exchange, body);
+    exchange.isCounted = true;
+    return reply;
   },
 });
 

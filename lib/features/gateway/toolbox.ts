@@ -1,7 +1,7 @@
 import { scopeCeiling } from "@/lib/guard/credentials/agent-key";
 import { EpochCache } from "@/lib/guard/epoch-cache";
 import type { Caller } from "@/lib/guard/guard";
-import { agentsOf, isAgent, type AgentPrincipal } from "@/lib/guard/principal";
+import { agentsOf, isAgent, type AgentPrincipal, type Principal } from "@/lib/guard/principal";
 import {
   ceilingLayers,
   loadAgentAndRules,
@@ -50,6 +50,11 @@ export class Toolbox {
 
   needsApproval(name: string): boolean {
     return this.policy.gated.some((list) => patternFor(list, name) !== undefined);
+  }
+
+  /** For each agent that the call passes through, in order, whether its own list does. */
+  approvalListsCovering(name: string): boolean[] {
+    return this.policy.gated.map((list) => patternFor(list, name) !== undefined);
   }
 
   allowed(): ServedTool[] {
@@ -127,9 +132,11 @@ export async function loadTools(db: Db, orgId: string): Promise<Map<string, Serv
 }
 
 /** Straight from the database, for a transaction that holds the org's lock. */
-export async function loadToolbox(db: Db, caller: AgentPrincipal): Promise<Toolbox> {
+export async function loadToolbox(db: Db, caller: Principal): Promise<Toolbox> {
   const { orgId, authority } = caller;
-  const policy = await callersPolicy(caller, (name) => loadAgentPolicy(db, orgId, name));
+  const policy = isAgent(caller)
+    ? await callersPolicy(caller, (name) => loadAgentPolicy(db, orgId, name))
+    : await loadOrgPolicy(db, orgId);
   return new Toolbox(authority, policy, await loadTools(db, orgId));
 }
 

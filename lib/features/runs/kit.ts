@@ -3,6 +3,9 @@ import type { CallToolResult } from "@modelcontextprotocol/server";
 import { decide, type Decision } from "@/lib/scopes/decide";
 import { NOTHING } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
+import { judge, type Judgement } from "../argument-rules/judge";
+import { rulebookOf } from "../argument-rules/load";
+import type { Rulebook } from "../argument-rules/rulebook";
 import { admitTool, assertUnchanged, CHECK_LASTS, enforceOnTool } from "../gateway/admit";
 import { identityOf } from "../gateway/approval-gate";
 import { listTools } from "../gateway/list-tools";
@@ -65,6 +68,7 @@ export class Kit {
     private readonly speaker: Speaker,
     private readonly clearance: Clearance,
     private readonly toolbox: Toolbox,
+    private readonly rulebook: Rulebook,
     /** None for a guest, who reaches nothing of the org's. */
     private readonly policy: AgentPolicy | undefined,
   ) {
@@ -76,8 +80,10 @@ export class Kit {
     return tool && this.policy ? decideBuiltIn(this.clearance.layers, this.policy, tool) : this.toolbox.decide(name);
   }
 
-  needsApproval(name: string): boolean {
-    return this.toolbox.needsApproval(name);
+  /** By the rules on arguments, and the agent's approval list. */
+  judge(name: string, args: string): Judgement {
+    const asker = { agent: this.speaker.turn.name, isListed: this.toolbox.needsApproval(name) };
+    return judge(this.rulebook, name, () => JSON.parse(args), [asker]);
   }
 
   admit(name: string): RunTool {
@@ -126,11 +132,12 @@ export async function kitFor(speaker: Speaker, clearance: Clearance): Promise<Ki
   const { execution, turn } = speaker;
   const policy = await execution.rights.agent(clearance, turn.name, [turn.componentId]);
   if (execution.state.admittedBy === "guest")
-    return new Kit(speaker, clearance, new Toolbox(NOTHING, NO_TOOLS, new Map()), undefined);
+    return new Kit(speaker, clearance, new Toolbox(NOTHING, NO_TOOLS, new Map()), [], undefined);
   const { permissionsVersion } = policy.agent;
   if (turn.permissionsVersion !== permissionsVersion)
     speaker.say("CustomEvent", { name: "permissions_changed", permissions_version: permissionsVersion });
   turn.permissionsVersion = permissionsVersion;
   const toolbox = await runToolboxOf(execution.platform, clearance.epoch, policy, clearance.layers);
-  return new Kit(speaker, clearance, toolbox, policy);
+  const rulebook = await rulebookOf(execution.platform, execution.run.orgId, clearance.epoch);
+  return new Kit(speaker, clearance, toolbox, rulebook, policy);
 }

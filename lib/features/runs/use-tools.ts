@@ -1,8 +1,10 @@
+import type { Outcome } from "@/lib/guard/decision-log";
 import { ApiError } from "@/lib/platform/api-error";
 import { explain } from "@/lib/scopes/decide";
 import { answering } from "@/lib/scopes/questions";
 import { isToolName, toolNeed } from "@/lib/scopes/tools";
 import { assertSameTool, notRun } from "../gateway/approval-gate";
+import { enforceRules, RuleRefusal } from "../gateway/judge-call";
 import type { Arguments } from "../gateway/send";
 import { ToolError, toolError } from "../gateway/tool-error";
 import { UNKNOWN_OUTCOME } from "./endings";
@@ -22,12 +24,35 @@ export async function offerTools(speaker: Speaker, clearance: Clearance): Promis
 }
 
 /** The latest decision on a call is the one that its trace shows. */
-function admit({ execution, turn }: Speaker, kit: Kit, call: Call): RunTool {
+function admit({ execution, turn }: Speaker, kit: Kit, call: Call): { tool: RunTool; needsApproval: boolean } {
   const decision = kit.decide(call.name);
   const { allowed, need } = decision;
   const reason = allowed ? `${need.text} is allowed to the agent, and denied to no caller.` : explain(decision);
   call.ruling = { at: execution.platform.clock(), who: turn.name, need: need.text, allowed, reason };
-  return kit.admit(call.name);
+  const tool = kit.admit(call.name);
+  const judgement = kit.judge(call.name, call.arguments);
+  const { outcome, rule } = judgement;
+  if (rule) call.ruling = { ...call.ruling, allowed: outcome !== "refuse", reason: `${reason} ${rule.reason}` };
+  enforceRules(call.name, judgement);
+  return { tool, needsApproval: outcome !== "allow" };
+}
+
+function count({ execution }: Speaker, outcome: Outcome): void {
+  execution.runtime.guard.decisions.count(execution.starter, "A tool call in a run", outcome);
+}
+
+/** Counts a call when it is first decided, unless a rule refuses it: `attempt` counts that, whenever it comes. */
+function admitAndCount(speaker: Speaker, kit: Kit, call: Call): ReturnType<typeof admit> {
+  const question = { how: "run", need: toolNeed(call.name), agent: speaker.turn.name } as const;
+  const outcome = { decision: answering(question, kit.decide(call.name)) };
+  try {
+    const admitted = admit(speaker, kit, call);
+    count(speaker, outcome);
+    return admitted;
+  } catch (error) {
+    if (!(error instanceof RuleRefusal)) count(speaker, outcome);
+    throw error;
+  }
 }
 
 /** Whatever keeps a call from running becomes its result, for the model to read. */
@@ -35,6 +60,7 @@ async function attempt(speaker: Speaker, call: Call, work: () => Promise<void>):
   try {
     await work();
   } catch (error) {
+    if (error instanceof RuleRefusal) count(speaker, { refusal: error, decision: error.decision });
     if (error instanceof ToolError) speaker.finishCall(call, error.message, true);
     else if (error instanceof ApiError) speaker.finishCall(call, `${call.name} did not run. ${error.message}`, true);
     else throw error;
@@ -68,15 +94,11 @@ async function begin(speaker: Speaker, call: Call, index: number): Promise<void>
   const { execution, turn } = speaker;
   const kit = await kitFor(speaker, await execution.clear());
   if (!isToolName(call.name)) throw toolError("unknown_tool", "There is no tool of this name.");
-  execution.runtime.guard.decisions.count(execution.starter, "A tool call in a run", {
-    decision: answering({ how: "run", need: toolNeed(call.name), agent: turn.name }, kit.decide(call.name)),
-  });
-  const tool = admit(speaker, kit, call);
-  if (!kit.needsApproval(call.name)) {
+  const { tool, needsApproval } = admitAndCount(speaker, kit, call);
+  if (!needsApproval) {
     return dispatch(speaker, call, tool, async () => {
       const current = await kitFor(speaker, await execution.clear());
-      admit(speaker, current, call);
-      if (!current.needsApproval(call.name)) return call.arguments;
+      if (!admit(speaker, current, call).needsApproval) return call.arguments;
       throw toolError(
         "approval_needed",
         `${call.name} has just come to need approval, and did not run. Call it again to ask for one.`,
@@ -97,7 +119,7 @@ async function applyVerdict(speaker: Speaker, call: Call, gate: NonNullable<Call
   const verdict = await readVerdict(execution, gate, call.name);
   if (verdict.status !== "approved") throw notRun(verdict, verdict.status);
   const decide = async (clearance: Clearance) => {
-    const tool = admit(speaker, await kitFor(speaker, clearance), call);
+    const { tool } = admit(speaker, await kitFor(speaker, clearance), call);
     assertSameTool(call.name, tool.identity, gate.toolIdentity);
     return tool;
   };
