@@ -1,0 +1,3 @@
+export { ReceiptsPage as default } from "@/components/receipts/receipts-page";
+
+export const metadata = { title: "Receipts" };
