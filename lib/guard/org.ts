@@ -1,6 +1,7 @@
 import type { Db } from "@/lib/platform/database";
 import { bindToOrg, type OrgData, type OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
+import type { SigningKey } from "@/lib/platform/secrets";
 import { appendEntry, type AuditDetails } from "./audit-chain";
 import type { Actor, Principal } from "./principal";
 
@@ -21,6 +22,7 @@ export interface LockedOrg {
   readonly now: Date;
   /** The same transaction, for the few things that belong to the whole server. */
   readonly tx: Db;
+  readonly receiptKey: SigningKey;
   /** Adds an audit entry that commits with the change or not at all. */
   audit(action: string, target: string, details?: AuditDetails): Promise<void>;
 }
@@ -65,6 +67,7 @@ export function lockedOrg({ clock, secrets }: Platform, tx: Db, orgId: string, a
     db,
     now,
     tx,
+    receiptKey: secrets.receiptKey,
     audit: (action, target, details = {}) =>
       appendEntry(db, secrets.auditKey, { orgId, at: now, actor, action, target, details }),
   };

@@ -9,6 +9,7 @@ import { enqueue } from "@/lib/platform/jobs";
 import type { OrgData } from "@/lib/platform/org-data";
 import { sha256 } from "@/lib/platform/secrets";
 import { publishApproval } from "../events/publish";
+import { recordApprovedCall } from "../receipts/approved-call";
 import { announceApproval } from "./announce";
 import { loadSettings } from "./settings";
 import { withStatus } from "./status";
@@ -80,8 +81,10 @@ export async function spendApproval(org: LockedOrg, approval: Approval): Promise
     where: { id: approval.id, status: "approved", spentAt: null, expiresAt: { gt: org.now } },
     data: { spentAt: org.now, callKey: null },
   });
-  if (count === 1) await org.audit("approval.spent", approval.id, auditedCall(approval));
-  return count === 1;
+  if (count !== 1) return false;
+  const { id: receipt, chainHash } = await recordApprovedCall(org, approval);
+  await org.audit("approval.spent", approval.id, { ...auditedCall(approval), receipt, chainHash });
+  return true;
 }
 
 export async function noteRejectionHeard(db: OrgData, { id }: Approval, now: number): Promise<void> {

@@ -1,6 +1,7 @@
 import { createHash, createPublicKey, verify } from "node:crypto";
 import { expect, test } from "vitest";
 import { times } from "@/tests/support/client";
+import { runOrg } from "@/tests/support/runs";
 import { startServer } from "@/tests/support/server";
 
 const server = await startServer();
@@ -147,4 +148,47 @@ test("a denial on an agent holds for its receipts, and an isolated token reads n
   const issuer = await org.issuer({ ceiling: ["receipt:*"] });
   const endUser = await issuer.sign({ sub: "user-1", scopes: ["receipt:*"] });
   expect([await endUser.status(PATH), ...(await reach(endUser, hidden))]).toEqual([403, 403, 403, 403, 403, 201]);
+});
+
+test("an approved call leaves one receipt when it is let through, at the gateway, in a run and at a workflow's node", async () => {
+  const { org, owner, key, mcp, run, proceed, pending, decide } = await runOrg(server, {
+    approval_required_tools: ["pay"],
+  });
+  const approver = await org.member("approver");
+  const receiptsOf = (id) => owner.must("GET", `${PATH}?approval_id=${id}`);
+  const pay = (args) => mcp.call("pay", args, { wait: 0 });
+  const args = { to: "a private account", amount: 1 };
+
+  await decide((await pay({ amount: 2 })).approval, "rejected");
+  await pay({ amount: 2 });
+  const { approval: id } = await pay(args);
+  await approver.must("POST", `/approvals/${id}/resolve`, { status: "approved" });
+  expect(await owner.must("GET", PATH)).toEqual([]);
+  await Promise.all(times(3, () => pay(args)));
+  const receipts = await owner.must("GET", `${PATH}?q=${approver.email}`);
+  const hash = createHash("sha256").update('{"amount":1,"to":"a private account"}').digest("hex");
+  expect(receipts).toMatchObject([
+    {
+      receipt_type: "approval",
+      agent_name: "worker",
+      actor: { type: "server" },
+      approval: { id, approver: approver.email, tool: "pay", caller: { id: key.id }, arguments_hash: hash },
+    },
+  ]);
+  expect(JSON.stringify(receipts)).not.toContain("private");
+
+  const nodes = [{ id: "sign-off", label: "sign-off", node_type: "approval" }];
+  await owner.must("POST", "/workflows", { id: "reviewed", graph: { nodes, edges: [] } });
+  for (const [of, place] of [
+    ["/agents/worker", { agent_name: "worker", sequence: 2, action: "pay" }],
+    ["/workflows/reviewed", { agent_id: null, agent_name: null, sequence: 1, action: "sign-off" }],
+  ]) {
+    const paused = await run("call pay", { of });
+    const approval = (await pending()).find(({ run_id }) => run_id === paused.run_id);
+    await decide(approval.id);
+    await proceed(paused);
+    const [receipt] = await receiptsOf(approval.id);
+    expect(receipt).toMatchObject({ ...place, approval: { run_id: paused.run_id } });
+    expect((await owner.must("GET", `${PATH}/verify/${receipt.receipt_id}`)).verdict).toBe("VALID");
+  }
 });
