@@ -12,7 +12,7 @@ from maip_ai_connectors.exceptions import MAIPAuthError, MAIPNotFoundError, MAIP
 from maip_ai_connectors.receipts import build_llm_call_receipt, hash_content, hash_receipt_payload
 from maip_ai_connectors.schemas import AgentActionReceipt, LLMCallReceipt
 
-from support import request
+from support import call, request
 
 
 def connect(org, agent, **credential):
@@ -86,3 +86,14 @@ async def test_refusals_become_the_clients_own_errors(org, secret, maip):
         with pytest.raises(MAIPAuthError):
             await other.create_receipt(action())
         assert await other.list_receipts(agent_id="editor") == []
+
+
+async def test_an_approved_call_leaves_a_receipt_naming_its_approver_and_arguments(org, client, maip):
+    paused = await client.run_agent("worker", call("pay", to="Zoë", amount=5))
+    approval = org.decide("approved")
+    await client.continue_agent_run("worker", paused.run_id, paused.tools)
+    receipt, *_ = await maip.list_receipts(agent_id="worker", receipt_type="approval")
+    assert (await maip.verify_receipt(receipt.receipt_id)).valid
+    signed = verify_offline(org, receipt)["approval"]
+    assert (signed["id"], signed["approver"], signed["tool"]) == (approval["id"], "owner@example.com", "pay")
+    assert signed["arguments_hash"] == hash_content('{"amount":5,"to":"Zoë"}')
