@@ -14,6 +14,7 @@ import { evalRoutes } from "./evals/routes";
 import { eventRoutes } from "./events/stream";
 import { gatewayRoutes } from "./gateway/routes";
 import { identityRoutes } from "./identity/routes";
+import { insightRoutes } from "./insight/routes";
 import { instanceRoutes } from "./instance/routes";
 import { integrationRoutes } from "./integrations/routes";
 import { invitationRoutes } from "./invitations/routes";
@@ -76,6 +77,7 @@ export const ROUTES = {
   MCP: [...gatewayRoutes, ...mcpServerRoutes],
   Approvals: approvalRoutes,
   "Rules on arguments": argumentRuleRoutes,
+  "Explain, preview and right-size": insightRoutes,
   Receipts: receiptRoutes,
   "Policy as code": policyRoutes,
   Tasks: [...taskRoutes, ...taskBoardRoutes, ...linearRoutes],

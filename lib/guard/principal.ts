@@ -99,6 +99,7 @@ interface IssuerTokenHolder extends Common {
 
 export type Person = SignedInPerson | AbsentPerson | UserKeyHolder;
 export type AgentPrincipal = DelegationRoot | DelegatedTokenHolder;
+export type Borrower = Person | AgentKeyHolder;
 export type Principal = Person | AgentPrincipal | IssuerTokenHolder;
 
 export function isAgent(principal: Principal): principal is AgentPrincipal {
@@ -120,8 +121,7 @@ export function isPerson(principal: Principal): principal is Person {
   return "member" in principal;
 }
 
-/** Tokens are left out: each gets its scopes from somebody else. */
-export function mayRequestScopes(principal: Principal): principal is Person | AgentKeyHolder {
+export function mayRequestScopes(principal: Principal): principal is Borrower {
   return isPerson(principal) || principal.kind === "agent_key";
 }
 

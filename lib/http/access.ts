@@ -1,5 +1,5 @@
 import type { Org } from "@/lib/guard/org";
-import { isPerson, isSignedIn, type Person, type Principal, type SignedInPerson } from "@/lib/guard/principal";
+import type { Borrower, Person, Principal, SignedInPerson } from "@/lib/guard/principal";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
 import { decide, type Decision } from "@/lib/scopes/decide";
@@ -12,8 +12,8 @@ export interface Access<Caller extends Principal = Principal> {
   readonly scope?: BuiltInScope;
   /** For the reference. */
   readonly description: string;
-  /** Limits the route to some kinds of credential. */
-  readonly only?: { readonly name: string; accepts(principal: Principal): principal is Caller };
+  /** Limits the route to some kinds of credential. `typeOfCaller` is never set: it carries the type to the handler. */
+  readonly only?: { readonly name: string; readonly kinds: readonly Caller["kind"][]; readonly typeOfCaller?: Caller };
   /** An agent token is refused wherever this is not set. */
   readonly takesAgentTokens?: true;
   decide?(org: Org, params: Readonly<Record<string, string>>): Decision | Promise<Decision>;
@@ -53,15 +53,26 @@ export function needsOnSome(scope: BuiltInScope): Access {
 
 export const anyCredential: Access = { description: "any credential but an agent token" };
 
+const PEOPLE = ["session", "access_token", "user_key", "deferred"] as const;
+
 export function personWith(scope: BuiltInScope, access = needs(scope)): Access<Person> {
-  const only = { name: "a member's session, access token or user key", accepts: isPerson };
-  return { ...access, description: `a member with ${access.description}`, only };
+  return {
+    ...access,
+    description: `a member with ${access.description}`,
+    only: { name: "a member's session, access token or user key", kinds: PEOPLE },
+  };
 }
+
+/** Tokens are left out: each gets its scopes from somebody else. */
+export const memberOrKey: Access<Borrower> = {
+  description: "a member or an agent key",
+  only: { name: "a member's credential or an agent key", kinds: [...PEOPLE, "agent_key"] },
+};
 
 /** For what concerns a person's account and not one org, which a key that belongs to one org must not reach. */
 export const signedIn: Access<SignedInPerson> = {
   description: "a signed-in person",
-  only: { name: "a session or an access token", accepts: isSignedIn },
+  only: { name: "a session or an access token", kinds: ["session", "access_token"] },
 };
 
 export function signedInWith(scope: BuiltInScope): Access<SignedInPerson> {

@@ -2,7 +2,7 @@ import type { Outcome } from "@/lib/guard/decision-log";
 import type { Caller } from "@/lib/guard/guard";
 import { loadMappings, mappingsOf } from "@/lib/guard/mappings";
 import { readOrg, type Org, type OrgChange } from "@/lib/guard/org";
-import { rootOf } from "@/lib/guard/principal";
+import { rootOf, type Principal } from "@/lib/guard/principal";
 import { assertLive, enforce, forbidden, Refusal } from "@/lib/guard/refusal";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Mapping } from "@/lib/scopes/mappings";
@@ -126,7 +126,7 @@ async function authorize(
   mappings: () => Promise<readonly Mapping[]>,
 ): Promise<void> {
   const { access } = route;
-  const wrongKind = refuseKind(access, org);
+  const wrongKind = refuseKind(access, org.caller.kind, rootOf(org.caller).kind);
   if (wrongKind) throw forbidden(wrongKind);
   if (!access.decide) return;
   outcome.decision = await (isAgentOs(route)
@@ -135,8 +135,12 @@ async function authorize(
   if (outcome.decision) enforce(org, outcome.decision);
 }
 
-export function refuseKind({ only, takesAgentTokens }: Access, { caller }: Pick<Org, "caller">): string | undefined {
-  if (rootOf(caller).kind === "agent_token" && !takesAgentTokens)
+export function refuseKind(
+  { only, takesAgentTokens }: Access,
+  kind: Principal["kind"],
+  rootKind: Principal["kind"],
+): string | undefined {
+  if (rootKind === "agent_token" && !takesAgentTokens)
     return "An agent token, and what is delegated from one, is valid on /mcp, /v1/authorize, receipts and delegations only.";
-  return only && !only.accepts(caller) ? `This route takes only ${only.name}.` : undefined;
+  return only && !only.kinds.includes(kind) ? `This route takes only ${only.name}.` : undefined;
 }

@@ -39,12 +39,12 @@ function decideLayer({ name, grants, denials }: Layer, need: Need): Decision {
   return { allowed, need, layer: name, matchedScope, prerequisite: undefined };
 }
 
-/** Prerequisites bind members only, whose layer is their roles. */
+/** Prerequisites bind members only, whose layer is their roles. A lent one wakes nothing, since nobody granted what it would wake. */
 function missingPrerequisite(layer: Layer, need: Need): Decision | undefined {
   if (layer.name !== "roles") return undefined;
   for (const prerequisite of prerequisitesOf(need.resource)) {
     if (prerequisite.text === need.text) continue;
-    const decision = decideLayer(layer, prerequisite);
+    const decision = decideLayer(layer.loan?.rest ?? layer, prerequisite);
     if (!decision.allowed) return { ...decision, need, prerequisite };
   }
   return undefined;

@@ -186,6 +186,7 @@ export async function routeFixtures(server) {
     "/v1/org/roles": (org) => org.role(["ci:read"]),
     "/v1/org/members": async (org) => (await org.member("viewer")).id,
     "/v1/org/invitations": async (org) => (await org.invitation(["viewer"])).id,
+    "/v1/audit/decisions": async (org) => (await org.owner.must("GET", "/v1/audit/decisions"))[0].id,
     "/v1/org/issuers": async (org) => (await org.issuer()).id,
   };
 
@@ -287,6 +288,9 @@ export async function routeFixtures(server) {
         () => ({ ...receiver.subscription, url: `${receiver.subscription.url}/${unique("hook")}` }),
       ]),
     ),
+    "POST /v1/access/explain": () => ({ subject: { type: "agent", id: "held" }, tool: "echo" }),
+    "POST /v1/access/who-can": () => ({ scope: "ci:read" }),
+    "POST /v1/access/preview": () => ({ type: "org_ceiling", tools: [] }),
     "PATCH /v1/org": () => ({ name: "Renamed" }),
   };
 

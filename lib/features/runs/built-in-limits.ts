@@ -14,8 +14,16 @@ export function dataLimits(callers: readonly Layer[], policy: Policy): Authority
 }
 
 /** The agent's switch stands in for its list of tools. Every ceiling, and every caller's denial, still holds. */
-export function decideBuiltIn(callers: readonly Layer[], policy: Policy, tool: BuiltInTool): Decision {
+export function builtInChecks(callers: readonly Layer[], policy: Policy, tool: BuiltInTool) {
   const ceilings = limits(callers, policy, ({ name }) => name !== "agent's tools" && name !== "agent ceiling");
-  const asTool = decide(ceilings, toolNeed(tool.name));
-  return asTool.allowed ? decide(dataLimits(callers, policy), tool.need) : asTool;
+  return [
+    { need: toolNeed(tool.name), layers: ceilings },
+    { need: tool.need, layers: dataLimits(callers, policy) },
+  ] as const;
+}
+
+export function decideBuiltIn(callers: readonly Layer[], policy: Policy, tool: BuiltInTool): Decision {
+  const [asTool, onData] = builtInChecks(callers, policy, tool);
+  const decision = decide(asTool.layers, asTool.need);
+  return decision.allowed ? decide(onData.layers, onData.need) : decision;
 }

@@ -77,7 +77,10 @@ const saveMemory = (userId: string) =>
   );
 
 /** Those that the agent's switches give it. Memories are a user's, so a run with none has no tool for them. */
-export function builtInToolsOf({ hasMemory, searchesKnowledge }: Agent, userId: string | null): BuiltInTool[] {
+export function builtInToolsOf(
+  { hasMemory, searchesKnowledge }: Pick<Agent, "hasMemory" | "searchesKnowledge">,
+  userId: string | null,
+): BuiltInTool[] {
   return [
     ...(searchesKnowledge ? [searchKnowledge] : []),
     ...(hasMemory && userId !== null ? [saveMemory(userId)] : []),

@@ -1,5 +1,6 @@
 import { loadMappings } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
+import { rootOf } from "@/lib/guard/principal";
 import { enforce, forbidden } from "@/lib/guard/refusal";
 import { refuseKind } from "@/lib/http/guarded";
 import { decideMapped, isAgentOs } from "@/lib/http/mapped-access";
@@ -35,7 +36,7 @@ export async function assertMayCall(org: Org, router: Router, call: Call): Promi
       "must be an AgentOS route, and not one that changes schedules, approvals or a run under way",
     );
   if (route.kind === "public") return;
-  const wrongKind = refuseKind(route.access, org);
+  const wrongKind = refuseKind(route.access, org.caller.kind, rootOf(org.caller).kind);
   if (wrongKind) throw forbidden(wrongKind);
   const decision = await decideMapped(org, await loadMappings(org.db), route, params);
   if (decision) enforce(org, decision);

@@ -1,0 +1,206 @@
+import type { z } from "zod";
+import { loadMappings } from "@/lib/guard/mappings";
+import type { Org } from "@/lib/guard/org";
+import type { Access } from "@/lib/http/access";
+import { refuseKind } from "@/lib/http/guarded";
+import { openApiPath } from "@/lib/http/openapi";
+import type { Services } from "@/lib/http/route";
+import { invalid, notFound } from "@/lib/platform/api-error";
+import { explain, type Decision } from "@/lib/scopes/decide";
+import { EVERYTHING } from "@/lib/scopes/grammar";
+import type { Layer } from "@/lib/scopes/layer";
+import { needOf } from "@/lib/scopes/need";
+import { askedBy, joinAsked, readQuestions, type Question } from "@/lib/scopes/questions";
+import { patternFor, toolNeed } from "@/lib/scopes/tools";
+import { decideRoute, readScope } from "../identity/authorize";
+import { checksOf, decideCheck, firstRefusal, type Check } from "./ask";
+import { agentNamed, loadDirectory } from "./directory";
+import { smallestChange } from "./fixes";
+import { Holders, UNLIMITED, type Holder } from "./holders";
+import type { ExplainBody, Explanation, RecordedExplanation, Target, WhoCan } from "./schemas";
+import { eachInTurns } from "./turns";
+
+type Explanation = z.input<typeof Explanation>;
+
+/** What somebody has to pass to reach a scope, a route or a tool. */
+interface Hurdles {
+  readonly questions: readonly Question[];
+  readonly access?: Access | undefined;
+  /** Set if nobody can. */
+  readonly refusal?: string | undefined;
+}
+
+const MAX_LISTED_HOLDERS = 1000;
+
+async function hurdlesOf(
+  { router }: Services,
+  org: Org,
+  { scope, tool, method, path }: z.output<typeof Target>,
+): Promise<Hurdles> {
+  const given = [scope, tool, method ?? path].filter((part) => part !== undefined).length;
+  if (given === 1 && tool !== undefined) return { questions: [{ how: "gateway", need: toolNeed(tool) }] };
+  if (given === 1 && scope !== undefined) {
+    const { resource, id, action } = readScope(scope);
+    return { questions: [{ how: "all", need: needOf(resource, id, action) }] };
+  }
+  if (given !== 1 || method === undefined || path === undefined)
+    throw invalid("scope", "give either scope, or tool, or method and path");
+  // A caller whom nothing refuses is asked all that the route has to ask.
+  const anybody = { ...org, caller: { ...org.caller, authority: UNLIMITED }, asked: [] };
+  const { decision, access, refusal } = await decideRoute(anybody, router, await loadMappings(org.db), method, path);
+  return {
+    access,
+    refusal,
+    questions: decision ? readQuestions(joinAsked([...anybody.asked, askedBy(decision)])) : [],
+  };
+}
+
+function obstacleFor(holder: Holder, { access, refusal }: Hurdles): string | undefined {
+  return refusal ?? holder.ended ?? (access && refuseKind(access, holder.kind, holder.rootKind));
+}
+
+const isLent = ({ name, loan }: Layer, { matchedScope = "" }: Decision) =>
+  name !== "delegation" &&
+  loan !== undefined &&
+  loan.scopes.includes(matchedScope) &&
+  !loan.rest.scopes.includes(matchedScope);
+
+function needsApproval({ policy }: Holder, questions: readonly Question[]): boolean {
+  return questions.some(
+    ({ how, need }) => how === "gateway" && policy.gated.some((list) => patternFor(list, need.action)),
+  );
+}
+
+function settled(decision: Decision) {
+  return { allowed: decision.allowed, matchedScope: decision.matchedScope ?? null, reason: explain(decision) };
+}
+
+function viewCheck(check: Check): Explanation["checks"][number] {
+  const layers = check.layers.flatMap((layer) => {
+    const decision = decideCheck({ ...check, layers: [layer] });
+    if (layer.name === "caller's denials" && decision.allowed)
+      return {
+        name: layer.name,
+        allowed: true,
+        matchedScope: null,
+        reason: `The caller is not denied ${check.need.text}.`,
+        isLent: false,
+      };
+    return { name: layer.name, ...settled(decision), isLent: isLent(layer, decision) };
+  });
+  const distinct = [...new Map(layers.map((layer) => [layer.name + layer.reason, layer])).values()];
+  const decision = decideCheck(check);
+  const granting = decision.allowed && (distinct.find(({ matchedScope }) => matchedScope !== null) ?? distinct[0]);
+  return { scope: check.need.text, ...(granting || settled(decision)), layers: distinct };
+}
+
+function explainFor(holders: Holders, holder: Holder, hurdles: Hurdles): Explanation {
+  const { subject, kind } = holder;
+  const checks = hurdles.questions.flatMap((question) => checksOf(holders, holder, question));
+  const views = checks.map(viewCheck);
+  const obstacle = obstacleFor(holder, hurdles);
+  const deciding = views.find(({ allowed }) => !allowed) ?? views[0];
+  const fixes = obstacle === undefined ? smallestChange(holders.directory, holder, checks) : [];
+  const [only, ...more] = fixes;
+  const lacksPrerequisite = checks.some((check) => decideCheck(check).prerequisite);
+  const mayBorrow =
+    (kind === "session" || kind === "agent_key") && only?.action === "add" && ["roles", "key"].includes(only.layer);
+  return {
+    subject,
+    allowed: obstacle === undefined && deciding?.allowed !== false,
+    reason: obstacle ?? deciding?.reason ?? "This needs no scope.",
+    checks: views,
+    needsApproval: needsApproval(holder, hurdles.questions),
+    fixes,
+    mayRequest: mayBorrow && !lacksPrerequisite && more.length === 0 ? only.scope : null,
+  };
+}
+
+const isAboutTool = ({ questions }: Hurdles) => questions.some(({ how }) => how === "gateway");
+
+/** An agent has its tools itself, and all else through its keys: the newest that allows it, or else the newest. */
+function explainAgent(holders: Holders, agent: Holder, hurdles: Hurdles): Explanation {
+  if (isAboutTool(hurdles)) return explainFor(holders, agent, hurdles);
+  const ofKeys = [...holders.directory.keys.values()]
+    .filter(({ agentId }) => agentId === agent.subject.id)
+    .flatMap(({ id }) => holders.find({ type: "agent_key", id }) ?? [])
+    .filter(({ ended }) => ended === undefined)
+    .map((key) => explainFor(holders, key, hurdles));
+  const refusal = agent.ended ?? `The agent ${agent.subject.name} has no live key.`;
+  return (
+    ofKeys.findLast(({ allowed }) => allowed) ?? ofKeys.at(-1) ?? explainFor(holders, agent, { questions: [], refusal })
+  );
+}
+
+const holdersIn = async ({ platform }: Services, { id, now }: Org) =>
+  new Holders(await loadDirectory(platform.prisma, id, now));
+
+export async function explainAccess(
+  services: Services,
+  org: Org,
+  { subject, ...target }: z.output<typeof ExplainBody>,
+): Promise<Explanation> {
+  const hurdles = await hurdlesOf(services, org, target);
+  const holders = await holdersIn(services, org);
+  const { directory } = holders;
+  const { type } = subject;
+  const named =
+    type === "agent"
+      ? agentNamed(directory, subject.id)
+      : type === "member" &&
+        [...directory.members.values()].find(({ user }) => user.email === subject.id.toLowerCase());
+  const holder = holders.find({ type, id: named ? named.id : subject.id });
+  if (!holder) throw notFound("Subject");
+  return type === "agent" ? explainAgent(holders, holder, hurdles) : explainFor(holders, holder, hurdles);
+}
+
+export async function explainRecorded(
+  services: Services,
+  org: Org,
+  id: bigint,
+): Promise<z.input<typeof RecordedExplanation>> {
+  const row = await org.db.decisionCount.findFirst({ where: { id } });
+  if (!row) throw notFound("Decision");
+  const { actorType, actorId, actorName, asked, layer, matchedScope } = row;
+  const actor = { type: actorType, id: actorId, name: actorName };
+  const holders = await holdersIn(services, org);
+  const refusedByToken = row.verdict !== "allowed" && layer === "token";
+  const holder = holders.findRecorded(
+    actor,
+    refusedByToken ? (matchedScope ? [EVERYTHING, matchedScope] : []) : undefined,
+  );
+  const questions = readQuestions(asked || row.need);
+  return {
+    recorded: { ...row, actor, route: openApiPath(row.route) },
+    now: holder && (questions.length > 0 || holder.ended) ? explainFor(holders, holder, { questions }) : null,
+  };
+}
+
+export async function whoCan(
+  services: Services,
+  org: Org,
+  target: z.output<typeof Target>,
+): Promise<z.input<typeof WhoCan>> {
+  const hurdles = await hurdlesOf(services, org, target);
+  const holders = await holdersIn(services, org);
+  const { questions } = hurdles;
+  const able: Holder[] = [];
+  await eachInTurns(holders.live(), (holder) => {
+    if (holder.subject.type === "agent" && !isAboutTool(hurdles)) return;
+    if (obstacleFor(holder, hurdles) === undefined && !firstRefusal(holders, holder, questions)) able.push(holder);
+  });
+  return {
+    scopes: questions.filter(({ how }) => how !== "undenied").map(({ need }) => need.text),
+    total: able.length,
+    holders: able.slice(0, MAX_LISTED_HOLDERS).map((holder) => {
+      const { subject, checks, needsApproval } = explainFor(holders, holder, hurdles);
+      const matchedScope = checks.find((check) => check.matchedScope !== null)?.matchedScope ?? null;
+      return {
+        subject,
+        matchedScope,
+        needsApproval,
+        isLent: checks.some(({ layers }) => layers.some((one) => one.isLent)),
+      };
+    }),
+  };
+}

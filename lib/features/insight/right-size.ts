@@ -1,0 +1,157 @@
+import type { z } from "zod";
+import type { Org } from "@/lib/guard/org";
+import { loadCatalogue } from "@/lib/guard/org-catalogue";
+import type { Services } from "@/lib/http/route";
+import { ApiError, notFound } from "@/lib/platform/api-error";
+import { DAY } from "@/lib/platform/clock";
+import { BUILT_IN_ROLES, mergeRoles } from "@/lib/scopes/built-in-roles";
+import { fitsWithin } from "@/lib/scopes/fits-within";
+import { compileLayer, proposed } from "@/lib/scopes/layer";
+import type { Catalogue } from "@/lib/scopes/validate";
+import { withChange } from "./changes";
+import { loadDirectory, type Directory, type RowOf } from "./directory";
+import { readHistory, type History, type Kind } from "./history";
+import { Holders, type Holder } from "./holders";
+import { replay } from "./preview";
+import { FLAGS, type Findings, type RightSize } from "./schemas";
+import { SmallestSet } from "./smallest-set";
+import { eachInTurns } from "./turns";
+
+/** A key is not called unused while its owner may still be setting it up. */
+const UNUSED_AFTER = 7 * DAY;
+const MAX_LISTED_KEYS = 100;
+const GRANTING = [
+  "auth:admin",
+  "org:members:write",
+  "org:roles:write",
+  "agent:manage",
+  "admin:config",
+  "approvals:write",
+];
+
+interface Evidence {
+  readonly directory: Directory;
+  readonly history: History;
+  readonly holders: Holders;
+  readonly catalogue: Catalogue;
+  /** A key's or a member's id → its requests, with those of its earlier keys and of the tokens that draw on it. */
+  readonly bySource: ReadonlyMap<string, readonly { holder: Holder; kind: Kind }[]>;
+}
+
+async function gather(services: Services, org: Org): Promise<Evidence> {
+  const directory = await loadDirectory(services.platform.prisma, org.id, org.now);
+  const history = await readHistory(services, directory);
+  const holders = new Holders(directory, true);
+  const bySource = new Map<string, { holder: Holder; kind: Kind }[]>();
+  await eachInTurns(history.kinds, (kind) => {
+    const holder = holders.findRecorded(kind.actor);
+    if (holder?.sourceId === undefined || holder.isGone || kind.refusedBy !== "") return;
+    const requests = bySource.get(holder.sourceId) ?? [];
+    bySource.set(holder.sourceId, requests);
+    requests.push({ holder, kind });
+  });
+  return { directory, history, holders, bySource, catalogue: await loadCatalogue(org.db) };
+}
+
+async function setOfKey(
+  { catalogue, holders, bySource }: Evidence,
+  { id, scopes }: RowOf<"keys">,
+): Promise<SmallestSet> {
+  const set = new SmallestSet(catalogue, scopes);
+  await eachInTurns(bySource.get(id) ?? [], ({ holder, kind }) => set.add(holders, holder, kind));
+  return set;
+}
+
+const isNarrower = (scopes: readonly string[], current: readonly string[]) =>
+  !fitsWithin(proposed(current), proposed(scopes));
+
+function firstIssued({ keys }: Directory, key: RowOf<"keys">): Date {
+  for (let earlier: typeof key | undefined = key; earlier; earlier = keys.get(earlier.rotatedFromId ?? ""))
+    key = earlier;
+  return key.createdAt;
+}
+
+function suggest({ history }: Evidence, current: readonly string[], set: SmallestSet, notes: (string | false)[]) {
+  const scopes = set.scopes();
+  const all = [
+    ...notes,
+    !history.isComplete && "There are too many kinds of request on record, and the rarest were left out.",
+  ];
+  return {
+    current,
+    scopes,
+    isNarrower: isNarrower(scopes, current),
+    uses: set.uses(),
+    notes: all.filter((note) => note !== false),
+  };
+}
+
+export async function rightSizeKey(services: Services, org: Org, keyId: string): Promise<z.input<typeof RightSize>> {
+  const evidence = await gather(services, org);
+  const { directory, history, holders } = evidence;
+  const key = directory.keys.get(keyId);
+  if (!key) throw notFound("Agent API key");
+  if (key.status !== "active" || holders.find({ type: "agent_key", id: keyId })?.ended)
+    throw new ApiError("conflict", "Only a key that is active can be right-sized.");
+  const set = await setOfKey(evidence, key);
+  const suggestion = suggest(evidence, key.scopes, set, [
+    set.uses().length === 0 && "No use of this key's scopes is on record. If nothing needs it, revoke it.",
+    firstIssued(directory, key) > directory.since &&
+      "The key is newer than the record, so work that it does only now and then may be missing.",
+  ]);
+  const after = withChange(directory, { type: "rotation", keyId, scopes: suggestion.scopes });
+  return { ...suggestion, preview: await replay(history, directory, after) };
+}
+
+export async function rightSizeRole(services: Services, org: Org, name: string): Promise<z.input<typeof RightSize>> {
+  const evidence = await gather(services, org);
+  const { directory, history, holders, catalogue, bySource } = evidence;
+  if (BUILT_IN_ROLES.some((role) => role.name === name))
+    throw new ApiError("conflict", `"${name}" is a built-in role, and cannot be changed.`);
+  const role = directory.roles.find((custom) => custom.name === name);
+  if (!role) throw notFound("Role");
+  const set = new SmallestSet(catalogue, role.scopes);
+  for (const { id, roles } of directory.members.values()) {
+    if (!roles.includes(name)) continue;
+    const others = compileLayer(
+      "roles",
+      mergeRoles(
+        roles.filter((other) => other !== name),
+        directory.roles,
+      ),
+    );
+    await eachInTurns(bySource.get(id) ?? [], ({ holder, kind }) => set.add(holders, holder, kind, others));
+  }
+  const suggestion = suggest(evidence, role.scopes, set, [
+    set.uses().length === 0 && "Nobody has needed this role for anything on record.",
+    set.uses().some(({ scope }) => GRANTING.includes(scope)) &&
+      "Its holders may hand out scopes. They can hand out only what they hold, and that is not counted as use.",
+  ]);
+  const after = withChange(directory, { type: "role", name, scopes: suggestion.scopes });
+  return { ...suggestion, preview: await replay(history, directory, after) };
+}
+
+export async function findKeyRisks(services: Services, org: Org): Promise<z.input<typeof Findings>> {
+  const evidence = await gather(services, org);
+  const { directory, holders, bySource } = evidence;
+  const found: z.input<typeof Findings>["keys"] = [];
+  for (const key of directory.keys.values()) {
+    const holder = key.status === "active" ? holders.find({ type: "agent_key", id: key.id }) : undefined;
+    if (!holder || holder.ended) continue;
+    const isUsed = bySource.has(key.id);
+    const has = {
+      over_broad: isUsed && isNarrower((await setOfKey(evidence, key)).scopes(), key.scopes),
+      unused: !isUsed && org.now.getTime() - firstIssued(directory, key).getTime() >= UNUSED_AFTER,
+      never_expires: key.expiresAt === null,
+    };
+    const flags = FLAGS.filter((flag) => has[flag]);
+    if (flags.length > 0) found.push({ id: key.id, agent: holder.subject.name, prefix: key.prefix, flags });
+  }
+  const count = (flag: (typeof FLAGS)[number]) => found.filter(({ flags }) => flags.includes(flag)).length;
+  const rank = ({ flags: [first] }: (typeof found)[number]) => FLAGS.findIndex((flag) => flag === first);
+  return {
+    since: directory.since,
+    counts: { over_broad: count("over_broad"), unused: count("unused"), never_expires: count("never_expires") },
+    keys: found.sort((a, b) => rank(a) - rank(b)).slice(0, MAX_LISTED_KEYS),
+  };
+}

@@ -1,0 +1,86 @@
+import { decide } from "@/lib/scopes/decide";
+import { ANY, parseScope, type Scope } from "@/lib/scopes/grammar";
+import { compileLayer, type Layer } from "@/lib/scopes/layer";
+import { withoutLoans } from "@/lib/scopes/loans";
+import { needOf, prerequisitesOf, type Need } from "@/lib/scopes/need";
+import type { Question } from "@/lib/scopes/questions";
+import { ScopeIndex } from "@/lib/scopes/scope-index";
+import { findProblem, type Catalogue } from "@/lib/scopes/validate";
+import { firstRefusal } from "./ask";
+import type { Kind } from "./history";
+import type { Holder, Holders } from "./holders";
+
+interface Use {
+  readonly scope: string;
+  readonly count: number;
+  readonly lastAt: Date;
+}
+
+/** Gathers what one key or role has been needed for. */
+export class SmallestSet {
+  readonly #own: Layer;
+  readonly #uses = new Map<string, Use>();
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly current: readonly string[],
+  ) {
+    this.#own = compileLayer("proposed", current);
+  }
+
+  /** Only a request that would pass today counts, and only for what the set itself grants. `others` are the holder's other roles. */
+  add(holders: Holders, holder: Holder, { questions, count, lastAt }: Kind, others?: Layer): void {
+    if (firstRefusal(holders, holder, questions)) return;
+    const needs = questions.flatMap((question) => this.#needsOf(question));
+    const prerequisites = others
+      ? questions.filter(asksForGrant).flatMap(({ need }) => prerequisitesOf(need.resource))
+      : [];
+    const scopes = [...needs, ...prerequisites]
+      .filter((need) => others?.grants.match(need) === undefined)
+      .flatMap((need) => this.#scopeFor(need) ?? []);
+    for (const scope of new Set(scopes)) {
+      const use = this.#uses.get(scope) ?? { scope, count: 0, lastAt };
+      this.#uses.set(scope, { scope, count: use.count + count, lastAt: lastAt > use.lastAt ? lastAt : use.lastAt });
+    }
+  }
+
+  uses(): Use[] {
+    return [...this.#uses.values()].sort((a, b) => b.count - a.count);
+  }
+
+  /** Denials stay: they also bind tools in runs and agents that are reached without a scope, so dropping one would widen. */
+  scopes(): string[] {
+    const covered = new ScopeIndex();
+    const grants = [...this.#uses.keys()]
+      .flatMap((text) => parseScope(text) ?? [])
+      .sort((a, b) => breadthOf(b) - breadthOf(a) || a.text.length - b.text.length)
+      .filter((scope) => {
+        const isNew = covered.match(scope) === undefined;
+        covered.add(scope);
+        return isNew;
+      });
+    return [...grants.map(({ text }) => text).sort(), ...this.current.filter((scope) => scope.startsWith("!"))];
+  }
+
+  /** A list keeps all that it shows today, since the log does not say which of its items were wanted. */
+  #needsOf(question: Question): Need[] {
+    const { how, need } = question;
+    if (!asksForGrant(question)) return [];
+    if (how !== "some" || this.#own.grants.match(need) !== undefined) return [need];
+    return this.#own.grants.ids(need.resource).map((id) => needOf(need.resource, id, need.action));
+  }
+
+  /** The need itself, or the scope that covers it where it could not be saved. */
+  #scopeFor(need: Need): string | undefined {
+    const covering = this.#own.grants.match(need);
+    const isSpelled = parseScope(need.text)?.action === need.action && !findProblem(this.catalogue, need.text);
+    return covering !== undefined && isSpelled ? need.text : covering;
+  }
+}
+
+const asksForGrant = ({ how }: Question) => how !== "undenied" && how !== "run";
+
+function breadthOf({ resource, id, action }: Scope): number {
+  const isWide = action.endsWith(ANY) || action === "admin";
+  return (resource === ANY ? 4 : 0) + (id === undefined ? 2 : 0) + (isWide ? 1 : 0);
+}
