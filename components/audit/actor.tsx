@@ -3,9 +3,11 @@ import { Stacked } from "../ui/table";
 
 export const ACTOR_KINDS: Partial<Record<string, string>> = {
   member: "Member",
+  agent: "Agent",
   agent_key: "Agent key",
   agent_token: "Agent token",
   delegated_token: "Delegated token",
+  issuer: "Issuer",
   issuer_token: "Token",
   server: "On the server",
 };
