@@ -1,5 +1,6 @@
 "use client";
 
+import { ArgumentRules } from "../argument-rules/argument-rules";
 import { Page } from "../ui/page";
 import { Tabs } from "../ui/tabs";
 import { CapabilityRoles } from "./capability-roles";
@@ -18,6 +19,7 @@ export function ToolRulesPage() {
           roles: ["Capability roles", <CapabilityRoles />],
           groups: ["Groups", <Groups />],
           ceilings: ["Ceilings", <Ceilings />],
+          arguments: ["Arguments", <ArgumentRules />],
         }}
       />
     </Page>
