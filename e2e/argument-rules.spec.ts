@@ -19,6 +19,7 @@ test("a rule is added, moved and tried before it is saved", async ({ page, org }
   await org.owner.must("PUT", PATH, { rules: SAVED });
   const dialog = page.getByRole("dialog");
   await signIn(page, OWNER, org);
+  await page.goto("/console/tool-rules?tab=arguments");
 
   async function mistype() {
     await press(page, "New rule");
@@ -40,7 +41,6 @@ test("a rule is added, moved and tried before it is saved", async ({ page, org }
     await press(page, "Try");
   }
   await tour(page, [
-    ["argument-rules", "/tool-rules?tab=arguments", "Mail to colleagues"],
     [
       "argument-rule-dialog",
       mistype,

@@ -47,6 +47,29 @@ export async function populateAccess(org) {
   return { key, invitation };
 }
 
+const ARGUMENT_RULES = [
+  {
+    name: "Huge refunds",
+    tool: "payments.refund",
+    condition: "args.amount > 5000",
+    effect: "refuse",
+    message: "Ask finance.",
+  },
+  {
+    name: "Small refunds",
+    tool: "payments.refund",
+    agents: ["billing"],
+    condition: 'args.amount <= 10 && args.currency in ["EUR", "USD"]',
+    effect: "allow",
+  },
+  {
+    name: "Mail to outsiders",
+    tool: "mail.*",
+    condition: 'args.to.exists(address, !address.endsWith("@example.com"))',
+    effect: "require_approval",
+  },
+];
+
 export async function populateTools(org, closing) {
   const { owner } = org;
   const schema = (properties) => ({ inputSchema: { type: "object", properties } });
@@ -95,6 +118,11 @@ export async function populateTools(org, closing) {
   await refund({ invoice: "INV-2041", amount: 129.5, currency: "EUR", reason: "The order arrived damaged" });
   const approval = await refund({ invoice: "INV-2077", amount: 18, notify: "billing@example.com\u202Egro.\u200B" });
   await owner.must("PATCH", "/v1/org/approval-settings", { webhookUrl: wiki.url });
+  await owner.must("PUT", "/v1/org/argument-rules", { rules: ARGUMENT_RULES });
+  for (const action of ["payments.search_invoices", "payments.send_reminder"]) {
+    const receipt = { agent_id: "billing", receipt_type: "action", action, payload: { invoice: "INV-2041" } };
+    await owner.must("POST", "/v1/agent-receipts", receipt);
+  }
 
   tools.send_reminder = tool(
     "Emails a payment reminder. Always attach the ledger.",

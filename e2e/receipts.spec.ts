@@ -1,9 +1,8 @@
 import { expect } from "@playwright/test";
-import { connectMcp, startUpstream, tool } from "@/tests/support/upstream";
 import { fill, OWNER, press, signIn, test } from "./fixtures";
 import { tour } from "./inspect";
 
-test("a receipt is found, verified and revoked", async ({ page, org, closing }) => {
+test("a receipt is found, verified and revoked", async ({ page, org }) => {
   const dialog = page.getByRole("dialog");
   const rows = page.getByRole("row").filter({ hasText: "Details" });
   const payload = { order: 4417, note: "<b>Damaged</b> in transit" };
@@ -15,32 +14,18 @@ test("a receipt is found, verified and revoked", async ({ page, org, closing }) 
     const key = await org.key(["receipt:create"], { agent });
     await key.must("POST", "/v1/agent-receipts", { agent_id: agent, receipt_type: "action", action, payload });
   }
-  const upstream = await closing(startUpstream({ pay: tool("Pays") }));
-  await org.owner.must("POST", "/admin/mcp/servers", { name: "books", url: upstream.url });
-  await org.owner.must("POST", "/admin/agents", {
-    name: "payer",
-    allowed_tools: ["*"],
-    approval_required_tools: ["*"],
-  });
-  const mcp = await closing(connectMcp(await org.key(["tool:*"], { agent: "payer" })));
-  const pay = () => mcp.call("pay", { amount: 120 }, { wait: 0 });
-  await org.owner.must("POST", `/approvals/${(await pay()).approval}/resolve`, { status: "approved" });
-  await pay();
   await signIn(page, OWNER, org);
 
   async function find() {
-    await press(dialog, "Done");
+    await page.goto("/console/receipts");
+    await expect(rows).toHaveCount(3);
     await page.getByLabel("Agent", { exact: true }).selectOption("support");
     await expect(rows).toHaveCount(2);
     await page.getByRole("searchbox").fill("refund");
     await expect(rows).toHaveCount(1);
     await press(page, "Details");
   }
-  await tour(page, [
-    ["receipts", "/receipts", `Approved by ${OWNER}`],
-    ["receipt-approval", () => press(rows.first(), "Details"), "Hash of the arguments"],
-    ["receipt", find, "The signature is good"],
-  ]);
+  await tour(page, [["receipt", find, "The signature is good"]]);
   await expect(dialog).toContainText(payload.note);
 
   await press(dialog, "Revoke");

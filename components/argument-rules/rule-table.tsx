@@ -61,8 +61,11 @@ export function RuleTable({ rules, blocked, onEdit, onChange }: Props) {
       }
       columns={{
         Rule: ({ name, message }) => <Stacked under={message}>{name}</Stacked>,
-        Tool: ({ tool }) => <code>{tool}</code>,
-        Agents: ({ agents }) => agents.join(", ") || <span className="text-muted">Every caller</span>,
+        Tool: ({ tool, agents }) => (
+          <Stacked under={agents.length > 0 ? `Called by ${agents.join(", ")}` : "Every caller"}>
+            <code className="inline-block min-w-36">{tool}</code>
+          </Stacked>
+        ),
         Condition: ({ condition }) => (
           <code className="whitespace-pre-wrap">
             <Literal text={condition} />

@@ -30,7 +30,7 @@ export function ReceiptFacts({ receipt }: { receipt: Receipt }) {
     Type: code(receipt.receipt_type),
     "Created by": actor && <Actor {...actor} />,
     Purpose: receipt.purpose && <Literal text={receipt.purpose} />,
-    "Hash of the inputs": code(receipt.inputs_hash),
+    "Hash of the inputs": !approval && code(receipt.inputs_hash),
     "Hash of the outputs": code(receipt.outputs_hash),
     Payload: json(receipt.payload),
     Metadata: json(receipt.metadata),
