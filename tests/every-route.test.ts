@@ -57,12 +57,16 @@ test("only these routes have no scope of their own", () => {
     "GET /os/:id/**:path",
     "GET /v1/forward-auth",
     "GET /v1/me",
+    "GET /v1/me/scope-requests",
+    "GET /v1/me/scope-requests/:id",
     "GET /v1/scopes",
     "PATCH /os/:id/**:path",
     "POST /mcp",
     "POST /os/:id/**:path",
     "POST /v1/authorize",
     "POST /v1/me/password",
+    "POST /v1/me/scope-requests",
+    "POST /v1/me/scope-requests/:id/withdraw",
     "POST /v1/orgs",
     "PUT /os/:id/**:path",
   ]);
@@ -86,7 +90,8 @@ describe("401", async () => {
 });
 
 describe("403 for a key with an unrelated scope, counted against the key", () => {
-  test.each(cases(guarded.filter(({ access }) => access.scope ?? access.only)))("%s", async (_, route) => {
+  const shutToKeys = guarded.filter(({ access }) => access.scope ?? access.only?.kinds.includes("agent_key") === false);
+  test.each(cases(shutToKeys))("%s", async (_, route) => {
     const key = await org.key(["model:attest"]);
     expectError(await call(key, route), route, 403);
     expect((await org.owner.must("GET", `/agent-api-keys/${key.id}/usage`)).totals).toEqual({ accepted: 0, denied: 1 });
@@ -159,17 +164,15 @@ describe("every change is in the audit chain", () => {
   const entries = async () =>
     (await server.sql("SELECT count(*)::int FROM audit_entries WHERE org_id = $1", [org.id]))[0].count;
 
-  // Deleting an org deletes its chain.
-  test.each(cases(routes.filter(({ kind, id }) => kind === "change" && id !== "DELETE /v1/org")))(
-    "%s",
-    async (_, route) => {
-      const id = await makeResource(org, route);
-      const before = await entries();
-      const reply = await call(org.owner, route, id);
-      expect(reply.status, reply.text).toBeLessThan(300);
-      expect(await entries()).toBeGreaterThan(before);
-    },
-  );
+  // Deleting an org deletes its chain, and an owner has no scope to ask for.
+  const isLeftOut = (id) => id === "DELETE /v1/org" || id.includes("/scope-requests");
+  test.each(cases(routes.filter(({ kind, id }) => kind === "change" && !isLeftOut(id))))("%s", async (_, route) => {
+    const id = await makeResource(org, route);
+    const before = await entries();
+    const reply = await call(org.owner, route, id);
+    expect(reply.status, reply.text).toBeLessThan(300);
+    expect(await entries()).toBeGreaterThan(before);
+  });
 
   test("which then verifies", async () => {
     expect(await org.owner.must("GET", "/v1/audit/verify")).toMatchObject({ valid: true, entries: await entries() });

@@ -13,6 +13,7 @@ import { componentRoutes } from "./components/routes";
 import { evalRoutes } from "./evals/routes";
 import { eventRoutes } from "./events/stream";
 import { gatewayRoutes } from "./gateway/routes";
+import { grantRoutes } from "./grants/routes";
 import { identityRoutes } from "./identity/routes";
 import { insightRoutes } from "./insight/routes";
 import { instanceRoutes } from "./instance/routes";
@@ -78,6 +79,7 @@ export const ROUTES = {
   Approvals: approvalRoutes,
   "Rules on arguments": argumentRuleRoutes,
   "Explain, preview and right-size": insightRoutes,
+  "Temporary grants": grantRoutes,
   Receipts: receiptRoutes,
   "Policy as code": policyRoutes,
   Tasks: [...taskRoutes, ...taskBoardRoutes, ...linearRoutes],

@@ -187,6 +187,10 @@ export async function routeFixtures(server) {
     "/v1/org/members": async (org) => (await org.member("viewer")).id,
     "/v1/org/invitations": async (org) => (await org.invitation(["viewer"])).id,
     "/v1/audit/decisions": async (org) => (await org.owner.must("GET", "/v1/audit/decisions"))[0].id,
+    "/v1/grants": async (org) =>
+      (await (await org.key(["ci:read"])).must("POST", "/v1/me/scope-requests", BODIES["POST /v1/me/scope-requests"]()))
+        .id,
+    "/v1/me/scope-requests": (org) => RESOURCES["/v1/grants"](org),
     "/v1/org/issuers": async (org) => (await org.issuer()).id,
   };
 
@@ -288,6 +292,7 @@ export async function routeFixtures(server) {
         () => ({ ...receiver.subscription, url: `${receiver.subscription.url}/${unique("hook")}` }),
       ]),
     ),
+    "POST /v1/me/scope-requests": () => ({ scope: "data:read", reason: unique("reason"), durationSeconds: 60 }),
     "POST /v1/access/explain": () => ({ subject: { type: "agent", id: "held" }, tool: "echo" }),
     "POST /v1/access/who-can": () => ({ scope: "ci:read" }),
     "POST /v1/access/preview": () => ({ type: "org_ceiling", tools: [] }),

@@ -1,3 +1,4 @@
+import type { Approval } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
 import { bindToOrg } from "@/lib/platform/org-data";
 import { OutboundError } from "@/lib/platform/outbound-error";
@@ -18,6 +19,13 @@ export async function postToWebhook({ outbound }: Platform, url: string, text: s
   if (!response.ok) throw new OutboundError(`${new URL(url).host} answered HTTP ${response.status}`);
 }
 
+function newsOf({ agentName, callerName, sourceType, sourceName, toolName }: Approval): string {
+  const who = agentName ? `The agent \`${agentName}\`` : `\`${callerName}\``;
+  if (sourceType === "scope_request") return `${who} asks for a scope`;
+  if (sourceType === "workflow" && !agentName) return `The workflow \`${sourceName}\` waits at \`${toolName}\``;
+  return `${who} asks to call \`${toolName}\``;
+}
+
 /** The arguments stay out of the message: more people read a channel than may read approvals. */
 export const announceApproval: JobKind = {
   name: "announce-approval",
@@ -29,10 +37,6 @@ export const announceApproval: JobKind = {
     const approval = await db.approval.findFirst({ where: { id } });
     if (!url || !approval || statusOf(approval, new Date(clock())) !== "pending") return;
     const link = `${config.url}/console/approvals/${id}?org=${orgId}`;
-    const { agentName, sourceName, toolName } = approval;
-    const news = agentName
-      ? `The agent \`${agentName}\` asks to call \`${toolName}\``
-      : `The workflow \`${sourceName}\` waits at \`${toolName}\``;
-    await postToWebhook(platform, url, `${news}. Review it: ${link}`);
+    await postToWebhook(platform, url, `${newsOf(approval)}. Review it: ${link}`);
   },
 };

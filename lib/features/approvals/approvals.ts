@@ -1,8 +1,8 @@
 import type { z } from "zod";
 import { ownData } from "@/lib/guard/end-user";
 import type { Org, OrgChange } from "@/lib/guard/org";
-import { isAgent, isPerson, type Principal } from "@/lib/guard/principal";
-import { forbidden } from "@/lib/guard/refusal";
+import { agentsOf, isPerson, type Principal } from "@/lib/guard/principal";
+import { forbidden, type Refusal } from "@/lib/guard/refusal";
 import { containing, pageOfArray, readNumberedPage } from "@/lib/http/paging";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import { given, jsonColumn } from "@/lib/platform/database";
@@ -10,6 +10,7 @@ import { Prisma, type Approval } from "@/lib/platform/generated/client";
 import { wake } from "@/lib/platform/jobs";
 import { isUuid } from "@/lib/scopes/grammar";
 import { publishApproval } from "../events/publish";
+import { startGrant, whyNotGrant } from "../grants/approve";
 import { auditedCall } from "./request";
 import type { ApprovalQuery, Resolution } from "./schemas";
 import { loadSettings } from "./settings";
@@ -60,11 +61,17 @@ export async function getApproval({ db, caller }: Org, id: string): Promise<Appr
   return approval;
 }
 
-/** Why this caller may not approve, whatever their scopes. Anybody who may decide may reject. */
-export function whyNotApprove(caller: Principal, approval: Approval, requireSecondPerson: boolean): string | undefined {
-  if (isAgent(caller) && caller.agent.id === approval.agentId) return "An agent cannot approve its own call.";
-  if (!requireSecondPerson || (isPerson(caller) && caller.member.id !== approval.starterId)) return undefined;
-  return "This organization requires approval by a member other than the one who started the work.";
+/** Why this caller may not approve, though they may decide approvals. They may still reject. */
+export function whyNotApprove(
+  caller: Principal,
+  approval: Approval,
+  requireSecondPerson: boolean,
+): Refusal | undefined {
+  if (agentsOf(caller).some(({ id }) => id === approval.agentId))
+    return forbidden("An agent cannot approve its own call.");
+  if (requireSecondPerson && !(isPerson(caller) && caller.member.id !== approval.starterId))
+    return forbidden("This organization requires approval by a member other than the one who started the work.");
+  return approval.sourceType === "scope_request" ? whyNotGrant(caller, approval) : undefined;
 }
 
 export async function resolveApproval(
@@ -75,13 +82,15 @@ export async function resolveApproval(
   const { db, caller, now } = org;
   const { status, resolution_data: data } = resolution;
   const approval = await getApproval(org, id);
-  const reason = status === "approved" && whyNotApprove(caller, approval, (await loadSettings(db)).requireSecondPerson);
-  if (reason) throw forbidden(reason);
+  const refusal =
+    status === "approved" && whyNotApprove(caller, approval, (await loadSettings(db)).requireSecondPerson);
+  if (refusal) throw refusal;
   const current = statusOf(approval, now);
   if (current !== "pending") throw new ApiError("conflict", `This approval is ${current}, not pending.`);
 
   await org.audit(`approval.${status}`, id, auditedCall(approval));
   const resolvedBy = (caller.kind === "issuer_token" ? caller.subject : null) ?? caller.actor.name;
+  if (status === "approved" && approval.sourceType === "scope_request") await startGrant(org, id, resolvedBy);
   const resolutionData = jsonColumn(data) ?? Prisma.DbNull;
   const resolved = await db.approval.update({
     where: { id },

@@ -42,7 +42,7 @@ async function viewFor({ db, caller, now }: Org, approvals: Approval[]): Promise
       tool_names: [approval.toolName],
       caller: { type: approval.callerType, id: approval.callerId, name: approval.callerName },
       spent_at: approval.spentAt,
-      cannot_approve: whyNotApprove(caller, approval, requireSecondPerson) ?? null,
+      cannot_approve: whyNotApprove(caller, approval, requireSecondPerson)?.message ?? null,
     },
     resolution_data: approval.resolutionData as Record<string, unknown> | null,
     resolved_by: approval.resolvedBy,

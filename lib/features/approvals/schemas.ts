@@ -57,7 +57,7 @@ export const ApprovalView = z.object({
     tool_names: z.array(z.string()),
     caller: z.object({ type: z.string(), id: z.string(), name: z.string() }),
     spent_at: EpochSeconds.nullable().describe("When the approved call was let through"),
-    cannot_approve: Maybe.describe("Why you may not approve it, whatever your scopes"),
+    cannot_approve: Maybe.describe("Why you may not approve it, even with approvals:write"),
   }),
   resolution_data: z.record(z.string(), z.unknown()).nullable(),
   resolved_by: Maybe,
