@@ -267,6 +267,8 @@ export async function routeFixtures(server) {
     "DELETE /eval-runs": async () => ({ eval_run_ids: [await RESOURCES["/eval-runs"](org)] }),
     "POST /schedules": () => ({ name: unique("schedule"), cron_expr: "@yearly", method: "GET", endpoint: "/health" }),
     "POST /v1/os": () => ({ name: unique("instance"), url: bucket.url }),
+    "POST /v1/policy/plan": () => ({ yaml: "version: 1" }),
+    "POST /v1/policy/apply": () => ({ yaml: `version: 1\ngroups: { ${unique("group")}: {} }` }),
     "PUT /v1/org/scope-mappings": () => ({ mappings: {} }),
     "PUT /v1/org/sso": () => ({ issuer: provider.url, clientId: "ambit", clientSecret: "secret" }),
     "PUT /v1/billing/budgets": () => ({ budgets: [] }),

@@ -1,0 +1,64 @@
+import type { z } from "zod";
+import type { Caller } from "@/lib/guard/guard";
+import type { Org, OrgChange } from "@/lib/guard/org";
+import { assertLive, enforceNeed } from "@/lib/guard/refusal";
+import type { Services } from "@/lib/http/route";
+import { decide } from "@/lib/scopes/decide";
+import { need } from "@/lib/scopes/need";
+import { loadDirectory } from "../insight/directory";
+import { previewChange } from "../insight/preview";
+import { applyPolicy } from "./apply";
+import { readPolicyFile } from "./policy-file";
+import type { Plan, PlanRequest } from "./schemas";
+
+const NO_PREVIEW = "There is no preview: it shows recorded requests, which needs admin:audit.";
+const NOT_REPLAYED = "The preview does not cover changes to rules on arguments or to scope mappings.";
+
+/** Only an error rolls a transaction back, so this one carries the result out. */
+class Rehearsed<Result> extends Error {
+  constructor(readonly result: Result) {
+    super("A plan is rolled back");
+  }
+}
+
+async function rehearse<Result>(
+  { guard }: Services,
+  caller: Caller,
+  { asked }: Org,
+  work: (org: OrgChange) => Promise<Result>,
+): Promise<Result> {
+  const undone = async (org: OrgChange) => {
+    assertLive(org.caller, org.now.getTime());
+    enforceNeed({ caller: org.caller, asked: [] }, need("agent:inspect"));
+    throw new Rehearsed(await work(org));
+  };
+  return guard.change(caller, undone, asked).catch((error: unknown) => {
+    if (error instanceof Rehearsed) return error.result as Result;
+    throw error;
+  });
+}
+
+/** The very same apply, rolled back, so that a plan cannot disagree with it. */
+export async function planPolicy(
+  services: Services,
+  caller: Caller,
+  reader: Org,
+  { yaml, prune }: z.output<typeof PlanRequest>,
+): Promise<z.input<typeof Plan>> {
+  const parsed = readPolicyFile(yaml);
+  const { applied, directories } = await rehearse(services, caller, reader, async (org) => {
+    const load = () => loadDirectory(org.tx, org.id, org.now);
+    const before = decide(org.caller.authority, need("admin:audit")).allowed ? await load() : undefined;
+    const applied = await applyPolicy(org, services.router, parsed, { prune });
+    return { applied, directories: before && { before, after: applied.changes.length > 0 ? await load() : before } };
+  });
+  if (!directories) return { ...applied, notes: [...applied.notes, NO_PREVIEW], preview: null };
+
+  const isPartial = applied.changes.some(({ kind }) => kind === "argument_rule" || kind === "scope_mapping");
+  return {
+    ...applied,
+    notes: isPartial ? [...applied.notes, NOT_REPLAYED] : applied.notes,
+    // After the rollback, so that a long replay does not hold the org's lock.
+    preview: await previewChange(services, directories.before, directories.after),
+  };
+}
