@@ -11,4 +11,9 @@ if (!existsSync(cli)) {
 /** @type {unknown} */
 const built = await import(cli.href);
 const { main } = /** @type {typeof import("../lib/server/cli")} */ (built);
-process.exit(await main(fileURLToPath(new URL("..", import.meta.url)), process.argv.slice(2)));
+const code = await main(fileURLToPath(new URL("..", import.meta.url)), process.argv.slice(2));
+// Exiting drops whatever a pipe has not taken yet.
+for (const stream of [process.stdout, process.stderr]) {
+  if (stream.writableLength > 0) await new Promise((resolve) => stream.write("", resolve));
+}
+process.exit(code);

@@ -117,9 +117,13 @@ const SERVER_SOURCES = ["lib", "package.json", "package-lock.json", "tsconfig.js
 export function bundle() {
   generate();
   unlessDone("dist/.ambit-stamp", SERVER_SOURCES, () => {
-    run(
-      "esbuild cli=lib/server/cli.ts site-thread=lib/server/next/site-thread.ts reader=lib/features/knowledge/reading/reader.ts --outdir=dist --bundle --packages=external --platform=node --format=esm --log-level=warning",
-    );
+    const esbuild =
+      "esbuild --outdir=dist --bundle --packages=external --platform=node --format=esm --log-level=warning";
+    // Chunks are named by their content, so old ones would pile up.
+    rmSync(path.join(root, "dist"), { recursive: true, force: true });
+    // Split, so that a client command does not load the server.
+    run(`${esbuild} --splitting cli=lib/server/cli.ts`);
+    run(`${esbuild} site-thread=lib/server/next/site-thread.ts reader=lib/features/knowledge/reading/reader.ts`);
   });
 }
 

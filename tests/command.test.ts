@@ -4,7 +4,7 @@ import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { VERSION } from "@/lib/platform/version";
 import { freePort } from "@/lib/server/embedded/cluster";
-import { Client } from "./support/client";
+import { Client, times } from "./support/client";
 import { serveHttp } from "./support/loopback";
 import { logIn, PASSWORD, TestOrg } from "./support/org";
 import { query } from "./support/postgres";
@@ -37,6 +37,18 @@ test("--version, --help and a mistyped command", async () => {
     stdout: expect.stringContaining("ambit reset-password"),
   });
   expect(await ambit(["sevre"])).toMatchObject({ code: 2, stderr: expect.stringContaining("ambit --help") });
+});
+
+test("a client command loads none of the server, and a slow pipe gets all of its output", async () => {
+  const data = times(5000, (n) => ({ id: `akey_${n}`, agent: { id: "worker" }, scopes: [], lastUsedAt: null }));
+  const { url } = await serveHttp((_, res) => res.end(JSON.stringify({ data, page: { nextCursor: null } })));
+  const { stdout, stderr } = await launch(["sh", "-c", '"$@" | cat', "sh", ...AMBIT, "keys", "list", "--json"], {
+    AMBIT_URL: url,
+    AMBIT_API_KEY: "key",
+    NODE_DEBUG: "esm",
+  }).exited;
+  expect(JSON.parse(stdout)).toEqual(data);
+  expect(new Set(stderr.match(/(?<=node_modules\/)[@\w-]+/g))).toEqual(new Set(["commander"]));
 });
 
 describe("one line explains", () => {

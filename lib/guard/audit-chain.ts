@@ -27,9 +27,8 @@ export function entryContent(entry: Omit<AuditEntry, "hash" | "signature">) {
   return { orgId, seq, at: at.toISOString(), actor, action, target, details, previousHash };
 }
 
-export function hashEntry(entry: Omit<AuditEntry, "hash" | "signature">): string {
-  return sha256(canonicalize(entryContent(entry)) ?? "");
-}
+export const hashContent = (content: object) => sha256(canonicalize(content) ?? "");
+export const hashEntry = (entry: Omit<AuditEntry, "hash" | "signature">) => hashContent(entryContent(entry));
 
 // Entries and heads sign different texts, so that an old entry's signature cannot pass for the end of the chain.
 const headText = ({ orgId, seq, hash }: Omit<AuditHead, "signature">) => `head:${orgId}:${seq}:${hash}`;
@@ -39,10 +38,13 @@ function signText(text: string, key: SigningKey): string {
 }
 
 function isSigned(text: string, signature: string, publicKey: KeyObject): boolean {
-  return verify(null, Buffer.from(text), publicKey, Buffer.from(signature, "base64url"));
+  const bytes = Buffer.from(signature, "base64url");
+  // Decoding skips stray characters, which would let an edited signature pass.
+  return bytes.toString("base64url") === signature && verify(null, Buffer.from(text), publicKey, bytes);
 }
 
-export const isEntrySigned = (entry: AuditEntry, key: KeyObject) => isSigned(entry.hash, entry.signature, key);
+export const isEntrySigned = (entry: Pick<AuditEntry, "hash" | "signature">, key: KeyObject) =>
+  isSigned(entry.hash, entry.signature, key);
 export const isHeadSigned = (head: AuditHead, key: KeyObject) => isSigned(headText(head), head.signature, key);
 
 /** Gives a new org its empty chain. From here on, a missing head is itself a sign of tampering. */

@@ -1,25 +1,17 @@
-import { existsSync } from "node:fs";
-import { commandLine, resetPassword } from "@/lib/features/accounts/password";
-import { allowPasswords } from "@/lib/features/sso/settings";
-import { readConfig } from "@/lib/platform/config";
-import type { Platform } from "@/lib/platform/platform";
-import { StartupError } from "@/lib/platform/startup-error";
+import { Command, CommanderError } from "commander";
 import { VERSION } from "@/lib/platform/version";
-import { openApp } from "./app";
-import { Cleanup } from "./cleanup";
-import { serve } from "./serve";
-import { openStorage } from "./storage";
+import { approvalCommands } from "./commands/approvals";
+import { auditCommands } from "./commands/audit";
+import { keyCommands } from "./commands/keys";
+import { scopeCommands } from "./commands/scopes";
+import { serverCommands } from "./commands/server";
+import { Cli, type Commands } from "./commands/shared/context";
+import { Failure, usage } from "./commands/shared/failure";
+import type { Io } from "./commands/shared/terminal";
+import { timeout } from "./commands/shared/values";
 
-const HELP = `Ambit, a self-hosted control plane for AI agents
-
-Usage:
-  ambit serve                     Start the server, and its database unless DATABASE_URL is set
-  ambit reset-password <email>    Give an account a new password, and sign it out everywhere
-  ambit allow-passwords <org id>  Let an organization whose identity provider is gone take passwords again
-  ambit --version
-  ambit --help
-
-Settings come from the environment:
+const SERVER_SETTINGS = `
+The environment of \`ambit serve\`, \`ambit reset-password\` and \`ambit allow-passwords\`:
   PORT, HOST             Where to listen (3000, 127.0.0.1)
   AMBIT_URL              The origin that people and clients use (http://localhost:PORT)
   DATABASE_URL           An existing Postgres, 15 or later (an embedded one)
@@ -34,57 +26,61 @@ Settings come from the environment:
   AMBIT_TRUSTED_PROXIES  How many reverse proxies stand in front (0)
   AMBIT_LOG_LEVEL        debug, info, warn, error or silent (info)`;
 
+const CLIENT_SETTINGS = `
+The environment of the commands that call a server:
+  AMBIT_URL              The server to call (http://localhost:3000)
+  AMBIT_API_KEY          A user key, an agent key or a token
+
+Exit codes: 0 done or yes, 1 refused, failed or no, 2 wrong usage`;
+
+/** Every run loads all of these, so one that needs the server's code imports it inside its action. */
+const SERVER: Commands[] = [serverCommands];
+const CLIENT: Commands[] = [keyCommands, approvalCommands, scopeCommands, auditCommands];
+
 /** Returns the exit code. `root` is the package's folder. */
-export async function main(root: string, args: string[]): Promise<number> {
-  const [command, ...rest] = args;
-  const [operand = ""] = rest;
+export async function main(root: string, args: string[], io: Io = process): Promise<number> {
+  const program = new Command("ambit");
+  const cli = new Cli(root, io, () => program.opts());
+  define(program, cli, io);
   try {
-    if (command === undefined || command === "help" || args.includes("--help") || args.includes("-h"))
-      console.log(HELP);
-    else if (command === "--version" || command === "-v") console.log(VERSION);
-    else if (command === "serve" && rest.length === 0) await serve(root);
-    else if (command === "reset-password" && rest.length === 1)
-      await withData(root, (platform) => reset(platform, operand));
-    else if (command === "allow-passwords" && rest.length === 1)
-      await withData(root, (platform) => allow(platform, operand));
-    else {
-      console.error(`ambit: "${args.join(" ")}" is not a complete command. See \`ambit --help\`.`);
-      return 2;
-    }
-    return 0;
+    await program.parseAsync(args.length > 0 ? args : ["--help"], { from: "user" });
+    return cli.exitCode;
   } catch (error) {
-    console.error(error instanceof StartupError ? `ambit: ${error.message}` : error);
-    return 1;
+    if (!(error instanceof CommanderError)) return cli.terminal.report(Failure.from(error));
+    if (error.exitCode === 0) return 0;
+    if (error.code === "commander.help") return 2;
+    const message = error.message.replace(/^error: /, "").replace(/(?<![.)])$/, ".");
+    return cli.terminal.report(usage(`${message} See \`ambit --help\`.`), args.includes("--json"));
   }
 }
 
-async function reset(platform: Platform, email: string): Promise<void> {
-  const password = await resetPassword(platform, email);
-  if (password === undefined) throw new StartupError(`No account has the email ${email}.`);
-  console.log(`${email} is signed out everywhere. The new password is:\n\n  ${password}\n`);
-}
+function define(program: Command, cli: Cli, io: Io): void {
+  program
+    .description("Ambit, a self-hosted control plane for AI agents")
+    .option("--url <origin>", "The server to call, in place of AMBIT_URL")
+    .option("--org <id>", "The organization, for a credential that reaches several")
+    .option("--timeout <duration>", "How long to wait for each answer (30s)", timeout)
+    .option("--json", "Print results and errors as JSON")
+    .version(VERSION, "-v, --version", "Print the version")
+    .helpOption("-h, --help", "Print help")
+    .addHelpText("after", `${SERVER_SETTINGS}\n${CLIENT_SETTINGS}`)
+    .configureOutput({
+      writeOut: (text) => io.stdout.write(text),
+      writeErr: (text) => io.stderr.write(text),
+      outputError: () => undefined,
+    })
+    .exitOverride();
 
-async function allow(platform: Platform, orgId: string): Promise<void> {
-  if (!(await allowPasswords(platform, orgId, commandLine("allow-passwords"))))
-    throw new StartupError(
-      `No organization with single sign-on has the id ${orgId}. It is in the address of its sign-in page.`,
-    );
-  console.log("The organization takes passwords again.");
-}
+  program.commandsGroup("Running a server:");
+  for (const add of SERVER) add(program, cli);
+  for (const command of program.commands) {
+    command.addHelpText("after", SERVER_SETTINGS).hook("preAction", () => {
+      const [option] = Object.keys(program.opts());
+      if (option) throw usage(`${command.name()} does not take --${option}. See \`ambit --help\`.`);
+    });
+  }
 
-async function withData(root: string, work: (platform: Platform) => Promise<void>): Promise<void> {
-  const config = readConfig(process.env);
-  if (config.databaseUrl === undefined && !existsSync(config.dataDir)) {
-    throw new StartupError(
-      `There is no data in ${config.dataDir}: run this with the server's AMBIT_DATA_DIR or DATABASE_URL.`,
-    );
-  }
-  const cleanup = new Cleanup();
-  try {
-    const app = await openApp(root, config, await openStorage(config, cleanup, { share: true }));
-    cleanup.add(() => app.close());
-    await work(app.platform);
-  } finally {
-    await cleanup.run();
-  }
+  program.commandsGroup("Calling a server:").configureHelp({ showGlobalOptions: true });
+  for (const add of CLIENT) add(program, cli);
+  program.commandsGroup("Help:").helpCommand("help [command]", "Print help for a command");
 }

@@ -2,6 +2,7 @@ import { needs } from "@/lib/http/access";
 import { dataOf } from "@/lib/http/fields";
 import { pageOf } from "@/lib/http/paging";
 import { route } from "@/lib/http/route";
+import { Checkpoint, readCheckpoint } from "./checkpoint";
 import { listDecisions, listEntries } from "./logs";
 import { DecisionQuery, DecisionView, EntryQuery, EntryView, Verification } from "./schemas";
 import { verifyChain } from "./verify";
@@ -25,6 +26,14 @@ const verify = route({
   handle: async ({ org, platform }) => ({ data: await verifyChain(org.db, platform.secrets.auditKey) }),
 });
 
+const checkpoint = route({
+  id: "GET /v1/audit/checkpoint",
+  summary: "Get the signed end of the audit chain, to keep elsewhere",
+  access,
+  response: dataOf(Checkpoint),
+  handle: async ({ org, platform }) => ({ data: await readCheckpoint(org.db, platform.secrets.auditKey) }),
+});
+
 const decisions = route({
   id: "GET /v1/audit/decisions",
   summary: "List decisions, counted by the minute, newest first",
@@ -44,4 +53,4 @@ const refusals = route({
     guard.decisions.flush().then(() => listDecisions(org.db, query, { refusalsOnly: true })),
 });
 
-export const auditRoutes = [entries, verify, decisions, refusals];
+export const auditRoutes = [entries, verify, checkpoint, decisions, refusals];

@@ -1,6 +1,6 @@
 import type { KeyObject } from "node:crypto";
 import type { z } from "zod";
-import { GENESIS_HASH, hashEntry, isEntrySigned, isHeadSigned } from "@/lib/guard/audit-chain";
+import { entryContent, GENESIS_HASH, hashContent, isEntrySigned, isHeadSigned } from "@/lib/guard/audit-chain";
 import type { AuditEntry } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { SigningKey } from "@/lib/platform/secrets";
@@ -8,6 +8,13 @@ import type { Verification } from "./schemas";
 
 /** Small enough that other requests get a turn between pages. */
 const PAGE = 200;
+
+const REASONS = {
+  missing: "This entry is missing.",
+  edited: "This entry was edited.",
+  unsigned: "This entry was not signed by this server.",
+  unlinked: "This entry does not follow from the one before it.",
+};
 
 /** Walks the whole chain with the public key alone, and stops at the first fault. */
 export async function verifyChain(
@@ -36,9 +43,10 @@ export async function verifyChain(
       take: PAGE,
     });
     if (page.length === 0) break;
-    for (const entry of page) {
-      const fault = findFault(entry, last, publicKey);
-      if (fault) return result(fault);
+    for (const row of page) {
+      const entry = { ...entryContent(row), hash: row.hash, signature: row.signature };
+      const fault = findBreak(entry, last) ?? findForgery(entry, publicKey);
+      if (fault) return result(REASONS[fault]);
       last = entry;
     }
   }
@@ -50,14 +58,17 @@ export async function verifyChain(
   return result(undefined, head.signature);
 }
 
-function findFault(
-  entry: AuditEntry,
-  previous: { seq: number; hash: string },
-  publicKey: KeyObject,
-): string | undefined {
-  if (entry.seq !== previous.seq + 1) return "This entry is missing.";
-  if (entry.hash !== hashEntry(entry)) return "This entry was edited.";
-  if (!isEntrySigned(entry, publicKey)) return "This entry was not signed by this server.";
-  if (entry.previousHash !== previous.hash) return "This entry does not follow from the one before it.";
-  return undefined;
+/** An entry as the API shows it. Its hash covers every other member, named here or not. */
+export type SignedEntry = Pick<AuditEntry, "seq" | "previousHash" | "hash" | "signature">;
+
+/** What is wrong with an entry in itself, wherever it stands. */
+export function findForgery({ hash, signature, ...content }: SignedEntry, publicKey: KeyObject) {
+  if (hash !== hashContent(content)) return "edited";
+  return isEntrySigned({ hash, signature }, publicKey) ? undefined : "unsigned";
+}
+
+/** What is wrong with an entry's place in the chain. */
+export function findBreak(entry: SignedEntry, previous: { seq: number; hash: string }) {
+  if (entry.seq !== previous.seq + 1) return "missing";
+  return entry.previousHash === previous.hash ? undefined : "unlinked";
 }

@@ -1,0 +1,27 @@
+import type { Commands } from "./shared/context";
+
+export const serverCommands: Commands = (program, { root }) => {
+  program
+    .command("serve")
+    .description("Start the server, and its database unless DATABASE_URL is set")
+    .action(async () => {
+      const { serve } = await import("../serve");
+      await serve(root);
+    });
+
+  program
+    .command("reset-password <email>")
+    .description("Give an account a new password, and sign it out everywhere")
+    .action(async (email: string) => {
+      const { reset, withData } = await import("./recovery");
+      await withData(root, (platform) => reset(platform, email));
+    });
+
+  program
+    .command("allow-passwords <org-id>")
+    .description("Let an organization whose identity provider is gone take passwords again")
+    .action(async (orgId: string) => {
+      const { allow, withData } = await import("./recovery");
+      await withData(root, (platform) => allow(platform, orgId));
+    });
+};
