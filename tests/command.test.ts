@@ -79,13 +79,24 @@ describe("one line explains", () => {
     expectOneLine({ AMBIT_URL: "ambit.example" }, "AMBIT_URL must be an http or https origin"));
 });
 
-test("the embedded database is exclusive, survives kill -9, and stops cleanly on Ctrl-C", async () => {
+// One story, because making a cluster and starting a server are what take the time.
+test("the embedded database is exclusive, survives kill -9, stops cleanly on Ctrl-C, and has passwords reset", async () => {
   const env = { ...INIT, AMBIT_DATA_DIR: path.join(scratch, "with a space") };
   const pidFile = path.join(env.AMBIT_DATA_DIR, "postgres", "postmaster.pid");
+  const resetOf = (email) => ambit(["reset-password", email], { AMBIT_DATA_DIR: env.AMBIT_DATA_DIR });
+  const reset = async () => (await resetOf(OPERATOR)).stdout.trim().split(/\s+/).at(-1);
+
   const first = await serve(env);
-  const org = await TestOrg.create(await logIn(first.url, OPERATOR));
+  const before = await logIn(first.url, OPERATOR);
+  const org = await TestOrg.create(before);
   const key = await org.key(["agents:read"]);
-  await expectOneLine(env, "Another Ambit is running on");
+  const [password, unknown] = await Promise.all([
+    reset(),
+    resetOf("nobody@example.com"),
+    expectOneLine(env, "Another Ambit is running on"),
+  ]);
+  expect(unknown).toMatchObject({ code: 1, stderr: expect.stringContaining("No account") });
+  expect([await (await logIn(first.url, OPERATOR, password)).status(), await before.status()]).toEqual([200, 401]);
 
   await first.signal("SIGKILL");
   const second = await serve(env);
@@ -94,8 +105,10 @@ test("the embedded database is exclusive, survives kill -9, and stops cleanly on
   await expect(readFile(pidFile)).rejects.toThrow("ENOENT");
 
   await expectOneLine({ ...env, AMBIT_SECRET: SECRET }, "The secret has changed");
+  const resetWhileDown = await reset();
   const third = await serve(env);
-  expect((await org.owner.on(third).must("GET", `/agent-api-keys/${key.id}/usage`)).totals.accepted).toBe(1);
+  const owner = (await logIn(third.url, OPERATOR, resetWhileDown)).with({ "x-tenant-id": org.id });
+  expect((await owner.must("GET", `/agent-api-keys/${key.id}/usage`)).totals.accepted).toBe(1);
 
   process.kill(parseInt(await readFile(pidFile, "utf8")), "SIGKILL");
   expect(await third.exited).toMatchObject({
@@ -103,23 +116,6 @@ test("the embedded database is exclusive, survives kill -9, and stops cleanly on
     stderr: expect.stringContaining("ambit: The embedded database stopped"),
   });
   expect(await key.on(await serve(env)).status("/agents")).toBe(200);
-});
-
-test("reset-password works beside a running server and with none", async () => {
-  const env = { AMBIT_DATA_DIR: path.join(scratch, "reset") };
-  const reset = async () => (await ambit(["reset-password", OPERATOR], env)).stdout.trim().split(/\s+/).at(-1);
-  const server = await serve({ ...env, ...INIT });
-  const before = await logIn(server.url, OPERATOR);
-  expect(await (await logIn(server.url, OPERATOR, await reset())).status()).toBe(200);
-  expect(await before.status()).toBe(401);
-  expect(await ambit(["reset-password", "nobody@example.com"], env)).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining("No account"),
-  });
-
-  await server.stop();
-  const password = await reset();
-  expect(await (await logIn((await serve(env)).url, OPERATOR, password)).status()).toBe(200);
 });
 
 test("`next start` serves the API through the catch-all route", async () => {

@@ -3,6 +3,7 @@ import { VERSION } from "@/lib/platform/version";
 import { approvalCommands } from "./commands/approvals";
 import { auditCommands } from "./commands/audit";
 import { keyCommands } from "./commands/keys";
+import { policyCommands } from "./commands/policy";
 import { scopeCommands } from "./commands/scopes";
 import { serverCommands } from "./commands/server";
 import { Cli, type Commands } from "./commands/shared/context";
@@ -31,11 +32,11 @@ The environment of the commands that call a server:
   AMBIT_URL              The server to call (http://localhost:3000)
   AMBIT_API_KEY          A user key, an agent key or a token
 
-Exit codes: 0 done or yes, 1 refused, failed or no, 2 wrong usage`;
+Exit codes: 0 done or yes, 1 refused, failed or no, 2 wrong usage, 3 plan --check found changes`;
 
 /** Every run loads all of these, so one that needs the server's code imports it inside its action. */
 const SERVER: Commands[] = [serverCommands];
-const CLIENT: Commands[] = [keyCommands, approvalCommands, scopeCommands, auditCommands];
+const CLIENT: Commands[] = [keyCommands, approvalCommands, scopeCommands, policyCommands, auditCommands];
 
 /** Returns the exit code. `root` is the package's folder. */
 export async function main(root: string, args: string[], io: Io = process): Promise<number> {

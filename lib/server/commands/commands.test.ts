@@ -43,6 +43,33 @@ test("a key is issued, asked about, counted, rotated and revoked", async () => {
   expect(await agent("can-i", "ci:read")).toEqual(oneLine(1, "AMBIT_API_KEY was refused: This key was revoked."));
 });
 
+test("a refused can-i says how to ask, unless a ceiling refused, and asking works", async () => {
+  const agent = cliAs(await org.key(["ci:read"], { agent: "asker" }));
+  const { stderr } = await agent("can-i", "GET", "/sessions");
+  expect(stderr).toBe("To ask for it: ambit request-scope 'sessions:read' --for 1h --reason 'why'\n");
+  const ask = ["request-scope", "sessions:read", "--for", "1h", "--reason", "To debug"];
+  const { approvalId, durationSeconds } = await agent.json(...ask);
+  expect(durationSeconds).toBe(3600);
+  await ambit.json("approvals", "approve", approvalId);
+  expect((await agent("can-i", "GET", "/sessions")).code).toBe(0);
+
+  await org.owner.must("PUT", "/v1/agents/asker/scopes", { scopes: ["sessions:read"] });
+  expect(await agent("can-i", "ci:read")).toMatchObject({ code: 1, stderr: "" });
+});
+
+test("the rotation that right-size prints leaves a key with what it used", async () => {
+  const key = await org.key(["agents:read", "sessions:read", "!data:delete"], { agent: "reader" });
+  const suggest = async (id) => (await ambit("keys", "right-size", id)).stdout;
+  expect(await suggest(key.id)).toContain("revoke it");
+  await key.must("GET", "/sessions");
+  const text = await suggest(key.id);
+  expect(text).toContain("None would now be refused.");
+  const command = /^ +ambit (.*)$/m.exec(text)[1].replaceAll("'", "").split(" ");
+  const next = await ambit.json(...command);
+  expect(next.scopes.toSorted()).toEqual(["!data:delete", "sessions:read"]);
+  expect(await suggest(next.id)).toContain("holds no more than it uses");
+});
+
 test("an approver sees exact arguments, which cannot act on the terminal, and decides with a note", async () => {
   const ask = async (args) => (await mcp.call("pay", args, { wait: 0 })).approval;
   const [first, second] = [await ask({ to: "Zoë\u001b[2J\u009b\u202e\u200b" }), await ask({ amount: 2 })];
@@ -52,7 +79,7 @@ test("an approver sees exact arguments, which cannot act on the terminal, and de
   expect(await ambit.json("approvals", "list")).toMatchObject([{ id: second }]);
   expect(await ambit.json("approvals", "approve", second)).toMatchObject({ status: "approved" });
   expect(await ambit("approvals", "approve", first)).toEqual(oneLine(1, "This approval is rejected, not pending."));
-  expect(await ambit.json("approvals", "list", "--status", "all")).toHaveLength(2);
+  expect(await ambit.json("approvals", "list", "--status", "all", "--agent", "worker")).toHaveLength(2);
 });
 
 test("lists follow their pages", async () => {

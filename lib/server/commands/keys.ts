@@ -1,5 +1,6 @@
 import { Option } from "commander";
 import { scopeList, termsOf, withTerms, type TermOptions } from "./key-terms";
+import { describeRightSize } from "./right-size";
 import type { Reply } from "./shared/api-client";
 import type { Cli, Commands } from "./shared/context";
 import { fields, table, time } from "./shared/text";
@@ -72,6 +73,14 @@ export const keyCommands: Commands = (program, cli) => {
     .action(async (keyId: string) => {
       const { data } = await cli.api.call("GET /agent-api-keys/:keyId/usage", { params: { keyId } });
       await cli.terminal.show(data, describeUsage(data));
+    });
+
+  keys
+    .command("right-size <id>")
+    .description("Suggest the smallest set of scopes that covers a key's use. Changes nothing")
+    .action(async (keyId: string) => {
+      const { data } = await cli.api.call("GET /agent-api-keys/:keyId/right-size", { params: { keyId } });
+      await cli.terminal.show(data, describeRightSize(keyId, data));
     });
 };
 

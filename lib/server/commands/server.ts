@@ -5,6 +5,8 @@ export const serverCommands: Commands = (program, { root }) => {
     .command("serve")
     .description("Start the server, and its database unless DATABASE_URL is set")
     .action(async () => {
+      // Loading the server takes seconds, which a mistake in the settings need not wait for.
+      (await import("@/lib/platform/config")).readConfig(process.env);
       const { serve } = await import("../serve");
       await serve(root);
     });

@@ -56,14 +56,14 @@ export class ApiClient {
         const reason = errorMessage(error instanceof Error ? (error.cause ?? error) : error).trim();
         throw new Failure("unreachable", `Cannot reach ${this.#origin} (${reason}). Check --url or AMBIT_URL.`);
       });
-    return this.#read(response, text) as Reply<Id>;
+    return this.#read(response, text);
   }
 
   /** Every item of a list, a page at a time. */
   async *items<Id extends PagedId>(id: Id, query: Api[Id]["query"]): AsyncGenerator<Reply<Id>["data"][number]> {
     let cursor: string | null | undefined;
     while (cursor !== null) {
-      const { data, page } = await this.call(id, { query: { ...query, limit: 200, cursor } } as Args<Id>);
+      const { data, page } = await this.call(id, { query: { ...query, limit: 200, cursor } });
       yield* data;
       cursor = page.nextCursor;
     }

@@ -39,28 +39,27 @@ export async function readText(file: string): Promise<string> {
     if (size > MAX_FILE_MIB * MIB) throw new Failure("file", `${file} is larger than ${MAX_FILE_MIB} MiB.`);
     chunks.push(chunk);
   }
-  const text = decodeText(Buffer.concat(chunks));
+  const bytes = Buffer.concat(chunks);
+  const text = unicodeDecoder(bytes)?.decode(bytes).replace(/\r\n?/g, "\n") ?? decodeText(bytes);
   if (text === undefined) throw notText(file);
   return text;
 }
 
-/** `decodeText` tells the encoding from a file's start. It cannot read the rest: it normalizes, which would alter what was hashed. */
-function decoderFor(file: string, chunk: Buffer) {
-  const start = chunk.subarray(0, 16);
-  const text = decodeText(start);
-  const encoding = ["utf-8", "utf-16le", "utf-16be"].find(
-    (name) => text !== undefined && decodeText(Buffer.from(new TextDecoder(name).decode(start))) === text,
-  );
-  if (!encoding) throw notText(file);
-  return new TextDecoder(encoding);
+/** `decodeText` only tells the encoding here. It normalizes, which would alter what was hashed, or what a rule matches. */
+function unicodeDecoder(bytes: Buffer) {
+  const text = decodeText(bytes);
+  return ["utf-8", "utf-16le", "utf-16be"]
+    .map((name) => new TextDecoder(name))
+    .find((decoder) => text !== undefined && decodeText(Buffer.from(decoder.decode(bytes))) === text);
 }
 
 /** The lines that are not blank, of a file of any size. */
 export async function* readLines(file: string): AsyncGenerator<{ number: number; text: string }, void> {
-  let decoder: ReturnType<typeof decoderFor> | undefined;
+  let decoder: ReturnType<typeof unicodeDecoder>;
   let [number, rest, afterReturn] = [0, "", false];
   for await (const chunk of chunksOf(file)) {
-    decoder ??= decoderFor(file, chunk);
+    decoder ??= unicodeDecoder(chunk.subarray(0, 16));
+    if (!decoder) throw notText(file);
     const decoded = decoder.decode(chunk, { stream: true });
     // A chunk may end between a CR and its LF.
     const [first = "", ...others] = (afterReturn ? decoded.replace(/^\n/, "") : decoded).split(/\r\n?|\n/);
@@ -92,7 +91,10 @@ export async function deliver(
   const draft = `${file}.${randomUUID()}.part`;
   try {
     // A link, a pipe or a device is written through, never replaced.
-    if (existing && !existing.isFile()) return await writeFile(file, parts);
+    if (existing && !existing.isFile()) {
+      await writeFile(file, parts);
+      return;
+    }
     await writeFile(draft, parts, { flag: "wx", mode: existing?.mode });
     await rename(draft, file);
   } catch (error) {

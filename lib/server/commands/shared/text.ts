@@ -11,11 +11,13 @@ const escape = (text: string) =>
 export const asciiJson = (value: unknown, indent?: number) =>
   JSON.stringify(value, null, indent).replace(/[^\n -~]/g, escape);
 
+const spelledOut = (line: string) => line.replace(/[\p{C}\p{Default_Ignorable_Code_Point}\p{Zl}\p{Zp}]/gu, escape);
+
 /** Lines of JSON for a person to judge: what would be invisible is spelled out rather than dropped. */
-export const readableJson = (value: unknown) =>
-  JSON.stringify(value, null, 2)
-    .split("\n")
-    .map((line) => line.replace(/[\p{C}\p{Default_Ignorable_Code_Point}\p{Zl}\p{Zp}]/gu, escape));
+export const readableJson = (value: unknown) => JSON.stringify(value, null, 2).split("\n").map(spelledOut);
+
+/** The same, on one line. */
+export const visibleJson = (value: unknown) => spelledOut(JSON.stringify(value));
 
 type Cell = string | number | null | undefined;
 
