@@ -10,6 +10,7 @@ import { billingRoutes } from "./billing/routes";
 import { billingSettingRoutes } from "./billing/setting-routes";
 import { catalogueRoutes } from "./catalogue/routes";
 import { componentRoutes } from "./components/routes";
+import { delegationRoutes } from "./delegations/routes";
 import { evalRoutes } from "./evals/routes";
 import { eventRoutes } from "./events/stream";
 import { gatewayRoutes } from "./gateway/routes";
@@ -80,6 +81,7 @@ export const ROUTES = {
   "Rules on arguments": argumentRuleRoutes,
   "Explain, preview and right-size": insightRoutes,
   "Temporary grants": grantRoutes,
+  "Delegation and kill": delegationRoutes,
   Receipts: receiptRoutes,
   "Policy as code": policyRoutes,
   Tasks: [...taskRoutes, ...taskBoardRoutes, ...linearRoutes],

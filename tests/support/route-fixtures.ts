@@ -181,6 +181,13 @@ export async function routeFixtures(server) {
     "/task-webhook-subscriptions": subscription,
     "/agents": agentUuid,
     "/v1/agents": agentUuid,
+    "POST /v1/agents/:id/delegations": equippedAgent,
+    async "POST /v1/agents/:id/delegations/:delegation/revoke"(org) {
+      const name = await equippedAgent(org);
+      const body = BODIES["POST /v1/agents/:id/delegations"]();
+      inside.set(name, { ":delegation": (await org.owner.must("POST", `/v1/agents/${name}/delegations`, body)).id });
+      return name;
+    },
     "/agent-api-keys": async (org) => (await org.key(["ci:read"])).id,
     "/api/v1/api-keys": async (org) => (await org.userKey()).id,
     "/v1/org/roles": (org) => org.role(["ci:read"]),
@@ -199,6 +206,8 @@ export async function routeFixtures(server) {
     "POST /agents": () => ({ id: unique("agent") }),
     "PATCH /agents/:id": () => ({ name: "Renamed" }),
     "PUT /v1/agents/:id/scopes": () => ({ scopes: ["ci:read"] }),
+    "POST /v1/agents/:id/delegations": () => ({ child_agent_id: "held", scopes: ["tool:held"] }),
+    "POST /v1/agents/:id/kill": () => ({ reason: "It leaks" }),
     "POST /agent-api-keys": () => ({ agent: { id: "worker" }, scopes: ["ci:read"] }),
     "POST /api/v1/api-keys": () => ({ name: "Script" }),
     "POST /v1/scopes": () => ({ resource: unique("crm"), action: "read" }),

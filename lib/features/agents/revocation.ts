@@ -3,12 +3,14 @@ import { assertMayGrant } from "@/lib/guard/granting";
 import type { OrgChange } from "@/lib/guard/org";
 import { loadToolRules, toolAuthority } from "@/lib/guard/tool-policy";
 import type { Agent } from "@/lib/platform/generated/client";
+import { revokeDelegationsThrough } from "../delegations/revoke";
 import { scopesOfLiveKeys } from "./ceiling";
 
-/** Takes no granting check, so that whoever manages agents can stop any of them. Its tokens never come back. */
+/** Takes no granting check, so that whoever manages agents can stop any of them. Its tokens and delegations never come back. */
 export async function revokeAgent(org: OrgChange, agent: Agent): Promise<Agent> {
   if (agent.revoked) return agent;
   await org.audit("agent.revoked", agent.name);
+  await revokeDelegationsThrough(org, agent);
   return org.db.agent.update({
     where: { id: agent.id },
     data: { revoked: true, permissionsVersion: { increment: 1 } },

@@ -28,6 +28,11 @@ const STATEMENTS = [
      UPDATE runs SET event_count = 0
      WHERE id = ANY(ARRAY(${overdue("run_events", "run_id", "created_at", "event_days", HAS_ENDED)})) RETURNING id)
    DELETE FROM run_events WHERE run_id IN (SELECT id FROM run)`,
+  // 31 days, whatever the org's settings: a day longer than a preview looks back.
+  `DELETE FROM delegations WHERE id = ANY(ARRAY(
+     SELECT old.id FROM orgs, LATERAL (
+       SELECT id FROM delegations WHERE org_id = orgs.id AND expires_at < $1::timestamptz - interval '744 hours'
+       LIMIT ${BATCH} FOR UPDATE SKIP LOCKED) old))`,
 ];
 
 /** Deletes what each org's retention setting no longer keeps. Any number of replicas may do so at once. */
