@@ -98,7 +98,7 @@ describe("403 for a key with an unrelated scope, counted against the key", () =>
   });
 });
 
-test("an agent token reaches only the gateway and /v1/authorize, even with a ceiling that holds more", async () => {
+test("an agent token reaches only the gateway, /v1/authorize and delegations, even with a ceiling that holds more", async () => {
   const { id } = await org.agent();
   await org.owner.must("PUT", `/v1/agents/${id}/scopes`, {
     scopes: ["agent_os:admin", "agent:*", "admin:*", "auth:admin"],
@@ -106,7 +106,7 @@ test("an agent token reaches only the gateway and /v1/authorize, even with a cei
   const token = await org.agentToken(id);
   const reached = [];
   for (const route of guarded) if ((await call(token, route)).status !== 403) reached.push(route.id);
-  expect(reached).toEqual(["POST /v1/authorize", "POST /mcp"]);
+  expect(reached).toEqual(["POST /v1/authorize", "POST /mcp", "POST /v1/agents/:id/delegations", "GET /v1/agents/:id/delegations", "POST /v1/agents/:id/delegations/:delegation/revoke"]);
 });
 
 describe("403 that names the scope, for a member who holds everything else", async () => {

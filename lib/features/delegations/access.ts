@@ -1,5 +1,5 @@
 import type { Org } from "@/lib/guard/org";
-import { agentsOf, isAgent, isPerson, type AgentPrincipal, type Person, type Principal } from "@/lib/guard/principal";
+import { agentsOf, type AgentPrincipal, type Person, type Principal } from "@/lib/guard/principal";
 import { needs, type Access } from "@/lib/http/access";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import { decide } from "@/lib/scopes/decide";
@@ -19,14 +19,13 @@ export function isHeldBy(caller: Principal, id: string): boolean {
   return holder !== undefined && (holder.name === id || holder.id === id.toLowerCase());
 }
 
-/** Not a schedule, which would keep the token in its history. */
 export const mayDelegate: Access<Delegator> = {
   ...needs("agent:delegate"),
   description: "agent:delegate, as the agent itself or as a member who may run it",
   takesAgentTokens: true,
   only: {
-    name: "a credential that an agent or a member presents",
-    accepts: (caller): caller is Delegator => !caller.standing && (isPerson(caller) || isAgent(caller)),
+    name: "an agent's credential, or a member's session, access token or user key",
+    kinds: ["session", "access_token", "user_key", "agent_key", "agent_token", "delegated_token"],
   },
 };
 

@@ -14,7 +14,7 @@ import { findExcess } from "@/lib/scopes/fits-within";
 import { denialsOf, proposed, type Authority } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
 import { spell } from "@/lib/scopes/questions";
-import { getAgent } from "../agents/agents";
+import { findAgent, getAgent } from "../agents/agents";
 import { assertValidScopes } from "../catalogue/scope-list";
 import { enforceOn } from "../components/access";
 import { DELEGATE, isHeldBy, type Delegator } from "./access";
@@ -28,7 +28,8 @@ export async function delegate(org: OrgChange<Delegator>, agentId: string, body:
   const { scopes, purpose = null } = body;
   const agent = await getAgent(org.db, agentId);
   const parent = await parentFor(org, agent);
-  const child = await getAgent(org.db, body.child_agent_id);
+  const child = await findAgent(org.db, body.child_agent_id);
+  if (!child) throw notFound("Child agent");
   if (child.revoked) throw invalid("child_agent_id", `the agent ${child.name} was revoked`);
   await assertValidScopes(org.db, "scopes", scopes);
   const expiresAt = new Date(Math.min(wantedEnd(org.now, body.expires_at), parent.endsAt));
@@ -66,6 +67,7 @@ export async function delegate(org: OrgChange<Delegator>, agentId: string, body:
 /** An agent delegates from the credential that it presents, and a member from the agent token that they could mint. */
 async function parentFor(org: OrgChange<Delegator>, agent: Agent): Promise<AgentPrincipal> {
   const { caller, now } = org;
+  if (caller.standing) throw forbidden("A schedule cannot delegate, since its history would keep the token.");
   if (!isPerson(caller)) {
     if (isHeldBy(caller, agent.id)) return caller;
     throw forbidden(`A credential delegates only for the agent that holds it, which is not ${agent.name}.`);
