@@ -3,6 +3,7 @@ import { OWNER, press, signIn, test } from "./fixtures";
 import { tour } from "./inspect";
 import { populateAccess, populateData, populateRuns, populateTools } from "./populate";
 import { populateTasks } from "./populate-tasks";
+import { populateDelegations } from "./populate-delegations";
 import { populateControl } from "./populate-control";
 
 test.describe("no axe violations, and it fits the screen", () => {
@@ -61,6 +62,7 @@ test.describe("no axe violations, and it fits the screen", () => {
 
   test("tools and approvals", async ({ page, org, closing }) => {
     const { approval } = await populateTools(org, closing);
+    await populateDelegations(org);
     await signIn(page, OWNER, org);
     await tour(page, [
       ["overview-pending", "", "2 calls are waiting"],
@@ -70,6 +72,9 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["agent-roles", "/agents/billing?dialog=roles", "Looks things up"],
       ["agent-group", "/agents/billing?dialog=group", "Agents that touch money"],
       ["agent-revoked", "/agents/importer", "This agent is revoked."],
+      ["agent-kill", "/agents/billing?dialog=kill", "Also kill the agents"],
+      ["delegations", "/delegations?state=all", "Year-end review"],
+      ["delegate", "/delegations?state=all&dialog=delegation", "Presets"],
       ["capability-roles", "/tool-rules", "Looks things up"],
       ["capability-role", "/tool-rules?role=reader", "Covered by wiki.*"],
       ["groups", "/tool-rules?tab=groups", "No tools at all"],

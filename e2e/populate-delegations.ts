@@ -12,6 +12,8 @@ export async function populateDelegations(org) {
   await delegate(collections, "collections", "mailer", chase.slice(1), { purpose: "Send this week's reminders" });
   const sample = await delegate(collections, "collections", "auditor", chase.slice(0, 1));
   await collections.must("POST", sample.revokePath);
-  await delegate(key, "billing", "auditor", ["tool:payments.*", "!tool:payments.refund"], { purpose: "Year-end review" });
+  await delegate(key, "billing", "auditor", ["tool:payments.*", "!tool:payments.refund"], {
+    purpose: "Year-end review",
+  });
   await delegate(org.owner, "billing", "mailer", ["tool:wiki.search"], { purpose: "Look up the reminder templates" });
 }

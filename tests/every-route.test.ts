@@ -106,7 +106,13 @@ test("an agent token reaches only the gateway, /v1/authorize and delegations, ev
   const token = await org.agentToken(id);
   const reached = [];
   for (const route of guarded) if ((await call(token, route)).status !== 403) reached.push(route.id);
-  expect(reached).toEqual(["POST /v1/authorize", "POST /mcp", "POST /v1/agents/:id/delegations", "GET /v1/agents/:id/delegations", "POST /v1/agents/:id/delegations/:delegation/revoke"]);
+  expect(reached).toEqual([
+    "POST /v1/authorize",
+    "POST /mcp",
+    "POST /v1/agents/:id/delegations",
+    "GET /v1/agents/:id/delegations",
+    "POST /v1/agents/:id/delegations/:delegation/revoke",
+  ]);
 });
 
 describe("403 that names the scope, for a member who holds everything else", async () => {

@@ -16,6 +16,7 @@ import { VersionHistory } from "../versions/version-history";
 import { AgentDialog } from "./agent-dialog";
 import { ExposureSection } from "./exposure-section";
 import { KeysTab } from "./keys-tab";
+import { KillButton } from "./kill-button";
 import { modelFacts } from "./model-facts";
 import { recallFacts } from "./recall-fields";
 import { RevokeButton } from "./revoke-button";
@@ -59,6 +60,7 @@ export function AgentPage() {
           >
             Delete
           </ConfirmButton>
+          <KillButton id={id} />
           {admin && <RevokeButton id={id} revoked={revoked} />}
           <Button blocked={lacks(`agents:${id}:write`)} onClick={editing.open}>
             Edit

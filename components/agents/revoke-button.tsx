@@ -13,7 +13,7 @@ export function RevokeButton({ id, revoked }: { id: string; revoked: boolean }) 
       consequence={
         revoked
           ? "Its keys work again, with all the tools that it had. Its old tokens do not come back."
-          : "All of its keys and tokens stop at once. Its settings are kept, and unrevoking brings the keys back."
+          : "All of its keys, tokens and delegations stop at once. Its settings are kept, and unrevoking brings the keys back."
       }
       action={`${verb} agent`}
       onConfirm={() => call(`POST /admin/agents/:id/${revoked ? "unrevoke" : "revoke"}`, { params: { id } })}

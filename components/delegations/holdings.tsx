@@ -22,7 +22,11 @@ export function Holdings({ agent, value, onChange }: Props) {
     <FieldGroup
       name="held"
       label={`What ${agent} can hand on`}
-      hint={held.length > 0 ? "Its tools, and what its scope ceiling names." : "Nothing yet. Give it tools or a scope ceiling first."}
+      hint={
+        held.length > 0
+          ? "Its tools, and what its scope ceiling names."
+          : "Nothing yet. Give it tools or a scope ceiling first."
+      }
     >
       <div className="grid max-h-40 gap-1.5 overflow-y-auto sm:grid-cols-3">
         {held.map((scope) => (
@@ -30,7 +34,9 @@ export function Holdings({ agent, value, onChange }: Props) {
             key={scope}
             label={<code>{scope}</code>}
             checked={value.includes(scope)}
-            onChange={({ target }) => onChange(target.checked ? [...value, scope] : value.filter((one) => one !== scope))}
+            onChange={({ target }) =>
+              onChange(target.checked ? [...value, scope] : value.filter((one) => one !== scope))
+            }
           />
         ))}
       </div>

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { delegate } from "@/tests/support/delegations";
+import { borrow, delegate } from "@/tests/support/delegations";
 import { connect, gatewayOrg } from "@/tests/support/gateway";
 import { clock, startServer } from "@/tests/support/server";
 import { prune } from "../retention/prune";
@@ -87,12 +87,7 @@ describe("a delegation only narrows", async () => {
   });
 
   test("a loan can be delegated, and the token loses it with the key", async () => {
-    await server.sql(
-      `INSERT INTO grants (id, org_id, key_id, holder_name, scope, reason, seconds, created_at, ends_at)
-       VALUES (gen_random_uuid(), $1, $2, 'a', 'model:train', 'Once', 60, now(), $3)`,
-      [org.id, key.id, clock.in(60)],
-    );
-    await server.sql("UPDATE orgs SET epoch = epoch + 1 WHERE id = $1", [org.id]);
+    await borrow(key, "model:train", owner);
     const b = await delegate(key, "a", "b", ["model:train"]);
     expect(await b.may("model:train")).toBe(true);
     clock.advance(61);
@@ -100,13 +95,11 @@ describe("a delegation only narrows", async () => {
   });
 });
 
-test("what a key delegates counts as its use", async () => {
-  const { key } = await trio([...PASS, "data:write"]);
+test("right-sizing keeps what a key delegates", async () => {
+  const { owner, key } = await trio([...PASS, "data:write"]);
   await delegate(key, "a", "b", ["data:read", "!data:delete"]);
-  await server.app.guard.decisions.flush();
-  expect(await server.sql("SELECT asked FROM decision_days WHERE actor_id = $1", [key.id])).toEqual([
-    { asked: "agent:delegate\nall data:read" },
-  ]);
+  const { scopes } = await owner.must("GET", `/agent-api-keys/${key.id}/right-size`);
+  expect(scopes.toSorted()).toEqual(PASS);
 });
 
 test("a member delegates what an agent token of theirs would hold, for as long, and on the same routes", async () => {
@@ -151,7 +144,8 @@ test("at the gateway it has its parent's tools and denials, and the approval lis
 test("a chain is at most 8 deep, and no link outlasts the one above it", async () => {
   const { key } = await trio(PASS, { expiresAt: clock.in(2 * DAY) });
   let link = await delegate(key, "a", "b", PASS, { expires_at: clock.in(30 * DAY) });
-  for (let depth = 2; depth <= 8; depth++) link = await delegate(link, "b", "b", PASS, { expires_at: clock.in(3 * DAY) });
+  for (let depth = 2; depth <= 8; depth++)
+    link = await delegate(link, "b", "b", PASS, { expires_at: clock.in(3 * DAY) });
   expect(link.made).toMatchObject({ depth: 8, expires_at: clock.in(2 * DAY) });
   expect(await link.may("data:read")).toBe(true);
   expect(await offer(link, "b", PASS)).toMatchObject({ status: 409, body: { details: { limit: 8 } } });
@@ -254,7 +248,6 @@ test("a delegation is deleted 31 days after it expires", async () => {
   await delegate(await delegate(key, "a", "b", PASS), "b", "c", PASS);
   const kept = await delegate(key, "a", "c", PASS, { expires_at: clock.in(2 * HOUR) });
   clock.advance(31 * DAY + HOUR + 1);
-  // The other sweeps would end the sign-in that later tests use.
   await prune(server.app.platform);
   expect(await idsIn(owner, "/v1/delegations")).toEqual([kept.made.id]);
 });

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { delegate } from "@/tests/support/delegations";
+import { borrow, delegate } from "@/tests/support/delegations";
 import { connect } from "@/tests/support/gateway";
 import { openStream, runOrg } from "@/tests/support/runs";
-import { clock, startServer } from "@/tests/support/server";
+import { startServer } from "@/tests/support/server";
 
 const server = await startServer();
 const PASS = ["agent:delegate", "data:read"];
@@ -16,19 +16,18 @@ test("a kill ends keys, tokens, grants, delegations and open approvals, and unre
   const held = await delegate(boss, "boss", "worker", ["agent:delegate", "tool:*"]);
   const passedOn = await delegate(held, "worker", "client", ["tool:*"]);
   const token = await org.agentToken();
-  const successor = org.keyClient(await owner.must("POST", `/agent-api-keys/${key.id}/rotate`, { gracePeriodSeconds: 60 }));
-  await server.sql(
-    `INSERT INTO grants (id, org_id, key_id, holder_name, scope, reason, seconds, created_at, ends_at)
-     VALUES (gen_random_uuid(), $1, $2, 'worker', 'data:read', 'Once', 60, now(), $3)`,
-    [org.id, successor.id, clock.in(60)],
+  const successor = org.keyClient(
+    await owner.must("POST", `/agent-api-keys/${key.id}/rotate`, { gracePeriodSeconds: 60 }),
   );
+  const grant = await borrow(successor, "data:read", owner);
+  const request = await borrow(successor, "data:write");
   const ask = async (client, amount) => (await client.call("pay", { amount }, { wait: 0 })).approval;
   const [pending, unspent, spent] = [await ask(mcp, 1), await ask(mcp, 2), await ask(mcp, 3)];
   for (const id of [unspent, spent]) await decide(id);
   await ask(mcp, 3);
   const [delegated, bosses] = [await ask(await connect(passedOn), 4), await ask(await connect(boss), 5)];
 
-  const toll = { keys: 2, runs: 0, approvals: 3, grants: 1, delegations: 2 };
+  const toll = { keys: 2, runs: 0, approvals: 4, grants: 1, delegations: 2 };
   expect((await owner.must("GET", "/v1/agents/worker/kill")).alone).toEqual({ agents: ["worker"], ...toll });
   const { permissions_version: version } = await owner.must("GET", "/v1/agents/worker");
   expect((await kill(owner, "worker")).body).toMatchObject({
@@ -52,9 +51,9 @@ test("a kill ends keys, tokens, grants, delegations and open approvals, and unre
     "pending",
   ]);
   expect(upstream.calls).toHaveLength(1);
-  expect(await server.sql("SELECT withdrawn_at FROM grants WHERE org_id = $1", [org.id])).toEqual([
-    { withdrawn_at: new Date(clock.now()) },
-  ]);
+  expect(await owner.must("GET", "/v1/grants")).toMatchObject(
+    [request, grant].map(({ id }) => ({ id, status: "withdrawn" })),
+  );
 });
 
 test("a kill cancels the agent's runs, those that it works in and those that it started, and no others", async () => {
@@ -72,7 +71,11 @@ test("a kill cancels the agent's runs, those that it works in and those that it 
     await run(handTo("worker"), { of: "/teams/crew" }),
     await run("call pay", { of: "/workflows/flow" }),
   ];
-  const spared = [await run("Hello"), await run("call pay", { of, by: boss }), await run(handTo("other"), { of: "/teams/crew" })];
+  const spared = [
+    await run("Hello"),
+    await run("call pay", { of, by: boss }),
+    await run(handTo("other"), { of: "/teams/crew" }),
+  ];
   const [approved] = await pending();
   await decide(approved.id);
 

@@ -5,6 +5,7 @@ import { adminView } from "../agents/admin-view";
 import { getAgent } from "../agents/agents";
 import { revokeAgent } from "../agents/revocation";
 import { enforceNoDenial } from "../agents/visibility";
+import { withdrawGrant } from "../grants/grants";
 import { revokeKey } from "../keys/keys";
 import { cancelRuns } from "../runs/cancel";
 import { reachOf, tollOf, withDelegates } from "./reach";
@@ -18,12 +19,14 @@ export async function kill(
   agent: Agent,
   { reason, cascade }: z.output<typeof KillOrder>,
 ): Promise<z.input<typeof Killed>> {
-  const { db, now } = org;
+  const { db } = org;
   const agents = cascade ? await withDelegates(org, agent) : [agent];
   const others = agents.slice(1);
   for (const other of others) enforceNoDenial(org, other, "write");
   const reach = await reachOf(org, agents);
 
+  // First, since the grant of a revoked key counts as ended and can no longer be withdrawn.
+  for (const id of reach.grants) await withdrawGrant(org, { id });
   for (const one of agents) await revokeAgent(org, one);
   for (const id of reach.keys) await revokeKey(org, id);
   // The reason is for the audit log. Whoever started a run may be a stranger.
@@ -32,7 +35,6 @@ export async function kill(
     where: { id: { in: reach.approvals } },
     data: { status: "cancelled", callKey: null },
   });
-  await db.grant.updateMany({ where: { id: { in: reach.grants } }, data: { withdrawnAt: now } });
 
   await org.audit("agent.killed", agent.name, { reason, cascadedTo: namesOf(others), ...tollOf(reach) });
   for (const { name } of others) await org.audit("agent.killed", name, { reason, cascadedFrom: agent.name });

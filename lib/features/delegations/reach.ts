@@ -1,6 +1,7 @@
 import type { Org } from "@/lib/guard/org";
 import type { Standing } from "@/lib/guard/standing";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
+import { whereStatus } from "../grants/view";
 import { liveAt } from "../keys/live";
 import type { RunState } from "../runs/state";
 import { liveDelegationsAt, unendedAt } from "./live";
@@ -28,7 +29,7 @@ export async function reachOf(org: Org, agents: readonly Agent[]) {
   const ofAgents = { agentId: { in: ids } };
   const select = { id: true };
   const runs = await runsOf(org, agents);
-  const grants = { key: ofAgents, endsAt: { gt: now }, withdrawnAt: null };
+  const grants = { ...whereStatus("active", now), key: ofAgents };
   const delegations = { ...liveDelegationsAt(now), agentIds: { hasSome: ids } };
   return {
     keys: idsOf(await db.agentKey.findMany({ where: { ...ofAgents, ...liveAt(now) }, select })),
@@ -89,7 +90,7 @@ const STATES_AT_ONCE = 100;
 /** Only a run's state says who started it, and a state can be large. Those with no agent among their callers are not read. */
 async function callersOfUnfinishedRuns({ db }: Org, unfinished: Prisma.RunWhereInput) {
   const callers: (Standing & { runId: string })[] = [];
-  for (let after: string | undefined; ; ) {
+  for (let after: string | undefined; ;) {
     const runs = await db.run.findMany({
       where: { ...unfinished, state: { contains: '"agentId":' }, ...(after && { id: { gt: after } }) },
       select: { id: true, state: true },

@@ -4,7 +4,10 @@ import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import { unendedAt } from "./live";
 
 async function end({ db, now }: LockedOrg, where: Prisma.DelegationWhereInput): Promise<number> {
-  const { count } = await db.delegation.updateMany({ where: { ...where, ...unendedAt(now) }, data: { revokedAt: now } });
+  const { count } = await db.delegation.updateMany({
+    where: { ...where, ...unendedAt(now) },
+    data: { revokedAt: now },
+  });
   return count;
 }
 
