@@ -1,10 +1,14 @@
 // Every page and dialog, with data in it. Set SCREENSHOTS to a folder to keep a picture of each.
-import { OWNER, press, signIn, test } from "./fixtures";
+import { fill, OWNER, press, signIn, test } from "./fixtures";
 import { tour } from "./inspect";
 import { populateAccess, populateData, populateRuns, populateTools } from "./populate";
 import { populateTasks } from "./populate-tasks";
 import { populateDelegations } from "./populate-delegations";
 import { populateControl } from "./populate-control";
+
+const POLICY = `version: 1
+roles: { auditor: { description: Reads the log, scopes: [org:read, admin:audit] } }
+agents: { billing: { tools: [], scope_ceiling: [agents:read] } }`;
 
 test.describe("no axe violations, and it fits the screen", () => {
   test("entry, access and activity", async ({ page, org }) => {
@@ -85,6 +89,8 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["add-server", "/mcp-servers?dialog=server", "Tool prefix"],
       ["server", "/mcp-servers/payments", "Always attach the ledger."],
       ["edit-server", "/mcp-servers/payments?dialog=server", "Keep Authorization"],
+      ["policy", "/policy", "Plan first"],
+      ["policy-plan", () => fill(page, { YAML: POLICY }).then(() => press(page, "Plan")), "All of them are applied"],
       ["inbox", "/approvals", "U+202E"],
       ["history", "/approvals?tab=history", "More than the invoice"],
       ["approval-settings", "/approvals?tab=settings", "Send a test"],

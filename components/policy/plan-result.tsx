@@ -1,0 +1,64 @@
+import { toast } from "sonner";
+import { call, type Item } from "../api/client";
+import { PreviewResult } from "../insight/preview-result";
+import { counted } from "../ui/amounts";
+import { Notice } from "../ui/badge";
+import { ConfirmButton } from "../ui/dialog";
+import { Form, FormError, Submit } from "../ui/form";
+import { Section } from "../ui/page";
+import { ChangeList, titleOf } from "./change-list";
+import type { Draft } from "./policy-form";
+
+export interface Planned {
+  draft: Draft;
+  plan: Item<"POST /v1/policy/plan">;
+}
+
+export function PlanResult({ draft, plan, onApplied }: Planned & { onApplied: () => void }) {
+  const { changes, notes, preview, fingerprint } = plan;
+  if (changes.length === 0)
+    return <Notice tone="good">No changes: the policy is already as the file says. {notes.join(" ")}</Notice>;
+
+  async function apply() {
+    const { data } = await call("POST /v1/policy/apply", { body: { ...draft, fingerprint } });
+    toast(`Applied ${counted(data.changes.length, "change")}.`);
+    onApplied();
+  }
+
+  const action = `Apply ${counted(changes.length, "change")}`;
+  const deleted = changes.filter((change) => change.action === "delete").map(titleOf);
+  const more = deleted.length > 10 ? `, and ${deleted.length - 10} more` : "";
+  return (
+    <>
+      <Section title="Changes" description="All of them are applied, or none.">
+        <ChangeList changes={changes} />
+        {notes.map((note) => (
+          <Notice key={note} tone="warn">
+            {note}
+          </Notice>
+        ))}
+      </Section>
+      {preview && (
+        <Section title="Preview">
+          <PreviewResult preview={preview} />
+        </Section>
+      )}
+      {deleted.length > 0 ? (
+        <ConfirmButton
+          title={`${action}, and delete ${deleted.length}?`}
+          consequence={`This deletes: ${deleted.slice(0, 10).join(", ")}${more}.`}
+          action="Apply and delete"
+          onConfirm={apply}
+          className="justify-self-start"
+        >
+          {action}
+        </ConfirmButton>
+      ) : (
+        <Form onSubmit={apply}>
+          <FormError />
+          <Submit className="justify-self-start">{action}</Submit>
+        </Form>
+      )}
+    </>
+  );
+}
