@@ -44,6 +44,12 @@ function withoutStacks<Result>(work: () => Result): Result {
   }
 }
 
+/** What comes along from a chat or a web page, and of which the library's message says nothing. */
+function pastingFault(line: string): string | undefined {
+  if (line.startsWith("```")) return "remove the ``` lines around it";
+  return line.includes("\u00A0") ? "the line has a no-break space (U+00A0), so type a plain one" : undefined;
+}
+
 /** The one document of a file, with any line ends and with or without a byte-order mark. */
 export function parseYaml(saved: string): { document: Document.Parsed; at: PositionOf } {
   const text = saved.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
@@ -60,7 +66,11 @@ export function parseYaml(saved: string): { document: Document.Parsed; at: Posit
     return [first, next];
   });
   const problem = document?.errors[0] ?? document?.warnings[0];
-  if (problem) throw faultAt(at(problem.pos[0]), `This is not valid YAML: ${cutTo(problem.message, 200)}.`);
+  if (problem) {
+    const position = at(problem.pos[0]);
+    const line = text.slice(lines.lineStarts[position.line - 1], lines.lineStarts[position.line]);
+    throw faultAt(position, `This is not valid YAML: ${pastingFault(line) ?? cutTo(problem.message, 200)}.`);
+  }
   if (!document?.contents) throw faultAt(at(0), 'The file is empty. It starts with "version: 1".');
   if (second) throw faultAt(at(second.range[0]), "A second document starts here, and a policy file has one.");
   return { document, at };

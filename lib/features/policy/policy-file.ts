@@ -46,7 +46,7 @@ const AgentEntry = z.strictObject({
 export type AgentEntry = z.output<typeof AgentEntry>;
 
 const PolicyFile = z.strictObject({
-  version: z.literal(1, "must be 1"),
+  version: z.literal(1, "must be 1, without quotes"),
   scopes: byName(
     ScopeName,
     NewScope.pick({ display_name: true, description: true }).extend({ category: Category.optional() }),

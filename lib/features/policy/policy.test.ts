@@ -129,6 +129,8 @@ const bomb = [..."abcdefghi"].map(
 
 test.each([
   ["", "400 1:1 .*empty"],
+  [`\`\`\`yaml\n${v1("```")}`, "400 1:1 .*remove the ```"],
+  ["version:\u00A01\nroles: {}", "400 1:1 .*no-break space"],
   ["version: 2", "400 1:1 .*version: must be 1"],
   [v1("roles:\n  a:\n    scopes:\n      - !data:delete\n      - data:*"), '400 5:9 .*write "!data:delete"'],
   [v1("roles: { a: { scopes: [*:*] } }"), '400 2:24 .*write "\\*:\\*"'],
