@@ -64,7 +64,7 @@ const PolicyFile = z.strictObject({
     1000,
   ),
 });
-export type PolicyFile = z.output<typeof PolicyFile>;
+type PolicyFile = z.output<typeof PolicyFile>;
 export type Section = Exclude<keyof PolicyFile, "version">;
 
 export interface ParsedFile {
