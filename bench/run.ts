@@ -9,6 +9,7 @@ import { benchAuthorize } from "./authorize";
 import { benchDecision } from "./decision";
 import { benchGateway } from "./gateway";
 import { ROUNDS } from "./measure";
+import { benchPreview } from "./preview";
 import { benchScale } from "./scale";
 
 const BENCHES = {
@@ -17,6 +18,7 @@ const BENCHES = {
   gateway: benchGateway,
   agentos: benchAgentOs,
   scale: benchScale,
+  preview: benchPreview,
 };
 /** `npm run bench -- gateway` runs one. */
 const wanted = process.argv.slice(2);
