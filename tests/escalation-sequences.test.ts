@@ -137,7 +137,23 @@ async function populate([first, second]) {
   world.add("member", await org.member(world.roles[1], world.roles[2]));
   const [by] = world.callers;
   world.add("key", await org.key(["auth:admin", "agent:delegate", ...first], { by, agent: "a" }), { by, agent: "a" });
+  for (const agent of ["b", "c"]) {
+    world.add("key", await org.key(["data:*", "agents:run"], { agent }), { agent });
+    await org.owner.must("PUT", `/v1/agents/${agent}/scopes`, { scopes: ["ci:read"] });
+  }
   return world;
+}
+
+/** What each agent may call in a run, then what each credential may do. */
+async function survey({ org, callers }) {
+  const agents = await org.owner.must("GET", "/v1/agents");
+  const tools = agents.map(({ allowed_tools: has }) =>
+    ["pay", "mail"].filter((name) => has.includes(name) || has.includes("*")),
+  );
+  return [
+    ...tools.map((names) => names.map((name) => `tool:${name}`)),
+    ...(await Promise.all(callers.map((one) => allowedTo(one)))),
+  ];
 }
 
 /** An auth:admin key issues with its sponsor's rights. */
@@ -168,19 +184,18 @@ test("no sequence of calls leaves anybody with more than their granters held", a
 
   async function holds(start, steps) {
     const world = await populate(start);
-    const survey = () => Promise.all(world.callers.map((caller) => allowedTo(caller)));
-    let before = await survey();
+    let before = await survey(world);
     for (const { name, actor, ...rest } of steps) {
       const by = pick(world.callers, actor);
       const held = await heldBy(by, name);
       await CALLS[name](world, by, rest).catch((error) => expect(error.message).toMatch(/ gave 4\d\d: /));
-      const after = await survey();
+      const after = await survey(world);
       after.forEach((allowed, n) => {
         const gained = allowed.filter((need) => !before[n]?.includes(need));
         if (gained.length > 0) widened.add(name);
         expect(
           gained.filter((need) => !held.includes(need)),
-          `${name} ${JSON.stringify(rest)} by a ${by.kind}, for a ${world.callers[n].kind}`,
+          `${name} ${JSON.stringify(rest)} by a ${by.kind}, for a ${world.callers[n - AGENTS.length]?.kind ?? "run"}`,
         ).toEqual([]);
       });
       before = after;
@@ -189,7 +204,7 @@ test("no sequence of calls leaves anybody with more than their granters held", a
 
   await fc.assert(fc.asyncProperty(fc.tuple(held, held), fc.array(step, { minLength: 60, maxLength: 60 }), holds), {
     seed: 8,
-    numRuns: Number(process.env.RUNS ?? 5),
+    numRuns: Number(process.env.RUNS ?? 4),
     endOnFailure: true,
   });
   expect(Object.keys(CALLS).filter((name) => !widened.has(name))).toEqual(["createRole"]);

@@ -1,3 +1,4 @@
+import { activeGrants } from "@/lib/guard/active-grants";
 import { keyAuthority } from "@/lib/guard/credentials/agent-key";
 import { assertMayGrant } from "@/lib/guard/granting";
 import type { Org, OrgChange } from "@/lib/guard/org";
@@ -6,16 +7,35 @@ import { fitsWithin } from "@/lib/scopes/fits-within";
 import { EVERYTHING } from "@/lib/scopes/grammar";
 import { proposed } from "@/lib/scopes/layer";
 import { assertValidScopes } from "../catalogue/scope-list";
+import { liveDelegationsAt } from "../delegations/live";
 import { liveAt } from "../keys/live";
 import { permissionsChanged } from "../tools/retool";
 
-export async function scopesOfLiveKeys({ db, now }: Org, agentId: string): Promise<string[][]> {
+const distinct = (lists: string[][]) => [...new Map(lists.map((scopes) => [scopes.join(" "), scopes])).values()];
+
+/** All that a ceiling or a revocation holds back: each live key with its loans, and each delegation to the agent. */
+export async function scopesHeldBy({ db, now }: Org, agentId: string): Promise<string[][]> {
+  const keys = await db.agentKey.findMany({
+    where: { agentId, ...liveAt(now) },
+    select: { scopes: true, grants: activeGrants(now) },
+  });
+  const delegations = await db.delegation.findMany({
+    where: { childAgentId: agentId, ...liveDelegationsAt(now) },
+    select: { scopes: true },
+  });
+  return distinct([
+    ...keys.map(({ scopes, grants }) => [...scopes, ...grants.map(({ scope }) => scope)]),
+    ...delegations.map(({ scopes }) => scopes),
+  ]);
+}
+
+async function scopesOfLiveKeys({ db, now }: Org, agentId: string): Promise<string[][]> {
   const keys = await db.agentKey.findMany({
     where: { agentId, ...liveAt(now) },
     select: { scopes: true },
     orderBy: { id: "asc" },
   });
-  return [...new Map(keys.map(({ scopes }) => [scopes.join(" "), scopes])).values()];
+  return distinct(keys.map(({ scopes }) => scopes));
 }
 
 /** The agent's ceiling, or else what its live keys grant, with those denials that no key gets around. */
@@ -28,13 +48,13 @@ export async function agentScopes(org: Org, agent: Agent) {
   return { scopes };
 }
 
-/** `null` clears the ceiling. Lifting one grants whatever the agent's keys held beyond it. */
+/** `null` clears the ceiling. Lifting one grants whatever the agent held beyond it. */
 export async function setCeiling(org: OrgChange, agent: Agent, scopes: string[] | null): Promise<Agent> {
   const next = { hasCeiling: scopes !== null, ceiling: scopes ?? [] };
   await assertValidScopes(org.db, "scopes", next.ceiling);
   if (agent.hasCeiling && scopes) assertMayGrant(org.caller, proposed(scopes), proposed(agent.ceiling));
   if (agent.hasCeiling && !scopes) {
-    for (const key of await scopesOfLiveKeys(org, agent.id)) {
+    for (const key of await scopesHeldBy(org, agent.id)) {
       assertMayGrant(org.caller, keyAuthority(key, next), keyAuthority(key, agent));
     }
   }

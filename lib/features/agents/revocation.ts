@@ -4,7 +4,7 @@ import type { OrgChange } from "@/lib/guard/org";
 import { loadToolRules, toolAuthority } from "@/lib/guard/tool-policy";
 import type { Agent } from "@/lib/platform/generated/client";
 import { revokeDelegationsThrough } from "../delegations/revoke";
-import { scopesOfLiveKeys } from "./ceiling";
+import { scopesHeldBy } from "./ceiling";
 
 /** Takes no granting check, so that whoever manages agents can stop any of them. Its tokens and delegations never come back. */
 export async function revokeAgent(org: OrgChange, agent: Agent): Promise<Agent> {
@@ -20,7 +20,7 @@ export async function revokeAgent(org: OrgChange, agent: Agent): Promise<Agent> 
 /** Its keys and tools work again, which grants all that they allow. */
 export async function unrevokeAgent(org: OrgChange, agent: Agent): Promise<Agent> {
   if (!agent.revoked) return agent;
-  for (const scopes of await scopesOfLiveKeys(org, agent.id)) assertMayGrant(org.caller, keyAuthority(scopes, agent));
+  for (const scopes of await scopesHeldBy(org, agent.id)) assertMayGrant(org.caller, keyAuthority(scopes, agent));
   assertMayGrant(org.caller, toolAuthority(await loadToolRules(org.tx, org.id, agent), agent));
   await org.audit("agent.unrevoked", agent.name);
   return org.db.agent.update({ where: { id: agent.id }, data: { revoked: false } });

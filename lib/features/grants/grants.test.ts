@@ -123,6 +123,23 @@ test("a grant never beats a denial or a ceiling", async () => {
   expect((await key.post(REQUESTS, terms("ship:write"))).text).toContain("not granted by the agent ceiling");
 });
 
+test("lifting the denial or the ceiling that masks a grant is a grant too", async () => {
+  const editor = await org.memberWith("org:roles:write", "org:members:write", "agent:manage", "ci:read", "data:read");
+  const [denying, agent] = [await org.role(["!data:delete"]), unique("agent")];
+  const [member, key] = [
+    await org.member(await org.role(["org:read"]), denying),
+    await org.key(["ci:read"], { agent }),
+  ];
+  for (const borrower of [member, key]) await lend(borrower, "data:*");
+  await owner.must("PUT", `/v1/agents/${agent}/scopes`, { scopes: ["ci:read"] });
+  const replies = [
+    editor.patch(`/v1/org/roles/${denying}`, { scopes: [] }),
+    editor.patch(`/v1/org/members/${member.id}`, { roles: [member.roles[0]] }),
+    editor.put(`/v1/agents/${agent}/scopes`, { scopes: null }),
+  ];
+  expect(await tally(replies)).toEqual({ 403: 3 });
+});
+
 test("a grant stays with its key, and a request of a key that has ended cannot be approved", async () => {
   const key = await newKey();
   const [granted, pending] = [await lend(key, "data:read"), await ask(key, "data:write")];

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { activeGrants } from "@/lib/guard/active-grants";
 import { assertNotStronger } from "@/lib/guard/granting";
 import { asMember, scopesOfRoles } from "@/lib/guard/member-authority";
 import type { OrgChange } from "@/lib/guard/org";
@@ -37,7 +38,9 @@ export async function getMember(db: OrgReader, id: string): Promise<View> {
 
 export async function setRoles(org: OrgChange, id: string, roles: string[]): Promise<View> {
   const member = await getEditableMember(org, id);
-  await assertMayAssign(org.db, org.caller, member.roles, roles);
+  const { where, select } = activeGrants(org.now);
+  const loans = await org.db.grant.findMany({ where: { ...where, memberId: id }, select });
+  await assertMayAssign(org.db, org.caller, member.roles, roles, loans);
   if (!roles.includes(OWNER)) await assertNotLastOwner(org.db, member);
   await org.db.member.update({ where: { id }, data: { roles } });
   await org.audit("member.updated", member.email, { before: member.roles, after: roles });

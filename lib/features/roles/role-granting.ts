@@ -1,3 +1,4 @@
+import { activeGrants } from "@/lib/guard/active-grants";
 import { assertMayGrant, assertNotStronger, type Granter } from "@/lib/guard/granting";
 import { asMember } from "@/lib/guard/member-authority";
 import type { OrgChange } from "@/lib/guard/org";
@@ -6,14 +7,21 @@ import type { OrgReader } from "@/lib/platform/org-data";
 import { BUILT_IN_ROLES, mergeRoles, type RoleDefinition } from "@/lib/scopes/built-in-roles";
 import { fitsWithin } from "@/lib/scopes/fits-within";
 import { proposed } from "@/lib/scopes/layer";
+import type { Loan } from "@/lib/scopes/loans";
 
 /**
  * Checks a change to a member's merged scopes twice: as they are written, so that none is parked behind a missing
- * prerequisite, and as they take effect, because adding a prerequisite wakes up every scope that waited for it.
+ * prerequisite, and as they take effect, because adding a prerequisite wakes up every scope that waited for it, and
+ * removing a denial frees what it masked of a loan.
  */
-function assertMayChangeScopes(granter: Granter, before: readonly string[], after: readonly string[]): void {
+function assertMayChangeScopes(
+  granter: Granter,
+  before: readonly string[],
+  after: readonly string[],
+  loans: readonly Loan[] = [],
+): void {
   assertMayGrant(granter, proposed(after), proposed(before));
-  assertMayGrant(granter, asMember(after), asMember(before));
+  assertMayGrant(granter, asMember(after, loans), asMember(before, loans));
 }
 
 /** For giving somebody the roles `after` in place of `before`. */
@@ -22,31 +30,34 @@ export async function assertMayAssign(
   granter: Granter,
   before: string[],
   after: string[],
+  loans: readonly Loan[] = [],
 ): Promise<void> {
   const custom = await db.role.findMany();
   const known = [...BUILT_IN_ROLES, ...custom].map((role) => role.name);
   const unknown = after.find((name) => !known.includes(name));
   if (unknown !== undefined) throw invalid("roles", `there is no role named "${unknown}"`);
-  assertMayChangeScopes(granter, mergeRoles(before, custom), mergeRoles(after, custom));
+  assertMayChangeScopes(granter, mergeRoles(before, custom), mergeRoles(after, custom), loans);
 }
 
 /** Editing a role edits all who hold it or are invited to, and a denial in it may be masking their other roles. */
 export async function assertMayRescope(
-  { db, caller }: OrgChange,
+  { db, caller, now }: OrgChange,
   role: RoleDefinition,
   scopes: string[],
 ): Promise<void> {
-  const holding = { where: { roles: { has: role.name } }, select: { roles: true } };
-  const holders = [...(await db.member.findMany(holding)), ...(await db.invitation.findMany(holding))];
-  const combinations = new Map(holders.map(({ roles }) => [roles.toSorted().join(), roles]));
+  const where = { roles: { has: role.name } };
+  const members = await db.member.findMany({ where, select: { roles: true, grants: activeGrants(now) } });
+  const invited = await db.invitation.findMany({ where, select: { roles: true } });
+  const holders = [...members, ...invited.map(({ roles }) => ({ roles, grants: [] }))];
+  const combinations = new Map(holders.map((one) => [JSON.stringify([one.roles.toSorted(), one.grants]), one]));
   const rolesBefore = await db.role.findMany();
   const rolesAfter = rolesBefore.map((other) => (other.name === role.name ? { ...other, scopes } : other));
 
   assertMayChangeScopes(caller, role.scopes, scopes);
-  for (const names of combinations.values()) {
+  for (const { roles: names, grants } of combinations.values()) {
     const before = mergeRoles(names, rolesBefore);
     const after = mergeRoles(names, rolesAfter);
-    assertMayChangeScopes(caller, before, after);
+    assertMayChangeScopes(caller, before, after, grants);
     const losesSomething = !fitsWithin(asMember(before), asMember(after));
     if (losesSomething) assertNotStronger(caller, asMember(before), `a member with the roles ${names.join(", ")}`);
   }
