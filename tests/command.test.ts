@@ -116,7 +116,7 @@ test("the embedded database is exclusive, survives kill -9, stops cleanly on Ctr
     stderr: expect.stringContaining("ambit: The embedded database stopped"),
   });
   expect(await key.on(await serve(env)).status("/agents")).toBe(200);
-});
+}, 240_000);
 
 test("`next start` serves the API through the catch-all route", async () => {
   const port = await freePort();

@@ -7,7 +7,7 @@ import { Patterns } from "./patterns";
 const MAX_PARSE_DEPTH = 32;
 const MAX_REASON_LENGTH = 200;
 
-export interface Facts {
+interface Facts {
   /** From `toCel`. */
   readonly args: unknown;
   readonly tool: string;
