@@ -2,11 +2,11 @@ import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
+import { PreviewedDialog } from "../insight/previewed-dialog";
 import { ScopePicker } from "../scopes/scope-picker";
 import { ScopeSummary } from "../scopes/scope-summary";
 import { useSession } from "../shell/session";
 import { Button } from "../ui/button";
-import { ConfirmButton, FormDialog } from "../ui/dialog";
 import { Pending, Section } from "../ui/page";
 import { useUrlDialog } from "../ui/use-url-state";
 
@@ -18,6 +18,7 @@ export function CeilingSection({ id }: { id: string }) {
   const { data, error } = useApi("GET /v1/agents/:id/ceiling", { params: { id } });
   const { data: effective } = useApi("GET /v1/agents/:id/scopes", { params: { id } });
   const editing = useUrlDialog("ceiling");
+  const removing = useUrlDialog("remove-ceiling");
   if (!data || !effective) return <Pending error={error} />;
   const ceiling = data.data.scopes;
 
@@ -28,15 +29,9 @@ export function CeilingSection({ id }: { id: string }) {
       actions={
         <>
           {ceiling && (
-            <ConfirmButton
-              blocked={blocked}
-              title={`Remove the ceiling of ${id}?`}
-              consequence="Its keys get back everything that their own scopes allow."
-              action="Remove ceiling"
-              onConfirm={() => setCeiling(id, null)}
-            >
+            <Button variant="danger" blocked={blocked} onClick={removing.open}>
               Remove
-            </ConfirmButton>
+            </Button>
           )}
           <Button blocked={blocked} onClick={editing.open}>
             {ceiling ? "Edit ceiling" : "Set a ceiling"}
@@ -52,6 +47,17 @@ export function CeilingSection({ id }: { id: string }) {
         )}
       </div>
       {editing.isOpen && <CeilingDialog id={id} current={effective.scopes} onClose={editing.close} />}
+      {removing.isOpen && (
+        <PreviewedDialog
+          title={`Remove the ceiling of ${id}?`}
+          description="Its keys get back everything that their own scopes allow."
+          change={{ type: "agent_ceiling", agent: id, scopes: null }}
+          submit="Remove ceiling"
+          variant="danger"
+          onSubmit={() => setCeiling(id, null).then(removing.close)}
+          onClose={removing.close}
+        />
+      )}
     </Section>
   );
 }
@@ -65,10 +71,11 @@ function CeilingDialog({ id, current, onClose }: { id: string; current: string[]
     onClose();
   }
   return (
-    <FormDialog
+    <PreviewedDialog
       wide
       title={`Ceiling of ${id}`}
       description="It applies to all of the agent's keys from their next request."
+      change={{ type: "agent_ceiling", agent: id, scopes }}
       submit="Save ceiling"
       onSubmit={save}
       onClose={onClose}
@@ -82,6 +89,6 @@ function CeilingDialog({ id, current, onClose }: { id: string; current: string[]
         existing={current}
         onChange={setScopes}
       />
-    </FormDialog>
+    </PreviewedDialog>
   );
 }

@@ -1,10 +1,13 @@
 import { Activity } from "lucide-react";
 import type { Args, Item } from "../api/client";
 import { usePages } from "../api/hooks";
+import { RefusalDialog } from "../insight/refusal-dialog";
 import { Badge, type Tone } from "../ui/badge";
+import { Button } from "../ui/button";
 import { Empty } from "../ui/page";
 import { Table } from "../ui/table";
 import { Time } from "../ui/time";
+import { useUrlState } from "../ui/use-url-state";
 import { Actor } from "./actor";
 
 type Decision = Item<"GET /v1/audit/decisions">;
@@ -22,31 +25,43 @@ interface Props {
 }
 
 export function DecisionsTable({ route, query }: Props) {
+  const [explained, explain] = useUrlState("refusal");
   return (
-    <Table
-      {...usePages(route, query, { live: true })}
-      label="Requests"
-      rowKey={({ id }) => id}
-      empty={
-        <Empty
-          icon={Activity}
-          title={route === "GET /v1/audit/refusals" ? "Nothing has been refused" : "Waiting for the first request"}
-        >
-          Requests appear here within seconds, each with the scope that settled it.
-        </Empty>
-      }
-      columns={{
-        ...(query.actorId ? {} : { Caller: ({ actor }: Decision) => <Actor {...actor} /> }),
-        Request: ({ route: called, reason }) => (
-          <>
-            <code className="font-medium">{called}</code>
-            <p className="text-xs text-muted">{reason}</p>
-          </>
-        ),
-        Verdict: ({ verdict }) => <Badge tone={VERDICTS[verdict][0]}>{VERDICTS[verdict][1]}</Badge>,
-        Count: ({ count }) => <span className="tabular-nums">{count.toLocaleString()}</span>,
-        When: ({ lastAt }) => <Time at={lastAt} />,
-      }}
-    />
+    <>
+      {" "}
+      <Table
+        {...usePages(route, query, { live: true })}
+        label="Requests"
+        rowKey={({ id }) => id}
+        empty={
+          <Empty
+            icon={Activity}
+            title={route === "GET /v1/audit/refusals" ? "Nothing has been refused" : "Waiting for the first request"}
+          >
+            Requests appear here within seconds, each with the scope that settled it.
+          </Empty>
+        }
+        columns={{
+          ...(query.actorId ? {} : { Caller: ({ actor }: Decision) => <Actor {...actor} /> }),
+          Request: ({ route: called, reason }) => (
+            <>
+              <code className="font-medium">{called}</code>
+              <p className="text-xs text-muted">{reason}</p>
+            </>
+          ),
+          Verdict: ({ verdict }) => <Badge tone={VERDICTS[verdict][0]}>{VERDICTS[verdict][1]}</Badge>,
+          Count: ({ count }) => <span className="tabular-nums">{count.toLocaleString()}</span>,
+          When: ({ lastAt }) => <Time at={lastAt} />,
+        }}
+        actions={({ id, verdict }) =>
+          verdict !== "allowed" && (
+            <Button variant="quiet" onClick={() => explain(id)}>
+              Explain
+            </Button>
+          )
+        }
+      />
+      {explained && <RefusalDialog id={explained} onClose={() => explain("")} />}
+    </>
   );
 }

@@ -2,7 +2,6 @@
 
 import Link from "next/link";
 import { useParams } from "next/navigation";
-import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { DecisionsTable } from "../audit/decisions-table";
 import { ScopeSummary } from "../scopes/scope-summary";
@@ -10,11 +9,12 @@ import { ungrantable } from "../scopes/selection";
 import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
 import { Facts, Page, Pending, Section } from "../ui/page";
 import { Time } from "../ui/time";
 import { useUrlDialog } from "../ui/use-url-state";
 import { KeyStatus } from "./key-status";
+import { RevokeKeyButton } from "./revoke-key-button";
+import { RightSizeDialog } from "./right-size-dialog";
 import { RotateKeyDialog } from "./rotate-key-dialog";
 import { UsageSection } from "./usage-section";
 
@@ -27,6 +27,7 @@ export function KeyPage() {
   const { authority, lacks } = useSession();
   const { data, error } = useKey(id);
   const rotating = useUrlDialog("rotate");
+  const sizing = useUrlDialog("right-size");
   if (!data) {
     return (
       <Page title="Key" back={BACK}>
@@ -49,18 +50,16 @@ export function KeyPage() {
       actions={
         key.live && (
           <>
-            <ConfirmButton
-              title={`Revoke ${key.prefix}…?`}
-              consequence={`The very next request that ${key.agent.id} makes with this key is refused. This cannot be undone.`}
-              action="Revoke key"
-              onConfirm={() => call("POST /agent-api-keys/:keyId/revoke", { params: { keyId: id } })}
-            >
-              Revoke
-            </ConfirmButton>
+            <RevokeKeyButton id={id} prefix={key.prefix} agent={key.agent.id} />
             {key.status === "active" && (
-              <Button variant="primary" blocked={ungrantable(authority, key.scopes)} onClick={rotating.open}>
-                Rotate
-              </Button>
+              <>
+                <Button blocked={lacks("usage:read")} onClick={sizing.open}>
+                  Right-size
+                </Button>
+                <Button variant="primary" blocked={ungrantable(authority, key.scopes)} onClick={rotating.open}>
+                  Rotate
+                </Button>
+              </>
             )}
           </>
         )
@@ -109,6 +108,7 @@ export function KeyPage() {
         </Section>
       )}
       {rotating.isOpen && <RotateKeyDialog old={key} onClose={rotating.close} />}
+      {sizing.isOpen && <RightSizeDialog old={key} onClose={sizing.close} />}
     </Page>
   );
 }

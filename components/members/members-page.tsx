@@ -1,5 +1,6 @@
 "use client";
 
+import { useState } from "react";
 import { toast } from "sonner";
 import { mergeRoles } from "@/lib/scopes/built-in-roles";
 import { missingScope } from "@/lib/scopes/decide";
@@ -7,10 +8,11 @@ import { findExcess } from "@/lib/scopes/fits-within";
 import { compileLayer } from "@/lib/scopes/layer";
 import { call, type Item } from "../api/client";
 import { usePages } from "../api/hooks";
+import { PreviewedDialog } from "../insight/previewed-dialog";
 import { useSession } from "../shell/session";
 import { Badge } from "../ui/badge";
 import { AddButton, Button } from "../ui/button";
-import { ConfirmButton, FormDialog } from "../ui/dialog";
+import { ConfirmButton } from "../ui/dialog";
 import { Page } from "../ui/page";
 import { PageSearch, useSearch } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
@@ -85,10 +87,12 @@ export function MembersPage() {
 }
 
 function RolesDialog({ member, onClose }: { member: Member; onClose: () => void }) {
+  const [roles, setRoles] = useState(member.roles);
   return (
-    <FormDialog
+    <PreviewedDialog
       title={`Roles of ${member.email}`}
       description="The change applies from their next request."
+      change={{ type: "member", id: member.id, roles }}
       submit="Save roles"
       onClose={onClose}
       onSubmit={async ({ all }) => {
@@ -97,7 +101,7 @@ function RolesDialog({ member, onClose }: { member: Member; onClose: () => void 
         onClose();
       }}
     >
-      <RoleChoice held={member.roles} />
-    </FormDialog>
+      <RoleChoice held={member.roles} onChange={setRoles} />
+    </PreviewedDialog>
   );
 }

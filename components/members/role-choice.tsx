@@ -12,7 +12,7 @@ export function useRoles(): readonly RoleDefinition[] {
   return useApi("GET /v1/org/roles", {}, { enabled: !lacks("org:roles:read") }).data?.data ?? BUILT_IN_ROLES;
 }
 
-export function RoleChoice({ held = [] }: { held?: string[] }) {
+export function RoleChoice({ held = [], onChange }: { held?: string[]; onChange?: (roles: string[]) => void }) {
   const { authority } = useSession();
   const [chosen, setChosen] = useState(held);
   const known = useRoles();
@@ -21,8 +21,10 @@ export function RoleChoice({ held = [] }: { held?: string[] }) {
   const roles = [...known, ...unlisted.map((name) => ({ name, description: null, scopes: [] }))];
 
   function toggle(name: string) {
-    if (chosen.includes(name)) setChosen(chosen.filter((other) => other !== name));
-    else setChosen(name === OWNER ? [OWNER] : [...chosen.filter((other) => other !== OWNER), name]);
+    const added = name === OWNER ? [OWNER] : [...chosen.filter((other) => other !== OWNER), name];
+    const next = chosen.includes(name) ? chosen.filter((other) => other !== name) : added;
+    setChosen(next);
+    onChange?.(next);
   }
 
   return (

@@ -15,6 +15,7 @@ import { Notice } from "../ui/badge";
 import { Page, Section } from "../ui/page";
 import { useUrlDialog } from "../ui/use-url-state";
 import { FirstSteps } from "./first-steps";
+import { KeyFindings } from "./key-findings";
 
 const COUNTED = { limit: 200 };
 const AGENT_REQUESTS = { actorType: "agent_key,agent_token", limit: 10 } as const;
@@ -71,6 +72,7 @@ export function OverviewPage() {
           ))}
         </div>
       )}
+      <KeyFindings />
       {seesRequests ? (
         <Section title="Recent requests by agents">
           <DecisionsTable route="GET /v1/audit/decisions" query={AGENT_REQUESTS} />

@@ -1,10 +1,11 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { call, type Item } from "../api/client";
+import { PreviewedDialog } from "../insight/previewed-dialog";
 import { ScopePicker } from "../scopes/scope-picker";
 import { ScopeSummary } from "../scopes/scope-summary";
 import { Button } from "../ui/button";
-import { Dialog, DialogBody, DialogFooter, FormDialog } from "../ui/dialog";
+import { Dialog, DialogBody, DialogFooter } from "../ui/dialog";
 import { TextField, type Values } from "../ui/form";
 
 export type Role = Item<"GET /v1/org/roles">;
@@ -21,12 +22,13 @@ export function RoleDialog({ role, onClose }: { role?: Role; onClose: () => void
   }
 
   return (
-    <FormDialog
+    <PreviewedDialog
       wide
       title={role ? `Edit ${role.name}` : "New role"}
       description={
         role ? "Changes apply to its members from their next request." : "A named set of scopes to give to members."
       }
+      change={role && { type: "role", name: role.name, scopes }}
       submit={role ? "Save role" : "Create role"}
       onSubmit={save}
       onClose={onClose}
@@ -56,7 +58,7 @@ export function RoleDialog({ role, onClose }: { role?: Role; onClose: () => void
         existing={role?.scopes}
         onChange={setScopes}
       />
-    </FormDialog>
+    </PreviewedDialog>
   );
 }
 

@@ -11,6 +11,7 @@ import { ListPage } from "../ui/list-page";
 import { useMatching } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
 import { useUrlState } from "../ui/use-url-state";
+import { RightSizeDialog } from "./right-size-dialog";
 import { RoleDetails, RoleDialog, type Role } from "./role-dialog";
 
 export function RolesPage() {
@@ -19,6 +20,7 @@ export function RolesPage() {
   const roles = useMatching({ data: data?.data, error }, (role) => [role.name, role.description, ...role.scopes]);
   const [selectedName, select] = useUrlState("role");
   const selected = data?.data.find(({ name }) => name === selectedName);
+  const [sized, size] = useUrlState("right-size");
   const isEditable = (role: Role) => !role.builtIn && !lacks("org:roles:write");
   const Selected = selected && isEditable(selected) ? RoleDialog : RoleDetails;
 
@@ -59,6 +61,11 @@ export function RolesPage() {
                 Delete
               </ConfirmButton>
             )}
+            {!role.builtIn && (
+              <Button variant="quiet" blocked={lacks("admin:audit")} onClick={() => size(role.name)}>
+                Right-size
+              </Button>
+            )}
             <Button variant="quiet" onClick={() => select(role.name)}>
               {isEditable(role) ? "Edit" : "View"}
             </Button>
@@ -66,6 +73,7 @@ export function RolesPage() {
         )}
       />
       {selected && <Selected role={selected} onClose={() => select("")} />}
+      {sized && <RightSizeDialog name={sized} onClose={() => size("")} />}
     </ListPage>
   );
 }

@@ -53,6 +53,7 @@ export function Ceilings() {
           description={`${edited.hint} It grants nothing by itself.`}
           current={data[edited.level]}
           unchecked={edited.level === "server"}
+          changeTo={(tools) => ({ type: `${edited.level}_ceiling`, tools })}
           onSave={(tools) => call(`PUT /admin/${edited.level}/ceiling`, { body: { tools } })}
           onClose={() => edit("")}
         />

@@ -78,6 +78,7 @@ export function Groups() {
           title={`Ceiling of ${capped.name}`}
           description="The most that the group's agents can use. It grants nothing by itself."
           current={capped.ceiling}
+          changeTo={(tools) => ({ type: "group_ceiling", name: capped.name, tools })}
           onSave={(tools) =>
             call("PUT /admin/groups/:name/ceiling", { params: { name: capped.name }, body: { tools } })
           }

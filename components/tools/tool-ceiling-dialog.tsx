@@ -1,7 +1,8 @@
 import { useState } from "react";
 import { toast } from "sonner";
+import { PreviewedDialog, type Change } from "../insight/previewed-dialog";
 import { Notice } from "../ui/badge";
-import { FormDialog, type DialogProps } from "../ui/dialog";
+import type { DialogProps } from "../ui/dialog";
 import { Check, FieldGroup } from "../ui/form";
 import { ToolPicker } from "./tool-picker";
 
@@ -15,23 +16,26 @@ interface Props extends DialogProps {
   current: string[] | null;
   /** Whether it may be raised past what the editor holds. */
   unchecked?: boolean;
+  changeTo: (tools: string[] | null) => Change;
   onSave: (tools: string[] | null) => Promise<unknown>;
 }
 
-export function ToolCeilingDialog({ current, unchecked, onSave, ...dialog }: Props) {
+export function ToolCeilingDialog({ current, unchecked, changeTo, onSave, ...dialog }: Props) {
   const [kind, setKind] = useState(current ? (current.length > 0 ? "some" : "none") : "open");
   const [tools, setTools] = useState(current ?? []);
+  const ceiling = kind === "open" ? null : kind === "some" ? tools : [];
 
   async function save() {
-    await onSave(kind === "open" ? null : kind === "some" ? tools : []);
+    await onSave(ceiling);
     toast("Ceiling saved.");
     dialog.onClose();
   }
 
   return (
-    <FormDialog
+    <PreviewedDialog
       wide
       {...dialog}
+      change={changeTo(ceiling)}
       submit="Save ceiling"
       blocked={kind === "some" && tools.length === 0 ? "Choose a tool first, or No tools at all" : undefined}
       onSubmit={save}
@@ -61,6 +65,6 @@ export function ToolCeilingDialog({ current, unchecked, onSave, ...dialog }: Pro
           onChange={setTools}
         />
       )}
-    </FormDialog>
+    </PreviewedDialog>
   );
 }

@@ -1,0 +1,3 @@
+export { AccessPage as default } from "@/components/insight/access-page";
+
+export const metadata = { title: "Check access" };

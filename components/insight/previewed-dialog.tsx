@@ -1,0 +1,72 @@
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import type { ComponentProps } from "react";
+import { call, type Args } from "../api/client";
+import { useSession } from "../shell/session";
+import { Notice } from "../ui/badge";
+import { Button } from "../ui/button";
+import { Dialog, DialogBody, DialogFooter, type FormDialog } from "../ui/dialog";
+import { Form, Submit } from "../ui/form";
+import { useSettled } from "../ui/use-settled";
+import { PreviewResult } from "./preview-result";
+
+export type Change = NonNullable<Args<"POST /v1/access/preview">["body"]>;
+
+interface Props extends ComponentProps<typeof FormDialog> {
+  /** What saving would do. Something new has no past to replay. */
+  change: Change | undefined;
+}
+
+/** A form that changes access, with what the change would break kept in sight above its buttons. */
+export function PreviewedDialog({ change, submit, variant, blocked, onSubmit, children, ...dialog }: Props) {
+  return (
+    <Dialog {...dialog}>
+      <Form onSubmit={onSubmit} className="flex min-h-0 flex-col">
+        <DialogBody>{children}</DialogBody>
+        {change && <LivePreview change={change} />}
+        <DialogFooter>
+          <Button onClick={dialog.onClose}>Cancel</Button>
+          <Submit {...{ variant, blocked }}>{submit}</Submit>
+        </DialogFooter>
+      </Form>
+    </Dialog>
+  );
+}
+
+function LivePreview({ change }: { change: Change }) {
+  const unseen = useSession().lacks("admin:audit");
+  const latest = JSON.stringify(change);
+  const settled = useSettled(latest);
+  const { data, error, isPending, isPlaceholderData } = useQuery({
+    queryKey: ["preview", settled],
+    queryFn: () => call("POST /v1/access/preview", { body: JSON.parse(settled) as Change }),
+    placeholderData: keepPreviousData,
+    enabled: !unseen,
+    // An answer from an earlier edit would be shown as if it were today's.
+    gcTime: 0,
+  });
+  if (unseen) {
+    return (
+      <p className="border-t px-5 py-2 text-xs text-muted">
+        You can save this, but not preview what it would break. {unseen}
+      </p>
+    );
+  }
+
+  const isBehind = latest !== settled || isPending || isPlaceholderData;
+  return (
+    // Its height is fixed, or each answer would move the controls from under the pointer.
+    <section
+      aria-label="Preview"
+      aria-busy={isBehind}
+      tabIndex={0}
+      className="grid h-[min(10.5rem,25dvh)] shrink-0 grid-cols-1 content-start gap-1.5 overflow-y-auto border-t bg-canvas px-5 py-2.5 -outline-offset-2"
+    >
+      <p className="text-xs font-medium text-muted">
+        {isBehind ? "Replaying recent requests against this change…" : "Recent requests, replayed against this change"}
+      </p>
+      <div className={isBehind ? "opacity-40" : undefined}>
+        {error ? <Notice>There is no preview. {error.message}</Notice> : data && <PreviewResult preview={data.data} />}
+      </div>
+    </section>
+  );
+}
