@@ -1,6 +1,9 @@
-import { rm } from "node:fs/promises";
+import { readFile, rm } from "node:fs/promises";
+import path from "node:path";
 import { test as base, expect } from "@playwright/test";
+import { Cluster } from "@/lib/server/embedded/cluster";
 import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
+import { query } from "@/tests/support/postgres";
 import { scratchFolder, serveAmbit } from "@/tests/support/process";
 
 export const OWNER = "owner@example.com";
@@ -35,7 +38,10 @@ export const test = base.extend({
         AMBIT_INIT_EMAIL: OWNER,
         AMBIT_INIT_PASSWORD: PASSWORD,
       });
-      await use({ ...server, operator: await logIn(server.url, OWNER) });
+      const password = (await readFile(path.join(dataDir, "postgres-password"), "utf8")).trim();
+      const databaseUrl = await new Cluster(dataDir, password).url();
+      const sql = (text, values?) => query(databaseUrl, text, values);
+      await use({ ...server, sql, operator: await logIn(server.url, OWNER) });
       await server.stop();
       await rm(dataDir, { recursive: true });
     },
@@ -90,6 +96,13 @@ export const press = (scope, name) => scope.getByRole("button", { name, exact: t
 export const goTo = (page, name) => page.getByRole("navigation").getByRole("link", { name, exact: true }).click();
 
 export const copyable = (page, name) => page.getByRole("group", { name, exact: true }).locator("pre").innerText();
+
+/** Chooses from a `Picker`, by searching for the choice. */
+export async function pick(page, label, text) {
+  await page.getByRole("button", { name: new RegExp(`^${label}: `) }).click();
+  await page.getByRole("combobox", { name: "Search" }).fill(text);
+  await page.getByRole("listbox").getByRole("option", { name: text }).first().click();
+}
 
 export const openTab = (page, name) => page.getByRole("tab", { name, exact: true }).click();
 

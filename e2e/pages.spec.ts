@@ -1,7 +1,7 @@
 // Every page and dialog, with data in it. Set SCREENSHOTS to a folder to keep a picture of each.
-import { fill, OWNER, press, signIn, test } from "./fixtures";
+import { fill, goTo, OWNER, press, signIn, test } from "./fixtures";
 import { tour } from "./inspect";
-import { populateAccess, populateData, populateRuns, populateTools } from "./populate";
+import { populateAccess, populateData, populateGrants, populateRuns, populateTools } from "./populate";
 import { populateTasks } from "./populate-tasks";
 import { populateDelegations } from "./populate-delegations";
 import { populateControl } from "./populate-control";
@@ -43,6 +43,29 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["account", "/account", "oag_"],
       ["reference", "/reference?q=key", "/agent-api-keys"],
       ["reference-open", () => page.getByText("Replace an agent key").click()],
+    ]);
+  });
+
+  test("explanations, right-sizing and temporary access", async ({ page, org }) => {
+    await populateAccess(org);
+    const { broad, member } = await populateGrants(org);
+    await signIn(page, OWNER, org);
+    await tour(page, [
+      ["access", `/access?who=member%3A${member.id}&scope=sessions%3Adelete`, "from the role support"],
+      ["who-can", "/access?tab=who&about=route&route=GET+%2Fagents%2Fweb", "agents:web:read"],
+      [
+        "refusal",
+        () => goTo(page, "Refusals").then(() => press(page.getByRole("row", { name: "/metrics" }), "Explain")),
+        "The smallest change",
+      ],
+      ["right-size", `/keys/${broad.id}?dialog=right-size`, "Nothing breaks."],
+      ["grants", "/grants", "Use the weekly export"],
+      [
+        "ask-for-scope",
+        () => press(page, "Ask for a scope").then(() => press(page, "Scope: Choose a scope")),
+        page.getByRole("listbox"),
+      ],
+      ["scope-request", "/approvals", "Their reason"],
     ]);
   });
 

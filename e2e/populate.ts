@@ -70,6 +70,24 @@ const ARGUMENT_RULES = [
   },
 ];
 
+/** On top of `populateAccess`: temporary grants in each state, and a key with more than it uses. */
+export async function populateGrants(org) {
+  const { owner } = org;
+  const key = await org.key(["agent_os:admin"], { agent: "billing" });
+  await Promise.all([...times(12, () => key.get("/agents/billing")), ...times(4, () => key.get("/sessions"))]);
+  const member = await org.member("support");
+  await Promise.all([member.get("/sessions"), member.get("/agents"), member.get("/metrics")]);
+  for (const [asker, scope, reason, durationSeconds, status, note] of [
+    [key, "crm:export", "Export the contacts for the spring mailing", 86_400, "rejected", "Use the weekly export"],
+    [member, "traces:read", "Find out why ticket 4471 got a wrong answer", 14_400, "approved"],
+    [key, "billing:read", "Reconcile the March invoices", 5400],
+  ]) {
+    const { approvalId } = await asker.must("POST", "/v1/me/scope-requests", { scope, reason, durationSeconds });
+    if (status) await owner.must("POST", `/approvals/${approvalId}/resolve`, { status, resolution_data: { note } });
+  }
+  return { broad: key, member };
+}
+
 export async function populateTools(org, closing) {
   const { owner } = org;
   const schema = (properties) => ({ inputSchema: { type: "object", properties } });

@@ -4,8 +4,19 @@ import { ACTOR_KINDS } from "../audit/actor";
 import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
 import { hasUnseen, Literal } from "../ui/literal";
-import { EpochTime, isFromRun, isNode, noteOf, Status, Use, type Approval } from "./approval";
+import {
+  EpochTime,
+  isFromRun,
+  isNode,
+  noteOf,
+  scopeRequestOf,
+  Status,
+  subjectOf,
+  Use,
+  type Approval,
+} from "./approval";
 import { Decision } from "./decision";
+import { ScopeRequestDetails } from "./scope-request";
 
 /** Longer arguments are decided on their own page, so that nothing is approved from an excerpt. */
 const MAX_LISTED_LENGTH = 2000;
@@ -19,25 +30,34 @@ interface Props {
 
 export function ApprovalCard({ approval, inList, inRun }: Props) {
   const { me, lacks } = useSession();
-  const { id, status, source_type: sourceType, source_name: source, tool_name: tool, context } = approval;
+  const { id, status, source_type: sourceType, source_name: source, context } = approval;
   const agent = approval.agent_id ?? source;
   const href = `/console/approvals/${id}?org=${me.org.id}${isRemote() ? `&instance=${currentInstance()}` : ""}`;
   const { input, question } = approval.tool_args;
   const args = isNode(approval) && typeof input === "string" ? input : JSON.stringify(approval.tool_args, null, 2);
   const run = `a run of the ${sourceType} ${source}`;
   const isPending = status === "pending";
+  const request = scopeRequestOf(approval);
+  const subject = subjectOf(approval);
+  const wish = request ? "for" : isNode(approval) ? "to pass" : "to call";
   const title = (
     <>
       {agent}{" "}
       <span className="font-normal text-muted">
-        {isPending ? "asks" : "asked"} to {isNode(approval) ? "pass" : "call"}
+        {isPending ? "asks" : "asked"} {wish}
       </span>{" "}
-      <code className="text-sm">{tool}</code>
+      <code className="text-sm">{subject}</code>
+      {request && (
+        <>
+          {" "}
+          <span className="font-normal text-muted">for</span> {request.length}
+        </>
+      )}
     </>
   );
 
   return (
-    <article aria-label={`${agent}: ${tool}`} className="panel grid grid-cols-1 gap-3 p-4">
+    <article aria-label={`${agent}: ${subject}`} className="panel grid grid-cols-1 gap-3 p-4">
       <div className="wrap-anywhere">
         <h2 className="text-base font-semibold">
           {inList ? (
@@ -50,6 +70,7 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
         </h2>
         <p className="text-xs text-muted">
           {ACTOR_KINDS[context.caller.type] ?? "User"} {context.caller.name} · <EpochTime at={approval.created_at} />
+          {sourceType === "gateway" && " · at the MCP gateway"}
           {isFromRun(approval) && !inRun && (
             <>
               {" "}
@@ -76,27 +97,36 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
           <Literal text={question} />
         </p>
       )}
-      {inList && args.length > MAX_LISTED_LENGTH ? (
+      {inList && !request && args.length > MAX_LISTED_LENGTH ? (
         <Link href={href} className="link text-accent">
           Read its {args.length.toLocaleString()} characters of arguments, and decide
         </Link>
       ) : (
         <>
-          <div
-            role="group"
-            aria-label={isNode(approval) ? "Input" : "Arguments"}
-            className="rounded-md border bg-canvas p-3"
-          >
-            <pre className="wrap-anywhere whitespace-pre-wrap">
-              <Literal text={args} />
-            </pre>
-          </div>
+          {request ? (
+            <ScopeRequestDetails {...request} />
+          ) : (
+            <div
+              role="group"
+              aria-label={isNode(approval) ? "Input" : "Arguments"}
+              className="rounded-md border bg-canvas p-3"
+            >
+              <pre className="wrap-anywhere whitespace-pre-wrap">
+                <Literal text={args} />
+              </pre>
+            </div>
+          )}
           {hasUnseen(args) && (
             <Notice tone="warn">
               The arguments hold invisible or text-reordering characters, marked by their codes.
             </Notice>
           )}
           {isPending ? <Decision approval={approval} /> : <Outcome approval={approval} />}
+          {isPending && request && (
+            <p className="text-xs text-muted">
+              Its time runs from the approval. It ends by itself, and never beats a denial or a ceiling.
+            </p>
+          )}
           {isPending && isFromRun(approval) && !inRun && (
             <p className="text-xs text-muted">Deciding does not restart the run. Its caller continues it.</p>
           )}

@@ -1,5 +1,6 @@
 import type { Item } from "../api/client";
 import { isRemote } from "../api/instance";
+import { lengthOf } from "../grants/duration";
 import { Badge, type Tone } from "../ui/badge";
 import { Time } from "../ui/time";
 
@@ -29,12 +30,30 @@ export function noteOf({ resolution_data: data }: Approval): string | undefined 
 /** A workflow's approval node, whose label stands where a tool's name would. */
 export const isNode = (approval: Approval) => approval.source_type === "workflow" && approval.agent_id === null;
 
+export interface ScopeRequest {
+  scope: string;
+  reason: string;
+  /** In words. */
+  length: string;
+}
+
+/** What is asked for, if the approval is for a temporary grant and not for a call. */
+export function scopeRequestOf({ source_type: source, tool_args: args }: Approval): ScopeRequest | undefined {
+  if (source !== "scope_request") return undefined;
+  return { scope: String(args.scope), reason: String(args.reason), length: lengthOf(Number(args.duration_seconds)) };
+}
+
+/** What is being decided, in a word. */
+export const subjectOf = (approval: Approval) => scopeRequestOf(approval)?.scope ?? approval.tool_name;
+
 /** A call at the gateway belongs to no run, and has its own id in that place. */
 export const isFromRun = ({ id, run_id: runId }: Approval) => runId !== id;
 
-/** Whether an approved call went ahead. */
+/** Whether what was approved went ahead. */
 export function Use({ approval }: { approval: Approval }) {
   const { status, context, resolved_by: approver } = approval;
+  const request = scopeRequestOf(approval);
+  if (request) return status === "approved" ? `Granted for ${request.length}` : "Nothing was granted";
   if (context.spent_at !== null) {
     return (
       <>

@@ -9,7 +9,10 @@ import { Inbox } from "./inbox";
 
 export function ApprovalsPage() {
   return (
-    <Page title="Approvals" description="Calls that wait for a person. An approval lets that exact call run once.">
+    <Page
+      title="Approvals"
+      description="What waits for a person. An approval lets that exact call run once, or grants a scope for the time that was asked."
+    >
       <Tabs
         label="Approvals"
         tabs={{

@@ -8,7 +8,7 @@ import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
 import { TextField } from "../ui/form";
-import { isNode, STATUSES, type Approval } from "./approval";
+import { isNode, STATUSES, subjectOf, type Approval } from "./approval";
 
 type Verdict = "approved" | "rejected";
 
@@ -16,7 +16,7 @@ const THUMB_SIZED = "max-sm:h-11 max-sm:flex-1";
 
 /** Not a form, so that Enter in the note decides nothing. */
 export function Decision({ approval }: { approval: Approval }) {
-  const { id, tool_name: tool, context } = approval;
+  const { id, context } = approval;
   const cannotDecide = useSession().lacks("approvals:write");
   const cannotApprove = cannotDecide ?? context.cannot_approve ?? undefined;
   const [note, setNote] = useState("");
@@ -26,7 +26,7 @@ export function Decision({ approval }: { approval: Approval }) {
         params: { id },
         body: { status, resolution_data: note.trim() ? { note: note.trim() } : undefined },
       }),
-    onSuccess: ({ status }) => toast(`${STATUSES[status][1]} ${tool}.`),
+    onSuccess: ({ status }) => toast(`${STATUSES[status][1]} ${subjectOf(approval)}.`),
     // A toast outlives the card, which leaves the inbox if somebody else decided first.
     onError: ({ message }) => toast(message),
   });
@@ -43,7 +43,7 @@ export function Decision({ approval }: { approval: Approval }) {
         <TextField
           name="note"
           label="Note"
-          placeholder={isNode(approval) || isRemote() ? "Optional" : "Optional. Sent to the agent if you reject."}
+          placeholder={isNode(approval) || isRemote() ? "Optional" : "Optional. Sent to the caller if you reject."}
           maxLength={2000}
           disabled={cannotDecide !== undefined}
           value={note}

@@ -4,7 +4,7 @@ import { Empty } from "../ui/page";
 import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
 import { Stacked, StackedLink, Table } from "../ui/table";
 import { useUrlState } from "../ui/use-url-state";
-import { EpochTime, noteOf, Status, STATUSES, Use } from "./approval";
+import { EpochTime, noteOf, Status, STATUSES, subjectOf, Use } from "./approval";
 
 const DECIDED = ["approved", "rejected", "expired", "cancelled"] as const;
 
@@ -32,9 +32,9 @@ export function History() {
           </Empty>
         }
         columns={{
-          Call: ({ id, tool_name: tool, source_name: agent }) => (
-            <StackedLink href={`/console/approvals/${id}`} under={agent}>
-              <code>{tool}</code>
+          Request: (approval) => (
+            <StackedLink href={`/console/approvals/${approval.id}`} under={approval.source_name}>
+              <code>{subjectOf(approval)}</code>
             </StackedLink>
           ),
           Status: (approval) => (

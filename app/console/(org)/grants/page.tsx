@@ -1,0 +1,3 @@
+export { GrantsPage as default } from "@/components/grants/grants-page";
+
+export const metadata = { title: "Temporary access" };
