@@ -92,7 +92,7 @@ test.describe("no axe violations, and it fits the screen", () => {
     await populateDelegations(org);
     await signIn(page, OWNER, org);
     await tour(page, [
-      ["overview-pending", "", "2 calls are waiting"],
+      ["overview-pending", "", "2 requests are waiting"],
       ["agents", "/agents", "Revoked"],
       ["agent", "/agents/billing", "Removed by the group ceiling"],
       ["agent-tools", "/agents/billing?dialog=tools", "Select all"],

@@ -41,7 +41,7 @@ export function PendingNotice() {
   if (count === 0) return null;
   return (
     <Notice tone="accent">
-      {count === 1 ? "One call is" : `${count} calls are`} waiting for approval.{" "}
+      {count === 1 ? "One request is" : `${count} requests are`} waiting for approval.{" "}
       <Link href={APPROVALS} className="font-medium underline">
         Review {count === 1 ? "it" : "them"}
       </Link>
