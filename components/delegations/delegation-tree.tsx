@@ -51,9 +51,9 @@ function Source({ agents, root_key_id: keyId, root_member: member }: Delegation)
             `with a token from ${above.join(" → ")}`
           ) : keyId ? (
             <>
-              with its key{" "}
+              with{" "}
               <Link href={`/console/keys/${keyId}`} className="link underline">
-                <code>…{keyId.slice(-6)}</code>
+                one of its keys
               </Link>
             </>
           ) : (

@@ -16,7 +16,7 @@ export function DelegationsPage() {
   return (
     <Page
       title="Delegations"
-      description="What agents have handed to each other. Each token holds no more than the one above it, and ends with it."
+      description="What agents have handed to each other. A token holds no more than its parent, and ends with it."
       actions={
         <AddButton blocked={lacks("agent:delegate") ?? lacks("agents:read")} onClick={adding.open}>
           New delegation

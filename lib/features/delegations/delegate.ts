@@ -67,7 +67,6 @@ export async function delegate(org: OrgChange<Delegator>, agentId: string, body:
 /** An agent delegates from the credential that it presents, and a member from the agent token that they could mint. */
 async function parentFor(org: OrgChange<Delegator>, agent: Agent): Promise<AgentPrincipal> {
   const { caller, now } = org;
-  if (caller.standing) throw forbidden("A schedule cannot delegate, since its history would keep the token.");
   if (!isPerson(caller)) {
     if (isHeldBy(caller, agent.id)) return caller;
     throw forbidden(`A credential delegates only for the agent that holds it, which is not ${agent.name}.`);
