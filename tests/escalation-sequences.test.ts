@@ -22,7 +22,7 @@ const POWERS = [
   "agent:delegate",
   "agents:a:run",
 ];
-const GRANTS = ["data:read", "data:delete", "data:*", "agents:run", "sessions:read", "tool:*", "tool:pay"];
+const GRANTS = ["data:read", "data:delete", "data:*", "agents:run", "sessions:read", "tool:*", "tool:pay", "tool:mail"];
 const DENIALS = ["!data:delete", "!agents:b:run", "!tool:pay"];
 const AGENTS = ["a", "b", "c"];
 
@@ -57,12 +57,13 @@ const CALLS = {
     by.must("PATCH", `/v1/org/roles/${pick(roles, n)}`, {
       scopes: [...(hasPrerequisites ? PREREQUISITES : ["org:read"]), ...scopes],
     }),
-  async createRole({ roles }, by, { scopes }) {
+  async createRole({ roles }, by, { scopes: offered }) {
+    const scopes = ["org:read", ...offered];
     roles.push((await by.must("POST", "/v1/org/roles", { name: unique("role"), scopes })).name);
   },
   setRoles: (world, by, { n, m }) =>
     by.must("PATCH", `/v1/org/members/${among(world, "member", n + 2).id}`, {
-      roles: [...new Set([pick(world.roles, m), pick(world.roles, n)])],
+      roles: m % 2 ? [world.roles.at(-1)] : [...new Set([pick(world.roles, m), pick(world.roles, n)])],
     }),
   async invite(world, by, { n }) {
     const { token, email } = await world.org.invitation([pick(world.roles, n)], undefined, by);
@@ -109,7 +110,7 @@ const CALLS = {
     const agent = pick(AGENTS, n);
     const { token } = await by.must("POST", `/v1/agents/${by.agent ?? "a"}/delegations`, {
       child_agent_id: agent,
-      scopes,
+      scopes: by.kind === "member" && n % 2 ? ["tool:mail"] : scopes,
     });
     world.add("token", by.as(token), { agent });
   },
@@ -173,12 +174,14 @@ test("no sequence of calls leaves anybody with more than their granters held", a
   const index = fc.noBias(fc.nat(1000));
   const step = fc.record({
     name: fc.noBias(fc.constantFrom(...Object.keys(CALLS))),
-    // Mostly the two members who hold the powers, so that many calls succeed.
-    actor: fc.oneof(fc.nat(1), index),
+    // Mostly the two members and the key that hold the powers, so that many calls succeed.
+    actor: fc.oneof(fc.constantFrom(0, 1, 4), index),
     n: index,
     m: index,
     scopes: fc.tuple(offered, denials).map((parts) => parts.flat()),
     hasPrerequisites: fc.boolean(),
+    // It offers something that the actor holds, in place of `scopes`.
+    isModest: fc.boolean(),
   });
   const widened = new Set();
 
@@ -188,6 +191,7 @@ test("no sequence of calls leaves anybody with more than their granters held", a
     for (const { name, actor, ...rest } of steps) {
       const by = pick(world.callers, actor);
       const held = await heldBy(by, name);
+      if (rest.isModest && held.length > 0) rest.scopes = [pick(held, rest.m)];
       await CALLS[name](world, by, rest).catch((error) => expect(error.message).toMatch(/ gave 4\d\d: /));
       const after = await survey(world);
       after.forEach((allowed, n) => {
@@ -204,7 +208,7 @@ test("no sequence of calls leaves anybody with more than their granters held", a
 
   await fc.assert(fc.asyncProperty(fc.tuple(held, held), fc.array(step, { minLength: 60, maxLength: 60 }), holds), {
     seed: 8,
-    numRuns: Number(process.env.RUNS ?? 4),
+    numRuns: Number(process.env.RUNS ?? 8),
     endOnFailure: true,
   });
   expect(Object.keys(CALLS).filter((name) => !widened.has(name))).toEqual(["createRole"]);

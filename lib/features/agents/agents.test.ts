@@ -89,6 +89,13 @@ describe("per-agent scopes", () => {
   });
 });
 
+test("a denial keeps a manager from an agent's ceiling", async () => {
+  const own = await server.newOrg();
+  await own.agent("guarded");
+  const manager = await own.key(["agent:manage", "!agents:guarded:write"]);
+  expect((await manager.put("/v1/agents/guarded/scopes", { scopes: [] })).status).toBe(403);
+});
+
 test("a deleted agent's keys do not return with a new agent of the same name", async () => {
   const own = await server.newOrg();
   const key = await own.key(["ci:read"], { agent: "phoenix" });

@@ -20,6 +20,7 @@ import {
 } from "./agents";
 import { agentScopes, setCeiling } from "./ceiling";
 import { AgentParams, AgentPatch, NewAgent } from "./schemas";
+import { getManagedAgent } from "./visibility";
 
 async function view(org: OrgChange, { name }: Agent): Promise<z.input<typeof AgentView>> {
   const [only] = await loadAgentViews(org.tx, org, [name], { justEdited: true });
@@ -132,7 +133,7 @@ const putScopes = changeRoute({
   body: z.strictObject({ scopes: ScopeList.nullable() }),
   response: AgentScopes,
   handle: async ({ org, params, body }) =>
-    agentScopes(org, await setCeiling(org, await getAgent(org.db, params.id), body.scopes)),
+    agentScopes(org, await setCeiling(org, await getManagedAgent(org, params.id), body.scopes)),
 });
 
 const getCeiling = route({

@@ -237,6 +237,21 @@ describe("who may approve", () => {
     expect((await resolve(id, "approved", await org.key(["approvals:write"], { agent: "reviewer" }))).status).toBe(200);
   });
 
+  test("nor an agent that made the call with a delegated token", async () => {
+    const { org } = await gatewayOrg(server, { approval_required_tools: ["pay"] });
+    const [parent, child] = [
+      await org.key(["tool:*", "agent:delegate"]),
+      await org.key(["approvals:write"], { agent: "child" }),
+    ];
+    const { token } = await parent.must("POST", "/v1/agents/worker/delegations", {
+      child_agent_id: "child",
+      scopes: ["tool:pay"],
+    });
+    await org.owner.must("PATCH", "/admin/agents/child", { allowed_tools: ["pay"] });
+    const { approval } = await (await connect(parent.as(token))).call("pay", {}, { wait: 0 });
+    expect((await child.post(`/approvals/${approval}/resolve`, { status: "approved" })).text).toContain("its own call");
+  });
+
   test("if the org says so, only a member other than the one who started the work", async () => {
     const { org, owner, ask, resolve } = await gated();
     await owner.must("PATCH", "/v1/org/approval-settings", { requireSecondPerson: true });

@@ -16,6 +16,8 @@ import type { ApprovalQuery, Resolution } from "./schemas";
 import { loadSettings } from "./settings";
 import { statusOf, withStatus } from "./status";
 
+const OWN_CALL = "An agent cannot approve its own call.";
+
 type Query = z.output<typeof ApprovalQuery>;
 
 /** Every approval is a required confirmation, so a filter for any other kind matches none. */
@@ -67,11 +69,17 @@ export function whyNotApprove(
   approval: Approval,
   requireSecondPerson: boolean,
 ): Refusal | undefined {
-  if (agentsOf(caller).some(({ id }) => id === approval.agentId))
-    return forbidden("An agent cannot approve its own call.");
+  if (agentsOf(caller).some(({ id }) => id === approval.agentId)) return forbidden(OWN_CALL);
   if (requireSecondPerson && !(isPerson(caller) && caller.member.id !== approval.starterId))
     return forbidden("This organization requires approval by a member other than the one who started the work.");
   return approval.sourceType === "scope_request" ? whyNotGrant(caller, approval) : undefined;
+}
+
+/** An approval names only the agent at the top of a delegation. The call is also that of each agent below it. */
+async function assertNotDelegate({ db, caller }: Org, { callerType, callerId: id }: Approval): Promise<void> {
+  const agentIds = { hasSome: agentsOf(caller).map((agent) => agent.id) };
+  if (callerType === "delegated_token" && (await db.delegation.count({ where: { id, agentIds } })) > 0)
+    throw forbidden(OWN_CALL);
 }
 
 export async function resolveApproval(
@@ -85,6 +93,7 @@ export async function resolveApproval(
   const refusal =
     status === "approved" && whyNotApprove(caller, approval, (await loadSettings(db)).requireSecondPerson);
   if (refusal) throw refusal;
+  if (status === "approved") await assertNotDelegate(org, approval);
   const current = statusOf(approval, now);
   if (current !== "pending") throw new ApiError("conflict", `This approval is ${current}, not pending.`);
 

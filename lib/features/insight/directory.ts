@@ -4,7 +4,7 @@ import { DAY } from "@/lib/platform/clock";
 import type { Db } from "@/lib/platform/database";
 import { bindToOrg } from "@/lib/platform/org-data";
 
-export const WINDOW_DAYS = 30;
+const WINDOW_DAYS = 30;
 
 export type Directory = Awaited<ReturnType<typeof loadDirectory>>;
 
