@@ -137,7 +137,7 @@ async function populate([first, second]) {
   world.add("member", await org.member(world.roles[0]));
   world.add("member", await org.member(world.roles[1], world.roles[2]));
   const [by] = world.callers;
-  world.add("key", await org.key(["auth:admin", "agent:delegate", ...first], { by, agent: "a" }), { by, agent: "a" });
+  world.add("key", await org.key([...POWERS, "org:read", ...first], { by, agent: "a" }), { by, agent: "a" });
   for (const agent of ["b", "c"]) {
     world.add("key", await org.key(["data:*", "agents:run"], { agent }), { agent });
     await org.owner.must("PUT", `/v1/agents/${agent}/scopes`, { scopes: ["ci:read"] });
@@ -175,7 +175,7 @@ test("no sequence of calls leaves anybody with more than their granters held", a
   const step = fc.record({
     name: fc.noBias(fc.constantFrom(...Object.keys(CALLS))),
     // Mostly the two members and the key that hold the powers, so that many calls succeed.
-    actor: fc.oneof(fc.constantFrom(0, 1, 4), index),
+    actor: fc.noBias(fc.oneof({ arbitrary: fc.constantFrom(0, 1, 4), weight: 3 }, index)),
     n: index,
     m: index,
     scopes: fc.tuple(offered, denials).map((parts) => parts.flat()),
