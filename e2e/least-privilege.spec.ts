@@ -22,6 +22,7 @@ test("an over-broad key is right-sized, refused something new, granted it for an
   });
 
   await test.step("cutting it by hand shows what would break", async () => {
+    await expect(dialog.getByLabel("Expires")).toHaveValue("90");
     await press(dialog, "Remove agent_os:admin");
     await press(dialog, "agents:web:read, not set");
     await expect(items("Would have been refused")).toHaveText([/web.*GET \/sessions.*3 times/]);

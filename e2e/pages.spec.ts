@@ -59,6 +59,8 @@ test.describe("no axe violations, and it fits the screen", () => {
         "The smallest change",
       ],
       ["right-size", `/keys/${broad.id}?dialog=right-size`, "Nothing breaks."],
+      ["member-roles", `/members?member=${member.id}`, "Nothing breaks."],
+      ["preview", () => page.getByRole("checkbox", { name: "owner", exact: true }).check(), "Newly possible"],
       ["grants", "/grants", "Use the weekly export"],
       [
         "ask-for-scope",

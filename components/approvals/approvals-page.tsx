@@ -9,10 +9,7 @@ import { Inbox } from "./inbox";
 
 export function ApprovalsPage() {
   return (
-    <Page
-      title="Approvals"
-      description="What waits for a person. An approval lets that exact call run once, or grants a scope for the time that was asked."
-    >
+    <Page title="Approvals" description="An approval lets that exact call run once, or grants a scope for a time.">
       <Tabs
         label="Approvals"
         tabs={{

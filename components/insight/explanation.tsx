@@ -70,7 +70,7 @@ function placeOf({ layer, roles: [role] }: Explained["fixes"][number], { type, i
   const places: Partial<Record<string, string | false>> = {
     roles: role
       ? `/console/roles?role=${role}`
-      : type === "member" && `/console/members?${new URLSearchParams({ q: name })}`,
+      : type === "member" && `/console/members?${new URLSearchParams({ q: name, member: id })}`,
     key: type === "agent_key" && `/console/keys/${id}?dialog=rotate`,
     "agent ceiling": agent && `${agent}?tab=keys&dialog=ceiling`,
     "agent's tools": agent && `${agent}?dialog=tools`,

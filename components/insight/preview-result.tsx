@@ -18,7 +18,7 @@ export function PreviewResult({ preview }: { preview: Preview }) {
       <Verdict {...preview} />
       {!isComplete && <Notice tone="warn">There are too many kinds of request, and the rarest were left out.</Notice>}
       <Turned title="Would have been refused" difference={refused} />
-      <Turned title="Would have been let through" difference={allowed} />
+      <Turned title="Would have been let through, and is refused today" difference={allowed} />
       {newlyPossible.length > 0 && (
         <div>
           <p className="mb-1 text-xs font-medium text-muted">Newly possible</p>
@@ -44,23 +44,28 @@ export function PreviewResult({ preview }: { preview: Preview }) {
   );
 }
 
-function Verdict({ since, replayed, refused }: Preview) {
+function Verdict({ since, replayed, refused, newlyPossible }: Preview) {
   const period = `since ${new Date(since).toLocaleDateString(undefined, { dateStyle: "medium" })}`;
   const requests = `${counted(replayed, "request")} ${period}`;
+  const opened = new Set(newlyPossible.flatMap(({ scopes }) => scopes)).size;
+  const widening = opened > 0 && (
+    <strong className="font-medium"> It opens {counted(opened, "scope")}, as listed below.</strong>
+  );
   if (refused.requests > 0) {
     return (
       <Notice tone="warn">
         <strong className="font-medium">This would break something.</strong> {refused.requests.toLocaleString()} of{" "}
-        {requests} would have been refused.
+        {requests} would have been refused.{widening}
       </Notice>
     );
   }
   return (
-    <Notice tone="good">
+    <Notice tone={widening ? "accent" : "good"}>
       <strong className="font-medium">Nothing breaks.</strong>{" "}
       {replayed > 0
         ? `Of ${requests}, none that is allowed today would be refused.`
-        : `No request ${period} is touched by this.`}
+        : `This touches no request made ${period}.`}
+      {widening}
     </Notice>
   );
 }

@@ -1,4 +1,5 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import clsx from "clsx";
 import type { ComponentProps } from "react";
 import { call, type Args } from "../api/client";
 import { useSession } from "../shell/session";
@@ -22,7 +23,7 @@ export function PreviewedDialog({ change, submit, variant, blocked, onSubmit, ch
     <Dialog {...dialog}>
       <Form onSubmit={onSubmit} className="flex min-h-0 flex-col">
         <DialogBody>{children}</DialogBody>
-        {change && <LivePreview change={change} />}
+        {change && <LivePreview change={change} isTall={!dialog.wide} />}
         <DialogFooter>
           <Button onClick={dialog.onClose}>Cancel</Button>
           <Submit {...{ variant, blocked }}>{submit}</Submit>
@@ -32,7 +33,7 @@ export function PreviewedDialog({ change, submit, variant, blocked, onSubmit, ch
   );
 }
 
-function LivePreview({ change }: { change: Change }) {
+function LivePreview({ change, isTall }: { change: Change; isTall: boolean }) {
   const unseen = useSession().lacks("admin:audit");
   const latest = JSON.stringify(change);
   const settled = useSettled(latest);
@@ -59,10 +60,15 @@ function LivePreview({ change }: { change: Change }) {
       aria-label="Preview"
       aria-busy={isBehind}
       tabIndex={0}
-      className="grid h-[min(10.5rem,25dvh)] shrink-0 grid-cols-1 content-start gap-1.5 overflow-y-auto border-t bg-canvas px-5 py-2.5 -outline-offset-2"
+      className={clsx(
+        "grid shrink-0 grid-cols-1 content-start gap-1.5 overflow-y-auto border-t bg-canvas px-5 py-2.5 -outline-offset-2",
+        isTall ? "h-[min(16rem,30dvh)]" : "h-[min(10.5rem,25dvh)]",
+      )}
     >
       <p className="text-xs font-medium text-muted">
-        {isBehind ? "Replaying recent requests against this change…" : "Recent requests, replayed against this change"}
+        {isBehind
+          ? "Replaying recent requests against this change…"
+          : "This organization's recent requests, replayed against this change"}
       </p>
       <div className={isBehind ? "opacity-40" : undefined}>
         {error ? <Notice>There is no preview. {error.message}</Notice> : data && <PreviewResult preview={data.data} />}

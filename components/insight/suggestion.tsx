@@ -46,7 +46,7 @@ export function Suggestion({ suggested, error }: { suggested: RightSize | undefi
               <li key={scope} className="flex flex-wrap items-center justify-between gap-x-4">
                 <ScopeChip scope={scope} />
                 <span className="text-xs text-muted tabular-nums">
-                  {counted(count, "time")}, last <Time at={lastAt} />
+                  {counted(count, "time")} · <Time at={lastAt} />
                 </span>
               </li>
             ))}

@@ -62,9 +62,11 @@ function Holders({ scopes, total, holders }: Item<"POST /v1/access/who-can">) {
           ),
         }}
         actions={({ subject: { type, id } }) => (
-          <LinkButton href={`?${new URLSearchParams({ ...asked, tab: "explain", who: `${type}:${id}` })}`}>
-            Explain
-          </LinkButton>
+          <div className="max-md:ml-2.5">
+            <LinkButton href={`?${new URLSearchParams({ ...asked, tab: "explain", who: `${type}:${id}` })}`}>
+              Explain
+            </LinkButton>
+          </div>
         )}
       />
     </div>

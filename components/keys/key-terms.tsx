@@ -1,5 +1,6 @@
 import { useState } from "react";
 import { SelectField, TextField, type Values } from "../ui/form";
+import { useUrlState } from "../ui/use-url-state";
 
 interface Terms {
   expiresAt: string | null;
@@ -22,13 +23,19 @@ const WINDOWS = [
   ["3600", "Per hour"],
 ] as const;
 
-/** The fields for a key's expiry and rate limit. With `current`, both start as "keep". */
+/** The fields for a key's expiry and rate limit. With `current`, both start as "keep". A link may propose `?expires=days`. */
 export function KeyTermsFields({ current }: { current?: Terms }) {
   const [window, setWindow] = useState(current?.rateLimit ? "keep" : "none");
+  const [proposed] = useUrlState("expires");
   const keep = (has: unknown) => (has ? ([["keep", "As the old key"]] as const) : []);
   return (
     <>
-      <SelectField name="expiresAt" label="Expires" options={[...keep(current?.expiresAt), ...LIFETIMES]} />
+      <SelectField
+        name="expiresAt"
+        label="Expires"
+        options={[...keep(current?.expiresAt), ...LIFETIMES]}
+        defaultValue={proposed || undefined}
+      />
       <SelectField
         name="rateLimit.windowSeconds"
         label="Rate limit"

@@ -23,6 +23,7 @@ export function RotateKeyDialog({ old, onClose }: { old: Key; onClose: () => voi
       <div className="grid gap-4 sm:grid-cols-4">
         <RotationFields old={old} />
       </div>
+      <ScopeDiff before={old.scopes} after={scopes} />
       <ScopePicker
         name="scopes"
         label="Scopes of the new key"
@@ -31,7 +32,6 @@ export function RotateKeyDialog({ old, onClose }: { old: Key; onClose: () => voi
         value={scopes}
         onChange={setScopes}
       />
-      <ScopeDiff before={old.scopes} after={scopes} />
     </PreviewedDialog>
   );
 }

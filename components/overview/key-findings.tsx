@@ -69,7 +69,7 @@ export function KeyFindings() {
             )}
             {flags.includes("unused") && <RevokeKeyButton {...key} />}
             {flags.includes("never_expires") && (
-              <LinkButton href={`/console/keys/${key.id}?dialog=rotate`}>Rotate with an expiry</LinkButton>
+              <LinkButton href={`/console/keys/${key.id}?dialog=rotate&expires=90`}>Rotate with an expiry</LinkButton>
             )}
           </div>
         )}
