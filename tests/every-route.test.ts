@@ -34,6 +34,7 @@ test("only these routes take no credential", () => {
     "GET /info",
     "GET /openapi.json",
     "GET /ready",
+    "GET /v1/server/metrics",
     "POST /auth/accept-invitation",
     "POST /auth/login",
     "POST /auth/logout",

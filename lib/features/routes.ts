@@ -30,6 +30,7 @@ import { mcpServerRoutes } from "./mcp-servers/routes";
 import { memberRoutes } from "./members/routes";
 import { memoryRoutes } from "./memories/routes";
 import { metricRoutes } from "./metrics/routes";
+import { monitoringRoutes } from "./monitoring/routes";
 import { orgRoutes } from "./orgs/routes";
 import { policyRoutes } from "./policy/routes";
 import { receiptRoutes } from "./receipts/routes";
@@ -101,7 +102,7 @@ export const ROUTES = {
   Organization: [...orgRoutes, ...retentionRoutes],
   Accounts: [...setupRoutes, ...accountRoutes],
   "User keys": userKeyRoutes,
-  Server: systemRoutes,
+  Server: [...systemRoutes, ...monitoringRoutes],
 };
 
 type RouteTypes = NonNullable<(typeof ROUTES)[keyof typeof ROUTES][number]["types"]>;

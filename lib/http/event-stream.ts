@@ -2,7 +2,7 @@ import { assertLive } from "@/lib/guard/refusal";
 import { readOrg, type Org } from "@/lib/guard/org";
 import type { ApiError } from "@/lib/platform/api-error";
 import { streamReply, type ApiReply } from "./exchange";
-import { toApiError } from "./pipeline";
+import { reportError } from "./pipeline";
 import type { Services, Visit } from "./route";
 
 export interface EventStream {
@@ -32,9 +32,7 @@ export function eventStream(
         yield batch || ": heartbeat\n\n";
       }
     } catch (thrown) {
-      const error = toApiError(thrown);
-      if (error.code === "internal_error") platform.log.error({ err: error.cause, path: request.path }, error.message);
-      yield stream.failure(error);
+      yield stream.failure(reportError(platform, request, thrown));
     }
   }
   return streamReply(frames());

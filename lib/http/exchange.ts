@@ -5,6 +5,8 @@ export type Bytes = Uint8Array | undefined;
 
 /** What the pipeline needs of a request. Cheaper than a Fetch `Request`, which would cost more than the guard does. */
 export interface ApiRequest extends RequestHead {
+  /** Sent back as `X-Request-Id`, and in what is logged about the request. */
+  readonly id: string;
   /** Still percent-encoded. */
   readonly path: string;
   readonly search: string;

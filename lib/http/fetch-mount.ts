@@ -1,10 +1,12 @@
 import { Readable } from "node:stream";
 import type { ApiHandler } from "./exchange";
+import { requestId } from "./request-id";
 
 /** Serves the API from a Fetch handler, which is what a Next.js route is. */
 export async function serveFetch(handler: ApiHandler, request: Request): Promise<Response> {
   const { pathname, search } = new URL(request.url);
   const { status, headers, body } = await handler({
+    id: requestId(request.headers.get("x-request-id") ?? undefined),
     method: request.method,
     path: pathname,
     search,

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { ApiError } from "@/lib/platform/api-error";
 import type { ApiHandler, ApiRequest, Bytes } from "./exchange";
+import { requestId } from "./request-id";
 
 /** Serves the API straight from `node:http`. */
 export async function serveNode(handler: ApiHandler, request: ApiRequest, res: ServerResponse): Promise<void> {
@@ -14,6 +15,7 @@ export async function serveNode(handler: ApiHandler, request: ApiRequest, res: S
 }
 
 export class NodeRequest implements ApiRequest {
+  readonly id: string;
   readonly method: string;
   readonly path: string;
   readonly search: string;
@@ -25,6 +27,7 @@ export class NodeRequest implements ApiRequest {
   ) {
     const { method = "GET", url = "/" } = req;
     const mark = url.indexOf("?");
+    this.id = requestId(req.headers["x-request-id"]?.toString());
     this.method = method;
     this.path = mark === -1 ? url : url.slice(0, mark);
     this.search = mark === -1 ? "" : url.slice(mark);

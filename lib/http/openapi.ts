@@ -39,7 +39,7 @@ const IDEMPOTENCY_KEY = {
 };
 
 export function describeAccess(route: Route): string {
-  return route.kind === "public" ? "no credential" : route.access.description;
+  return route.kind === "public" ? (route.ownToken ?? "no credential") : route.access.description;
 }
 
 export function openApiPath(path: string): string {
@@ -63,7 +63,7 @@ function operation(route: Route, tag: string) {
     tags: [tag],
     summary: route.summary,
     description: `Needs ${describeAccess(route)}.`,
-    security: route.kind === "public" ? [] : [{ bearer: [] }, { apiKey: [] }],
+    security: route.kind === "public" ? (route.ownToken ? [{ bearer: [] }] : []) : [{ bearer: [] }, { apiKey: [] }],
     "x-scope": route.kind === "public" ? undefined : route.access.scope,
     parameters: [
       ...parameters(route.params, "path"),

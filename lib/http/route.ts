@@ -106,7 +106,9 @@ interface Public<Id, P extends Schema, Q extends Schema, B extends Schema, R ext
   B,
   R
 > {
-  handle(input: Input<P, Q, B> & { request: ApiRequest }): Answer<R>;
+  /** A bearer token that belongs to no org, and that the handler checks itself. For the reference. */
+  readonly ownToken?: string;
+  handle(input: Input<P, Q, B> & { request: ApiRequest }): Answer<R> | Promise<ApiReply>;
 }
 
 type RouteId = `${Method} /${string}`;

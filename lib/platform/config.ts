@@ -1,6 +1,7 @@
 import { homedir } from "node:os";
 import path from "node:path";
 import { z } from "zod";
+import { SECOND } from "./clock";
 import { StartupError } from "./startup-error";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -34,6 +35,12 @@ const Variables = z.object({
   AMBIT_ORG_CREATION: z.enum(["first-owner", "anyone"], "must be first-owner or anyone").default("first-owner"),
   AMBIT_TRUSTED_PROXIES: wholeNumber(10).default(0),
   AMBIT_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
+  AMBIT_METRICS_TOKEN: z
+    .string()
+    .regex(/^[!-~]{16,256}$/, "must have 16 to 256 ASCII characters and no space: try `openssl rand -hex 32`")
+    .optional(),
+  AMBIT_DRAIN_DELAY: wholeNumber(600).default(0),
+  AMBIT_DRAIN_TIMEOUT: wholeNumber(3600).default(5),
 });
 
 export type Config = ReturnType<typeof readConfig>;
@@ -61,6 +68,9 @@ export function readConfig(env: Environment) {
     orgCreation: vars.AMBIT_ORG_CREATION,
     trustedProxies: vars.AMBIT_TRUSTED_PROXIES,
     logLevel: vars.AMBIT_LOG_LEVEL,
+    metricsToken: vars.AMBIT_METRICS_TOKEN,
+    drainDelay: vars.AMBIT_DRAIN_DELAY * SECOND,
+    drainTimeout: vars.AMBIT_DRAIN_TIMEOUT * SECOND,
   };
 }
 

@@ -5,6 +5,7 @@ import { openDatabase, type Database } from "./database";
 import { Outbound, type Resolver } from "./outbound";
 import { Passwords, type Cost } from "./passwords";
 import { Secrets } from "./secrets";
+import type { Shutdown } from "./shutdown";
 
 /** What the rest of Ambit takes from the outside world. It is passed around, never imported as a singleton. */
 export interface Platform extends Database {
@@ -16,6 +17,7 @@ export interface Platform extends Database {
   readonly secrets: Secrets;
   readonly passwords: Passwords;
   readonly outbound: Outbound;
+  readonly shutdown: Shutdown;
   /** Work to do at shutdown, while the database and the way out are still open. */
   readonly closers: (() => unknown)[];
 }
@@ -62,6 +64,7 @@ export function openPlatform(
     secrets: new Secrets(storage.secret),
     passwords: new Passwords(overrides.passwordCost),
     outbound,
+    shutdown: { phase: "serving" },
     closers,
     async close() {
       await Promise.allSettled(closers.splice(0).map((close) => Promise.resolve(close())));

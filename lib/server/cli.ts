@@ -25,7 +25,10 @@ The environment of \`ambit serve\`, \`ambit reset-password\` and \`ambit allow-p
   AMBIT_CORS_ORIGINS     Origins whose pages may call the API
   AMBIT_ORG_CREATION     Who may create organizations: first-owner or anyone (first-owner)
   AMBIT_TRUSTED_PROXIES  How many reverse proxies stand in front (0)
-  AMBIT_LOG_LEVEL        debug, info, warn, error or silent (info)`;
+  AMBIT_LOG_LEVEL        debug, info, warn, error or silent (info); debug logs each request
+  AMBIT_METRICS_TOKEN    Turns on Prometheus metrics, for whoever sends it
+  AMBIT_DRAIN_DELAY      Seconds to go on serving after /ready turns 503 at shutdown (0)
+  AMBIT_DRAIN_TIMEOUT    Seconds that requests in flight then get to finish (5)`;
 
 const CLIENT_SETTINGS = `
 The environment of the commands that call a server:

@@ -7,7 +7,7 @@ import {
   type ServerContext,
 } from "@modelcontextprotocol/server";
 import { Refusal } from "@/lib/guard/refusal";
-import { toApiError } from "@/lib/http/pipeline";
+import { reportError } from "@/lib/http/pipeline";
 import type { Services, Visit } from "@/lib/http/route";
 import { VERSION } from "@/lib/platform/version";
 import { callAgentTool, findAgentTool, listAgentTools } from "./agent-tools";
@@ -65,8 +65,7 @@ async function serveCall(
     });
   } catch (thrown) {
     if (thrown instanceof ToolError) return thrown.result;
-    const error = toApiError(thrown);
-    if (error.status >= 500) platform.log.error({ err: error.cause, tool: params.name }, error.message);
+    const error = reportError(platform, exchange.request, thrown, { tool: params.name });
     // Its scopes let it in. Then a rule refused it, or it lost its rights while it waited.
     if (error instanceof Refusal && outcome.decision?.allowed) {
       const refused = { refusal: error, decision: error.decision };

@@ -31,6 +31,10 @@ class Engine {
 
   constructor(private readonly runtime: Runtime) {}
 
+  get liveCount(): number {
+    return this.#live.size;
+  }
+
   assertRoom(orgId: string): void {
     if (this.#live.size < MAX_LIVE_PER_ORG) return;
     const own = [...this.#live.values()].filter(({ execution }) => execution.run.orgId === orgId).length;

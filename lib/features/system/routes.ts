@@ -3,6 +3,7 @@ import { Time } from "@/lib/http/fields";
 import { buildOpenApi } from "@/lib/http/openapi";
 import { publicRoute } from "@/lib/http/route";
 import type { SigningKey } from "@/lib/platform/secrets";
+import { Stopping } from "@/lib/platform/shutdown";
 import { VERSION } from "@/lib/platform/version";
 
 const health = publicRoute({
@@ -31,9 +32,10 @@ const health = publicRoute({
 
 const ready = publicRoute({
   id: "GET /ready",
-  summary: "Check that the database answers",
+  summary: "Check that the database answers, and that this replica is not stopping",
   response: z.object({ status: z.literal("ready") }),
   async handle({ platform }) {
+    if (platform.shutdown.phase !== "serving") throw new Stopping();
     await platform.pool.query("SELECT 1");
     return { status: "ready" as const };
   },
