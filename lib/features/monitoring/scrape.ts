@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { collectDefaultMetrics, Gauge, Registry } from "prom-client";
-import { JOBS } from "@/lib/features/jobs";
-import { engineOf } from "@/lib/features/runs/engine";
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
+import { JOBS } from "../jobs";
+import { engineOf } from "../runs/engine";
 import { addRequests } from "./requests";
 
 /** Metrics matter most when the database is in trouble, so a scrape does not wait long for it. */
