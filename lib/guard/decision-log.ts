@@ -39,8 +39,15 @@ type Counted = Pick<Tally, "id" | "need" | "asked" | "route" | "verdict" | "at" 
 /** It is part of an index entry. Questions past it, such as those of a team with a hundred members, are not kept. */
 const MAX_ASKED_BYTES = 1000;
 const FLUSH_EVERY = 2 * SECOND;
+/**
+ * A tally costs two rows each time that it is written. So with more than this many, the oldest are written and the rest
+ * go on counting: the database's work stays the same however many callers there are, up to 120,000 in a minute.
+ */
+const BATCH = 4000;
+/** Past this the pause between batches is left out. */
+const CROWDED = 150_000;
 /** Bounds memory when callers ask about endless distinct scopes, or the database is away. */
-const MAX_TALLIES = 100_000;
+const MAX_TALLIES = 200_000;
 
 const minuteOf = (at: number) => Math.floor(at / MINUTE);
 
@@ -67,9 +74,10 @@ const UPSERT = `
 
 /** Counts decisions in memory and writes them in batches, so that no request waits for its own count. */
 export class DecisionLog {
-  #tallies: Tally[] = [];
+  /** Oldest first. */
+  readonly #tallies = new Set<Tally>();
   /** Actor → need → tallies. Building one text key instead would be a tenth of the cost of a whole request. */
-  #index = new Map<string, Map<string, Tally[]>>();
+  readonly #index = new Map<string, Map<string, Tally[]>>();
   #dropped = 0;
   #writing: Promise<void> = Promise.resolve();
   #timer: NodeJS.Timeout | undefined;
@@ -89,14 +97,15 @@ export class DecisionLog {
     this.#open({ org: orgId, type, id, name, route, need, asked, verdict, reason, layer, matched, count: 1, at: now });
   }
 
-  /** Resolves once everything counted so far on this replica is in the database. */
-  flush(): Promise<void> {
-    const write = () => this.#write();
-    return (this.#writing = this.#writing.then(write, write));
+  /** Resolves once all that this replica has counted for the org is in the database. */
+  flush(orgId: string): Promise<void> {
+    return this.#write(() => [...this.#tallies].filter(({ org }) => org === orgId));
   }
 
   async close(): Promise<void> {
-    await this.#flushQuietly();
+    await this.#writeQuietly(Infinity);
+    // What could not be written must not be tried again on a closed pool.
+    this.#tallies.clear();
     clearTimeout(this.#timer);
   }
 
@@ -113,24 +122,45 @@ export class DecisionLog {
   }
 
   #open(tally: Tally): void {
-    if (this.#tallies.length >= MAX_TALLIES) {
+    if (this.#tallies.size >= MAX_TALLIES) {
       this.#dropped += tally.count;
       return;
     }
     const needs = this.#index.get(tally.id) ?? new Map<string, Tally[]>();
     this.#index.set(tally.id, needs.set(tally.need, [tally, ...(needs.get(tally.need) ?? [])]));
-    this.#tallies.push(tally);
-    this.#timer ??= setTimeout(() => {
-      this.#timer = undefined;
-      void this.#flushQuietly();
-    }, FLUSH_EVERY).unref();
+    this.#tallies.add(tally);
+    this.#schedule(FLUSH_EVERY);
   }
 
-  async #write(): Promise<void> {
-    const batch = this.#tallies;
-    if (batch.length === 0) return;
-    this.#tallies = [];
-    this.#index = new Map();
+  #remove(tally: Tally): void {
+    this.#tallies.delete(tally);
+    const needs = this.#index.get(tally.id);
+    const others = needs?.get(tally.need)?.filter((other) => other !== tally) ?? [];
+    if (others.length > 0) needs?.set(tally.need, others);
+    else if (needs?.delete(tally.need) && needs.size === 0) this.#index.delete(tally.id);
+  }
+
+  #schedule(delay: number): void {
+    const write = async () => {
+      const succeeded = await this.#writeQuietly(BATCH);
+      this.#timer = undefined;
+      if (this.#tallies.size > 0) this.#schedule(succeeded && this.#tallies.size > CROWDED ? 0 : FLUSH_EVERY);
+    };
+    this.#timer ??= setTimeout(() => void write(), delay).unref();
+  }
+
+  /** One at a time, so that a flush also waits for what an earlier write has taken. */
+  #write(choose: () => Tally[]): Promise<void> {
+    const write = async () => {
+      const chosen = choose();
+      for (let start = 0; start < chosen.length; start += BATCH)
+        await this.#writeBatch(chosen.slice(start, start + BATCH));
+    };
+    return (this.#writing = this.#writing.then(write, write));
+  }
+
+  async #writeBatch(batch: Tally[]): Promise<void> {
+    for (const tally of batch) this.#remove(tally);
     try {
       await this.platform.pool.query(UPSERT, [JSON.stringify(batch)]);
     } catch (error) {
@@ -143,11 +173,21 @@ export class DecisionLog {
     this.#dropped = 0;
   }
 
-  #flushQuietly(): Promise<void> {
-    return this.flush().catch((error: unknown) => {
+  async #writeQuietly(most: number): Promise<boolean> {
+    try {
+      await this.#write(() => first(this.#tallies, most));
+      return true;
+    } catch (error) {
       this.platform.log.warn({ err: error }, "Could not write decision counts");
-    });
+      return false;
+    }
   }
+}
+
+function first<T>(items: Iterable<T>, most: number): T[] {
+  const taken: T[] = [];
+  for (const item of items) if (taken.push(item) >= most) break;
+  return taken;
 }
 
 function askedIn({ decision, refusal, asked = [] }: Outcome): string {

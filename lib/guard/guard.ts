@@ -1,18 +1,23 @@
-import { LRUCache } from "lru-cache";
 import { unauthorized } from "@/lib/platform/api-error";
 import type { Db } from "@/lib/platform/database";
+import { throughLane } from "@/lib/platform/lanes";
 import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { firstLoanEnds } from "@/lib/scopes/loans";
+import { AGENT_KEY_PREFIX } from "./credentials/agent-key";
 import { IssuerKeys } from "./credentials/issuer-keys";
 import { readPresented, recognize, type Presented, type RequestHead } from "./credentials/presented";
 import { consoleOrigins, findCookie, sessionCookieName } from "./credentials/session-cookie";
 import { DecisionLog } from "./decision-log";
+import { keyReader } from "./key-reader";
 import { lockedOrg, lockOrg, type OrgChange } from "./org";
 import { rootOf, type Principal } from "./principal";
+import { PrincipalCache, type Cached } from "./principal-cache";
 import { spend } from "./rate-window";
 import { epochReader, ReadBarrier } from "./read-barrier";
 import { forbidden } from "./refusal";
+import { SharedRead } from "./shared-read";
+import { shareOf, shares } from "./shares";
 
 /** A principal, and what is needed to learn later whether it still stands. */
 export interface Caller {
@@ -27,34 +32,22 @@ interface Place {
   readonly epoch: string;
 }
 
-interface Cached {
-  readonly principal: Principal;
-  readonly epoch: string;
-  readonly reusableUntil: number;
-}
-
 const SAFE_METHODS = ["GET", "HEAD"];
-
-/** The cache is bounded by scopes, not entries, because one principal may hold thousands. */
-const CACHED_SCOPES = 500_000;
-const SCOPES_PER_ENTRY = 8;
 
 /** Turns a request's credential into a principal that reflects every change which returned before the request came. */
 export class Guard {
   readonly decisions: DecisionLog;
   readonly #barrier: ReadBarrier;
+  readonly #keys: SharedRead<Pick<Cached, "principal" | "epoch">>;
   readonly #issuerKeys: IssuerKeys;
   readonly #cookieName: string;
   readonly #origins: string[];
-  readonly #cache = new LRUCache<string, Cached>({
-    maxSize: CACHED_SCOPES,
-    sizeCalculation: ({ principal }) =>
-      principal.authority.reduce((n, { scopes }) => n + scopes.length, SCOPES_PER_ENTRY),
-  });
+  readonly #cache = new PrincipalCache();
 
   constructor(private readonly platform: Platform) {
     this.decisions = new DecisionLog(platform);
     this.#barrier = new ReadBarrier(epochReader(platform.barrierPool));
+    this.#keys = new SharedRead(keyReader(platform));
     this.#issuerKeys = new IssuerKeys(platform);
     this.#cookieName = sessionCookieName(platform.config);
     this.#origins = consoleOrigins(platform.config);
@@ -78,7 +71,8 @@ export class Guard {
       known = epoch === undefined ? undefined : { orgId: principal.orgId, epoch };
     }
 
-    const loaded = await this.#load(presented, known);
+    const isKey = !inCookie && token.startsWith(AGENT_KEY_PREFIX);
+    const loaded = await (isKey ? this.#loadKey(token) : this.#load(presented, known));
     // A refused tenant is not remembered: joining that org would not raise the epoch of this one.
     if (tenant === undefined || tenant === loaded.principal.orgId) this.#cache.set(cacheKey, loaded);
     return { principal: loaded.principal, epoch: loaded.epoch, presented };
@@ -114,7 +108,10 @@ export class Guard {
     }
     const root = rootOf(principal);
     if (root.kind !== "agent_key" || !root.rateLimit) return undefined;
-    return spend(this.platform, root.keyId, root.rateLimit, "Rate limit exceeded for this agent key.");
+    const { orgId, keyId, rateLimit } = root;
+    return shares(this.platform).reads.run(orgId, () =>
+      spend(this.platform, keyId, rateLimit, "Rate limit exceeded for this agent key."),
+    );
   }
 
   /**
@@ -122,10 +119,12 @@ export class Guard {
    * their request waited therefore acts with the rights that they have left. Whether they are live is left to `work`.
    */
   change<T>(caller: Caller, work: (org: OrgChange) => Promise<T>, asked: string[] = []): Promise<T> {
-    return this.platform.prisma.$transaction(async (tx) => {
+    const { platform } = this;
+    const locked = async (tx: Db) => {
       const principal = await this.#lock(tx, caller);
-      return work({ ...lockedOrg(this.platform, tx, principal.orgId, principal.actor), caller: principal, asked });
-    });
+      return work({ ...lockedOrg(platform, tx, principal.orgId, principal.actor), caller: principal, asked });
+    };
+    return shares(platform).changes.run(caller.principal.orgId, () => platform.prisma.$transaction(locked));
   }
 
   async #lock(tx: Db, { principal, epoch, presented }: Caller): Promise<Principal> {
@@ -136,18 +135,23 @@ export class Guard {
     return (await credential.load(tx, principal.orgId, new Date(now))) ?? failed();
   }
 
+  async #loadKey(token: string): Promise<Cached> {
+    const { principal, epoch } = (await this.#keys.get(sha256(token))) ?? failed();
+    return { principal, epoch, reusableUntil: firstLoanEnds(principal.authority) };
+  }
+
   /** Looks first where the credential was last seen, which saves two queries for every caller after a change. */
   async #load(presented: Presented, known: Place | undefined): Promise<Cached> {
     const { prisma, clock } = this.platform;
     const credential = await recognize(presented, this.platform, this.#issuerKeys);
     const loadFrom = async ({ orgId, epoch }: Place) => {
-      const principal = await credential.load(prisma, orgId, new Date(clock()));
+      const principal = await credential.load(shareOf(this.platform, orgId), orgId, new Date(clock()));
       if (!principal) return undefined;
       const reusableUntil = Math.min(clock() + (credential.maxAge ?? Infinity), firstLoanEnds(principal.authority));
       return { principal, epoch, reusableUntil };
     };
     const locate = async () => {
-      const orgId = (await credential.locate(prisma)) ?? failed();
+      const orgId = (await credential.locate(throughLane(prisma, shares(this.platform).strangers, ""))) ?? failed();
       return { orgId, epoch: (await this.#barrier.epochOf(orgId)) ?? failed() };
     };
     return (known && (await loadFrom(known))) ?? (await loadFrom(await locate())) ?? failed();

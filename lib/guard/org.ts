@@ -4,6 +4,7 @@ import type { Platform } from "@/lib/platform/platform";
 import type { SigningKey } from "@/lib/platform/secrets";
 import { appendEntry, type AuditDetails } from "./audit-chain";
 import type { Actor, Principal } from "./principal";
+import { shareOf, shares } from "./shares";
 
 /** One org's data, for reading, and who is asking. */
 export interface Org<Caller extends Principal = Principal> {
@@ -29,8 +30,9 @@ export interface LockedOrg {
 
 export type OrgChange<Caller extends Principal = Principal> = LockedOrg & Pick<Org<Caller>, "caller" | "asked">;
 
-export function readOrg({ prisma, clock }: Platform, caller: Principal, asked: string[] = []): Org {
-  return { id: caller.orgId, caller, db: bindToOrg(prisma, caller.orgId), now: new Date(clock()), asked };
+export function readOrg(platform: Platform, caller: Principal, asked: string[] = []): Org {
+  const { orgId: id } = caller;
+  return { id, caller, db: bindToOrg(shareOf(platform, id), id), now: new Date(platform.clock()), asked };
 }
 
 /**
@@ -52,10 +54,11 @@ export function changeAs<T>(
   actor: Actor,
   work: (org: LockedOrg, epoch: string) => Promise<T>,
 ): Promise<T | undefined> {
-  return platform.prisma.$transaction(async (tx) => {
+  const locked = async (tx: Db) => {
     const epoch = await lockOrg(tx, orgId);
     return epoch === undefined ? undefined : work(lockedOrg(platform, tx, orgId, actor), epoch);
-  });
+  };
+  return shares(platform).changes.runEventually(orgId, () => platform.prisma.$transaction(locked));
 }
 
 /** For a transaction that has locked the org, or has just created it. */

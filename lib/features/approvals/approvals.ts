@@ -45,8 +45,9 @@ export function listApprovals({ db, caller, now }: Org, query: Query) {
   if (query.workflow_id) filters.push({ sourceType: "workflow", sourceName: query.workflow_id });
   if (status) filters.push(withStatus(status, now));
   if (decided) filters.push({ NOT: withStatus("pending", now) });
-  if (q)
-    filters.push({ OR: [{ toolName: containing(q) }, { callerName: containing(q) }, { resolvedBy: containing(q) }] });
+  const text = q && containing(q);
+  if (text)
+    filters.push({ OR: [{ toolName: text }, { callerName: text }, { resolvedBy: text }, { grant: { scope: text } }] });
   const where = { AND: filters };
   return readNumberedPage(query, db.approval.count({ where }), (window) =>
     db.approval.findMany({ where, orderBy: { id: query.sort_order }, ...window }),

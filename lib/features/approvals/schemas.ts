@@ -21,7 +21,7 @@ export const ApprovalQuery = numberedPageQuery(100, 1000).extend({
   run_id: Filter,
   sort_order: z.enum(["asc", "desc"]).default("desc").describe("By the time of asking"),
   decided: z.enum(["true"]).optional().describe("Leaves out those that are pending"),
-  q: Filter.describe("Text to search for in the tool, the caller and the approver"),
+  q: Filter.describe("Text to search for in the tool or scope, the caller and the approver"),
 });
 
 export const CountQuery = z.object({ user_id: Filter });

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { shareOf } from "@/lib/guard/shares";
 import { needs } from "@/lib/http/access";
 import { ApiReply } from "@/lib/http/exchange";
 import { dataOf } from "@/lib/http/fields";
@@ -23,7 +24,7 @@ export const billingRoutes = [
       await settle(platform, org);
       return {
         data: {
-          ...(await getInvoice(platform.prisma, org, monthOf(org.now))),
+          ...(await getInvoice(shareOf(platform, org.id), org, monthOf(org.now))),
           budgets: await listBudgets(platform, org),
         },
       };
@@ -38,7 +39,10 @@ export const billingRoutes = [
     async handle({ org, platform, query }) {
       await settle(platform, org);
       return {
-        data: groupLines((await getInvoice(platform.prisma, org, query.month ?? monthOf(org.now))).lines, query.by),
+        data: groupLines(
+          (await getInvoice(shareOf(platform, org.id), org, query.month ?? monthOf(org.now))).lines,
+          query.by,
+        ),
       };
     },
   }),
@@ -59,7 +63,7 @@ export const billingRoutes = [
     response: dataOf(z.array(InvoiceRow)),
     async handle({ org, platform }) {
       await settle(platform, org);
-      return { data: await listInvoices(platform.prisma, org) };
+      return { data: await listInvoices(shareOf(platform, org.id), org) };
     },
   }),
   route({
@@ -70,7 +74,7 @@ export const billingRoutes = [
     response: dataOf(InvoiceView),
     async handle({ org, platform, params }) {
       await settle(platform, org);
-      return { data: await getInvoice(platform.prisma, org, params.month) };
+      return { data: await getInvoice(shareOf(platform, org.id), org, params.month) };
     },
   }),
   route({
@@ -81,7 +85,7 @@ export const billingRoutes = [
     response: z.string().describe("CSV"),
     async handle({ org, platform, params }) {
       await settle(platform, org);
-      const invoice = await getInvoice(platform.prisma, org, params.month);
+      const invoice = await getInvoice(shareOf(platform, org.id), org, params.month);
       const headers = {
         "cache-control": "no-store",
         "content-type": "text/csv; charset=utf-8",

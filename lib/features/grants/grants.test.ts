@@ -29,7 +29,8 @@ test("a refused key asks, is granted the scope from the approval on, and loses i
   expect((await key.get("/agent-api-keys")).body.error.details.availableActions).toEqual(["request_scope"]);
   const grant = await ask(key, "sessions:read");
   expect(grant).toMatchObject({ status: "pending", endsAt: null, holder: { type: "agent_key", id: key.id } });
-  expect(await owner.must("GET", `/approvals/${grant.approvalId}`)).toMatchObject({
+  expect((await owner.must("GET", "/approvals?q=sessions:read"))[0]).toMatchObject({
+    id: grant.approvalId,
     source_type: "scope_request",
     tool_args: { scope: "sessions:read", reason: "To finish the import", duration_seconds: HOUR },
   });

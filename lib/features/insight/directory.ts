@@ -1,5 +1,8 @@
 import { activeGrants } from "@/lib/guard/active-grants";
+import type { Org } from "@/lib/guard/org";
+import { shareOf } from "@/lib/guard/shares";
 import { loadToolRules } from "@/lib/guard/tool-policy";
+import type { Services } from "@/lib/http/route";
 import { DAY } from "@/lib/platform/clock";
 import type { Db } from "@/lib/platform/database";
 import { bindToOrg } from "@/lib/platform/org-data";
@@ -46,6 +49,10 @@ export async function loadDirectory(prisma: Db, orgId: string, now: Date) {
       await db.delegation.findMany({ where: { expiresAt: { gt: since } }, omit: { secretHash: true }, ...inOrder }),
     ),
   };
+}
+
+export function directoryOf({ platform }: Pick<Services, "platform">, { id, now }: Org): Promise<Directory> {
+  return loadDirectory(shareOf(platform, id), id, now);
 }
 
 export type RowOf<Part extends keyof Directory> = Directory[Part] extends ReadonlyMap<string, infer Row> ? Row : never;

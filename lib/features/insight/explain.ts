@@ -14,7 +14,7 @@ import { askedBy, joinAsked, readQuestions, type Question } from "@/lib/scopes/q
 import { patternFor, toolNeed } from "@/lib/scopes/tools";
 import { decideRoute, readScope } from "../identity/authorize";
 import { checksOf, decideCheck, firstRefusal, type Check } from "./ask";
-import { agentNamed, loadDirectory } from "./directory";
+import { agentNamed, directoryOf } from "./directory";
 import { smallestChange } from "./fixes";
 import { Holders, UNLIMITED, type Holder } from "./holders";
 import type { ExplainBody, Explanation, RecordedExplanation, Target, WhoCan } from "./schemas";
@@ -132,8 +132,7 @@ function explainAgent(holders: Holders, agent: Holder, hurdles: Hurdles): Explan
   );
 }
 
-const holdersIn = async ({ platform }: Services, { id, now }: Org) =>
-  new Holders(await loadDirectory(platform.prisma, id, now));
+const holdersIn = async (services: Services, org: Org) => new Holders(await directoryOf(services, org));
 
 export async function explainAccess(
   services: Services,

@@ -1,3 +1,4 @@
+import { shareOf } from "@/lib/guard/shares";
 import type { Services } from "@/lib/http/route";
 import { readQuestions, type Question } from "@/lib/scopes/questions";
 import type { Directory } from "./directory";
@@ -28,8 +29,8 @@ export async function readHistory(
   { platform, guard }: Pick<Services, "platform" | "guard">,
   { orgId, since }: Directory,
 ): Promise<History> {
-  await guard.decisions.flush();
-  const rows = await platform.prisma.$queryRaw<Row[]>`
+  await guard.decisions.flush(orgId);
+  const rows = await shareOf(platform, orgId).$queryRaw<Row[]>`
     SELECT actor_type AS type, actor_id AS id, route, asked, refused_by AS "refusedBy",
       sum(count)::float8 AS count, max(last_at) AS "lastAt"
     FROM decision_days WHERE org_id = ${orgId}::uuid AND day >= ${since}

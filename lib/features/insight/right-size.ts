@@ -9,7 +9,7 @@ import { fitsWithin } from "@/lib/scopes/fits-within";
 import { compileLayer, proposed } from "@/lib/scopes/layer";
 import type { Catalogue } from "@/lib/scopes/validate";
 import { withChange } from "./changes";
-import { loadDirectory, type Directory, type RowOf } from "./directory";
+import { directoryOf, type Directory, type RowOf } from "./directory";
 import { readHistory, type History, type Kind } from "./history";
 import { Holders, type Holder } from "./holders";
 import { replay } from "./preview";
@@ -39,7 +39,7 @@ interface Evidence {
 }
 
 async function gather(services: Services, org: Org): Promise<Evidence> {
-  const directory = await loadDirectory(services.platform.prisma, org.id, org.now);
+  const directory = await directoryOf(services, org);
   const history = await readHistory(services, directory);
   const holders = new Holders(directory, true);
   const bySource = new Map<string, { holder: Holder; kind: Kind }[]>();

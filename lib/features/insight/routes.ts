@@ -5,7 +5,7 @@ import { route } from "@/lib/http/route";
 import { KeyParams } from "../keys/schemas";
 import { RoleParams } from "../roles/schemas";
 import { assertValidChange, withChange } from "./changes";
-import { loadDirectory } from "./directory";
+import { directoryOf } from "./directory";
 import { explainAccess, explainRecorded, whoCan } from "./explain";
 import { previewChange } from "./preview";
 import { findKeyRisks, rightSizeKey, rightSizeRole } from "./right-size";
@@ -57,7 +57,7 @@ const preview = route({
   body: Change,
   response: dataOf(Preview),
   async handle({ org, body, ...services }) {
-    const directory = await loadDirectory(services.platform.prisma, org.id, org.now);
+    const directory = await directoryOf(services, org);
     await assertValidChange(org, directory, body);
     return { data: await previewChange(services, directory, withChange(directory, body)) };
   },

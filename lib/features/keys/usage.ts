@@ -2,6 +2,7 @@ import type { z } from "zod";
 import type { Org } from "@/lib/guard/org";
 import { currentWindow } from "@/lib/guard/rate-window";
 import { openApiPath } from "@/lib/http/openapi";
+import { shareOf } from "@/lib/guard/shares";
 import type { Services } from "@/lib/http/route";
 import { DAY, HOUR, MINUTE } from "@/lib/platform/clock";
 import { viewKey, type KeyWithAgent } from "./keys";
@@ -11,8 +12,8 @@ const MAX_BREAKDOWN_ROWS = 100;
 
 /** Returns a view of these keys that has the time of their last request, whatever its verdict. */
 export async function viewWithLastUse({ platform, guard }: Services, org: Org, keys: KeyWithAgent[]) {
-  await guard.decisions.flush();
-  const rows = await platform.prisma.$queryRaw<{ id: string; at: Date | null }[]>`
+  await guard.decisions.flush(org.id);
+  const rows = await shareOf(platform, org.id).$queryRaw<{ id: string; at: Date | null }[]>`
     SELECT key.id, (
       SELECT max(last_at) FROM decision_counts
       WHERE org_id = ${org.id}::uuid AND actor_id = key.id
@@ -69,8 +70,8 @@ export async function keyActivity(
 ): Promise<z.input<typeof ActivityPoint>[]> {
   const { step, steps } = RANGES[range];
   const start = (Math.floor(org.now.getTime() / step) - steps + 1) * step;
-  await guard.decisions.flush();
-  const rows = await platform.prisma.$queryRaw<{ index: number; accepted: number; denied: number }[]>`
+  await guard.decisions.flush(org.id);
+  const rows = await shareOf(platform, org.id).$queryRaw<{ index: number; accepted: number; denied: number }[]>`
     SELECT floor((extract(epoch FROM minute) * 1000 - ${start}::bigint) / ${step}::bigint)::int AS index,
       coalesce(sum(count) FILTER (WHERE verdict = 'allowed'), 0)::float8 AS accepted,
       coalesce(sum(count) FILTER (WHERE verdict <> 'allowed'), 0)::float8 AS denied

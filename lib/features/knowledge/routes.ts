@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Org } from "@/lib/guard/org";
+import { shareOf } from "@/lib/guard/shares";
 import { needs } from "@/lib/http/access";
 import { idOf } from "@/lib/http/fields";
 import { numberedPageOf, pageOfArray } from "@/lib/http/paging";
@@ -187,6 +188,6 @@ export const knowledgeRoutes = [
     access: read,
     query: KnowledgeQuery,
     response: ConfigView,
-    handle: ({ org, platform }) => describeKnowledge(platform.prisma, org),
+    handle: ({ org, platform }) => describeKnowledge(shareOf(platform, org.id), org),
   }),
 ];

@@ -1,4 +1,5 @@
 import type { Actor } from "@/lib/guard/principal";
+import { shares } from "@/lib/guard/shares";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
 import type { Backend, Content } from "@/lib/platform/generated/client";
@@ -73,11 +74,20 @@ const scopeOf = (orgId: string, { filters }: Question) => [
   filters && Object.keys(filters).length > 0 ? filters : null,
 ];
 
+async function findRanked<Row extends Match>(
+  platform: Platform,
+  orgId: string,
+  statement: string,
+  values: unknown[],
+): Promise<Row[]> {
+  return (await shares(platform).reads.run(orgId, () => platform.pool.query<Row>(statement, values))).rows;
+}
+
 /** Chunks that have all of the words or, if there is none, any of them. A question has many that its answer lacks. */
-async function byKeyword({ pool }: Platform, orgId: string, question: Question): Promise<Match[]> {
+async function byKeyword(platform: Platform, orgId: string, question: Question): Promise<Match[]> {
   const words = wordsOf(question.query, "query");
-  const find = async (statement: string, text: string) =>
-    (await pool.query<Match>(statement, [...scopeOf(orgId, question), text, question.limit, MAX_RANKED])).rows;
+  const find = (statement: string, text: string) =>
+    findRanked<Match>(platform, orgId, statement, [...scopeOf(orgId, question), text, question.limit, MAX_RANKED]);
   const all = await find(ALL_WORDS, words);
   if (all.length > 0 || !words.includes(" ")) return all;
   return find(ANY_WORD, [...new Set(words.split(" "))].filter((word) => word !== "or").join(" or "));
@@ -100,7 +110,7 @@ async function byVector(platform: Platform, backend: Backend, actor: Actor, ques
     signatureOf(vector),
     limit + SPARE_CANDIDATES,
   ];
-  const { rows } = await platform.pool.query<Match & { vector: Buffer }>(NEAREST, values);
+  const rows = await findRanked<Match & { vector: Buffer }>(platform, backend.orgId, NEAREST, values);
   const scoreOf = (stored: Buffer) => Math.min(1, Math.max(0, (1 + cosine(vector, stored)) / 2));
   return best(
     rows.map(({ vector: stored, ...match }) => ({ ...match, score: scoreOf(stored) })),

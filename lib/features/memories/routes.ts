@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { shareOf } from "@/lib/guard/shares";
 import { needs } from "@/lib/http/access";
 import type { ApiRequest } from "@/lib/http/exchange";
 import { idOf } from "@/lib/http/fields";
@@ -98,7 +99,7 @@ export const memoryRoutes = [
     access: read,
     query: MemoryQuery,
     response: z.array(z.string()),
-    handle: ({ org, platform, request, query }) => listTopics(platform.prisma, org, userIn(request, query)),
+    handle: ({ org, platform, request, query }) => listTopics(shareOf(platform, org.id), org, userIn(request, query)),
   }),
   route({
     id: "GET /user_memory_stats",

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { ownData } from "@/lib/guard/end-user";
+import { shareOf } from "@/lib/guard/shares";
 import { needs } from "@/lib/http/access";
 import { numberedPageOf } from "@/lib/http/paging";
 import { route } from "@/lib/http/route";
@@ -29,7 +30,7 @@ export const traceRoutes = [
     query: ListQuery,
     response: numberedPageOf(TraceView),
     async handle({ org, platform, query }) {
-      const { data, meta } = await listTraces(platform.prisma, org, conditionsOf(query), query);
+      const { data, meta } = await listTraces(shareOf(platform, org.id), org, conditionsOf(query), query);
       return { data: data.map(traceView), meta };
     },
   }),
@@ -67,7 +68,7 @@ export const traceRoutes = [
     access,
     query: ListQuery,
     response: numberedPageOf(SessionStats),
-    handle: ({ org, platform, query }) => listSessionStats(platform.prisma, org, conditionsOf(query), query),
+    handle: ({ org, platform, query }) => listSessionStats(shareOf(platform, org.id), org, conditionsOf(query), query),
   }),
   route({
     id: "POST /traces/search",
@@ -78,8 +79,8 @@ export const traceRoutes = [
     response: numberedPageOf(z.union([TraceDetail, SessionStats])),
     async handle({ org, platform, body }) {
       const conditions = body.filter && Object.keys(body.filter).length > 0 ? [compileFilter(body.filter)] : [];
-      if (body.group_by === "session") return listSessionStats(platform.prisma, org, conditions, body);
-      const { data: traces, meta } = await listTraces(platform.prisma, org, conditions, body);
+      if (body.group_by === "session") return listSessionStats(shareOf(platform, org.id), org, conditions, body);
+      const { data: traces, meta } = await listTraces(shareOf(platform, org.id), org, conditions, body);
       const data = [];
       // One at a time, since a run's state may be large.
       for (const trace of traces) {

@@ -1,8 +1,9 @@
+import { LRUCache } from "lru-cache";
 import type { Agent, AgentKey } from "@/lib/platform/generated/client";
-import { compileLayer, type Authority, type Layer } from "@/lib/scopes/layer";
+import { compileLayer, type Authority, type Layer, type LayerName } from "@/lib/scopes/layer";
 import { withLoans, type Loan } from "@/lib/scopes/loans";
 import { activeGrants } from "../active-grants";
-import type { RateLimit } from "../principal";
+import type { Principal, RateLimit } from "../principal";
 import type { Credential } from "./credential";
 
 export const AGENT_KEY_PREFIX = "ar_live_";
@@ -19,28 +20,48 @@ export function agentKeyCredential(which: { secretHash: string } | { id: string 
           grants: activeGrants(now),
         },
       });
-      if (!key) return undefined;
-      const { agent } = key;
-      return {
-        kind: "agent_key",
-        orgId,
-        actor: { type: "agent_key", id: key.id, name: agent.name },
-        authority: keyAuthority(key.scopes, agent, key.grants),
-        endsAt: agent.revoked ? -Infinity : keyEndsAt(key),
-        endMessage: endMessageOf(key, agent),
-        keyId: key.id,
-        status: agent.revoked ? "revoked" : key.status,
-        agent: { id: agent.id, name: agent.name },
-        sponsorId: key.sponsorId,
-        rateLimit: rateLimitOf(key),
-      };
+      return key ? keyPrincipal(key) : undefined;
     },
   };
 }
 
-function endMessageOf({ status }: AgentKey, agent: Pick<Agent, "name" | "revoked">): string {
+export interface KeyRecord extends Omit<AgentKey, "agentId" | "secretHash" | "prefix" | "rotatedFromId" | "createdAt"> {
+  readonly agent: Pick<Agent, "id" | "name" | "hasCeiling" | "ceiling" | "revoked">;
+  readonly grants: readonly Loan[];
+}
+
+export function keyPrincipal(key: KeyRecord): Principal {
+  const { agent } = key;
+  return {
+    kind: "agent_key",
+    orgId: key.orgId,
+    actor: { type: "agent_key", id: key.id, name: agent.name },
+    authority: keyAuthority(key.scopes, agent, key.grants),
+    endsAt: agent.revoked ? -Infinity : keyEndsAt(key),
+    endMessage: endMessageOf(key),
+    keyId: key.id,
+    status: agent.revoked ? "revoked" : key.status,
+    agent: { id: agent.id, name: agent.name },
+    sponsorId: key.sponsorId,
+    rateLimit: rateLimitOf(key),
+  };
+}
+
+function endMessageOf({ status, agent }: KeyRecord): string {
   if (agent.revoked) return `The agent ${agent.name} was revoked.`;
   return status === "active" ? "This key has expired." : `This key was ${status}.`;
+}
+
+const compiled = new LRUCache<string, Layer>({ maxSize: 50_000, sizeCalculation: ({ scopes }) => scopes.length + 1 });
+
+/** Many keys have the same scopes, and a compiled layer is most of what a cached one weighs. */
+function sharedLayer(name: LayerName, scopes: string[]): Layer {
+  const text = name + JSON.stringify(scopes);
+  const known = compiled.get(text);
+  if (known) return known;
+  const layer = compileLayer(name, scopes);
+  compiled.set(text, layer);
+  return layer;
 }
 
 export function keyAuthority(
@@ -48,12 +69,12 @@ export function keyAuthority(
   agent: Pick<Agent, "hasCeiling" | "ceiling">,
   loans: readonly Loan[] = [],
 ): Authority {
-  return [withLoans(compileLayer("key", scopes), loans), ...scopeCeiling(agent)];
+  return [withLoans(sharedLayer("key", scopes), loans), ...scopeCeiling(agent)];
 }
 
 /** One layer, or none. */
 export function scopeCeiling({ hasCeiling, ceiling }: Pick<Agent, "hasCeiling" | "ceiling">): Layer[] {
-  return hasCeiling ? [compileLayer("agent ceiling", ceiling)] : [];
+  return hasCeiling ? [sharedLayer("agent ceiling", ceiling)] : [];
 }
 
 /**
@@ -70,6 +91,9 @@ export function keyEndsAt({
   return status === "rotated" && graceEndsAt ? Math.min(expiry, graceEndsAt.getTime()) : -Infinity;
 }
 
-export function rateLimitOf({ windowSeconds, maxRequests }: AgentKey): RateLimit | null {
+export function rateLimitOf({
+  windowSeconds,
+  maxRequests,
+}: Pick<AgentKey, "windowSeconds" | "maxRequests">): RateLimit | null {
   return windowSeconds === null || maxRequests === null ? null : { windowSeconds, maxRequests };
 }
