@@ -53,6 +53,15 @@ export async function startChain(db: OrgData, key: SigningKey, orgId: string): P
 }
 
 /**
+ * Signs the end of a chain with the key of a new secret. Through the hashes, that pins every entry before it, so the
+ * old key can no longer rewrite them. An end that was forged stays so.
+ */
+export async function handOverChain(db: OrgData, from: SigningKey, to: SigningKey): Promise<void> {
+  const head = await db.auditHead.findFirst();
+  if (head && isHeadSigned(head, from.publicKey)) await writeHead(db, to, head);
+}
+
+/**
  * Needs the org's lock. A head that has been tampered with does not block the change, which may be an urgent
  * revocation, but the break is carried into the chain so that a later entry cannot paper over it.
  */

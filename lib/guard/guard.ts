@@ -46,7 +46,7 @@ export class Guard {
 
   constructor(private readonly platform: Platform) {
     this.decisions = new DecisionLog(platform);
-    this.#barrier = new ReadBarrier(epochReader(platform.barrierPool));
+    this.#barrier = new ReadBarrier(epochReader(platform));
     this.#keys = new SharedRead(keyReader(platform));
     this.#issuerKeys = new IssuerKeys(platform);
     this.#cookieName = sessionCookieName(platform.config);
@@ -128,7 +128,7 @@ export class Guard {
   }
 
   async #lock(tx: Db, { principal, epoch, presented }: Caller): Promise<Principal> {
-    const isSameEpoch = (await lockOrg(tx, principal.orgId)) === epoch;
+    const isSameEpoch = (await lockOrg(this.platform, tx, principal.orgId)) === epoch;
     const now = this.platform.clock();
     if (isSameEpoch && now < firstLoanEnds(principal.authority)) return principal;
     const credential = await recognize(presented, this.platform, this.#issuerKeys);

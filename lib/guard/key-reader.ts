@@ -1,3 +1,4 @@
+import { assertCurrentSecret, STORED_FINGERPRINT } from "@/lib/platform/current-secret";
 import type { Platform } from "@/lib/platform/platform";
 import { prepared } from "@/lib/platform/prepared";
 import { keyPrincipal, type KeyRecord } from "./credentials/agent-key";
@@ -7,12 +8,14 @@ import type { Reader } from "./shared-read";
 type Row = Omit<KeyRecord, "grants"> & {
   readonly hash: string;
   readonly epoch: string;
+  readonly fingerprint: string;
   readonly grants: { scope: string; endsAt: string }[] | null;
 };
 
 // One statement sees one moment, so each key is exactly as new as the epoch beside it.
 const KEYS = `
-  SELECT k.secret_hash AS hash, o.epoch, k.id, k.org_id AS "orgId", k.scopes, k.status, k.sponsor_id AS "sponsorId",
+  SELECT ${STORED_FINGERPRINT} AS fingerprint,
+    k.secret_hash AS hash, o.epoch, k.id, k.org_id AS "orgId", k.scopes, k.status, k.sponsor_id AS "sponsorId",
     k.window_seconds AS "windowSeconds", k.max_requests AS "maxRequests", k.expires_at AS "expiresAt",
     k.grace_ends_at AS "graceEndsAt",
     json_build_object('id', a.id, 'name', a.name, 'hasCeiling', a.has_ceiling, 'ceiling', a.ceiling, 'revoked', a.revoked) AS agent,
@@ -22,9 +25,10 @@ const KEYS = `
   WHERE k.secret_hash = ANY($1::text[])`;
 
 /** Loads many agent keys by their hashes at once. A change empties an org's cache, and all its callers then arrive together. */
-export function keyReader({ pool, clock }: Platform): Reader<{ principal: Principal; epoch: string }> {
+export function keyReader({ pool, clock, secrets }: Platform): Reader<{ principal: Principal; epoch: string }> {
   const query = prepared<Row>(pool, KEYS);
   const loaded = (row: Row) => {
+    assertCurrentSecret(secrets, row.fingerprint);
     const grants = row.grants?.map(({ scope, endsAt }) => ({ scope, endsAt: new Date(endsAt) })) ?? [];
     return { principal: keyPrincipal({ ...row, grants }), epoch: row.epoch };
   };

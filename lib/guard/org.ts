@@ -1,3 +1,4 @@
+import { assertCurrentSecret, STORED_FINGERPRINT } from "@/lib/platform/current-secret";
 import type { Db } from "@/lib/platform/database";
 import { bindToOrg, type OrgData, type OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
@@ -35,13 +36,17 @@ export function readOrg(platform: Platform, caller: Principal, asked: string[] =
   return { id, caller, db: bindToOrg(shareOf(platform, id), id), now: new Date(platform.clock()), asked };
 }
 
+// A rotation locks the whole table, so a statement that waited for one sees the new fingerprint.
+const LOCK = `
+  SELECT epoch::text, ${STORED_FINGERPRINT} AS fingerprint FROM orgs WHERE id = $1::uuid FOR NO KEY UPDATE`;
+
 /**
  * Takes the org's lock until the transaction ends, and returns its epoch, or `undefined` if it is gone. Changes of
  * access in one org therefore happen one at a time, which is what keeps its last owner and orders its audit chain.
  */
-export async function lockOrg(tx: Db, orgId: string): Promise<string | undefined> {
-  const rows = await tx.$queryRaw<{ epoch: string }[]>`
-    SELECT epoch::text FROM orgs WHERE id = ${orgId}::uuid FOR NO KEY UPDATE`;
+export async function lockOrg({ secrets }: Platform, tx: Db, orgId: string): Promise<string | undefined> {
+  const rows = await tx.$queryRawUnsafe<{ epoch: string; fingerprint: string }[]>(LOCK, orgId);
+  if (rows[0]) assertCurrentSecret(secrets, rows[0].fingerprint);
   return rows[0]?.epoch;
 }
 
@@ -55,7 +60,7 @@ export function changeAs<T>(
   work: (org: LockedOrg, epoch: string) => Promise<T>,
 ): Promise<T | undefined> {
   const locked = async (tx: Db) => {
-    const epoch = await lockOrg(tx, orgId);
+    const epoch = await lockOrg(platform, tx, orgId);
     return epoch === undefined ? undefined : work(lockedOrg(platform, tx, orgId, actor), epoch);
   };
   return shares(platform).changes.runEventually(orgId, () => platform.prisma.$transaction(locked));

@@ -1,4 +1,5 @@
-import type pg from "pg";
+import { assertCurrentSecret, STORED_FINGERPRINT } from "@/lib/platform/current-secret";
+import type { Platform } from "@/lib/platform/platform";
 import { prepared } from "@/lib/platform/prepared";
 import { SharedRead, type Reader } from "./shared-read";
 
@@ -10,7 +11,14 @@ export class ReadBarrier extends SharedRead<string> {
   }
 }
 
-export function epochReader(pool: pg.Pool): Reader<string> {
-  const query = prepared<{ id: string; epoch: string }>(pool, "SELECT id, epoch FROM orgs WHERE id = ANY($1::uuid[])");
-  return async (orgIds) => new Map((await query([orgIds])).map(({ id, epoch }) => [id, epoch]));
+const EPOCHS = `SELECT id, epoch, ${STORED_FINGERPRINT} AS fingerprint FROM orgs WHERE id = ANY($1::uuid[])`;
+
+/** It fails on a replica whose secret has been rotated, which must not believe what the old one signed. */
+export function epochReader({ barrierPool, secrets }: Platform): Reader<string> {
+  const query = prepared<{ id: string; epoch: string; fingerprint: string }>(barrierPool, EPOCHS);
+  return async (orgIds) => {
+    const rows = await query([orgIds]);
+    if (rows[0]) assertCurrentSecret(secrets, rows[0].fingerprint);
+    return new Map(rows.map(({ id, epoch }) => [id, epoch]));
+  };
 }

@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { MINUTE, SECOND } from "./clock";
+import { STORED_FINGERPRINT } from "./current-secret";
 import type { Job } from "./generated/client";
 import type { OrgData } from "./org-data";
 import type { Platform } from "./platform";
@@ -27,7 +28,7 @@ const FIRST_RETRY = 5 * SECOND;
 
 const TAKE = `
   UPDATE jobs SET run_at = $2, attempts = attempts + 1, lease_id = gen_random_uuid()
-  WHERE id = ANY(ARRAY(
+  WHERE ${STORED_FINGERPRINT} = $5 AND id = ANY(ARRAY(
     SELECT due.id FROM unnest($3::text[], $4::int[]) AS lane(kind, room), LATERAL (
       SELECT id FROM jobs WHERE kind = lane.kind AND run_at <= $1 ORDER BY run_at LIMIT lane.room
       FOR UPDATE SKIP LOCKED) due))
@@ -87,7 +88,7 @@ export class JobRunner<Context extends { platform: Platform }> {
   }
 
   async #take(): Promise<void> {
-    const { pool, clock, log } = this.context.platform;
+    const { pool, clock, log, secrets } = this.context.platform;
     const now = clock();
     const roomFor = ({ name, concurrency }: JobKind<Context>) =>
       concurrency - [...this.#running].filter(({ kind }) => kind === name).length;
@@ -97,7 +98,13 @@ export class JobRunner<Context extends { platform: Platform }> {
         this.#renewedAt = now;
       }
       const [names, rooms] = [this.kinds.map(({ name }) => name), this.kinds.map(roomFor)];
-      const { rows } = await pool.query<Job>(TAKE, [new Date(now), new Date(now + LEASE), names, rooms]);
+      const { rows } = await pool.query<Job>(TAKE, [
+        new Date(now),
+        new Date(now + LEASE),
+        names,
+        rooms,
+        secrets.fingerprint,
+      ]);
       this.#backlogged = new Set(
         names.filter((name, n) => rows.filter(({ kind }) => kind === name).length === rooms[n]),
       );

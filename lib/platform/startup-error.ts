@@ -3,6 +3,11 @@ export class StartupError extends Error {
   override readonly name = "StartupError";
 }
 
+/** For `catch`: makes one line of whatever went wrong, such as a full disk or a lost connection. */
+export const failedTo = (action: string) => (error: unknown) => {
+  throw error instanceof StartupError ? error : new StartupError(`Could not ${action}: ${errorMessage(error).trim()}.`);
+};
+
 export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }

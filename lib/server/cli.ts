@@ -12,7 +12,7 @@ import type { Io } from "./commands/shared/terminal";
 import { timeout } from "./commands/shared/values";
 
 const SERVER_SETTINGS = `
-The environment of \`ambit serve\`, \`ambit reset-password\` and \`ambit allow-passwords\`:
+The environment of \`ambit serve\`, and of the commands that work on its database:
   PORT, HOST             Where to listen (3000, 127.0.0.1)
   AMBIT_URL              The origin that people and clients use (http://localhost:PORT)
   DATABASE_URL           An existing Postgres, 15 or later (an embedded one)

@@ -1,6 +1,7 @@
 import path from "node:path";
 import pg from "pg";
 import { SECOND } from "@/lib/platform/clock";
+import { adoptSecret } from "@/lib/platform/current-secret";
 import type { Platform, Storage } from "@/lib/platform/platform";
 import { errorMessage, StartupError } from "@/lib/platform/startup-error";
 import { migrate } from "./migrate";
@@ -10,7 +11,7 @@ const OLDEST_POSTGRES = 15;
 /** Leaves the database migrated, and known to match the secret. */
 export async function prepareDatabase(platform: Platform, root: string, storage: Storage): Promise<void> {
   await migrateDatabase(root, storage);
-  await assertSameSecret(platform);
+  await adoptSecret(platform);
 }
 
 export async function migrateDatabase(root: string, { databaseUrl }: Storage): ReturnType<typeof migrate> {
@@ -29,7 +30,7 @@ export async function migrateDatabase(root: string, { databaseUrl }: Storage): R
 }
 
 /** A connection of its own, because a migration may take longer than the pool allows a query. */
-async function connect(connectionString: string): Promise<pg.Client> {
+export async function connect(connectionString: string): Promise<pg.Client> {
   let place = "";
   try {
     const client = new pg.Client({ connectionString, connectionTimeoutMillis: 10 * SECOND });
@@ -39,14 +40,4 @@ async function connect(connectionString: string): Promise<pg.Client> {
   } catch (error) {
     throw new StartupError(`Cannot reach the database in DATABASE_URL${place}: ${errorMessage(error)}.`);
   }
-}
-
-async function assertSameSecret({ prisma, secrets }: Platform): Promise<void> {
-  const name = "secret fingerprint";
-  await prisma.serverSetting.createMany({ data: { name, value: secrets.fingerprint }, skipDuplicates: true });
-  const { value } = await prisma.serverSetting.findUniqueOrThrow({ where: { name } });
-  if (value === secrets.fingerprint) return;
-  throw new StartupError(
-    "The secret has changed since this database was created: restore the original AMBIT_SECRET, or the secret file in the data folder.",
-  );
 }

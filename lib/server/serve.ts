@@ -1,5 +1,6 @@
 import { NodeRequest, serveNode } from "@/lib/http/node-mount";
 import { readConfig } from "@/lib/platform/config";
+import { watchSecret } from "@/lib/platform/current-secret";
 import { openApp } from "./app";
 import { Cleanup } from "./cleanup";
 import { ensureOwner } from "./first-owner";
@@ -31,6 +32,7 @@ export async function serve(root: string, { dev = false } = {}): Promise<void> {
     const storage = await openStorage(config, cleanup, { onCrash: stop });
     const app = await openApp(root, config, storage);
     cleanup.add(() => app.close());
+    cleanup.add(watchSecret(app.platform, stop));
     const setupLink = await ensureOwner(app.platform);
 
     const options = { root, url: config.url, host: config.host, port: config.port };

@@ -5,14 +5,14 @@ import type { Platform } from "@/lib/platform/platform";
 
 /** A change to an account reaches every org that it is in. They are locked first, in one order, to avoid deadlocks. */
 export function changeAccount(
-  { prisma }: Platform,
+  platform: Platform,
   userId: string,
   change: (tx: Db, memberships: Member[]) => Promise<unknown>,
 ): Promise<unknown> {
-  return prisma.$transaction(async (tx) => {
+  return platform.prisma.$transaction(async (tx) => {
     const locked: Member[] = [];
     for (const member of await tx.member.findMany({ where: { userId }, orderBy: { orgId: "asc" } })) {
-      if ((await lockOrg(tx, member.orgId)) !== undefined) locked.push(member);
+      if ((await lockOrg(platform, tx, member.orgId)) !== undefined) locked.push(member);
     }
     return change(tx, locked);
   });

@@ -20,6 +20,9 @@ export class ExportFault extends Error {
   }
 }
 
+/** The key in use, which must have signed an export's end, and then any retired ones. */
+export type AuditKeys = readonly [KeyObject, ...KeyObject[]];
+
 interface Line {
   readonly number: number;
   readonly text: string;
@@ -31,15 +34,15 @@ interface Line {
  */
 export async function verifyExport(
   lines: AsyncGenerator<Line, void>,
-  key: KeyObject,
+  keys: AuditKeys,
   kept: readonly Checkpoint[],
 ): Promise<Checkpoint> {
   const first = (await lines.next()).value ?? { number: 1, text: "" };
-  const end = readOpening(first, key, kept);
+  const end = readOpening(first, keys, kept);
 
   let last = { seq: 0, hash: GENESIS_HASH, line: first.number };
   for await (const line of lines) {
-    const entry = readEntry(line, key);
+    const entry = readEntry(line, keys);
     const { seq, hash } = entry;
     const broken = findBreak(entry, last);
     if (broken === "missing") throw await explainGap(line.number, seq, last.seq + 1, lines);
@@ -65,9 +68,13 @@ export async function verifyExport(
 const whose = (checkpoint: Checkpoint, own: Checkpoint) =>
   checkpoint === own ? "the export's checkpoint" : "your checkpoint";
 
-function readOpening(line: Line, key: KeyObject, kept: readonly Checkpoint[]): Checkpoint {
+function readOpening(line: Line, [key, ...retired]: AuditKeys, kept: readonly Checkpoint[]): Checkpoint {
   const end = Opening.safeParse(parse(line.text)).data?.checkpoint;
   if (!end) throw new ExportFault("malformed", line.number, "An export starts with its checkpoint, and this does not.");
+  if (retired.some((old) => isHeadSigned(end, old))) {
+    const message = "A retired key signed this export. Check it with the key file that you saved before the rotation.";
+    throw new ExportFault("unsigned", line.number, message);
+  }
   if (!isHeadSigned(end, key))
     throw new ExportFault("unsigned", line.number, "The checkpoint was edited, or signed with another key.");
   const foreign = kept.find(({ orgId }) => orgId !== end.orgId);
@@ -78,12 +85,12 @@ function readOpening(line: Line, key: KeyObject, kept: readonly Checkpoint[]): C
   return end;
 }
 
-function readEntry({ number, text }: Line, key: KeyObject): SignedEntry {
+function readEntry({ number, text }: Line, keys: AuditKeys): SignedEntry {
   const entry = parse(text);
   if (!isEntry(entry))
     throw new ExportFault("malformed", number, "This is not a whole entry: it was edited or cut off.");
   // A member given twice shows a reader one value, and the hash another.
-  const fault = countQuotes(text) === countQuotes(JSON.stringify(entry)) ? findForgery(entry, key) : "edited";
+  const fault = countQuotes(text) === countQuotes(JSON.stringify(entry)) ? findForgery(entry, keys) : "edited";
   if (!fault) return entry;
   throw new ExportFault(
     fault,

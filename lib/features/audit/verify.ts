@@ -3,7 +3,7 @@ import type { z } from "zod";
 import { entryContent, GENESIS_HASH, hashContent, isEntrySigned, isHeadSigned } from "@/lib/guard/audit-chain";
 import type { AuditEntry } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
-import type { SigningKey } from "@/lib/platform/secrets";
+import { publicKeysOf, type SigningKey } from "@/lib/platform/secrets";
 import type { Verification } from "./schemas";
 
 /** Small enough that other requests get a turn between pages. */
@@ -16,11 +16,9 @@ const REASONS = {
   unlinked: "This entry does not follow from the one before it.",
 };
 
-/** Walks the whole chain with the public key alone, and stops at the first fault. */
-export async function verifyChain(
-  db: OrgReader,
-  { id: keyId, publicKey }: SigningKey,
-): Promise<z.infer<typeof Verification>> {
+/** Walks the whole chain with public keys alone, and stops at the first fault. No retired key may sign its end. */
+export async function verifyChain(db: OrgReader, key: SigningKey): Promise<z.infer<typeof Verification>> {
+  const { id: keyId, publicKey } = key;
   let last = { seq: 0, hash: GENESIS_HASH };
   const result = (reason?: string, headSignature: string | null = null) => ({
     valid: reason === undefined,
@@ -45,7 +43,7 @@ export async function verifyChain(
     if (page.length === 0) break;
     for (const row of page) {
       const entry = { ...entryContent(row), hash: row.hash, signature: row.signature };
-      const fault = findBreak(entry, last) ?? findForgery(entry, publicKey);
+      const fault = findBreak(entry, last) ?? findForgery(entry, publicKeysOf(key));
       if (fault) return result(REASONS[fault]);
       last = entry;
     }
@@ -62,9 +60,9 @@ export async function verifyChain(
 export type SignedEntry = Pick<AuditEntry, "seq" | "previousHash" | "hash" | "signature">;
 
 /** What is wrong with an entry in itself, wherever it stands. */
-export function findForgery({ hash, signature, ...content }: SignedEntry, publicKey: KeyObject) {
+export function findForgery({ hash, signature, ...content }: SignedEntry, keys: readonly KeyObject[]) {
   if (hash !== hashContent(content)) return "edited";
-  return isEntrySigned({ hash, signature }, publicKey) ? undefined : "unsigned";
+  return keys.some((key) => isEntrySigned({ hash, signature }, key)) ? undefined : "unsigned";
 }
 
 /** What is wrong with an entry's place in the chain. */

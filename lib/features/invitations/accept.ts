@@ -50,7 +50,7 @@ export async function acceptInvitation(platform: Platform, acceptance: Acceptanc
   const account = await proveOrPrepareAccount(platform, email, acceptance, address);
 
   const joining = platform.prisma.$transaction(async (tx) => {
-    await lockOrg(tx, orgId);
+    await lockOrg(platform, tx, orgId);
     const invitation = await findInvitation(platform, tx, token);
     const { roles } = invitation;
     const id = uuid();

@@ -1,7 +1,7 @@
 import { v7 as uuid } from "uuid";
 import { startChain } from "@/lib/guard/audit-chain";
 import { memberActor } from "@/lib/guard/member-authority";
-import { lockedOrg, type LockedOrg } from "@/lib/guard/org";
+import { lockedOrg, lockOrg, type LockedOrg } from "@/lib/guard/org";
 import type { SignedInPerson } from "@/lib/guard/principal";
 import { forbidden } from "@/lib/guard/refusal";
 import { assertRoomFor } from "@/lib/platform/api-error";
@@ -43,6 +43,8 @@ export async function foundOrg(
   const created = await tx.org.create({
     data: { name, members: { create: { id: memberId, userId: owner.id, roles: [OWNER] } } },
   });
+  // Nobody else can see it yet, but the lock also refuses a replica whose secret has been rotated.
+  await lockOrg(platform, tx, created.id);
   const org = lockedOrg(platform, tx, created.id, memberActor(memberId, owner.email));
   await startChain(org.db, platform.secrets.auditKey, org.id);
   await org.audit("org.created", name);

@@ -4,6 +4,7 @@ import { UuidPageQuery } from "@/lib/http/paging";
 import type { Receipt } from "@/lib/platform/generated/client";
 import type { SigningKey } from "@/lib/platform/secrets";
 import { APPROVAL_TYPE, BLANK, Content, fromColumns, readContent } from "./content";
+import { signerOf } from "./signer";
 
 export const ReceiptParams = idOf("Receipt");
 
@@ -61,6 +62,7 @@ export const ReceiptView = Content.extend({
 });
 
 export function toView(receipt: Receipt, key: SigningKey): z.input<typeof ReceiptView> {
+  const kid = (key.retired.length > 0 ? signerOf(receipt, key) : undefined) ?? key.id;
   return {
     ...(readContent(receipt) ?? BLANK),
     ...fromColumns(receipt),
@@ -69,7 +71,7 @@ export function toView(receipt: Receipt, key: SigningKey): z.input<typeof Receip
     revoked_reason: receipt.revokedReason,
     chain_hash: receipt.chainHash,
     signature: receipt.signature,
-    signing_envelope: { alg: "EdDSA", kid: key.id, content: receipt.content },
+    signing_envelope: { alg: "EdDSA", kid, content: receipt.content },
   };
 }
 

@@ -1,10 +1,10 @@
-import { verify } from "node:crypto";
 import type { z } from "zod";
 import type { Receipt } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { sha256, type SigningKey } from "@/lib/platform/secrets";
 import { fromColumns, readContent, type Content } from "./content";
 import { toView, type Verification } from "./schemas";
+import { signerOf } from "./signer";
 
 type Verification = z.input<typeof Verification>;
 
@@ -18,12 +18,7 @@ const REASONS: Record<Verification["verdict"], string> = {
 
 /** A sign of tampering comes before a revocation, so that revoking cannot hide it. */
 export async function verifyReceipt(db: OrgReader, key: SigningKey, receipt: Receipt): Promise<Verification> {
-  const isSigned = verify(
-    null,
-    Buffer.from(receipt.content),
-    key.publicKey,
-    Buffer.from(receipt.signature, "base64url"),
-  );
+  const isSigned = signerOf(receipt, key) !== undefined;
   const content = isSigned ? readContent(receipt) : undefined;
   const isIntact = content !== undefined && agrees(receipt, content);
   const isLinked = isIntact && (await followsPrevious(db, receipt, content));

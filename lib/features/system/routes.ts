@@ -2,6 +2,7 @@ import { z } from "zod";
 import { Time } from "@/lib/http/fields";
 import { buildOpenApi } from "@/lib/http/openapi";
 import { publicRoute } from "@/lib/http/route";
+import { confirmSecret } from "@/lib/platform/current-secret";
 import type { SigningKey } from "@/lib/platform/secrets";
 import { Stopping } from "@/lib/platform/shutdown";
 import { VERSION } from "@/lib/platform/version";
@@ -36,7 +37,7 @@ const ready = publicRoute({
   response: z.object({ status: z.literal("ready") }),
   async handle({ platform }) {
     if (platform.shutdown.phase !== "serving") throw new Stopping();
-    await platform.pool.query("SELECT 1");
+    await confirmSecret(platform);
     return { status: "ready" as const };
   },
 });
@@ -61,9 +62,10 @@ const PublicJwk = z.object({
   kid: z.string(),
   alg: z.string(),
   use: z.string(),
+  retired_at: Time.optional().describe("For the key of an earlier secret: it signed nothing after this"),
 });
 
-function toJwk({ id, publicKey }: SigningKey) {
+function toJwk({ id, publicKey, retiredAt }: Pick<SigningKey, "id" | "publicKey"> & { retiredAt?: Date }) {
   return {
     kty: "OKP",
     crv: "Ed25519",
@@ -71,6 +73,7 @@ function toJwk({ id, publicKey }: SigningKey) {
     kid: id,
     alg: "EdDSA",
     use: "sig",
+    retired_at: retiredAt,
   };
 }
 
@@ -79,7 +82,7 @@ const jwks = publicRoute({
   summary: "Get the public keys of access tokens, the audit log and receipts",
   response: z.object({ keys: z.array(PublicJwk) }),
   handle: ({ platform: { secrets } }) => ({
-    keys: [secrets.tokenKey, secrets.auditKey, secrets.receiptKey].map(toJwk),
+    keys: [secrets.tokenKey, secrets.auditKey, secrets.receiptKey].flatMap((key) => [key, ...key.retired]).map(toJwk),
   }),
 });
 

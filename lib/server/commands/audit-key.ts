@@ -1,18 +1,30 @@
-import { createPublicKey, type JsonWebKey, type KeyObject } from "node:crypto";
+import { createPublicKey, type JsonWebKey } from "node:crypto";
+import type { AuditKeys } from "@/lib/features/audit/verify-export";
+import { asciiJson } from "./shared/text";
 
-/** From PEM text, a JWK, or the server's JWKS, in which the other key signs access tokens. */
-export function auditKeyIn(source: unknown): KeyObject | undefined {
+/** From PEM text, a JWK, or a JWKS. The server's also has keys for other things, whose ids say so. */
+export function auditKeysIn(source: unknown): AuditKeys | undefined {
   try {
-    const key = createPublicKey(typeof source === "string" ? source : { key: jwkIn(source as Keys), format: "jwk" });
-    return key.asymmetricKeyType === "ed25519" ? key : undefined;
+    const keys = typeof source === "string" ? fromPem(source) : fromJwks(source as Keys);
+    const [current, ...retired] = keys;
+    return current && keys.every((key) => key.asymmetricKeyType === "ed25519") ? [current, ...retired] : undefined;
   } catch {
     return undefined;
   }
 }
 
-type Keys = JsonWebKey & { keys?: JsonWebKey[] };
+export function writeKeys(keys: AuditKeys, asJson = false): string {
+  if (asJson) return `${asciiJson({ keys: keys.map((key) => key.export({ format: "jwk" })) })}\n`;
+  return keys.map((key) => key.export({ format: "pem", type: "spki" }).toString()).join("");
+}
 
-function jwkIn(source: Keys): JsonWebKey {
-  const { keys = [source] } = source;
-  return (keys.length === 1 ? keys[0] : keys.find(({ kid }) => String(kid).startsWith("audit-"))) ?? {};
+type Keys = JsonWebKey & { keys?: (JsonWebKey & { kid?: string })[] };
+
+function fromPem(text: string) {
+  return (text.match(/-----BEGIN [^]+?-----END .+/g) ?? []).map((pem) => createPublicKey(pem));
+}
+
+function fromJwks(source: Keys) {
+  const keys = source.keys?.filter(({ kid }, _, all) => all.length === 1 || (kid?.startsWith("audit-") ?? true));
+  return (keys ?? [source]).map((key) => createPublicKey({ key, format: "jwk" }));
 }

@@ -1,9 +1,8 @@
-import type { KeyObject } from "node:crypto";
 import { z } from "zod";
 import { Checkpoint } from "@/lib/features/audit/checkpoint";
-import { ExportFault, verifyExport } from "@/lib/features/audit/verify-export";
+import { ExportFault, verifyExport, type AuditKeys } from "@/lib/features/audit/verify-export";
 import { isHeadSigned } from "@/lib/guard/audit-chain";
-import { auditKeyIn } from "./audit-key";
+import { auditKeysIn } from "./audit-key";
 import { Failure } from "./shared/failure";
 import { readLines, readText } from "./shared/files";
 
@@ -16,12 +15,12 @@ const Kept = z.union([
 
 /** The key comes only from its own file: whoever could rewrite an export could put a key of their own in it. */
 export async function verifyFile(file: string, keyFile: string, checkpointFiles: string[]): Promise<Checkpoint> {
-  const key = auditKeyIn(await readJsonOrText(keyFile));
-  if (!key) throw new Failure("file", `${keyFile} holds no Ed25519 public key. Save one with \`ambit audit key\`.`);
-  const kept = await Promise.all(checkpointFiles.map((name) => readKept(name, key)));
+  const keys = auditKeysIn(await readJsonOrText(keyFile));
+  if (!keys) throw new Failure("file", `${keyFile} holds no Ed25519 public key. Save one with \`ambit audit key\`.`);
+  const kept = await Promise.all(checkpointFiles.map((name) => readKept(name, keys)));
   const lines = readLines(file);
   try {
-    return await verifyExport(lines, key, kept);
+    return await verifyExport(lines, keys, kept);
   } catch (error) {
     throw error instanceof ExportFault ? new Failure(error.fault, error.message, { line: error.line }).in(file) : error;
   } finally {
@@ -29,10 +28,11 @@ export async function verifyFile(file: string, keyFile: string, checkpointFiles:
   }
 }
 
-async function readKept(file: string, key: KeyObject): Promise<Checkpoint> {
+async function readKept(file: string, keys: AuditKeys): Promise<Checkpoint> {
   const { data } = Kept.safeParse(await readJsonOrText(file));
   if (!data) throw new Failure("file", `${file} is not a checkpoint. Save one with \`ambit audit checkpoint\`.`);
-  if (!isHeadSigned(data, key)) throw new Failure("unsigned", `${file} was edited, or signed with another key.`);
+  if (!keys.some((key) => isHeadSigned(data, key)))
+    throw new Failure("unsigned", `${file} was edited, or signed with another key.`);
   return data;
 }
 

@@ -1,4 +1,4 @@
-import { auditKeyIn } from "./audit-key";
+import { auditKeysIn, writeKeys } from "./audit-key";
 import type { Cli, Commands } from "./shared/context";
 import { Failure } from "./shared/failure";
 import { deliver } from "./shared/files";
@@ -27,13 +27,14 @@ export const auditCommands: Commands = (program, cli) => {
 
   audit
     .command("key")
-    .description("Print the public key that signs the log, as PEM, or with --json as a JWK. Needs no credential")
+    .description(
+      "Print the log's public key and any retired ones, as PEM, or with --json as a JWKS. Needs no credential",
+    )
     .option(...OUTPUT)
     .action(async ({ output }: { output?: string }) => {
-      const key = auditKeyIn(await cli.api.call("GET /.well-known/jwks.json", { anonymous: true }));
-      if (!key) throw new Failure("bad_reply", "The server publishes no key for its audit log.");
-      const pem = key.export({ format: "pem", type: "spki" }).toString();
-      await deliver(cli.terminal, output, [cli.options().json ? `${asciiJson(key.export({ format: "jwk" }))}\n` : pem]);
+      const keys = auditKeysIn(await cli.api.call("GET /.well-known/jwks.json", { anonymous: true }));
+      if (!keys) throw new Failure("bad_reply", "The server publishes no key for its audit log.");
+      await deliver(cli.terminal, output, [writeKeys(keys, cli.options().json)]);
     });
 
   audit

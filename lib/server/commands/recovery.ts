@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { commandLine, resetPassword } from "@/lib/features/accounts/password";
 import { allowPasswords } from "@/lib/features/sso/settings";
 import { readConfig } from "@/lib/platform/config";
@@ -6,7 +5,7 @@ import type { Platform } from "@/lib/platform/platform";
 import { StartupError } from "@/lib/platform/startup-error";
 import { openApp } from "../app";
 import { Cleanup } from "../cleanup";
-import { openStorage } from "../storage";
+import { assertHasData, openStorage } from "../storage";
 
 export async function reset(platform: Platform, email: string): Promise<void> {
   const password = await resetPassword(platform, email);
@@ -24,11 +23,7 @@ export async function allow(platform: Platform, orgId: string): Promise<void> {
 
 export async function withData(root: string, work: (platform: Platform) => Promise<void>): Promise<void> {
   const config = readConfig(process.env);
-  if (config.databaseUrl === undefined && !existsSync(config.dataDir)) {
-    throw new StartupError(
-      `There is no data in ${config.dataDir}: run this with the server's AMBIT_DATA_DIR or DATABASE_URL.`,
-    );
-  }
+  assertHasData(config);
   const cleanup = new Cleanup();
   try {
     const app = await openApp(root, config, await openStorage(config, cleanup, { share: true }));

@@ -1,6 +1,10 @@
+import type { Cleanup } from "../cleanup";
 import type { Commands } from "./shared/context";
+import { interruptible } from "./shared/interruptible";
 
-export const serverCommands: Commands = (program, { root }) => {
+export const serverCommands: Commands = (program, { root, env, terminal }) => {
+  const run = async (work: (cleanup: Cleanup) => Promise<string[]>) => terminal.show(null, await interruptible(work));
+
   program
     .command("serve")
     .description("Start the server, and its database unless DATABASE_URL is set")
@@ -9,6 +13,14 @@ export const serverCommands: Commands = (program, { root }) => {
       (await import("@/lib/platform/config")).readConfig(process.env);
       const { serve } = await import("../serve");
       await serve(root);
+    });
+
+  program
+    .command("rotate-secret")
+    .description("Replace AMBIT_SECRET with AMBIT_NEW_SECRET, or the generated secret with a new one")
+    .action(async () => {
+      const { rotate } = await import("./rotate-secret");
+      await run((cleanup) => rotate(root, env, cleanup));
     });
 
   program

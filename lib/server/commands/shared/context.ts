@@ -24,6 +24,10 @@ export class Cli {
     this.terminal = new Terminal(io, () => options().json === true);
   }
 
+  get env(): Io["env"] {
+    return this.io.env;
+  }
+
   /** Made on use, so that a command that calls no server needs no settings for one. */
   get api(): ApiClient {
     const { AMBIT_URL = "", AMBIT_API_KEY = "" } = this.io.env;
