@@ -71,7 +71,7 @@ async function benchRates(createDatabase, model, cleanup) {
     await compare(rateOf(ambit), "Agno", rateOf(agno), target);
     return totals;
   }
-  await contest("GET /agents/{id}", (headers) => get("/agents/worker", headers), '"model":"small"', 5);
+  await contest("GET /agents/{id}", (headers) => get("/agents/worker", headers), '"model":"small"', 10);
   await contest(
     `GET /sessions, the first page of ${SESSIONS} sessions`,
     (headers) => get("/sessions", headers),

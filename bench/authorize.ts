@@ -6,12 +6,14 @@ import { startAmbit, startPeer } from "./servers";
 const KEYS = 1000;
 const SECONDS = 2;
 const PERMISSIONS = { data: ["read", "write"], tasks: ["read", "write"], ci: ["read"] };
-const SCOPES = Object.entries(PERMISSIONS).flatMap(([resource, actions]) =>
+export const SCOPES = Object.entries(PERMISSIONS).flatMap(([resource, actions]) =>
   actions.map((action) => `${resource}:${action}`),
 );
 
-const requestsFor = (keys) =>
+export const requestsFor = (keys) =>
   keys.map((key) => post("/v1/authorize", { authorization: `Bearer ${key}` }, { scope: "data:read" }));
+
+export const ALLOWED = '"matchedScope":"data:read"}}';
 
 export async function benchAuthorize(createDatabase, cleanup) {
   console.log(`POST /v1/authorize, ${CONNECTIONS} connections, ${KEYS} keys`);
@@ -33,15 +35,15 @@ export async function benchAuthorize(createDatabase, cleanup) {
     (await load({ port, requests: requestsFor(keys), expected: '{"allowed":true}' }, SECONDS)).rate;
   async function Ambit() {
     const { answered, rate } = await load(
-      { port: server.port, requests: requestsFor(keys), expected: '"matchedScope":"data:read"}}' },
+      { port: server.port, requests: requestsFor(keys), expected: ALLOWED },
       SECONDS,
     );
     answeredByAmbit += answered;
     return rate;
   }
   // One peer at a time, because rounds that follow better-auth's are slower, which would skew the other ratio.
-  await compare(Ambit, "bare node:http", () => peerRate(bare.port, keys), 0.4);
-  await compare(Ambit, "better-auth verifyApiKey", () => peerRate(betterAuth.port, betterAuth.keys), 10);
+  await compare(Ambit, "bare node:http", () => peerRate(bare.port, keys), 0.6);
+  await compare(Ambit, "better-auth verifyApiKey", () => peerRate(betterAuth.port, betterAuth.keys), 20);
 
   await server.stop();
   const [{ counted }] = await query(

@@ -9,12 +9,15 @@ import { benchAuthorize } from "./authorize";
 import { benchDecision } from "./decision";
 import { benchGateway } from "./gateway";
 import { ROUNDS } from "./measure";
+import { benchChurn, benchKeys } from "./keys";
 import { benchPreview } from "./preview";
 import { benchScale } from "./scale";
 
 const BENCHES = {
   decision: benchDecision,
   authorize: benchAuthorize,
+  keys: benchKeys,
+  churn: benchChurn,
   gateway: benchGateway,
   agentos: benchAgentOs,
   scale: benchScale,

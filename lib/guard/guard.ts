@@ -43,6 +43,7 @@ export class Guard {
   readonly #cookieName: string;
   readonly #origins: string[];
   readonly #cache = new PrincipalCache();
+  readonly #reloading = new Map<string, Promise<Cached>>();
 
   constructor(private readonly platform: Platform) {
     this.decisions = new DecisionLog(platform);
@@ -62,19 +63,12 @@ export class Guard {
     const cacheKey = sha256(tenant !== undefined || inCookie ? [token, tenant, inCookie].join("\n") : token);
 
     const cached = this.#cache.get(cacheKey);
-    let known: Place | undefined;
-    if (cached) {
-      const { principal, reusableUntil } = cached;
-      const epoch = await this.#barrier.epochOf(principal.orgId);
-      if (epoch === cached.epoch && this.platform.clock() < reusableUntil) return { principal, epoch, presented };
-      this.#cache.delete(cacheKey);
-      known = epoch === undefined ? undefined : { orgId: principal.orgId, epoch };
-    }
+    const epoch = cached && (await this.#barrier.epochOf(cached.principal.orgId));
+    if (cached && epoch === cached.epoch && this.platform.clock() < cached.reusableUntil)
+      return { principal: cached.principal, epoch, presented };
 
-    const isKey = !inCookie && token.startsWith(AGENT_KEY_PREFIX);
-    const loaded = await (isKey ? this.#loadKey(token) : this.#load(presented, known));
-    // A refused tenant is not remembered: joining that org would not raise the epoch of this one.
-    if (tenant === undefined || tenant === loaded.principal.orgId) this.#cache.set(cacheKey, loaded);
+    const known = cached && epoch !== undefined ? { orgId: cached.principal.orgId, epoch } : undefined;
+    const loaded = await (known ? this.#reload(cacheKey, presented, known) : this.#remember(cacheKey, presented, known));
     return { principal: loaded.principal, epoch: loaded.epoch, presented };
   }
 
@@ -133,6 +127,29 @@ export class Guard {
     if (isSameEpoch && now < firstLoanEnds(principal.authority)) return principal;
     const credential = await recognize(presented, this.platform, this.#issuerKeys);
     return (await credential.load(tx, principal.orgId, new Date(now))) ?? failed();
+  }
+
+  /** After a change a credential's requests all miss together. Those that have read the same epoch share one load. */
+  #reload(cacheKey: string, presented: Presented, known: Place): Promise<Cached> {
+    const which = `${cacheKey} ${known.orgId} ${known.epoch}`;
+    const loading = this.#reloading.get(which) ?? this.#remember(cacheKey, presented, known).finally(() => this.#reloading.delete(which));
+    this.#reloading.set(which, loading);
+    // A loan may have ended, with no change of epoch, since the shared load began.
+    return loading.then((loaded) => this.platform.clock() < loaded.reusableUntil ? loaded : this.#remember(cacheKey, presented, known));
+  }
+
+  async #remember(cacheKey: string, presented: Presented, known: Place | undefined): Promise<Cached> {
+    const { token, inCookie, tenant } = presented;
+    try {
+      const loaded = await (!inCookie && token.startsWith(AGENT_KEY_PREFIX) ? this.#loadKey(token) : this.#load(presented, known));
+      // A refused tenant is not remembered: joining that org would not raise the epoch of this one.
+      if (tenant === undefined || tenant === loaded.principal.orgId) this.#cache.set(cacheKey, loaded);
+      else this.#cache.delete(cacheKey);
+      return loaded;
+    } catch (error) {
+      this.#cache.delete(cacheKey);
+      throw error;
+    }
   }
 
   async #loadKey(token: string): Promise<Cached> {

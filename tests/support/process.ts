@@ -20,6 +20,7 @@ export function launch([command, ...args], env, options = {}) {
   const exited = once(child, "close").then(([code]) => ({ code, ...output }));
 
   return {
+    pid: child.pid,
     exited,
     /** Resolves with the match once standard output has one. */
     printed: (pattern) =>
