@@ -1,9 +1,10 @@
-import { MINUTE, SECOND } from "@/lib/platform/clock";
+import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 import { explain, type Decision } from "@/lib/scopes/decide";
 import { askedBy, joinAsked } from "@/lib/scopes/questions";
 import type { Principal } from "./principal";
 import type { Refusal } from "./refusal";
+import { Tallies, type Counted } from "./tallies";
 
 export const VERDICTS = ["allowed", "denied", "rate_limited", "unauthorized"] as const;
 export type Verdict = (typeof VERDICTS)[number];
@@ -17,24 +18,14 @@ export interface Outcome {
 }
 
 /** One row of the log. Its members are the columns that the statement below reads. */
-interface Tally {
+interface Tally extends Counted {
   readonly org: string;
   readonly type: string;
-  readonly id: string;
   readonly name: string;
-  readonly route: string;
-  readonly need: string;
-  /** Empty unless scopes alone settled the verdict, and it can therefore be replayed. */
-  readonly asked: string;
-  readonly verdict: Verdict;
   readonly reason: string;
   readonly layer: string | undefined;
   readonly matched: string | undefined;
-  count: number;
-  at: number;
 }
-
-type Counted = Pick<Tally, "id" | "need" | "asked" | "route" | "verdict" | "at" | "count">;
 
 /** It is part of an index entry. Questions past it, such as those of a team with a hundred members, are not kept. */
 const MAX_ASKED_BYTES = 1000;
@@ -48,8 +39,6 @@ const BATCH = 4000;
 const CROWDED = 150_000;
 /** Bounds memory when callers ask about endless distinct scopes, or the database is away. */
 const MAX_TALLIES = 200_000;
-
-const minuteOf = (at: number) => Math.floor(at / MINUTE);
 
 // The join drops the counts of an org that has been deleted. The order keeps replicas from deadlocking on each other.
 const UPSERT = `
@@ -74,10 +63,8 @@ const UPSERT = `
 
 /** Counts decisions in memory and writes them in batches, so that no request waits for its own count. */
 export class DecisionLog {
-  /** Oldest first. */
-  readonly #tallies = new Set<Tally>();
-  /** Actor → need → tallies. Building one text key instead would be a tenth of the cost of a whole request. */
-  readonly #index = new Map<string, Map<string, Tally[]>>();
+  readonly #tallies = new Tallies<Tally>();
+  #isClosed = false;
   #dropped = 0;
   #writing: Promise<void> = Promise.resolve();
   #timer: NodeJS.Timeout | undefined;
@@ -90,7 +77,7 @@ export class DecisionLog {
     const need = decision?.need.text ?? "";
     const verdict = verdictOf(decision, refusal);
     const asked = askedIn(outcome);
-    if (this.#addTo({ id: actor.id, need, asked, route, verdict, at: now, count: 1 })) return;
+    if (this.#tallies.addTo({ id: actor.id, need, asked, route, verdict, at: now, count: 1 })) return;
     const { type, id, name } = actor;
     const { layer, matchedScope: matched } = decision ?? {};
     const reason = reasonOf(decision, refusal);
@@ -99,45 +86,19 @@ export class DecisionLog {
 
   /** Resolves once all that this replica has counted for the org is in the database. */
   flush(orgId: string): Promise<void> {
-    return this.#write(() => [...this.#tallies].filter(({ org }) => org === orgId));
+    return this.#write(Infinity, ({ org }) => org === orgId);
   }
 
   async close(): Promise<void> {
-    await this.#writeQuietly(Infinity);
-    // What could not be written must not be tried again on a closed pool.
-    this.#tallies.clear();
+    this.#isClosed = true;
     clearTimeout(this.#timer);
-  }
-
-  /** False if there is no such tally yet. */
-  #addTo({ id, need, asked, route, verdict, at, count }: Counted): boolean {
-    for (const tally of this.#index.get(id)?.get(need) ?? []) {
-      if (tally.route !== route || tally.verdict !== verdict || tally.asked !== asked) continue;
-      if (minuteOf(tally.at) !== minuteOf(at)) continue;
-      tally.count += count;
-      tally.at = Math.max(tally.at, at);
-      return true;
-    }
-    return false;
+    await this.#writeQuietly(Infinity);
   }
 
   #open(tally: Tally): void {
-    if (this.#tallies.size >= MAX_TALLIES) {
-      this.#dropped += tally.count;
-      return;
-    }
-    const needs = this.#index.get(tally.id) ?? new Map<string, Tally[]>();
-    this.#index.set(tally.id, needs.set(tally.need, [tally, ...(needs.get(tally.need) ?? [])]));
-    this.#tallies.add(tally);
-    this.#schedule(FLUSH_EVERY);
-  }
-
-  #remove(tally: Tally): void {
-    this.#tallies.delete(tally);
-    const needs = this.#index.get(tally.id);
-    const others = needs?.get(tally.need)?.filter((other) => other !== tally) ?? [];
-    if (others.length > 0) needs?.set(tally.need, others);
-    else if (needs?.delete(tally.need) && needs.size === 0) this.#index.delete(tally.id);
+    if (this.#tallies.size < MAX_TALLIES) this.#tallies.open(tally);
+    else this.#dropped += tally.count;
+    if (!this.#timer) this.#schedule(FLUSH_EVERY);
   }
 
   #schedule(delay: number): void {
@@ -146,48 +107,34 @@ export class DecisionLog {
       this.#timer = undefined;
       if (this.#tallies.size > 0) this.#schedule(succeeded && this.#tallies.size > CROWDED ? 0 : FLUSH_EVERY);
     };
-    this.#timer ??= setTimeout(() => void write(), delay).unref();
+    if (!this.#isClosed) this.#timer = setTimeout(() => void write(), delay).unref();
   }
 
   /** One at a time, so that a flush also waits for what an earlier write has taken. */
-  #write(choose: () => Tally[]): Promise<void> {
+  #write(most: number, isWanted: (tally: Tally) => boolean): Promise<void> {
     const write = async () => {
-      const chosen = choose();
-      for (let start = 0; start < chosen.length; start += BATCH)
-        await this.#writeBatch(chosen.slice(start, start + BATCH));
+      const taken = this.#tallies.take(most, isWanted);
+      try {
+        for (; taken.length > 0; taken.splice(0, BATCH))
+          await this.platform.pool.query(UPSERT, [JSON.stringify(taken.slice(0, BATCH))]);
+      } finally {
+        for (const tally of taken) if (!this.#tallies.addTo(tally)) this.#open(tally);
+      }
+      if (this.#dropped > 0) this.platform.log.warn(`${this.#dropped} decisions went uncounted: the buffer was full`);
+      this.#dropped = 0;
     };
     return (this.#writing = this.#writing.then(write, write));
   }
 
-  async #writeBatch(batch: Tally[]): Promise<void> {
-    for (const tally of batch) this.#remove(tally);
-    try {
-      await this.platform.pool.query(UPSERT, [JSON.stringify(batch)]);
-    } catch (error) {
-      for (const tally of batch) {
-        if (!this.#addTo(tally)) this.#open(tally);
-      }
-      throw error;
-    }
-    if (this.#dropped > 0) this.platform.log.warn(`${this.#dropped} decisions went uncounted: the buffer was full`);
-    this.#dropped = 0;
-  }
-
   async #writeQuietly(most: number): Promise<boolean> {
     try {
-      await this.#write(() => first(this.#tallies, most));
+      await this.#write(most, () => true);
       return true;
     } catch (error) {
       this.platform.log.warn({ err: error }, "Could not write decision counts");
       return false;
     }
   }
-}
-
-function first<T>(items: Iterable<T>, most: number): T[] {
-  const taken: T[] = [];
-  for (const item of items) if (taken.push(item) >= most) break;
-  return taken;
 }
 
 function askedIn({ decision, refusal, asked = [] }: Outcome): string {

@@ -1,6 +1,6 @@
 import { createParser } from "eventsource-parser";
 import { gatewayOrg } from "./gateway";
-import { startModel } from "./model";
+import { latch, startModel } from "./model";
 import { cleanup } from "./server";
 
 /** As the Python client sends it. */
@@ -72,4 +72,17 @@ export async function runOrg(server, agent = {}, tools = undefined) {
     decide: (id, status = "approved", note = undefined) =>
       owner.must("POST", `/approvals/${id}/resolve`, { status, resolution_data: { note } }),
   };
+}
+
+/** Says one word, and the second only once `rest` is opened. */
+export function stalling(model) {
+  const rest = latch();
+  model.script = () => ({
+    pieces: (async function* () {
+      yield "Half ";
+      await rest;
+      yield "whole";
+    })(),
+  });
+  return rest;
 }

@@ -1,63 +1,24 @@
 import type { z } from "zod";
-import { loadMappings } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
-import type { Access } from "@/lib/http/access";
-import { refuseKind } from "@/lib/http/guarded";
 import { openApiPath } from "@/lib/http/openapi";
 import type { Services } from "@/lib/http/route";
-import { invalid, notFound } from "@/lib/platform/api-error";
+import { notFound } from "@/lib/platform/api-error";
 import { explain, type Decision } from "@/lib/scopes/decide";
 import { EVERYTHING } from "@/lib/scopes/grammar";
 import type { Layer } from "@/lib/scopes/layer";
-import { needOf } from "@/lib/scopes/need";
-import { askedBy, joinAsked, readQuestions, type Question } from "@/lib/scopes/questions";
-import { patternFor, toolNeed } from "@/lib/scopes/tools";
-import { decideRoute, readScope } from "../identity/authorize";
+import { readQuestions, type Question } from "@/lib/scopes/questions";
+import { patternFor } from "@/lib/scopes/tools";
 import { checksOf, decideCheck, firstRefusal, type Check } from "./ask";
 import { agentNamed, directoryOf } from "./directory";
 import { smallestChange } from "./fixes";
-import { Holders, UNLIMITED, type Holder } from "./holders";
+import { Holders, type Holder } from "./holders";
+import { hurdlesOf, isAboutTool, obstacleFor, type Hurdles } from "./hurdles";
 import type { ExplainBody, Explanation, RecordedExplanation, Target, WhoCan } from "./schemas";
 import { eachInTurns } from "./turns";
 
 type Explanation = z.input<typeof Explanation>;
 
-/** What somebody has to pass to reach a scope, a route or a tool. */
-interface Hurdles {
-  readonly questions: readonly Question[];
-  readonly access?: Access | undefined;
-  /** Set if nobody can. */
-  readonly refusal?: string | undefined;
-}
-
 const MAX_LISTED_HOLDERS = 1000;
-
-async function hurdlesOf(
-  { router }: Services,
-  org: Org,
-  { scope, tool, method, path }: z.output<typeof Target>,
-): Promise<Hurdles> {
-  const given = [scope, tool, method ?? path].filter((part) => part !== undefined).length;
-  if (given === 1 && tool !== undefined) return { questions: [{ how: "gateway", need: toolNeed(tool) }] };
-  if (given === 1 && scope !== undefined) {
-    const { resource, id, action } = readScope(scope);
-    return { questions: [{ how: "all", need: needOf(resource, id, action) }] };
-  }
-  if (given !== 1 || method === undefined || path === undefined)
-    throw invalid("scope", "give either scope, or tool, or method and path");
-  // A caller whom nothing refuses is asked all that the route has to ask.
-  const anybody = { ...org, caller: { ...org.caller, authority: UNLIMITED }, asked: [] };
-  const { decision, access, refusal } = await decideRoute(anybody, router, await loadMappings(org.db), method, path);
-  return {
-    access,
-    refusal,
-    questions: decision ? readQuestions(joinAsked([...anybody.asked, askedBy(decision)])) : [],
-  };
-}
-
-function obstacleFor(holder: Holder, { access, refusal }: Hurdles): string | undefined {
-  return refusal ?? holder.ended ?? (access && refuseKind(access, holder.kind, holder.rootKind));
-}
 
 const isLent = ({ name, loan }: Layer, { matchedScope = "" }: Decision) =>
   name !== "delegation" &&
@@ -115,8 +76,6 @@ function explainFor(holders: Holders, holder: Holder, hurdles: Hurdles): Explana
     mayRequest: mayBorrow && !lacksPrerequisite && more.length === 0 ? only.scope : null,
   };
 }
-
-const isAboutTool = ({ questions }: Hurdles) => questions.some(({ how }) => how === "gateway");
 
 /** An agent has its tools itself, and all else through its keys: the newest that allows it, or else the newest. */
 function explainAgent(holders: Holders, agent: Holder, hurdles: Hurdles): Explanation {

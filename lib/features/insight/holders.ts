@@ -5,7 +5,6 @@ import { asMember } from "@/lib/guard/member-authority";
 import type { Principal } from "@/lib/guard/principal";
 import { ceilingLayers } from "@/lib/guard/tool-policy";
 import { mergeRoles } from "@/lib/scopes/built-in-roles";
-import { EVERYTHING } from "@/lib/scopes/grammar";
 import { compileLayer, type Authority } from "@/lib/scopes/layer";
 import { chainPolicy, policyOf, type Policy } from "../gateway/toolbox";
 import type { Directory, RowOf } from "./directory";
@@ -199,6 +198,3 @@ export class Holders {
     };
   }
 }
-
-/** For finding out what a route asks. */
-export const UNLIMITED: Authority = [compileLayer("proposed", [EVERYTHING])];

@@ -63,13 +63,15 @@ export async function propose(platform: Platform, org: Org, id: string, input: I
   const pull = await getPull(github, repository, number);
   if (!pull.isOpen || pull.isFromFork)
     throw conflict(task, org.caller, `Pull request #${number} is ${pull.isOpen ? "from a fork" : "closed"}.`);
-  if (
-    await org.db.task.count({ where: { repository, prNumber: number, id: { not: id }, status: { not: "cancelled" } } })
-  )
+  if (await isAnothers(org, id, repository, number))
     throw conflict(task, org.caller, `Pull request #${number} belongs to another task.`);
   const { reviewers = [] } = asked;
   if (reviewers.length > 0) await requestReviewers(github, repository, number, reviewers);
   return { ...pull, repository, isNew, reviewers: [...new Set([...pull.reviewers, ...reviewers])] };
+}
+
+async function isAnothers({ db }: Pick<Org, "db">, id: string, repository: string, prNumber: number): Promise<boolean> {
+  return (await db.task.count({ where: { repository, prNumber, id: { not: id }, status: { not: "cancelled" } } })) > 0;
 }
 
 export async function submit(
@@ -93,10 +95,7 @@ export async function submit(
     throw conflict(task, caller, "This task is already in review. Push a commit before submitting it again.");
   if (proposal) {
     const { repository, number: prNumber } = proposal;
-    if (
-      repository !== task.repository ||
-      (await db.task.count({ where: { repository, prNumber, id: { not: id }, status: { not: "cancelled" } } }))
-    )
+    if (repository !== task.repository || (await isAnothers(org, id, repository, prNumber)))
       throw conflict(task, caller, "The task's repository or pull request changed meanwhile.");
   }
 
