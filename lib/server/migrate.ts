@@ -23,29 +23,10 @@ const RECORD = `
 
 /** Applies all pending migrations or none. Replicas that start together take turns. */
 export async function migrate(client: pg.ClientBase, folder: string): Promise<{ applied: string[]; known: string[] }> {
-  const entries = await readdir(folder, { withFileTypes: true });
-  const known = entries
-    .filter((entry) => entry.isDirectory())
-    .map(({ name }) => name)
-    .sort();
+  const known = await knownMigrations(folder);
   await client.query("BEGIN");
   try {
-    await client.query("SELECT pg_advisory_xact_lock(hashtext('ambit migrations'))");
-    await client.query(LEDGER);
-    const { rows } = await client.query<{ name: string }>(
-      "SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL",
-    );
-    const applied = rows.map(({ name }) => name);
-    const foreign = applied.find((name) => !known.includes(name));
-    if (foreign) {
-      throw new StartupError(`The database has the migration ${foreign}, from a newer Ambit or another program.`);
-    }
-    const pending = known.filter((name) => !applied.includes(name));
-    for (const name of pending) {
-      const sql = await readFile(path.join(folder, name, "migration.sql"), "utf8");
-      await client.query(sql);
-      await client.query(RECORD, [sha256(sql), name]);
-    }
+    const pending = await applyMigrations(client, folder, known);
     await client.query("COMMIT");
     return { applied: pending, known };
   } catch (error) {
@@ -54,4 +35,40 @@ export async function migrate(client: pg.ClientBase, folder: string): Promise<{ 
       ? error
       : new StartupError(`Could not migrate the database: ${errorMessage(error)}.`);
   }
+}
+
+export async function knownMigrations(folder: string): Promise<string[]> {
+  const entries = await readdir(folder, { withFileTypes: true });
+  return entries
+    .filter((entry) => entry.isDirectory())
+    .map(({ name }) => name)
+    .sort();
+}
+
+export async function appliedMigrations(client: pg.ClientBase): Promise<string[]> {
+  const { rows } = await client.query<{ name: string }>(
+    "SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL ORDER BY 1",
+  );
+  return rows.map(({ name }) => name);
+}
+
+/** Inside the caller's transaction, brings the database to exactly these migrations. Returns those that it lacked. */
+export async function applyMigrations(
+  client: pg.ClientBase,
+  folder: string,
+  wanted: string[],
+  whyForeign = "from a newer Ambit or another program",
+): Promise<string[]> {
+  await client.query("SELECT pg_advisory_xact_lock(hashtext('ambit migrations'))");
+  await client.query(LEDGER);
+  const applied = await appliedMigrations(client);
+  const foreign = applied.find((name) => !wanted.includes(name));
+  if (foreign) throw new StartupError(`The database has the migration ${foreign}, ${whyForeign}.`);
+  const pending = wanted.filter((name) => !applied.includes(name));
+  for (const name of pending) {
+    const sql = await readFile(path.join(folder, name, "migration.sql"), "utf8");
+    await client.query(sql);
+    await client.query(RECORD, [sha256(sql), name]);
+  }
+  return pending;
 }

@@ -8,6 +8,8 @@ import { migrate } from "./migrate";
 
 const OLDEST_POSTGRES = 15;
 
+export const migrationsIn = (root: string) => path.join(root, "prisma", "migrations");
+
 /** Leaves the database migrated, and known to match the secret. */
 export async function prepareDatabase(platform: Platform, root: string, storage: Storage): Promise<void> {
   await migrateDatabase(root, storage);
@@ -23,7 +25,7 @@ export async function migrateDatabase(root: string, { databaseUrl }: Storage): R
     const major = rows[0]?.major ?? 0;
     if (major < OLDEST_POSTGRES)
       throw new StartupError(`Ambit needs Postgres ${OLDEST_POSTGRES} or later, and this is ${major}.`);
-    return await migrate(client, path.join(root, "prisma", "migrations"));
+    return await migrate(client, migrationsIn(root));
   } finally {
     await client.end();
   }

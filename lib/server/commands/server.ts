@@ -16,6 +16,22 @@ export const serverCommands: Commands = (program, { root, env, terminal }) => {
     });
 
   program
+    .command("backup <file>")
+    .description("Save the whole database to an encrypted file. The server may be running")
+    .action(async (file: string) => {
+      const { backUp } = await import("./backup");
+      await run((cleanup) => backUp(env, file, cleanup));
+    });
+
+  program
+    .command("restore <file>")
+    .description("Load a backup into a database that has no data. It needs the backup's secret")
+    .action(async (file: string) => {
+      const { restore } = await import("./backup");
+      await run((cleanup) => restore(root, env, file, cleanup));
+    });
+
+  program
     .command("rotate-secret")
     .description("Replace AMBIT_SECRET with AMBIT_NEW_SECRET, or the generated secret with a new one")
     .action(async () => {
