@@ -1,5 +1,7 @@
+/** The content security policy needs a nonce, and so is set in proxy.ts. */
 const SECURITY_HEADERS = {
-  "Content-Security-Policy": "frame-ancestors 'none'; object-src 'none'; base-uri 'none'; form-action 'self'",
+  "Cross-Origin-Opener-Policy": "same-origin",
+  "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
   "Referrer-Policy": "same-origin",
   "X-Content-Type-Options": "nosniff",
 };
@@ -9,6 +11,12 @@ export default {
   agentRules: false,
   devIndicators: false,
   poweredByHeader: false,
+  experimental: {
+    // A page's code is loaded when somebody opens it.
+    preloadEntriesOnStart: false,
+    // Pages are rendered for each request only for the nonce. They hold no data, so the browser may keep them.
+    staleTimes: { dynamic: 300 },
+  },
   images: { unoptimized: true },
   // The API takes a trailing slash as it is, and a redirect would lose a request's body.
   skipTrailingSlashRedirect: true,

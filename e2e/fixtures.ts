@@ -5,6 +5,7 @@ import { Cluster } from "@/lib/server/embedded/cluster";
 import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
 import { query } from "@/tests/support/postgres";
 import { scratchFolder, serveAmbit } from "@/tests/support/process";
+import { reportViolations } from "./inspect";
 
 export const OWNER = "owner@example.com";
 
@@ -20,7 +21,7 @@ function skipPrefetches() {
       : fetch(url, init);
 }
 
-async function watchForCrashes(page, use) {
+export async function watchForCrashes(page, use) {
   const crashes = [];
   page.on("pageerror", (error) => crashes.push(error.message));
   await use(page);
@@ -65,6 +66,7 @@ export const test = base.extend({
       const context = await browser.newContext({ baseURL: server.url, viewport: project.use.viewport });
       context.setDefaultTimeout(project.use.actionTimeout);
       await context.addInitScript(skipPrefetches);
+      await context.addInitScript(reportViolations);
       await use(await context.newPage());
       await context.close();
     },
@@ -83,6 +85,7 @@ export const test = base.extend({
   /** For a test that leaves on its page what `page` does not reset: a clock, a route, an init script, a colour scheme. */
   freshPage: async ({ context }, use) => {
     await context.addInitScript(skipPrefetches);
+    await context.addInitScript(reportViolations);
     await watchForCrashes(await context.newPage(), use);
   },
 });

@@ -35,6 +35,13 @@ async function runAxe({ colorScheme, contrast, rules }) {
   return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
 }
 
+/** Runs in the page. It turns whatever the content security policy blocks into an uncaught error. */
+export function reportViolations() {
+  document.addEventListener("securitypolicyviolation", ({ effectiveDirective, blockedURI, sourceFile }) =>
+    reportError(new Error(`The policy's ${effectiveDirective} blocked ${blockedURI} in ${sourceFile}`)),
+  );
+}
+
 /** The builder sends all of axe to the page for each run, so it is used once, with one rule, to leave axe there. */
 async function loadAxe(page) {
   if (await page.evaluate(() => "axe" in window)) return;

@@ -1,9 +1,17 @@
 import { rm } from "node:fs/promises";
-import { expect, test } from "@playwright/test";
+import { expect, test as base } from "@playwright/test";
 import { Client } from "@/tests/support/client";
 import { PASSWORD } from "@/tests/support/org";
 import { scratchFolder, serveAmbit } from "@/tests/support/process";
-import { copyable, fill, goTo, press } from "./fixtures";
+import { copyable, fill, goTo, press, watchForCrashes } from "./fixtures";
+import { reportViolations } from "./inspect";
+
+const test = base.extend({
+  page: async ({ page }, use) => {
+    await page.addInitScript(reportViolations);
+    await watchForCrashes(page, use);
+  },
+});
 
 let dataDir;
 let server;

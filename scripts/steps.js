@@ -129,7 +129,7 @@ export function bundle() {
 
 export function build() {
   bundle();
-  unlessDone(".next/.ambit-stamp", [...SERVER_SOURCES, "app", "components", "next.config.js"], () => {
+  unlessDone(".next/.ambit-stamp", [...SERVER_SOURCES, "app", "components", "next.config.js", "proxy.ts"], () => {
     run("next build", { NODE_ENV: "production" });
   });
 }
