@@ -7,6 +7,7 @@ import { scratchFolder } from "@/tests/support/process";
 import { benchAgentOs } from "./agentos";
 import { benchAuthorize } from "./authorize";
 import { benchDecision } from "./decision";
+import { benchFootprint } from "./footprint";
 import { benchGateway } from "./gateway";
 import { ROUNDS } from "./measure";
 import { benchChurn, benchKeys } from "./keys";
@@ -22,6 +23,7 @@ const BENCHES = {
   agentos: benchAgentOs,
   scale: benchScale,
   preview: benchPreview,
+  footprint: benchFootprint,
 };
 /** `npm run bench -- gateway` runs one. */
 const wanted = process.argv.slice(2);

@@ -17,6 +17,8 @@ export interface App {
   readonly platform: Platform;
   readonly handler: ApiHandler;
   readonly consoleSignIn: ConsoleSignIn;
+  /** Stops its runs and jobs, and leaves them for another replica to take at once. */
+  handOver(): Promise<unknown>;
   close(): Promise<void>;
 }
 
@@ -42,13 +44,15 @@ export async function openApp(
   const migrate = () => (migrating ??= migrateDatabase(root, storage).finally(() => (migrating = undefined)));
   const services = { platform, guard, router: new Router(ROUTES), migrate };
   const jobs = new JobRunner(services, JOBS);
+  const handOver = () => Promise.all([jobs.stop(), engine.stop()]);
   return {
     platform,
     handler: createHandler(services),
     consoleSignIn: signInFromConsole(platform),
+    handOver,
     async close() {
       stopSweeper();
-      await Promise.all([jobs.stop(), engine.stop()]);
+      await handOver();
       await guard.decisions.close();
       await platform.close();
     },

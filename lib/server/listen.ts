@@ -11,11 +11,9 @@ export interface Listening {
   readonly port: number;
   /** Requests that came before this call have been waiting for it. */
   open(listener: Listener): void;
-  /** Lets requests in flight finish, for a few seconds. */
-  close(): Promise<void>;
+  /** Lets requests in flight finish, and cuts those that are left after `patience` milliseconds. */
+  close(patience?: number): Promise<void>;
 }
-
-const DRAIN = 5 * SECOND;
 
 /** Takes the port first, so that a clash is reported before anything slow has started. */
 export async function listen(host: string, port: number): Promise<Listening> {
@@ -40,10 +38,10 @@ export async function listen(host: string, port: number): Promise<Listening> {
       current = listener;
       for (const request of early.splice(0)) listener(...request);
     },
-    async close() {
+    async close(patience = 5 * SECOND) {
       if (!server.listening) return;
       for (const [req] of early) req.destroy();
-      const deadline = Date.now() + DRAIN;
+      const deadline = Date.now() + patience;
       const closer = setInterval(() => {
         if (Date.now() < deadline) server.closeIdleConnections();
         else server.closeAllConnections();

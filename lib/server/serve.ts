@@ -1,12 +1,14 @@
 import { NodeRequest, serveNode } from "@/lib/http/node-mount";
 import { readConfig } from "@/lib/platform/config";
 import { watchSecret } from "@/lib/platform/current-secret";
-import { openApp } from "./app";
+import { openApp, type App } from "./app";
 import { Cleanup } from "./cleanup";
+import { drain } from "./drain";
 import { ensureOwner } from "./first-owner";
-import { listen } from "./listen";
-import { openSite } from "./next/site";
-import { startSiteThread } from "./next/thread";
+import { listen, type Listening } from "./listen";
+import { forwardTo } from "./next/forward";
+import { openSite, type SiteOptions } from "./next/site";
+import { SiteThread } from "./next/thread";
 import { openStorage } from "./storage";
 
 /** What Next.js serves: the console, its assets and next-auth. Every other path is the API's. */
@@ -42,22 +44,34 @@ export async function serve(root: string, { dev = false } = {}): Promise<void> {
         AMBIT_SECRET: storage.secret,
         AMBIT_URL: config.url,
       });
-    const site = await (dev ? openSite(options, listening.server) : startSiteThread(options, app, stop));
-    cleanup.add(() => site.close());
+    const toNext = dev ? await openDevSite(options, listening, cleanup) : openSiteThread(options, app, cleanup);
     listening.open((req, res) => {
       const request = new NodeRequest(req, res, config.trustedProxies);
       if (!dev && !NEXT_PATHS.test(request.path)) return void serveNode(app.handler, request, res);
       req.headers["x-forwarded-for"] = request.clientAddress();
-      site.listener(req, res);
+      void toNext(req, res, request);
     });
-    // Again, so that requests drain while the app and the database are still there for them.
+    // Again, so that after a crash too the door closes before the app does.
     cleanup.add(() => listening.close());
 
     console.log(`Ambit is ready at ${config.url}/console`);
     if (setupLink) console.log(`Create the first owner with this link, which works once:\n\n  ${setupLink}\n`);
     const crash = await stopped;
     if (crash) throw crash;
+    await drain(app, listening);
   } finally {
     await cleanup.run();
   }
+}
+
+async function openDevSite(options: SiteOptions, { server }: Listening, cleanup: Cleanup) {
+  const site = await openSite(options, server);
+  cleanup.add(() => site.close());
+  return site.listener;
+}
+
+function openSiteThread(options: SiteOptions, app: App, cleanup: Cleanup) {
+  const thread = new SiteThread(options, app);
+  cleanup.add(() => thread.close());
+  return forwardTo(thread, app.platform);
 }

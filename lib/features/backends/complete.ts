@@ -51,7 +51,7 @@ export async function complete(
   question: Question,
   onText?: (text: string) => void,
 ): Promise<Completion> {
-  const model = languageModelOf(platform, backend, modelId);
+  const model = await languageModelOf(platform, backend, modelId);
   try {
     if (onText)
       return await readStream(await withRetries(() => model.doStream(question), question.abortSignal), onText);

@@ -1,10 +1,12 @@
-import { createAnthropic } from "@ai-sdk/anthropic";
-import { createOpenAICompatible } from "@ai-sdk/openai-compatible";
 import type { EmbeddingModelV3, LanguageModelV3 } from "@ai-sdk/provider";
 import { MINUTE } from "@/lib/platform/clock";
 import type { Backend } from "@/lib/platform/generated/client";
+import { onFirstUse } from "@/lib/platform/on-first-use";
 import type { Platform } from "@/lib/platform/platform";
 import { apiKeyOf } from "./backends";
+
+const loadAnthropic = onFirstUse(() => import("@ai-sdk/anthropic"));
+const loadOpenAi = onFirstUse(() => import("@ai-sdk/openai-compatible"));
 
 /** A streamed token takes a few hundred bytes of framing. */
 const LIMITS = { timeoutMs: 10 * MINUTE, maxBytes: 64 * 1024 * 1024 };
@@ -20,17 +22,19 @@ function settingsOf({ outbound, secrets }: Platform, backend: Backend) {
   return { baseURL: baseUrlOf(backend), apiKey: apiKeyOf(secrets, backend), fetch };
 }
 
-function openAi(platform: Platform, backend: Backend) {
+async function openAi(platform: Platform, backend: Backend) {
+  const { createOpenAICompatible } = await loadOpenAi();
   return createOpenAICompatible({ ...settingsOf(platform, backend), name: "backend", includeUsage: true });
 }
 
-export function languageModelOf(platform: Platform, backend: Backend, model: string): LanguageModelV3 {
-  if (backend.kind === "openai") return openAi(platform, backend).chatModel(model);
+export async function languageModelOf(platform: Platform, backend: Backend, model: string): Promise<LanguageModelV3> {
+  if (backend.kind === "openai") return (await openAi(platform, backend)).chatModel(model);
+  const { createAnthropic } = await loadAnthropic();
   const settings = settingsOf(platform, backend);
   // With no key at all, the provider would take one from this process's environment and send it to the org's URL.
   return createAnthropic({ ...settings, apiKey: settings.apiKey ?? "none" }).languageModel(model);
 }
 
-export function embeddingModelOf(platform: Platform, backend: Backend): EmbeddingModelV3 {
-  return openAi(platform, backend).embeddingModel(backend.model);
+export async function embeddingModelOf(platform: Platform, backend: Backend): Promise<EmbeddingModelV3> {
+  return (await openAi(platform, backend)).embeddingModel(backend.model);
 }

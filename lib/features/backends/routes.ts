@@ -30,11 +30,12 @@ async function tryOut(platform: Platform, backend: Backend): Promise<string | nu
   const text = "Reply with OK.";
   try {
     if (backend.capabilities.includes("chat")) {
-      await languageModelOf(platform, backend, backend.model).doGenerate({
+      const model = await languageModelOf(platform, backend, backend.model);
+      await model.doGenerate({
         prompt: [{ role: "user", content: [{ type: "text", text }] }],
         abortSignal,
       });
-    } else await embeddingModelOf(platform, backend).doEmbed({ values: [text], abortSignal });
+    } else await (await embeddingModelOf(platform, backend)).doEmbed({ values: [text], abortSignal });
     return null;
   } catch (error) {
     return new BackendFailure(platform, backend, error).message;

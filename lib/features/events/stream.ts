@@ -8,6 +8,7 @@ import { commaList, Text } from "@/lib/http/fields";
 import { route, type Services, type Visit } from "@/lib/http/route";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
+import { Stopping } from "@/lib/platform/shutdown";
 import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import { TaskId } from "../tasks/schemas";
@@ -43,6 +44,8 @@ async function* batchesAfter(
   // The id alone dispatches no event, but lets a client that hears none resume from here.
   yield `retry: 5000\nid: ${eventId(org.id, seen)}\n\n`;
   while (!signal.aborted) {
+    // It would never finish by itself, and its client can resume on another replica.
+    if (platform.shutdown.phase !== "serving") throw new Stopping();
     const events = await org.db.event.findMany({
       where: { sequence: { gt: seen } },
       orderBy: { sequence: "asc" },
@@ -71,6 +74,7 @@ async function* batchesAfter(
           head.epoch !== epoch ||
           isDue() ||
           signal.aborted ||
+          platform.shutdown.phase !== "serving" ||
           platform.clock() >= principal.endsAt,
       );
   }

@@ -5,11 +5,13 @@ import type { ApiRequest } from "@/lib/http/exchange";
 import { route } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { Config } from "@/lib/platform/config";
+import { onFirstUse } from "@/lib/platform/on-first-use";
 import { answering } from "@/lib/scopes/questions";
 import { MAX_TOOL_NAME_LENGTH, toolNeed } from "@/lib/scopes/tools";
 import { findAgentTool } from "./agent-tools";
-import { serveMcp } from "./serve";
 import { toolboxOf } from "./toolbox";
+
+const loadServer = onFirstUse(() => import("./serve"));
 
 /** A batch is refused: it would pass many calls through one use of a rate limit. */
 const Message = z.looseObject(
@@ -55,6 +57,7 @@ const gateway = route({
       outcome.decision =
         (await findAgentTool(exchange, toolName))?.decision ??
         answering({ how: "gateway", need: toolNeed(toolName) }, toolbox.decide(toolName));
+    const { serveMcp } = await loadServer();
     const reply = await serveMcp(exchange, body);
     exchange.isCounted = true;
     return reply;

@@ -23,7 +23,7 @@ export async function embed(
   values: string[],
   abortSignal: AbortSignal,
 ): Promise<Float32Array[]> {
-  const model = embeddingModelOf(platform, backend);
+  const model = await embeddingModelOf(platform, backend);
   const fail = (cause: unknown): never => {
     throw new BackendFailure(platform, backend, cause);
   };

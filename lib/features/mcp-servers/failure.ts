@@ -1,7 +1,3 @@
-import { ProtocolError, SdkError, SdkErrorCode, SdkHttpError } from "@modelcontextprotocol/client";
-import { OutboundError } from "@/lib/platform/outbound-error";
-import { errorMessage } from "@/lib/platform/startup-error";
-
 /** Its message continues "The MCP server …", and names no address or header, since agents read it. */
 export class UpstreamFailure extends Error {
   constructor(
@@ -20,29 +16,4 @@ export class UpstreamFailure extends Error {
       .replace(/[\p{Cc}\p{Cs}]/gu, " ")
       .slice(0, 1000);
   }
-}
-
-export function toFailure(error: unknown, timeoutSeconds: number): UpstreamFailure {
-  if (error instanceof UpstreamFailure) return error;
-  if (error instanceof OutboundError) {
-    const { mayHaveArrived, message } = error;
-    return new UpstreamFailure(
-      mayHaveArrived ? "broke off its reply, or sent an unusable one" : "could not be reached",
-      mayHaveArrived,
-      message,
-    );
-  }
-  if (error instanceof SdkHttpError) {
-    const what = [401, 403].includes(error.status) ? "refused the headers that Ambit has for it, with" : "answered";
-    return new UpstreamFailure(`${what} HTTP ${error.status}`, error.status >= 500);
-  }
-  if (error instanceof ProtocolError) {
-    return new UpstreamFailure(`answered with error ${error.code}: ${error.message.slice(0, 2000)}`, true);
-  }
-  if (error instanceof SdkError) {
-    if (error.code === SdkErrorCode.RequestTimeout)
-      return new UpstreamFailure(`did not answer within ${timeoutSeconds} s`, true);
-    if (error.cause instanceof Error) return toFailure(error.cause, timeoutSeconds);
-  }
-  return new UpstreamFailure("sent a reply that is not valid MCP", true, errorMessage(error).slice(0, 200));
 }

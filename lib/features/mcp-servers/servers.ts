@@ -13,7 +13,7 @@ import { UpstreamFailure } from "./failure";
 import { reconcile } from "./reconcile";
 import type { Acceptance, NewServer, ServerPatch } from "./schemas";
 import { endpointOf, sealHeaders } from "./sealed-headers";
-import { Session, type Endpoint } from "./session";
+import type { Endpoint } from "./session";
 import { WATCH_EVERY, watchServer } from "./watch";
 
 const MAX_SERVERS = 200;
@@ -61,6 +61,7 @@ export async function discover({ outbound, secrets }: Platform, patch: Patch, cu
   }
   await outbound.assertCallable("url", url);
   const endpoint = { url, headers: headers ?? {}, timeoutSeconds };
+  const { Session } = await import("./session");
   const session = new Session(outbound, endpoint);
   try {
     return { endpoint, offer: await session.list(), basis: current && basisOf(current) };

@@ -4,7 +4,8 @@ import type { Outbound } from "@/lib/platform/outbound";
 import { isStorable } from "@/lib/platform/storable";
 import { VERSION } from "@/lib/platform/version";
 import { writeDefinition, type Offer } from "./definitions";
-import { toFailure, UpstreamFailure } from "./failure";
+import { UpstreamFailure } from "./failure";
+import { toFailure } from "./to-failure";
 import { LONGEST_CALL, UpstreamTransport } from "./transport";
 
 const MAX_TOOLS = 2000;

@@ -2,12 +2,15 @@ import type { CallToolResult, Tool } from "@modelcontextprotocol/client";
 import { LRUCache } from "lru-cache";
 import { MINUTE } from "@/lib/platform/clock";
 import type { McpServer } from "@/lib/platform/generated/client";
+import { onFirstUse } from "@/lib/platform/on-first-use";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import { recordCheck } from "./check";
 import { digestOf } from "./definitions";
 import { UpstreamFailure } from "./failure";
 import { endpointOf } from "./sealed-headers";
-import { Session, type Listener } from "./session";
+import type { Listener, Session } from "./session";
+
+const loadSession = onFirstUse(() => import("./session"));
 
 const MAX_SESSIONS = 5000;
 const IDLE = 10 * MINUTE;
@@ -76,7 +79,7 @@ class Upstreams {
     if (health.calls >= MAX_CALLS) throw new UpstreamFailure(`is already working on ${MAX_CALLS} calls`, false);
     health.calls++;
     try {
-      return await this.#sessionOf(server, callerId).call(tool, args, listener);
+      return await (await this.#sessionOf(server, callerId)).call(tool, args, listener);
     } finally {
       health.calls--;
     }
@@ -84,9 +87,7 @@ class Upstreams {
 
   async #look(server: McpServer, health: Health): Promise<Sighting> {
     const at = this.platform.clock();
-    const found = await this.#sessionOf(server, "")
-      .list()
-      .catch((error: unknown) => error as UpstreamFailure);
+    const found = await (await this.#sessionOf(server, "")).list().catch((error: unknown) => error as UpstreamFailure);
     health.failing = found instanceof UpstreamFailure;
     health.last = undefined;
     await recordCheck(this.platform, server, found);
@@ -101,7 +102,8 @@ class Upstreams {
     return health;
   }
 
-  #sessionOf(server: McpServer, callerId: string): Session {
+  async #sessionOf(server: McpServer, callerId: string): Promise<Session> {
+    const { Session } = await loadSession();
     const { outbound, secrets } = this.platform;
     const key = `${keyOf(server)}/${callerId}`;
     let session = this.#sessions.get(key);

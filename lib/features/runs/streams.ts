@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
+import { Stopping } from "@/lib/platform/shutdown";
 import { engineOf, type Live } from "./engine";
 
 const POLL = SECOND / 4;
@@ -69,6 +70,7 @@ export async function* storedFeed(platform: Platform, runId: string, from: numbe
     }
     if (run && next < run.eventCount && batch.length > 0) continue;
     if (!run?.leaseId) return;
+    if (platform.shutdown.phase === "overdue") throw new Stopping();
     const local = engineOf(platform).find(runId)?.execution.news;
     await (local ? once(local, "stored", { signal: AbortSignal.timeout(SECOND) }).catch(() => undefined) : sleep(POLL));
   }

@@ -1,4 +1,5 @@
-// The entry point of the thread that `startSiteThread` starts.
+// The entry point of the thread that `SiteThread` starts.
+import { AsyncLocalStorage } from "node:async_hooks";
 import { once } from "node:events";
 import { MessageChannel, parentPort, workerData } from "node:worker_threads";
 import { reply } from "@/lib/http/exchange";
@@ -8,10 +9,11 @@ import { openSite } from "./site";
 import type { Call, ThreadData } from "./thread";
 
 const { session, ...options } = workerData as ThreadData;
+const requestIds = new AsyncLocalStorage<string | undefined>();
 
 async function askMainThread<Result>(call: Call): Promise<Result> {
   const { port1, port2: answer } = new MessageChannel();
-  parentPort?.postMessage({ call, answer }, [answer]);
+  parentPort?.postMessage({ call, requestId: requestIds.getStore(), answer }, [answer]);
   const [{ value, failed }] = (await once(port1, "message")) as [{ value: Result; failed?: true }];
   port1.close();
   if (failed) throw new Error(`${call.method} failed`);
@@ -32,5 +34,6 @@ provideHost({
 });
 
 const listening = await listen("127.0.0.1", 0);
-listening.open((await openSite(options)).listener);
+const { listener } = await openSite(options);
+listening.open((req, res) => requestIds.run(req.headers["x-request-id"]?.toString(), listener, req, res));
 parentPort?.postMessage(listening.port);

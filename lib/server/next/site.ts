@@ -1,7 +1,7 @@
 import type { Server } from "node:http";
 import type { Listener } from "../listen";
 
-export interface Site {
+interface Site {
   readonly listener: Listener;
   close(): Promise<unknown>;
 }

@@ -1,12 +1,8 @@
-import { once } from "node:events";
-import { request } from "node:http";
 import path from "node:path";
-import { pipeline } from "node:stream";
 import { Worker, type MessagePort } from "node:worker_threads";
 import type { ConsoleSignIn } from "@/lib/features/accounts/console-sign-in";
 import type { App } from "../app";
-import type { Listener } from "../listen";
-import type { Site, SiteOptions } from "./site";
+import type { SiteOptions } from "./site";
 
 export type ThreadData = SiteOptions & { readonly session: ConsoleSignIn["session"] };
 
@@ -15,38 +11,62 @@ export interface Call {
   readonly args: unknown[];
 }
 
+interface Message {
+  readonly call: Call;
+  readonly requestId: string | undefined;
+  readonly answer: MessagePort;
+}
+
+/** V8 lets garbage pile up in proportion to these. Pages hold no data, so the thread keeps little. */
+const resourceLimits = { maxYoungGenerationSizeMb: 6, maxOldGenerationSizeMb: 256 };
+
 /**
  * Runs the production Next.js on a thread of its own. It patches `Date` and `fetch` and hooks every promise, which on
  * the API's thread costs a quarter of the throughput from the first page view on.
  */
-export async function startSiteThread(options: SiteOptions, app: App, onCrash: (error: Error) => void): Promise<Site> {
-  const { consoleSignIn, platform } = app;
-  const workerData: ThreadData = { ...options, session: consoleSignIn.session };
-  const worker = new Worker(path.join(options.root, "dist", "site-thread.js"), { workerData });
-  const [port] = (await once(worker, "message")) as [number];
+export class SiteThread {
+  #running: { readonly worker: Worker; readonly port: Promise<number> } | undefined;
 
-  worker.on("error", onCrash).on("message", ({ call, answer }: { call: Call; answer: MessagePort }) => {
+  constructor(
+    private readonly options: SiteOptions,
+    private readonly app: App,
+  ) {}
+
+  /** Its loopback port. The first page view starts the thread, and so does the next one after a crash. */
+  port(): Promise<number> {
+    return (this.#running ??= this.#start()).port;
+  }
+
+  async close(): Promise<void> {
+    await this.#running?.worker.terminate();
+  }
+
+  #start() {
+    const { consoleSignIn, platform } = this.app;
+    const workerData: ThreadData = { ...this.options, session: consoleSignIn.session };
+    const worker = new Worker(path.join(this.options.root, "dist", "site-thread.js"), { workerData, resourceLimits });
+    const port = new Promise<number>((resolve, reject) => {
+      worker.on("message", (message: number | Message) =>
+        typeof message === "number" ? resolve(message) : this.#answer(message),
+      );
+      worker.on("error", (error) => platform.log.error({ err: error }, "The console's thread failed"));
+      worker.once("exit", (code) => {
+        this.#running = undefined;
+        reject(new Error(`The console's thread ended with code ${code}`));
+      });
+    });
+    return { worker, port };
+  }
+
+  #answer({ call, requestId, answer }: Message): void {
+    const { consoleSignIn, platform } = this.app;
     const result = (consoleSignIn[call.method] as (...args: unknown[]) => Promise<unknown>)(...call.args);
     result.then(
       (value) => answer.postMessage({ value }),
       (error: unknown) => {
-        platform.log.error({ err: error }, `The console's ${call.method} failed`);
+        platform.log.error({ err: error, requestId }, `The console's ${call.method} failed`);
         answer.postMessage({ failed: true });
       },
     );
-  });
-  return { listener: forwardTo(port), close: () => worker.terminate() };
-}
-
-function forwardTo(port: number): Listener {
-  return (req, res) => {
-    const inner = request(
-      { host: "127.0.0.1", port, method: req.method, path: req.url, headers: req.headers },
-      (reply) => {
-        pipeline(reply, res.writeHead(reply.statusCode ?? 502, reply.headers), () => undefined);
-      },
-    );
-    req.pipe(inner).on("error", () => res.destroy());
-    res.once("close", () => inner.destroy());
-  };
+  }
 }
