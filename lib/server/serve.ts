@@ -14,8 +14,14 @@ import { openStorage } from "./storage";
 /** What Next.js serves: the console, its assets and next-auth. Every other path is the API's. */
 const NEXT_PATHS = /^\/($|(console|_next|api\/auth)(\/|$)|icon\.svg$)/;
 
+interface Options {
+  readonly dev?: boolean;
+  /** What to print once the server answers. */
+  readonly greeting?: (url: string) => Promise<string>;
+}
+
 /** Runs until a signal or a crash. In `dev`, Next.js serves the API too, and reloads it. */
-export async function serve(root: string, { dev = false } = {}): Promise<void> {
+export async function serve(root: string, { dev = false, greeting }: Options = {}): Promise<void> {
   const cleanup = new Cleanup();
   let stop: (crash?: Error) => void = () => undefined;
   const stopped = new Promise<Error | undefined>((resolve) => (stop = resolve));
@@ -54,7 +60,7 @@ export async function serve(root: string, { dev = false } = {}): Promise<void> {
     // Again, so that after a crash too the door closes before the app does.
     cleanup.add(() => listening.close());
 
-    console.log(`Ambit is ready at ${config.url}/console`);
+    console.log((await greeting?.(config.url)) ?? `Ambit is ready at ${config.url}/console`);
     if (setupLink) console.log(`Create the first owner with this link, which works once:\n\n  ${setupLink}\n`);
     const crash = await stopped;
     if (crash) throw crash;

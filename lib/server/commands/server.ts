@@ -16,6 +16,15 @@ export const serverCommands: Commands = (program, { root, env, terminal }) => {
     });
 
   program
+    .command("demo")
+    .description("Start a throwaway server with a sample organization, and print commands to try on it")
+    .action(async () => {
+      terminal.note("Starting a throwaway server and its database…");
+      const { demo } = await import("../demo/demo");
+      await demo(root);
+    });
+
+  program
     .command("backup <file>")
     .description("Save the whole database to an encrypted file. The server may be running")
     .action(async (file: string) => {
