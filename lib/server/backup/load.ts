@@ -18,7 +18,7 @@ const FOREIGN_KEYS = `
 const SET_SEQUENCES = `
   SELECT setval(to_regclass(quote_ident(name)), value) FROM json_to_recordset($1) s(name text, value bigint)`;
 
-export interface Loaded {
+interface Loaded {
   readonly rows: number;
   /** Tables that lay beside Ambit's, and that no migration makes. */
   readonly skipped: string[];
