@@ -1,4 +1,5 @@
 import { buildAroundGlobalLink } from "./global-git-install.js";
+import { installPgBouncer } from "./pgbouncer.js";
 import { build, bundle, generate, install, installNginx, installPython, NESTED } from "./steps.js";
 
 const { npm_command: npmCommand = "", _PACOTE_NO_PREPARE_: installingFromGit } = process.env;
@@ -11,6 +12,10 @@ const targets = {
   bench() {
     build();
     install("bench");
+  },
+  faults() {
+    build();
+    installPgBouncer();
   },
   interop() {
     build();

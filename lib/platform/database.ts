@@ -1,6 +1,7 @@
 import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
 import type { Logger } from "pino";
+import { z } from "zod";
 import { SECOND } from "./clock";
 import { Prisma, PrismaClient } from "./generated/client";
 import { errorCode, errorMessage } from "./startup-error";
@@ -17,25 +18,57 @@ export interface Database {
   close(): Promise<void>;
 }
 
+/**
+ * Has Postgres end a transaction whose replica has frozen or lost its network. Its locks would otherwise hold up every
+ * change in an org, revocations included. It is set for each transaction, since a pooler keeps no setting between them.
+ */
+export const LIMIT_SILENCE = "SET LOCAL idle_in_transaction_session_timeout = '15s'";
+
+class Adapter extends PrismaPg {
+  override async connect() {
+    const adapter = await super.connect();
+    const begin = adapter.startTransaction.bind(adapter);
+    adapter.startTransaction = async (isolationLevel) => {
+      const transaction = await begin(isolationLevel);
+      try {
+        await transaction.executeRaw({ sql: LIMIT_SILENCE, args: [], argTypes: [] });
+      } catch (error) {
+        await transaction.rollback();
+        throw error;
+      }
+      return transaction;
+    };
+    return adapter;
+  }
+}
+
+/** Prisma hands a connection back even if its ROLLBACK timed out. Writes on it would succeed, and never commit. */
+function dropIfInTransaction(_error: unknown, client: pg.PoolClient): void {
+  if (client.getTransactionStatus() !== "I") void client.end();
+}
+
 export function openDatabase(url: string, log: Logger): Database {
   let closing = false;
   const createPool = (options: pg.PoolConfig) =>
     new pg.Pool({
       connectionString: url,
       application_name: "ambit",
-      // Prisma's adapter reads and writes timestamptz as if the session were in UTC.
+      // Prisma's adapter reads and writes timestamptz as if the session were in UTC. PgBouncer carries this
+      // setting from session to session, as it does few others.
       // eslint-disable-next-line @typescript-eslint/no-misused-promises -- pg awaits this hook
       onConnect: (client) => client.query("SET TIME ZONE 'UTC'"),
       ...options,
-    }).on("error", (error) => {
-      // A pool reports its end before its sockets close, so stopping the embedded database may still cut one.
-      if (!closing) log.warn(`Lost a database connection: ${error.message}`);
-    });
+    })
+      .on("release", dropIfInTransaction)
+      .on("error", (error) => {
+        // A pool reports its end before its sockets close, so stopping the embedded database may still cut one.
+        if (!closing) log.warn(`Lost a database connection: ${error.message}`);
+      });
 
   const pool = createPool({ max: 10, connectionTimeoutMillis: 10 * SECOND, query_timeout: 60 * SECOND });
   const barrierPool = createPool({ max: 1, connectionTimeoutMillis: 5 * SECOND, query_timeout: 5 * SECOND });
   const prisma = new PrismaClient({
-    adapter: new PrismaPg(pool),
+    adapter: new Adapter(pool),
     transactionOptions: { maxWait: 15 * SECOND, timeout: 60 * SECOND },
   });
   return {
@@ -64,12 +97,23 @@ export function isUniqueViolation(error: unknown): boolean {
   return errorCode(error) === "P2002";
 }
 
-// Socket errors, Postgres classes 08, 53 and 57, deadlocks, and Prisma's codes for the same.
-const OUTAGE_CODE = /^(E(?!RR_)[A-Z_]+|08...|53...|57...|40P01|P10..|P2024|P2028|P2034|P2037)$/;
+// Socket errors, Postgres classes 08, 53 and 57, deadlocks, a silent transaction, and Prisma's codes for the same.
+const OUTAGE_CODE = /^(E(?!RR_)[A-Z_]+|08...|53...|57...|40P01|25P03|P10..|P2024|P2028|P2034|P2037)$/;
 const OUTAGE_MESSAGE =
   /connection terminated|terminating connection|not queryable|timeout|database system is|can't reach database/i;
 
+const OUTAGE_KINDS = ["DatabaseNotReachable", "ConnectionClosed", "SocketTimeout"];
+
+// Prisma throws its adapter's error as it is from a COMMIT, and from a query wraps it in a code that says nothing.
+const AdapterError = z.object({ cause: z.object({ kind: z.string(), originalCode: z.string().optional() }) });
+const Wrapped = z.object({ meta: z.object({ driverAdapterError: AdapterError }) });
+
 /** True when trying again later may work, so that the answer is 503 and not 500. */
 export function isOutage(error: unknown): boolean {
-  return OUTAGE_CODE.test(errorCode(error) ?? "") || OUTAGE_MESSAGE.test(errorMessage(error));
+  const { cause } = Wrapped.safeParse(error).data?.meta.driverAdapterError ?? AdapterError.safeParse(error).data ?? {};
+  return (
+    [errorCode(error), cause?.originalCode].some((code) => OUTAGE_CODE.test(code ?? "")) ||
+    OUTAGE_KINDS.includes(cause?.kind ?? "") ||
+    OUTAGE_MESSAGE.test(errorMessage(error))
+  );
 }

@@ -1,6 +1,7 @@
 import { readdir, readFile } from "node:fs/promises";
 import path from "node:path";
 import type pg from "pg";
+import { LIMIT_SILENCE } from "@/lib/platform/database";
 import { sha256 } from "@/lib/platform/secrets";
 import { errorMessage, StartupError } from "@/lib/platform/startup-error";
 
@@ -24,13 +25,14 @@ const RECORD = `
 /** Applies all pending migrations or none. Replicas that start together take turns. */
 export async function migrate(client: pg.ClientBase, folder: string): Promise<{ applied: string[]; known: string[] }> {
   const known = await knownMigrations(folder);
-  await client.query("BEGIN");
   try {
+    await client.query(`BEGIN; ${LIMIT_SILENCE}`);
     const pending = await applyMigrations(client, folder, known);
     await client.query("COMMIT");
     return { applied: pending, known };
   } catch (error) {
-    await client.query("ROLLBACK");
+    // This fails only if the connection is lost, which has rolled back already.
+    await client.query("ROLLBACK").catch(() => undefined);
     throw error instanceof StartupError
       ? error
       : new StartupError(`Could not migrate the database: ${errorMessage(error)}.`);

@@ -37,6 +37,8 @@ export async function connect(connectionString: string): Promise<pg.Client> {
   try {
     const client = new pg.Client({ connectionString, connectionTimeoutMillis: 10 * SECOND });
     place = ` (${client.host}:${client.port})`;
+    // A lost connection also fails the query under way. Unheard, the event would end the process.
+    client.on("error", () => undefined);
     await client.connect();
     return client;
   } catch (error) {

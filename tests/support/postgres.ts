@@ -20,7 +20,8 @@ export default async function setUp(project) {
 }
 
 export async function query(url, text, values?) {
-  const client = new pg.Client(url);
+  // A lost connection also fails the query, which is how the caller learns of it.
+  const client = new pg.Client(url).on("error", () => undefined);
   await client.connect();
   try {
     return (await client.query(text, values)).rows;

@@ -1,11 +1,11 @@
 // The built server, killed with SIGKILL in the middle of its work, and another that takes over from it.
 import { expect, test } from "vitest";
-import { connect, gatewayOrg } from "./support/gateway";
-import { serveAmbit } from "./support/process";
-import { runOrg, streamed } from "./support/runs";
-import { cleanup, clock, SECRET, startServer } from "./support/server";
-import { startReceiver, taskOrg } from "./support/tasks";
-import { tool } from "./support/upstream";
+import { connect, gatewayOrg } from "../support/gateway";
+import { serveAmbit } from "../support/process";
+import { runOrg, streamed } from "../support/runs";
+import { cleanup, clock, SECRET, startServer } from "../support/server";
+import { startReceiver, taskOrg } from "../support/tasks";
+import { tool } from "../support/upstream";
 
 const survivor = await startServer();
 
