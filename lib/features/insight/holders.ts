@@ -134,7 +134,7 @@ export class Holders {
         ended: key.status === "active" ? "This key has expired." : `This key was ${key.status}.`,
         isGone: true,
       }),
-      subject: { type: "agent_key", id, name: agent.name },
+      subject: { type: "agent_key", id, name: agent.name, prefix: key.prefix },
       authority: keyAuthority(key.scopes, agent, key.grants),
       sourceId: id,
     };

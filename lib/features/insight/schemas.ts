@@ -9,7 +9,12 @@ import { ToolList } from "../tools/schemas";
 const SUBJECT_TYPES = ["member", "agent_key", "agent", "agent_token", "delegated_token", "issuer"] as const;
 const SubjectType = z.enum(SUBJECT_TYPES, `must be one of ${SUBJECT_TYPES.join(", ")}`);
 
-export const Subject = z.object({ type: SubjectType, id: z.string(), name: z.string() });
+export const Subject = z.object({
+  type: SubjectType,
+  id: z.string(),
+  name: z.string(),
+  prefix: z.string().optional().describe("How a key begins, which tells the keys of one agent apart"),
+});
 export type Subject = z.output<typeof Subject>;
 
 export const Target = Question.extend({
@@ -58,7 +63,7 @@ export const Explanation = z.object({
 
 export const RecordedExplanation = z.object({
   recorded: z.object({
-    actor: Subject.extend({ type: z.string() }),
+    actor: Subject.omit({ prefix: true }).extend({ type: z.string() }),
     route: z.string(),
     verdict: z.string(),
     reason: z.string(),
