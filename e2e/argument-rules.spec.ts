@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { fill, OWNER, press, signIn, test } from "./fixtures";
-import { tour } from "./inspect";
+import { tour, visit } from "./inspect";
 
 const PATH = "/v1/org/argument-rules";
 const SAVED = [
@@ -14,12 +14,15 @@ const SAVED = [
   },
 ];
 
-test("a rule is added, moved and tried before it is saved", async ({ page, org }) => {
+test("a rule is added, moved and tried before it is saved, and never over somebody else's change", async ({
+  page,
+  org,
+}) => {
   await org.agent("support");
   await org.owner.must("PUT", PATH, { rules: SAVED });
   const dialog = page.getByRole("dialog");
   await signIn(page, OWNER, org);
-  await page.goto("/console/tool-rules?tab=arguments");
+  await visit(page, "/tool-rules?tab=arguments");
 
   async function mistype() {
     await press(page, "New rule");
@@ -54,4 +57,13 @@ test("a rule is added, moved and tried before it is saved", async ({ page, org }
   await press(page, "Delete Mail to colleagues");
   await press(page, "Save rules");
   await expect.poll(names).toEqual(["Huge refunds", "Large refunds"]);
+  await expect(page.getByText("These changes are not saved yet.")).toBeHidden();
+
+  await press(page, "Delete Large refunds");
+  await org.owner.must("PUT", PATH, { rules: SAVED });
+  await press(page, "Save rules");
+  await expect(page.getByText("Somebody else changed the rules")).toBeVisible();
+  expect(await names()).toEqual(["Large refunds", "Mail to colleagues"]);
+  await press(page, "Discard");
+  await expect(page.getByRole("row", { name: "Mail to colleagues" })).toBeVisible();
 });

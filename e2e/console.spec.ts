@@ -1,7 +1,8 @@
 import { expect } from "@playwright/test";
 import { Client } from "@/tests/support/client";
 import { logIn, PASSWORD } from "@/tests/support/org";
-import { copyable, fill, goTo, openTab, OWNER, press, signIn, test } from "./fixtures";
+import { copyable, fill, goTo, openTab, OWNER, press, sidebarLink, signIn, test } from "./fixtures";
+import { visit } from "./inspect";
 
 test("signing in returns to the page that was asked for, and signing out kills a copy of the cookie", async ({
   page,
@@ -28,20 +29,38 @@ test("signing in returns to the page that was asked for, and signing out kills a
   expect(await copy.status()).toBe(401);
 });
 
-test("what a member may not do is hidden, or disabled with the scope named", async ({ page, org }) => {
-  await signIn(page, (await org.member("viewer")).email);
-  await expect(page.getByRole("navigation").getByRole("link", { name: "Keys" })).toHaveCount(0);
-  await goTo(page, "Roles");
-  await expect(page.getByRole("button", { name: "New role" })).toBeDisabled();
-  await page.getByRole("button", { name: "New role" }).focus();
-  await expect(page.getByRole("tooltip")).toHaveText("You need the scope org:roles:write.");
-  await page.goto("/console/keys");
-  await expect(page.getByText("You need the scope auth:admin.")).toBeVisible();
+test("a viewer's console", async ({ page, server, org }) => {
+  const { email } = await org.member("viewer");
+  await signIn(page, email);
+
+  await test.step("what a member may not do is hidden, or disabled with the scope named", async () => {
+    await expect(sidebarLink(page, "Keys")).toHaveCount(0);
+    await goTo(page, "Roles");
+    await expect(page.getByRole("button", { name: "New role" })).toBeDisabled();
+    await page.getByRole("button", { name: "New role" }).focus();
+    await expect(page.getByRole("tooltip")).toHaveText("You need the scope org:roles:write.");
+    await visit(page, "/keys");
+    await expect(page.getByText("You need the scope auth:admin.")).toBeVisible();
+  });
+
+  await test.step("a person makes a user key and changes their password", async () => {
+    await goTo(page, "Your account");
+    await press(page, "New user key");
+    await fill(page, { Name: "Reports" });
+    await press(page, "Create key");
+    expect(await new Client(server.url).as(await copyable(page, "Secret")).may("agents:read")).toBe(true);
+    await press(page, "Done");
+
+    await fill(page, { "Current password": PASSWORD, "New password": "another password" });
+    await press(page, "Change password");
+    await expect(page.getByText("Password changed.")).toBeVisible();
+    expect(await (await logIn(server.url, email, "another password")).status()).toBe(200);
+  });
 });
 
 test("the scope picker denies, searches, pastes, and disables what the editor cannot grant", async ({ page, org }) => {
   await signIn(page, (await org.member("administrator")).email);
-  await page.goto("/console/roles?dialog=role");
+  await visit(page, "/roles?dialog=role");
   const dialog = page.getByRole("dialog");
   const locked = dialog.getByRole("button", { name: "org:delete, not set" });
   await expect(locked).toBeDisabled();
@@ -89,74 +108,60 @@ test("an agent is reached by keyboard, shown as text, capped and deleted", async
   await expect(page.getByRole("button", { name: "Edit ceiling" })).toBeVisible();
   expect([await key.may("data:read"), await key.may("data:write")]).toEqual([true, false]);
 
-  await press(page, "Delete");
+  await openTab(page, "Settings");
+  await press(page, "Delete agent");
   await press(page.getByRole("dialog", { name: "Delete the agent web?" }), "Delete agent");
   await expect(page.getByText("No agents yet")).toBeVisible();
   expect(await key.status()).toBe(401);
 });
 
-test("a member's roles are changed, and the member removed", async ({ page, org }) => {
-  const member = await org.member("viewer");
+test("an owner manages members, issuers and organizations", async ({ page, org }) => {
   await signIn(page, OWNER, org);
-  await goTo(page, "Members");
-  const row = page.getByRole("row", { name: member.email });
-  await press(row, "Change roles");
-  await page.getByLabel("approver", { exact: true }).check();
-  await press(page, "Save roles");
-  await expect(row).toContainText("approver");
-  expect(await member.may("approvals:write")).toBe(true);
-  await press(row, "Remove");
-  await press(page, "Remove member");
-  await expect.poll(() => member.status()).toBe(401);
-});
 
-test("an issuer is added, with errors beside their field and the input kept", async ({ page, org }) => {
-  await signIn(page, OWNER, org);
-  await goTo(page, "Trusted issuers");
-  await press(page, "Add issuer");
-  const dialog = page.getByRole("dialog");
-  await dialog.getByLabel("Algorithm").selectOption("HS256");
-  await fill(dialog, { Name: "Portal", Audience: org.id, Secret: "short" });
-  await press(dialog, "Add issuer");
-  await expect(dialog.getByLabel("Secret", { exact: true })).toHaveAccessibleDescription(
-    "Must have at least 32 bytes for HS256",
-  );
-  await fill(dialog, { Secret: "s".repeat(32) });
-  await press(dialog, "Add issuer");
-  await expect(page.getByRole("row", { name: /Portal/ })).toContainText(org.id);
-});
+  await test.step("a member's roles are changed, and the member removed", async () => {
+    const member = await org.member("viewer");
+    await goTo(page, "Members");
+    const row = page.getByRole("row", { name: member.email });
+    await press(row, "Change roles");
+    await page.getByLabel("approver", { exact: true }).check();
+    await press(page, "Save roles");
+    await expect(row).toContainText("approver");
+    expect(await member.may("approvals:write")).toBe(true);
+    await press(row, "Remove");
+    await press(page, "Remove member");
+    await expect.poll(() => member.status()).toBe(401);
+  });
 
-test("a person makes a user key and changes their password", async ({ page, server, org }) => {
-  const { email } = await org.member("viewer");
-  await signIn(page, email);
-  await goTo(page, "Your account");
-  await press(page, "New user key");
-  await fill(page, { Name: "Reports" });
-  await press(page, "Create key");
-  expect(await new Client(server.url).as(await copyable(page, "Secret")).may("agents:read")).toBe(true);
-  await press(page, "Done");
+  await test.step("an issuer is added, with errors beside their field and the input kept", async () => {
+    await goTo(page, "Trusted issuers");
+    await press(page, "Add issuer");
+    const dialog = page.getByRole("dialog");
+    await dialog.getByLabel("Algorithm").selectOption("HS256");
+    await fill(dialog, { Name: "Portal", Audience: org.id, Secret: "short" });
+    await press(dialog, "Add issuer");
+    await expect(dialog.getByLabel("Secret", { exact: true })).toHaveAccessibleDescription(
+      "Must have at least 32 bytes for HS256",
+    );
+    await fill(dialog, { Secret: "s".repeat(32) });
+    await press(dialog, "Add issuer");
+    await expect(page.getByRole("row", { name: /Portal/ })).toContainText(org.id);
+  });
 
-  await fill(page, { "Current password": PASSWORD, "New password": "another password" });
-  await press(page, "Change password");
-  await expect(page.getByText("Password changed.")).toBeVisible();
-  expect(await (await logIn(server.url, email, "another password")).status()).toBe(200);
-});
+  await test.step("an organization is created, switched to and deleted", async () => {
+    await press(page, "Organization: Research");
+    await page.getByRole("menuitem", { name: "New organization" }).click();
+    await fill(page, { Name: "Staging" });
+    await press(page, "Create organization");
+    await expect(page.getByText("Who and what may act in Staging.")).toBeVisible();
 
-test("an organization is created, switched to and deleted", async ({ page, org }) => {
-  await signIn(page, OWNER, org);
-  await press(page, "Organization: Research");
-  await page.getByRole("menuitem", { name: "New organization" }).click();
-  await fill(page, { Name: "Staging" });
-  await press(page, "Create organization");
-  await expect(page.getByText("Who and what may act in Staging.")).toBeVisible();
-
-  await goTo(page, "Organization");
-  await press(page, "Delete organization");
-  const confirm = page.getByRole("dialog").getByRole("button", { name: "Delete organization" });
-  await expect(confirm).toBeDisabled();
-  await fill(page, { "Type Staging to confirm": "Staging" });
-  await confirm.click();
-  await expect(page.getByText("Who and what may act in My organization.")).toBeVisible();
+    await goTo(page, "Organization");
+    await press(page, "Delete organization");
+    const confirm = page.getByRole("dialog").getByRole("button", { name: "Delete organization" });
+    await expect(confirm).toBeDisabled();
+    await fill(page, { "Type Staging to confirm": "Staging" });
+    await confirm.click();
+    await expect(page.getByText("Who and what may act in My organization.")).toBeVisible();
+  });
 });
 
 test("a long list is paged and searched, with the search in the URL", async ({ page, org }) => {

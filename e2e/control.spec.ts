@@ -43,57 +43,65 @@ test("an instance is registered, switched to, and used", async ({ page, org, clo
   await expect(page.getByRole("button", { name: "Instance: Built-in" })).toBeVisible();
 });
 
-test("a mapping is edited and tried", async ({ page, org }) => {
+test("an organization's settings", async ({ page, org, closing }) => {
   await signIn(page, OWNER, org);
-  await goTo(page, "Scope mappings");
-  await press(page, "Add mapping");
-  await fill(page, { "Path pattern": "/reports/a*" });
-  await expect(page.getByText("Any valid credential")).toBeVisible();
-  await page.getByLabel("Add a scope").selectOption("metrics:read");
-  await press(page, "Save mappings");
-  await expect(page.getByRole("group", { name: "mapping 1" }).getByRole("alert")).toContainText("is no pattern");
-  await fill(page, { "Path pattern": "/reports/*" });
-  await press(page, "Save mappings");
-  await expect(page.getByText("Mappings saved.")).toBeVisible();
-  expect(await org.owner.must("GET", "/v1/org/scope-mappings")).toEqual({
-    mappings: { "GET /reports/*": ["metrics:read"] },
+
+  await test.step("a mapping is edited and tried", async () => {
+    await goTo(page, "Scope mappings");
+    await press(page, "Add mapping");
+    await fill(page, { "Path pattern": "/reports/a*" });
+    await expect(page.getByText("Any valid credential")).toBeVisible();
+    await page.getByLabel("Add a scope").selectOption("metrics:read");
+    await press(page, "Save mappings");
+    await expect(page.getByRole("group", { name: "mapping 1" }).getByRole("alert")).toContainText("is no pattern");
+    await fill(page, { "Path pattern": "/reports/*" });
+    await press(page, "Save mappings");
+    await expect(page.getByText("Mappings saved.")).toBeVisible();
+    expect(await org.owner.must("GET", "/v1/org/scope-mappings")).toEqual({
+      mappings: { "GET /reports/*": ["metrics:read"] },
+    });
+    await fill(page, { Path: "/reports/2030" });
+    await press(page, "Try");
+    await expect(page.getByText("GET /reports/2030 is allowed.")).toBeVisible();
   });
-  await fill(page, { Path: "/reports/2030" });
-  await press(page, "Try");
-  await expect(page.getByText("GET /reports/2030 is allowed.")).toBeVisible();
-});
 
-test("a price and a budget reach the overview and the invoice", async ({ page, org, closing }) => {
-  const { url } = await closing(startModel());
-  await org.owner.must("POST", "/admin/llm", { name: "local", kind: "open-ai", url, model: "small", is_default: true });
-  await org.agent("writer");
-  await org.owner.must("POST", "/agents/writer/runs", { message: "Hello", stream: false });
-  await signIn(page, OWNER, org);
-  await goTo(page, "Billing");
-  await expect(page.getByRole("row", { name: /writer/ })).toContainText("No price");
+  await test.step("a price and a budget reach the overview and the invoice", async () => {
+    const { url } = await closing(startModel());
+    await org.owner.must("POST", "/admin/llm", {
+      name: "local",
+      kind: "open-ai",
+      url,
+      model: "small",
+      is_default: true,
+    });
+    await org.agent("writer");
+    await org.owner.must("POST", "/agents/writer/runs", { message: "Hello", stream: false });
+    await goTo(page, "Billing");
+    await expect(page.getByRole("row", { name: /writer/ })).toContainText("No price");
 
-  await openTab(page, "Prices");
-  await press(page, "Add model price");
-  // Ten tokens at this price cost more digits than a number holds.
-  await fill(page, { Model: "small", Input: "999999999999.999999", Output: "0" });
-  await press(page, "Save prices");
-  await expect(page.getByRole("group", { name: "This month's total" })).toContainText("$10,000,000.00");
-  await openTab(page, "Budgets");
-  await press(page, "Edit budgets");
-  await press(page, "Add budget");
-  await fill(page, { "Amount in USD": "100" });
-  await press(page, "Save budgets");
-  await expect(page.getByText("Exceeded: no new run starts")).toBeVisible();
+    await openTab(page, "Prices");
+    await press(page, "Add model price");
+    // Ten tokens at this price cost more digits than a number holds.
+    await fill(page, { Model: "small", Input: "999999999999.999999", Output: "0" });
+    await press(page, "Save prices");
+    await expect(page.getByRole("group", { name: "This month's total" })).toContainText("$10,000,000.00");
+    await openTab(page, "Budgets");
+    await press(page, "Edit budgets");
+    await press(page, "Add budget");
+    await fill(page, { "Amount in USD": "100" });
+    await press(page, "Save budgets");
+    await expect(page.getByText("Exceeded: no new run starts")).toBeVisible();
 
-  await goTo(page, "Overview");
-  await page.getByRole("link", { name: "See budgets" }).click();
-  await openTab(page, "Invoices");
-  await page.getByRole("table").getByRole("link").click();
-  await expect(page.getByRole("row", { name: /small/ })).toContainText("$9,999,999.99999999999");
-  const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Download CSV")]);
-  expect(await readFile(await download.path(), "utf8")).toContain("9999999.99999999999");
-  await page.emulateMedia({ media: "print" });
-  await expect(page.getByRole("navigation")).toBeHidden();
-  await expect(page.getByRole("button", { name: "Print" })).toBeHidden();
-  await page.emulateMedia({ media: null });
+    await goTo(page, "Overview");
+    await page.getByRole("link", { name: "See budgets" }).click();
+    await openTab(page, "Invoices");
+    await page.getByRole("table").getByRole("link").click();
+    await expect(page.getByRole("row", { name: /small/ })).toContainText("$9,999,999.99999999999");
+    const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Download CSV")]);
+    expect(await readFile(await download.path(), "utf8")).toContain("9999999.99999999999");
+    await page.emulateMedia({ media: "print" });
+    await expect(page.getByRole("navigation")).toBeHidden();
+    await expect(page.getByRole("button", { name: "Print" })).toBeHidden();
+    await page.emulateMedia({ media: null });
+  });
 });

@@ -10,7 +10,7 @@ import { reportViolations } from "./inspect";
 export const OWNER = "owner@example.com";
 
 /**
- * Runs in the page. The sidebar's links prefetch with some 45 requests on each load, which take more time than most
+ * Runs in the page. Links prefetch, with some dozens of requests on each load, which take more time than most
  * tests do. Next.js takes an empty reply as a miss, and fetches on the click. story.spec.ts runs with prefetching on.
  */
 function skipPrefetches() {
@@ -96,7 +96,24 @@ export async function fill(scope, fields) {
 
 export const press = (scope, name) => scope.getByRole("button", { name, exact: true }).click();
 
-export const goTo = (page, name) => page.getByRole("navigation").getByRole("link", { name, exact: true }).click();
+/** A link of the sidebar, whether or not its group is open. */
+export const sidebarLink = (page, name) =>
+  page.getByRole("navigation").getByRole("link", { name, exact: true, includeHidden: true });
+
+export async function goTo(page, name) {
+  const link = sidebarLink(page, name);
+  // A navigation that is still under way opens its own group when it ends.
+  await expect(async () => {
+    if (await link.isHidden()) await link.locator("../..").getByRole("button").click({ timeout: 10_000 });
+    await link.click({ timeout: 10_000 });
+  }).toPass({ intervals: [0], timeout: 30_000 });
+}
+
+/** Submits the open dialog, and waits for it to close. */
+export async function save(page, button) {
+  await press(page.getByRole("dialog"), button);
+  await expect(page.getByRole("dialog")).toBeHidden();
+}
 
 export const copyable = (page, name) => page.getByRole("group", { name, exact: true }).locator("pre").innerText();
 

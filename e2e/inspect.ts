@@ -2,36 +2,17 @@ import { AxeBuilder } from "@axe-core/playwright";
 import { expect } from "@playwright/test";
 
 const DESKTOP = { width: 1280, height: 860 };
-const PHONE = { width: 390, height: 844 };
+export const PHONE = { width: 390, height: 844 };
 
-/** All of axe runs once. Each other look runs only the rules whose outcome it can change. */
-const LOOKS = {
-  light: { colorScheme: "light", viewport: DESKTOP, contrast: true },
-  dark: { colorScheme: "dark", viewport: DESKTOP, contrast: true, rules: ["link-in-text-block"] },
-  phone: {
-    colorScheme: "light",
-    viewport: PHONE,
-    rules: ["scrollable-region-focusable", "button-name", "link-name", "landmark-unique", "region"],
-  },
-};
+/** The rules whose outcome the narrow layout can change. */
+const PHONE_RULES = ["scrollable-region-focusable", "button-name", "link-name", "landmark-unique", "region"];
 
-/** Runs in the page. Contrast is by far the slowest rule, so the same part is measured once in each theme. */
-async function runAxe({ colorScheme, contrast, rules }) {
-  // Selectors are not reported here, and no rule reads the style sheets that axe would load.
-  const lean = { resultTypes: ["violations"], selectors: false, preload: { assets: ["media"] } };
-  const options = rules ? { runOnly: rules } : { rules: { "color-contrast": { enabled: false } } };
-  const { violations } = await window.axe.run({ ...lean, ...options });
+// Selectors are not reported here, and no rule reads the style sheets that axe would load.
+const LEAN = { selectors: false, preload: { assets: ["media"] } };
 
-  if (contrast) {
-    // The sidebar, and the page behind a dialog, come back at stop after stop with the same markup.
-    const parts = [...document.querySelectorAll("nav[aria-label=Main] :is(a, p), main > * > *")];
-    const measured = (window.measuredParts ??= new Set());
-    const keyOf = (part) => colorScheme + part.outerHTML;
-    const exclude = parts.filter((part) => measured.has(keyOf(part)));
-    violations.push(...(await window.axe.run({ exclude }, { ...lean, runOnly: ["color-contrast"] })).violations);
-    // What was under an overlay has not been seen in its own colours.
-    if (!document.querySelector("[role=dialog]")) for (const part of parts) measured.add(keyOf(part));
-  }
+/** Runs in the page. */
+async function runAxe(options) {
+  const { violations } = await window.axe.run({ ...options, resultTypes: ["violations"] });
   return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
 }
 
@@ -42,44 +23,102 @@ export function reportViolations() {
   );
 }
 
+/**
+ * Runs in the page, and checks colours in both themes. Contrast is by far the slowest rule, so axe gets only text whose
+ * colour, size and backgrounds it has not passed together before.
+ */
+async function checkColours({ lean, passed }) {
+  const root = document.documentElement;
+  const known = new Set(passed);
+  const found = [];
+  // Behind an overlay, or disabled, text is not seen in its own colours.
+  const texts = [...document.body.querySelectorAll("*")].filter(
+    (element) =>
+      (element.matches("input, select, textarea") ||
+        [...element.childNodes].some((node) => node instanceof Text && node.data.trim())) &&
+      element.checkVisibility() &&
+      !element.closest("[data-aria-hidden], :disabled, [aria-disabled=true], .sr-only"),
+  );
+
+  for (const theme of ["dark", "light"]) {
+    root.classList.toggle("dark", theme === "dark");
+    const grounds = new Map([[null, ""]]);
+    const groundOf = (element) => {
+      if (!grounds.has(element)) {
+        const { backgroundColor, opacity } = getComputedStyle(element);
+        const isClear = backgroundColor === "rgba(0, 0, 0, 0)" && opacity === "1";
+        grounds.set(element, groundOf(element.parentElement) + (isClear ? "" : backgroundColor + opacity));
+      }
+      return grounds.get(element);
+    };
+    const lookOf = (element) => {
+      const { color, fontSize, fontWeight, textDecorationLine } = getComputedStyle(element);
+      // A link has to stand out from the text around it too.
+      const around = element.matches("a") && getComputedStyle(element.parentElement).color + textDecorationLine;
+      return [color, fontSize, fontWeight, around, groundOf(element)].join();
+    };
+
+    const include = texts.filter((element) => !known.has(lookOf(element)));
+    if (include.length === 0) continue;
+    const runOnly = ["color-contrast", "link-in-text-block"];
+    const { violations, passes } = await window.axe.run({ include }, { ...lean, runOnly, elementRef: true });
+    found.push(...violations.map(({ id, nodes }) => `${theme} ${id}: ${nodes[0].html}`));
+    for (const { element } of passes.find(({ id }) => id === "color-contrast")?.nodes ?? []) known.add(lookOf(element));
+  }
+  return { found, passed: [...known] };
+}
+
 /** The builder sends all of axe to the page for each run, so it is used once, with one rule, to leave axe there. */
 async function loadAxe(page) {
   if (await page.evaluate(() => "axe" in window)) return;
   await new AxeBuilder({ page }).setLegacyMode().withRules("html-has-lang").analyze();
 }
 
-async function wear(page, { colorScheme, viewport }) {
-  await page.setViewportSize(viewport);
-  await page.emulateMedia({ colorScheme });
-  await page.waitForFunction((scheme) => document.documentElement.classList.contains(scheme), colorScheme);
+async function expectToFit(page, label) {
+  // A chart takes a frame or two to follow the viewport.
+  await page
+    .waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, undefined, { timeout: 10_000 })
+    .catch(() => expect.soft(true, `${label} scrolls sideways`).toBe(false));
 }
 
-/** Checks what is on the screen in every look, without loading it again. */
+async function photograph(page, name, look) {
+  if (!process.env.SCREENSHOTS) return;
+  const fullPage = (await page.getByRole("dialog").count()) === 0 && !name.startsWith("reference");
+  await page.emulateMedia({ colorScheme: look === "dark" ? "dark" : "light" });
+  await expect(page.locator("html")).toContainClass(look === "dark" ? "dark" : "light");
+  await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${look}.png`, fullPage });
+}
+
+/** The looks of text that have passed in this worker. */
+let passed = [];
+
+/** Checks what is on the screen in both themes and at both widths, without loading it again. */
 export async function inspect(page, name) {
   await expect(page.locator("h1").first()).toBeAttached();
   // A dynamic route streams its title in after its content.
   await expect(page).toHaveTitle(/./);
   await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
   await loadAxe(page);
-  for (const [look, settings] of Object.entries(LOOKS)) {
-    const label = `${name}-${look}`;
-    if (settings !== LOOKS.light) await wear(page, settings);
-    expect.soft(await page.evaluate(runAxe, settings), label).toEqual([]);
-    // A chart takes a frame or two to follow the viewport.
-    await page
-      .waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, undefined, { timeout: 10_000 })
-      .catch(() => expect.soft(true, `${label} scrolls sideways`).toBe(false));
-    if (process.env.SCREENSHOTS) {
-      const fullPage = (await page.getByRole("dialog").count()) === 0 && !name.startsWith("reference");
-      await page.screenshot({ path: `${process.env.SCREENSHOTS}/${label}.png`, fullPage });
-    }
-  }
-  await wear(page, LOOKS.light);
+
+  const allButContrast = { ...LEAN, rules: { "color-contrast": { enabled: false } } };
+  expect.soft(await page.evaluate(runAxe, allButContrast), name).toEqual([]);
+  const colours = await page.evaluate(checkColours, { lean: LEAN, passed });
+  passed = colours.passed;
+  expect.soft(colours.found, name).toEqual([]);
+  await expectToFit(page, name);
+  for (const look of ["dark", "light"]) await photograph(page, name, look);
+
+  await page.setViewportSize(PHONE);
+  expect.soft(await page.evaluate(runAxe, { ...LEAN, runOnly: PHONE_RULES }), `${name} on a phone`).toEqual([]);
+  await expectToFit(page, `${name} on a phone`);
+  await photograph(page, name, "phone");
+  await page.setViewportSize(DESKTOP);
 }
 
-async function visit(page, path) {
+/** Opens a path under /console. The app's own router keeps its scripts, and axe, loaded. */
+export async function visit(page, path) {
   const url = `/console${path}`;
-  // The app's own router keeps its scripts, and axe, loaded. A token in the fragment is read only on a full load.
+  // A token in the fragment is read only on a full load.
   if (page.url() === "about:blank" || path.includes("#")) await page.goto(url);
   else await page.evaluate((to) => window.next.router.push(to), url);
   await page.waitForURL((at) => at.pathname + at.search === url.split("#")[0], { waitUntil: "commit" });

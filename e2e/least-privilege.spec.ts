@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { times } from "@/tests/support/client";
-import { copyable, fill, goTo, openTab, OWNER, pick, press, signIn, test } from "./fixtures";
+import { copyable, fill, goTo, openTab, OWNER, pick, press, sidebarLink, signIn, test } from "./fixtures";
 
 test("an over-broad key is right-sized, refused something new, granted it for an hour, and loses it on time", async ({
   page,
@@ -101,7 +101,7 @@ test("a member asks for a scope, which only somebody who holds it can grant, and
 }) => {
   const dialog = page.getByRole("dialog");
   const row = page.getByRole("row", { name: "traces:read" });
-  const traces = page.getByRole("navigation").getByRole("link", { name: "Traces" });
+  const traces = sidebarLink(page, "Traces");
   const [member, approver] = await Promise.all([org.memberWith(), org.memberWith("approvals:read", "approvals:write")]);
 
   await signIn(page, member.email);
@@ -122,13 +122,13 @@ test("a member asks for a scope, which only somebody who holds it can grant, and
   await signIn(page, member.email);
   await goTo(page, "Temporary access");
   await expect(row).toContainText("Pending");
-  await expect(traces).toBeHidden();
+  await expect(traces).toHaveCount(0);
   const [{ approvalId }] = await member.must("GET", "/v1/me/scope-requests");
   await org.owner.must("POST", `/approvals/${approvalId}/resolve`, { status: "approved" });
-  await expect(traces).toBeVisible();
+  await expect(traces).toBeAttached();
   await press(row, "Withdraw");
   await press(dialog, "Withdraw");
   await expect(row).toContainText("Withdrawn");
-  await expect(traces).toBeHidden();
+  await expect(traces).toHaveCount(0);
   expect(await member.status("/traces")).toBe(403);
 });

@@ -1,6 +1,6 @@
 // Every page and dialog, with data in it. Set SCREENSHOTS to a folder to keep a picture of each.
 import { fill, goTo, OWNER, press, signIn, test } from "./fixtures";
-import { tour } from "./inspect";
+import { PHONE, tour } from "./inspect";
 import { populateAccess, populateData, populateGrants, populateRuns, populateTools } from "./populate";
 import { populateTasks } from "./populate-tasks";
 import { populateDelegations } from "./populate-delegations";
@@ -11,7 +11,9 @@ roles: { auditor: { description: Reads the log, scopes: [org:read, admin:audit] 
 agents: { billing: { tools: [], scope_ceiling: [agents:read] } }`;
 
 test.describe("no axe violations, and it fits the screen", () => {
-  test("entry, access and activity", async ({ page, org }) => {
+  test.slow();
+
+  test("entry, access, explanations and temporary access", async ({ page, org }) => {
     await tour(page, [
       ["setup", "/setup#token=example", "Organization name"],
       ["sign-in", "/sign-in", "Lost your password?"],
@@ -20,11 +22,18 @@ test.describe("no axe violations, and it fits the screen", () => {
     await signIn(page, OWNER, org);
     await tour(page, [["first-steps", "", "Get started"]]);
 
+    async function openMenu() {
+      await page.keyboard.press("Escape");
+      await page.setViewportSize(PHONE);
+      await press(page, "Menu");
+    }
     const { key, invitation } = await populateAccess(org);
     await tour(page, [
       ["invitation", `/invitation#token=${invitation.token}`, "Join Research"],
       ["overview", "", "Live keys"],
-      ["members", "/members", "Pending invitations"],
+      ["palette", () => page.keyboard.press("Control+k"), page.getByRole("option", { name: "Issue a key" })],
+      ["menu", openMenu, page.getByRole("dialog", { name: "Menu" })],
+      ["members", () => goTo(page, "Members"), "Pending invitations"],
       ["invite", "/members?dialog=invite", "Runs the web researcher"],
       ["roles", "/roles", "New role"],
       ["role", "/roles?role=support", "Denied, whatever else"],
@@ -44,15 +53,11 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["reference", "/reference?q=key", "/agent-api-keys"],
       ["reference-open", () => page.getByText("Replace an agent key").click()],
     ]);
-  });
 
-  test("explanations, right-sizing and temporary access", async ({ page, org }) => {
-    await populateAccess(org);
     const { broad, member } = await populateGrants(org);
-    await signIn(page, OWNER, org);
     await tour(page, [
       ["access", `/access?who=member%3A${member.id}&scope=sessions%3Adelete`, "from the role support"],
-      ["who-can", "/access?tab=who&about=route&route=GET+%2Fagents%2Fweb", "agents:web:read"],
+      ["who-can", "/access?tab=who&about=route&route=GET+%2Fagents%2Fweb", `Agent key ${key.secret.slice(0, 12)}`],
       [
         "refusal",
         () => goTo(page, "Refusals").then(() => press(page.getByRole("row", { name: "/metrics" }), "Explain")),
@@ -68,24 +73,6 @@ test.describe("no axe violations, and it fits the screen", () => {
         page.getByRole("listbox"),
       ],
       ["scope-request", "/approvals", "Their reason"],
-    ]);
-  });
-
-  test("instances, mappings, single sign-on and billing", async ({ page, org, closing }) => {
-    await populateRuns(org, closing);
-    const { instance } = await populateControl(org, closing);
-    await signIn(page, OWNER, org);
-    await tour(page, [
-      ["instances", "/instances", "Unreachable"],
-      ["instance", `/instances/${instance.id}`, "This instance answers without a token."],
-      ["mappings", "/mappings", "Any valid credential"],
-      ["sso", "/sso", "Redirect URI"],
-      ["billing", "/billing", "Partly unpriced"],
-      ["budgets", "/billing?tab=budgets", "no new run starts"],
-      ["prices", "/billing?tab=prices", "Cached input"],
-      ["billing-details", "/billing?tab=details", "On invoices"],
-      ["invoices", "/billing?tab=invoices", "Download CSV"],
-      ["invoice", () => page.getByRole("table").getByRole("link").click(), "Billed to"],
     ]);
   });
 
@@ -141,11 +128,14 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["task", `/tasks/${submitted}`, "Round once, at the end."],
       ["integrations", "/integrations", "Not connected"],
       ["task-rules", "/integrations?tab=assignment", "Shop bugs"],
+      ["ship-rules", "/integrations?tab=ship", page.getByRole("checkbox")],
+      ["ship-request", "/approvals", `${OWNER} asks to ship`],
+      ["subscriptions", "/subscriptions", "Release dashboard"],
       ["subscription", `/subscriptions/${subscription.id}`, "HTTP 404"],
     ]);
   });
 
-  test("backends, teams, workflows and runs", async ({ page, org, closing }) => {
+  test("runs, what they know and leave behind, instances and billing", async ({ page, org, closing }) => {
     await populateRuns(org, closing);
     await signIn(page, OWNER, org);
     await tour(page, [
@@ -162,13 +152,9 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["workflow-run", "/workflows/triage?panel=run&session=ticket-8", "May this be refunded?"],
       ["workflow-node", () => page.getByLabel("Node Refund").click()],
     ]);
-  });
 
-  test("memories, knowledge, traces, metrics, evals and schedules", async ({ page, org, closing }) => {
-    await populateRuns(org, closing);
     const { evals, schedule, trace } = await populateData(org, closing);
     const choose = (name) => page.getByRole("radio", { name }).check();
-    await signIn(page, OWNER, org);
     await tour(page, [
       ["memories", "/memories", "Prefers answers in French."],
       [
@@ -184,7 +170,7 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["knowledge-remote", () => press(page, "Add knowledge").then(() => choose("Remote source")), "prices.csv"],
       ["knowledge-search", "/knowledge?tab=search&q=damaged", "within five days"],
       ["knowledge-source", "/knowledge?tab=sources&source=handbook", "Remove the stored secret"],
-      ["traces", "/traces", "Customer support.run"],
+      ["traces", "/traces", page.getByRole("row", { name: "Customer support.run" }).getByText("Paused")],
       ["trace-filter", "/traces?tab=sessions&dialog=filter", "Add condition"],
       ["trace", `/traces/${trace.trace_id}`, "Wait for approval"],
       ["metrics", "/metrics", page.locator(".recharts-bar-rectangle path")],
@@ -197,6 +183,20 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["schedule", `/schedules/${schedule.id}`, "Succeeded"],
       ["edit-schedule", `/schedules/${schedule.id}?dialog=schedule`, "Retries and timeout"],
       ["trace-export", "/settings", "The last attempt failed"],
+    ]);
+
+    const { instance } = await populateControl(org, closing);
+    await tour(page, [
+      ["instances", "/instances", "Unreachable"],
+      ["instance", `/instances/${instance.id}`, "This instance answers without a token."],
+      ["mappings", "/mappings", "Any valid credential"],
+      ["sso", "/sso", "Redirect URI"],
+      ["billing", "/billing", "Partly unpriced"],
+      ["budgets", "/billing?tab=budgets", "no new run starts"],
+      ["prices", "/billing?tab=prices", "Cached input"],
+      ["billing-details", "/billing?tab=details", "On invoices"],
+      ["invoices", "/billing?tab=invoices", "Download CSV"],
+      ["invoice", () => page.getByRole("table").getByRole("link").click(), "Billed to"],
     ]);
   });
 });

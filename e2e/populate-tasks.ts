@@ -1,19 +1,6 @@
 // Tasks in every state, with a GitHub and a receiver of events on this machine.
-import { once } from "node:events";
-import { createServer } from "node:http";
 import { GITHUB, startGitHub } from "@/tests/support/github/stand-in";
-
-/** Keeps what it is sent, and answers with `status`. */
-export async function startReceiver(status) {
-  const received = [];
-  const http = createServer(async (req, res) => {
-    received.push({ headers: req.headers, body: Buffer.concat(await req.toArray()).toString() });
-    res.writeHead(status).end();
-  }).listen(0, "127.0.0.1");
-  await once(http, "listening");
-  const close = () => http.close().closeAllConnections();
-  return { url: `http://127.0.0.1:${http.address().port}`, received, close };
-}
+import { receiveEvents } from "@/tests/support/receiver";
 
 export const BLOCKER = {
   reason: "The sandbox has no test card",
@@ -23,7 +10,7 @@ export const BLOCKER = {
 
 export async function populateTasks(org, closing) {
   const { owner } = org;
-  const [github, receiver] = [await closing(startGitHub()), await closing(startReceiver(404))];
+  const [github, receiver] = [await closing(startGitHub()), await closing(receiveEvents(() => 404))];
   const agent = await org.key(["tasks:read", "tasks:write"], { agent: "coder" });
   await owner.must("PUT", "/v1/integrations/github", { url: github.url, token: GITHUB.token });
   const rules = [
@@ -62,5 +49,18 @@ export async function populateTasks(org, closing) {
   github.review(1, "maintainer", "CHANGES_REQUESTED", "Nearly.");
   const comment = { user: { login: "maintainer" }, body: "Round once, at the end.", path: "src/total.ts", line: 18 };
   github.pulls[0].comments.push(comment);
+
+  await owner.must("PUT", "/v1/org/ship-rules", { requireApproval: true, requiredReviews: 0, requireChecks: false });
+  const ready = await add("Show the delivery date", { repository: "acme/shop" });
+  const expectedHeadSha = github.push("delivery-date");
+  await agent.must("POST", `/tasks/${ready}/submit`, {
+    summary: "It is shown.",
+    pullRequest: { head: "delivery-date" },
+  });
+  await owner.must("POST", `/tasks/${ready}/ship`, {
+    mode: "merge_only",
+    targetEnvironment: "staging",
+    expectedHeadSha,
+  });
   return { blocked, submitted, subscription };
 }

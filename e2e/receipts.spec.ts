@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { fill, OWNER, press, signIn, test } from "./fixtures";
-import { tour } from "./inspect";
+import { tour, visit } from "./inspect";
 
 test("a receipt is found, verified and revoked", async ({ page, org }) => {
   const dialog = page.getByRole("dialog");
@@ -17,7 +17,7 @@ test("a receipt is found, verified and revoked", async ({ page, org }) => {
   await signIn(page, OWNER, org);
 
   async function find() {
-    await page.goto("/console/receipts");
+    await visit(page, "/receipts");
     await expect(rows).toHaveCount(3);
     await page.getByLabel("Agent", { exact: true }).selectOption("support");
     await expect(rows).toHaveCount(2);

@@ -1,7 +1,7 @@
 import { expect } from "@playwright/test";
 import { latch, obedient, startModel } from "@/tests/support/model";
 import { startUpstream, tool } from "@/tests/support/upstream";
-import { fill, goTo, openTab, OWNER, press, signIn, test as base } from "./fixtures";
+import { fill, goTo, openTab, OWNER, press, save, signIn, test as base } from "./fixtures";
 
 const test = base.extend({
   model: async ({ closing }, use) => use(await closing(startModel())),
@@ -26,11 +26,6 @@ const choose = (scope, label, option) => scope.getByLabel(label, { exact: true }
 async function say(page, message) {
   await fill(page, { Message: message });
   await press(page, "Send");
-}
-
-async function save(page, button) {
-  await press(page.getByRole("dialog"), button);
-  await expect(page.getByRole("dialog")).toBeHidden();
 }
 
 test("a backend is added, an answer streams, and a gated call runs once after approval in place", async ({
@@ -138,7 +133,7 @@ test("a member who cannot approve sees the run go on after a verdict, and is tol
   expect(bank.calls).toHaveLength(1);
 
   await goTo(page, "Teams");
-  await press(page, "Create team");
+  await press(page, "New team");
   await expect(page.getByRole("checkbox", { name: "auditor" })).toBeDisabled();
   await expect(page.getByRole("checkbox", { name: "auditor" })).toHaveAccessibleDescription(/agents:auditor:run/);
 });
@@ -155,7 +150,7 @@ test("a workflow is drawn, has its broken condition marked, and shows its progre
       .dragTo(page.locator(".react-flow__pane"), { targetPosition: { x: 280, y } });
   await signIn(page, OWNER, org);
   await goTo(page, "Workflows");
-  await press(page, "Create workflow");
+  await press(page, "New workflow");
   await fill(page, { Id: "triage" });
   await save(page, "Create workflow");
 
@@ -245,7 +240,7 @@ test("a team delegates, and the version that is made current is the one that rea
   await expect(version(2)).toBeHidden();
 
   await goTo(page, "Teams");
-  await press(page, "Create team");
+  await press(page, "New team");
   await fill(dialog, { Id: "writers", "Leader's instructions": "Lead" });
   await choose(dialog, "Backend", "local");
   await dialog.getByLabel("poet").check();

@@ -1,15 +1,16 @@
 // Work handed to an agent, from its key to its review, and the events that tell of it.
 import { createHmac } from "node:crypto";
 import { expect } from "@playwright/test";
+import { receiveEvents } from "@/tests/support/receiver";
 import { copyable, fill, goTo, OWNER, press, signIn, test } from "./fixtures";
-import { BLOCKER, startReceiver } from "./populate-tasks";
+import { BLOCKER } from "./populate-tasks";
 
 test("a task goes from the board to an agent and back, and a subscriber hears of it", async ({
   page,
   org,
   closing,
 }) => {
-  const receiver = await closing(startReceiver(200));
+  const receiver = await closing(receiveEvents());
   const dialog = page.getByRole("dialog");
   const title = "Explain <b>refunds</b>";
   const card = (state) => page.getByRole("region", { name: state }).getByRole("link", { name: title });
@@ -65,11 +66,11 @@ test("a task goes from the board to an agent and back, and a subscriber hears of
   );
 
   await expect.poll(() => receiver.received.length).toBe(1);
-  const [{ headers, body }] = receiver.received;
+  const [{ headers, text: body }] = receiver.received;
   expect(headers["x-agentrail-signature"]).toBe(`sha256=${createHmac("sha256", secret).update(body).digest("hex")}`);
   await goTo(page, "Subscriptions");
   await page.getByRole("link", { name: "Dashboard" }).click();
   await expect(page.getByRole("table", { name: "Deliveries" })).toContainText(/task\.reviewed.*Delivered/);
   await press(page, "Redeliver");
-  await expect.poll(() => receiver.received.map((delivery) => delivery.body)).toEqual([body, body]);
+  await expect.poll(() => receiver.received.map((delivery) => delivery.text)).toEqual([body, body]);
 });

@@ -1,7 +1,8 @@
 import { expect } from "@playwright/test";
 import { PASSWORD, TestOrg } from "@/tests/support/org";
 import { connectMcp, startEverything, startUpstream, tool } from "@/tests/support/upstream";
-import { copyable, fill, goTo, openTab, OWNER, press, signIn, test as base } from "./fixtures";
+import { copyable, fill, goTo, openTab, OWNER, press, save, signIn, test as base } from "./fixtures";
+import { visit } from "./inspect";
 
 const test = base.extend({
   /** An upstream, and the official client as the agent `worker`, whose calls to `pay` need approval. */
@@ -19,11 +20,6 @@ const test = base.extend({
 
 const edit = (page, name) => press(page.getByRole("group", { name, exact: true }), "Edit");
 const tick = (scope, name) => scope.getByLabel(name, { exact: true }).check();
-
-async function save(page, button) {
-  await press(page.getByRole("dialog"), button);
-  await expect(page.getByRole("dialog")).toBeHidden();
-}
 
 test("the reference server is registered, and a client sees only the granted tools until it is revoked", async ({
   page,
@@ -226,7 +222,7 @@ test("a member grants only tools that they hold, and publishes an agent that the
   const member = await org.memberWith("agents:*", "agent:inspect", "agent:manage", "tool:read");
   await member.must("POST", "/agents", { id: "own" });
   await signIn(page, member.email);
-  await page.goto("/console/agents/own?dialog=tools");
+  await visit(page, "/agents/own?dialog=tools");
   const [pay, read] = (await mcp.names()).map((name) => page.getByRole("dialog").getByLabel(name, { exact: true }));
   await expect(pay).toBeDisabled();
   await expect(pay).toHaveAccessibleDescription(/you do not hold tool:pay/);

@@ -2,6 +2,7 @@ import { toast } from "sonner";
 import { call, type Item } from "../api/client";
 import { useSession } from "../shell/session";
 import { FormDialog } from "../ui/dialog";
+import { Fold } from "../ui/fold";
 import { SelectField, type Values } from "../ui/form";
 import { DraftCheck, saveDraft, wantsDraft } from "../versions/draft";
 import { CaptionFields, captionOf } from "./caption-fields";
@@ -49,16 +50,18 @@ export function AgentDialog({ agent, admin, onClose }: Props) {
       onClose={onClose}
     >
       <CaptionFields current={agent} exampleId="web" />
-      <VoiceFields current={agent} />
-      <RecallFields current={agent} />
-      <SelectField
-        name="on_permission_change"
-        label="If its tools change during a run"
-        hint={cannotReact}
-        disabled={cannotReact !== undefined}
-        options={agent && !admin ? { "": "Not shown" } : REACTIONS}
-        defaultValue={reaction}
-      />
+      <Fold title="Instructions and model" open={agent !== undefined}>
+        <VoiceFields current={agent} />
+        <RecallFields current={agent} />
+        <SelectField
+          name="on_permission_change"
+          label="If its tools change during a run"
+          hint={cannotReact}
+          disabled={cannotReact !== undefined}
+          options={agent && !admin ? { "": "Not shown" } : REACTIONS}
+          defaultValue={reaction}
+        />
+      </Fold>
       {agent && <DraftCheck />}
     </FormDialog>
   );

@@ -1,31 +1,27 @@
 "use client";
 
-import { useParams, useRouter } from "next/navigation";
-import { call } from "../api/client";
+import { useParams } from "next/navigation";
 import { useApi } from "../api/hooks";
 import { PlaygroundLink } from "../playground/playground-link";
 import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
 import { Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
-import { Facts, Page, Pending, Section } from "../ui/page";
+import { Facts, Page, Pending } from "../ui/page";
 import { Tabs } from "../ui/tabs";
 import { Time } from "../ui/time";
 import { useUrlDialog } from "../ui/use-url-state";
 import { VersionHistory } from "../versions/version-history";
 import { AgentDialog } from "./agent-dialog";
-import { ExposureSection } from "./exposure-section";
 import { KeysTab } from "./keys-tab";
 import { KillButton } from "./kill-button";
 import { modelFacts } from "./model-facts";
-import { recallFacts } from "./recall-fields";
 import { RevokeButton } from "./revoke-button";
+import { SettingsTab } from "./settings-tab";
 import { ToolsTab } from "./tools-tab";
 
 const BACK = { href: "/console/agents", label: "Agents" };
 
 export function AgentPage() {
-  const router = useRouter();
   const { lacks } = useSession();
   const params = useParams<{ id: string }>();
   const { data: agent, error } = useApi("GET /agents/:id", { params });
@@ -48,18 +44,6 @@ export function AgentPage() {
       back={BACK}
       actions={
         <>
-          <ConfirmButton
-            blocked={lacks(`agents:${id}:delete`)}
-            title={`Delete the agent ${id}?`}
-            consequence="All of its keys stop working at once, and are deleted with it."
-            action="Delete agent"
-            onConfirm={async () => {
-              await call("DELETE /agents/:id", { params: { id } });
-              router.push(BACK.href);
-            }}
-          >
-            Delete
-          </ConfirmButton>
           <KillButton id={id} />
           {admin && <RevokeButton id={id} revoked={revoked} />}
           <Button blocked={lacks(`agents:${id}:write`)} onClick={editing.open}>
@@ -80,9 +64,7 @@ export function AgentPage() {
         facts={{
           Id: <code>{id}</code>,
           ...modelFacts(agent),
-          ...recallFacts(agent),
           Added: <Time at={agent.metadata.created_at} />,
-          ...(admin && { "Permissions version": admin.permissions_version }),
         }}
       />
       <Tabs
@@ -90,17 +72,7 @@ export function AgentPage() {
         tabs={{
           tools: admin !== undefined && ["Tools", <ToolsTab agent={admin} />],
           keys: ["Keys and tokens", <KeysTab id={id} revoked={revoked} />],
-          settings: [
-            "Settings",
-            <>
-              {agent.system_message && (
-                <Section title="Instructions">
-                  <p className="panel p-4 wrap-anywhere whitespace-pre-wrap">{agent.system_message.instructions}</p>
-                </Section>
-              )}
-              <ExposureSection uuid={agent.metadata.uuid} admin={admin} />
-            </>,
-          ],
+          settings: ["Settings", <SettingsTab agent={agent} admin={admin} />],
           versions: ["Versions", <VersionHistory target={{ type: "agent", id }} current={agent.current_version} />],
         }}
       />

@@ -2,11 +2,12 @@ import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
-import { PreviewedDialog } from "../insight/previewed-dialog";
+import { LivePreview } from "../insight/live-preview";
 import { ScopePicker } from "../scopes/scope-picker";
 import { ScopeSummary } from "../scopes/scope-summary";
 import { useSession } from "../shell/session";
 import { Button } from "../ui/button";
+import { FormDialog } from "../ui/dialog";
 import { Pending, Section } from "../ui/page";
 import { useUrlDialog } from "../ui/use-url-state";
 
@@ -48,10 +49,10 @@ export function CeilingSection({ id }: { id: string }) {
       </div>
       {editing.isOpen && <CeilingDialog id={id} current={effective.scopes} onClose={editing.close} />}
       {removing.isOpen && (
-        <PreviewedDialog
+        <FormDialog
           title={`Remove the ceiling of ${id}?`}
           description="Its keys get back everything that their own scopes allow."
-          change={{ type: "agent_ceiling", agent: id, scopes: null }}
+          pinned={<LivePreview change={{ type: "agent_ceiling", agent: id, scopes: null }} isTall />}
           submit="Remove ceiling"
           variant="danger"
           onSubmit={() => setCeiling(id, null).then(removing.close)}
@@ -71,11 +72,11 @@ function CeilingDialog({ id, current, onClose }: { id: string; current: string[]
     onClose();
   }
   return (
-    <PreviewedDialog
+    <FormDialog
       wide
       title={`Ceiling of ${id}`}
       description="It applies to all of the agent's keys from their next request."
-      change={{ type: "agent_ceiling", agent: id, scopes }}
+      pinned={<LivePreview change={{ type: "agent_ceiling", agent: id, scopes }} />}
       submit="Save ceiling"
       onSubmit={save}
       onClose={onClose}
@@ -89,6 +90,6 @@ function CeilingDialog({ id, current, onClose }: { id: string; current: string[]
         existing={current}
         onChange={setScopes}
       />
-    </PreviewedDialog>
+    </FormDialog>
   );
 }

@@ -7,7 +7,7 @@ export function RevokeButton({ id, revoked }: { id: string; revoked: boolean }) 
   const verb = revoked ? "Unrevoke" : "Revoke";
   return (
     <ConfirmButton
-      variant={revoked ? "secondary" : "danger"}
+      variant="secondary"
       blocked={blocked}
       title={`${verb} the agent ${id}?`}
       consequence={

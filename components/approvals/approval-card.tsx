@@ -5,9 +5,11 @@ import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
 import { hasUnseen, Literal } from "../ui/literal";
 import {
+  askerOf,
   EpochTime,
   isFromRun,
   isNode,
+  isShipment,
   noteOf,
   scopeRequestOf,
   Status,
@@ -31,7 +33,7 @@ interface Props {
 export function ApprovalCard({ approval, inList, inRun }: Props) {
   const { me, lacks } = useSession();
   const { id, status, source_type: sourceType, source_name: source, context } = approval;
-  const agent = approval.agent_id ?? source;
+  const asker = askerOf(approval);
   const href = `/console/approvals/${id}?org=${me.org.id}${isRemote() ? `&instance=${currentInstance()}` : ""}`;
   const { input, question } = approval.tool_args;
   const args = isNode(approval) && typeof input === "string" ? input : JSON.stringify(approval.tool_args, null, 2);
@@ -39,10 +41,10 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
   const isPending = status === "pending";
   const request = scopeRequestOf(approval);
   const subject = subjectOf(approval);
-  const wish = request ? "for" : isNode(approval) ? "to pass" : "to call";
+  const wish = request ? "for" : isNode(approval) ? "to pass" : isShipment(approval) ? "to" : "to call";
   const title = (
     <>
-      {agent}{" "}
+      {asker}{" "}
       <span className="font-normal text-muted">
         {isPending ? "asks" : "asked"} {wish}
       </span>{" "}
@@ -57,7 +59,7 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
   );
 
   return (
-    <article aria-label={`${agent}: ${subject}`} className="panel grid grid-cols-1 gap-3 p-4">
+    <article aria-label={`${asker}: ${subject}`} className="panel grid grid-cols-1 gap-3 p-4">
       <div className="wrap-anywhere">
         <h2 className="text-base font-semibold">
           {inList ? (

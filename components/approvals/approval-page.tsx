@@ -16,7 +16,7 @@ export function ApprovalPage() {
   const { data, error } = useApi("GET /approvals/:id", { params }, { live: true, enabled: !isElsewhere });
   return (
     <Page title="Approval" back={{ href: "/console/approvals", label: "Approvals" }}>
-      <div className="grid max-w-3xl grid-cols-1 gap-4">
+      <div className="grid grid-cols-1 gap-4">
         {isElsewhere && (
           <Notice tone="warn">This link is for an organization that {me.identity.email} is not a member of.</Notice>
         )}

@@ -49,6 +49,12 @@ export const subjectOf = (approval: Approval) => scopeRequestOf(approval)?.scope
 /** A call at the gateway belongs to no run, and has its own id in that place. */
 export const isFromRun = ({ id, run_id: runId }: Approval) => runId !== id;
 
+export const isShipment = (approval: Approval) => approval.tool_name === "ship" && !isFromRun(approval);
+
+/** A shipment is filed under its task's assignee, though anybody who may ship can ask for it. */
+export const askerOf = (approval: Approval) =>
+  isShipment(approval) ? approval.context.caller.name : (approval.agent_id ?? approval.source_name);
+
 /** Whether what was approved went ahead. */
 export function Use({ approval }: { approval: Approval }) {
   const { status, context, resolved_by: approver } = approval;

@@ -4,7 +4,7 @@ import { Empty } from "../ui/page";
 import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
 import { Stacked, StackedLink, Table } from "../ui/table";
 import { useUrlState } from "../ui/use-url-state";
-import { EpochTime, noteOf, Status, STATUSES, subjectOf, Use } from "./approval";
+import { askerOf, EpochTime, noteOf, Status, STATUSES, subjectOf, Use } from "./approval";
 
 const DECIDED = ["approved", "rejected", "expired", "cancelled"] as const;
 
@@ -33,7 +33,7 @@ export function History() {
         }
         columns={{
           Request: (approval) => (
-            <StackedLink href={`/console/approvals/${approval.id}`} under={approval.source_name}>
+            <StackedLink href={`/console/approvals/${approval.id}`} under={askerOf(approval)}>
               <code>{subjectOf(approval)}</code>
             </StackedLink>
           ),

@@ -19,7 +19,7 @@ export function Inbox() {
   const waiting = data?.data;
 
   return (
-    <div className="grid max-w-3xl grid-cols-1 gap-4">
+    <div className="grid grid-cols-1 gap-4">
       <PageSearch label="Search by tool or caller" />
       {!waiting && <Pending error={error} />}
       {waiting && error && <Notice tone="bad">This list may be out of date. {error.message}</Notice>}

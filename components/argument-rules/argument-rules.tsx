@@ -1,6 +1,7 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "../api/client";
+import { ApiFailure } from "../api/failure";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
 import { AddButton, Button } from "../ui/button";
@@ -11,21 +12,31 @@ import { RuleDialog } from "./rule-dialog";
 import { RuleTable } from "./rule-table";
 import { RuleTester } from "./rule-tester";
 
+const OVERTAKEN =
+  "Somebody else changed the rules while you were editing, so nothing was saved. Discard your changes to see theirs.";
+
 export function ArgumentRules() {
   const blocked = useSession().lacks("guardrails:write");
   const { data, error, refetch } = useApi("GET /v1/org/argument-rules");
   const agentNames = (useApi("GET /v1/agents").data ?? []).map(({ name }) => name);
-  const [draft, setDraft] = useState<Rule[]>();
-  const [edited, edit] = useState<number>();
-  const rules = draft ?? data?.data.rules;
+  // What is saved may be fetched anew at any time, so a draft keeps the rules that it began from.
+  const [draft, setDraft] = useState<{ base: Rule[]; rules: Rule[] }>();
+  const [edited, setEdited] = useState<{ index: number; among: Rule[] }>();
+  const rules = draft?.rules ?? edited?.among ?? data?.data.rules;
   if (!rules) return <Pending error={error} />;
 
-  async function save() {
-    await call("PUT /v1/org/argument-rules", { body: { rules: draft ?? [] } });
+  const base = draft?.base ?? rules;
+  const change = (changed: Rule[]) => setDraft({ base, rules: changed });
+  const edit = (index: number) => setEdited({ index, among: rules });
+
+  const save = async () => {
+    const latest = await refetch({ throwOnError: true });
+    if (JSON.stringify(latest.data?.data.rules) !== JSON.stringify(base)) throw new ApiFailure(409, OVERTAKEN);
+    await call("PUT /v1/org/argument-rules", { body: { rules } });
     await refetch();
     setDraft(undefined);
     toast("Rules saved.");
-  }
+  };
 
   return (
     <>
@@ -38,7 +49,7 @@ export function ArgumentRules() {
           </AddButton>
         }
       >
-        <RuleTable rules={rules} blocked={blocked} onEdit={edit} onChange={setDraft} />
+        <RuleTable rules={rules} blocked={blocked} onEdit={edit} onChange={change} />
         {draft && (
           <Form onSubmit={save} className="panel grid gap-3 p-3">
             <FormError />
@@ -53,13 +64,13 @@ export function ArgumentRules() {
         )}
       </Section>
       <RuleTester rules={rules} agentNames={agentNames} />
-      {edited !== undefined && (
+      {edited && (
         <RuleDialog
           rules={rules}
-          index={edited}
+          index={edited.index}
           agentNames={agentNames}
-          onChange={setDraft}
-          onClose={() => edit(undefined)}
+          onChange={change}
+          onClose={() => setEdited(undefined)}
         />
       )}
     </>

@@ -12,9 +12,15 @@ export const ACTOR_KINDS: Partial<Record<string, string>> = {
   server: "On the server",
 };
 
-export function Actor({ type, id, name }: { type: string; id: string; name: string }) {
+export function Actor({ type, id, name, prefix }: { type: string; id: string; name: string; prefix?: string }) {
   return (
-    <Stacked under={ACTOR_KINDS[type]}>
+    <Stacked
+      under={
+        <>
+          {ACTOR_KINDS[type]} {prefix && <code>{prefix}…</code>}
+        </>
+      }
+    >
       {type === "agent_key" ? (
         <Link href={`/console/keys/${id}`} className="link">
           {name}

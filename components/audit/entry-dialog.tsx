@@ -1,8 +1,7 @@
 import type { ReactNode } from "react";
 import type { Item } from "../api/client";
 import { ScopeChips, ScopeDiff } from "../scopes/scope-chips";
-import { Button } from "../ui/button";
-import { Dialog, DialogBody, DialogFooter } from "../ui/dialog";
+import { InfoDialog } from "../ui/dialog";
 
 export type Entry = Item<"GET /v1/audit">;
 
@@ -51,24 +50,19 @@ export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => v
     ["Previous hash", show(entry.previousHash)],
   ];
   return (
-    <Dialog
+    <InfoDialog
       title={sentence(entry.action)}
       description={`Entry ${entry.seq}, by ${entry.actor.name}, ${new Date(entry.at).toLocaleString()}`}
       onClose={onClose}
     >
-      <DialogBody>
-        <dl tabIndex={0} className="grid gap-3 outline-none">
-          {facts.map(([term, value]) => (
-            <div key={term} className="wrap-anywhere">
-              <dt className="text-xs text-muted">{term}</dt>
-              <dd>{value}</dd>
-            </div>
-          ))}
-        </dl>
-      </DialogBody>
-      <DialogFooter>
-        <Button onClick={onClose}>Done</Button>
-      </DialogFooter>
-    </Dialog>
+      <dl tabIndex={0} className="grid gap-3 outline-none">
+        {facts.map(([term, value]) => (
+          <div key={term} className="wrap-anywhere">
+            <dt className="text-xs text-muted">{term}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+      </dl>
+    </InfoDialog>
   );
 }

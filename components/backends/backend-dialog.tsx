@@ -64,14 +64,16 @@ export function BackendDialog({ backend, onClose }: { backend?: Backend; onClose
           required
         />
       )}
-      <div role="group" aria-label="Presets" className="flex flex-wrap items-center gap-1.5">
-        <span className="text-muted">Fill in for</span>
-        {Object.entries(PRESETS).map(([title, preset]) => (
-          <Button key={title} onClick={() => setAddress(preset)}>
-            {title}
-          </Button>
-        ))}
-      </div>
+      {!backend && (
+        <div role="group" aria-label="Presets" className="flex flex-wrap items-center gap-1.5">
+          <span className="text-muted">Fill in for</span>
+          {Object.entries(PRESETS).map(([title, preset]) => (
+            <Button key={title} onClick={() => setAddress(preset)}>
+              {title}
+            </Button>
+          ))}
+        </div>
+      )}
       <SelectField
         name="kind"
         label="Kind"

@@ -4,10 +4,9 @@ import { Cpu } from "lucide-react";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { Badge } from "../ui/badge";
-import { Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
 import { ListPage } from "../ui/list-page";
 import { Empty } from "../ui/page";
+import { EditAndDelete } from "../ui/row-actions";
 import { useMatching } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
 import { useUrlState } from "../ui/use-url-state";
@@ -51,20 +50,13 @@ export function BackendsPage() {
           Connection: (backend) => <ConnectionTest key={JSON.stringify(backend)} name={backend.name} />,
         }}
         actions={({ name }) => (
-          <>
-            <Button variant="quiet" onClick={() => edit(name)}>
-              Edit
-            </Button>
-            <ConfirmButton
-              variant="quiet"
-              title={`Delete the backend ${name}?`}
-              consequence="Its key is deleted with it. Agents and teams that name it cannot run until they are given another."
-              action="Delete backend"
-              onConfirm={() => call("DELETE /admin/llm/:name", { params: { name } })}
-            >
-              Delete
-            </ConfirmButton>
-          </>
+          <EditAndDelete
+            onEdit={() => edit(name)}
+            title={`Delete the backend ${name}?`}
+            consequence="Its key is deleted with it. Agents and teams that name it cannot run until they are given another."
+            action="Delete backend"
+            onConfirm={() => call("DELETE /admin/llm/:name", { params: { name } })}
+          />
         )}
       />
       {edited && <BackendDialog backend={edited} onClose={() => edit("")} />}

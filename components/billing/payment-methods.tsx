@@ -4,8 +4,8 @@ import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
 import { Badge } from "../ui/badge";
 import { Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
 import { Empty, Section } from "../ui/page";
+import { EditAndDelete } from "../ui/row-actions";
 import { Stacked, Table } from "../ui/table";
 import { useUrlDialog, useUrlState } from "../ui/use-url-state";
 import { PaymentMethodDialog, typeName } from "./payment-method-dialog";
@@ -45,21 +45,15 @@ export function PaymentMethods() {
           Type: typeName,
         }}
         actions={({ id, reference }) => (
-          <>
-            <Button variant="quiet" blocked={blocked} onClick={() => edit(id)}>
-              Edit
-            </Button>
-            <ConfirmButton
-              variant="quiet"
-              blocked={blocked}
-              title={`Remove the payment method ${reference}?`}
-              consequence="Closed invoices go on naming it."
-              action="Remove payment method"
-              onConfirm={() => call("DELETE /v1/billing/payment-methods/:id", { params: { id } })}
-            >
-              Remove
-            </ConfirmButton>
-          </>
+          <EditAndDelete
+            onEdit={() => edit(id)}
+            cannotEdit={blocked}
+            blocked={blocked}
+            title={`Remove the payment method ${reference}?`}
+            consequence="Closed invoices go on naming it."
+            action="Remove payment method"
+            onConfirm={() => call("DELETE /v1/billing/payment-methods/:id", { params: { id } })}
+          />
         )}
       />
       {adding.isOpen && <PaymentMethodDialog onClose={adding.close} />}

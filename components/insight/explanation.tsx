@@ -15,7 +15,7 @@ export function Explanation({ explained }: { explained: Explained }) {
   const { subject, allowed, reason, checks, needsApproval, fixes } = explained;
   return (
     <div className="grid grid-cols-1 gap-4">
-      <Notice tone={allowed ? "good" : "warn"}>
+      <Notice tone={allowed ? "good" : "bad"}>
         <strong className="font-medium">{allowed ? "Allowed." : "Refused."}</strong> {reason}
         {allowed && needsApproval && " Each call waits for a person's approval."}
       </Notice>
@@ -26,7 +26,7 @@ export function Explanation({ explained }: { explained: Explained }) {
         <p className="text-xs text-muted">
           This is the answer for{" "}
           <Link href={`/console/keys/${subject.id}`} className="underline">
-            one key of {subject.name}
+            the key <code>{subject.prefix}…</code> of {subject.name}
           </Link>
           . Its other keys have scopes of their own.
         </p>

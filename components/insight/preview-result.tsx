@@ -70,11 +70,14 @@ function Verdict({ since, replayed, refused, newlyPossible }: Preview) {
   );
 }
 
-function Who({ type, name }: Subject) {
+function Who({ type, name, prefix }: Subject) {
   return (
     <>
       <span className="font-medium">{name}</span>{" "}
-      <span className="text-muted">({ACTOR_KINDS[type]?.toLowerCase()})</span>
+      <span className="text-muted">
+        ({ACTOR_KINDS[type]?.toLowerCase()}
+        {prefix && <code> {prefix}…</code>})
+      </span>
     </>
   );
 }

@@ -2,8 +2,7 @@ import { useApi } from "../api/hooks";
 import { ACTOR_KINDS } from "../audit/actor";
 import { counted } from "../ui/amounts";
 import { Notice } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Dialog, DialogBody, DialogFooter } from "../ui/dialog";
+import { InfoDialog } from "../ui/dialog";
 import { Pending } from "../ui/page";
 import { Time } from "../ui/time";
 import { Explanation } from "./explanation";
@@ -12,36 +11,31 @@ export function RefusalDialog({ id, onClose }: { id: string; onClose: () => void
   const { data, error } = useApi("GET /v1/audit/decisions/:id/explanation", { params: { id } });
   const { recorded, now } = data?.data ?? {};
   return (
-    <Dialog
+    <InfoDialog
       title="Why it was refused"
       description="What was decided then, and how the same scopes stand today."
       onClose={onClose}
     >
-      <DialogBody>
-        {recorded ? (
-          <div tabIndex={0} role="group" aria-label="Explanation" className="grid grid-cols-1 gap-3 outline-none">
-            <div className="rounded-md border bg-canvas p-3 wrap-anywhere">
-              <code className="font-medium">{recorded.route}</code>
-              <p>{recorded.reason}</p>
-              <p className="text-xs text-muted">
-                {ACTOR_KINDS[recorded.actor.type]} {recorded.actor.name} · {counted(recorded.count, "time")} ·{" "}
-                <Time at={recorded.lastAt} />
-              </p>
-            </div>
-            <h3 className="font-semibold">Today</h3>
-            {now ? (
-              <Explanation explained={now} />
-            ) : (
-              <Notice>There is nothing to ask again: the caller is gone, or no scope was in question.</Notice>
-            )}
+      {recorded ? (
+        <div tabIndex={0} role="group" aria-label="Explanation" className="grid grid-cols-1 gap-3 outline-none">
+          <div className="rounded-md border bg-canvas p-3 wrap-anywhere">
+            <code className="font-medium">{recorded.route}</code>
+            <p>{recorded.reason}</p>
+            <p className="text-xs text-muted">
+              {ACTOR_KINDS[recorded.actor.type]} {recorded.actor.name} · {counted(recorded.count, "time")} ·{" "}
+              <Time at={recorded.lastAt} />
+            </p>
           </div>
-        ) : (
-          <Pending error={error} />
-        )}
-      </DialogBody>
-      <DialogFooter>
-        <Button onClick={onClose}>Done</Button>
-      </DialogFooter>
-    </Dialog>
+          <h3 className="font-semibold">Today</h3>
+          {now ? (
+            <Explanation explained={now} />
+          ) : (
+            <Notice>There is nothing to ask again: the caller is gone, or no scope was in question.</Notice>
+          )}
+        </div>
+      ) : (
+        <Pending error={error} />
+      )}
+    </InfoDialog>
   );
 }

@@ -32,7 +32,11 @@ export function WhoCan() {
 
 function Holders({ scopes, total, holders }: Item<"POST /v1/access/who-can">) {
   const asked = Object.fromEntries(useSearchParams());
-  const rows = useMatching({ data: holders, error: null }, ({ subject, matchedScope }) => [subject.name, matchedScope]);
+  const rows = useMatching({ data: holders, error: null }, ({ subject, matchedScope }) => [
+    subject.name,
+    subject.prefix,
+    matchedScope,
+  ]);
   return (
     <div className="grid grid-cols-1 gap-3">
       <div className="flex flex-wrap items-center justify-between gap-3">
@@ -62,11 +66,12 @@ function Holders({ scopes, total, holders }: Item<"POST /v1/access/who-can">) {
           ),
         }}
         actions={({ subject: { type, id } }) => (
-          <div className="max-md:ml-2.5">
-            <LinkButton href={`?${new URLSearchParams({ ...asked, tab: "explain", who: `${type}:${id}` })}`}>
-              Explain
-            </LinkButton>
-          </div>
+          <LinkButton
+            variant="quiet"
+            href={`?${new URLSearchParams({ ...asked, tab: "explain", who: `${type}:${id}` })}`}
+          >
+            Explain
+          </LinkButton>
         )}
       />
     </div>

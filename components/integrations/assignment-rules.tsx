@@ -4,8 +4,8 @@ import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { Notice } from "../ui/badge";
 import { AddButton, Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
 import { Empty, Pending, Section } from "../ui/page";
+import { EditAndDelete } from "../ui/row-actions";
 import { Stacked, Table } from "../ui/table";
 import { useUrlState } from "../ui/use-url-state";
 import { PROVIDERS } from "./provider";
@@ -36,7 +36,7 @@ export function AssignmentRules() {
     <Section
       title="Assignment rules"
       description="The first rule that fits an issue makes it a task. An issue that fits none is left alone."
-      actions={<AddButton onClick={() => edit("new")}>Add rule</AddButton>}
+      actions={<AddButton onClick={() => edit("new")}>New rule</AddButton>}
     >
       {reorder.error && <Notice tone="bad">{reorder.error.message}</Notice>}
       <Table
@@ -70,18 +70,13 @@ export function AssignmentRules() {
                 <ArrowUp />
               </Button>
             )}
-            <Button variant="quiet" onClick={() => edit(String(index + 1))}>
-              Edit
-            </Button>
-            <ConfirmButton
-              variant="quiet"
+            <EditAndDelete
+              onEdit={() => edit(String(index + 1))}
               title={`Delete the rule ${rule.name}?`}
               consequence="The tasks that it made stay as they are."
               action="Delete rule"
               onConfirm={() => save(rules.toSpliced(index, 1))}
-            >
-              Delete
-            </ConfirmButton>
+            />
           </>
         )}
       />

@@ -1,8 +1,9 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { call, type Item } from "../api/client";
-import { PreviewedDialog } from "../insight/previewed-dialog";
+import { LivePreview } from "../insight/live-preview";
 import { ScopePicker } from "../scopes/scope-picker";
+import { FormDialog } from "../ui/dialog";
 import { AreaField, Check, SelectField, TextField, type Values } from "../ui/form";
 
 export type Issuer = Item<"GET /v1/org/issuers">;
@@ -34,11 +35,11 @@ export function IssuerDialog({ issuer, onClose }: { issuer?: Issuer; onClose: ()
   }
 
   return (
-    <PreviewedDialog
+    <FormDialog
       wide
       title={issuer ? `Edit ${issuer.name}` : "Trust an issuer"}
       description="Its JWTs need an exp claim, and carry their rights in a scopes claim."
-      change={issuer && { type: "issuer_ceiling", id: issuer.id, scopes: ceiling }}
+      pinned={issuer && <LivePreview change={{ type: "issuer_ceiling", id: issuer.id, scopes: ceiling }} />}
       submit={issuer ? "Save issuer" : "Add issuer"}
       onSubmit={save}
       onClose={onClose}
@@ -113,6 +114,6 @@ export function IssuerDialog({ issuer, onClose }: { issuer?: Issuer; onClose: ()
         value={ceiling}
         onChange={setCeiling}
       />
-    </PreviewedDialog>
+    </FormDialog>
   );
 }

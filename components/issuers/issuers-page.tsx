@@ -4,10 +4,9 @@ import { Fingerprint } from "lucide-react";
 import { call } from "../api/client";
 import { usePages } from "../api/hooks";
 import { ScopeChips } from "../scopes/scope-chips";
-import { Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
 import { ListPage } from "../ui/list-page";
 import { Empty } from "../ui/page";
+import { EditAndDelete } from "../ui/row-actions";
 import { useSearch } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
 import { useUrlState } from "../ui/use-url-state";
@@ -43,20 +42,13 @@ export function IssuersPage() {
           "End users": ({ isolateUsers }) => (isolateUsers ? "Isolated" : "Shared"),
         }}
         actions={({ id, name }) => (
-          <>
-            <Button variant="quiet" onClick={() => edit(id)}>
-              Edit
-            </Button>
-            <ConfirmButton
-              variant="quiet"
-              title={`Stop trusting ${name}?`}
-              consequence="Every token that it has signed is refused from the next request."
-              action="Remove issuer"
-              onConfirm={() => call("DELETE /v1/org/issuers/:id", { params: { id } })}
-            >
-              Remove
-            </ConfirmButton>
-          </>
+          <EditAndDelete
+            onEdit={() => edit(id)}
+            title={`Stop trusting ${name}?`}
+            consequence="Every token that it has signed is refused from the next request."
+            action="Remove issuer"
+            onConfirm={() => call("DELETE /v1/org/issuers/:id", { params: { id } })}
+          />
         )}
       />
       {edited && <IssuerDialog issuer={edited} onClose={() => edit("")} />}

@@ -18,7 +18,7 @@ export function KeysPage() {
     >
       <Toolbar>
         <PageSearch label="Search by agent or key" />
-        <PageFilter name="state" label="Status" options={{ "": "All keys", live: "Live", ended: "Ended" }} />
+        <PageFilter name="state" label="Status" options={{ "": "Any status", live: "Live", ended: "Ended" }} />
       </Toolbar>
       <KeysTable query={{ q: useSearch(), state: state === "live" || state === "ended" ? state : undefined }} />
       {issuing.isOpen && <IssueKeyDialog onClose={issuing.close} />}

@@ -1,7 +1,8 @@
 import { useState } from "react";
-import { PreviewedDialog } from "../insight/previewed-dialog";
+import { LivePreview } from "../insight/live-preview";
 import { ScopeDiff } from "../scopes/scope-chips";
 import { ScopePicker } from "../scopes/scope-picker";
+import { FormDialog } from "../ui/dialog";
 import type { Key } from "./key-status";
 import { RotationFields, useRotation } from "./rotation";
 
@@ -11,11 +12,11 @@ export function RotateKeyDialog({ old, onClose }: { old: Key; onClose: () => voi
   if (secret) return secret;
 
   return (
-    <PreviewedDialog
+    <FormDialog
       wide
       title={`Rotate ${old.prefix}…`}
       description="You get a new secret. A grace period gives the agent time to switch to it."
-      change={{ type: "rotation", keyId: old.id, scopes }}
+      pinned={<LivePreview change={{ type: "rotation", keyId: old.id, scopes }} />}
       submit="Rotate key"
       onSubmit={(values) => rotate(scopes, values)}
       onClose={onClose}
@@ -32,6 +33,6 @@ export function RotateKeyDialog({ old, onClose }: { old: Key; onClose: () => voi
         value={scopes}
         onChange={setScopes}
       />
-    </PreviewedDialog>
+    </FormDialog>
   );
 }

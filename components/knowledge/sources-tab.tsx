@@ -2,8 +2,8 @@ import { Cloud, Plus } from "lucide-react";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
 import { Empty } from "../ui/page";
+import { EditAndDelete } from "../ui/row-actions";
 import { PageSearch, Toolbar, useMatching } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
 import { useUrlDialog, useUrlState } from "../ui/use-url-state";
@@ -44,20 +44,13 @@ export function SourcesTab() {
           Secret: ({ hasSecret }) => (hasSecret ? "Stored" : <span className="text-muted">None</span>),
         }}
         actions={({ name }) => (
-          <>
-            <Button variant="quiet" onClick={() => edit(name)}>
-              Edit
-            </Button>
-            <ConfirmButton
-              variant="quiet"
-              title={`Remove the source ${name}?`}
-              consequence="What was added from it stays, and can no longer be read again."
-              action="Remove source"
-              onConfirm={() => call("DELETE /v1/knowledge-sources/:name", { params: { name } })}
-            >
-              Remove
-            </ConfirmButton>
-          </>
+          <EditAndDelete
+            onEdit={() => edit(name)}
+            title={`Remove the source ${name}?`}
+            consequence="What was added from it stays, and can no longer be read again."
+            action="Remove source"
+            onConfirm={() => call("DELETE /v1/knowledge-sources/:name", { params: { name } })}
+          />
         )}
       />
       {adding.isOpen && <SourceDialog onClose={adding.close} />}

@@ -6,13 +6,14 @@ import { mergeRoles } from "@/lib/scopes/built-in-roles";
 import { missingScope } from "@/lib/scopes/decide";
 import { findExcess } from "@/lib/scopes/fits-within";
 import { compileLayer } from "@/lib/scopes/layer";
+import { withoutLoans } from "@/lib/scopes/loans";
 import { call, type Item } from "../api/client";
 import { usePages } from "../api/hooks";
-import { PreviewedDialog } from "../insight/previewed-dialog";
+import { LivePreview } from "../insight/live-preview";
 import { useSession } from "../shell/session";
 import { Badge } from "../ui/badge";
 import { AddButton, Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
+import { ConfirmButton, FormDialog } from "../ui/dialog";
 import { Page } from "../ui/page";
 import { PageSearch, useSearch } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
@@ -32,7 +33,7 @@ export function MembersPage() {
   const edited = members.rows?.find(({ id }) => id === editedId);
 
   function whyNotEditable(member: Member): string | undefined {
-    const excess = findExcess([compileLayer("roles", mergeRoles(member.roles, roles))], authority);
+    const excess = findExcess([compileLayer("roles", mergeRoles(member.roles, roles))], withoutLoans(authority));
     return lacks("org:members:write") ?? (excess && `They hold ${missingScope(excess)}, and you do not.`);
   }
 
@@ -89,10 +90,10 @@ export function MembersPage() {
 function RolesDialog({ member, onClose }: { member: Member; onClose: () => void }) {
   const [roles, setRoles] = useState(member.roles);
   return (
-    <PreviewedDialog
+    <FormDialog
       title={`Roles of ${member.email}`}
       description="The change applies from their next request."
-      change={{ type: "member", id: member.id, roles }}
+      pinned={<LivePreview change={{ type: "member", id: member.id, roles }} isTall />}
       submit="Save roles"
       onClose={onClose}
       onSubmit={async ({ all }) => {
@@ -102,6 +103,6 @@ function RolesDialog({ member, onClose }: { member: Member; onClose: () => void 
       }}
     >
       <RoleChoice held={member.roles} onChange={setRoles} />
-    </PreviewedDialog>
+    </FormDialog>
   );
 }

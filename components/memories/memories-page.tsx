@@ -11,6 +11,7 @@ import { counted } from "../ui/amounts";
 import { AddButton, Button } from "../ui/button";
 import { ConfirmButton } from "../ui/dialog";
 import { Empty, Page } from "../ui/page";
+import { EditAndDelete } from "../ui/row-actions";
 import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
 import { Table } from "../ui/table";
 import { Time } from "../ui/time";
@@ -60,7 +61,7 @@ export function MemoriesPage() {
     >
       <Toolbar>
         <PageSearch label="Search memories" />
-        <PageFilter name="user" label="User" options={[["", "Every user"], ...users]} />
+        <PageFilter name="user" label="User" options={[["", "Any user"], ...users]} />
         <PageFilter
           name="topic"
           label="Topic"
@@ -115,21 +116,15 @@ export function MemoriesPage() {
           Updated: ({ updated_at: at }) => <Time at={at} />,
         }}
         actions={(memory) => (
-          <>
-            <Button variant="quiet" blocked={cannotWrite} onClick={() => edit(memory.memory_id)}>
-              Edit
-            </Button>
-            <ConfirmButton
-              variant="quiet"
-              blocked={cannotDelete}
-              title={`Delete “${opening(memory)}”?`}
-              consequence="Agents will no longer know this of the user."
-              action="Delete memory"
-              onConfirm={() => call("DELETE /memories/:id", { params: { id: memory.memory_id } })}
-            >
-              Delete
-            </ConfirmButton>
-          </>
+          <EditAndDelete
+            onEdit={() => edit(memory.memory_id)}
+            cannotEdit={cannotWrite}
+            blocked={cannotDelete}
+            title={`Delete “${opening(memory)}”?`}
+            consequence="Agents will no longer know this of the user."
+            action="Delete memory"
+            onConfirm={() => call("DELETE /memories/:id", { params: { id: memory.memory_id } })}
+          />
         )}
       />
       {adding.isOpen && <MemoryDialog onClose={adding.close} />}

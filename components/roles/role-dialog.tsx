@@ -1,11 +1,10 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { call, type Item } from "../api/client";
-import { PreviewedDialog } from "../insight/previewed-dialog";
+import { LivePreview } from "../insight/live-preview";
 import { ScopePicker } from "../scopes/scope-picker";
 import { ScopeSummary } from "../scopes/scope-summary";
-import { Button } from "../ui/button";
-import { Dialog, DialogBody, DialogFooter } from "../ui/dialog";
+import { FormDialog, InfoDialog } from "../ui/dialog";
 import { TextField, type Values } from "../ui/form";
 
 export type Role = Item<"GET /v1/org/roles">;
@@ -22,13 +21,13 @@ export function RoleDialog({ role, onClose }: { role?: Role; onClose: () => void
   }
 
   return (
-    <PreviewedDialog
+    <FormDialog
       wide
       title={role ? `Edit ${role.name}` : "New role"}
       description={
         role ? "Changes apply to its members from their next request." : "A named set of scopes to give to members."
       }
-      change={role && { type: "role", name: role.name, scopes }}
+      pinned={role && <LivePreview change={{ type: "role", name: role.name, scopes }} />}
       submit={role ? "Save role" : "Create role"}
       onSubmit={save}
       onClose={onClose}
@@ -58,26 +57,21 @@ export function RoleDialog({ role, onClose }: { role?: Role; onClose: () => void
         existing={role?.scopes}
         onChange={setScopes}
       />
-    </PreviewedDialog>
+    </FormDialog>
   );
 }
 
 export function RoleDetails({ role, onClose }: { role: Role; onClose: () => void }) {
   return (
-    <Dialog
+    <InfoDialog
       wide={role.scopes.length > 8}
       title={role.name}
       description={role.description ?? "A custom role."}
       onClose={onClose}
     >
-      <DialogBody>
-        <div tabIndex={0} role="group" aria-label="Scopes" className="outline-none">
-          <ScopeSummary scopes={role.scopes} />
-        </div>
-      </DialogBody>
-      <DialogFooter>
-        <Button onClick={onClose}>Done</Button>
-      </DialogFooter>
-    </Dialog>
+      <div tabIndex={0} role="group" aria-label="Scopes" className="outline-none">
+        <ScopeSummary scopes={role.scopes} />
+      </div>
+    </InfoDialog>
   );
 }

@@ -48,6 +48,14 @@ export function RolesPage() {
         actions={(role) => (
           <>
             {!role.builtIn && (
+              <Button variant="quiet" blocked={lacks("admin:audit")} onClick={() => size(role.name)}>
+                Right-size
+              </Button>
+            )}
+            <Button variant="quiet" onClick={() => select(role.name)}>
+              {isEditable(role) ? "Edit" : "View"}
+            </Button>
+            {!role.builtIn && (
               <ConfirmButton
                 variant="quiet"
                 blocked={
@@ -61,14 +69,6 @@ export function RolesPage() {
                 Delete
               </ConfirmButton>
             )}
-            {!role.builtIn && (
-              <Button variant="quiet" blocked={lacks("admin:audit")} onClick={() => size(role.name)}>
-                Right-size
-              </Button>
-            )}
-            <Button variant="quiet" onClick={() => select(role.name)}>
-              {isEditable(role) ? "Edit" : "View"}
-            </Button>
           </>
         )}
       />

@@ -1,7 +1,8 @@
-import { decide, missingScope } from "@/lib/scopes/decide";
+import { decide, missingScope, type Decision } from "@/lib/scopes/decide";
 import { findExcess } from "@/lib/scopes/fits-within";
 import { ANY, formatScope, parseScope, type Scope } from "@/lib/scopes/grammar";
 import { compileLayer, proposed, type Authority } from "@/lib/scopes/layer";
+import { withoutLoans } from "@/lib/scopes/loans";
 import { needOf } from "@/lib/scopes/need";
 import { tidyScopes } from "@/lib/scopes/validate";
 
@@ -46,8 +47,14 @@ export function ungrantable(
   after: readonly string[],
   before: readonly string[] = [],
 ): string | undefined {
-  const excess = findExcess(proposed(after), editor, proposed(before));
-  return excess && `You cannot grant this, because you do not hold ${missingScope(excess)}.`;
+  const excess = findExcess(proposed(after), withoutLoans(editor), proposed(before));
+  return excess && whyNotGranted(editor, excess);
+}
+
+export function whyNotGranted(editor: Authority, excess: Decision): string {
+  const scope = missingScope(excess);
+  const reason = decide(editor, excess.need).allowed ? `${scope} is only lent to you` : `you do not hold ${scope}`;
+  return `You cannot grant this, because ${reason}.`;
 }
 
 /** The prerequisites without which some of these scopes do nothing for a member. */

@@ -37,12 +37,12 @@ export function SessionsPage() {
           name="of"
           label="Agent, team or workflow"
           options={[
-            ["", "With anything"],
+            ["", "Any agent, team or workflow"],
             ...TYPES.map((type) => [type, `With any ${type}`] as const),
             ...targets.map((one) => [spell(one), `${TYPE_TITLES[one.type]} ${one.id}`] as const),
           ]}
         />
-        <PageFilter name="user" label="User" options={{ "": "Anybody's", me: "Mine" }} />
+        <PageFilter name="user" label="User" options={{ "": "Any user", me: "Mine" }} />
       </Toolbar>
       <Table<Session>
         {...sessions}

@@ -4,13 +4,14 @@ import { createContext, use, useMemo, type ReactNode } from "react";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
 import { decide, missingScope, type Decision } from "@/lib/scopes/decide";
 import { decideAny } from "@/lib/scopes/decide-many";
-import { compileLayer, type Authority } from "@/lib/scopes/layer";
+import type { Authority } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
 import { call, type Item } from "../api/client";
 import { ApiFailure } from "../api/failure";
 import { isRemote, pinInstance } from "../api/instance";
 import { pinOrg } from "../api/tenant";
 import { Empty, Page, Pending } from "../ui/page";
+import { authorityOf } from "./authority";
 
 type Me = Item<"GET /v1/me">;
 export type Needed = BuiltInScope | `${"agents" | "teams" | "workflows"}:${string}:${string}`;
@@ -19,6 +20,7 @@ interface Session {
   me: Me;
   /** What the instance that is shown calls this member. A remote one knows them by their email. */
   userId: string;
+  /** With what is only lent, which `withoutLoans` takes out for a question about granting. */
   authority: Authority;
   /** Words for why the member may not, or `undefined` if they may. The server decides again, with the same function. */
   lacks: (scope: Needed) => string | undefined;
@@ -45,12 +47,7 @@ async function loadMe(): Promise<Me> {
 }
 
 function sessionOf(me: Me): Session {
-  const authority: Authority = [
-    compileLayer(
-      "roles",
-      me.layers.flatMap((layer) => layer.scopes),
-    ),
-  ];
+  const authority = authorityOf(me.layers);
   const ask = (scope: Needed): Decision => {
     // Reading these is asked only of lists, which open for any one of their kind.
     const listed = /^(agents|teams|workflows):read$/.exec(scope)?.[1];

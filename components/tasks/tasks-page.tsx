@@ -64,7 +64,7 @@ export function TasksPage() {
       <Toolbar>
         <PageSearch label="Search tasks" />
         <PageFilter name="assignee" label="Filter by assignee" options={[["", "Any assignee"], ...agents]} />
-        <PageFilter name="status" label="Filter by state" options={{ "": "All states", ...STATES }} />
+        <PageFilter name="status" label="Filter by state" options={{ "": "Any state", ...STATES }} />
       </Toolbar>
       <Board assignee={assignee} />
       {adding.isOpen && <TaskDialog onClose={adding.close} />}

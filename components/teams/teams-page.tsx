@@ -19,7 +19,7 @@ export function TeamsPage() {
       title="Teams"
       description="A leader that delegates to agents. Each member keeps its own tools and approvals."
       search="Search teams"
-      add={{ label: "Create team", name: "team", Dialog: TeamDialog, blocked: lacks("teams:write") }}
+      add={{ label: "New team", name: "team", Dialog: TeamDialog, blocked: lacks("teams:write") }}
     >
       <Table
         {...teams}

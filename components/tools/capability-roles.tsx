@@ -2,9 +2,9 @@ import { Layers } from "lucide-react";
 import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
-import { AddButton, Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
+import { AddButton } from "../ui/button";
 import { Empty } from "../ui/page";
+import { EditAndDelete } from "../ui/row-actions";
 import { matches, PageSearch, Toolbar, useSearch } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
 import { useUrlDialog, useUrlState } from "../ui/use-url-state";
@@ -42,21 +42,15 @@ export function CapabilityRoles() {
           Tools: ({ tools }) => <ToolChips tools={tools} />,
         }}
         actions={({ name }) => (
-          <>
-            <Button variant="quiet" blocked={blocked} onClick={() => edit(name)}>
-              Edit
-            </Button>
-            <ConfirmButton
-              variant="quiet"
-              blocked={blocked}
-              title={`Delete the capability role ${name}?`}
-              consequence="Every agent that has it loses its tools at once."
-              action="Delete role"
-              onConfirm={() => call("DELETE /admin/roles/:name", { params: { name } })}
-            >
-              Delete
-            </ConfirmButton>
-          </>
+          <EditAndDelete
+            onEdit={() => edit(name)}
+            cannotEdit={blocked}
+            blocked={blocked}
+            title={`Delete the capability role ${name}?`}
+            consequence="Every agent that has it loses its tools at once."
+            action="Delete role"
+            onConfirm={() => call("DELETE /admin/roles/:name", { params: { name } })}
+          />
         )}
       />
       {adding.isOpen && <CapabilityRoleDialog onClose={adding.close} />}

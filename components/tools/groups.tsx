@@ -3,8 +3,8 @@ import { call } from "../api/client";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
 import { AddButton, Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
 import { Empty } from "../ui/page";
+import { EditAndDelete } from "../ui/row-actions";
 import { matches, PageSearch, Toolbar, useSearch } from "../ui/search";
 import { Stacked, Table } from "../ui/table";
 import { useUrlDialog, useUrlState } from "../ui/use-url-state";
@@ -55,19 +55,14 @@ export function Groups() {
             <Button variant="quiet" onClick={() => cap(name)}>
               Set ceiling
             </Button>
-            <Button variant="quiet" onClick={() => edit(name)}>
-              Edit
-            </Button>
-            <ConfirmButton
-              variant="quiet"
+            <EditAndDelete
+              onEdit={() => edit(name)}
               blocked={count > 0 ? "Move its agents out of it first." : undefined}
               title={`Delete the group ${name}?`}
               consequence="Its ceiling is deleted with it. It has no agents."
               action="Delete group"
               onConfirm={() => call("DELETE /admin/groups/:name", { params: { name } })}
-            >
-              Delete
-            </ConfirmButton>
+            />
           </>
         )}
       />

@@ -1,8 +1,8 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { PreviewedDialog, type Change } from "../insight/previewed-dialog";
+import { LivePreview, type Change } from "../insight/live-preview";
 import { Notice } from "../ui/badge";
-import type { DialogProps } from "../ui/dialog";
+import { FormDialog, type DialogProps } from "../ui/dialog";
 import { Check, FieldGroup } from "../ui/form";
 import { ToolPicker } from "./tool-picker";
 
@@ -32,10 +32,10 @@ export function ToolCeilingDialog({ current, unchecked, changeTo, onSave, ...dia
   }
 
   return (
-    <PreviewedDialog
+    <FormDialog
       wide
       {...dialog}
-      change={changeTo(ceiling)}
+      pinned={<LivePreview change={changeTo(ceiling)} />}
       submit="Save ceiling"
       blocked={kind === "some" && tools.length === 0 ? "Choose a tool first, or No tools at all" : undefined}
       onSubmit={save}
@@ -65,6 +65,6 @@ export function ToolCeilingDialog({ current, unchecked, changeTo, onSave, ...dia
           onChange={setTools}
         />
       )}
-    </PreviewedDialog>
+    </FormDialog>
   );
 }

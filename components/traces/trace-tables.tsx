@@ -4,6 +4,7 @@ import { call, type Item } from "../api/client";
 import { useNumbered } from "../api/hooks";
 import { isRemote } from "../api/instance";
 import { useUserName } from "../members/use-user-name";
+import { StatusBadge } from "../runs/run-status";
 import { targetIn } from "../runs/target";
 import { TargetLink } from "../runs/target-controls";
 import { counted } from "../ui/amounts";
@@ -12,6 +13,7 @@ import { StackedLink, Table } from "../ui/table";
 import { Time } from "../ui/time";
 import { lengthOf } from "./spans";
 import { TraceStatus } from "./trace-status";
+import { usePausedRuns } from "./use-paused-runs";
 
 type Found = Item<"POST /traces/search">;
 interface Props {
@@ -42,6 +44,7 @@ function NoTraces({ filter }: Props) {
 
 export function RunTraces({ filter }: Props) {
   const traces = useFound<Extract<Found, { trace_id: string }>>(filter, "run", ({ trace_id: id }) => id);
+  const paused = usePausedRuns();
   return (
     <Table
       {...traces}
@@ -54,7 +57,8 @@ export function RunTraces({ filter }: Props) {
             {name}
           </StackedLink>
         ),
-        Status: ({ status }) => <TraceStatus status={status} />,
+        Status: ({ status, run_id: run }) =>
+          paused.has(run) ? <StatusBadge status="PAUSED" /> : <TraceStatus status={status} />,
         Spans: ({ total_spans: spans, error_count: errors }) => (
           <span className="whitespace-nowrap tabular-nums">
             {spans} {errors > 0 && <span className="text-xs text-bad">({counted(errors, "error")})</span>}

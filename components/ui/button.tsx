@@ -48,10 +48,15 @@ export function AddButton({ children, ...props }: ButtonProps) {
   );
 }
 
-export function LinkButton({ href, blocked, children }: { href: string } & Pick<ButtonProps, "blocked" | "children">) {
-  if (blocked) return <Button blocked={blocked}>{children}</Button>;
+export function LinkButton({
+  href,
+  variant = "secondary",
+  blocked,
+  children,
+}: { href: string } & Pick<ButtonProps, "variant" | "blocked" | "children">) {
+  if (blocked) return <Button {...{ variant, blocked }}>{children}</Button>;
   return (
-    <Link href={href} className={clsx(SHAPE, VARIANTS.secondary)}>
+    <Link href={href} className={clsx(SHAPE, VARIANTS[variant])}>
       {children}
     </Link>
   );

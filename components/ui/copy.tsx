@@ -24,9 +24,11 @@ export function Copyable({ label, text }: { label: string; text: string }) {
       <pre ref={shown} className="min-w-0 flex-1 py-1.75 wrap-anywhere whitespace-pre-wrap">
         {text}
       </pre>
-      <Button variant="quiet" onClick={() => void copy()} onBlur={() => setCopied(false)}>
+      <Button variant="quiet" className="relative" onClick={() => void copy()} onBlur={() => setCopied(false)}>
         {copied ? <Check className="text-good" /> : <Copy />}
-        <span aria-live="polite">{copied ? "Copied" : "Copy"}</span>
+        <span aria-live="polite" className="max-sm:sr-only">
+          {copied ? "Copied" : "Copy"}
+        </span>
       </Button>
     </div>
   );

@@ -27,7 +27,7 @@ export function Dialog({ title, description, wide, onClose, children }: DialogPr
             if (opener instanceof HTMLElement) opener.focus();
           }}
           className={clsx(
-            "panel fixed top-1/2 left-1/2 z-40 flex max-h-[calc(100dvh-1.5rem)] w-[calc(100vw-1rem)] -translate-1/2 flex-col shadow-2xl outline-none",
+            "panel fixed top-1/2 left-1/2 z-40 flex max-h-[calc(100dvh-1.5rem)] w-[calc(100vw-1rem)] -translate-1/2 flex-col border-edge shadow-2xl outline-none",
             wide ? "max-w-5xl" : "max-w-lg",
           )}
         >
@@ -62,18 +62,33 @@ export function DialogFooter({ children }: { children: ReactNode }) {
   );
 }
 
+/** For something that is only read. */
+export function InfoDialog({ children, ...dialog }: DialogProps) {
+  return (
+    <Dialog {...dialog}>
+      <DialogBody>{children}</DialogBody>
+      <DialogFooter>
+        <Button onClick={dialog.onClose}>Done</Button>
+      </DialogFooter>
+    </Dialog>
+  );
+}
+
 interface FormDialogProps extends DialogProps {
   submit: string;
   variant?: ButtonProps["variant"];
   blocked?: string | undefined;
+  /** Stays in sight above the buttons while the fields scroll. */
+  pinned?: ReactNode;
   onSubmit: (values: Values) => Promise<unknown>;
 }
 
-export function FormDialog({ submit, variant, blocked, onSubmit, children, ...dialog }: FormDialogProps) {
+export function FormDialog({ submit, variant, blocked, pinned, onSubmit, children, ...dialog }: FormDialogProps) {
   return (
     <Dialog {...dialog}>
       <Form onSubmit={onSubmit} className="flex min-h-0 flex-col">
         <DialogBody>{children}</DialogBody>
+        {pinned}
         <DialogFooter>
           <Button onClick={dialog.onClose}>Cancel</Button>
           <Submit variant={variant} blocked={blocked}>

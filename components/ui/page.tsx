@@ -15,7 +15,7 @@ function Heading({ description, actions, children }: Omit<Headed, "title">) {
     <div className="flex flex-wrap items-start justify-between gap-x-6 gap-y-3">
       <div className="min-w-0 flex-1 basis-64 wrap-anywhere">
         {children}
-        {description && <p className="mt-0.5 max-w-2xl text-muted">{description}</p>}
+        {description && <p className="mt-0.5 max-w-3xl text-pretty text-muted">{description}</p>}
       </div>
       {actions && <div className="flex flex-wrap gap-2 print:hidden">{actions}</div>}
     </div>
@@ -57,7 +57,7 @@ export function Empty({ icon: Icon, title, children }: { icon: LucideIcon; title
         <Icon className="size-5" />
       </span>
       <p className="font-medium">{title}</p>
-      <p className="max-w-md text-muted">{children}</p>
+      <p className="max-w-md text-balance text-muted">{children}</p>
     </div>
   );
 }

@@ -8,7 +8,7 @@ const SETTLE_MS = 200;
 
 export function SearchInput({ label, ...props }: { label: string } & ComponentProps<"input">) {
   return (
-    <div className="relative min-w-40 flex-1 sm:max-w-xs">
+    <div className="relative min-w-28 flex-1 sm:max-w-xs">
       <Search className="pointer-events-none absolute top-2 left-2.5 text-muted" />
       <input
         type="search"
@@ -55,7 +55,7 @@ export function PageFilter({ name, label, options }: { name: string; label: stri
       aria-label={label}
       value={value}
       onChange={({ target }) => setValue(target.value)}
-      className="control w-auto max-w-64"
+      className="control w-auto max-w-64 max-sm:max-w-full max-sm:grow"
     >
       <Options options={options} />
     </select>
@@ -64,7 +64,9 @@ export function PageFilter({ name, label, options }: { name: string; label: stri
 
 /** A list's search, with its filter or its button. */
 export function Toolbar({ children }: { children: ReactNode }) {
-  return <div className="flex flex-wrap gap-2 *:[button]:ml-auto">{children}</div>;
+  return (
+    <div className="flex flex-wrap gap-2 max-sm:has-[>select]:*:[div]:basis-full *:[button]:ml-auto">{children}</div>
+  );
 }
 
 export function matches(search: string, ...texts: (string | null | undefined)[]): boolean {

@@ -1,7 +1,6 @@
 import { diffWordsWithSpace } from "diff";
 import type { Item } from "../api/client";
-import { Button } from "../ui/button";
-import { Dialog, DialogBody, DialogFooter } from "../ui/dialog";
+import { InfoDialog } from "../ui/dialog";
 import { SelectField } from "../ui/form";
 import { Literal } from "../ui/literal";
 import { useUrlState } from "../ui/use-url-state";
@@ -48,38 +47,33 @@ export function ChangesDialog({ version, previous, current, onClose }: Props) {
   const base = against === "current" && offersCurrent ? current : previous;
   const changes = changesBetween(base?.config ?? {}, version.config);
   return (
-    <Dialog
+    <InfoDialog
       title={`Version ${version.version}`}
       description={`By ${version.author}. What it adds is underlined, and what it drops is struck out.`}
       onClose={onClose}
     >
-      <DialogBody>
-        <SelectField
-          name="against"
-          label="Compared with"
-          value={against}
-          onChange={({ target }) => setAgainst(target.value)}
-          options={{
-            "": previous ? `The one before, version ${previous.version}` : "Nothing, as it is the first",
-            ...(offersCurrent && { current: `The current one, version ${current.version}` }),
-          }}
-        />
-        {version.notes && <p className="border-l-2 pl-3 wrap-anywhere whitespace-pre-wrap">{version.notes}</p>}
-        {changes.length === 0 && <p className="text-muted">There is no difference.</p>}
-        <dl className="grid gap-3 wrap-anywhere empty:hidden">
-          {changes.map(({ key, title, before, after }) => (
-            <div key={key}>
-              <dt className="mb-1 text-xs text-muted">{title}</dt>
-              <dd className="rounded-md border bg-canvas p-3 whitespace-pre-wrap">
-                <Difference before={before} after={after} />
-              </dd>
-            </div>
-          ))}
-        </dl>
-      </DialogBody>
-      <DialogFooter>
-        <Button onClick={onClose}>Done</Button>
-      </DialogFooter>
-    </Dialog>
+      <SelectField
+        name="against"
+        label="Compared with"
+        value={against}
+        onChange={({ target }) => setAgainst(target.value)}
+        options={{
+          "": previous ? `The one before, version ${previous.version}` : "Nothing, as it is the first",
+          ...(offersCurrent && { current: `The current one, version ${current.version}` }),
+        }}
+      />
+      {version.notes && <p className="border-l-2 pl-3 wrap-anywhere whitespace-pre-wrap">{version.notes}</p>}
+      {changes.length === 0 && <p className="text-muted">There is no difference.</p>}
+      <dl className="grid gap-3 wrap-anywhere empty:hidden">
+        {changes.map(({ key, title, before, after }) => (
+          <div key={key}>
+            <dt className="mb-1 text-xs text-muted">{title}</dt>
+            <dd className="rounded-md border bg-canvas p-3 whitespace-pre-wrap">
+              <Difference before={before} after={after} />
+            </dd>
+          </div>
+        ))}
+      </dl>
+    </InfoDialog>
   );
 }

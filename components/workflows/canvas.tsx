@@ -21,7 +21,7 @@ const ARROW = {
   height: 26,
 };
 const MAX_LABEL = 28;
-export const FIT = { maxZoom: 1, padding: "56px" } as const;
+export const FIT = { maxZoom: 1, padding: { x: "80px", y: "56px" } } as const;
 
 function shorten(condition: string | null | undefined): string | undefined {
   if (typeof condition !== "string") return undefined;

@@ -19,7 +19,7 @@ export function WorkflowsPage() {
       title="Workflows"
       description="Agents, teams and approvals, joined in a graph that decides what runs next."
       search="Search workflows"
-      add={{ label: "Create workflow", name: "workflow", Dialog: WorkflowDialog, blocked: lacks("workflows:write") }}
+      add={{ label: "New workflow", name: "workflow", Dialog: WorkflowDialog, blocked: lacks("workflows:write") }}
     >
       <Table
         {...workflows}

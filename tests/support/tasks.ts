@@ -1,6 +1,6 @@
 import { GITHUB, startGitHub } from "./github/stand-in";
 import { LINEAR, startLinear } from "./linear";
-import { serveHttp } from "./loopback";
+import { receiveEvents } from "./receiver";
 import { cleanup } from "./server";
 
 export const WORKER = ["tasks:read", "tasks:write", "ci:read", "reviews:read", "events:read"];
@@ -55,14 +55,9 @@ export async function taskOrg(server, existing?) {
   return { org, owner: org.owner, github, linear, worker, connect, newTask, pushed, submitted, shippable, hook };
 }
 
-/** An endpoint for subscriptions. `answer` gives the status of each delivery, and may take its time. */
-export async function startReceiver(answer = () => 200) {
-  const received = [];
-  const { url } = await serveHttp(async (req, res) => {
-    const text = Buffer.concat(await req.toArray()).toString();
-    received.push({ text, event: JSON.parse(text), headers: req.headers });
-    res.writeHead(await answer(received.length)).end();
-  });
-  const subscription = { url, eventTypes: ["task.updated"], secret: "the secret of the receiver" };
-  return { received, subscription };
+/** A receiver of events that closes with the test file, and a subscription to it. */
+export async function startReceiver(answer?) {
+  const { url, received, close } = await receiveEvents(answer);
+  cleanup.add(close);
+  return { received, subscription: { url, eventTypes: ["task.updated"], secret: "the secret of the receiver" } };
 }

@@ -1,39 +1,15 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import clsx from "clsx";
-import type { ComponentProps } from "react";
 import { call, type Args } from "../api/client";
 import { useSession } from "../shell/session";
 import { Notice } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Dialog, DialogBody, DialogFooter, type FormDialog } from "../ui/dialog";
-import { Form, Submit } from "../ui/form";
 import { useSettled } from "../ui/use-settled";
 import { PreviewResult } from "./preview-result";
 
 export type Change = NonNullable<Args<"POST /v1/access/preview">["body"]>;
 
-interface Props extends ComponentProps<typeof FormDialog> {
-  /** What saving would do. Something new has no past to replay. */
-  change: Change | undefined;
-}
-
-/** A form that changes access, with what the change would break kept in sight above its buttons. */
-export function PreviewedDialog({ change, submit, variant, blocked, onSubmit, children, ...dialog }: Props) {
-  return (
-    <Dialog {...dialog}>
-      <Form onSubmit={onSubmit} className="flex min-h-0 flex-col">
-        <DialogBody>{children}</DialogBody>
-        {change && <LivePreview change={change} isTall={!dialog.wide} />}
-        <DialogFooter>
-          <Button onClick={dialog.onClose}>Cancel</Button>
-          <Submit {...{ variant, blocked }}>{submit}</Submit>
-        </DialogFooter>
-      </Form>
-    </Dialog>
-  );
-}
-
-function LivePreview({ change, isTall }: { change: Change; isTall: boolean }) {
+/** What a change of access would break, for a form to pin above its buttons. A narrow form has room for a tall one. */
+export function LivePreview({ change, isTall }: { change: Change; isTall?: boolean }) {
   const unseen = useSession().lacks("admin:audit");
   const latest = JSON.stringify(change);
   const settled = useSettled(latest);

@@ -1,0 +1,43 @@
+import { useRouter } from "next/navigation";
+import { call, type Item } from "../api/client";
+import { useSession } from "../shell/session";
+import { ConfirmButton } from "../ui/dialog";
+import { Facts, Section } from "../ui/page";
+import type { Agent } from "./agent-dialog";
+import { ExposureSection } from "./exposure-section";
+import { recallFacts } from "./recall-fields";
+
+export function SettingsTab({ agent, admin }: { agent: Agent; admin: Item<"GET /v1/agents/:id"> | undefined }) {
+  const router = useRouter();
+  const { lacks } = useSession();
+  const { id, system_message: system } = agent;
+  return (
+    <>
+      <Facts facts={{ ...recallFacts(agent), ...(admin && { "Permissions version": admin.permissions_version }) }} />
+      {system && (
+        <Section title="Instructions">
+          <p className="panel p-4 wrap-anywhere whitespace-pre-wrap">{system.instructions}</p>
+        </Section>
+      )}
+      <ExposureSection uuid={agent.metadata.uuid} admin={admin} />
+      <Section
+        title="Delete the agent"
+        description="To stop it and keep its settings, revoke it, which can be undone, or kill it, which ends its keys for good."
+        actions={
+          <ConfirmButton
+            blocked={lacks(`agents:${id}:delete`)}
+            title={`Delete the agent ${id}?`}
+            consequence="All of its keys stop working at once, and are deleted with it."
+            action="Delete agent"
+            onConfirm={async () => {
+              await call("DELETE /agents/:id", { params: { id } });
+              router.push("/console/agents");
+            }}
+          >
+            Delete agent
+          </ConfirmButton>
+        }
+      />
+    </>
+  );
+}
