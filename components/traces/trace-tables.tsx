@@ -13,7 +13,6 @@ import { StackedLink, Table } from "../ui/table";
 import { Time } from "../ui/time";
 import { lengthOf } from "./spans";
 import { TraceStatus } from "./trace-status";
-import { usePausedRuns } from "./use-paused-runs";
 
 type Found = Item<"POST /traces/search">;
 interface Props {
@@ -44,7 +43,6 @@ function NoTraces({ filter }: Props) {
 
 export function RunTraces({ filter }: Props) {
   const traces = useFound<Extract<Found, { trace_id: string }>>(filter, "run", ({ trace_id: id }) => id);
-  const paused = usePausedRuns();
   return (
     <Table
       {...traces}
@@ -57,8 +55,7 @@ export function RunTraces({ filter }: Props) {
             {name}
           </StackedLink>
         ),
-        Status: ({ status, run_id: run }) =>
-          paused.has(run) ? <StatusBadge status="PAUSED" /> : <TraceStatus status={status} />,
+        Status: ({ status, paused }) => (paused ? <StatusBadge status="PAUSED" /> : <TraceStatus status={status} />),
         Spans: ({ total_spans: spans, error_count: errors }) => (
           <span className="whitespace-nowrap tabular-nums">
             {spans} {errors > 0 && <span className="text-xs text-bad">({counted(errors, "error")})</span>}

@@ -63,6 +63,7 @@ export const TraceView = Timed.extend({
   session_id: z.string(),
   total_spans: z.int(),
   error_count: z.int(),
+  paused: z.boolean().describe("Its run waits for an approval. The status is OK meanwhile"),
   input: z.string(),
   created_at: Time,
 });

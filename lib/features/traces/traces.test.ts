@@ -21,7 +21,7 @@ test("a trace has the run's model calls, tool calls, approval waits and access d
   model.script = (request) => (clock.advance(1.25), obedient(request));
   const paused = await run('call read {"id":1}\ncall write\ncall pay', { user_id: "alice" });
   expect(await owner.must("GET", "/traces")).toMatchObject([
-    { run_id: paused.run_id, status: "OK", duration: "1.25s" },
+    { run_id: paused.run_id, status: "OK", paused: true, duration: "1.25s" },
   ]);
   clock.advance(60);
   await decide((await pending())[0].id);

@@ -8,6 +8,8 @@ import { talliedKeys, totalOf } from "@/lib/platform/tallies";
 import { comparison } from "./filter";
 import { TraceFilters, type SessionStats } from "./schemas";
 
+export type ListedTrace = Trace & { readonly paused: boolean };
+
 const COLUMNS = Prisma.raw(`run_id AS "runId", org_id AS "orgId", name, session_id AS "sessionId", user_id AS "userId",
   agent_id AS "agentId", team_id AS "teamId", workflow_id AS "workflowId", status, input, start_time AS "startTime",
   end_time AS "endTime", duration_ms AS "durationMs", total_spans AS "totalSpans", error_count AS "errorCount"`);
@@ -42,8 +44,10 @@ export function listTraces(db: Db, org: Org, conditions: Prisma.Sql[], page: Num
     page,
     total,
     ({ skip, take }) =>
-      db.$queryRaw<Trace[]>`
-      SELECT ${COLUMNS} FROM traces WHERE ${where} ORDER BY start_time DESC, run_id DESC OFFSET ${skip} LIMIT ${take}`,
+      db.$queryRaw<ListedTrace[]>`
+      SELECT page.*, coalesce((SELECT status = 'PAUSED' FROM runs WHERE id = page."runId"), false) AS paused
+      FROM (SELECT ${COLUMNS} FROM traces WHERE ${where} ORDER BY start_time DESC, run_id DESC OFFSET ${skip} LIMIT ${take}) page
+      ORDER BY "startTime" DESC, "runId" DESC`,
   );
 }
 

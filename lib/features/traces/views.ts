@@ -1,11 +1,11 @@
 import type { z } from "zod";
-import type { Trace } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { cutTo } from "@/lib/platform/storable";
 import { stateOf, WITHOUT_ATTACHMENTS } from "../runs/outputs";
 import { summarize } from "./record";
 import type { SpanView, TraceDetail, TraceView } from "./schemas";
 import { spanId, spanTree, type Span } from "./spans";
+import type { ListedTrace } from "./traces";
 
 /** Of each text in a span. The run itself has them whole. */
 const MAX_TEXT_LENGTH = 10_000;
@@ -27,7 +27,7 @@ function timed(start: Date, end: Date) {
   };
 }
 
-export function traceView(trace: Trace): z.input<typeof TraceView> {
+export function traceView(trace: ListedTrace): z.input<typeof TraceView> {
   return {
     ...timed(trace.startTime, trace.endTime),
     trace_id: traceIdOf(trace.runId),
@@ -41,6 +41,7 @@ export function traceView(trace: Trace): z.input<typeof TraceView> {
     workflow_id: trace.workflowId,
     total_spans: trace.totalSpans,
     error_count: trace.errorCount,
+    paused: trace.paused,
     input: trace.input,
     created_at: trace.startTime,
   };
@@ -69,15 +70,15 @@ export async function loadTree(
   db: OrgReader,
   runId: string,
   now: number,
-): Promise<{ trace: Trace; tree: Span } | undefined> {
+): Promise<{ trace: ListedTrace; tree: Span } | undefined> {
   const run = await db.run.findFirst({ where: { id: runId }, ...WITHOUT_ATTACHMENTS });
   if (!run) return undefined;
   const state = stateOf(run);
   const tree = spanTree(state, now);
-  return { tree, trace: summarize({ ...run, state }, tree) };
+  return { tree, trace: { ...summarize({ ...run, state }, tree), paused: run.status === "PAUSED" } };
 }
 
-export function traceDetail({ trace, tree }: { trace: Trace; tree: Span }): z.input<typeof TraceDetail> {
+export function traceDetail({ trace, tree }: { trace: ListedTrace; tree: Span }): z.input<typeof TraceDetail> {
   const root = spanView(tree, spanId(trace.runId, 0));
   return { ...traceView(trace), input: root.input ?? "", output: root.output, error: root.error, tree: [root] };
 }
