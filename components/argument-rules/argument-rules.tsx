@@ -1,7 +1,6 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "../api/client";
-import { ApiFailure } from "../api/failure";
 import { useApi } from "../api/hooks";
 import { useSession } from "../shell/session";
 import { AddButton, Button } from "../ui/button";
@@ -11,9 +10,6 @@ import type { Rule } from "./rule";
 import { RuleDialog } from "./rule-dialog";
 import { RuleTable } from "./rule-table";
 import { RuleTester } from "./rule-tester";
-
-const OVERTAKEN =
-  "Somebody else changed the rules while you were editing, so nothing was saved. Discard your changes to see theirs.";
 
 export function ArgumentRules() {
   const blocked = useSession().lacks("guardrails:write");
@@ -30,10 +26,8 @@ export function ArgumentRules() {
   const edit = (index: number) => setEdited({ index, among: rules });
 
   const save = async () => {
-    const latest = await refetch({ throwOnError: true });
-    if (JSON.stringify(latest.data?.data.rules) !== JSON.stringify(base)) throw new ApiFailure(409, OVERTAKEN);
-    await call("PUT /v1/org/argument-rules", { body: { rules } });
-    await refetch();
+    // Also after a conflict, so that discarding the draft shows what is saved now.
+    await call("PUT /v1/org/argument-rules", { body: { rules, replacing: base } }).finally(refetch);
     setDraft(undefined);
     toast("Rules saved.");
   };

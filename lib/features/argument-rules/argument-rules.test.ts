@@ -27,6 +27,15 @@ const trial = (condition, args) =>
   owner.must("POST", `${PATH}/test`, { rules: [rule("One", condition)], tool: "pay", arguments: args });
 
 describe("saving", () => {
+  test("of two editors who began from the same rules, the second gets a 409", async () => {
+    await save(HUGE);
+    const { rules: replacing } = await owner.must("GET", PATH);
+    expect((await owner.put(PATH, { rules: [LARGE], replacing })).status).toBe(200);
+    expect((await owner.put(PATH, { rules: [], replacing })).status).toBe(409);
+    expect((await owner.must("GET", PATH)).rules).toMatchObject([LARGE]);
+    await save();
+  });
+
   test.each([
     ["args.amount >", "Unexpected token"],
     ["amount > 1", "Unknown variable: amount"],

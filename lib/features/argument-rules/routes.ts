@@ -1,7 +1,9 @@
+import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { needs } from "@/lib/http/access";
 import { dataOf } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
+import { ApiError } from "@/lib/platform/api-error";
 import { readArgumentRules, setArgumentRules } from "./rules";
 import { ArgumentRules, Trial, TrialView } from "./schemas";
 import { tryRules } from "./trial";
@@ -20,9 +22,18 @@ export const argumentRuleRoutes = [
     id: "PUT /v1/org/argument-rules",
     summary: "Replace them. A rule that could not be evaluated is refused",
     access: needs("guardrails:write"),
-    body: Rules,
+    body: Rules.extend({
+      replacing: ArgumentRules.optional().describe(
+        "The rules as you read them. If they have changed since, it is a 409",
+      ),
+    }),
     response: dataOf(Rules),
-    handle: ({ org, body }) => setArgumentRules(org, body.rules).then(() => ({ data: body })),
+    async handle({ org, body: { rules, replacing } }) {
+      if (replacing && !isDeepStrictEqual(replacing, await readArgumentRules(org.db)))
+        throw new ApiError("conflict", "Somebody else changed the rules while you were editing, so nothing was saved.");
+      await setArgumentRules(org, rules);
+      return { data: { rules } };
+    },
   }),
   route({
     id: "POST /v1/org/argument-rules/test",
