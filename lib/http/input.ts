@@ -1,13 +1,16 @@
 import type { z } from "zod";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
-import { isStorable } from "@/lib/platform/storable";
+import { cutTo, isStorable } from "@/lib/platform/storable";
 import type { ApiRequest } from "./exchange";
 import { isMultipart, parseForm } from "./form";
+import { assertWithinBounds } from "./json-bounds";
 import type { Route } from "./route";
 
 const MIB = 1024 * 1024;
-const MAX_JSON_DEPTH = 32;
 const MAX_REPORTED_ERRORS = 20;
+const MAX_NAME_LENGTH = 64;
+/** A larger body can have so many faults that listing them would hold up other requests. */
+const MAX_FULLY_CHECKED_BYTES = 16 * 1024;
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -29,7 +32,11 @@ export async function parseInput(route: Route, request: ApiRequest, rawParams: u
   if (!bytes) throw bodyTooLarge(limit);
   const body =
     type === undefined || /^application\/json\b/i.test(type) ? parseJson(bytes) : await readForm(bytes, type);
-  return { params: params?.data, query, body: parseWith(route.body, body, "body") };
+  return {
+    params: params?.data,
+    query,
+    body: parseWith(route.body, body, "body", bytes.length > MAX_FULLY_CHECKED_BYTES),
+  };
 }
 
 export function bodyTooLarge(limit: number): ApiError {
@@ -41,7 +48,7 @@ export function bodyTooLarge(limit: number): ApiError {
 
 async function readForm(bytes: Uint8Array, contentType: string): Promise<unknown> {
   const form = await parseForm(bytes, contentType);
-  assertStorable(form, "body", 0);
+  assertStorable(form, "body");
   return form;
 }
 
@@ -50,7 +57,7 @@ function readQuery({ search }: ApiRequest): unknown {
   // A parameter that is repeated reads as one with commas, which is the other way that clients write a list.
   const pairs = [...new Set(params.keys())].map((name) => [name, params.getAll(name).join()] as const);
   const query = Object.fromEntries(pairs.filter(([, value]) => value !== ""));
-  assertStorable(query, "query", 0);
+  assertStorable(query, "query");
   return query;
 }
 
@@ -62,44 +69,49 @@ export function parseJson(bytes: Uint8Array): unknown {
   let value: unknown;
   try {
     text = utf8.decode(bytes);
+    assertWithinBounds(text, "body");
     value = text === "" ? {} : JSON.parse(text);
   } catch (error) {
+    if (error instanceof ApiError) throw error;
     // The parser's own message quotes the body, which may hold a secret.
     const cause = error instanceof SyntaxError ? `JSON${/ at position \d+/.exec(error.message)?.[0] ?? ""}` : "UTF-8";
     throw new ApiError("invalid_json", `The request body is not valid ${cause}.`);
   }
-  // A short body cannot nest too deep, and only an escape can spell what Postgres refuses.
-  if (text.length > 2 * MAX_JSON_DEPTH || text.includes("\\u")) assertStorable(value, "body", 0);
+  // Only an escape can spell what Postgres refuses.
+  if (text.includes("\\u")) assertStorable(value, "body");
   return value;
 }
 
-export function assertStorable(value: unknown, field: string, depth: number): void {
+export function assertStorable(value: unknown, field: string): void {
   if (typeof value === "string") {
     if (!isStorable(value)) throw invalid(field, "must not contain a NUL or an unpaired surrogate");
   } else if (typeof value === "object" && value !== null && !(value instanceof Uint8Array)) {
-    if (depth === MAX_JSON_DEPTH) throw invalid(field, `is nested more than ${MAX_JSON_DEPTH} levels deep`);
     for (const [key, member] of Object.entries(value)) {
-      assertStorable(key, field, depth);
-      assertStorable(member, Array.isArray(value) ? field : key, depth + 1);
+      assertStorable(key, field);
+      assertStorable(member, Array.isArray(value) ? field : cutTo(key, MAX_NAME_LENGTH));
     }
   }
 }
 
 const requiredMessage: z.core.$ZodErrorMap = (issue) => (issue.input === undefined ? "is required" : undefined);
 
-function parseWith(schema: z.ZodType, value: unknown, location: "query" | "body"): unknown {
-  const result = schema.safeParse(value);
+const nameOf = (path: PropertyKey[]) => path.map((key) => cutTo(String(key), MAX_NAME_LENGTH)).join(".");
+
+function parseWith(schema: z.ZodType, value: unknown, location: "query" | "body", abortEarly = false): unknown {
+  const context: z.core.ParseContextInternal<z.core.$ZodIssue> | undefined = abortEarly ? { abortEarly } : undefined;
+  const result = schema.safeParse(value, context);
   if (result.success) return result.data;
   // Parsing with an error map is slower, so it is left until there is an error to describe.
-  const { issues } = schema.safeParse(value, { error: requiredMessage }).error ?? result.error;
+  const { issues } = schema.safeParse(value, { ...context, error: requiredMessage }).error ?? result.error;
   const fieldErrors = issues
+    .slice(0, MAX_REPORTED_ERRORS)
     .flatMap((issue) =>
       issue.code === "unrecognized_keys"
-        ? issue.keys.map((key) => ({
-            field: [...issue.path, key.slice(0, 64)].join("."),
+        ? issue.keys.slice(0, MAX_REPORTED_ERRORS).map((key) => ({
+            field: nameOf([...issue.path, key]),
             reason: "is not a known field",
           }))
-        : { field: issue.path.join(".") || location, reason: issue.message },
+        : { field: nameOf(issue.path) || location, reason: issue.message },
     )
     .slice(0, MAX_REPORTED_ERRORS);
   const message = fieldErrors.map(({ field, reason }) => `${field}: ${reason}`).join("; ");

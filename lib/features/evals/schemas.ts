@@ -49,7 +49,8 @@ export const NewEval = z.object({
   expected_tool_calls: z.array(Line(128)).max(200).nullish().describe("Required for reliability"),
   allow_additional_tool_calls: z.boolean().default(false),
   expected_tool_call_arguments: z
-    .record(z.string(), z.union([ExpectedArguments, z.array(ExpectedArguments).max(100)]))
+    .record(Text(128), z.union([ExpectedArguments, z.array(ExpectedArguments).max(100)]))
+    .refine((tools) => Object.keys(tools).length <= 200, "must have at most 200 tools")
     .nullish()
     .describe("By tool: arguments that some call must have, among any others"),
 });

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { changeAs } from "@/lib/guard/org";
 import type { ApiRequest } from "@/lib/http/exchange";
 import { bodyTooLarge } from "@/lib/http/input";
+import { assertWithinBounds } from "@/lib/http/json-bounds";
 import { ApiError, invalid, unauthorized } from "@/lib/platform/api-error";
 import { DAY } from "@/lib/platform/clock";
 import type { Provider, Task } from "@/lib/platform/generated/client";
@@ -36,8 +37,9 @@ const HEADERS = {
 /** GitHub sends a form unless its webhook is set to JSON. */
 function parse(bytes: Uint8Array): unknown {
   const text = Buffer.from(bytes).toString();
+  const json = text.startsWith("payload=") ? (new URLSearchParams(text).get("payload") ?? "") : text;
+  assertWithinBounds(json, "body");
   try {
-    const json = text.startsWith("payload=") ? (new URLSearchParams(text).get("payload") ?? "") : text;
     return JSON.parse(json, (_, value: unknown) => (typeof value === "string" ? toStorable(value) : value));
   } catch {
     throw new ApiError("invalid_json", "The request body is not valid JSON.");

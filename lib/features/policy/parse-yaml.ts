@@ -4,7 +4,7 @@ import { faultAt, type Position } from "./file-error";
 
 export const MAX_DEPTH = 32;
 const MAX_ALIASES = 1000;
-/** Parsing holds up other requests. This is room for about 2,000 exported agents. */
+/** Room for about 2,000 exported agents. */
 const MAX_TOKENS = 300_000;
 
 export type PositionOf = (offset: number) => Position;

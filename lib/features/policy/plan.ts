@@ -8,7 +8,7 @@ import { need } from "@/lib/scopes/need";
 import { loadDirectory } from "../insight/directory";
 import { previewChange } from "../insight/preview";
 import { applyPolicy } from "./apply";
-import { readPolicyFile } from "./policy-file";
+import { readAside } from "./read-aside";
 import type { Plan, PlanRequest } from "./schemas";
 
 const NO_PREVIEW = "There is no preview: it shows recorded requests, which needs admin:audit.";
@@ -45,7 +45,7 @@ export async function planPolicy(
   reader: Org,
   { yaml, prune }: z.output<typeof PlanRequest>,
 ): Promise<z.input<typeof Plan>> {
-  const parsed = readPolicyFile(yaml);
+  const parsed = await readAside(services.platform, yaml);
   const { applied, directories } = await rehearse(services, caller, reader, async (org) => {
     const load = () => loadDirectory(org.tx, org.id, org.now);
     const before = decide(org.caller.authority, need("admin:audit")).allowed ? await load() : undefined;

@@ -4,7 +4,7 @@ import { changeRoute, route } from "@/lib/http/route";
 import { applyPolicy } from "./apply";
 import { exportPolicy } from "./export";
 import { planPolicy } from "./plan";
-import { readPolicyFile } from "./policy-file";
+import { readAside } from "./read-aside";
 import { Applied, ApplyRequest, Exported, Plan, PlanRequest } from "./schemas";
 
 const inspect = needs("agent:inspect");
@@ -36,7 +36,7 @@ const apply = changeRoute({
   ...takesFile,
   body: ApplyRequest,
   response: dataOf(Applied),
-  check: ({ body }) => Promise.resolve(readPolicyFile(body.yaml)),
+  check: ({ platform, body }) => readAside(platform, body.yaml),
   handle: async ({ org, router, checked, body }) => ({ data: await applyPolicy(org, router, checked, body) }),
 });
 

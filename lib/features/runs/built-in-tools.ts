@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Text } from "@/lib/http/fields";
 import { assertStorable } from "@/lib/http/input";
+import { assertWithinBounds } from "@/lib/http/json-bounds";
 import { invalid } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
@@ -33,7 +34,8 @@ function builtIn<Input extends z.ZodType>(
     need: need(scope),
     inputSchema: { ...z.toJSONSchema(input, { io: "input" }), $schema: undefined },
     call(speaker, clearance, args) {
-      assertStorable(args, "arguments", 0);
+      assertWithinBounds(JSON.stringify(args), "arguments");
+      assertStorable(args, "arguments");
       const parsed = input.safeParse(args);
       if (parsed.success) return work(parsed.data, speaker, clearance);
       const [issue] = parsed.error.issues;
