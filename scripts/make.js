@@ -22,6 +22,10 @@ const targets = {
     installPython("interop");
     installNginx();
   },
+  schema() {
+    bundle();
+    installPython("schema");
+  },
   // npm runs `prepare` on every install in a checkout as well, but only a package needs to carry its build.
   prepare() {
     const inCheckout =

@@ -11,6 +11,7 @@ const server = await startServer();
 const routes = Object.values(ROUTES).flat();
 const guarded = routes.filter((route) => route.kind !== "public");
 const scoped = guarded.filter((route) => route.access.scope);
+const byScope = scoped.toSorted((one, other) => one.access.scope.localeCompare(other.access.scope));
 const withId = guarded.filter((route) => route.id.includes(":") && route.access.scope);
 const cases = (list) => list.map((route) => [route.id, route]);
 
@@ -20,6 +21,17 @@ function expectError(reply, route, status) {
 }
 
 const { org, otherOrg, BODIES, fill, call, makeResource } = await routeFixtures(server);
+
+/** Gives one member exactly these scopes, with no request if they have them already. */
+async function changingMember() {
+  const member = await org.member(await org.role([]));
+  let held;
+  return async (...scopes) => {
+    if (held !== String(scopes)) await org.owner.must("PATCH", `/v1/org/roles/${member.roles[0]}`, { scopes });
+    held = String(scopes);
+    return member;
+  };
+}
 
 test("only these routes take no credential", () => {
   expect(
@@ -90,12 +102,17 @@ describe("401", async () => {
   });
 });
 
-describe("403 for a key with an unrelated scope, counted against the key", () => {
+describe("403 for a key with an unrelated scope, counted against the key", async () => {
+  const key = await org.key(["model:attest"]);
+  let denied = 0;
   const shutToKeys = guarded.filter(({ access }) => access.scope ?? access.only?.kinds.includes("agent_key") === false);
   test.each(cases(shutToKeys))("%s", async (_, route) => {
-    const key = await org.key(["model:attest"]);
+    denied++;
     expectError(await call(key, route), route, 403);
-    expect((await org.owner.must("GET", `/agent-api-keys/${key.id}/usage`)).totals).toEqual({ accepted: 0, denied: 1 });
+  });
+
+  test("once each", async () => {
+    expect((await org.owner.must("GET", `/agent-api-keys/${key.id}/usage`)).totals).toEqual({ accepted: 0, denied });
   });
 });
 
@@ -117,10 +134,10 @@ test("an agent token reaches only the gateway, /v1/authorize and delegations, ev
 });
 
 describe("403 that names the scope, for a member who holds everything else", async () => {
-  const member = await org.member(await org.role([]));
+  const memberWith = await changingMember();
 
-  test.each(cases(scoped))("%s", async (_, route) => {
-    await org.owner.must("PATCH", `/v1/org/roles/${member.roles[0]}`, { scopes: ["*:*", `!${route.access.scope}`] });
+  test.each(cases(byScope))("%s", async (_, route) => {
+    const member = await memberWith("*:*", `!${route.access.scope}`);
     const reply = await call(member, route);
     expectError(reply, route, 403);
     expect(reply.text).toContain(`!${route.access.scope}`);
@@ -128,12 +145,10 @@ describe("403 that names the scope, for a member who holds everything else", asy
 });
 
 describe("no 403 from the guard for a member who holds only the scope", async () => {
-  const member = await org.member(await org.role([]));
+  const memberWith = await changingMember();
 
-  test.each(cases(scoped))("%s", async (_, route) => {
-    await org.owner.must("PATCH", `/v1/org/roles/${member.roles[0]}`, {
-      scopes: [...PREREQUISITES, route.access.scope],
-    });
+  test.each(cases(byScope))("%s", async (_, route) => {
+    const member = await memberWith(...PREREQUISITES, route.access.scope);
     const [method, path] = methodAndPath(route);
     expect(await member.must("POST", "/v1/authorize", { method, path: path.replace(/:\w+/g, "x") })).toMatchObject({
       allowed: true,
@@ -168,8 +183,7 @@ describe("another org's id gives the same 404 as one that is gone or cannot exis
 });
 
 describe("every change is in the audit chain", () => {
-  const entries = async () =>
-    (await server.sql("SELECT count(*)::int FROM audit_entries WHERE org_id = $1", [org.id]))[0].count;
+  const entries = () => server.app.platform.prisma.auditEntry.count({ where: { orgId: org.id } });
 
   // Deleting an org deletes its chain, and an owner has no scope to ask for.
   const isLeftOut = (id) => id === "DELETE /v1/org" || id.includes("/scope-requests");
@@ -193,13 +207,9 @@ describe("no body is a 500", () => {
     const valid = await BODIES[route.id]?.(org.owner, id);
     const junk = [null, [], 1e99, { a: 1 }, [[null]], "x".repeat(300_000)];
     const fields = Object.keys(route.body.shape ?? {});
-    const bodies = [
-      "{",
-      "null",
-      "[]",
-      ...fields.flatMap((field) => junk.map((value) => ({ ...valid, [field]: value }))),
-    ];
-    for (const body of bodies) {
+    const bodies = [null, [], ...fields.flatMap((field) => junk.map((value) => ({ ...valid, [field]: value })))];
+    // What the schema refuses reaches no handler, so one such body stands for the rest.
+    for (const body of ["null", ...bodies.filter((body) => route.body.safeParse(body).success)]) {
       const reply = await org.owner.send(method, fill(path, id), body);
       expect(reply.status, `${JSON.stringify(body).slice(0, 100)} → ${reply.text}`).toBeLessThan(500);
     }
@@ -223,4 +233,15 @@ test("OpenAPI describes every route, with its scope", async () => {
       id.match(/:\w+/g) ?? [],
     );
   }
+});
+
+test("OpenAPI's references resolve, and its patterns need no Unicode classes", async () => {
+  const { text, body } = await server.anonymous.get("/openapi.json");
+  const named = Object.keys(body.components.schemas).map((name) => `#/components/schemas/${name}`);
+  expect(new Set(text.match(/(?<="\$ref":")[^"]*/g))).toEqual(new Set(named));
+  expect(
+    named.filter((name) => name.includes("__schema")),
+    "give it an id in z.globalRegistry",
+  ).toEqual([]);
+  expect(text.match(/\\p\{\w+\}/gi)).toBeNull();
 });

@@ -2,10 +2,20 @@ import { z } from "zod";
 import { envelopeOf } from "./envelopes";
 import { maxBodyMiB } from "./input";
 import { successStatus } from "./output";
+import { JSON_TYPE, replyKindsOf } from "./reply-kinds";
 import { methodAndPath, type Route, type RouteGroups } from "./route";
 
+const CONTROL = "\\x00-\\x1f\\x7f-\\x9f";
+
+/** Python's regular expressions, which generated clients and test tools use, have no Unicode classes. */
+function spellOutClasses({ jsonSchema }: { jsonSchema: z.core.JSONSchema.BaseSchema }): void {
+  for (const part of [jsonSchema, ...(jsonSchema.allOf ?? [])])
+    if (part.pattern)
+      part.pattern = part.pattern.replaceAll("\\P{Cc}", `[^${CONTROL}]`).replaceAll("\\p{Cc}]", `${CONTROL}]`);
+}
+
 function jsonSchema(schema: z.ZodType, io: "input" | "output") {
-  const document = z.toJSONSchema(schema, { io, unrepresentable: "any" });
+  const document = z.toJSONSchema(schema, { io, unrepresentable: "any", override: spellOutClasses });
   delete document.$schema;
   return document;
 }
@@ -54,10 +64,40 @@ function requestBody(route: Route, body: z.ZodType) {
   return { required: !body.safeParse({}).success, description, content: { ...content, ...forms } };
 }
 
+function responses(route: Route, errors: z.ZodType) {
+  const { response = z.never() } = route;
+  const kinds = replyKindsOf(response) ?? [[successStatus(route), route.response && JSON_TYPE]];
+  const replies: Record<string, { description: string; content?: Record<string, unknown> }> = {};
+  for (const [status, mediaType] of kinds) {
+    const reply = (replies[status] ??= { description: response.description ?? "Success" });
+    if (mediaType)
+      (reply.content ??= {})[mediaType] = mediaType === JSON_TYPE ? { schema: jsonSchema(response, "output") } : {};
+  }
+  if (replies.default) return replies;
+  return {
+    ...replies,
+    "4XX": json(
+      "The request was refused, and the body says why",
+      replies["4XX"] ? errors.or(response) : errors,
+      "output",
+    ),
+    "5XX": json("The server, its database or a service that it calls is unavailable", errors, "output"),
+  };
+}
+
+/** Zod keeps what a schema refers to inside that schema, but in OpenAPI a reference starts from the document's root. */
+function hoistDefinitions(node: unknown, schemas: Record<string, unknown>): void {
+  if (typeof node !== "object" || node === null) return;
+  const schema = node as { $ref?: unknown; $defs?: object };
+  for (const member of Object.values(node)) hoistDefinitions(member, schemas);
+  if (typeof schema.$ref === "string") schema.$ref = schema.$ref.replace("#/$defs/", "#/components/schemas/");
+  Object.assign(schemas, schema.$defs);
+  delete schema.$defs;
+}
+
 function operation(route: Route, tag: string) {
   const [method, path] = methodAndPath(route);
-  const errors = envelopeOf(path).schema;
-  const { body, response } = route;
+  const { body } = route;
   return {
     operationId: `${method.toLowerCase()}_${path.replace(/\W+/g, "_").replace(/^_+/, "")}`,
     tags: [tag],
@@ -72,11 +112,7 @@ function operation(route: Route, tag: string) {
       ...(route.kind === "change" && route.idempotent ? [IDEMPOTENCY_KEY] : []),
     ],
     requestBody: body && requestBody(route, body),
-    responses: {
-      [successStatus(route)]: response ? json("Success", response, "output") : { description: "Success" },
-      "4XX": json("The request was refused, and the body says why", errors, "output"),
-      "5XX": json("The server or its database is unavailable", errors, "output"),
-    },
+    responses: responses(route, envelopeOf(path).schema),
   };
 }
 
@@ -88,6 +124,8 @@ export function buildOpenApi(groups: RouteGroups, url: string, version: string) 
       (paths[openApiPath(path)] ??= {})[method.toLowerCase()] = operation(route, tag);
     }
   }
+  const schemas = {};
+  hoistDefinitions(paths, schemas);
   return {
     openapi: "3.1.0",
     info: { title: "Ambit", version, license: { name: "Apache-2.0", identifier: "Apache-2.0" } },
@@ -95,6 +133,7 @@ export function buildOpenApi(groups: RouteGroups, url: string, version: string) 
     tags: Object.keys(groups).map((name) => ({ name })),
     paths,
     components: {
+      schemas,
       securitySchemes: {
         bearer: { type: "http", scheme: "bearer" },
         apiKey: { type: "apiKey", in: "header", name: "X-API-Key" },

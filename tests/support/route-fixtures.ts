@@ -123,6 +123,9 @@ export async function routeFixtures(server) {
     return id;
   }
 
+  const receipt = async (org) =>
+    (await org.owner.must("POST", "/v1/agent-receipts", BODIES["POST /v1/agent-receipts"]())).receipt_id;
+
   /** A route, or the path before its first parameter → how to make something that the parameter can name. */
   const RESOURCES = {
     "/admin/agents": equippedAgent,
@@ -159,6 +162,8 @@ export async function routeFixtures(server) {
     "/v1/os": async (org) => (await org.owner.must("POST", "/v1/os", BODIES["POST /v1/os"]())).id,
     "POST /v1/os/:id/finish-rotation": async (org) =>
       (await org.owner.must("POST", `/v1/os/${await RESOURCES["/v1/os"](org)}/rotate-key`)).id,
+    "/os": (org) => RESOURCES["/v1/os"](org),
+    "/v1/billing/invoices": () => clock.in(0).slice(0, 7),
     "/v1/billing/payment-methods": async (org) =>
       (await org.owner.must("POST", "/v1/billing/payment-methods", BODIES["POST /v1/billing/payment-methods"]())).id,
     "/v1/knowledge-sources": named("/v1/knowledge-sources", source),
@@ -188,6 +193,9 @@ export async function routeFixtures(server) {
       inside.set(name, { ":delegation": (await org.owner.must("POST", `/v1/agents/${name}/delegations`, body)).id });
       return name;
     },
+    "/v1/agent-receipts/agent": agentUuid,
+    "/v1/agent-receipts": receipt,
+    "/v1/agent-receipts/verify": receipt,
     "/agent-api-keys": async (org) => (await org.key(["ci:read"])).id,
     "/api/v1/api-keys": async (org) => (await org.userKey()).id,
     "/v1/org/roles": (org) => org.role(["ci:read"]),
@@ -208,6 +216,8 @@ export async function routeFixtures(server) {
     "PUT /v1/agents/:id/scopes": () => ({ scopes: ["ci:read"] }),
     "POST /v1/agents/:id/delegations": () => ({ child_agent_id: "held", scopes: ["tool:held"] }),
     "POST /v1/agents/:id/kill": () => ({ reason: "It leaks" }),
+    "POST /v1/agent-receipts": () => ({ agent_id: "held", receipt_type: "action", action: "read" }),
+    "PUT /v1/org/argument-rules": () => ({ rules: [] }),
     "POST /agent-api-keys": () => ({ agent: { id: "worker" }, scopes: ["ci:read"] }),
     "POST /api/v1/api-keys": () => ({ name: "Script" }),
     "POST /v1/scopes": () => ({ resource: unique("crm"), action: "read" }),
@@ -325,14 +335,22 @@ export async function routeFixtures(server) {
     );
   }
 
+  const readable = new Map([org, otherOrg].map((each) => [each, new Map()]));
+
+  /** Routes that only read share one. */
   async function makeResource(org, route) {
-    const [, path] = methodAndPath(route);
+    const [method, path] = methodAndPath(route);
     if (!path.includes(":")) return undefined;
     const make = RESOURCES[route.id] ?? RESOURCES[path.split("/:")[0]];
     if (!make) throw new Error(`Add a way to make the resource of ${route.id} to RESOURCES`);
-    return make(org);
+    if (method !== "GET") return make(org);
+    const made = readable.get(org);
+    if (!made.has(make)) made.set(make, await make(org));
+    return made.get(make);
   }
 
   await equippedAgent(org);
-  return { org, otherOrg, BODIES, fill, call, makeResource };
+  const { github, linear, connect: reconnect } = desks.get(org);
+  const mocks = { upstream, model, bucket, provider, github, linear, receiver: receiver.subscription };
+  return { org, otherOrg, BODIES, fill, call, makeResource, mocks, reconnect };
 }

@@ -3,6 +3,7 @@ import { shareOf } from "@/lib/guard/shares";
 import { needs } from "@/lib/http/access";
 import { ApiReply } from "@/lib/http/exchange";
 import { dataOf } from "@/lib/http/fields";
+import { sentAs } from "@/lib/http/reply-kinds";
 import { route } from "@/lib/http/route";
 import { listBudgets } from "./budgets";
 import { toCsv } from "./csv";
@@ -82,7 +83,7 @@ export const billingRoutes = [
     summary: "Get an invoice's lines as CSV",
     access,
     params,
-    response: z.string().describe("CSV"),
+    response: sentAs(z.string().describe("CSV"), [200, "text/csv"]),
     async handle({ org, platform, params }) {
       await settle(platform, org);
       const invoice = await getInvoice(shareOf(platform, org.id), org, params.month);

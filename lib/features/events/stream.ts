@@ -5,6 +5,7 @@ import { needs } from "@/lib/http/access";
 import { eventStream, frame } from "@/lib/http/event-stream";
 import { hangUpSignal } from "@/lib/http/exchange";
 import { commaList, Text } from "@/lib/http/fields";
+import { ServerSentEvents } from "@/lib/http/reply-kinds";
 import { route, type Services, type Visit } from "@/lib/http/route";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
@@ -86,7 +87,7 @@ export const eventRoutes = [
     summary: "Stream events from now, or from after a cursor. An agent hears of its own tasks",
     access: needs("events:read"),
     query: Query,
-    response: z.string().describe("Server-sent events"),
+    response: ServerSentEvents,
     async handle(context) {
       const { org, request, query } = context;
       assertMayHear(org, query.eventTypes ?? TASK_EVENTS);

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { consoleOrigins } from "@/lib/guard/credentials/session-cookie";
 import { forbidden } from "@/lib/guard/refusal";
 import type { ApiRequest } from "@/lib/http/exchange";
+import { EVENT_STREAM, JSON_TYPE, sentAs } from "@/lib/http/reply-kinds";
 import { route } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { Config } from "@/lib/platform/config";
@@ -45,7 +46,7 @@ const gateway = route({
   access: { description: "any credential, and tool:{name} for each tool listed or called", takesAgentTokens: true },
   body: Message,
   maxBodyMiB: 4,
-  response: Message,
+  response: sentAs(Message, [200, JSON_TYPE], [200, EVENT_STREAM], [202], [204], ["4XX", JSON_TYPE]),
   async handle(input) {
     const { platform, request, caller, outcome, body } = input;
     assertKnownOrigin(platform.config, request.header("origin"));

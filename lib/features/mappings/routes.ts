@@ -2,6 +2,7 @@ import { z } from "zod";
 import { readMappings } from "@/lib/guard/mappings";
 import { needs } from "@/lib/http/access";
 import { dataOf, Text } from "@/lib/http/fields";
+import { sentAs } from "@/lib/http/reply-kinds";
 import { changeRoute, route } from "@/lib/http/route";
 import { ScopeList } from "../catalogue/scope-list";
 import { forwardAuth } from "./forward-auth";
@@ -47,7 +48,7 @@ export const mappingRoutes = [
     query: z.object({
       org: z.string().optional().describe("The id of the only organization whose credentials may pass"),
     }),
-    response: z.string().describe("Empty. The caller is in the X-Ambit-* headers"),
+    response: sentAs(z.string().describe("Empty. The caller is in the X-Ambit-* headers"), [200]),
     handle: (input) => forwardAuth(input, input.query.org),
   }),
 ];

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { needs } from "@/lib/http/access";
 import { reply } from "@/lib/http/exchange";
 import { Time } from "@/lib/http/fields";
+import { JSON_TYPE, sentAs } from "@/lib/http/reply-kinds";
 import { route } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import { DatabaseQuery, inDatabase } from "../instance/database-choice";
@@ -27,7 +28,7 @@ export const metricRoutes = [
     summary: "Compute every day's figures again. In the background, a 202",
     access: needs("metrics:write"),
     query: RefreshQuery,
-    response: z.union([z.array(DayView), Started]),
+    response: sentAs(z.union([z.array(DayView), Started]), [200, JSON_TYPE], [202, JSON_TYPE]),
     async handle({ org, platform, query: { background } }) {
       const hasBegun = await beginRefresh(platform, org, background);
       if (background) {

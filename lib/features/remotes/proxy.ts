@@ -11,6 +11,7 @@ import { ApiReply, hangUpSignal, reply, type ApiRequest } from "@/lib/http/excha
 import { bodyTooLarge, parseJson } from "@/lib/http/input";
 import { demandOf, UNMAPPED } from "@/lib/http/mapped-access";
 import { toApiError } from "@/lib/http/pipeline";
+import { sentAs } from "@/lib/http/reply-kinds";
 import { METHODS, route, type Services, type Visit } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { OutboundReply } from "@/lib/platform/outbound";
@@ -145,7 +146,7 @@ export const proxyRoutes = METHODS.map((method) =>
     summary: "Send a request on to a remote instance, with a token that is made for it",
     access: { description: "the scopes of the same route on the built-in instance, or those that it is mapped to" },
     params: z.object({ id: z.string(), path: z.string().default("") }),
-    response: z.unknown().describe("The instance's reply"),
+    response: sentAs(z.unknown().describe("The instance's reply"), ["default", "*/*"]),
     handle: (context) => forward(context, context.params.id),
   }),
 );

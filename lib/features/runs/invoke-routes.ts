@@ -3,6 +3,7 @@ import { z } from "zod";
 import { personWith } from "@/lib/http/access";
 import { eventStream, frame } from "@/lib/http/event-stream";
 import { successOf } from "@/lib/http/fields";
+import { EVENT_STREAM, JSON_TYPE, sentAs } from "@/lib/http/reply-kinds";
 import { route } from "@/lib/http/route";
 import { AgentParams } from "../agents/schemas";
 import { enforceNoDenial, getVisibleAgent } from "../agents/visibility";
@@ -37,8 +38,12 @@ const invokeAgent = route({
     attachments: z.array(z.unknown()).max(0, "are not supported here: use POST /agents/{id}/runs").nullish(),
   }),
   maxBodyMiB: 4,
-  response: successOf(z.object({ text: z.string(), context_id: z.string(), is_error: z.boolean() })).describe(
-    "Or server-sent events, with Accept: text/event-stream",
+  response: sentAs(
+    successOf(z.object({ text: z.string(), context_id: z.string(), is_error: z.boolean() })).describe(
+      "Or server-sent events, with Accept: text/event-stream",
+    ),
+    [200, JSON_TYPE],
+    [200, EVENT_STREAM],
   ),
   async handle(context) {
     const { platform, org, caller, request, params, body } = context;

@@ -5,6 +5,8 @@ import type { Org } from "@/lib/guard/org";
 import { eventStream, frame } from "@/lib/http/event-stream";
 import { hangUpSignal, reply, type ApiReply } from "@/lib/http/exchange";
 import { Line, Slug } from "@/lib/http/fields";
+import { assertWithinBounds } from "@/lib/http/json-bounds";
+import { EVENT_STREAM, JSON_TYPE, sentAs, ServerSentEvents } from "@/lib/http/reply-kinds";
 import { route, type Services, type Visit } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { ComponentType } from "@/lib/platform/generated/client";
@@ -74,8 +76,10 @@ async function* replay(context: Context, run: RunRow, from: number): Feed {
 }
 
 function assertJson(field: string, value: unknown): void {
+  if (typeof value !== "string" || value === "") return;
+  assertWithinBounds(value, field);
   try {
-    if (typeof value === "string" && value !== "") JSON.parse(value);
+    JSON.parse(value);
   } catch {
     throw invalid(field, "is not valid JSON");
   }
@@ -87,9 +91,12 @@ function routesOf<const Type extends ComponentType>(type: Type) {
   const params = z.object({ id: Slug(128) }).describe(NOUNS[type]);
   const oneRun = { access, params: params.extend({ run: z.string() }).describe(NOUNS[type]) };
   const inSession = z.object({ session_id: ClientId });
-  const response = z
-    .union([RunOutput, Accepted])
-    .describe("Server-sent events unless stream is false. In the background, a 202");
+  const response = sentAs(
+    z.union([RunOutput, Accepted]).describe("Server-sent events unless stream is false. In the background, a 202"),
+    [200, JSON_TYPE],
+    [200, EVENT_STREAM],
+    [202, JSON_TYPE],
+  );
 
   const start = route({
     id: `POST ${base}`,
@@ -164,7 +171,7 @@ function routesOf<const Type extends ComponentType>(type: Type) {
     ...oneRun,
     body: ResumeForm,
     takesForms: true,
-    response: z.string().describe("Server-sent events"),
+    response: ServerSentEvents,
     async handle(context) {
       const { org, params, body } = context;
       const run = await getRun(org, type, params, body.session_id);

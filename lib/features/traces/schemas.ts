@@ -55,6 +55,8 @@ export const SpanView = Timed.extend({
     return z.array(SpanView);
   },
 });
+// What contains itself needs a name in OpenAPI.
+z.globalRegistry.add(SpanView, { id: "Span" });
 
 export const TraceView = Timed.extend({
   ...Owners.shape,
