@@ -1,6 +1,6 @@
 // Each parser either reads its input or refuses it in its own way. FUZZ_FACTOR multiplies the runs, and FUZZ_SEED varies them.
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { Compiler, describeFailure, toCel } from "@/lib/features/argument-rules/condition";
 import { Meter } from "@/lib/features/argument-rules/meter";
 import { readPolicyFile } from "@/lib/features/policy/policy-file";
@@ -153,10 +153,13 @@ test("a CEL condition gives true, false or a reason that is about the condition"
   });
 });
 
-describe("filters, on Postgres", async () => {
-  const server = await startServer();
-  const { owner } = await server.newOrg();
-  await owner.must("POST", "/knowledge/content", { text_content: "Tea", metadata: { a: 1 } });
+describe("filters, on Postgres", () => {
+  let owner;
+  // Not sooner: in a deep run, the tests above keep the thread for longer than a connection stays open.
+  beforeAll(async () => {
+    ({ owner } = await (await startServer()).newOrg());
+    await owner.must("POST", "/knowledge/content", { text_content: "Tea", metadata: { a: 1 } });
+  });
 
   const time = fc
     .tuple(oneOf("1000 2024 2030 9999 0000"), oneOf("01 02 12 13 00"), oneOf("01 29 31 32 00"))
