@@ -217,7 +217,9 @@ export async function routeFixtures(server) {
     "POST /v1/agents/:id/delegations": () => ({ child_agent_id: "held", scopes: ["tool:held"] }),
     "POST /v1/agents/:id/kill": () => ({ reason: "It leaks" }),
     "POST /v1/agent-receipts": () => ({ agent_id: "held", receipt_type: "action", action: "read" }),
-    "PUT /v1/org/argument-rules": () => ({ rules: [] }),
+    "PUT /v1/org/argument-rules": () => ({
+      rules: [{ name: unique("rule"), tool: "pay", condition: "false", effect: "refuse" }],
+    }),
     "POST /agent-api-keys": () => ({ agent: { id: "worker" }, scopes: ["ci:read"] }),
     "POST /api/v1/api-keys": () => ({ name: "Script" }),
     "POST /v1/scopes": () => ({ resource: unique("crm"), action: "read" }),
