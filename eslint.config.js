@@ -38,7 +38,7 @@ const onlyFrom = (files, allowed, options = {}) => ({
   },
 });
 
-const UNTYPED = ["**/*.test.ts", "tests/**", "e2e/**", "bench/**"];
+const UNTYPED = ["**/*.test.ts", "tests/**", "e2e/**", "bench/**", "schema/**"];
 
 export default defineConfig(
   { ignores: [".next", "dist", "lib/platform/generated", "next-env.d.ts", "test-results"] },

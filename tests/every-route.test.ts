@@ -201,6 +201,15 @@ describe("every change is in the audit chain", () => {
 });
 
 describe("no body is a 500", () => {
+  /** A schema that throws may mean a 404 or may be broken, so the server is asked. */
+  function isRefused(schema, body) {
+    try {
+      return !schema.safeParse(body).success;
+    } catch {
+      return false;
+    }
+  }
+
   test.each(cases(routes.filter((route) => route.body)))("%s", async (_, route) => {
     const [method, path] = methodAndPath(route);
     const id = await makeResource(org, route);
@@ -209,7 +218,7 @@ describe("no body is a 500", () => {
     const fields = Object.keys(route.body.shape ?? {});
     const bodies = [null, [], ...fields.flatMap((field) => junk.map((value) => ({ ...valid, [field]: value })))];
     // What the schema refuses reaches no handler, so one such body stands for the rest.
-    for (const body of ["null", ...bodies.filter((body) => route.body.safeParse(body).success)]) {
+    for (const body of ["null", ...bodies.filter((body) => !isRefused(route.body, body))]) {
       const reply = await org.owner.send(method, fill(path, id), body);
       expect(reply.status, `${JSON.stringify(body).slice(0, 100)} → ${reply.text}`).toBeLessThan(500);
     }
