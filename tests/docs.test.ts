@@ -1,6 +1,10 @@
+import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
+import path from "node:path";
 import { expect, test } from "vitest";
 import { scopeReference } from "@/scripts/scope-reference";
+import { PAGES } from "./support/manual";
+import { ROOT } from "./support/server";
 
 const read = (file) => readFile(new URL(`../${file}`, import.meta.url), "utf8");
 
@@ -13,4 +17,19 @@ test("every variable is in the docs and in --help", async () => {
   for (const text of [await read("docs/running.md"), await read("lib/server/cli.ts")]) {
     expect(variables.filter((name) => !text.includes(name))).toEqual([]);
   }
+});
+
+test.for(PAGES)("every relative link in $file resolves", ({ file, links }) => {
+  const resolves = (link) => {
+    const [to, anchor] = link.split("#");
+    const target = to ? path.join(path.dirname(file), to) : file;
+    if (anchor === undefined) return existsSync(path.join(ROOT, target));
+    return PAGES.some((page) => page.file === target && page.anchors.includes(anchor));
+  };
+  expect(links.filter((link) => !/^https?:/.test(link) && !resolves(link))).toEqual([]);
+});
+
+test("the README links to every page", () => {
+  const { links } = PAGES.find(({ file }) => file === "README.md");
+  expect(PAGES.map(({ file }) => file).filter((file) => !links.includes(file))).toEqual(["README.md"]);
 });
