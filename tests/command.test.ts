@@ -34,7 +34,7 @@ test("--version, --help and a mistyped command", async () => {
   expect(await ambit(["--version"])).toMatchObject({ code: 0, stdout: `${VERSION}\n` });
   expect(await ambit(["serve", "--help"])).toMatchObject({
     code: 0,
-    stdout: expect.stringContaining("ambit reset-password"),
+    stdout: expect.stringContaining("AMBIT_DATA_DIR"),
   });
   expect(await ambit(["sevre"])).toMatchObject({ code: 2, stderr: expect.stringContaining("ambit --help") });
 });
