@@ -21,12 +21,17 @@ const copy = (table, from, changes) =>
 /** Copies the one org, agent and key that the API made. The key numbered n has the secret `ar_live_n`. */
 async function seed(databaseUrl, orgId, size) {
   const [org, agent] = ["org", "agent"].map((kind) => `md5('${kind}' || n % ${ORGS})::uuid`);
-  const each = (table, count, column = "org_id") => `(SELECT * FROM ${table} WHERE ${column} = '${orgId}') t, generate_series(0, ${count - 1}) n`;
+  const each = (table, count, column = "org_id") =>
+    `(SELECT * FROM ${table} WHERE ${column} = '${orgId}') t, generate_series(0, ${count - 1}) n`;
   for (const statement of [
     copy("orgs", each("orgs", ORGS, "id"), `'id', ${org}`),
     copy("agents", each("agents", ORGS), `'id', ${agent}, 'org_id', ${org}`),
-    copy("agent_keys", each("agent_keys", size), `'id', 'akey_' || n, 'org_id', ${org}, 'agent_id', ${agent},
-      'secret_hash', encode(sha256(('ar_live_' || n)::bytea), 'hex'), 'scopes', t.scopes || ('agents:a' || n / 7 % ${SCOPE_SETS} || ':run')`),
+    copy(
+      "agent_keys",
+      each("agent_keys", size),
+      `'id', 'akey_' || n, 'org_id', ${org}, 'agent_id', ${agent},
+      'secret_hash', encode(sha256(('ar_live_' || n)::bytea), 'hex'), 'scopes', t.scopes || ('agents:a' || n / 7 % ${SCOPE_SETS} || ':run')`,
+    ),
     "VACUUM ANALYZE",
   ])
     await query(databaseUrl, statement);
@@ -51,11 +56,15 @@ export async function benchKeys(createDatabase, cleanup) {
     const { server, org } = await startAmbit(databaseUrl, cleanup);
     await org.key(SCOPES);
     await seed(databaseUrl, org.id, size);
-    const drive = driver(server.port, times(size, (n) => `ar_live_${n}`));
+    const drive = driver(
+      server.port,
+      times(size, (n) => `ar_live_${n}`),
+    );
     const start = performance.now();
     let sent = 0;
     while (sent < size) sent += (await drive()).answered;
-    if (size === SIZES.at(-1)) report("Each key's first request", (sent * 1000) / (performance.now() - start), "requests/s");
+    if (size === SIZES.at(-1))
+      report("Each key's first request", (sent * 1000) / (performance.now() - start), "requests/s");
     // A server that waits for its turn is stopped, or it would write its decision counts in the other's time.
     void server.signal("SIGSTOP");
     cleanup.add(() => void server.signal("SIGCONT"));

@@ -68,7 +68,9 @@ export class Guard {
       return { principal: cached.principal, epoch, presented };
 
     const known = cached && epoch !== undefined ? { orgId: cached.principal.orgId, epoch } : undefined;
-    const loaded = await (known ? this.#reload(cacheKey, presented, known) : this.#remember(cacheKey, presented, known));
+    const loaded = await (known
+      ? this.#reload(cacheKey, presented, known)
+      : this.#remember(cacheKey, presented, known));
     return { principal: loaded.principal, epoch: loaded.epoch, presented };
   }
 
@@ -132,16 +134,22 @@ export class Guard {
   /** After a change a credential's requests all miss together. Those that have read the same epoch share one load. */
   #reload(cacheKey: string, presented: Presented, known: Place): Promise<Cached> {
     const which = `${cacheKey} ${known.orgId} ${known.epoch}`;
-    const loading = this.#reloading.get(which) ?? this.#remember(cacheKey, presented, known).finally(() => this.#reloading.delete(which));
+    const loading =
+      this.#reloading.get(which) ??
+      this.#remember(cacheKey, presented, known).finally(() => this.#reloading.delete(which));
     this.#reloading.set(which, loading);
     // A loan may have ended, with no change of epoch, since the shared load began.
-    return loading.then((loaded) => this.platform.clock() < loaded.reusableUntil ? loaded : this.#remember(cacheKey, presented, known));
+    return loading.then((loaded) =>
+      this.platform.clock() < loaded.reusableUntil ? loaded : this.#remember(cacheKey, presented, known),
+    );
   }
 
   async #remember(cacheKey: string, presented: Presented, known: Place | undefined): Promise<Cached> {
     const { token, inCookie, tenant } = presented;
     try {
-      const loaded = await (!inCookie && token.startsWith(AGENT_KEY_PREFIX) ? this.#loadKey(token) : this.#load(presented, known));
+      const loaded = await (!inCookie && token.startsWith(AGENT_KEY_PREFIX)
+        ? this.#loadKey(token)
+        : this.#load(presented, known));
       // A refused tenant is not remembered: joining that org would not raise the epoch of this one.
       if (tenant === undefined || tenant === loaded.principal.orgId) this.#cache.set(cacheKey, loaded);
       else this.#cache.delete(cacheKey);

@@ -51,5 +51,5 @@ const QUEUED: ProxyHandler<{ queries: Queries; lanes: Lanes; name: string }> = {
 
 /** The same client, with each query taking its turn in a lane. */
 export function throughLane(db: Db, lanes: Lanes, name: string): Db {
-  return new Proxy({ queries: db as unknown as Queries, lanes, name }, QUEUED) as unknown as Db;
+  return new Proxy({ queries: db, lanes, name }, QUEUED) as unknown as Db;
 }

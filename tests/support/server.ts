@@ -41,7 +41,8 @@ export async function startReplica(databaseUrl, { env = {}, resolver = undefined
   const config = readConfig({ AMBIT_URL: url, AMBIT_LOG_LEVEL: process.env.AMBIT_LOG_LEVEL ?? "silent", ...env });
   const own = new Cleanup();
   cleanup.add(() => own.run());
-  own.add(() => listening.close());
+  // Streams that a test has left open would otherwise be waited for.
+  own.add(() => listening.close(100));
   const app = await openApp(
     ROOT,
     config,

@@ -26,9 +26,8 @@ export class Meter {
   /** For reading all of a value. */
   chargeFor(value: unknown, depth = 0): void {
     this.charge(1);
-    if (typeof value === "string" || value instanceof Uint8Array)
-      return this.charge(value.length / CHARACTERS_PER_UNIT);
-    if (typeof value !== "object" || value === null) return;
+    if (typeof value === "string" || value instanceof Uint8Array) this.charge(value.length / CHARACTERS_PER_UNIT);
+    if (typeof value !== "object" || value === null || value instanceof Uint8Array) return;
     if (depth === MAX_OPERAND_DEPTH)
       throw new Error(`A value that is used whole may be nested at most ${MAX_OPERAND_DEPTH} levels deep`);
     if (Array.isArray(value)) for (const item of value) this.chargeFor(item, depth + 1);

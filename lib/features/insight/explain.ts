@@ -51,8 +51,10 @@ function viewCheck(check: Check): Explanation["checks"][number] {
   });
   const distinct = [...new Map(layers.map((layer) => [layer.name + layer.reason, layer])).values()];
   const decision = decideCheck(check);
-  const granting = decision.allowed && (distinct.find(({ matchedScope }) => matchedScope !== null) ?? distinct[0]);
-  return { scope: check.need.text, ...(granting || settled(decision)), layers: distinct };
+  const granting = decision.allowed
+    ? (distinct.find(({ matchedScope }) => matchedScope !== null) ?? distinct[0])
+    : undefined;
+  return { scope: check.need.text, ...(granting ?? settled(decision)), layers: distinct };
 }
 
 function explainFor(holders: Holders, holder: Holder, hurdles: Hurdles): Explanation {

@@ -1,7 +1,5 @@
-import { decide } from "@/lib/scopes/decide";
 import { ANY, parseScope, type Scope } from "@/lib/scopes/grammar";
 import { compileLayer, type Layer } from "@/lib/scopes/layer";
-import { withoutLoans } from "@/lib/scopes/loans";
 import { needOf, prerequisitesOf, type Need } from "@/lib/scopes/need";
 import type { Question } from "@/lib/scopes/questions";
 import { ScopeIndex } from "@/lib/scopes/scope-index";
