@@ -1,4 +1,4 @@
-// Schemathesis against /openapi.json. docs/architecture.md has the variables.
+// Schemathesis against /openapi.json. CONTRIBUTING.md has the variables.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { expect, test } from "vitest";

@@ -208,7 +208,7 @@ test("no sequence of calls leaves anybody with more than their granters held", a
 
   await fc.assert(fc.asyncProperty(fc.tuple(held, held), fc.array(step, { minLength: 60, maxLength: 60 }), holds), {
     seed: 8,
-    numRuns: Number(process.env.RUNS ?? 8),
+    numRuns: 8 * Number(process.env.FUZZ_FACTOR ?? 1),
     endOnFailure: true,
   });
   expect(Object.keys(CALLS).filter((name) => !widened.has(name))).toEqual(["createRole"]);

@@ -6,8 +6,6 @@ interface Lane {
   readonly waiting: (() => void)[];
 }
 
-const MAX_WAITING = 2000;
-
 /** Lets only so much work with the same name run at once. The rest waits here, in order, and holds no connection. */
 export class Lanes {
   readonly #lanes = new Map<string, Lane>();
@@ -15,11 +13,12 @@ export class Lanes {
   constructor(
     private readonly width: number,
     private readonly whenFull: string,
+    private readonly maxWaiting = 2000,
   ) {}
 
   /** A 429 if the queue is full. */
   run<T>(name: string, work: () => PromiseLike<T>): Promise<T> {
-    if ((this.#lanes.get(name)?.waiting.length ?? 0) < MAX_WAITING) return this.runEventually(name, work);
+    if ((this.#lanes.get(name)?.waiting.length ?? 0) < this.maxWaiting) return this.runEventually(name, work);
     return Promise.reject(new ApiError("rate_limited", this.whenFull, { retryAfterSeconds: 1 }));
   }
 

@@ -159,7 +159,7 @@ test("a preview equals what happens after the change", async () => {
 
   await fc.assert(fc.asyncProperty(start, fc.array(change, { minLength: 6, maxLength: 6 }), holds), {
     seed: 8,
-    numRuns: Number(process.env.RUNS ?? 5),
+    numRuns: 5 * Number(process.env.FUZZ_FACTOR ?? 1),
     endOnFailure: true,
   });
   expect(Math.min(seen.refused, seen.allowed)).toBeGreaterThan(10);

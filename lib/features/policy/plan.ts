@@ -45,7 +45,7 @@ export async function planPolicy(
   reader: Org,
   { yaml, prune }: z.output<typeof PlanRequest>,
 ): Promise<z.input<typeof Plan>> {
-  const parsed = await readAside(services.platform, yaml);
+  const parsed = await readAside(services.platform, reader.id, yaml);
   const { applied, directories } = await rehearse(services, caller, reader, async (org) => {
     const load = () => loadDirectory(org.tx, org.id, org.now);
     const before = decide(org.caller.authority, need("admin:audit")).allowed ? await load() : undefined;

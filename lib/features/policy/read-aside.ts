@@ -2,6 +2,7 @@ import { fork } from "node:child_process";
 import path from "node:path";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
+import { Lanes } from "@/lib/platform/lanes";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import { readPolicyFile, type ParsedFile } from "./policy-file";
 
@@ -9,6 +10,7 @@ import { readPolicyFile, type ParsedFile } from "./policy-file";
 const MAX_LENGTH_IN_PLACE = 16_384;
 const MAX_SECONDS = 60;
 const MAX_MIB = 512;
+const MAX_WAITING = 10;
 
 export type Verdict = { parsed: ParsedFile } | { fault: Pick<ApiError, "code" | "message" | "details"> };
 
@@ -31,18 +33,15 @@ function askReader(root: string, text: string): Promise<Verdict> {
   }).finally(() => child.kill("SIGKILL"));
 }
 
-const queues = perReplica((): { last: Promise<unknown> } => ({ last: Promise.resolve() }));
+const lanes = perReplica(
+  () => new Lanes(1, "Too many large policy files are waiting to be read. Try again.", MAX_WAITING),
+);
 
-/** YAML is parsed in one go, so large files go to another process, one at a time. */
-export async function readAside(platform: Platform, text: string): Promise<ParsedFile> {
+/** YAML is parsed in one go, so large files go to another process, one at a time. Orgs take turns at it. */
+export async function readAside(platform: Platform, orgId: string, text: string): Promise<ParsedFile> {
   if (text.length <= MAX_LENGTH_IN_PLACE) return readPolicyFile(text);
-  const queue = queues(platform);
-  const turn = queue.last.then(() => askReader(platform.root, text));
-  queue.last = turn.then(
-    () => undefined,
-    () => undefined,
-  );
-  const verdict = await turn;
+  const read = () => lanes(platform).runEventually("reader", () => askReader(platform.root, text));
+  const verdict = await lanes(platform).run(orgId, read);
   if ("parsed" in verdict) return verdict.parsed;
   throw new ApiError(verdict.fault.code, verdict.fault.message, verdict.fault.details);
 }

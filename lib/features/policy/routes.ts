@@ -36,7 +36,7 @@ const apply = changeRoute({
   ...takesFile,
   body: ApplyRequest,
   response: dataOf(Applied),
-  check: ({ platform, body }) => readAside(platform, body.yaml),
+  check: ({ platform, org, body }) => readAside(platform, org.id, body.yaml),
   handle: async ({ org, router, checked, body }) => ({ data: await applyPolicy(org, router, checked, body) }),
 });
 
