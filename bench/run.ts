@@ -11,6 +11,7 @@ import { benchFootprint } from "./footprint";
 import { benchGateway } from "./gateway";
 import { ROUNDS } from "./measure";
 import { benchChurn, benchKeys } from "./keys";
+import { benchPostgres } from "./postgres";
 import { benchPreview } from "./preview";
 import { benchScale } from "./scale";
 
@@ -19,6 +20,7 @@ const BENCHES = {
   authorize: benchAuthorize,
   keys: benchKeys,
   churn: benchChurn,
+  postgres: benchPostgres,
   gateway: benchGateway,
   agentos: benchAgentOs,
   scale: benchScale,
