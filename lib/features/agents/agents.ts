@@ -7,6 +7,7 @@ import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { isUuid } from "@/lib/scopes/grammar";
 import { need } from "@/lib/scopes/need";
+import { CANCELLATION } from "../approvals/status";
 import { enforceOn, may } from "../components/access";
 import { recordAgent, startHistory } from "../components/history";
 import { cancelRuns } from "../runs/cancel";
@@ -105,7 +106,7 @@ export async function deleteAgent(org: OrgChange, { id, name }: Agent): Promise<
   await cancelRuns(org.tx, { orgId: org.id, type: "agent", componentName: name }, `The agent ${name} was deleted.`);
   await org.db.approval.updateMany({
     where: { agentId: id, status: "pending" },
-    data: { status: "cancelled", callKey: null },
+    data: CANCELLATION,
   });
   await org.audit("agent.deleted", name, { uuid: id, keys });
 }

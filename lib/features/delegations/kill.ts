@@ -5,6 +5,7 @@ import { adminView } from "../agents/admin-view";
 import { getAgent } from "../agents/agents";
 import { revokeAgent } from "../agents/revocation";
 import { enforceNoDenial } from "../agents/visibility";
+import { CANCELLATION } from "../approvals/status";
 import { withdrawGrant } from "../grants/grants";
 import { revokeKey } from "../keys/keys";
 import { cancelRuns } from "../runs/cancel";
@@ -33,7 +34,7 @@ export async function kill(
   await cancelRuns(org.tx, { orgId: org.id, id: { in: reach.runs } }, `The agent ${agent.name} was killed.`);
   await db.approval.updateMany({
     where: { id: { in: reach.approvals } },
-    data: { status: "cancelled", callKey: null },
+    data: CANCELLATION,
   });
 
   await org.audit("agent.killed", agent.name, { reason, cascadedTo: namesOf(others), ...tollOf(reach) });

@@ -3,6 +3,7 @@ import type { Org, OrgChange } from "@/lib/guard/org";
 import { containing, pageArgs, toPage } from "@/lib/http/paging";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import type { Prisma } from "@/lib/platform/generated/client";
+import { CANCELLATION } from "../approvals/status";
 import { publishApproval } from "../events/publish";
 import type { GrantQuery } from "./schemas";
 import { auditedGrant, include, statusOf, viewGrant, whereStatus, type Grant } from "./view";
@@ -34,7 +35,7 @@ export async function withdrawGrant(org: OrgChange, where: Prisma.GrantWhereInpu
   if (status !== "pending" && status !== "active")
     throw new ApiError("conflict", `This grant is ${status}. Only one that is pending or active can be withdrawn.`);
   if (status === "pending" && grant.approvalId) {
-    const data = { status: "cancelled", callKey: null, resolvedAt: now } as const;
+    const data = { ...CANCELLATION, resolvedAt: now };
     await publishApproval(
       org,
       "approval.resolved",

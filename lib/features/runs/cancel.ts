@@ -1,5 +1,6 @@
 import type { Db } from "@/lib/platform/database";
 import type { Prisma } from "@/lib/platform/generated/client";
+import { CANCELLATION } from "../approvals/status";
 
 /**
  * Takes effect in the database alone: every tool call is preceded by a write that needs the run to be `RUNNING`, so none
@@ -26,6 +27,6 @@ export async function withdrawApprovals(db: Db, runIds: string[]): Promise<void>
   if (runIds.length === 0) return;
   await db.approval.updateMany({
     where: { runId: { in: runIds }, status: "pending" },
-    data: { status: "cancelled", callKey: null },
+    data: CANCELLATION,
   });
 }

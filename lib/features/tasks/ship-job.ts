@@ -10,7 +10,7 @@ import { bindToOrg } from "@/lib/platform/org-data";
 import { toStorable } from "@/lib/platform/storable";
 import { need } from "@/lib/scopes/need";
 import { spendApproval } from "../approvals/request";
-import { statusOf } from "../approvals/status";
+import { CANCELLATION, statusOf } from "../approvals/status";
 import { noteIn } from "../gateway/approval-gate";
 import { GitHubError } from "../github/client";
 import { deploy, mergePull } from "../github/pulls";
@@ -71,7 +71,7 @@ class Shipping {
       if (approvalId)
         await org.db.approval.updateMany({
           where: { id: approvalId, status: "pending" },
-          data: { status: "cancelled", callKey: null },
+          data: CANCELLATION,
         });
       const task = await getTask(org.db, { id: taskId });
       const merged = mergeSha === null ? `${headSha.slice(0, 7)} was not shipped.` : `Merged ${headSha.slice(0, 7)}.`;
