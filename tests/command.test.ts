@@ -65,7 +65,7 @@ describe("one line explains", () => {
   });
 
   test("a missing or changed secret, and a database from a newer version", async () => {
-    const { databaseUrl: DATABASE_URL } = await startReplica(await createDatabase());
+    const { databaseUrl: DATABASE_URL } = await startReplica(await createDatabase({ empty: true }));
     await expectOneLine({ DATABASE_URL }, "AMBIT_SECRET is required");
     await expectOneLine({ DATABASE_URL, AMBIT_SECRET: `another ${SECRET}` }, "The secret has changed");
     await query(
@@ -125,7 +125,7 @@ test("`next start` serves the API through the catch-all route", async () => {
     {
       ...INIT,
       PORT: String(port),
-      DATABASE_URL: await createDatabase(),
+      DATABASE_URL: await createDatabase({ empty: true }),
       AMBIT_SECRET: SECRET,
       NEXT_TELEMETRY_DISABLED: "1",
     },

@@ -100,7 +100,7 @@ const GUIDES = {
     Object.assign(env, {
       DATABASE_URL: server.databaseUrl,
       AMBIT_SECRET: SECRET,
-      NEW_DATABASE_URL: await createDatabase(),
+      NEW_DATABASE_URL: await createDatabase({ empty: true }),
     });
     const count = async (from) => (await query(env.NEW_DATABASE_URL, `SELECT 1 FROM ${from}`)).length;
     return {

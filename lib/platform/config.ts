@@ -18,7 +18,7 @@ const wholeNumber = (max: number) => {
   return z.coerce.number({ error }).int({ error }).min(0, { error }).max(max, { error });
 };
 
-const Variables = z.object({
+export const Variables = z.object({
   PORT: wholeNumber(65_535).default(3000),
   HOST: z.string().default("127.0.0.1"),
   AMBIT_URL: HttpOrigin.optional(),

@@ -4,7 +4,7 @@ import { query } from "@/tests/support/postgres";
 import { cleanup, createDatabase } from "@/tests/support/server";
 import { isOutage, openDatabase } from "./database";
 
-const url = await createDatabase();
+const url = await createDatabase({ empty: true });
 const database = openDatabase(url, pino({ level: "silent" }));
 cleanup.add(() => database.close());
 const { prisma, pool } = database;

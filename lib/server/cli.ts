@@ -43,9 +43,7 @@ const CLIENT: Commands[] = [keyCommands, approvalCommands, scopeCommands, policy
 
 /** Returns the exit code. `root` is the package's folder. */
 export async function main(root: string, args: string[], io: Io = process): Promise<number> {
-  const program = new Command("ambit");
-  const cli = new Cli(root, io, () => program.opts());
-  define(program, cli, io);
+  const { program, cli } = createProgram(root, io);
   try {
     await program.parseAsync(args.length > 0 ? args : ["--help"], { from: "user" });
     return cli.exitCode;
@@ -58,7 +56,10 @@ export async function main(root: string, args: string[], io: Io = process): Prom
   }
 }
 
-function define(program: Command, cli: Cli, io: Io): void {
+/** Defines every command, and runs none. */
+export function createProgram(root: string, io: Io): { program: Command; cli: Cli } {
+  const program = new Command("ambit");
+  const cli: Cli = new Cli(root, io, () => program.opts());
   program
     .description("Ambit, a self-hosted control plane for AI agents")
     .option("--url <origin>", "The server to call, in place of AMBIT_URL")
@@ -87,4 +88,5 @@ function define(program: Command, cli: Cli, io: Io): void {
   program.commandsGroup("Calling a server:").configureHelp({ showGlobalOptions: true });
   for (const add of CLIENT) add(program, cli);
   program.commandsGroup("Help:").helpCommand("help [command]", "Print help for a command");
+  return { program, cli };
 }

@@ -3,6 +3,10 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import pg from "pg";
 import { Cluster } from "@/lib/server/embedded/cluster";
+import { migrate } from "@/lib/server/migrate";
+
+/** A database with every migration applied, and nothing else. Copying it is quicker than migrating. */
+export const TEMPLATE = "migrated";
 
 /** One real Postgres for the whole run. Each test server makes a database of its own in it. */
 export default async function setUp(project) {
@@ -12,6 +16,10 @@ export default async function setUp(project) {
   const url = await cluster.url();
   await query(url, "ALTER SYSTEM SET fsync = off");
   await query(url, "SELECT pg_reload_conf()");
+  await query(url, `CREATE DATABASE ${TEMPLATE}`);
+  const client = new pg.Client(Object.assign(new URL(url), { pathname: TEMPLATE }).href);
+  await client.connect();
+  await migrate(client, path.resolve(import.meta.dirname, "../../prisma/migrations")).finally(() => client.end());
   project.provide("postgresUrl", url);
   return async () => {
     await cluster.stop();

@@ -8,7 +8,7 @@ import { ensureOwner } from "@/lib/server/first-owner";
 import { listen } from "@/lib/server/listen";
 import { Client } from "./client";
 import { logIn, PASSWORD, TestOrg } from "./org";
-import { query } from "./postgres";
+import { query, TEMPLATE } from "./postgres";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 export const OPERATOR = "operator@example.com";
@@ -27,9 +27,10 @@ export const clock = {
   in: (seconds) => new Date(now + seconds * 1000).toISOString(),
 };
 
-export async function createDatabase({ timeZone = "UTC" } = {}) {
+/** It is migrated already, unless it is to be `empty`. */
+export async function createDatabase({ timeZone = "UTC", empty = false } = {}) {
   const name = `test_${crypto.randomUUID().replaceAll("-", "")}`;
-  await query(inject("postgresUrl"), `CREATE DATABASE ${name}`);
+  await query(inject("postgresUrl"), `CREATE DATABASE ${name} TEMPLATE ${empty ? "template0" : TEMPLATE}`);
   await query(inject("postgresUrl"), `ALTER DATABASE ${name} SET timezone = '${timeZone}'`);
   return Object.assign(new URL(inject("postgresUrl")), { pathname: name }).href;
 }

@@ -31,7 +31,7 @@ const digests = (url) => perTable(url, "md5(string_agg(t::text, '' ORDER BY t::t
 
 /** Owned by a user who is no superuser. */
 async function plainDatabase() {
-  const url = new URL(await createDatabase());
+  const url = new URL(await createDatabase({ empty: true }));
   const username = unique("plain").replaceAll("-", "_");
   await query(
     url.href,
@@ -72,7 +72,7 @@ test("a restore gives the same rows and rules, also to a plain user on a server 
 
 test("a backup of a server at work is of one moment", async () => {
   const busy = await startServer();
-  const [target, url] = [await save(), await createDatabase()];
+  const [target, url] = [await save(), await createDatabase({ empty: true })];
   let isDone = false;
   const backup = runOn(busy.databaseUrl, ["backup", target]).finally(() => (isDone = true));
   for (let n = 0; !isDone && n < 500; n++) await busy.operator.must("PATCH", "/v1/org", { name: `Name ${n}` });
@@ -83,7 +83,7 @@ test("a backup of a server at work is of one moment", async () => {
 });
 
 test("a file that cannot be trusted is refused, and leaves nothing behind", async () => {
-  const url = await createDatabase();
+  const url = await createDatabase({ empty: true });
   const flipped = (at) => Buffer.from(bytes).fill(bytes.at(at) ^ 1, at, at + 1);
   for (const [content, message] of [
     ["", "not a backup"],
@@ -105,7 +105,7 @@ test("a file that cannot be trusted is refused, and leaves nothing behind", asyn
 });
 
 test("a later release loads the rows before it migrates them, and an earlier one refuses its backup", async () => {
-  const [root, url, newer] = [await save(), await createDatabase(), await save()];
+  const [root, url, newer] = [await save(), await createDatabase({ empty: true }), await save()];
   const later = path.join(root, "prisma/migrations/30000101000000_later");
   await cp(path.join(ROOT, "prisma/migrations"), path.dirname(later), { recursive: true });
   await mkdir(later);
@@ -118,7 +118,9 @@ test("a later release loads the rows before it migrates them, and an earlier one
   await restoreWith("ALTER TABLE users RENAME email TO address; UPDATE users SET address = upper(address)");
   expect(await query(url, "SELECT address FROM users")).toEqual([{ address: OPERATOR.toUpperCase() }]);
   await runOn(url, ["backup", newer]);
-  expect((await runOn(await createDatabase(), ["restore", newer])).stderr).toContain("from a newer Ambit");
+  expect((await runOn(await createDatabase({ empty: true }), ["restore", newer])).stderr).toContain(
+    "from a newer Ambit",
+  );
 });
 
 test("the embedded database is restored, has its generated secret rotated, and is backed up while it runs", async () => {

@@ -8,7 +8,7 @@ import { AMBIT, launch, scratchFolder } from "@/tests/support/process";
 import { cleanup, createDatabase, SECRET } from "@/tests/support/server";
 
 test("the demo's commands do what it says, and it touches no data but its own, which it removes", async () => {
-  const [TMPDIR, DATABASE_URL] = [await scratchFolder(), await createDatabase()];
+  const [TMPDIR, DATABASE_URL] = [await scratchFolder(), await createDatabase({ empty: true })];
   cleanup.add(() => rm(TMPDIR, { recursive: true }));
   const env = {
     TMPDIR,
