@@ -1,12 +1,12 @@
 // Each parser either reads its input or refuses it in its own way. FUZZ_FACTOR multiplies the runs, and FUZZ_SEED varies them.
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
-import { Compiler, describeFailure, toCel } from "@/lib/features/argument-rules/condition";
-import { Meter } from "@/lib/features/argument-rules/meter";
+import { ConditionError, parseCondition } from "@/lib/features/agents/workflows/condition";
+import { Compiler, describeFailure, toCel } from "@/lib/features/calls/argument-rules/condition";
+import { Meter } from "@/lib/features/calls/argument-rules/meter";
 import { readPolicyFile } from "@/lib/features/policy/policy-file";
-import { cronFault, inWords, nextTimes } from "@/lib/features/schedules/cron";
-import { compileFilter } from "@/lib/features/traces/filter";
-import { ConditionError, parseCondition } from "@/lib/features/workflows/condition";
+import { cronFault, inWords, nextTimes } from "@/lib/features/runs/schedules/cron";
+import { compileFilter } from "@/lib/features/runs/traces/filter";
 import { parseForm } from "@/lib/http/form";
 import { parseJson } from "@/lib/http/input";
 import { ApiError } from "@/lib/platform/api-error";

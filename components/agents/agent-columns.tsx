@@ -1,6 +1,6 @@
-import type { Reply } from "../api/client";
-import { Badge } from "../ui/badge";
-import { StackedLink } from "../ui/table";
+import type { Reply } from "@/components/api/client";
+import { Badge } from "@/components/ui/badge";
+import { StackedLink } from "@/components/ui/table";
 
 type Agent = Pick<Reply<"GET /agents">[number], "id" | "name" | "description" | "revoked">;
 

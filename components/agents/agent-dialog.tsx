@@ -1,11 +1,11 @@
 import { toast } from "sonner";
-import { call, type Item } from "../api/client";
-import { useSession } from "../shell/session";
-import { FormDialog } from "../ui/dialog";
-import { Fold } from "../ui/fold";
-import { SelectField, type Values } from "../ui/form";
-import { DraftCheck, saveDraft, wantsDraft } from "../versions/draft";
+import { call, type Item } from "@/components/api/client";
+import { useSession } from "@/components/shared/session";
+import { FormDialog } from "@/components/ui/dialog";
+import { Fold } from "@/components/ui/fold";
+import { SelectField, type Values } from "@/components/ui/form";
 import { CaptionFields, captionOf } from "./caption-fields";
+import { DraftCheck, saveDraft, wantsDraft } from "./definitions/draft";
 import { RecallFields, recallOf } from "./recall-fields";
 import { VoiceFields, voiceOf } from "./voice-fields";
 

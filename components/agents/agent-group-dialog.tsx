@@ -1,11 +1,11 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "../api/client";
-import { useApi } from "../api/hooks";
-import { CeilingChips } from "../tools/tool-chips";
-import { FormDialog } from "../ui/dialog";
-import { SelectField } from "../ui/form";
-import { Pending } from "../ui/page";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { FormDialog } from "@/components/ui/dialog";
+import { SelectField } from "@/components/ui/form";
+import { Pending } from "@/components/ui/page";
+import { CeilingChips } from "./tool-access/tool-chips";
 
 export function AgentGroupDialog({
   id,

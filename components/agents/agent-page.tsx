@@ -1,17 +1,17 @@
 "use client";
 
 import { useParams } from "next/navigation";
-import { useApi } from "../api/hooks";
-import { PlaygroundLink } from "../playground/playground-link";
-import { useSession } from "../shell/session";
-import { Notice } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Facts, Page, Pending } from "../ui/page";
-import { Tabs } from "../ui/tabs";
-import { Time } from "../ui/time";
-import { useUrlDialog } from "../ui/use-url-state";
-import { VersionHistory } from "../versions/version-history";
+import { useApi } from "@/components/api/hooks";
+import { PlaygroundLink } from "@/components/shared/playground-link";
+import { useSession } from "@/components/shared/session";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Facts, Page, Pending } from "@/components/ui/page";
+import { Tabs } from "@/components/ui/tabs";
+import { Time } from "@/components/ui/time";
+import { useUrlDialog } from "@/components/ui/use-url-state";
 import { AgentDialog } from "./agent-dialog";
+import { VersionHistory } from "./definitions/version-history";
 import { KeysTab } from "./keys-tab";
 import { KillButton } from "./kill-button";
 import { modelFacts } from "./model-facts";

@@ -1,13 +1,13 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "../api/client";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { ungrantableTools } from "../tools/ungrantable-tools";
-import { FormDialog } from "../ui/dialog";
-import { Check, FieldGroup } from "../ui/form";
-import { Pending } from "../ui/page";
-import { matches, SearchInput } from "../ui/search";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { FormDialog } from "@/components/ui/dialog";
+import { Check, FieldGroup } from "@/components/ui/form";
+import { Pending } from "@/components/ui/page";
+import { matches, SearchInput } from "@/components/ui/search";
+import { ungrantableTools } from "./tool-access/ungrantable-tools";
 
 const SEARCH_FROM = 8;
 

@@ -1,13 +1,13 @@
 "use client";
 
 import { Bot } from "lucide-react";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { ListPage } from "../ui/list-page";
-import { Empty } from "../ui/page";
-import { useMatching } from "../ui/search";
-import { Table } from "../ui/table";
-import { Time } from "../ui/time";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { ListPage } from "@/components/ui/list-page";
+import { Empty } from "@/components/ui/page";
+import { useMatching } from "@/components/ui/search";
+import { Table } from "@/components/ui/table";
+import { Time } from "@/components/ui/time";
 import { AGENT_COLUMNS } from "./agent-columns";
 import { AgentDialog } from "./agent-dialog";
 

@@ -1,4 +1,4 @@
-import { AreaField, TextField, type Values } from "../ui/form";
+import { AreaField, TextField, type Values } from "@/components/ui/form";
 
 export const captionOf = ({ optional }: Values) => ({ name: optional("name"), description: optional("description") });
 

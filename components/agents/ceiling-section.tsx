@@ -1,15 +1,15 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "../api/client";
-import { useApi } from "../api/hooks";
-import { LivePreview } from "../insight/live-preview";
-import { ScopePicker } from "../scopes/scope-picker";
-import { ScopeSummary } from "../scopes/scope-summary";
-import { useSession } from "../shell/session";
-import { Button } from "../ui/button";
-import { FormDialog } from "../ui/dialog";
-import { Pending, Section } from "../ui/page";
-import { useUrlDialog } from "../ui/use-url-state";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { LivePreview } from "@/components/shared/access-analysis/live-preview";
+import { ScopePicker } from "@/components/shared/scopes/scope-picker";
+import { ScopeSummary } from "@/components/shared/scopes/scope-summary";
+import { useSession } from "@/components/shared/session";
+import { Button } from "@/components/ui/button";
+import { FormDialog } from "@/components/ui/dialog";
+import { Pending, Section } from "@/components/ui/page";
+import { useUrlDialog } from "@/components/ui/use-url-state";
 
 const setCeiling = (id: string, scopes: string[] | null) =>
   call("PUT /v1/agents/:id/scopes", { params: { id }, body: { scopes } });

@@ -1,18 +1,18 @@
 import { useMutation } from "@tanstack/react-query";
 import { Wrench } from "lucide-react";
 import { toast } from "sonner";
-import { call, type Item } from "../api/client";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { ToolState } from "../tools/tool-state";
-import { ungrantableTools } from "../tools/ungrantable-tools";
-import { Badge } from "../ui/badge";
-import { Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
-import { Empty, Section } from "../ui/page";
-import { matches, PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
-import { Stacked, Table } from "../ui/table";
-import { useUrlState } from "../ui/use-url-state";
+import { call, type Item } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { Empty, Section } from "@/components/ui/page";
+import { matches, PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
+import { Stacked, Table } from "@/components/ui/table";
+import { useUrlState } from "@/components/ui/use-url-state";
+import { ToolState } from "./tool-access/tool-state";
+import { ungrantableTools } from "./tool-access/ungrantable-tools";
 
 type Effective = Item<"GET /v1/agents/:id/tools">;
 

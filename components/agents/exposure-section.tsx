@@ -1,10 +1,10 @@
 import { toast } from "sonner";
-import { call, type Item } from "../api/client";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { Copyable } from "../ui/copy";
-import { Check, FieldGroup, Form, FormError, Submit, type Values } from "../ui/form";
-import { Pending, Section } from "../ui/page";
+import { call, type Item } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { Copyable } from "@/components/ui/copy";
+import { Check, FieldGroup, Form, FormError, Submit, type Values } from "@/components/ui/form";
+import { Pending, Section } from "@/components/ui/page";
 
 type Admin = Item<"GET /v1/agents/:id">;
 

@@ -1,11 +1,11 @@
 import { Plus } from "lucide-react";
-import { IssueKeyDialog } from "../keys/issue-key-dialog";
-import { KeysTable } from "../keys/keys-table";
-import { useSession } from "../shell/session";
-import { Button } from "../ui/button";
-import { Section } from "../ui/page";
-import { useUrlDialog } from "../ui/use-url-state";
+import { useSession } from "@/components/shared/session";
+import { Button } from "@/components/ui/button";
+import { Section } from "@/components/ui/page";
+import { useUrlDialog } from "@/components/ui/use-url-state";
 import { CeilingSection } from "./ceiling-section";
+import { IssueKeyDialog } from "./keys/issue-key-dialog";
+import { KeysTable } from "./keys/keys-table";
 import { TokenSection } from "./token-section";
 
 export function KeysTab({ id, revoked }: { id: string; revoked: boolean }) {

@@ -1,13 +1,13 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call, type Item } from "../api/client";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { Button } from "../ui/button";
-import { FormDialog } from "../ui/dialog";
-import { Check, TextField, type Values } from "../ui/form";
-import { Pending } from "../ui/page";
-import { useUrlDialog } from "../ui/use-url-state";
+import { call, type Item } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { Button } from "@/components/ui/button";
+import { FormDialog } from "@/components/ui/dialog";
+import { Check, TextField, type Values } from "@/components/ui/form";
+import { Pending } from "@/components/ui/page";
+import { useUrlDialog } from "@/components/ui/use-url-state";
 
 export function KillButton({ id }: { id: string }) {
   const blocked = useSession().lacks("agent:manage");

@@ -1,6 +1,6 @@
-import type { Item, Loose } from "../api/client";
-import { useSession } from "../shell/session";
-import { Check, type Values } from "../ui/form";
+import type { Item, Loose } from "@/components/api/client";
+import { useSession } from "@/components/shared/session";
+import { Check, type Values } from "@/components/ui/form";
 
 type Recalling = Loose<Item<"GET /agents">, "memory" | "knowledge">;
 

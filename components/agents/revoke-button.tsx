@@ -1,6 +1,6 @@
-import { call } from "../api/client";
-import { useSession } from "../shell/session";
-import { ConfirmButton } from "../ui/dialog";
+import { call } from "@/components/api/client";
+import { useSession } from "@/components/shared/session";
+import { ConfirmButton } from "@/components/ui/dialog";
 
 export function RevokeButton({ id, revoked }: { id: string; revoked: boolean }) {
   const blocked = useSession().lacks("agent:manage");

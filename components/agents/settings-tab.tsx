@@ -1,8 +1,8 @@
 import { useRouter } from "next/navigation";
-import { call, type Item } from "../api/client";
-import { useSession } from "../shell/session";
-import { ConfirmButton } from "../ui/dialog";
-import { Facts, Section } from "../ui/page";
+import { call, type Item } from "@/components/api/client";
+import { useSession } from "@/components/shared/session";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { Facts, Section } from "@/components/ui/page";
 import type { Agent } from "./agent-dialog";
 import { ExposureSection } from "./exposure-section";
 import { recallFacts } from "./recall-fields";

@@ -1,11 +1,11 @@
 import { useMutation } from "@tanstack/react-query";
-import { call } from "../api/client";
-import { ClientConfig } from "../mcp-servers/client-config";
-import { useSession } from "../shell/session";
-import { Notice } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Section } from "../ui/page";
-import { SecretDialog } from "../ui/secret-dialog";
+import { call } from "@/components/api/client";
+import { ClientConfig } from "@/components/shared/client-config";
+import { useSession } from "@/components/shared/session";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Section } from "@/components/ui/page";
+import { SecretDialog } from "@/components/ui/secret-dialog";
 
 export function TokenSection({ id, revoked }: { id: string; revoked: boolean }) {
   const { lacks } = useSession();

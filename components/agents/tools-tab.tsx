@@ -1,13 +1,13 @@
-import { call, type Item } from "../api/client";
-import { useSession, type Needed } from "../shell/session";
-import { ToolChips } from "../tools/tool-chips";
-import { ToolsDialog } from "../tools/tools-dialog";
-import { Button } from "../ui/button";
-import { Setting, Settings } from "../ui/setting";
-import { useUrlState } from "../ui/use-url-state";
+import { call, type Item } from "@/components/api/client";
+import { useSession, type Needed } from "@/components/shared/session";
+import { Button } from "@/components/ui/button";
+import { Setting, Settings } from "@/components/ui/setting";
+import { useUrlState } from "@/components/ui/use-url-state";
 import { AgentGroupDialog } from "./agent-group-dialog";
 import { AgentRolesDialog } from "./agent-roles-dialog";
 import { EffectiveTools } from "./effective-tools";
+import { ToolChips } from "./tool-access/tool-chips";
+import { ToolsDialog } from "./tool-access/tools-dialog";
 
 export function ToolsTab({ agent }: { agent: Item<"GET /v1/agents/:id"> }) {
   const { lacks } = useSession();

@@ -1,7 +1,7 @@
-import type { Item } from "../api/client";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { AreaField, SelectField, TextField, type Values } from "../ui/form";
+import type { Item } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { AreaField, SelectField, TextField, type Values } from "@/components/ui/form";
 
 export const voiceOf = ({ optional, number }: Values) => ({
   instructions: optional("instructions"),

@@ -1,7 +1,7 @@
 import type { Api } from "@/lib/features/routes";
-import { REPLIES } from "../remote/replies";
 import { ApiFailure } from "./failure";
 import { currentInstance, goesToRemote } from "./instance";
+import { REPLIES } from "./remote-replies";
 import { currentOrg } from "./tenant";
 
 export type RouteId = keyof Api;

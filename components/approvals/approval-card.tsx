@@ -1,9 +1,9 @@
 import Link from "next/link";
-import { currentInstance, isRemote } from "../api/instance";
-import { ACTOR_KINDS } from "../audit/actor";
-import { useSession } from "../shell/session";
-import { Notice } from "../ui/badge";
-import { hasUnseen, Literal } from "../ui/literal";
+import { currentInstance, isRemote } from "@/components/api/instance";
+import { ACTOR_KINDS } from "@/components/shared/actor";
+import { useSession } from "@/components/shared/session";
+import { Notice } from "@/components/ui/badge";
+import { hasUnseen, Literal } from "@/components/ui/literal";
 import {
   askerOf,
   EpochTime,

@@ -1,11 +1,11 @@
 "use client";
 
 import { useParams } from "next/navigation";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { Notice } from "../ui/badge";
-import { Page, Pending } from "../ui/page";
-import { useUrlState } from "../ui/use-url-state";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { Notice } from "@/components/ui/badge";
+import { Page, Pending } from "@/components/ui/page";
+import { useUrlState } from "@/components/ui/use-url-state";
 import { ApprovalCard } from "./approval-card";
 
 export function ApprovalPage() {

@@ -1,9 +1,9 @@
 import { toast } from "sonner";
-import { call } from "../api/client";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { Check, Form, FormError, SelectField, Submit, type Values } from "../ui/form";
-import { Pending, Section } from "../ui/page";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { Check, Form, FormError, SelectField, Submit, type Values } from "@/components/ui/form";
+import { Pending, Section } from "@/components/ui/page";
 import { WebhookSection } from "./webhook-section";
 
 const LIFETIMES: Record<number, string> = {

@@ -1,8 +1,8 @@
-import type { Item } from "../api/client";
-import { isRemote } from "../api/instance";
-import { lengthOf } from "../grants/duration";
-import { Badge, type Tone } from "../ui/badge";
-import { Time } from "../ui/time";
+import type { Item } from "@/components/api/client";
+import { isRemote } from "@/components/api/instance";
+import { Badge, type Tone } from "@/components/ui/badge";
+import { Time } from "@/components/ui/time";
+import { lengthOf } from "./temporary-access/duration";
 
 export type Approval = Item<"GET /approvals/:id">;
 

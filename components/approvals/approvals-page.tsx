@@ -1,8 +1,8 @@
 "use client";
 
-import { isRemote } from "../api/instance";
-import { Page } from "../ui/page";
-import { Tabs } from "../ui/tabs";
+import { isRemote } from "@/components/api/instance";
+import { Page } from "@/components/ui/page";
+import { Tabs } from "@/components/ui/tabs";
 import { ApprovalSettings } from "./approval-settings";
 import { History } from "./history";
 import { Inbox } from "./inbox";

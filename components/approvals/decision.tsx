@@ -2,12 +2,12 @@ import { useMutation } from "@tanstack/react-query";
 import { Check, X } from "lucide-react";
 import { useState, type MouseEvent } from "react";
 import { toast } from "sonner";
-import { call } from "../api/client";
-import { isRemote } from "../api/instance";
-import { useSession } from "../shell/session";
-import { Notice } from "../ui/badge";
-import { Button } from "../ui/button";
-import { TextField } from "../ui/form";
+import { call } from "@/components/api/client";
+import { isRemote } from "@/components/api/instance";
+import { useSession } from "@/components/shared/session";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { TextField } from "@/components/ui/form";
 import { isNode, STATUSES, subjectOf, type Approval } from "./approval";
 
 type Verdict = "approved" | "rejected";

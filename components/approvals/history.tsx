@@ -1,9 +1,9 @@
 import { History as HistoryIcon } from "lucide-react";
-import { useNumberedPages } from "../api/hooks";
-import { Empty } from "../ui/page";
-import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
-import { Stacked, StackedLink, Table } from "../ui/table";
-import { useUrlState } from "../ui/use-url-state";
+import { useNumberedPages } from "@/components/api/hooks";
+import { Empty } from "@/components/ui/page";
+import { PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
+import { Stacked, StackedLink, Table } from "@/components/ui/table";
+import { useUrlState } from "@/components/ui/use-url-state";
 import { askerOf, EpochTime, noteOf, Status, STATUSES, subjectOf, Use } from "./approval";
 
 const DECIDED = ["approved", "rejected", "expired", "cancelled"] as const;

@@ -1,11 +1,11 @@
 import { Inbox as InboxIcon, SearchX } from "lucide-react";
 import { useState } from "react";
-import { useApi } from "../api/hooks";
-import { isRemote } from "../api/instance";
-import { Notice } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Empty, Pending } from "../ui/page";
-import { PageSearch, useSearch } from "../ui/search";
+import { useApi } from "@/components/api/hooks";
+import { isRemote } from "@/components/api/instance";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Empty, Pending } from "@/components/ui/page";
+import { PageSearch, useSearch } from "@/components/ui/search";
 import { ApprovalCard } from "./approval-card";
 
 const STEP = 20;

@@ -1,8 +1,8 @@
 import { Inbox } from "lucide-react";
 import Link from "next/link";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { Notice } from "../ui/badge";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { Notice } from "@/components/ui/badge";
 
 export const APPROVALS = "/console/approvals";
 

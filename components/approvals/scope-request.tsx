@@ -1,6 +1,6 @@
-import { useApi } from "../api/hooks";
-import { inWords, parseAll } from "../scopes/selection";
-import { Literal } from "../ui/literal";
+import { useApi } from "@/components/api/hooks";
+import { inWords, parseAll } from "@/components/shared/scopes/selection";
+import { Literal } from "@/components/ui/literal";
 import type { ScopeRequest } from "./approval";
 
 /** What the scope allows, and why it is wanted. The reason is the asker's own words. */

@@ -1,11 +1,11 @@
 import { useMutation } from "@tanstack/react-query";
 import { toast } from "sonner";
-import { call } from "../api/client";
-import { Notice } from "../ui/badge";
-import { Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
-import { Form, FormError, Submit, TextField } from "../ui/form";
-import { Section } from "../ui/page";
+import { call } from "@/components/api/client";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { Form, FormError, Submit, TextField } from "@/components/ui/form";
+import { Section } from "@/components/ui/page";
 
 export function WebhookSection({ host, blocked }: { host: string | null; blocked: string | undefined }) {
   const test = useMutation({ mutationFn: () => call("POST /v1/org/approval-settings/test-webhook") });

@@ -1,10 +1,10 @@
 import { toast } from "sonner";
-import { call, request, type Item, type Loose } from "../api/client";
-import { formOf } from "../api/form";
-import { isRemote } from "../api/instance";
-import { FormDialog } from "../ui/dialog";
-import { TextField, type Values } from "../ui/form";
-import { PairRows, pairsOf } from "../ui/pair-rows";
+import { call, request, type Item, type Loose } from "@/components/api/client";
+import { formOf } from "@/components/api/form";
+import { isRemote } from "@/components/api/instance";
+import { FormDialog } from "@/components/ui/dialog";
+import { TextField, type Values } from "@/components/ui/form";
+import { PairRows, pairsOf } from "@/components/ui/pair-rows";
 import { ReadingFields, readingOf } from "./reading-fields";
 
 export type Content = Loose<Item<"GET /knowledge/content">, "progress" | "chunk_count" | "origin">;

@@ -1,9 +1,9 @@
 import clsx from "clsx";
 import { Upload, X } from "lucide-react";
 import { useState } from "react";
-import { sizeOf } from "../ui/amounts";
-import { Button } from "../ui/button";
-import { FieldGroup } from "../ui/form";
+import { sizeOf } from "@/components/ui/amounts";
+import { Button } from "@/components/ui/button";
+import { FieldGroup } from "@/components/ui/form";
 
 export function FileDrop({ files, onChange }: { files: File[]; onChange: (files: File[]) => void }) {
   const [isOver, setIsOver] = useState(false);

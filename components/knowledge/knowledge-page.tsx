@@ -1,11 +1,11 @@
 "use client";
 
-import { isRemote } from "../api/instance";
-import { useSession } from "../shell/session";
-import { AddButton } from "../ui/button";
-import { Page } from "../ui/page";
-import { Tabs } from "../ui/tabs";
-import { useUrlDialog } from "../ui/use-url-state";
+import { isRemote } from "@/components/api/instance";
+import { useSession } from "@/components/shared/session";
+import { AddButton } from "@/components/ui/button";
+import { Page } from "@/components/ui/page";
+import { Tabs } from "@/components/ui/tabs";
+import { useUrlDialog } from "@/components/ui/use-url-state";
 import { AddContentDialog } from "./add-content-dialog";
 import { ContentsTab } from "./contents-tab";
 import { SearchTab } from "./search-tab";

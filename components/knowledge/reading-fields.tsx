@@ -1,8 +1,8 @@
 import { useState } from "react";
-import type { Args } from "../api/client";
-import { isRemote } from "../api/instance";
-import { Fold } from "../ui/fold";
-import { SelectField, TextField, type Values } from "../ui/form";
+import type { Args } from "@/components/api/client";
+import { isRemote } from "@/components/api/instance";
+import { Fold } from "@/components/ui/fold";
+import { SelectField, TextField, type Values } from "@/components/ui/form";
 import { useKnowledgeConfig } from "./use-knowledge-config";
 
 type Patch = NonNullable<Args<"PATCH /knowledge/content/:id">["body"]>;

@@ -1,15 +1,15 @@
 import { Search, SearchX } from "lucide-react";
 import Link from "next/link";
-import { call, type Item, type Loose } from "../api/client";
-import { useNumbered } from "../api/hooks";
-import { isRemote } from "../api/instance";
-import { rounded } from "../ui/amounts";
-import { Notice } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Empty, Pending } from "../ui/page";
-import { showValue } from "../ui/pair-rows";
-import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
-import { useUrlState } from "../ui/use-url-state";
+import { call, type Item, type Loose } from "@/components/api/client";
+import { useNumbered } from "@/components/api/hooks";
+import { isRemote } from "@/components/api/instance";
+import { rounded } from "@/components/ui/amounts";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Empty, Pending } from "@/components/ui/page";
+import { showValue } from "@/components/ui/pair-rows";
+import { PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
+import { useUrlState } from "@/components/ui/use-url-state";
 import { useKnowledgeConfig } from "./use-knowledge-config";
 
 /** The first that the server offers is the default. */

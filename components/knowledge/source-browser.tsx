@@ -1,11 +1,11 @@
 import { ChevronLeft, FileText, Folder } from "lucide-react";
 import { useState } from "react";
-import { call } from "../api/client";
-import { useNumbered } from "../api/hooks";
-import { sizeOf } from "../ui/amounts";
-import { Button } from "../ui/button";
-import { FieldGroup } from "../ui/form";
-import { Pending } from "../ui/page";
+import { call } from "@/components/api/client";
+import { useNumbered } from "@/components/api/hooks";
+import { sizeOf } from "@/components/ui/amounts";
+import { Button } from "@/components/ui/button";
+import { FieldGroup } from "@/components/ui/form";
+import { Pending } from "@/components/ui/page";
 
 interface Props {
   base: string;

@@ -1,9 +1,9 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call, type Item } from "../api/client";
-import { FormDialog } from "../ui/dialog";
-import { Check, TextField, type Values } from "../ui/form";
-import { Segments } from "../ui/segments";
+import { call, type Item } from "@/components/api/client";
+import { FormDialog } from "@/components/ui/dialog";
+import { Check, TextField, type Values } from "@/components/ui/form";
+import { Segments } from "@/components/ui/segments";
 
 type Source = Item<"GET /v1/knowledge-sources">;
 

@@ -1,12 +1,12 @@
 import { Cloud, Plus } from "lucide-react";
-import { call } from "../api/client";
-import { useApi } from "../api/hooks";
-import { Button } from "../ui/button";
-import { Empty } from "../ui/page";
-import { EditAndDelete } from "../ui/row-actions";
-import { PageSearch, Toolbar, useMatching } from "../ui/search";
-import { Stacked, Table } from "../ui/table";
-import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { Button } from "@/components/ui/button";
+import { Empty } from "@/components/ui/page";
+import { EditAndDelete } from "@/components/ui/row-actions";
+import { PageSearch, Toolbar, useMatching } from "@/components/ui/search";
+import { Stacked, Table } from "@/components/ui/table";
+import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
 import { SOURCE_TYPES, SourceDialog } from "./source-dialog";
 
 export function SourcesTab() {

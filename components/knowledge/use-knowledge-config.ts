@@ -1,5 +1,5 @@
-import type { Loose, Reply } from "../api/client";
-import { useApi } from "../api/hooks";
+import type { Loose, Reply } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
 
 type Config = Reply<"GET /knowledge/config">;
 

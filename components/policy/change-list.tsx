@@ -1,8 +1,8 @@
 import { useState } from "react";
-import type { Item } from "../api/client";
-import { Badge } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Literal } from "../ui/literal";
+import type { Item } from "@/components/api/client";
+import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Literal } from "@/components/ui/literal";
 
 type Change = Item<"POST /v1/policy/plan">["changes"][number];
 

@@ -1,11 +1,11 @@
 import { toast } from "sonner";
-import { call, type Item } from "../api/client";
-import { PreviewResult } from "../insight/preview-result";
-import { counted } from "../ui/amounts";
-import { Notice } from "../ui/badge";
-import { ConfirmButton } from "../ui/dialog";
-import { Form, FormError, Submit } from "../ui/form";
-import { Section } from "../ui/page";
+import { call, type Item } from "@/components/api/client";
+import { PreviewResult } from "@/components/shared/access-analysis/preview-result";
+import { counted } from "@/components/ui/amounts";
+import { Notice } from "@/components/ui/badge";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { Form, FormError, Submit } from "@/components/ui/form";
+import { Section } from "@/components/ui/page";
 import { ChangeList, titleOf } from "./change-list";
 import type { Draft } from "./policy-form";
 

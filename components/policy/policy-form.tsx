@@ -1,9 +1,9 @@
 import { Upload } from "lucide-react";
 import { useRef, useState, type ReactNode } from "react";
-import { ApiFailure } from "../api/failure";
-import { Notice } from "../ui/badge";
-import { Button } from "../ui/button";
-import { AreaField, Check, Form, FormError, Submit } from "../ui/form";
+import { ApiFailure } from "@/components/api/failure";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { AreaField, Check, Form, FormError, Submit } from "@/components/ui/form";
 import { readText } from "./read-text";
 
 export interface Draft {

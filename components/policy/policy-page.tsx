@@ -4,10 +4,10 @@ import { useMutation } from "@tanstack/react-query";
 import { Download, FileCode, Pencil } from "lucide-react";
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "../api/client";
-import { useSession } from "../shell/session";
-import { Button } from "../ui/button";
-import { Empty, Page } from "../ui/page";
+import { call } from "@/components/api/client";
+import { useSession } from "@/components/shared/session";
+import { Button } from "@/components/ui/button";
+import { Empty, Page } from "@/components/ui/page";
 import { PlanResult, type Planned } from "./plan-result";
 import { PolicyForm, type Draft } from "./policy-form";
 

@@ -2,10 +2,10 @@ import { Command } from "cmdk";
 import { Bot, Plus } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useState } from "react";
-import { useApi } from "../api/hooks";
-import { matches } from "../ui/search";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { matches } from "@/components/ui/search";
 import { DESTINATIONS, isOffered, type Destination } from "./navigation";
-import { useSession } from "./session";
 
 const ACTIONS: Destination[] = [
   { label: "Add an agent", href: "/console/agents?dialog=agent", icon: Plus, needs: "agents:write", builtInOnly: true },

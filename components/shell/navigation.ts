@@ -41,8 +41,8 @@ import {
   Workflow,
   type LucideIcon,
 } from "lucide-react";
-import { isRemote } from "../api/instance";
-import type { Needed } from "./session";
+import { isRemote } from "@/components/api/instance";
+import type { Needed } from "@/components/shared/session";
 
 export interface Destination {
   readonly label: string;

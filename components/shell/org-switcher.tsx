@@ -1,12 +1,12 @@
 import { Check, ChevronsUpDown, Plus } from "lucide-react";
 import { useState } from "react";
-import { call } from "../api/client";
-import { enterOrg } from "../api/tenant";
-import { FormDialog } from "../ui/dialog";
-import { TextField } from "../ui/form";
-import { Menu, MenuItem, MenuSeparator } from "../ui/menu";
-import { Logo } from "./logo";
-import { useSession } from "./session";
+import { call } from "@/components/api/client";
+import { enterOrg } from "@/components/api/tenant";
+import { useSession } from "@/components/shared/session";
+import { FormDialog } from "@/components/ui/dialog";
+import { TextField } from "@/components/ui/form";
+import { Logo } from "@/components/ui/logo";
+import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
 
 export function OrgSwitcher() {
   const { me } = useSession();

@@ -5,7 +5,7 @@ import { ThemeProvider } from "next-themes";
 import { Tooltip } from "radix-ui";
 import { useState, type ReactNode } from "react";
 import { Toaster } from "sonner";
-import { ApiFailure } from "../api/failure";
+import { ApiFailure } from "@/components/api/failure";
 
 const isTransient = (error: Error) => error instanceof ApiFailure && (error.status === 0 || error.status >= 500);
 

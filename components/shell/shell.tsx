@@ -4,13 +4,13 @@ import { Menu } from "lucide-react";
 import { usePathname } from "next/navigation";
 import { Dialog } from "radix-ui";
 import { useEffect, useState, type ReactNode } from "react";
-import { InboxLink } from "../approvals/pending-count";
-import { InstanceFrame } from "../remote/instance-frame";
-import { Button } from "../ui/button";
+import { InboxLink } from "@/components/approvals/pending-count";
+import { Requires, SessionProvider } from "@/components/shared/session";
+import { Button } from "@/components/ui/button";
 import { CommandPalette } from "./command-palette";
+import { InstanceFrame } from "./instance-frame";
 import { destinationOf } from "./navigation";
 import { OrgSwitcher } from "./org-switcher";
-import { Requires, SessionProvider } from "./session";
 import { Sidebar } from "./sidebar";
 
 export function Shell({ children }: { children: ReactNode }) {

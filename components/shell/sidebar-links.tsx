@@ -2,9 +2,9 @@ import { ChevronRight } from "lucide-react";
 import Link from "next/link";
 import { usePathname } from "next/navigation";
 import { useState, type ReactNode } from "react";
-import { APPROVALS, PendingCount } from "../approvals/pending-count";
+import { APPROVALS, PendingCount } from "@/components/approvals/pending-count";
+import { useSession } from "@/components/shared/session";
 import { destinationOf, GROUPS, isOffered, PINNED } from "./navigation";
-import { useSession } from "./session";
 
 const ROW = "flex h-10 w-full items-center gap-2 rounded-md px-2 hover:bg-raised lg:h-8";
 const CURRENT = "aria-[current]:bg-accent-soft aria-[current]:font-medium aria-[current]:text-accent";

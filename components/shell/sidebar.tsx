@@ -1,5 +1,5 @@
 import { Search } from "lucide-react";
-import { InstanceSwitcher } from "../remote/instance-switcher";
+import { InstanceSwitcher } from "./instance-switcher";
 import { OrgSwitcher } from "./org-switcher";
 import { SidebarLinks } from "./sidebar-links";
 import { UserMenu } from "./user-menu";

@@ -1,9 +1,9 @@
 import { Check, LogOut, Monitor, Moon, Sun } from "lucide-react";
 import { signOut } from "next-auth/react";
 import { useTheme } from "next-themes";
-import { enterOrg } from "../api/tenant";
-import { Menu, MenuItem, MenuSeparator } from "../ui/menu";
-import { useSession } from "./session";
+import { enterOrg } from "@/components/api/tenant";
+import { useSession } from "@/components/shared/session";
+import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
 
 const THEMES = [
   { name: "system", label: "System theme", icon: Monitor },

@@ -1,7 +1,7 @@
 import { useState } from "react";
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { SelectField, TextField } from "../ui/form";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { SelectField, TextField } from "@/components/ui/form";
 
 /** With `chosen` among them, even before the list has arrived or if it is not on it. */
 export function useAgentOptions(chosen: string): (readonly [string, string])[] {

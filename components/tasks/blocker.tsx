@@ -1,12 +1,12 @@
-import { call } from "../api/client";
-import { useAttempt } from "../keys/key-terms";
-import { useSession } from "../shell/session";
-import { Button } from "../ui/button";
-import { FormDialog } from "../ui/dialog";
-import { AreaField } from "../ui/form";
-import { Section } from "../ui/page";
-import { Time } from "../ui/time";
-import { useUrlDialog } from "../ui/use-url-state";
+import { call } from "@/components/api/client";
+import { useSession } from "@/components/shared/session";
+import { useAttempt } from "@/components/shared/use-attempt";
+import { Button } from "@/components/ui/button";
+import { FormDialog } from "@/components/ui/dialog";
+import { AreaField } from "@/components/ui/form";
+import { Section } from "@/components/ui/page";
+import { Time } from "@/components/ui/time";
+import { useUrlDialog } from "@/components/ui/use-url-state";
 import { Prose } from "./prose";
 import type { Task } from "./task";
 

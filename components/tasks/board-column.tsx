@@ -1,9 +1,9 @@
 import Link from "next/link";
-import { usePages } from "../api/hooks";
-import { Badge } from "../ui/badge";
-import { Button } from "../ui/button";
-import { Pending } from "../ui/page";
-import { Time } from "../ui/time";
+import { usePages } from "@/components/api/hooks";
+import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Pending } from "@/components/ui/page";
+import { Time } from "@/components/ui/time";
 import { hasEnded, STATES, type Card, type Status } from "./task";
 import { WordBadge } from "./word-badge";
 

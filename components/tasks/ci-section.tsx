@@ -1,6 +1,6 @@
-import { counted, durationOf } from "../ui/amounts";
-import { OutsideLink } from "../ui/outside-link";
-import { Section } from "../ui/page";
+import { counted, durationOf } from "@/components/ui/amounts";
+import { OutsideLink } from "@/components/ui/outside-link";
+import { Section } from "@/components/ui/page";
 import { NoReport } from "./no-report";
 import { Place } from "./place";
 import { Prose } from "./prose";

@@ -1,5 +1,5 @@
-import { ApiFailure } from "../api/failure";
-import { Pending } from "../ui/page";
+import { ApiFailure } from "@/components/api/failure";
+import { Pending } from "@/components/ui/page";
 
 /** A 409 is the API's account of why the task has nothing to report, which is no failure. */
 export function NoReport({ error, blocked }: { error: Error | null; blocked: string | undefined }) {

@@ -1,8 +1,8 @@
 import { useState } from "react";
-import { call } from "../api/client";
-import { useAttempt } from "../keys/key-terms";
-import { FormDialog } from "../ui/dialog";
-import { SelectField, type Values } from "../ui/form";
+import { call } from "@/components/api/client";
+import { useAttempt } from "@/components/shared/use-attempt";
+import { FormDialog } from "@/components/ui/dialog";
+import { SelectField, type Values } from "@/components/ui/form";
 import type { Task } from "./task";
 import { usePullReport } from "./use-pull-report";
 

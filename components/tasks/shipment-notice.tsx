@@ -1,5 +1,5 @@
 import Link from "next/link";
-import { Notice } from "../ui/badge";
+import { Notice } from "@/components/ui/badge";
 import type { Task } from "./task";
 
 export function ShipmentNotice({ task: { shipment } }: { task: Task }) {

@@ -1,6 +1,6 @@
-import { OutsideLink } from "../ui/outside-link";
-import { Section } from "../ui/page";
-import { Time } from "../ui/time";
+import { OutsideLink } from "@/components/ui/outside-link";
+import { Section } from "@/components/ui/page";
+import { Time } from "@/components/ui/time";
 import { Prose } from "./prose";
 import type { Task } from "./task";
 import { WordBadge } from "./word-badge";

@@ -1,8 +1,8 @@
-import { call } from "../api/client";
-import { useSession } from "../shell/session";
-import { Button } from "../ui/button";
-import { ConfirmButton } from "../ui/dialog";
-import { useUrlDialog } from "../ui/use-url-state";
+import { call } from "@/components/api/client";
+import { useSession } from "@/components/shared/session";
+import { Button } from "@/components/ui/button";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { useUrlDialog } from "@/components/ui/use-url-state";
 import { ShipDialog } from "./ship-dialog";
 import { hasEnded, type Task } from "./task";
 import { TaskDialog } from "./task-dialog";

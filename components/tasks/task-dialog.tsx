@@ -1,10 +1,10 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "../api/client";
-import { useAttempt } from "../keys/key-terms";
-import { FormDialog } from "../ui/dialog";
-import { Fold } from "../ui/fold";
-import { AreaField, SelectField, TextField, type Values } from "../ui/form";
+import { call } from "@/components/api/client";
+import { useAttempt } from "@/components/shared/use-attempt";
+import { FormDialog } from "@/components/ui/dialog";
+import { Fold } from "@/components/ui/fold";
+import { AreaField, SelectField, TextField, type Values } from "@/components/ui/form";
 import { AssigneeField } from "./assignee";
 import { PRIORITIES, type Task } from "./task";
 

@@ -2,10 +2,10 @@
 
 import Link from "next/link";
 import { useParams } from "next/navigation";
-import { useApi } from "../api/hooks";
-import { OutsideLink } from "../ui/outside-link";
-import { Facts, Page, Pending, Section } from "../ui/page";
-import { Time } from "../ui/time";
+import { useApi } from "@/components/api/hooks";
+import { OutsideLink } from "@/components/ui/outside-link";
+import { Facts, Page, Pending, Section } from "@/components/ui/page";
+import { Time } from "@/components/ui/time";
 import { Blocker } from "./blocker";
 import { CiSection } from "./ci-section";
 import { Prose } from "./prose";

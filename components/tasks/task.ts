@@ -1,4 +1,4 @@
-import type { Item } from "../api/client";
+import type { Item } from "@/components/api/client";
 
 export type Task = Item<"GET /tasks/:id">;
 export type Card = Item<"GET /tasks">;

@@ -1,12 +1,12 @@
 "use client";
 
 import { SearchX, SquareKanban } from "lucide-react";
-import { usePages } from "../api/hooks";
-import { useSession } from "../shell/session";
-import { AddButton } from "../ui/button";
-import { Empty, Page, Pending } from "../ui/page";
-import { PageFilter, PageSearch, Toolbar, useSearch } from "../ui/search";
-import { useUrlDialog, useUrlState } from "../ui/use-url-state";
+import { usePages } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { AddButton } from "@/components/ui/button";
+import { Empty, Page, Pending } from "@/components/ui/page";
+import { PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
+import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
 import { useAgentOptions } from "./assignee";
 import { BoardColumn } from "./board-column";
 import { STATES, type Status } from "./task";

@@ -1,6 +1,6 @@
-import { useApi } from "../api/hooks";
-import { Pending } from "../ui/page";
-import { Time } from "../ui/time";
+import { useApi } from "@/components/api/hooks";
+import { Pending } from "@/components/ui/page";
+import { Time } from "@/components/ui/time";
 import { Prose } from "./prose";
 import { WordBadge } from "./word-badge";
 

@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
-import { call } from "../api/client";
-import { useSession } from "../shell/session";
+import { call } from "@/components/api/client";
+import { useSession } from "@/components/shared/session";
 import { hasEnded, type Task } from "./task";
 
 /** Each answer costs several requests of the org's allowance at GitHub. */

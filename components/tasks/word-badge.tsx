@@ -1,4 +1,4 @@
-import { Badge, type Tone } from "../ui/badge";
+import { Badge, type Tone } from "@/components/ui/badge";
 import { STATES } from "./task";
 
 const TONES: Record<Exclude<Tone, "neutral">, string[]> = {

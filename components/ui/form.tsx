@@ -1,7 +1,7 @@
 import { useMutation } from "@tanstack/react-query";
 import clsx from "clsx";
 import { createContext, use, useId, useRef, useState, type ComponentProps, type ReactNode } from "react";
-import { ApiFailure } from "../api/failure";
+import { ApiFailure } from "@/components/api/failure";
 import { Notice } from "./badge";
 import { Button, type ButtonProps } from "./button";
 

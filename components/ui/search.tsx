@@ -1,6 +1,6 @@
 import { Search } from "lucide-react";
 import { useEffect, useRef, type ComponentProps, type ReactNode } from "react";
-import type { Rows } from "../api/hooks";
+import type { Rows } from "@/components/api/hooks";
 import { Options } from "./form";
 import { useUrlState } from "./use-url-state";
 

@@ -2,7 +2,7 @@ import clsx from "clsx";
 import { SearchX } from "lucide-react";
 import Link from "next/link";
 import { useState, type ReactNode } from "react";
-import type { Rows } from "../api/hooks";
+import type { Rows } from "@/components/api/hooks";
 import { Button } from "./button";
 import { Empty, Pending } from "./page";
 import { useSearch } from "./search";

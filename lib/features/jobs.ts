@@ -1,17 +1,17 @@
 import type { Services } from "@/lib/http/route";
 import type { JobKind } from "@/lib/platform/jobs";
 import { announceApproval } from "./approvals/announce";
-import { announceBudget } from "./billing/announce";
+import { watchServer } from "./calls/mcp-servers/watch";
+import { deliverEvent } from "./events/subscriptions/deliver";
 import { embedContent } from "./knowledge/embed";
 import { indexContent } from "./knowledge/indexing";
-import { watchServer } from "./mcp-servers/watch";
-import { refreshInBackground } from "./metrics/refresh";
-import { watchRemote } from "./remotes/health";
-import { followExecution } from "./schedules/execute";
-import { fireSchedule } from "./schedules/fire";
-import { deliverEvent } from "./subscriptions/deliver";
+import { announceBudget } from "./models/billing/announce";
+import { refreshInBackground } from "./models/usage/refresh";
+import { watchRemote } from "./operations/remote-instances/health";
+import { followExecution } from "./runs/schedules/execute";
+import { fireSchedule } from "./runs/schedules/fire";
+import { exportTrace } from "./runs/traces/export";
 import { shipWork } from "./tasks/ship-job";
-import { exportTrace } from "./traces/export";
 
 /** Every kind of job that a replica takes. */
 export const JOBS: readonly JobKind<Services>[] = [

@@ -1,61 +1,62 @@
-import { accountRoutes } from "./accounts/routes";
 import { agentAdminRoutes } from "./agents/admin-routes";
 import { beeOsAgentRoutes } from "./agents/beeos-routes";
+import { componentRoutes } from "./agents/definitions/routes";
+import { delegationRoutes } from "./agents/delegations/routes";
+import { keyRoutes } from "./agents/keys/routes";
+import { receiptRoutes } from "./agents/receipts/routes";
 import { agentRoutes } from "./agents/routes";
+import { teamRoutes } from "./agents/teams/routes";
+import { agentToolRoutes } from "./agents/tool-access/agent-routes";
+import { toolRuleRoutes } from "./agents/tool-access/rule-routes";
+import { workflowAdminRoutes } from "./agents/workflows/admin-routes";
+import { workflowRoutes } from "./agents/workflows/routes";
 import { approvalRoutes } from "./approvals/routes";
-import { argumentRuleRoutes } from "./argument-rules/routes";
-import { auditRoutes } from "./audit/routes";
-import { backendRoutes } from "./backends/routes";
-import { billingRoutes } from "./billing/routes";
-import { billingSettingRoutes } from "./billing/setting-routes";
-import { catalogueRoutes } from "./catalogue/routes";
-import { componentRoutes } from "./components/routes";
-import { delegationRoutes } from "./delegations/routes";
-import { evalRoutes } from "./evals/routes";
+import { grantRoutes } from "./approvals/temporary-access/routes";
+import { argumentRuleRoutes } from "./calls/argument-rules/routes";
+import { mcpServerRoutes } from "./calls/mcp-servers/routes";
 import { eventRoutes } from "./events/stream";
-import { gatewayRoutes } from "./gateway/routes";
-import { grantRoutes } from "./grants/routes";
-import { identityRoutes } from "./identity/routes";
-import { insightRoutes } from "./insight/routes";
-import { instanceRoutes } from "./instance/routes";
-import { integrationRoutes } from "./integrations/routes";
-import { invitationRoutes } from "./invitations/routes";
-import { issuerRoutes } from "./issuers/routes";
-import { keyRoutes } from "./keys/routes";
+import { subscriptionRoutes } from "./events/subscriptions/routes";
+import { memoryRoutes } from "./knowledge/memories/routes";
 import { knowledgeRoutes } from "./knowledge/routes";
 import { sourceRoutes } from "./knowledge/sources/routes";
-import { linearRoutes } from "./linear/routes";
-import { mappingRoutes } from "./mappings/routes";
-import { mcpServerRoutes } from "./mcp-servers/routes";
-import { memberRoutes } from "./members/routes";
-import { memoryRoutes } from "./memories/routes";
-import { metricRoutes } from "./metrics/routes";
-import { monitoringRoutes } from "./monitoring/routes";
-import { orgRoutes } from "./orgs/routes";
+import { gatewayRoutes } from "./mcp/routes";
+import { backendRoutes } from "./models/backends/routes";
+import { billingRoutes } from "./models/billing/routes";
+import { billingSettingRoutes } from "./models/billing/setting-routes";
+import { metricRoutes } from "./models/usage/routes";
+import { instanceRoutes } from "./operations/agentos-config/routes";
+import { monitoringRoutes } from "./operations/prometheus/routes";
+import { proxyRoutes } from "./operations/remote-instances/proxy";
+import { remoteRoutes } from "./operations/remote-instances/routes";
+import { retentionRoutes } from "./operations/retention/routes";
+import { systemRoutes } from "./operations/system/routes";
+import { accountRoutes } from "./org/accounts/routes";
+import { auditRoutes } from "./org/audit/routes";
+import { identityRoutes } from "./org/identity/routes";
+import { invitationRoutes } from "./org/invitations/routes";
+import { issuerRoutes } from "./org/issuers/routes";
+import { mappingRoutes } from "./org/mappings/routes";
+import { memberRoutes } from "./org/members/routes";
+import { orgRoutes } from "./org/organizations/routes";
+import { roleRoutes } from "./org/roles/routes";
+import { catalogueRoutes } from "./org/scopes/routes";
+import { setupRoutes } from "./org/setup/routes";
+import { ssoRoutes } from "./org/sso/routes";
+import { userKeyRoutes } from "./org/user-keys/routes";
+import { insightRoutes } from "./policy/access-analysis/routes";
 import { policyRoutes } from "./policy/routes";
-import { receiptRoutes } from "./receipts/routes";
-import { proxyRoutes } from "./remotes/proxy";
-import { remoteRoutes } from "./remotes/routes";
-import { retentionRoutes } from "./retention/routes";
-import { roleRoutes } from "./roles/routes";
+import { evalRoutes } from "./runs/evals/routes";
 import { invokeRoutes } from "./runs/invoke-routes";
+import { killRoutes } from "./runs/kill/routes";
 import { runRoutes } from "./runs/routes";
-import { scheduleRoutes } from "./schedules/routes";
-import { sessionRoutes } from "./sessions/routes";
-import { setupRoutes } from "./setup/routes";
-import { ssoRoutes } from "./sso/routes";
-import { subscriptionRoutes } from "./subscriptions/routes";
-import { systemRoutes } from "./system/routes";
+import { scheduleRoutes } from "./runs/schedules/routes";
+import { sessionRoutes } from "./runs/sessions/routes";
+import { traceExportRoutes } from "./runs/traces/export-routes";
+import { traceRoutes } from "./runs/traces/routes";
 import { taskBoardRoutes } from "./tasks/board-routes";
+import { integrationRoutes } from "./tasks/integrations/routes";
+import { linearRoutes } from "./tasks/linear/routes";
 import { taskRoutes } from "./tasks/routes";
-import { teamRoutes } from "./teams/routes";
-import { agentToolRoutes } from "./tools/agent-routes";
-import { toolRuleRoutes } from "./tools/rule-routes";
-import { traceExportRoutes } from "./traces/export-routes";
-import { traceRoutes } from "./traces/routes";
-import { userKeyRoutes } from "./user-keys/routes";
-import { workflowAdminRoutes } from "./workflows/admin-routes";
-import { workflowRoutes } from "./workflows/routes";
 
 /** Every route. The router, OpenAPI, the scope reference, the console's client and the access tests all read this. */
 export const ROUTES = {
@@ -82,7 +83,7 @@ export const ROUTES = {
   "Rules on arguments": argumentRuleRoutes,
   "Explain, preview and right-size": insightRoutes,
   "Temporary grants": grantRoutes,
-  "Delegation and kill": delegationRoutes,
+  "Delegation and kill": [...delegationRoutes, ...killRoutes],
   Receipts: receiptRoutes,
   "Policy as code": policyRoutes,
   Tasks: [...taskRoutes, ...taskBoardRoutes, ...linearRoutes],

@@ -3,7 +3,7 @@ import canonicalize from "canonicalize";
 import type { AuditEntry, AuditHead, Prisma } from "@/lib/platform/generated/client";
 import type { OrgData } from "@/lib/platform/org-data";
 import { sha256, type SigningKey } from "@/lib/platform/secrets";
-import type { Actor } from "./principal";
+import type { Actor } from "./credentials/principal";
 
 export const GENESIS_HASH = "0".repeat(64);
 /** No entry hashes to this, so a chain that continues from it never verifies again. */

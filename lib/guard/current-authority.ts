@@ -1,8 +1,8 @@
 import type { Db } from "@/lib/platform/database";
 import { EVERYTHING } from "@/lib/scopes/grammar";
 import { NOTHING, type Authority } from "@/lib/scopes/layer";
-import type { Actor } from "./principal";
-import { loadPrincipal } from "./standing";
+import type { Actor } from "./credentials/principal";
+import { loadPrincipal } from "./credentials/stored-caller";
 
 /**
  * What somebody who acted earlier may do now, when only their id was kept. Of an issuer's token that leaves the issuer's

@@ -2,9 +2,9 @@ import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 import { explain, type Decision } from "@/lib/scopes/decide";
 import { askedBy, joinAsked } from "@/lib/scopes/questions";
-import type { Principal } from "./principal";
+import type { Principal } from "./credentials/principal";
+import { Tallies, type Counted } from "./pending-counts";
 import type { Refusal } from "./refusal";
-import { Tallies, type Counted } from "./tallies";
 
 export const VERDICTS = ["allowed", "denied", "rate_limited", "unauthorized"] as const;
 export type Verdict = (typeof VERDICTS)[number];

@@ -2,10 +2,10 @@ import type { Db } from "@/lib/platform/database";
 import type { Platform } from "@/lib/platform/platform";
 import { decide, explain } from "@/lib/scopes/decide";
 import type { Need } from "@/lib/scopes/need";
+import type { Principal } from "./credentials/principal";
+import { loadPrincipal, type Standing } from "./credentials/stored-caller";
 import type { Guard } from "./guard";
-import type { Principal } from "./principal";
 import { assertLive, forbidden } from "./refusal";
-import { loadPrincipal, type Standing } from "./standing";
 
 /** For a job: throws unless whoever asked for it may still do it. `activity` is its name in the decision log. */
 export async function enforceStanding(

@@ -4,7 +4,7 @@ import { mergeRoles } from "@/lib/scopes/built-in-roles";
 import { compileLayer, type Authority } from "@/lib/scopes/layer";
 import { withLoans, type Loan } from "@/lib/scopes/loans";
 import { activeGrants } from "./active-grants";
-import type { Actor } from "./principal";
+import type { Actor } from "./credentials/principal";
 
 /** What these roles allow today, merged. */
 export async function scopesOfRoles(db: OrgReader, roles: readonly string[]): Promise<string[]> {

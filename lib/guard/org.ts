@@ -4,7 +4,7 @@ import { bindToOrg, type OrgData, type OrgReader } from "@/lib/platform/org-data
 import type { Platform } from "@/lib/platform/platform";
 import type { SigningKey } from "@/lib/platform/secrets";
 import { appendEntry, type AuditDetails } from "./audit-chain";
-import type { Actor, Principal } from "./principal";
+import type { Actor, Principal } from "./credentials/principal";
 import { shareOf, shares } from "./shares";
 
 /** One org's data, for reading, and who is asking. */

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import type { Layer } from "@/lib/scopes/layer";
-import type { Principal } from "./principal";
+import type { Principal } from "./credentials/principal";
 
 export interface Cached {
   readonly principal: Principal;

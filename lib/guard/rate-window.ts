@@ -1,6 +1,6 @@
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
-import type { RateLimit } from "./principal";
+import type { RateLimit } from "./credentials/principal";
 import { Refusal } from "./refusal";
 
 // One statement, so that the count is exact however many replicas share the row. A window opens with its first use.

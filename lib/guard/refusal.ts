@@ -2,8 +2,8 @@ import { ApiError, type ErrorCode, type ErrorDetails } from "@/lib/platform/api-
 import { decide, explain, findDenial, missingScope, type Decision } from "@/lib/scopes/decide";
 import type { Need } from "@/lib/scopes/need";
 import { answering, askedBy, spell } from "@/lib/scopes/questions";
+import { mayRequestScopes, type Principal } from "./credentials/principal";
 import type { Org } from "./org";
-import { mayRequestScopes, type Principal } from "./principal";
 
 /** Turning away a caller who is known. The pipeline counts every one in the decision log. */
 export class Refusal extends ApiError {

@@ -1,7 +1,7 @@
 // Each test stalls one party's queries on a lock, which is the worst that a noisy party can do to the connections.
 import pg from "pg";
 import { expect, test } from "vitest";
-import { Lanes } from "@/lib/platform/lanes";
+import { Lanes } from "@/lib/platform/keyed-semaphore";
 import { compileLayer } from "@/lib/scopes/layer";
 import { tally, times } from "@/tests/support/client";
 import { unique } from "@/tests/support/org";

@@ -1,5 +1,5 @@
 import type { Db } from "@/lib/platform/database";
-import { Lanes, throughLane } from "@/lib/platform/lanes";
+import { Lanes, throughLane } from "@/lib/platform/keyed-semaphore";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 
 const BUSY = "This organization has too many requests waiting. Try again.";

@@ -1,5 +1,5 @@
+import type { Borrower, Person, Principal, SignedInPerson } from "@/lib/guard/credentials/principal";
 import type { Org } from "@/lib/guard/org";
-import type { Borrower, Person, Principal, SignedInPerson } from "@/lib/guard/principal";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
 import { decide, type Decision } from "@/lib/scopes/decide";

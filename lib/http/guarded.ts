@@ -1,8 +1,8 @@
+import { rootOf, type Principal } from "@/lib/guard/credentials/principal";
 import type { Outcome } from "@/lib/guard/decision-log";
 import type { Caller } from "@/lib/guard/guard";
 import { loadMappings, mappingsOf } from "@/lib/guard/mappings";
 import { readOrg, type Org, type OrgChange } from "@/lib/guard/org";
-import { rootOf, type Principal } from "@/lib/guard/principal";
 import { assertLive, enforce, forbidden, Refusal } from "@/lib/guard/refusal";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Mapping } from "@/lib/scopes/mappings";

@@ -1,6 +1,6 @@
 import canonicalize from "canonicalize";
+import type { Principal } from "@/lib/guard/credentials/principal";
 import type { LockedOrg, Org } from "@/lib/guard/org";
-import type { Principal } from "@/lib/guard/principal";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import { MINUTE } from "@/lib/platform/clock";
 import { sha256, type Secrets } from "@/lib/platform/secrets";

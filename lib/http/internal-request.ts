@@ -1,4 +1,4 @@
-import type { Standing } from "@/lib/guard/standing";
+import type { Standing } from "@/lib/guard/credentials/stored-caller";
 import type { ApiRequest } from "./exchange";
 import { requestId } from "./request-id";
 

@@ -1,8 +1,8 @@
 import type { z } from "zod";
+import type { Principal } from "@/lib/guard/credentials/principal";
 import type { Outcome } from "@/lib/guard/decision-log";
 import type { Caller, Guard } from "@/lib/guard/guard";
 import type { Org, OrgChange } from "@/lib/guard/org";
-import type { Principal } from "@/lib/guard/principal";
 import type { Platform } from "@/lib/platform/platform";
 import type { Access } from "./access";
 import type { ApiReply, ApiRequest } from "./exchange";

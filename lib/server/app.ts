@@ -1,7 +1,7 @@
-import { signInFromConsole, type ConsoleSignIn } from "@/lib/features/accounts/console-sign-in";
 import { JOBS } from "@/lib/features/jobs";
+import { signInFromConsole, type ConsoleSignIn } from "@/lib/features/org/accounts/console-sign-in";
 import { ROUTES } from "@/lib/features/routes";
-import { startEngine } from "@/lib/features/runs/engine";
+import { startEngine } from "@/lib/features/runs/engine/engine";
 import { Guard } from "@/lib/guard/guard";
 import type { ApiHandler } from "@/lib/http/exchange";
 import { createHandler } from "@/lib/http/pipeline";

@@ -1,4 +1,4 @@
-import { createFirstOwner, createSetupLink, FirstOwner, needsSetup } from "@/lib/features/setup/setup";
+import { createFirstOwner, createSetupLink, FirstOwner, needsSetup } from "@/lib/features/org/setup/setup";
 import type { Platform } from "@/lib/platform/platform";
 import { StartupError } from "@/lib/platform/startup-error";
 

@@ -1,4 +1,4 @@
-import { prune } from "@/lib/features/retention/prune";
+import { prune } from "@/lib/features/operations/retention/prune";
 import { MINUTE } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 

@@ -1,3 +1,3 @@
-export { OverviewPage as default } from "@/components/overview/overview-page";
+export { OverviewPage as default } from "@/components/operations/overview/overview-page";
 
 export const metadata = { title: "Overview" };

@@ -1,3 +1,3 @@
-export { InvitationPage as default } from "@/components/entry/invitation-page";
+export { InvitationPage as default } from "@/components/org/invitations/invitation-page";
 
 export const metadata = { title: "Invitation" };

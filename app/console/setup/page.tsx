@@ -1,3 +1,3 @@
-export { SetupPage as default } from "@/components/entry/setup-page";
+export { SetupPage as default } from "@/components/org/setup/setup-page";
 
 export const metadata = { title: "Set up" };

@@ -1,3 +1,3 @@
-export { SignInPage as default } from "@/components/entry/sign-in-page";
+export { SignInPage as default } from "@/components/org/accounts/sign-in-page";
 
 export const metadata = { title: "Sign in" };

@@ -5,12 +5,12 @@ import { Line, Slug } from "@/lib/http/fields";
 import { invalid, taken } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import { need } from "@/lib/scopes/need";
-import { enforceOn } from "../components/access";
-import { moveToGroup, replaceTools, requireApprovalFor } from "../tools/agent-tools";
-import { ToolList } from "../tools/schemas";
 import { OnPermissionChange } from "./admin-view";
 import { createAgent, findAgent, updateAgent, type AgentFields } from "./agents";
+import { enforceOn } from "./definitions/access";
 import { AgentName, NewAgent, Visibility } from "./schemas";
+import { moveToGroup, replaceTools, requireApprovalFor } from "./tool-access/agent-tools";
+import { ToolList } from "./tool-access/schemas";
 import { expose, widens } from "./visibility";
 
 const { description, instructions, backend, model, history_limit, max_steps } = NewAgent.shape;

@@ -1,15 +1,15 @@
 import { z } from "zod";
+import { chooseBackend, listBackends } from "@/lib/features/models/backends/backends";
 import type { Org } from "@/lib/guard/org";
 import { loadToolRules, WITH_VERSION, type AgentWithVersion } from "@/lib/guard/tool-policy";
 import { JsonObject } from "@/lib/http/fields";
 import type { Db } from "@/lib/platform/database";
 import type { Backend } from "@/lib/platform/generated/client";
 import { denialsOf, type Authority } from "@/lib/scopes/layer";
-import { chooseBackend, listBackends } from "../backends/backends";
-import { may } from "../components/access";
-import { configOfAgent, type Voice } from "../components/configs";
-import { Summary, summaryOf } from "../components/schemas";
-import { loadTools, policyOf, Toolbox } from "../gateway/toolbox";
+import { may } from "./definitions/access";
+import { configOfAgent, type Voice } from "./definitions/configs";
+import { Summary, summaryOf } from "./definitions/schemas";
+import { loadTools, policyOf, Toolbox } from "./tool-access/toolbox";
 
 /** What the AgentOS views of an agent and of a team share. */
 export const VoiceView = Summary.extend({

@@ -1,5 +1,6 @@
+import { CANCELLATION } from "@/lib/features/approvals/status";
+import { sponsorOf } from "@/lib/guard/credentials/principal";
 import type { Org, OrgChange } from "@/lib/guard/org";
-import { sponsorOf } from "@/lib/guard/principal";
 import { enforceNeed } from "@/lib/guard/refusal";
 import { assertRoomFor, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
@@ -7,10 +8,9 @@ import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { isUuid } from "@/lib/scopes/grammar";
 import { need } from "@/lib/scopes/need";
-import { CANCELLATION } from "../approvals/status";
-import { enforceOn, may } from "../components/access";
-import { recordAgent, startHistory } from "../components/history";
-import { cancelRuns } from "../runs/cancel";
+import { cancelRuns } from "./cancel-runs";
+import { enforceOn, may } from "./definitions/access";
+import { recordAgent, startHistory } from "./definitions/history";
 import { isName } from "./schemas";
 
 /** AgentOS lists agents as one array, so their number is bounded. */

@@ -1,3 +1,5 @@
+import { assertValidScopes } from "@/lib/features/org/scopes/scope-list";
+import { liveAt } from "@/lib/features/shared/live-keys";
 import { activeGrants } from "@/lib/guard/active-grants";
 import { keyAuthority } from "@/lib/guard/credentials/agent-key";
 import { assertMayGrant } from "@/lib/guard/granting";
@@ -6,10 +8,8 @@ import type { Agent } from "@/lib/platform/generated/client";
 import { fitsWithin } from "@/lib/scopes/fits-within";
 import { EVERYTHING } from "@/lib/scopes/grammar";
 import { proposed } from "@/lib/scopes/layer";
-import { assertValidScopes } from "../catalogue/scope-list";
-import { liveDelegationsAt } from "../delegations/live";
-import { liveAt } from "../keys/live";
-import { permissionsChanged } from "../tools/retool";
+import { liveDelegationsAt } from "./delegations/live";
+import { permissionsChanged } from "./tool-access/retool";
 
 const distinct = (lists: string[][]) => [...new Map(lists.map((scopes) => [scopes.join(" "), scopes])).values()];
 

@@ -3,8 +3,8 @@ import { assertMayGrant } from "@/lib/guard/granting";
 import type { OrgChange } from "@/lib/guard/org";
 import { loadToolRules, toolAuthority } from "@/lib/guard/tool-policy";
 import type { Agent } from "@/lib/platform/generated/client";
-import { revokeDelegationsThrough } from "../delegations/revoke";
 import { scopesHeldBy } from "./ceiling";
+import { revokeDelegationsThrough } from "./delegations/revoke";
 
 /** Takes no granting check, so that whoever manages agents can stop any of them. Its tokens and delegations never come back. */
 export async function revokeAgent(org: OrgChange, agent: Agent): Promise<Agent> {

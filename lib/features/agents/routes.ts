@@ -1,13 +1,11 @@
 import { z } from "zod";
+import { backendsOf } from "@/lib/features/models/backends/backends";
+import { ScopeList } from "@/lib/features/org/scopes/scope-list";
 import type { OrgChange } from "@/lib/guard/org";
 import { needs, needsOnOne, needsOnSome } from "@/lib/http/access";
 import { changeRoute, route } from "@/lib/http/route";
 import { invalid, notFound, taken } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
-import { backendsOf } from "../backends/backends";
-import { ScopeList } from "../catalogue/scope-list";
-import { enforceOn } from "../components/access";
-import { agentPolicyOf, runToolboxOf } from "../gateway/toolbox";
 import { AgentView, agentView, loadAgentViews } from "./agentos-view";
 import {
   createAgent,
@@ -19,7 +17,9 @@ import {
   type AgentFields,
 } from "./agents";
 import { agentScopes, setCeiling } from "./ceiling";
+import { enforceOn } from "./definitions/access";
 import { AgentParams, AgentPatch, NewAgent } from "./schemas";
+import { agentPolicyOf, runToolboxOf } from "./tool-access/toolbox";
 import { getManagedAgent } from "./visibility";
 
 async function view(org: OrgChange, { name }: Agent): Promise<z.input<typeof AgentView>> {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { Line, Slug, Text } from "@/lib/http/fields";
 import { isUuid } from "@/lib/scopes/grammar";
-import { Faculties, VoiceFields } from "../components/configs";
+import { Faculties, VoiceFields } from "./definitions/configs";
 
 /** Routes take a name or a UUID, so a name must not look like one. */
 export const AgentName = Slug(128).refine((name) => !isUuid(name), "must not be shaped like a UUID");

@@ -1,5 +1,5 @@
+import type { Person } from "@/lib/guard/credentials/principal";
 import type { Org, OrgChange } from "@/lib/guard/org";
-import type { Person } from "@/lib/guard/principal";
 import { enforceNoDenialOf } from "@/lib/guard/refusal";
 import { notFound } from "@/lib/platform/api-error";
 import { given, type Db } from "@/lib/platform/database";

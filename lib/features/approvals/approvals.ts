@@ -1,7 +1,8 @@
 import type { z } from "zod";
-import { ownData } from "@/lib/guard/end-user";
+import { publishApproval } from "@/lib/features/events/publish";
+import { ownData } from "@/lib/guard/credentials/end-user";
+import { agentsOf, isPerson, type Principal } from "@/lib/guard/credentials/principal";
 import type { Org, OrgChange } from "@/lib/guard/org";
-import { agentsOf, isPerson, type Principal } from "@/lib/guard/principal";
 import { forbidden, type Refusal } from "@/lib/guard/refusal";
 import { containing, pageOfArray, readNumberedPage } from "@/lib/http/paging";
 import { ApiError, notFound } from "@/lib/platform/api-error";
@@ -9,12 +10,11 @@ import { given, jsonColumn } from "@/lib/platform/database";
 import { Prisma, type Approval } from "@/lib/platform/generated/client";
 import { wake } from "@/lib/platform/jobs";
 import { isUuid } from "@/lib/scopes/grammar";
-import { publishApproval } from "../events/publish";
-import { startGrant, whyNotGrant } from "../grants/approve";
 import { auditedCall } from "./request";
 import type { ApprovalQuery, Resolution } from "./schemas";
 import { loadSettings } from "./settings";
 import { statusOf, withStatus } from "./status";
+import { startGrant, whyNotGrant } from "./temporary-access/approve";
 
 const OWN_CALL = "An agent cannot approve its own call.";
 

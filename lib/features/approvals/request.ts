@@ -1,16 +1,16 @@
 import { v7 as uuid } from "uuid";
+import { publishApproval } from "@/lib/features/events/publish";
+import type { Actor } from "@/lib/guard/credentials/principal";
+import type { Standing } from "@/lib/guard/credentials/stored-caller";
 import type { LockedOrg } from "@/lib/guard/org";
-import type { Actor } from "@/lib/guard/principal";
-import type { Standing } from "@/lib/guard/standing";
 import { assertRoomFor } from "@/lib/platform/api-error";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
 import type { Approval, ApprovalSource } from "@/lib/platform/generated/client";
 import { enqueue } from "@/lib/platform/jobs";
 import type { OrgData } from "@/lib/platform/org-data";
 import { sha256 } from "@/lib/platform/secrets";
-import { publishApproval } from "../events/publish";
-import { recordApprovedCall } from "../receipts/approved-call";
 import { announceApproval } from "./announce";
+import { recordApprovedCall } from "./receipts/approved-call";
 import { loadSettings } from "./settings";
 import { withStatus } from "./status";
 

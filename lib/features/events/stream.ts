@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { TaskId } from "@/lib/features/shared/agentrail";
 import type { Org } from "@/lib/guard/org";
 import { assertLive, enforceNeed } from "@/lib/guard/refusal";
 import { needs } from "@/lib/http/access";
@@ -12,7 +13,6 @@ import { SECOND } from "@/lib/platform/clock";
 import { Stopping } from "@/lib/platform/shutdown";
 import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
-import { TaskId } from "../tasks/schemas";
 import { assertMayHear, eventId, EventType, mayHear, sequenceIn, TASK_EVENTS } from "./types";
 import { watchOf } from "./watch";
 

@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { ownData } from "@/lib/guard/end-user";
+import { seesEveryTask } from "@/lib/features/shared/task-visibility";
+import { ownData } from "@/lib/guard/credentials/end-user";
+import { isAgent, type Principal } from "@/lib/guard/credentials/principal";
 import type { Org } from "@/lib/guard/org";
-import { isAgent, type Principal } from "@/lib/guard/principal";
 import { enforceNeed, enforceNoDenialOf } from "@/lib/guard/refusal";
 import type { Event } from "@/lib/platform/generated/client";
 import { decide, findDenial } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
-import { seesEveryTask } from "../tasks/access";
 
 export const TASK_EVENTS = ["task.updated", "task.reviewed", "task.shipped"] as const;
 const ALL = [

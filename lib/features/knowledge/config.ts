@@ -1,8 +1,8 @@
 import type { z } from "zod";
+import { findEmbedder, modelKey } from "@/lib/features/models/backends/embedder";
+import { DB_ID } from "@/lib/features/shared/database-choice";
 import type { Org } from "@/lib/guard/org";
 import type { Db } from "@/lib/platform/database";
-import { DB_ID } from "../components/schemas";
-import { findEmbedder, modelKey } from "./embedder";
 import { CHUNKERS, READER_IDS, READERS } from "./reading/formats";
 import { SEARCH_TYPES, type ConfigView } from "./schemas";
 import { listSources } from "./sources/sources";

@@ -1,16 +1,16 @@
-import type { Actor } from "@/lib/guard/principal";
-import type { Standing } from "@/lib/guard/standing";
+import { BackendFailure, withRetries } from "@/lib/features/models/backends/complete";
+import { EMBED_JOB, findEmbedder, modelKey } from "@/lib/features/models/backends/embedder";
+import { embeddingModelOf } from "@/lib/features/models/backends/providers";
+import { noTokens, wholeCount } from "@/lib/features/models/backends/tokens";
+import { meter } from "@/lib/features/models/usage/usage";
+import type { Actor } from "@/lib/guard/credentials/principal";
+import type { Standing } from "@/lib/guard/credentials/stored-caller";
 import { MINUTE } from "@/lib/platform/clock";
 import type { Backend, Content } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
 import { bindToOrg } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
-import { BackendFailure, withRetries } from "../backends/complete";
-import { embeddingModelOf } from "../backends/providers";
-import { noTokens, wholeCount } from "../backends/tokens";
-import { meter } from "../metrics/usage";
-import { EMBED_JOB, findEmbedder, modelKey } from "./embedder";
 import { MAX_DIMENSIONS, signatureOf, toBytes, unit } from "./vectors";
 
 /** The most that Hugging Face's embedding server takes by default, and far below OpenAI's limits. */

@@ -1,5 +1,5 @@
+import type { Standing } from "@/lib/guard/credentials/stored-caller";
 import { enforceStanding } from "@/lib/guard/deferred";
-import type { Standing } from "@/lib/guard/standing";
 import type { Services } from "@/lib/http/route";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Content } from "@/lib/platform/generated/client";
@@ -8,7 +8,7 @@ import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
 import { need } from "@/lib/scopes/need";
-import { completeContent } from "./embedder";
+import { completeContent } from "./complete-content";
 import { filesOf, type File } from "./files";
 import { MAX_CHUNKS, READERS, Unreadable } from "./reading/formats";
 import { withReader, type Reader } from "./reading/readers";

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { backendsOf } from "@/lib/features/models/backends/backends";
+import { findEmbedder } from "@/lib/features/models/backends/embedder";
 import type { Org } from "@/lib/guard/org";
 import { shareOf } from "@/lib/guard/shares";
 import { needs } from "@/lib/http/access";
@@ -9,7 +11,6 @@ import { invalid, notFound } from "@/lib/platform/api-error";
 import type { Content } from "@/lib/platform/generated/client";
 import { bindToOrg } from "@/lib/platform/org-data";
 import { isUuid } from "@/lib/scopes/grammar";
-import { backendsOf } from "../backends/backends";
 import { describeKnowledge } from "./config";
 import {
   addContent,
@@ -21,7 +22,6 @@ import {
   updateContent,
   upload,
 } from "./contents";
-import { findEmbedder } from "./embedder";
 import { MAX_FILE_MIB } from "./reading/formats";
 import { describeOrigin, recipeOf } from "./recipe";
 import {

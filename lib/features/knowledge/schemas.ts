@@ -1,11 +1,10 @@
 import { z } from "zod";
+import { assertDatabase, DB_ID } from "@/lib/features/shared/database-choice";
 import { BoundedObject, HttpUrl, JsonObject, Line, Slug, Text, Time } from "@/lib/http/fields";
 import { fromJsonText, Uploads } from "@/lib/http/form-fields";
 import { numberedPageQuery, sortedPageQuery } from "@/lib/http/paging";
 import { notFound } from "@/lib/platform/api-error";
 import { encodingNamed } from "@/lib/platform/text-files";
-import { DB_ID } from "../components/schemas";
-import { assertDatabase } from "../instance/database-choice";
 import { CHUNKERS, READER_IDS, type ChunkerId } from "./reading/formats";
 import { SourceView } from "./sources/schemas";
 

@@ -1,12 +1,12 @@
-import type { Actor } from "@/lib/guard/principal";
+import { BackendFailure } from "@/lib/features/models/backends/complete";
+import { chooseEmbedder, modelKey } from "@/lib/features/models/backends/embedder";
+import type { Actor } from "@/lib/guard/credentials/principal";
 import { shares } from "@/lib/guard/shares";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
 import type { Backend, Content } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
-import { BackendFailure } from "../backends/complete";
 import { embed } from "./embed";
-import { chooseEmbedder, modelKey } from "./embedder";
 import type { SEARCH_TYPES } from "./schemas";
 import { cosine, signatureOf } from "./vectors";
 import { wordsOf } from "./words";

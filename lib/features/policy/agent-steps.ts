@@ -1,13 +1,19 @@
+import { createAdminAgent, patchAdminAgent } from "@/lib/features/agents/admin-edit";
+import { deleteAgent, getAgent, updateAgent } from "@/lib/features/agents/agents";
+import { setCeiling } from "@/lib/features/agents/ceiling";
+import {
+  assignRole,
+  moveToGroup,
+  replaceTools,
+  requireApprovalFor,
+  unassignRole,
+} from "@/lib/features/agents/tool-access/agent-tools";
+import { enforceNoDenial } from "@/lib/features/agents/visibility";
 import { loadMappings } from "@/lib/guard/mappings";
 import { enforce, enforceNeed } from "@/lib/guard/refusal";
 import { decideMapped } from "@/lib/http/mapped-access";
 import type { Agent } from "@/lib/platform/generated/client";
 import { need } from "@/lib/scopes/need";
-import { createAdminAgent, patchAdminAgent } from "../agents/admin-edit";
-import { deleteAgent, getAgent, updateAgent } from "../agents/agents";
-import { setCeiling } from "../agents/ceiling";
-import { enforceNoDenial } from "../agents/visibility";
-import { assignRole, moveToGroup, replaceTools, requireApprovalFor, unassignRole } from "../tools/agent-tools";
 import type { AgentEntry } from "./policy-file";
 import { differs, pruned, type Job, type Step } from "./steps";
 

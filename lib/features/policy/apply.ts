@@ -1,8 +1,8 @@
+import { enforceOn } from "@/lib/features/agents/definitions/access";
 import type { OrgChange } from "@/lib/guard/org";
 import { enforceNeed } from "@/lib/guard/refusal";
 import type { Router } from "@/lib/http/router";
 import { ApiError, invalid } from "@/lib/platform/api-error";
-import { enforceOn } from "../components/access";
 import { agentSteps, type AgentPhase } from "./agent-steps";
 import { changesBetween } from "./changes";
 import { mappingSteps, ruleSteps } from "./guardrail-steps";

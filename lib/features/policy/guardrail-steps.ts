@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
+import { checkRules, setArgumentRules } from "@/lib/features/calls/argument-rules/rules";
+import { ArgumentRules } from "@/lib/features/calls/argument-rules/schemas";
+import { setMappings } from "@/lib/features/org/mappings/mappings";
 import { readMappings } from "@/lib/guard/mappings";
 import { invalid } from "@/lib/platform/api-error";
 import { formatPattern, parsePattern } from "@/lib/scopes/mappings";
-import { checkRules, setArgumentRules } from "../argument-rules/rules";
-import { ArgumentRules } from "../argument-rules/schemas";
-import { setMappings } from "../mappings/mappings";
 import { sorted } from "./snapshot";
 import { differs, type Job, type Step } from "./steps";
 

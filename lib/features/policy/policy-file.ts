@@ -1,13 +1,13 @@
 import { z } from "zod";
+import { NewAdminAgent } from "@/lib/features/agents/admin-edit";
+import { OnPermissionChange } from "@/lib/features/agents/admin-view";
+import { AgentName, NewAgent } from "@/lib/features/agents/schemas";
+import { ToolList } from "@/lib/features/agents/tool-access/schemas";
+import { ArgumentRules } from "@/lib/features/calls/argument-rules/schemas";
+import { NewRole } from "@/lib/features/org/roles/schemas";
+import { Category, NewScope } from "@/lib/features/org/scopes/schemas";
+import { ScopeList } from "@/lib/features/org/scopes/scope-list";
 import { Slug, Text } from "@/lib/http/fields";
-import { NewAdminAgent } from "../agents/admin-edit";
-import { OnPermissionChange } from "../agents/admin-view";
-import { AgentName, NewAgent } from "../agents/schemas";
-import { ArgumentRules } from "../argument-rules/schemas";
-import { Category, NewScope } from "../catalogue/schemas";
-import { ScopeList } from "../catalogue/scope-list";
-import { NewRole } from "../roles/schemas";
-import { ToolList } from "../tools/schemas";
 import { faultAt } from "./file-error";
 import { formatPath, locate, readTree, type Tree } from "./yaml-tree";
 

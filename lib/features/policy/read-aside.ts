@@ -2,7 +2,7 @@ import { fork } from "node:child_process";
 import path from "node:path";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
-import { Lanes } from "@/lib/platform/lanes";
+import { Lanes } from "@/lib/platform/keyed-semaphore";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import { readPolicyFile, type ParsedFile } from "./policy-file";
 

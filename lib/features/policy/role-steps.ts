@@ -1,7 +1,7 @@
+import { createRole, deleteRole, getRole, updateRole } from "@/lib/features/org/roles/roles";
+import { createScope } from "@/lib/features/org/scopes/catalogue";
+import { NewScope } from "@/lib/features/org/scopes/schemas";
 import { invalid } from "@/lib/platform/api-error";
-import { createScope } from "../catalogue/catalogue";
-import { NewScope } from "../catalogue/schemas";
-import { createRole, deleteRole, getRole, updateRole } from "../roles/roles";
 import { differs, pruned, type Job, type Step } from "./steps";
 
 const needs = "org:roles:write";

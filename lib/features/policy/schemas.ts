@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { JsonObject, Text } from "@/lib/http/fields";
-import { Preview } from "../insight/schemas";
+import { Preview } from "./access-analysis/schemas";
 
 export const MAX_FILE_LENGTH = 2_000_000;
 

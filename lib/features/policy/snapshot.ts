@@ -1,14 +1,14 @@
 import canonicalize from "canonicalize";
+import { listReadableAgents } from "@/lib/features/agents/agents";
+import { readArgumentRules } from "@/lib/features/calls/argument-rules/rules";
+import { isPerson } from "@/lib/guard/credentials/principal";
 import { readMappings } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
-import { isPerson } from "@/lib/guard/principal";
 import { asCeiling } from "@/lib/guard/tool-policy";
 import type { Agent } from "@/lib/platform/generated/client";
 import { sha256 } from "@/lib/platform/secrets";
 import { decide } from "@/lib/scopes/decide";
 import { need, type Need } from "@/lib/scopes/need";
-import { listReadableAgents } from "../agents/agents";
-import { readArgumentRules } from "../argument-rules/rules";
 import type { Section } from "./policy-file";
 
 /** What the routes that list each section need. Those that `agent:inspect` opens take only people. */

@@ -1,7 +1,7 @@
+import { createRole, deleteRole, updateRole } from "@/lib/features/agents/tool-access/capability-roles";
+import { setGroupCeiling, setOrgCeiling } from "@/lib/features/agents/tool-access/ceilings";
+import { createGroup, deleteGroup, describeGroup } from "@/lib/features/agents/tool-access/groups";
 import type { Ceiling } from "@/lib/guard/tool-policy";
-import { createRole, deleteRole, updateRole } from "../tools/capability-roles";
-import { setGroupCeiling, setOrgCeiling } from "../tools/ceilings";
-import { createGroup, deleteGroup, describeGroup } from "../tools/groups";
 import { differs, pruned, type Job, type Step } from "./steps";
 
 const needs = "agent:manage";

@@ -1,14 +1,14 @@
 import { v7 as uuid } from "uuid";
 import { z } from "zod";
+import { AgentParams } from "@/lib/features/agents/schemas";
+import { enforceNoDenial, getVisibleAgent } from "@/lib/features/agents/visibility";
 import { personWith } from "@/lib/http/access";
 import { eventStream, frame } from "@/lib/http/event-stream";
 import { successOf } from "@/lib/http/fields";
 import { EVENT_STREAM, JSON_TYPE, sentAs } from "@/lib/http/reply-kinds";
 import { route } from "@/lib/http/route";
-import { AgentParams } from "../agents/schemas";
-import { enforceNoDenial, getVisibleAgent } from "../agents/visibility";
-import type { Live } from "./engine";
-import { Halt } from "./halt";
+import type { Live } from "./engine/engine";
+import { Halt } from "./engine/halt";
 import { invoke, replyOf } from "./invoke";
 import { ClientId, Message } from "./schemas";
 import { liveFeed, type Feed } from "./streams";

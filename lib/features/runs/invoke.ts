@@ -1,16 +1,16 @@
+import { agentPolicyOf } from "@/lib/features/agents/tool-access/toolbox";
+import { isPerson } from "@/lib/guard/credentials/principal";
 import type { Caller } from "@/lib/guard/guard";
-import { isPerson } from "@/lib/guard/principal";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import { bindToOrg } from "@/lib/platform/org-data";
 import { sha256 } from "@/lib/platform/secrets";
-import { agentPolicyOf } from "../gateway/toolbox";
-import { agentTurn } from "./definitions";
-import type { Live } from "./engine";
+import type { Live } from "./engine/engine";
+import { agentTurn } from "./engine/initial-state";
+import type { Runtime } from "./engine/rights";
+import { openGates, type RunState } from "./engine/state";
 import { finalOutput, WITHOUT_ATTACHMENTS } from "./outputs";
-import type { Runtime } from "./rights";
 import { assertHasBackend, assertRunnable, continueRun, endUserOf, startRun } from "./start";
-import { openGates, type RunState } from "./state";
 
 export interface Invocation {
   readonly message: string;

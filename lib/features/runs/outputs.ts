@@ -2,11 +2,11 @@ import { z } from "zod";
 import { JsonObject } from "@/lib/http/fields";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Run } from "@/lib/platform/generated/client";
-import { cutShort } from "./endings";
-import type { Live } from "./engine";
-import { FlowOutput, flowOutput } from "./flow-views";
-import type { RunState } from "./state";
+import { cutShort } from "./engine/endings";
+import type { Live } from "./engine/engine";
+import type { RunState } from "./engine/state";
 import { TurnOutput, turnOutput } from "./turn-views";
+import { FlowOutput, flowOutput } from "./workflow-views";
 
 const InSession = z.object({ session_id: z.string(), user_id: z.string().nullable(), metadata: JsonObject.optional() });
 

@@ -1,4 +1,6 @@
-import { ownData } from "@/lib/guard/end-user";
+import { getComponent } from "@/lib/features/agents/definitions/definitions";
+import { withStatus } from "@/lib/features/approvals/status";
+import { ownData } from "@/lib/guard/credentials/end-user";
 import type { Org } from "@/lib/guard/org";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
@@ -6,10 +8,8 @@ import type { ComponentType, Prisma } from "@/lib/platform/generated/client";
 import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { need } from "@/lib/scopes/need";
-import { withStatus } from "../approvals/status";
-import { getComponent } from "../components/components";
+import { openGates } from "./engine/state";
 import { stateOf, WITHOUT_ATTACHMENTS, type RunRow } from "./outputs";
-import { openGates } from "./state";
 
 /** A session's runs are one array, so only the latest are in it. */
 export const MAX_LISTED = 1000;

@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { VersionNumber } from "@/lib/features/agents/definitions/schemas";
 import { BoundedObject, Line } from "@/lib/http/fields";
 import { Flag, fromJsonText } from "@/lib/http/form-fields";
-import { VersionNumber } from "../components/schemas";
 import { AttachmentFields } from "./attachments";
 import { RunStatus } from "./turn-views";
 

@@ -1,22 +1,22 @@
-import { ownData } from "@/lib/guard/end-user";
+import { resolveAgentName } from "@/lib/features/agents/agents";
+import { checkMembers, getComponent } from "@/lib/features/agents/definitions/definitions";
+import { configAt } from "@/lib/features/agents/definitions/versions";
+import { agentPolicyOf, type AgentPolicy } from "@/lib/features/agents/tool-access/toolbox";
+import { backendsOf, chooseBackend } from "@/lib/features/models/backends/backends";
+import { findSpentBudget } from "@/lib/features/models/billing/budgets";
+import { ownData } from "@/lib/guard/credentials/end-user";
+import { isPerson, type Principal } from "@/lib/guard/credentials/principal";
+import { standingOf } from "@/lib/guard/credentials/stored-caller";
 import type { Caller } from "@/lib/guard/guard";
 import type { Org } from "@/lib/guard/org";
-import { isPerson, type Principal } from "@/lib/guard/principal";
 import { forbidden } from "@/lib/guard/refusal";
-import { standingOf } from "@/lib/guard/standing";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
 import type { ComponentType, Run } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
-import { resolveAgentName } from "../agents/agents";
-import { backendsOf, chooseBackend } from "../backends/backends";
-import { findSpentBudget } from "../billing/budgets";
-import { checkMembers, getComponent } from "../components/components";
-import { configAt } from "../components/versions";
-import { agentPolicyOf, type AgentPolicy } from "../gateway/toolbox";
-import { agentTurn, teamTurn, workflowFlow, type Task } from "./definitions";
-import { engineOf, type Live } from "./engine";
-import type { Flow, RunState, Turn } from "./state";
-import { openRun, takePaused, type Opening } from "./store";
+import { engineOf, type Live } from "./engine/engine";
+import { agentTurn, teamTurn, workflowFlow, type Task } from "./engine/initial-state";
+import type { Flow, RunState, Turn } from "./engine/state";
+import { openRun, takePaused, type Opening } from "./engine/store";
 
 export interface Mode {
   readonly stream: boolean;

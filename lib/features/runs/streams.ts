@@ -4,7 +4,7 @@ import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 import { Stopping } from "@/lib/platform/shutdown";
-import { engineOf, type Live } from "./engine";
+import { engineOf, type Live } from "./engine/engine";
 
 const POLL = SECOND / 4;
 const HEARTBEAT = 15 * SECOND;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { JsonObject } from "@/lib/http/fields";
-import { callsOf, membersOf, tokensIn, turnsIn, type Call, type Flow, type Step, type Turn } from "./state";
+import { callsOf, membersOf, tokensIn, turnsIn, type Call, type Flow, type Step, type Turn } from "./engine/state";
 
 export const RunStatus = z.enum(["PENDING", "RUNNING", "PAUSED", "COMPLETED", "CANCELLED", "ERROR"]);
 

@@ -1,10 +1,11 @@
 import { z } from "zod";
+import { ownTasks, seesEveryTask } from "@/lib/features/shared/task-visibility";
 import { needs } from "@/lib/http/access";
 import { dataOf, Slug, Time } from "@/lib/http/fields";
 import { containing, pageArgs, pageOf, pageQuery, toPage } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
 import { given } from "@/lib/platform/database";
-import { getOwnTask, ownTasks, seesEveryTask, WHOLE } from "./access";
+import { getOwnTask, WHOLE } from "./access";
 import { createTask, editTask, reviewTask, saveRules } from "./board";
 import { DetailReply, detailReply } from "./routes";
 import { BoardCard, NewTask, ReviewInput, Status, TaskParams, TaskPatch } from "./schemas";

@@ -1,11 +1,11 @@
 import type { z } from "zod";
+import { findAgent } from "@/lib/features/agents/agents";
+import { isAgent } from "@/lib/guard/credentials/principal";
 import type { OrgChange } from "@/lib/guard/org";
-import { isAgent } from "@/lib/guard/principal";
 import { forbidden } from "@/lib/guard/refusal";
 import { invalid } from "@/lib/platform/api-error";
 import { wake } from "@/lib/platform/jobs";
 import type { Platform } from "@/lib/platform/platform";
-import { findAgent } from "../agents/agents";
 import { getTask, type FullTask } from "./access";
 import { act, deskOf, differences, inWords, openTask, type Changes } from "./change";
 import { route } from "./intake";

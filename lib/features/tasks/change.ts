@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
+import { publish } from "@/lib/features/events/publish";
+import type { Actor } from "@/lib/guard/credentials/principal";
 import type { LockedOrg, OrgChange } from "@/lib/guard/org";
-import type { Actor } from "@/lib/guard/principal";
 import { given, jsonColumn } from "@/lib/platform/database";
 import type { Prisma, Task } from "@/lib/platform/generated/client";
 import { prefixedId } from "@/lib/platform/ids";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
-import { publish } from "../events/publish";
 import { getTask, WHOLE, type FullTask } from "./access";
 import { actionsOf } from "./states";
 

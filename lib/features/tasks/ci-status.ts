@@ -1,10 +1,10 @@
 import { z } from "zod";
+import { Actions } from "@/lib/features/shared/agentrail";
 import { Time } from "@/lib/http/fields";
 import { SECOND } from "@/lib/platform/clock";
 import { cutTo } from "@/lib/platform/storable";
-import { CHECK_STATUSES, failuresOf, listChecks, overallOf, type Check } from "../github/checks";
+import { CHECK_STATUSES, failuresOf, listChecks, overallOf, type Check } from "./github/checks";
 import type { TaskPull } from "./pull";
-import { Actions } from "./schemas";
 
 /** AgentRail's limits, which keep the reply small enough for a model to read. */
 const LIMITS = { workflows: 20, checks: 50, failureSummaries: 5, flakyHints: 5 };

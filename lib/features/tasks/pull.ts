@@ -1,10 +1,10 @@
-import type { Principal } from "@/lib/guard/principal";
+import type { GitHub } from "@/lib/features/shared/github-client";
+import type { Principal } from "@/lib/guard/credentials/principal";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
-import type { GitHub } from "../github/client";
-import { getPull, type PullRequest } from "../github/pulls";
-import { gitHubOf } from "../integrations/integrations";
 import type { FullTask } from "./access";
+import { getPull, type PullRequest } from "./github/pulls";
+import { gitHubOf } from "./integrations/integrations";
 import { conflict } from "./states";
 
 export interface TaskPull {

@@ -1,12 +1,13 @@
 import { z } from "zod";
+import { Actions } from "@/lib/features/shared/agentrail";
 import type { Org } from "@/lib/guard/org";
 import { Time } from "@/lib/http/fields";
 import type { Platform } from "@/lib/platform/platform";
 import { cutTo } from "@/lib/platform/storable";
-import { decisionOf, isInsider, listComments, listReviews } from "../github/reviews";
 import type { FullTask } from "./access";
+import { decisionOf, isInsider, listComments, listReviews } from "./github/reviews";
 import { pullOf } from "./pull";
-import { Actions, Decision } from "./schemas";
+import { Decision } from "./schemas";
 import { loadTaskSettings } from "./settings";
 import { conflict } from "./states";
 

@@ -1,6 +1,7 @@
 import { z } from "zod";
+import { actionable, Actions, TaskId, withActions } from "@/lib/features/shared/agentrail";
+import { isAgent } from "@/lib/guard/credentials/principal";
 import type { Org } from "@/lib/guard/org";
-import { isAgent } from "@/lib/guard/principal";
 import { needs } from "@/lib/http/access";
 import { pageArgs, pageOf, toPage } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
@@ -11,8 +12,6 @@ import { CiStatus, summarizeCi } from "./ci-status";
 import { pullOf } from "./pull";
 import { Feedback, feedbackOn } from "./review-feedback";
 import {
-  actionable,
-  Actions,
   Meta,
   NewBlocker,
   Resolution,
@@ -22,10 +21,8 @@ import {
   SubmitInput,
   Submitted,
   TaskDetail,
-  TaskId,
   TaskParams,
   TaskSummary,
-  withActions,
 } from "./schemas";
 import { awaitShipment, checkShip, queueShipment } from "./ship";
 import { actionsOf, assertPossible } from "./states";

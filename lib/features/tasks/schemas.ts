@@ -1,18 +1,9 @@
 import { z } from "zod";
+import { Actions, TaskId } from "@/lib/features/shared/agentrail";
+import { Repository } from "@/lib/features/shared/github-client";
 import { HttpUrl, Line, Slug, Text, Time, TimeInput } from "@/lib/http/fields";
-import { Repository } from "../github/client";
 
-export const TaskId = z.string().regex(/^tsk_[A-Za-z\d]{1,64}$/, "must be a task's id");
 export const TaskParams = z.object({ id: TaskId }).describe("Task");
-
-export const Actions = z.array(z.string());
-
-/** AgentRail's envelope: every reply says what can be done next. */
-export const actionable = <T extends z.ZodType>(data: T) => z.object({ data, availableActions: Actions });
-export const withActions = <T extends { availableActions: string[] }>(data: T) => ({
-  data,
-  availableActions: data.availableActions,
-});
 
 export const Meta = z.object({
   tokenBudgetHint: z.enum(["compact", "standard"]),

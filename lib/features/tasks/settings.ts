@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { Repository } from "@/lib/features/shared/github-client";
 import { Line, Slug } from "@/lib/http/fields";
 import type { OrgReader } from "@/lib/platform/org-data";
-import { Repository } from "../github/client";
 
 const Rule = z.strictObject({
   name: Line(100),

@@ -1,4 +1,4 @@
-import type { Principal } from "@/lib/guard/principal";
+import type { Principal } from "@/lib/guard/credentials/principal";
 import { ApiError } from "@/lib/platform/api-error";
 import type { TaskStatus } from "@/lib/platform/generated/client";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";

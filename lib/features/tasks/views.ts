@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { Principal } from "@/lib/guard/principal";
+import type { Principal } from "@/lib/guard/credentials/principal";
 import type { Shipment, Task } from "@/lib/platform/generated/client";
 import type { FullTask } from "./access";
 import { Blocker, Submission, type BoardCard, type ShipView, type TaskDetail } from "./schemas";

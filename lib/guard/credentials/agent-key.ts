@@ -3,8 +3,8 @@ import type { Agent, AgentKey } from "@/lib/platform/generated/client";
 import { compileLayer, type Authority, type Layer, type LayerName } from "@/lib/scopes/layer";
 import { withLoans, type Loan } from "@/lib/scopes/loans";
 import { activeGrants } from "../active-grants";
-import type { Principal, RateLimit } from "../principal";
 import type { Credential } from "./credential";
+import type { Principal, RateLimit } from "./principal";
 
 export const AGENT_KEY_PREFIX = "ar_live_";
 

@@ -5,11 +5,11 @@ import { bindToOrg } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import type { Authority, Layer } from "@/lib/scopes/layer";
 import { loadMember } from "../member-authority";
-import type { DelegationRoot } from "../principal";
 import { loadAgentAndRules, toolAuthority, type AgentLimits, type ToolRules } from "../tool-policy";
 import { scopeCeiling } from "./agent-key";
 import type { Credential } from "./credential";
 import { OWN_AUDIENCE_PREFIX, signOwnToken, verifyOwnToken } from "./own-token";
+import type { DelegationRoot } from "./principal";
 
 export const AGENT_TOKEN_SECONDS = 60 * 60;
 export const AGENT_TOKEN_AUDIENCE = `${OWN_AUDIENCE_PREFIX}agent`;

@@ -1,5 +1,5 @@
 import type { Db } from "@/lib/platform/database";
-import type { Principal } from "../principal";
+import type { Principal } from "./principal";
 
 /**
  * Something that a caller presented, not yet believed. Loading takes two steps so that the org's epoch can be read in

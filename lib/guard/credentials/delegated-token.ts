@@ -2,10 +2,10 @@ import type { Db } from "@/lib/platform/database";
 import type { Agent, Delegation } from "@/lib/platform/generated/client";
 import { compileLayer, type Authority } from "@/lib/scopes/layer";
 import { withLoans } from "@/lib/scopes/loans";
-import type { DelegationRoot } from "../principal";
 import { agentKeyCredential, scopeCeiling } from "./agent-key";
 import { loadAgentToken } from "./agent-token";
 import type { Credential } from "./credential";
+import type { DelegationRoot } from "./principal";
 
 export const DELEGATED_TOKEN_PREFIX = "adt_";
 

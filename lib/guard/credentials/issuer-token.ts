@@ -9,9 +9,9 @@ import { compileLayer, type Authority } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
 import { isKnown, tidyScopes, type Catalogue } from "@/lib/scopes/validate";
 import { loadCatalogue } from "../org-catalogue";
-import type { Principal } from "../principal";
 import type { Credential } from "./credential";
 import { JWKS_MAX_AGE, type IssuerKeys } from "./issuer-keys";
+import type { Principal } from "./principal";
 
 const AGENTOS_ADMIN = need("agent_os:admin");
 /** For `nbf` only: expiry is checked again, exactly, on every request. */

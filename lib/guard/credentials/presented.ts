@@ -3,7 +3,6 @@ import { unauthorized } from "@/lib/platform/api-error";
 import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { isStorable } from "@/lib/platform/storable";
-import { standingCredential, type Standing } from "../standing";
 import { ACCESS_TOKEN_AUDIENCE, verifyAccessToken } from "./access-token";
 import { AGENT_KEY_PREFIX, agentKeyCredential } from "./agent-key";
 import { AGENT_TOKEN_AUDIENCE, agentTokenCredential } from "./agent-token";
@@ -13,6 +12,7 @@ import type { IssuerKeys } from "./issuer-keys";
 import { issuerTokenCredential } from "./issuer-token";
 import { findCookie, openSessionCookie } from "./session-cookie";
 import { signInCredential } from "./sign-in";
+import { standingCredential, type Standing } from "./stored-caller";
 import { USER_KEY_PREFIX, userKeyCredential } from "./user-key";
 
 export interface RequestHead {

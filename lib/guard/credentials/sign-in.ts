@@ -1,8 +1,8 @@
 import type { Prisma, SignIn } from "@/lib/platform/generated/client";
 import { bindToOrg } from "@/lib/platform/org-data";
 import { loadMember } from "../member-authority";
-import type { SignedInPerson } from "../principal";
 import type { Credential } from "./credential";
+import type { SignedInPerson } from "./principal";
 
 /** What a cookie or an access token says once its seal or signature has been checked. */
 export interface SignInClaim {

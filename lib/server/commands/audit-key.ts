@@ -1,5 +1,5 @@
 import { createPublicKey, type JsonWebKey } from "node:crypto";
-import type { AuditKeys } from "@/lib/features/audit/verify-export";
+import type { AuditKeys } from "@/lib/features/org/audit/verify-export";
 import { asciiJson } from "./shared/text";
 
 /** From PEM text, a JWK, or a JWKS. The server's also has keys for other things, whose ids say so. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { Checkpoint } from "@/lib/features/audit/checkpoint";
-import { ExportFault, verifyExport, type AuditKeys } from "@/lib/features/audit/verify-export";
+import { Checkpoint } from "@/lib/features/org/audit/checkpoint";
+import { ExportFault, verifyExport, type AuditKeys } from "@/lib/features/org/audit/verify-export";
 import { isHeadSigned } from "@/lib/guard/audit-chain";
 import { auditKeysIn } from "./audit-key";
 import { Failure } from "./shared/failure";

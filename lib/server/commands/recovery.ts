@@ -1,5 +1,5 @@
-import { commandLine, resetPassword } from "@/lib/features/accounts/password";
-import { allowPasswords } from "@/lib/features/sso/settings";
+import { commandLine, resetPassword } from "@/lib/features/org/accounts/password";
+import { allowPasswords } from "@/lib/features/org/sso/settings";
 import { readConfig } from "@/lib/platform/config";
 import type { Platform } from "@/lib/platform/platform";
 import { StartupError } from "@/lib/platform/startup-error";

@@ -1,6 +1,6 @@
 import { customFetch, type NextAuthConfig } from "next-auth";
 import type { OIDCConfig } from "next-auth/providers";
-import type { ConsoleSignIn } from "@/lib/features/accounts/console-sign-in";
+import type { ConsoleSignIn } from "@/lib/features/org/accounts/console-sign-in";
 
 /** next-auth's provider and callbacks for the org that one request's path names, if it names one. */
 export async function singleSignOn(host: ConsoleSignIn, pathname: string) {

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { Worker, type MessagePort } from "node:worker_threads";
-import type { ConsoleSignIn } from "@/lib/features/accounts/console-sign-in";
+import type { ConsoleSignIn } from "@/lib/features/org/accounts/console-sign-in";
 import type { App } from "../app";
 import type { SiteOptions } from "./site";
 

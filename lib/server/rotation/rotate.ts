@@ -1,4 +1,4 @@
-import { commandLine } from "@/lib/features/accounts/password";
+import { commandLine } from "@/lib/features/org/accounts/password";
 import { handOverChain } from "@/lib/guard/audit-chain";
 import { lockedOrg } from "@/lib/guard/org";
 import { HOUR } from "@/lib/platform/clock";

@@ -1,3 +1,3 @@
-export { AccessPage as default } from "@/components/insight/access-page";
+export { AccessPage as default } from "@/components/policy/access-analysis/access-page";
 
 export const metadata = { title: "Check access" };

@@ -1,3 +1,3 @@
-export { AccountPage as default } from "@/components/settings/account-page";
+export { AccountPage as default } from "@/components/org/accounts/account-page";
 
 export const metadata = { title: "Your account" };

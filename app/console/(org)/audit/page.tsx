@@ -1,3 +1,3 @@
-export { AuditPage as default } from "@/components/audit/audit-page";
+export { AuditPage as default } from "@/components/org/audit/audit-page";
 
 export const metadata = { title: "Audit log" };

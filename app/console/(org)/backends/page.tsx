@@ -1,3 +1,3 @@
-export { BackendsPage as default } from "@/components/backends/backends-page";
+export { BackendsPage as default } from "@/components/models/backends/backends-page";
 
 export const metadata = { title: "Backends" };

@@ -1,3 +1,3 @@
-export { BillingPage as default } from "@/components/billing/billing-page";
+export { BillingPage as default } from "@/components/models/billing/billing-page";
 
 export const metadata = { title: "Billing" };

@@ -1,3 +1,3 @@
-export { DelegationsPage as default } from "@/components/delegations/delegations-page";
+export { DelegationsPage as default } from "@/components/agents/delegations/delegations-page";
 
 export const metadata = { title: "Delegations" };

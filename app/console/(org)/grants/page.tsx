@@ -1,3 +1,3 @@
-export { GrantsPage as default } from "@/components/grants/grants-page";
+export { GrantsPage as default } from "@/components/approvals/temporary-access/grants-page";
 
 export const metadata = { title: "Temporary access" };

@@ -1,3 +1,3 @@
-export { InstancesPage as default } from "@/components/instances/instances-page";
+export { InstancesPage as default } from "@/components/operations/remote-instances/instances-page";
 
 export const metadata = { title: "Instances" };

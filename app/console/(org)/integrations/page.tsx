@@ -1,3 +1,3 @@
-export { IntegrationsPage as default } from "@/components/integrations/integrations-page";
+export { IntegrationsPage as default } from "@/components/tasks/integrations/integrations-page";
 
 export const metadata = { title: "Integrations" };

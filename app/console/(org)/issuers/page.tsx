@@ -1,3 +1,3 @@
-export { IssuersPage as default } from "@/components/issuers/issuers-page";
+export { IssuersPage as default } from "@/components/org/issuers/issuers-page";
 
 export const metadata = { title: "Trusted issuers" };

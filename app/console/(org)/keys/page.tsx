@@ -1,3 +1,3 @@
-export { KeysPage as default } from "@/components/keys/keys-page";
+export { KeysPage as default } from "@/components/agents/keys/keys-page";
 
 export const metadata = { title: "Keys" };

@@ -1,3 +1,3 @@
-export { MappingsPage as default } from "@/components/mappings/mappings-page";
+export { MappingsPage as default } from "@/components/org/mappings/mappings-page";
 
 export const metadata = { title: "Scope mappings" };

@@ -1,3 +1,3 @@
-export { ServersPage as default } from "@/components/mcp-servers/servers-page";
+export { ServersPage as default } from "@/components/calls/mcp-servers/servers-page";
 
 export const metadata = { title: "MCP servers" };

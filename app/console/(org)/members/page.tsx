@@ -1,3 +1,3 @@
-export { MembersPage as default } from "@/components/members/members-page";
+export { MembersPage as default } from "@/components/org/members/members-page";
 
 export const metadata = { title: "Members" };

@@ -1,3 +1,3 @@
-export { MemoriesPage as default } from "@/components/memories/memories-page";
+export { MemoriesPage as default } from "@/components/knowledge/memories/memories-page";
 
 export const metadata = { title: "Memories" };

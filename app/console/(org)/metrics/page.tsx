@@ -1,3 +1,3 @@
-export { MetricsPage as default } from "@/components/metrics/metrics-page";
+export { MetricsPage as default } from "@/components/models/usage/metrics-page";
 
 export const metadata = { title: "Metrics" };

@@ -1,3 +1,3 @@
-export { PlaygroundPage as default } from "@/components/playground/playground-page";
+export { PlaygroundPage as default } from "@/components/runs/playground/playground-page";
 
 export const metadata = { title: "Playground" };

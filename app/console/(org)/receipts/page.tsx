@@ -1,3 +1,3 @@
-export { ReceiptsPage as default } from "@/components/receipts/receipts-page";
+export { ReceiptsPage as default } from "@/components/agents/receipts/receipts-page";
 
 export const metadata = { title: "Receipts" };

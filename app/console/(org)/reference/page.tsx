@@ -1,3 +1,3 @@
-export { ReferencePage as default } from "@/components/reference/reference-page";
+export { ReferencePage as default } from "@/components/operations/reference/reference-page";
 
 export const metadata = { title: "API reference" };

@@ -1,3 +1,3 @@
-export { RefusalsPage as default } from "@/components/audit/refusals-page";
+export { RefusalsPage as default } from "@/components/org/audit/refusals-page";
 
 export const metadata = { title: "Refusals" };

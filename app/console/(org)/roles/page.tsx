@@ -1,3 +1,3 @@
-export { RolesPage as default } from "@/components/roles/roles-page";
+export { RolesPage as default } from "@/components/org/roles/roles-page";
 
 export const metadata = { title: "Roles" };

@@ -1,3 +1,3 @@
-export { SchedulesPage as default } from "@/components/schedules/schedules-page";
+export { SchedulesPage as default } from "@/components/runs/schedules/schedules-page";
 
 export const metadata = { title: "Schedules" };

@@ -1,3 +1,3 @@
-export { SessionsPage as default } from "@/components/sessions/sessions-page";
+export { SessionsPage as default } from "@/components/runs/sessions/sessions-page";
 
 export const metadata = { title: "Sessions" };

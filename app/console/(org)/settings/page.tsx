@@ -1,3 +1,3 @@
-export { OrganizationPage as default } from "@/components/settings/organization-page";
+export { OrganizationPage as default } from "@/components/operations/settings-page";
 
 export const metadata = { title: "Organization" };

@@ -1,3 +1,3 @@
-export { SsoPage as default } from "@/components/sso/sso-page";
+export { SsoPage as default } from "@/components/org/sso/sso-page";
 
 export const metadata = { title: "Single sign-on" };

@@ -1,3 +1,3 @@
-export { SubscriptionsPage as default } from "@/components/subscriptions/subscriptions-page";
+export { SubscriptionsPage as default } from "@/components/events/subscriptions/subscriptions-page";
 
 export const metadata = { title: "Subscriptions" };

@@ -1,3 +1,3 @@
-export { TeamsPage as default } from "@/components/teams/teams-page";
+export { TeamsPage as default } from "@/components/agents/teams/teams-page";
 
 export const metadata = { title: "Teams" };

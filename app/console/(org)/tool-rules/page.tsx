@@ -1,3 +1,3 @@
-export { ToolRulesPage as default } from "@/components/tools/tool-rules-page";
+export { ToolRulesPage as default } from "@/components/calls/tool-rules-page";
 
 export const metadata = { title: "Tool rules" };

@@ -1,3 +1,3 @@
-export { TracesPage as default } from "@/components/traces/traces-page";
+export { TracesPage as default } from "@/components/runs/traces/traces-page";
 
 export const metadata = { title: "Traces" };

@@ -1,1 +1,1 @@
-export { TargetsLayout as default } from "@/components/remote/targets-layout";
+export { TargetsLayout as default } from "@/components/operations/remote-instances/targets-layout";

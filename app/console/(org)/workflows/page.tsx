@@ -1,3 +1,3 @@
-export { WorkflowsPage as default } from "@/components/workflows/workflows-page";
+export { WorkflowsPage as default } from "@/components/agents/workflows/workflows-page";
 
 export const metadata = { title: "Workflows" };

@@ -1,8 +1,8 @@
 import type { z } from "zod";
+import { GITHUB_URL, octokitFor, repoOf } from "@/lib/features/shared/github-client";
 import { ApiError } from "@/lib/platform/api-error";
 import type { OutboundLimits } from "@/lib/platform/outbound";
 import type { Platform } from "@/lib/platform/platform";
-import { GITHUB_URL, octokitFor, repoOf } from "../../github/client";
 import type { GitHubSettings } from "./schemas";
 import { LISTING, MAX_LISTED, tooMany, type Remote } from "./source";
 

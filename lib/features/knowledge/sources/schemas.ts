@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { Repository } from "@/lib/features/shared/github-client";
 import { HttpUrl, JsonObject, Line, Slug, Text, Time } from "@/lib/http/fields";
 import { numberedPageOf, numberedPageQuery } from "@/lib/http/paging";
-import { Repository } from "../../github/client";
 
 const BaseUrl = HttpUrl.refine((url) => !/[?#]/.test(url), "must have no query or fragment");
 const Ascii = (max: number) => Line(max).regex(/^[!-~]+$/, "must be ASCII text with no spaces");

@@ -1,3 +1,3 @@
-export { EvalPage as default } from "@/components/evals/eval-page";
+export { EvalPage as default } from "@/components/runs/evals/eval-page";
 
 export const metadata = { title: "Eval" };

@@ -1,3 +1,3 @@
-export { InstancePage as default } from "@/components/instances/instance-page";
+export { InstancePage as default } from "@/components/operations/remote-instances/instance-page";
 
 export const metadata = { title: "Instance" };

@@ -1,3 +1,3 @@
-export { KeyPage as default } from "@/components/keys/key-page";
+export { KeyPage as default } from "@/components/agents/keys/key-page";
 
 export const metadata = { title: "Key" };

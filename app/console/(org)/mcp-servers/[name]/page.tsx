@@ -1,3 +1,3 @@
-export { ServerPage as default } from "@/components/mcp-servers/server-page";
+export { ServerPage as default } from "@/components/calls/mcp-servers/server-page";
 
 export const metadata = { title: "MCP server" };

@@ -1,3 +1,3 @@
-export { SchedulePage as default } from "@/components/schedules/schedule-page";
+export { SchedulePage as default } from "@/components/runs/schedules/schedule-page";
 
 export const metadata = { title: "Schedule" };

@@ -1,3 +1,3 @@
-export { SessionPage as default } from "@/components/sessions/session-page";
+export { SessionPage as default } from "@/components/runs/sessions/session-page";
 
 export const metadata = { title: "Session" };

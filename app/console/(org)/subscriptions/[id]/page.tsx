@@ -1,3 +1,3 @@
-export { SubscriptionPage as default } from "@/components/subscriptions/subscription-page";
+export { SubscriptionPage as default } from "@/components/events/subscriptions/subscription-page";
 
 export const metadata = { title: "Subscription" };

@@ -1,3 +1,3 @@
-export { TeamPage as default } from "@/components/teams/team-page";
+export { TeamPage as default } from "@/components/agents/teams/team-page";
 
 export const metadata = { title: "Team" };

@@ -1,3 +1,3 @@
-export { TracePage as default } from "@/components/traces/trace-page";
+export { TracePage as default } from "@/components/runs/traces/trace-page";
 
 export const metadata = { title: "Trace" };

@@ -1,3 +1,3 @@
-export { WorkflowPage as default } from "@/components/workflows/workflow-page";
+export { WorkflowPage as default } from "@/components/agents/workflows/workflow-page";
 
 export const metadata = { title: "Workflow" };

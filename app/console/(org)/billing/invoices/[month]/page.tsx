@@ -1,3 +1,3 @@
-export { InvoicePage as default } from "@/components/billing/invoice-page";
+export { InvoicePage as default } from "@/components/models/billing/invoice-page";
 
 export const metadata = { title: "Invoice" };

@@ -1,0 +1,134 @@
+import { useQuery, useQueryClient } from "@tanstack/react-query";
+import { useEffect, useRef, useState } from "react";
+import { call, request } from "@/components/api/client";
+import { formOf } from "@/components/api/form";
+import { LIVE_MS } from "@/components/api/hooks";
+import { isRemote } from "@/components/api/instance";
+import { useSession } from "@/components/shared/session";
+import type { Target } from "@/components/shared/target";
+import { useUrlState } from "@/components/ui/use-url-state";
+import { eventsOf, withEvent } from "./events";
+import { answerOf } from "./remote/answers";
+import { remoteRunsOf } from "./remote/runs";
+import { isOpen, runOf, type Run } from "./run";
+
+export type Conversation = ReturnType<typeof useConversation>;
+
+/**
+ * The runs of the session in the URL, and the means to add to them. They run in the background, so that a reload or a
+ * lost connection cannot cut off a tool call; one that this page is not streaming is polled.
+ */
+export function useConversation({ type, id }: Target) {
+  const client = useQueryClient();
+  const { userId, lacks } = useSession();
+  const blocked = lacks(`${type}s:${id}:run`);
+  const [sessionId, setSessionId] = useUrlState("session");
+  const [live, setLive] = useState<Run>();
+  const [seen, setSeen] = useState<Record<string, Run["seen"]>>({});
+  const stream = useRef<AbortController>(undefined);
+  useEffect(() => () => stream.current?.abort(), []);
+
+  const base = `/${type}s/:id/runs` as const;
+  const listOf = (session: string) => ({
+    queryKey: [base, id, session],
+    queryFn: async () =>
+      isRemote()
+        ? remoteRunsOf({ type, id }, session)
+        : (await call(`GET ${base}`, { params: { id }, query: { session_id: session } })).map(runOf),
+  });
+  const stored = useQuery({
+    ...listOf(sessionId),
+    enabled: sessionId !== "" && !blocked,
+    refetchInterval: ({ state }) => !live && (state.data?.some(isOpen) ?? false) && LIVE_MS,
+  });
+
+  async function follow(response: Response, from: Run, signal: AbortSignal) {
+    let run = from;
+    try {
+      for await (const event of eventsOf(response)) {
+        const isNewSession = run.sessionId === "";
+        run = withEvent(run, event);
+        if (isNewSession) setSessionId(run.sessionId);
+        setLive(run);
+      }
+    } catch {
+      // The run goes on without its stream, and the stored one shows how.
+    }
+    if (signal.aborted) return;
+    const list = listOf(run.sessionId);
+    await client.cancelQueries(list);
+    // A failure shows as the error of the list.
+    await client.query(list).catch(() => undefined);
+    setSeen((known) => ({ ...known, [run.id]: run.seen }));
+    setLive((shown) => (shown === run ? undefined : shown));
+    void client.invalidateQueries({ queryKey: ["GET /approvals/count"] });
+  }
+
+  async function begin(from: Run, open: (signal: AbortSignal) => Promise<Response>) {
+    stream.current?.abort();
+    const { signal } = (stream.current = new AbortController());
+    const response = await open(signal);
+    setLive(from);
+    void follow(response, from, signal);
+  }
+
+  function send(input: string, files: File[]) {
+    const body = { message: input, session_id: sessionId, background: true };
+    const form = formOf({ ...body, user_id: isRemote() ? userId : null });
+    for (const file of files) form.append("files", file);
+    const run: Run = {
+      id: "",
+      sessionId,
+      userId: null,
+      createdAt: new Date().toISOString(),
+      input,
+      status: "RUNNING",
+      content: "",
+      tokens: { input: 0, output: 0 },
+      turns: {},
+      steps: {},
+      waiting: [],
+      seen: { files: files.map(({ name }) => name), edgeIds: [] },
+    };
+    // A form turns line feeds into CR LF, so one is used only for files, and for Agno, which takes nothing else.
+    return begin(run, (signal) =>
+      files.length > 0 || isRemote()
+        ? request(`POST ${base}`, { params: { id } }, { form, signal })
+        : request(`POST ${base}`, { params: { id }, body }, { signal }),
+    );
+  }
+
+  /** Only a remote run that asked its own caller needs `isConfirmed`. */
+  async function proceed(run: Run, isConfirmed?: boolean) {
+    const answer = run.agno && (await answerOf(type, run.agno, isConfirmed));
+    const params = { id, run: run.id };
+    // Agno continues a workflow in the background only if it has a durable queue.
+    const form = formOf({ ...answer, session_id: run.sessionId, background: type !== "workflow" });
+    return begin({ ...run, status: "RUNNING", waiting: [] }, (signal) =>
+      isRemote()
+        ? request(`POST ${base}/:run/continue`, { params }, { form, signal })
+        : request(`POST ${base}/:run/continue`, { params, body: { background: true } }, { signal }),
+    );
+  }
+
+  function reset() {
+    stream.current?.abort();
+    setLive(undefined);
+    setSessionId("");
+  }
+
+  const earlier = (stored.data ?? []).map((run): Run => (run.id === live?.id ? live : { ...run, seen: seen[run.id] }));
+  const runs = live?.id && !earlier.includes(live) ? [...earlier, live] : earlier;
+  return {
+    sessionId,
+    runs: stored.isLoading && !live ? undefined : runs,
+    error: stored.error,
+    blocked,
+    isStreaming: live !== undefined,
+    send,
+    proceed,
+    stop: (run: Run) =>
+      call(`POST ${base}/:run/cancel`, { params: { id, run: run.id }, query: { session_id: run.sessionId } }),
+    reset,
+  };
+}

@@ -1,0 +1,109 @@
+import { History, Lock } from "lucide-react";
+import { toast } from "sonner";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { EpochTime } from "@/components/approvals/approval";
+import { useSession } from "@/components/shared/session";
+import type { Target } from "@/components/shared/target";
+import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { Empty } from "@/components/ui/page";
+import { Stacked, Table } from "@/components/ui/table";
+import { useUrlState } from "@/components/ui/use-url-state";
+import { ChangesDialog, type Version } from "./changes-dialog";
+
+export function VersionHistory({ target: { type, id }, current }: { target: Target; current: number | null }) {
+  const { lacks } = useSession();
+  const cannotRead = lacks("components:read");
+  const query = { component_type: type };
+  const { data: versions, error } = useApi(
+    "GET /components/:id/configs",
+    { params: { id }, query },
+    { enabled: !cannotRead },
+  );
+  const [shownNumber, show] = useUrlState("version");
+  const shown = versions?.find(({ version }) => String(version) === shownNumber);
+  if (cannotRead)
+    return (
+      <Empty icon={Lock} title="Your roles do not reach its versions">
+        {cannotRead}
+      </Empty>
+    );
+
+  function actions({ version: n, stage }: Version) {
+    const args = { params: { id, n }, query };
+    const verb = stage === "draft" ? "Publish" : n < (current ?? 0) ? "Roll back" : "Make current";
+    async function makeCurrent() {
+      if (stage === "draft") await call("PATCH /components/:id/configs/:n", { ...args, body: { stage: "published" } });
+      else await call("POST /components/:id/configs/:n/set-current", args);
+      toast(`Version ${n} is now current.`);
+    }
+    return (
+      <>
+        {n !== current && (
+          <>
+            <ConfirmButton
+              variant="quiet"
+              blocked={lacks("components:write")}
+              title={`Make version ${n} of the ${type} ${id} current?`}
+              consequence={`New runs use it at once${type === "agent" ? ", and any tools that it grants replace the agent's" : ""}. The other versions are kept.`}
+              action={verb}
+              onConfirm={makeCurrent}
+            >
+              {verb}
+            </ConfirmButton>
+            <ConfirmButton
+              variant="quiet"
+              blocked={lacks("components:delete")}
+              title={`Delete version ${n} of the ${type} ${id}?`}
+              consequence="It can no longer be compared or made current."
+              action="Delete version"
+              onConfirm={() => call("DELETE /components/:id/configs/:n", args)}
+            >
+              Delete
+            </ConfirmButton>
+          </>
+        )}
+        <Button variant="quiet" onClick={() => show(String(n))}>
+          Changes
+        </Button>
+      </>
+    );
+  }
+
+  return (
+    <>
+      <Table
+        label="Versions"
+        rows={versions}
+        error={error}
+        rowKey={({ version }) => String(version)}
+        empty={
+          <Empty icon={History} title="No versions yet">
+            Each saved edit becomes one, which you can compare and return to.
+          </Empty>
+        }
+        columns={{
+          Version: ({ version, label }) => (
+            <Stacked under={label}>
+              Version {version} {version === current && <Badge tone="accent">Current</Badge>}
+            </Stacked>
+          ),
+          Stage: ({ stage }) => (stage === "draft" ? <Badge tone="warn">Draft</Badge> : <Badge>Published</Badge>),
+          Author: ({ author }) => author,
+          Saved: ({ updated_at: at }) => <EpochTime at={at} />,
+        }}
+        actions={actions}
+      />
+      {shown && (
+        <ChangesDialog
+          version={shown}
+          previous={versions?.find(({ version }) => version < shown.version)}
+          current={versions?.find(({ version }) => version === current)}
+          onClose={() => show("")}
+        />
+      )}
+    </>
+  );
+}

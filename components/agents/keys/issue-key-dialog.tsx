@@ -1,0 +1,54 @@
+import { useState } from "react";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { ScopePicker } from "@/components/shared/scopes/scope-picker";
+import { useSession } from "@/components/shared/session";
+import { useAttempt } from "@/components/shared/use-attempt";
+import { FormDialog } from "@/components/ui/dialog";
+import { SelectField, TextField, type Values } from "@/components/ui/form";
+import { KeySecretDialog, type IssuedKey } from "./key-secret-dialog";
+import { KeyTermsFields, readKeyTerms } from "./key-terms";
+
+export function IssueKeyDialog({ agent: preselected, onClose }: { agent?: string; onClose: () => void }) {
+  const { lacks } = useSession();
+  const { data: agents = [], isLoading } = useApi("GET /agents", {}, { enabled: !lacks("agents:read") });
+  const { idempotencyKey, startedAt } = useAttempt();
+  const [chosen, choose] = useState(preselected);
+  const [scopes, setScopes] = useState<string[]>([]);
+  const [issued, setIssued] = useState<IssuedKey>();
+  if (issued) return <KeySecretDialog issued={issued} onClose={onClose} />;
+
+  async function issue(values: Values) {
+    const body = { agent: { id: values.text("agent.id") }, scopes, ...readKeyTerms(values, startedAt) };
+    setIssued((await call("POST /agent-api-keys", { body, idempotencyKey })).data);
+  }
+
+  const agent = chosen ?? agents[0]?.id;
+  return (
+    <FormDialog
+      wide
+      title="Issue a key"
+      description="Give it only what the agent needs. Its scopes can change later, by rotating it."
+      submit="Issue key"
+      onSubmit={issue}
+      onClose={onClose}
+    >
+      <div className="grid gap-4 sm:grid-cols-4">
+        {isLoading || agents.length > 0 ? (
+          <SelectField
+            name="agent.id"
+            label="Agent"
+            options={agents.map(({ id }) => [id, id] as const)}
+            value={agent}
+            onChange={({ target }) => choose(target.value)}
+            required
+          />
+        ) : (
+          <TextField name="agent.id" label="Agent" placeholder="web" hint="A new id adds the agent." mono required />
+        )}
+        <KeyTermsFields />
+      </div>
+      <ScopePicker name="scopes" label="Scopes" purpose="key" agent={agent} value={scopes} onChange={setScopes} />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,26 @@
+import type { Item } from "@/components/api/client";
+import { Copyable } from "@/components/ui/copy";
+import { SecretDialog } from "@/components/ui/secret-dialog";
+
+export type IssuedKey = Item<"POST /agent-api-keys">;
+
+export function firstRequest(secret: string): string {
+  return `curl ${location.origin}/agents \\\n  -H "Authorization: Bearer ${secret}"`;
+}
+
+export function KeySecretDialog({ issued, onClose }: { issued: IssuedKey; onClose: () => void }) {
+  return (
+    <SecretDialog
+      title={`New key for ${issued.agent.id}`}
+      description="Whoever has this secret can act as the agent."
+      label="Secret"
+      secret={issued.apiKey}
+      onClose={onClose}
+    >
+      <div className="grid gap-1">
+        <p className="font-medium">Try it</p>
+        <Copyable label="Example request" text={firstRequest(issued.apiKey)} />
+      </div>
+    </SecretDialog>
+  );
+}

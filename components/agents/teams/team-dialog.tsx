@@ -1,0 +1,48 @@
+import { useRouter } from "next/navigation";
+import { useState } from "react";
+import { toast } from "sonner";
+import { call, type Item } from "@/components/api/client";
+import { FormDialog } from "@/components/ui/dialog";
+import type { Values } from "@/components/ui/form";
+import { CaptionFields, captionOf } from "../caption-fields";
+import { DraftCheck, saveDraft, wantsDraft } from "../definitions/draft";
+import { VoiceFields, voiceOf } from "../voice-fields";
+import { MemberChoice } from "./member-choice";
+
+type Team = Item<"GET /teams">;
+
+export const memberIdsOf = (team: Team) => team.member_ids ?? team.members.map(({ id }) => id);
+
+export function TeamDialog({ team, onClose }: { team?: Team; onClose: () => void }) {
+  const router = useRouter();
+  const existing = team ? memberIdsOf(team) : [];
+  const [members, setMembers] = useState(existing);
+
+  async function save(values: Values) {
+    const [caption, config, isDraft] = [captionOf(values), { ...voiceOf(values), members }, wantsDraft(values)];
+    if (!team) {
+      const { id } = await call("POST /teams", { body: { ...caption, ...config, id: values.text("id") } });
+      router.replace(`/console/teams/${id}`);
+      return;
+    }
+    await call("PATCH /teams/:id", { params: { id: team.id }, body: { ...caption, ...(!isDraft && config) } });
+    if (isDraft) await saveDraft({ type: "team", id: team.id }, config);
+    else toast("Team saved.");
+    onClose();
+  }
+
+  return (
+    <FormDialog
+      title={team ? `Edit ${team.id}` : "Create a team"}
+      description="A leader hands tasks to the members, and then gives the answer."
+      submit={team ? "Save team" : "Create team"}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <CaptionFields current={team} exampleId="support" />
+      <MemberChoice existing={existing} value={members} onChange={setMembers} />
+      <VoiceFields current={team} label="Leader's instructions" />
+      {team && <DraftCheck />}
+    </FormDialog>
+  );
+}

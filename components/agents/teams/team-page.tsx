@@ -1,0 +1,97 @@
+"use client";
+
+import { Bot } from "lucide-react";
+import { useParams, useRouter } from "next/navigation";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { PlaygroundLink } from "@/components/shared/playground-link";
+import { useSession } from "@/components/shared/session";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { Empty, Facts, Page, Pending, Section } from "@/components/ui/page";
+import { Table } from "@/components/ui/table";
+import { Time } from "@/components/ui/time";
+import { useUrlDialog } from "@/components/ui/use-url-state";
+import { AGENT_COLUMNS } from "../agent-columns";
+import { VersionHistory } from "../definitions/version-history";
+import { modelFacts } from "../model-facts";
+import { memberIdsOf, TeamDialog } from "./team-dialog";
+
+const BACK = { href: "/console/teams", label: "Teams" };
+
+export function TeamPage() {
+  const router = useRouter();
+  const { lacks } = useSession();
+  const { data: team, error } = useApi("GET /teams/:id", { params: useParams<{ id: string }>() });
+  const editing = useUrlDialog("team");
+  if (!team)
+    return (
+      <Page title="Team" back={BACK}>
+        <Pending error={error} />
+      </Page>
+    );
+
+  const target = { type: "team", id: team.id } as const;
+  const unseen = memberIdsOf(team).filter((id) => !team.members.some((member) => member.id === id));
+  return (
+    <Page
+      title={team.name}
+      description={team.description}
+      back={BACK}
+      actions={
+        <>
+          <ConfirmButton
+            blocked={lacks(`teams:${team.id}:delete`)}
+            title={`Delete the team ${team.id}?`}
+            consequence="Its versions are deleted with it, and workflows that use it fail at that step. Its agents stay."
+            action="Delete team"
+            onConfirm={async () => {
+              await call("DELETE /teams/:id", { params: { id: team.id } });
+              router.push(BACK.href);
+            }}
+          >
+            Delete
+          </ConfirmButton>
+          <Button blocked={lacks(`teams:${team.id}:write`)} onClick={editing.open}>
+            Edit
+          </Button>
+          <PlaygroundLink target={target} />
+        </>
+      }
+    >
+      <Facts
+        facts={{ Id: <code>{team.id}</code>, ...modelFacts(team), Added: <Time at={team.metadata.created_at} /> }}
+      />
+      {team.system_message && (
+        <Section title="Leader's instructions">
+          <p className="panel p-4 wrap-anywhere whitespace-pre-wrap">{team.system_message.instructions}</p>
+        </Section>
+      )}
+      <Section title="Members">
+        {unseen.length > 0 && (
+          <Notice tone="warn">It also names {unseen.join(", ")}: deleted, or out of reach of your scopes.</Notice>
+        )}
+        <Table
+          label="Members"
+          rows={team.members}
+          error={null}
+          rowKey={({ id }) => id}
+          empty={
+            <Empty icon={Bot} title="No members to show">
+              Edit the team to add agents. With none, the leader answers alone.
+            </Empty>
+          }
+          columns={{
+            ...AGENT_COLUMNS,
+            Tools: ({ tools }) => tools.tools.length,
+          }}
+        />
+      </Section>
+      <Section title="Versions">
+        <VersionHistory target={target} current={team.current_version} />
+      </Section>
+      {editing.isOpen && <TeamDialog team={team} onClose={editing.close} />}
+    </Page>
+  );
+}

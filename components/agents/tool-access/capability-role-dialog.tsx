@@ -1,0 +1,34 @@
+import { useState } from "react";
+import { toast } from "sonner";
+import { call, type Item } from "@/components/api/client";
+import { FormDialog } from "@/components/ui/dialog";
+import type { Values } from "@/components/ui/form";
+import { NameFields } from "./name-fields";
+import { ToolPicker } from "./tool-picker";
+
+export function CapabilityRoleDialog({ role, onClose }: { role?: Item<"GET /v1/roles">; onClose: () => void }) {
+  const existing = role?.tools ?? [];
+  const [tools, setTools] = useState(existing);
+
+  async function save({ text, optional }: Values) {
+    const body = { description: optional("description"), tools };
+    if (role) await call("PATCH /admin/roles/:name", { params: { name: role.name }, body });
+    else await call("POST /admin/roles", { body: { ...body, name: text("name") } });
+    toast(role ? "Capability role saved." : "Capability role created.");
+    onClose();
+  }
+
+  return (
+    <FormDialog
+      wide
+      title={role ? `Edit ${role.name}` : "New capability role"}
+      description="Every agent that has the role gets its tools, from its next call."
+      submit={role ? "Save role" : "Create role"}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <NameFields of={role} example="researcher" />
+      <ToolPicker name="tools" label="Tools" value={tools} existing={existing} onChange={setTools} />
+    </FormDialog>
+  );
+}

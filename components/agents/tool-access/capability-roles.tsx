@@ -1,0 +1,60 @@
+import { Layers } from "lucide-react";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { AddButton } from "@/components/ui/button";
+import { Empty } from "@/components/ui/page";
+import { EditAndDelete } from "@/components/ui/row-actions";
+import { matches, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
+import { Stacked, Table } from "@/components/ui/table";
+import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
+import { CapabilityRoleDialog } from "./capability-role-dialog";
+import { ToolChips } from "./tool-chips";
+
+export function CapabilityRoles() {
+  const blocked = useSession().lacks("agent:manage");
+  const { data: roles, error } = useApi("GET /v1/roles");
+  const search = useSearch();
+  const adding = useUrlDialog("role");
+  const [editedName, edit] = useUrlState("role");
+  const edited = roles?.find(({ name }) => name === editedName);
+  return (
+    <>
+      <Toolbar>
+        <PageSearch label="Search roles and their tools" />
+        <AddButton blocked={blocked} onClick={adding.open}>
+          New role
+        </AddButton>
+      </Toolbar>
+      <Table
+        label="Capability roles"
+        rows={roles?.filter(({ name, description, tools }) => matches(search, name, description, ...tools))}
+        error={error}
+        rowKey={({ name }) => name}
+        empty={
+          <Empty icon={Layers} title="No capability roles">
+            A capability role is a named set of tools. Give it to several agents, and change what they all have in one
+            place.
+          </Empty>
+        }
+        columns={{
+          Role: ({ name, description }) => <Stacked under={description}>{name}</Stacked>,
+          Tools: ({ tools }) => <ToolChips tools={tools} />,
+        }}
+        actions={({ name }) => (
+          <EditAndDelete
+            onEdit={() => edit(name)}
+            cannotEdit={blocked}
+            blocked={blocked}
+            title={`Delete the capability role ${name}?`}
+            consequence="Every agent that has it loses its tools at once."
+            action="Delete role"
+            onConfirm={() => call("DELETE /admin/roles/:name", { params: { name } })}
+          />
+        )}
+      />
+      {adding.isOpen && <CapabilityRoleDialog onClose={adding.close} />}
+      {edited && <CapabilityRoleDialog role={edited} onClose={() => edit("")} />}
+    </>
+  );
+}

@@ -1,0 +1,63 @@
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { Button } from "@/components/ui/button";
+import { Pending } from "@/components/ui/page";
+import { Setting, Settings } from "@/components/ui/setting";
+import { useUrlState } from "@/components/ui/use-url-state";
+import { ToolCeilingDialog } from "./tool-ceiling-dialog";
+import { CeilingChips } from "./tool-chips";
+
+const LEVELS = [
+  {
+    level: "org",
+    title: "Organization ceiling",
+    hint: "The most that any agent, member or end user of this organization can use.",
+  },
+  {
+    level: "server",
+    title: "Server ceiling",
+    hint: "The most that anybody can use, in every organization on this server.",
+  },
+] as const;
+
+export function Ceilings() {
+  const { lacks } = useSession();
+  const { data, error } = useApi("GET /v1/ceilings");
+  const [editedLevel, edit] = useUrlState("ceiling");
+  if (!data) return <Pending error={error} />;
+
+  const edited = LEVELS.find(({ level }) => level === editedLevel);
+  const blocked = {
+    org: lacks("agent:manage"),
+    server: data.may_edit_server ? lacks("agent:manage") : "Only the server's first owner may change it.",
+  };
+  return (
+    <Settings>
+      {LEVELS.map(({ level, ...words }) => (
+        <Setting
+          key={level}
+          {...words}
+          action={
+            <Button blocked={blocked[level]} onClick={() => edit(level)}>
+              Edit
+            </Button>
+          }
+        >
+          <CeilingChips ceiling={data[level]} />
+        </Setting>
+      ))}
+      {edited && !blocked[edited.level] && (
+        <ToolCeilingDialog
+          title={edited.title}
+          description={`${edited.hint} It grants nothing by itself.`}
+          current={data[edited.level]}
+          unchecked={edited.level === "server"}
+          changeTo={(tools) => ({ type: `${edited.level}_ceiling`, tools })}
+          onSave={(tools) => call(`PUT /admin/${edited.level}/ceiling`, { body: { tools } })}
+          onClose={() => edit("")}
+        />
+      )}
+    </Settings>
+  );
+}

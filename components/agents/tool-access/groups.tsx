@@ -1,0 +1,85 @@
+import { Boxes, Lock } from "lucide-react";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { useSession } from "@/components/shared/session";
+import { AddButton, Button } from "@/components/ui/button";
+import { Empty } from "@/components/ui/page";
+import { EditAndDelete } from "@/components/ui/row-actions";
+import { matches, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
+import { Stacked, Table } from "@/components/ui/table";
+import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
+import { GroupDialog } from "./group-dialog";
+import { ToolCeilingDialog } from "./tool-ceiling-dialog";
+import { CeilingChips } from "./tool-chips";
+
+export function Groups() {
+  const blocked = useSession().lacks("agent:manage");
+  const { data: groups, error } = useApi("GET /admin/groups", {}, { enabled: !blocked });
+  const search = useSearch();
+  const adding = useUrlDialog("group");
+  const [editedName, edit] = useUrlState("group");
+  const [cappedName, cap] = useUrlState("ceiling");
+  const [edited, capped] = [editedName, cappedName].map((wanted) => groups?.find(({ name }) => name === wanted));
+  if (blocked) {
+    return (
+      <Empty icon={Lock} title="Your roles do not reach the groups">
+        {blocked}
+      </Empty>
+    );
+  }
+
+  return (
+    <>
+      <Toolbar>
+        <PageSearch label="Search groups" />
+        <AddButton onClick={adding.open}>New group</AddButton>
+      </Toolbar>
+      <Table
+        label="Groups"
+        rows={groups?.filter(({ name, description }) => matches(search, name, description))}
+        error={error}
+        rowKey={({ name }) => name}
+        empty={
+          <Empty icon={Boxes} title="No groups">
+            A group puts several agents under one ceiling. Whatever they are granted, they can use only the tools that
+            it lets through.
+          </Empty>
+        }
+        columns={{
+          Group: ({ name, description }) => <Stacked under={description}>{name}</Stacked>,
+          Agents: ({ agent_count: count }) => count,
+          Ceiling: ({ ceiling }) => <CeilingChips ceiling={ceiling} />,
+        }}
+        actions={({ name, agent_count: count }) => (
+          <>
+            <Button variant="quiet" onClick={() => cap(name)}>
+              Set ceiling
+            </Button>
+            <EditAndDelete
+              onEdit={() => edit(name)}
+              blocked={count > 0 ? "Move its agents out of it first." : undefined}
+              title={`Delete the group ${name}?`}
+              consequence="Its ceiling is deleted with it. It has no agents."
+              action="Delete group"
+              onConfirm={() => call("DELETE /admin/groups/:name", { params: { name } })}
+            />
+          </>
+        )}
+      />
+      {adding.isOpen && <GroupDialog onClose={adding.close} />}
+      {edited && <GroupDialog group={edited} onClose={() => edit("")} />}
+      {capped && (
+        <ToolCeilingDialog
+          title={`Ceiling of ${capped.name}`}
+          description="The most that the group's agents can use. It grants nothing by itself."
+          current={capped.ceiling}
+          changeTo={(tools) => ({ type: "group_ceiling", name: capped.name, tools })}
+          onSave={(tools) =>
+            call("PUT /admin/groups/:name/ceiling", { params: { name: capped.name }, body: { tools } })
+          }
+          onClose={() => cap("")}
+        />
+      )}
+    </>
+  );
+}

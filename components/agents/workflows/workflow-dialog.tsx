@@ -1,0 +1,29 @@
+import { useRouter } from "next/navigation";
+import { call } from "@/components/api/client";
+import { FormDialog } from "@/components/ui/dialog";
+import type { Values } from "@/components/ui/form";
+import { CaptionFields, captionOf } from "../caption-fields";
+import type { Workflow } from "./graph";
+
+export function WorkflowDialog({ workflow, onClose }: { workflow?: Workflow; onClose: () => void }) {
+  const router = useRouter();
+
+  async function save(values: Values) {
+    const body = captionOf(values);
+    if (workflow) return call("PATCH /workflows/:id", { params: { id: workflow.id }, body }).then(onClose);
+    const { id } = await call("POST /workflows", { body: { ...body, id: values.text("id") } });
+    router.replace(`/console/workflows/${id}`);
+  }
+
+  return (
+    <FormDialog
+      title={workflow ? `Rename ${workflow.id}` : "Create a workflow"}
+      description={workflow ? "Its id stays, because scopes refer to it." : "Name it, and then draw its steps."}
+      submit={workflow ? "Rename" : "Create workflow"}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <CaptionFields current={workflow} exampleId="triage" />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,68 @@
+"use client";
+
+import { ReactFlowProvider } from "@xyflow/react";
+import { useParams, useRouter } from "next/navigation";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { PlaygroundLink } from "@/components/shared/playground-link";
+import { useSession } from "@/components/shared/session";
+import { Button } from "@/components/ui/button";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { Page, Pending, Section } from "@/components/ui/page";
+import { useUrlDialog } from "@/components/ui/use-url-state";
+import { VersionHistory } from "../definitions/version-history";
+import { Editor } from "./editor";
+import { WorkflowDialog } from "./workflow-dialog";
+
+const BACK = { href: "/console/workflows", label: "Workflows" };
+
+export function WorkflowPage() {
+  const router = useRouter();
+  const { lacks } = useSession();
+  const { data: workflow, error } = useApi("GET /workflows/:id", { params: useParams<{ id: string }>() });
+  const renaming = useUrlDialog("workflow");
+  if (!workflow)
+    return (
+      <Page title="Workflow" back={BACK}>
+        <Pending error={error} />
+      </Page>
+    );
+
+  const { id } = workflow;
+  const target = { type: "workflow", id } as const;
+  return (
+    <Page
+      title={workflow.name}
+      description={workflow.description}
+      back={BACK}
+      actions={
+        <>
+          <ConfirmButton
+            blocked={lacks(`workflows:${id}:delete`)}
+            title={`Delete the workflow ${id}?`}
+            consequence="Its graph and all of its versions are deleted. Its agents and teams stay."
+            action="Delete workflow"
+            onConfirm={async () => {
+              await call("DELETE /workflows/:id", { params: { id } });
+              router.push(BACK.href);
+            }}
+          >
+            Delete
+          </ConfirmButton>
+          <Button blocked={lacks(`workflows:${id}:write`)} onClick={renaming.open}>
+            Rename
+          </Button>
+          <PlaygroundLink target={target} />
+        </>
+      }
+    >
+      <ReactFlowProvider key={id}>
+        <Editor workflow={workflow} />
+      </ReactFlowProvider>
+      <Section title="Versions">
+        <VersionHistory target={target} current={workflow.current_version} />
+      </Section>
+      {renaming.isOpen && <WorkflowDialog workflow={workflow} onClose={renaming.close} />}
+    </Page>
+  );
+}

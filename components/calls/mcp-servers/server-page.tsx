@@ -1,0 +1,123 @@
+"use client";
+
+import { useMutation } from "@tanstack/react-query";
+import { RefreshCw, Wrench } from "lucide-react";
+import { useParams, useRouter } from "next/navigation";
+import { toast } from "sonner";
+import { ToolChips } from "@/components/agents/tool-access/tool-chips";
+import { ToolState } from "@/components/agents/tool-access/tool-state";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { Literal } from "@/components/ui/literal";
+import { Empty, Facts, Page, Pending, Section } from "@/components/ui/page";
+import { matches, PageSearch, useSearch } from "@/components/ui/search";
+import { Table } from "@/components/ui/table";
+import { Time } from "@/components/ui/time";
+import { useUrlDialog } from "@/components/ui/use-url-state";
+import { Health } from "./health";
+import { HeldTool } from "./held-tool";
+import { ServerDialog } from "./server-dialog";
+
+const BACK = { href: "/console/mcp-servers", label: "MCP servers" };
+
+export function ServerPage() {
+  const router = useRouter();
+  const params = useParams<{ name: string }>();
+  const { data: server, error } = useApi("GET /admin/mcp/servers/:name", { params });
+  const check = useMutation({
+    mutationFn: () => call("POST /admin/mcp/servers/:name/check", { params }),
+    onSuccess: ({ health }) => toast(health.ok ? "The server is healthy." : "The check failed."),
+    onError: ({ message }) => toast(message),
+  });
+  const search = useSearch();
+  const editing = useUrlDialog("server");
+  if (!server) {
+    return (
+      <Page title="MCP server" back={BACK}>
+        <Pending error={error} />
+      </Page>
+    );
+  }
+
+  const { name, health, tools } = server;
+  const held = tools.filter(({ difference }) => difference);
+  return (
+    <Page
+      title={
+        <>
+          {name} <Health health={health} />
+        </>
+      }
+      description={<code>{server.url}</code>}
+      back={BACK}
+      actions={
+        <>
+          <ConfirmButton
+            title={`Remove the server ${name}?`}
+            consequence="Its stored headers are deleted, and every agent loses its tools at once."
+            action="Remove server"
+            onConfirm={async () => {
+              await call("DELETE /admin/mcp/servers/:name", { params });
+              router.push(BACK.href);
+            }}
+          >
+            Remove
+          </ConfirmButton>
+          <Button onClick={editing.open}>Edit</Button>
+          <Button aria-busy={check.isPending} onClick={() => check.mutate()}>
+            <RefreshCw className={check.isPending ? "motion-safe:animate-spin" : undefined} /> Check now
+          </Button>
+        </>
+      }
+    >
+      {health.error && <Notice tone="bad">{health.error}</Notice>}
+      <Facts
+        facts={{
+          Checked: <Time at={health.checked_at} />,
+          "Tool prefix": <ToolChips tools={server.tool_prefix ? [server.tool_prefix] : []} />,
+          Headers: server.header_names.join(", ") || <span className="text-muted">None</span>,
+          "Time-out": `${server.timeout_seconds} s`,
+        }}
+      />
+      {held.length > 0 && (
+        <Section
+          title="To review"
+          description="The server offers something other than what was accepted. A definition can steer an agent, so none of these can be called until it is accepted."
+        >
+          {held.map((tool) => (
+            <HeldTool key={tool.name} server={name} tool={tool} />
+          ))}
+        </Section>
+      )}
+      <Section title="Tools">
+        <PageSearch label="Search tools" />
+        <Table
+          label="Tools"
+          rows={tools.filter((tool) => matches(search, tool.name, tool.description))}
+          error={null}
+          rowKey={(tool) => tool.name}
+          empty={
+            <Empty icon={Wrench} title="It offers no tools">
+              Any that it adds will appear here, held back until you accept them.
+            </Empty>
+          }
+          columns={{
+            Tool: (tool) => (
+              <>
+                <code className="font-medium">{tool.name}</code>
+                <p className="text-xs text-muted">
+                  <Literal text={tool.description ?? ""} />
+                </p>
+              </>
+            ),
+            State: ({ state }) => <ToolState state={state} />,
+          }}
+        />
+      </Section>
+      {editing.isOpen && <ServerDialog server={server} onClose={editing.close} />}
+    </Page>
+  );
+}

@@ -1,0 +1,74 @@
+import { useState } from "react";
+import { call, type Reply } from "@/components/api/client";
+import { counted } from "@/components/ui/amounts";
+import { Notice } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
+import { Form, SelectField, Submit } from "@/components/ui/form";
+import { useUrlState } from "@/components/ui/use-url-state";
+import { Topics } from "./topics";
+import { useMemoryUsers } from "./use-memory-users";
+
+export function OptimizeDialog({ onClose }: { onClose: () => void }) {
+  const users = useMemoryUsers();
+  const [user, setUser] = useState(useUrlState("user")[0]);
+  const [outcome, setOutcome] = useState<Reply<"POST /optimize-memories"> & { user: string; isApplied: boolean }>();
+  const shown = outcome?.user === user ? outcome : undefined;
+
+  async function optimize() {
+    const apply = shown !== undefined;
+    setOutcome({
+      ...(await call("POST /optimize-memories", { body: { user_id: user, apply } })),
+      user,
+      isApplied: apply,
+    });
+  }
+
+  return (
+    <Dialog
+      title="Optimize a user's memories"
+      description="A model merges those that overlap and shortens the rest, so that each run spends fewer tokens on them."
+      onClose={onClose}
+    >
+      <Form onSubmit={optimize} className="flex min-h-0 flex-col">
+        <DialogBody>
+          <SelectField
+            name="user_id"
+            label="User"
+            options={[["", "Choose…"], ...users]}
+            value={user}
+            onChange={({ target }) => setUser(target.value)}
+            required
+          />
+          {shown && (
+            <>
+              <Notice tone={shown.isApplied ? "good" : "accent"}>
+                {shown.isApplied ? "Optimized" : "Preview"}: from {counted(shown.memories_before, "memory", "memories")}{" "}
+                to {shown.memories_after}, and from about {counted(shown.tokens_before, "token")} to{" "}
+                {shown.tokens_after.toLocaleString()}.
+              </Notice>
+              <ul aria-label="Optimized memories" className="panel divide-y">
+                {shown.memories.map(({ memory, topics }, index) => (
+                  <li key={index} className="grid gap-1 px-3 py-2 wrap-anywhere">
+                    {memory}
+                    <Topics topics={topics} />
+                  </li>
+                ))}
+              </ul>
+              {!shown.isApplied && (
+                <p className="text-muted">
+                  Nothing has changed yet. Applying asks the model again, so its wording may differ from this, and
+                  replaces the memories for good.
+                </p>
+              )}
+            </>
+          )}
+        </DialogBody>
+        <DialogFooter>
+          <Button onClick={onClose}>{shown?.isApplied ? "Done" : "Cancel"}</Button>
+          {!shown?.isApplied && <Submit>{shown ? "Apply" : "Preview"}</Submit>}
+        </DialogFooter>
+      </Form>
+    </Dialog>
+  );
+}

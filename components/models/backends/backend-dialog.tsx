@@ -1,0 +1,136 @@
+import { useState } from "react";
+import { toast } from "sonner";
+import { call, type Item } from "@/components/api/client";
+import { ApiFailure } from "@/components/api/failure";
+import { Button } from "@/components/ui/button";
+import { FormDialog } from "@/components/ui/dialog";
+import { Check, FieldGroup, SelectField, TextField, type Values } from "@/components/ui/form";
+
+export type Backend = Item<"GET /admin/llm">;
+
+export const KINDS = { "open-ai": "OpenAI-compatible", claude: "Anthropic" };
+
+const PRESETS: Record<string, Pick<Backend, "kind" | "url">> = {
+  OpenAI: { kind: "open-ai", url: "https://api.openai.com/v1" },
+  Anthropic: { kind: "claude", url: "https://api.anthropic.com/v1" },
+  Ollama: { kind: "open-ai", url: "http://localhost:11434/v1" },
+  vLLM: { kind: "open-ai", url: "http://localhost:8000/v1" },
+};
+
+const CAPABILITIES = { chat: "Chat", embed: "Embeddings" };
+
+export function BackendDialog({ backend, onClose }: { backend?: Backend; onClose: () => void }) {
+  const [{ kind, url }, setAddress] = useState<Pick<Backend, "kind" | "url">>(backend ?? { kind: "open-ai", url: "" });
+  const [dropsKey, setDropsKey] = useState(false);
+  const hasKey = backend?.has_api_key ?? false;
+  const needsKeyAgain = hasKey && url !== backend?.url;
+  const keyHint = needsKeyAgain
+    ? "Give it again: a stored key is never sent to a new URL."
+    : "Leave it empty to keep the stored one.";
+
+  async function save({ text, optional, all }: Values) {
+    const capabilities = all("capabilities") as (keyof typeof CAPABILITIES)[];
+    if (capabilities.length === 0)
+      throw new ApiFailure(400, "Choose a capability.", { capabilities: "choose at least one" });
+    const body = {
+      kind,
+      url,
+      capabilities,
+      model: text("model"),
+      api_key: dropsKey ? null : (optional("api_key") ?? undefined),
+      is_default: text("is_default") === "on",
+    };
+    if (backend) await call("PATCH /admin/llm/:name", { params: { name: backend.name }, body });
+    else await call("POST /admin/llm", { body: { ...body, name: text("name") } });
+    toast(backend ? "Backend saved." : "Backend added.");
+    onClose();
+  }
+
+  return (
+    <FormDialog
+      title={backend ? `Edit ${backend.name}` : "Add a backend"}
+      description="A model server that runs are sent to."
+      submit={backend ? "Save backend" : "Add backend"}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      {!backend && (
+        <TextField
+          name="name"
+          label="Name"
+          placeholder="local"
+          hint="Agents and teams choose it by this name."
+          mono
+          required
+        />
+      )}
+      {!backend && (
+        <div role="group" aria-label="Presets" className="flex flex-wrap items-center gap-1.5">
+          <span className="text-muted">Fill in for</span>
+          {Object.entries(PRESETS).map(([title, preset]) => (
+            <Button key={title} onClick={() => setAddress(preset)}>
+              {title}
+            </Button>
+          ))}
+        </div>
+      )}
+      <SelectField
+        name="kind"
+        label="Kind"
+        options={KINDS}
+        value={kind}
+        onChange={({ target }) => setAddress({ url, kind: target.value as Backend["kind"] })}
+      />
+      <TextField
+        name="url"
+        label="URL"
+        type="url"
+        hint="As Ambit's server reaches it, with or without /v1."
+        mono
+        required
+        value={url}
+        onChange={({ target }) => setAddress({ kind, url: target.value })}
+      />
+      <TextField
+        name="model"
+        label="Model"
+        hint="For agents and teams that name none."
+        mono
+        required
+        defaultValue={backend?.model}
+      />
+      <TextField
+        name="api_key"
+        label="API key"
+        type="password"
+        autoComplete="new-password"
+        hint={hasKey ? keyHint : "Optional. Stored encrypted, and never shown again."}
+        disabled={dropsKey}
+        mono
+      />
+      {hasKey && (
+        <Check
+          label="Remove the stored key"
+          checked={dropsKey}
+          onChange={({ target }) => setDropsKey(target.checked)}
+        />
+      )}
+      <FieldGroup name="capabilities" label="Capabilities">
+        {Object.entries(CAPABILITIES).map(([value, label]) => (
+          <Check
+            key={value}
+            name="capabilities"
+            {...{ value, label }}
+            defaultChecked={(backend?.capabilities ?? ["chat"]).includes(value)}
+          />
+        ))}
+      </FieldGroup>
+      <Check
+        name="is_default"
+        label="Make it the default"
+        hint="Used by whatever names no backend. Without a default, the oldest is."
+        defaultChecked={backend?.is_default}
+      />
+    </FormDialog>
+  );
+}

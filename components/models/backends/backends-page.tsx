@@ -1,0 +1,65 @@
+"use client";
+
+import { Cpu } from "lucide-react";
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { Badge } from "@/components/ui/badge";
+import { ListPage } from "@/components/ui/list-page";
+import { Empty } from "@/components/ui/page";
+import { EditAndDelete } from "@/components/ui/row-actions";
+import { useMatching } from "@/components/ui/search";
+import { Stacked, Table } from "@/components/ui/table";
+import { useUrlState } from "@/components/ui/use-url-state";
+import { BackendDialog, KINDS } from "./backend-dialog";
+import { ConnectionTest } from "./connection-test";
+
+export function BackendsPage() {
+  const all = useApi("GET /admin/llm");
+  const backends = useMatching(all, ({ name, url, model }) => [name, url, model]);
+  const [editedName, edit] = useUrlState("backend");
+  const edited = all.data?.find(({ name }) => name === editedName);
+  return (
+    <ListPage
+      title="Backends"
+      description="The model servers that agents and teams run on. Their keys stay on this server."
+      search="Search backends"
+      add={{ label: "Add backend", name: "backend", Dialog: BackendDialog }}
+    >
+      <Table
+        {...backends}
+        label="Backends"
+        rowKey={({ name }) => name}
+        empty={
+          <Empty icon={Cpu} title="No backends yet">
+            Nothing can run without a model. Add OpenAI, Anthropic, or a server of your own such as Ollama or vLLM.
+          </Empty>
+        }
+        columns={{
+          Backend: ({ name, url, is_default: isDefault }) => (
+            <Stacked under={url}>
+              {name} {isDefault && <Badge tone="accent">Default</Badge>}
+            </Stacked>
+          ),
+          Model: ({ model, kind, capabilities }) => (
+            <Stacked under={`${KINDS[kind]} · ${capabilities.join(", ")}`}>
+              <code>{model}</code>
+            </Stacked>
+          ),
+          Key: ({ has_api_key: hasKey }) => (hasKey ? "Stored" : <span className="text-muted">None</span>),
+          // A result says nothing about the backend once that has changed.
+          Connection: (backend) => <ConnectionTest key={JSON.stringify(backend)} name={backend.name} />,
+        }}
+        actions={({ name }) => (
+          <EditAndDelete
+            onEdit={() => edit(name)}
+            title={`Delete the backend ${name}?`}
+            consequence="Its key is deleted with it. Agents and teams that name it cannot run until they are given another."
+            action="Delete backend"
+            onConfirm={() => call("DELETE /admin/llm/:name", { params: { name } })}
+          />
+        )}
+      />
+      {edited && <BackendDialog backend={edited} onClose={() => edit("")} />}
+    </ListPage>
+  );
+}

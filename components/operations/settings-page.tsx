@@ -1,0 +1,73 @@
+"use client";
+
+import { toast } from "sonner";
+import { call } from "@/components/api/client";
+import { enterOrg } from "@/components/api/tenant";
+import { CustomScopes } from "@/components/org/scopes/custom-scopes";
+import { TraceExportSection } from "@/components/runs/traces/trace-export-section";
+import { BuiltInNotice } from "@/components/shared/built-in-notice";
+import { useSession } from "@/components/shared/session";
+import { Copyable } from "@/components/ui/copy";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { Form, FormError, Submit, TextField, type Values } from "@/components/ui/form";
+import { Page, Section } from "@/components/ui/page";
+import { RetentionSection } from "./retention/retention-section";
+
+async function rename({ text }: Values) {
+  await call("PATCH /v1/org", { body: { name: text("name") } });
+  toast("Name saved.");
+}
+
+export function OrganizationPage() {
+  const { me, lacks } = useSession();
+  const { id, name } = me.org;
+  return (
+    <Page title="Organization" description="Settings that apply to everyone in it.">
+      <div className="panel grid gap-x-8 gap-y-4 p-4 md:grid-cols-2">
+        <Form onSubmit={rename} className="grid content-start gap-3">
+          <TextField
+            name="name"
+            label="Name"
+            defaultValue={name}
+            readOnly={lacks("org:write") !== undefined}
+            required
+          />
+          <FormError />
+          <Submit blocked={lacks("org:write")} className="justify-self-start">
+            Save name
+          </Submit>
+        </Form>
+        <div className="grid content-start gap-1">
+          <p className="font-medium">Id</p>
+          <Copyable label="Organization id" text={id} />
+          <p className="text-xs text-muted">
+            With an access token, send it as <code>X-Tenant-ID</code> to pick this organization.
+          </p>
+        </div>
+      </div>
+      <CustomScopes />
+      <BuiltInNotice>Retention and trace export apply to the built-in instance only.</BuiltInNotice>
+      <RetentionSection />
+      <TraceExportSection />
+      <Section
+        title="Delete the organization"
+        description="Removes its members, roles, agents, keys and audit log for good."
+        actions={
+          <ConfirmButton
+            blocked={lacks("org:delete")}
+            title={`Delete ${name}?`}
+            consequence="Its members, roles, agents, keys and audit log are removed for good, and every key stops at once."
+            action="Delete organization"
+            typeToConfirm={name}
+            onConfirm={async () => {
+              await call("DELETE /v1/org");
+              enterOrg("");
+            }}
+          >
+            Delete organization
+          </ConfirmButton>
+        }
+      />
+    </Page>
+  );
+}

@@ -1,0 +1,67 @@
+import { Activity } from "lucide-react";
+import type { Args, Item } from "@/components/api/client";
+import { usePages } from "@/components/api/hooks";
+import { RefusalDialog } from "@/components/shared/access-analysis/refusal-dialog";
+import { Actor } from "@/components/shared/actor";
+import { Badge, type Tone } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Empty } from "@/components/ui/page";
+import { Table } from "@/components/ui/table";
+import { Time } from "@/components/ui/time";
+import { useUrlState } from "@/components/ui/use-url-state";
+
+type Decision = Item<"GET /v1/audit/decisions">;
+
+const VERDICTS: Record<Decision["verdict"], [Tone, string]> = {
+  allowed: ["good", "Allowed"],
+  denied: ["bad", "Refused"],
+  rate_limited: ["warn", "Rate limited"],
+  unauthorized: ["bad", "Ended credential"],
+};
+
+interface Props {
+  route: "GET /v1/audit/decisions" | "GET /v1/audit/refusals";
+  query: NonNullable<Args<"GET /v1/audit/decisions">["query"]>;
+}
+
+export function DecisionsTable({ route, query }: Props) {
+  const [explained, explain] = useUrlState("refusal");
+  return (
+    <>
+      {" "}
+      <Table
+        {...usePages(route, query, { live: true })}
+        label="Requests"
+        rowKey={({ id }) => id}
+        empty={
+          <Empty
+            icon={Activity}
+            title={route === "GET /v1/audit/refusals" ? "Nothing has been refused" : "Waiting for the first request"}
+          >
+            Requests appear here within seconds, each with the scope that settled it.
+          </Empty>
+        }
+        columns={{
+          ...(query.actorId ? {} : { Caller: ({ actor }: Decision) => <Actor {...actor} /> }),
+          Request: ({ route: called, reason }) => (
+            <>
+              <code className="font-medium">{called}</code>
+              <p className="text-xs text-muted">{reason}</p>
+            </>
+          ),
+          Verdict: ({ verdict }) => <Badge tone={VERDICTS[verdict][0]}>{VERDICTS[verdict][1]}</Badge>,
+          Count: ({ count }) => <span className="tabular-nums">{count.toLocaleString()}</span>,
+          When: ({ lastAt }) => <Time at={lastAt} />,
+        }}
+        actions={({ id, verdict }) =>
+          verdict !== "allowed" && (
+            <Button variant="quiet" onClick={() => explain(id)}>
+              Explain
+            </Button>
+          )
+        }
+      />
+      {explained && <RefusalDialog id={explained} onClose={() => explain("")} />}
+    </>
+  );
+}

@@ -1,0 +1,57 @@
+"use client";
+
+import { Fingerprint } from "lucide-react";
+import { call } from "@/components/api/client";
+import { usePages } from "@/components/api/hooks";
+import { ScopeChips } from "@/components/shared/scopes/scope-chips";
+import { ListPage } from "@/components/ui/list-page";
+import { Empty } from "@/components/ui/page";
+import { EditAndDelete } from "@/components/ui/row-actions";
+import { useSearch } from "@/components/ui/search";
+import { Stacked, Table } from "@/components/ui/table";
+import { useUrlState } from "@/components/ui/use-url-state";
+import { IssuerDialog } from "./issuer-dialog";
+
+export function IssuersPage() {
+  const issuers = usePages("GET /v1/org/issuers", { q: useSearch() });
+  const [editedId, edit] = useUrlState("issuer");
+  const edited = issuers.rows?.find(({ id }) => id === editedId);
+  return (
+    <ListPage
+      title="Trusted issuers"
+      description="Services whose JWTs this organization accepts, each under a ceiling."
+      search="Search issuers"
+      add={{ label: "Add issuer", name: "issuer", Dialog: IssuerDialog }}
+    >
+      <Table
+        {...issuers}
+        label="Issuers"
+        rowKey={({ id }) => id}
+        empty={
+          <Empty icon={Fingerprint} title="No trusted issuers">
+            If your app or identity provider already signs JWTs, add it here and its users can call with those, with no
+            key of their own.
+          </Empty>
+        }
+        columns={{
+          Issuer: ({ name, algorithm, jwksUrl }) => (
+            <Stacked under={`${algorithm} · ${jwksUrl ?? "stored key"}`}>{name}</Stacked>
+          ),
+          Audience: ({ audience }) => <code>{audience}</code>,
+          Ceiling: ({ ceiling }) => <ScopeChips scopes={ceiling} max={3} />,
+          "End users": ({ isolateUsers }) => (isolateUsers ? "Isolated" : "Shared"),
+        }}
+        actions={({ id, name }) => (
+          <EditAndDelete
+            onEdit={() => edit(id)}
+            title={`Stop trusting ${name}?`}
+            consequence="Every token that it has signed is refused from the next request."
+            action="Remove issuer"
+            onConfirm={() => call("DELETE /v1/org/issuers/:id", { params: { id } })}
+          />
+        )}
+      />
+      {edited && <IssuerDialog issuer={edited} onClose={() => edit("")} />}
+    </ListPage>
+  );
+}

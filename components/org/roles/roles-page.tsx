@@ -1,0 +1,79 @@
+"use client";
+
+import { call } from "@/components/api/client";
+import { useApi } from "@/components/api/hooks";
+import { ScopeChips } from "@/components/shared/scopes/scope-chips";
+import { useSession } from "@/components/shared/session";
+import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { ConfirmButton } from "@/components/ui/dialog";
+import { ListPage } from "@/components/ui/list-page";
+import { useMatching } from "@/components/ui/search";
+import { Stacked, Table } from "@/components/ui/table";
+import { useUrlState } from "@/components/ui/use-url-state";
+import { RightSizeDialog } from "./right-size-dialog";
+import { RoleDetails, RoleDialog, type Role } from "./role-dialog";
+
+export function RolesPage() {
+  const { lacks } = useSession();
+  const { data, error } = useApi("GET /v1/org/roles");
+  const roles = useMatching({ data: data?.data, error }, (role) => [role.name, role.description, ...role.scopes]);
+  const [selectedName, select] = useUrlState("role");
+  const selected = data?.data.find(({ name }) => name === selectedName);
+  const [sized, size] = useUrlState("right-size");
+  const isEditable = (role: Role) => !role.builtIn && !lacks("org:roles:write");
+  const Selected = selected && isEditable(selected) ? RoleDialog : RoleDetails;
+
+  return (
+    <ListPage
+      title="Roles"
+      description="A member holds the scopes of all their roles. A denial in any one of them wins."
+      search="Search roles and scopes"
+      add={{ label: "New role", name: "role", Dialog: RoleDialog, blocked: lacks("org:roles:write") }}
+    >
+      <Table
+        {...roles}
+        label="Roles"
+        rowKey={({ name }) => name}
+        empty={null}
+        columns={{
+          Role: ({ name, description, builtIn }) => (
+            <Stacked under={description}>
+              {name} {builtIn && <Badge>Built in</Badge>}
+            </Stacked>
+          ),
+          Scopes: ({ scopes }) => <ScopeChips scopes={scopes} max={3} />,
+          Members: ({ memberCount }) => memberCount,
+        }}
+        actions={(role) => (
+          <>
+            {!role.builtIn && (
+              <Button variant="quiet" blocked={lacks("admin:audit")} onClick={() => size(role.name)}>
+                Right-size
+              </Button>
+            )}
+            <Button variant="quiet" onClick={() => select(role.name)}>
+              {isEditable(role) ? "Edit" : "View"}
+            </Button>
+            {!role.builtIn && (
+              <ConfirmButton
+                variant="quiet"
+                blocked={
+                  lacks("org:roles:delete") ?? (role.memberCount > 0 ? "Take it off its members first." : undefined)
+                }
+                title={`Delete the role ${role.name}?`}
+                consequence="No member holds it, so nobody's access changes."
+                action="Delete role"
+                onConfirm={() => call("DELETE /v1/org/roles/:name", { params: { name: role.name } })}
+              >
+                Delete
+              </ConfirmButton>
+            )}
+          </>
+        )}
+      />
+      {selected && <Selected role={selected} onClose={() => select("")} />}
+      {sized && <RightSizeDialog name={sized} onClose={() => size("")} />}
+    </ListPage>
+  );
+}

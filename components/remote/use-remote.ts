@@ -1,8 +1,0 @@
-import { useApi } from "../api/hooks";
-import { currentInstance, isRemote } from "../api/instance";
-
-/** The registered instance that this tab shows, if it shows one. */
-export function useRemote() {
-  const { data, error } = useApi("GET /v1/os/:id", { params: { id: currentInstance() } }, { enabled: isRemote() });
-  return { remote: data?.data, error };
-}

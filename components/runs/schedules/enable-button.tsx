@@ -1,0 +1,26 @@
+import { useMutation } from "@tanstack/react-query";
+import { toast } from "sonner";
+import { call } from "@/components/api/client";
+import { useSession } from "@/components/shared/session";
+import { Button, type ButtonProps } from "@/components/ui/button";
+import type { Schedule } from "./schedule";
+
+export function EnableButton({
+  schedule: { id, enabled },
+  variant,
+}: { schedule: Schedule } & Pick<ButtonProps, "variant">) {
+  const toggle = useMutation({
+    mutationFn: () => call(`POST /schedules/:id/${enabled ? "disable" : "enable"}`, { params: { id } }),
+    onError: ({ message }) => toast(message),
+  });
+  return (
+    <Button
+      variant={variant}
+      blocked={useSession().lacks("schedules:write")}
+      aria-busy={toggle.isPending}
+      onClick={() => toggle.mutate()}
+    >
+      {enabled ? "Disable" : "Enable"}
+    </Button>
+  );
+}

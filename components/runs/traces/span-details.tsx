@@ -1,0 +1,44 @@
+import Link from "next/link";
+import { Notice } from "@/components/ui/badge";
+import { Excerpt } from "@/components/ui/excerpt";
+import { showValue } from "@/components/ui/pair-rows";
+import { kindOf, lengthOf, type Span } from "./spans";
+import { TraceStatus } from "./trace-status";
+
+export function SpanDetails({ span }: { span: Span }) {
+  const facts = Object.entries(span.metadata ?? {});
+  const approvalId = span.metadata?.approval_id;
+  return (
+    <section aria-label="Selected span" className="panel grid grid-cols-1 gap-4 p-4">
+      <div>
+        <h2 className="font-semibold wrap-anywhere">
+          {span.name} {span.status === "ERROR" && <TraceStatus status={span.status} />}
+        </h2>
+        <p className="text-xs text-muted">
+          {kindOf(span).title} · {lengthOf(span)} · from {new Date(span.start_time).toLocaleTimeString()}
+        </p>
+      </div>
+      {span.error && <Notice tone="bad">{span.error}</Notice>}
+      {span.input && <Excerpt label="Input" text={span.input} />}
+      {span.output && <Excerpt label="Output" text={span.output} />}
+      {facts.length > 0 && (
+        <dl className="grid grid-cols-[fit-content(45%)_minmax(0,1fr)] gap-x-4 gap-y-1 border-t pt-3 text-xs wrap-anywhere">
+          {facts.map(([name, value]) => (
+            <div key={name} className="contents">
+              <dt className="text-muted">{name}</dt>
+              <dd className="font-mono">{showValue(value)}</dd>
+            </div>
+          ))}
+        </dl>
+      )}
+      {typeof approvalId === "string" && (
+        <Link
+          href={`/console/approvals/${encodeURIComponent(approvalId)}`}
+          className="link justify-self-start underline"
+        >
+          Open the approval
+        </Link>
+      )}
+    </section>
+  );
+}

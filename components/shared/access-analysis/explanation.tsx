@@ -1,0 +1,121 @@
+import { CircleCheck, CircleX } from "lucide-react";
+import Link from "next/link";
+import type { Item } from "@/components/api/client";
+import { Badge, Notice } from "@/components/ui/badge";
+import { LinkButton } from "@/components/ui/button";
+import { ScopeChip } from "../scopes/scope-chips";
+import { useSession } from "../session";
+
+type Explained = Item<"POST /v1/access/explain">;
+
+const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** The verdict, each layer's part in it, and what would turn it. */
+export function Explanation({ explained }: { explained: Explained }) {
+  const { subject, allowed, reason, checks, needsApproval, fixes } = explained;
+  return (
+    <div className="grid grid-cols-1 gap-4">
+      <Notice tone={allowed ? "good" : "bad"}>
+        <strong className="font-medium">{allowed ? "Allowed." : "Refused."}</strong> {reason}
+        {allowed && needsApproval && " Each call waits for a person's approval."}
+      </Notice>
+      {checks.map((check, index) => (
+        <Layers key={index} {...check} />
+      ))}
+      {subject.type === "agent_key" && (
+        <p className="text-xs text-muted">
+          This is the answer for{" "}
+          <Link href={`/console/keys/${subject.id}`} className="underline">
+            the key <code>{subject.prefix}…</code> of {subject.name}
+          </Link>
+          . Its other keys have scopes of their own.
+        </p>
+      )}
+      {fixes.length > 0 && <Fixes {...explained} />}
+    </div>
+  );
+}
+
+function Layers({ scope, layers }: Explained["checks"][number]) {
+  return (
+    <div>
+      <p className="mb-1.5 font-medium">
+        It takes <ScopeChip scope={scope} /> {layers.length > 1 && "at every layer"}
+      </p>
+      <ol aria-label={`Layers for ${scope}`} className="panel divide-y">
+        {layers.map(({ name, allowed, matchedScope, reason, isLent }) => (
+          <li key={name + reason} className="relative flex gap-2.5 px-3 py-2">
+            {allowed ? <CircleCheck className="mt-0.5 text-good" /> : <CircleX className="mt-0.5 text-bad" />}
+            <div className="flex min-w-0 flex-1 flex-wrap items-center justify-between gap-x-4 gap-y-1 wrap-anywhere">
+              <div>
+                <p className="font-medium">
+                  {capitalized(name)}
+                  <span className="sr-only">{allowed ? ": allows" : ": refuses"}</span>{" "}
+                  {isLent && <Badge tone="accent">Temporary</Badge>}
+                </p>
+                <p className="text-xs text-muted">{reason}</p>
+              </div>
+              {matchedScope && <ScopeChip scope={matchedScope} />}
+            </div>
+          </li>
+        ))}
+      </ol>
+    </div>
+  );
+}
+
+/** The page on which a layer is edited, where the subject tells which one that is. */
+function placeOf({ layer, roles: [role] }: Explained["fixes"][number], { type, id, name }: Explained["subject"]) {
+  const agent = (type === "agent" || type === "agent_key") && `/console/agents/${name}`;
+  const places: Partial<Record<string, string | false>> = {
+    roles: role
+      ? `/console/roles?role=${role}`
+      : type === "member" && `/console/members?${new URLSearchParams({ q: name, member: id })}`,
+    key: type === "agent_key" && `/console/keys/${id}?dialog=rotate`,
+    "agent ceiling": agent && `${agent}?tab=keys&dialog=ceiling`,
+    "agent's tools": agent && `${agent}?dialog=tools`,
+    "issuer ceiling": "/console/issuers",
+    "group ceiling": "/console/tool-rules?tab=groups",
+    "org ceiling": "/console/tool-rules?tab=ceilings&ceiling=org",
+    "server ceiling": "/console/tool-rules?tab=ceilings&ceiling=server",
+  };
+  return places[layer];
+}
+
+function Fixes({ subject, fixes, mayRequest }: Explained) {
+  const isMe = subject.id === useSession().me.identity.id;
+  return (
+    <div>
+      <p className="mb-1.5 font-medium">
+        The smallest change that would allow it {fixes.length > 1 && "is all of these"}
+      </p>
+      <ul aria-label="Smallest change" className="panel divide-y">
+        {fixes.map((fix) => {
+          const place = placeOf(fix, subject);
+          return (
+            <li key={fix.description} className="flex min-h-12 items-center justify-between gap-4 px-3 py-2">
+              <span className="min-w-0 wrap-anywhere">{fix.description}</span>
+              {place && <LinkButton href={place}>Go there</LinkButton>}
+            </li>
+          );
+        })}
+      </ul>
+      {mayRequest && (
+        <p className="mt-2 text-muted">
+          If it is needed only for a while,{" "}
+          {isMe ? (
+            <Link
+              href={`/console/grants?${new URLSearchParams({ dialog: "request", scope: mayRequest })}`}
+              className="underline"
+            >
+              ask for temporary access
+            </Link>
+          ) : (
+            `${subject.name} can ask for temporary access`
+          )}{" "}
+          to <code>{mayRequest}</code> instead.
+        </p>
+      )}
+    </div>
+  );
+}

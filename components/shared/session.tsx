@@ -1,0 +1,91 @@
+import { useQuery } from "@tanstack/react-query";
+import { Lock } from "lucide-react";
+import { createContext, use, useMemo, type ReactNode } from "react";
+import { call, type Item } from "@/components/api/client";
+import { ApiFailure } from "@/components/api/failure";
+import { isRemote, pinInstance } from "@/components/api/instance";
+import { pinOrg } from "@/components/api/tenant";
+import { Empty, Page, Pending } from "@/components/ui/page";
+import type { BuiltInScope } from "@/lib/scopes/catalogue";
+import { decide, missingScope, type Decision } from "@/lib/scopes/decide";
+import { decideAny } from "@/lib/scopes/decide-many";
+import type { Authority } from "@/lib/scopes/layer";
+import { need } from "@/lib/scopes/need";
+import { authorityOf } from "./authority";
+
+type Me = Item<"GET /v1/me">;
+export type Needed = BuiltInScope | `${"agents" | "teams" | "workflows"}:${string}:${string}`;
+
+interface Session {
+  me: Me;
+  /** What the instance that is shown calls this member. A remote one knows them by their email. */
+  userId: string;
+  /** With what is only lent, which `withoutLoans` takes out for a question about granting. */
+  authority: Authority;
+  /** Words for why the member may not, or `undefined` if they may. The server decides again, with the same function. */
+  lacks: (scope: Needed) => string | undefined;
+}
+
+const SessionContext = createContext<Session | undefined>(undefined);
+
+export function useSession(): Session {
+  const session = use(SessionContext);
+  if (!session) throw new Error("useSession needs a SessionProvider above it");
+  return session;
+}
+
+async function loadMe(): Promise<Me> {
+  const { data } = await call("GET /v1/me").catch((error: unknown) => {
+    if (!(error instanceof ApiFailure) || error.status !== 403) throw error;
+    // The remembered org is one that this person is not, or no longer, in.
+    pinOrg("");
+    return call("GET /v1/me");
+  });
+  pinOrg(data.org.id);
+  pinInstance();
+  return data;
+}
+
+function sessionOf(me: Me): Session {
+  const authority = authorityOf(me.layers);
+  const ask = (scope: Needed): Decision => {
+    // Reading these is asked only of lists, which open for any one of their kind.
+    const listed = /^(agents|teams|workflows):read$/.exec(scope)?.[1];
+    return listed ? decideAny(authority, listed, "read") : decide(authority, need(scope));
+  };
+  const lacks = (scope: Needed) => {
+    const decision = ask(scope);
+    return decision.allowed ? undefined : `You need the scope ${missingScope(decision)}.`;
+  };
+  return { me, userId: (isRemote() ? me.identity.email : null) ?? me.identity.id, authority, lacks };
+}
+
+export function SessionProvider({ children }: { children: ReactNode }) {
+  const { data: me, error } = useQuery({ queryKey: ["me"], queryFn: loadMe });
+  const session = useMemo(() => me && sessionOf(me), [me]);
+  if (session)
+    return (
+      <SessionContext key={session.me.org.id} value={session}>
+        {children}
+      </SessionContext>
+    );
+  return (
+    <main className="mx-auto mt-32 max-w-sm px-4">
+      <Pending error={error instanceof ApiFailure && error.status === 401 ? null : error} />
+    </main>
+  );
+}
+
+/** A page that is useless without one scope. */
+export function Requires({ scope, children }: { scope: Needed | undefined; children: ReactNode }) {
+  const { lacks } = useSession();
+  const reason = scope && lacks(scope);
+  if (!reason) return children;
+  return (
+    <Page title="No access">
+      <Empty icon={Lock} title="Your roles do not reach this page">
+        {reason} An owner or administrator can add it to one of your roles.
+      </Empty>
+    </Page>
+  );
+}

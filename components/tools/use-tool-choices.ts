@@ -1,9 +1,0 @@
-import { useApi } from "../api/hooks";
-import { useSession } from "../shell/session";
-import type { Choice } from "../ui/picker";
-
-/** The registered tools, or none for a member who may not list them. */
-export function useToolChoices(): Choice[] {
-  const { data = [] } = useApi("GET /v1/tools", {}, { enabled: !useSession().lacks("agent:inspect") });
-  return data.map(({ name, description }) => ({ value: name, label: name, hint: description }));
-}

@@ -1,0 +1,40 @@
+import type { Org } from "@/lib/guard/org";
+import { enforceNeed, enforceNoDenialOf } from "@/lib/guard/refusal";
+import { needsOnOne, type Access } from "@/lib/http/access";
+import type { Component, ComponentType } from "@/lib/platform/generated/client";
+import { decide, findDenial } from "@/lib/scopes/decide";
+import { isUuid } from "@/lib/scopes/grammar";
+import { needOf, type Need } from "@/lib/scopes/need";
+import { isName } from "../schemas";
+
+type Action = "read" | "write" | "delete" | "run";
+type Named = Pick<Component, "type" | "name">;
+
+export const needOn = ({ type, name }: Named, action: Action): Need => needOf(`${type}s`, name, action);
+
+/** Routes take a name or a UUID, and scopes only names. A name need not belong to anything yet. */
+export function needsOnComponent(type: ComponentType, action: Action): Access {
+  return needsOnOne(`${type}s:${action}`, (db, id) => {
+    if (isUuid(id))
+      return db.component.findFirst({ where: { id, type }, select: { name: true } }).then((found) => found?.name);
+    return isName(id) ? id : undefined;
+  });
+}
+
+export function may({ caller }: Org, component: Named, action: Action): boolean {
+  return decide(caller.authority, needOn(component, action)).allowed;
+}
+
+/** For routes whose own scope is not about this one. A scope can name something that does not exist yet. */
+export function enforceOn(org: Org, component: Named, action: Action): void {
+  enforceNeed(org, needOn(component, action));
+}
+
+export function isDenied({ caller }: Org, component: Named, action: Action): boolean {
+  return findDenial(caller.authority, needOn(component, action)) !== undefined;
+}
+
+/** For routes that another scope opens, such as `components:write` or `agent:manage`. No scope beats a denial. */
+export function enforceUndenied(org: Org, component: Named, action: Action): void {
+  enforceNoDenialOf(org, needOn(component, action));
+}

@@ -1,0 +1,135 @@
+import type { Org, OrgChange } from "@/lib/guard/org";
+import { assertRoomFor, invalid, notFound, taken } from "@/lib/platform/api-error";
+import { given } from "@/lib/platform/database";
+import type { ComponentType, Prisma } from "@/lib/platform/generated/client";
+import type { OrgReader } from "@/lib/platform/org-data";
+import { isUuid } from "@/lib/scopes/grammar";
+import { cancelRuns } from "../cancel-runs";
+import { enforceOn, may } from "./access";
+import { membersOf, parseConfig, type ComponentOf, type Configs } from "./configs";
+import { storeConfig } from "./history";
+
+/** Teams and workflows. An agent's component follows the agent. */
+export type Composite = "team" | "workflow";
+
+export interface Caption {
+  readonly displayName?: string | null | undefined;
+  readonly description?: string | null | undefined;
+}
+
+/** Of each type. AgentOS lists them as one array. */
+const MAX_COMPOSITES = 2000;
+export const NOUNS = { agent: "Agent", team: "Team", workflow: "Workflow" };
+
+export async function findComponent<T extends ComponentType>(
+  db: OrgReader,
+  type: T,
+  id: string,
+): Promise<ComponentOf<T> | null> {
+  return (await db.component.findFirst({
+    where: { type, ...(isUuid(id) ? { id } : { name: id }) },
+  })) as ComponentOf<T> | null;
+}
+
+export async function getComponent<T extends ComponentType>(
+  db: OrgReader,
+  type: T,
+  id: string,
+): Promise<ComponentOf<T>> {
+  const component = await findComponent(db, type, id);
+  if (!component) throw notFound(NOUNS[type]);
+  return component;
+}
+
+export async function listComponents<T extends Composite>(db: OrgReader, type: T): Promise<ComponentOf<T>[]> {
+  return (await db.component.findMany({ where: { type }, orderBy: { name: "asc" } })) as unknown as ComponentOf<T>[];
+}
+
+export async function listReadable<T extends Composite>(org: Org, type: T): Promise<ComponentOf<T>[]> {
+  return (await listComponents(org.db, type)).filter((component) => may(org, component, "read"));
+}
+
+/** The ids of a config's members. `gone` are names that may stay although nothing has them any more. */
+export async function resolveMembers(db: OrgReader, config: Configs[ComponentType], gone: readonly string[] = []) {
+  const members = membersOf(config);
+  const found = await db.component.findMany({
+    where: { name: { in: members.map(({ name }) => name) } },
+    select: { id: true, type: true, name: true },
+  });
+  return members.flatMap(({ type, name, place }) => {
+    const member = found.find((one) => one.type === type && one.name === name);
+    if (!member && !gone.includes(name)) throw invalid(place, `there is no ${type} named "${name}"`);
+    return member ?? [];
+  });
+}
+
+/** Its run scope covers its members, so adding one hands out the right to run that member. */
+export async function checkMembers(
+  org: Org,
+  config: Configs[ComponentType],
+  already: { uses: string[]; config: Configs[ComponentType] },
+): Promise<string[]> {
+  const members = await resolveMembers(
+    org.db,
+    config,
+    membersOf(already.config).map(({ name }) => name),
+  );
+  for (const member of members) if (!already.uses.includes(member.id)) enforceOn(org, member, "run");
+  return [...new Set(members.map(({ id }) => id))];
+}
+
+/** With no config, it has no published version and cannot run yet. */
+export async function createComposite<T extends Composite>(
+  org: OrgChange,
+  type: T,
+  field: string,
+  name: string,
+  caption: Caption,
+  config?: Configs[T],
+): Promise<ComponentOf<T>> {
+  if (await findComponent(org.db, type, name)) throw taken(field, `a ${type} named "${name}" already exists`);
+  assertRoomFor(`${type}s`, await org.db.component.count({ where: { type } }), MAX_COMPOSITES);
+  const empty = parseConfig(type, {}) as unknown as Prisma.InputJsonObject;
+  const created = (await org.db.component.create({
+    data: { ...given(caption), orgId: org.id, type, name, config: empty, uses: [] },
+  })) as unknown as ComponentOf<T>;
+  await org.audit(`${type}.created`, name, {
+    uuid: created.id,
+    members: config && membersOf(config).map((member) => member.name),
+  });
+  return config ? applyConfig(org, created, config) : created;
+}
+
+async function applyConfig<T extends Composite>(
+  org: OrgChange,
+  component: ComponentOf<T>,
+  config: Configs[T],
+): Promise<ComponentOf<T>> {
+  return (await storeConfig(
+    org,
+    component,
+    config,
+    await checkMembers(org, config, component),
+  )) as unknown as ComponentOf<T>;
+}
+
+export async function editComposite<T extends Composite>(
+  org: OrgChange,
+  component: ComponentOf<T>,
+  caption: Caption,
+  config?: Configs[T],
+): Promise<ComponentOf<T>> {
+  const { id, type, name } = component;
+  if (config) await applyConfig(org, component, config);
+  await org.audit(`${type}.updated`, name, {
+    ...caption,
+    members: config && membersOf(config).map((member) => member.name),
+  });
+  return (await org.db.component.update({ where: { id }, data: given(caption) })) as unknown as ComponentOf<T>;
+}
+
+export async function deleteComposite(org: OrgChange, { id, type, name }: ComponentOf<Composite>): Promise<void> {
+  await org.db.component.delete({ where: { id } });
+  await cancelRuns(org.tx, { orgId: org.id, type, componentName: name }, `The ${type} ${name} was deleted.`);
+  await org.audit(`${type}.deleted`, name, { uuid: id });
+}

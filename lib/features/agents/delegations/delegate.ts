@@ -1,0 +1,121 @@
+import { v7 as uuid } from "uuid";
+import type { z } from "zod";
+import { assertValidScopes } from "@/lib/features/org/scopes/scope-list";
+import { AGENT_TOKEN_SECONDS, loadAgentToken } from "@/lib/guard/credentials/agent-token";
+import { DELEGATED_TOKEN_PREFIX } from "@/lib/guard/credentials/delegated-token";
+import { agentsOf, isPerson, rootOf, type AgentPrincipal } from "@/lib/guard/credentials/principal";
+import type { Org, OrgChange } from "@/lib/guard/org";
+import { forbidden, Refusal } from "@/lib/guard/refusal";
+import { assertRoomFor, invalid, notFound } from "@/lib/platform/api-error";
+import { DAY, HOUR, SECOND } from "@/lib/platform/clock";
+import type { Agent } from "@/lib/platform/generated/client";
+import { randomToken, sha256 } from "@/lib/platform/secrets";
+import { decide, explain, findDenial, missingScope } from "@/lib/scopes/decide";
+import { findExcess } from "@/lib/scopes/fits-within";
+import { denialsOf, proposed, type Authority } from "@/lib/scopes/layer";
+import { need } from "@/lib/scopes/need";
+import { spell } from "@/lib/scopes/questions";
+import { findAgent, getAgent } from "../agents";
+import { enforceOn } from "../definitions/access";
+import { DELEGATE, isHeldBy, type Delegator } from "./access";
+import { liveDelegationsAt } from "./live";
+import { MAX_DEPTH, type NewDelegation } from "./schemas";
+
+const MAX_DAYS = 30;
+const MAX_LIVE = 1000;
+
+export async function delegate(org: OrgChange<Delegator>, agentId: string, body: z.output<typeof NewDelegation>) {
+  const { scopes, purpose = null } = body;
+  const agent = await getAgent(org.db, agentId);
+  const parent = await parentFor(org, agent);
+  const child = await findAgent(org.db, body.child_agent_id);
+  if (!child) throw notFound("Child agent");
+  if (child.revoked) throw invalid("child_agent_id", `the agent ${child.name} was revoked`);
+  await assertValidScopes(org.db, "scopes", scopes);
+  const expiresAt = new Date(Math.min(wantedEnd(org.now, body.expires_at), parent.endsAt));
+  assertNarrows(org, scopes, parent.authority, agent);
+
+  const ancestorIds = parent.kind === "delegated_token" ? parent.chain.map(({ id }) => id) : [];
+  assertRoomFor("delegations in one chain", ancestorIds.length, MAX_DEPTH);
+  assertRoomFor(`live delegations under the agent ${parent.agent.name}`, await liveUnder(org, parent.agent), MAX_LIVE);
+
+  const root = rootOf(parent);
+  const token = randomToken(DELEGATED_TOKEN_PREFIX);
+  const { id } = await org.db.delegation.create({
+    data: {
+      id: uuid(),
+      orgId: org.id,
+      secretHash: sha256(token),
+      parentId: ancestorIds.at(-1) ?? null,
+      ancestorIds,
+      agentIds: [...agentsOf(parent), child].map(({ id }) => id),
+      parentAgentId: agent.id,
+      childAgentId: child.id,
+      ...(root.kind === "agent_key"
+        ? { rootKeyId: root.keyId }
+        : { rootMemberId: root.sponsorId, rootVersion: root.permissionsVersion }),
+      scopes,
+      purpose,
+      createdAt: org.now,
+      expiresAt,
+    },
+  });
+  await org.audit("delegation.created", id, { from: agent.name, to: child.name, scopes, purpose, expiresAt });
+  return { id, token };
+}
+
+/** An agent delegates from the credential that it presents, and a member from the agent token that they could mint. */
+async function parentFor(org: OrgChange<Delegator>, agent: Agent): Promise<AgentPrincipal> {
+  const { caller, now } = org;
+  if (!isPerson(caller)) {
+    if (isHeldBy(caller, agent.id)) return caller;
+    throw forbidden(`A credential delegates only for the agent that holds it, which is not ${agent.name}.`);
+  }
+  enforceOn(org, { type: "agent", name: agent.name }, "run");
+  if (agent.revoked) throw forbidden(`The agent ${agent.name} was revoked.`);
+  const token = await loadAgentToken(
+    org.tx,
+    {
+      sub: agent.id,
+      org: org.id,
+      member: caller.member.id,
+      permissions_version: agent.permissionsVersion,
+      session_id: null,
+    },
+    now.getTime() + AGENT_TOKEN_SECONDS * SECOND,
+    now,
+  );
+  if (!token) throw notFound("Agent");
+  const denial = findDenial(token.authority, DELEGATE);
+  if (denial) throw forbidden(`The agent ${agent.name} may not delegate. ${explain(denial)}`);
+  return token;
+}
+
+function wantedEnd(now: Date, asked: Date | null | undefined): number {
+  if (!asked) return now.getTime() + HOUR;
+  if (asked <= now) throw invalid("expires_at", "must be in the future");
+  if (asked.getTime() > now.getTime() + MAX_DAYS * DAY) throw invalid("expires_at", `must be within ${MAX_DAYS} days`);
+  return asked.getTime();
+}
+
+/** Unlike in a grant, loans count: the token keeps its parent's layers, and so loses a loan when the parent does. */
+function assertNarrows({ asked }: Org, scopes: readonly string[], parent: Authority, { name }: Agent): void {
+  for (const scope of scopes) if (!scope.startsWith("!")) asked.push(spell({ how: "all", need: need(scope) }));
+  const wanted = proposed(scopes);
+  const excess = findExcess([...wanted, denialsOf("proposed", parent)], parent);
+  if (!excess) return;
+  const scope = decide(wanted, excess.need).matchedScope ?? excess.need.text;
+  const message = `A delegation only narrows, and ${scope} is more than ${name} holds here. ${explain(excess)}`;
+  throw new Refusal("forbidden", message, { scope, requiredScope: missingScope(excess) }, excess);
+}
+
+/** The agent at the top answers for all that descends from it, or any agent could use up the room of another. */
+async function liveUnder({ db, now }: Org, top: { id: string }): Promise<number> {
+  const live = liveDelegationsAt(now);
+  const firsts = await db.delegation.findMany({
+    where: { ...live, parentAgentId: top.id, parentId: null },
+    select: { id: true },
+  });
+  const ancestorIds = { hasSome: firsts.map(({ id }) => id) };
+  return firsts.length + (await db.delegation.count({ where: { ...live, ancestorIds } }));
+}

@@ -1,0 +1,65 @@
+import type { z } from "zod";
+import { publishKey } from "@/lib/features/events/publish";
+import { endedAt, liveAt } from "@/lib/features/shared/live-keys";
+import { keyEndsAt, rateLimitOf } from "@/lib/guard/credentials/agent-key";
+import type { Org, OrgChange } from "@/lib/guard/org";
+import { containing, pageArgs } from "@/lib/http/paging";
+import { notFound } from "@/lib/platform/api-error";
+import type { Agent, AgentKey, Prisma } from "@/lib/platform/generated/client";
+import { ExternalIdentities, type KeyQuery } from "./schemas";
+
+export type KeyWithAgent = AgentKey & { agent: Agent };
+
+export async function getKey({ db }: Org, id: string): Promise<KeyWithAgent> {
+  const key = await db.agentKey.findFirst({ where: { id }, include: { agent: true } });
+  if (!key) throw notFound("Agent API key");
+  return key;
+}
+
+export function findKeys({ db, now }: Org, query: z.infer<typeof KeyQuery>): Promise<KeyWithAgent[]> {
+  const { q, agent, state } = query;
+  const filters: Prisma.AgentKeyWhereInput[] = [];
+  if (q) filters.push({ OR: [{ id: containing(q) }, { prefix: containing(q) }, { agent: { name: containing(q) } }] });
+  if (agent) filters.push({ agent: { name: agent } });
+  if (state) filters.push(state === "live" ? liveAt(now) : endedAt(now));
+  return db.agentKey.findMany({ ...pageArgs(query, "desc", { AND: filters }), include: { agent: true } });
+}
+
+export async function lineageOf({ db }: Org, { id, sponsorId }: AgentKey) {
+  const successor = await db.agentKey.findFirst({ where: { rotatedFromId: id }, select: { id: true } });
+  const sponsor = sponsorId
+    ? await db.member.findFirst({ where: { id: sponsorId }, select: { user: { select: { email: true } } } })
+    : null;
+  return { rotatedToKeyId: successor?.id ?? null, sponsor: sponsor?.user.email ?? null };
+}
+
+/** Takes no granting check, so that whoever administers keys can stop any of them. It also cuts a grace period short. */
+export async function revokeKey(org: OrgChange, id: string): Promise<KeyWithAgent> {
+  const key = await getKey(org, id);
+  if (key.status === "revoked") return key;
+  await org.audit("key.revoked", id, { agent: key.agent.name });
+  await publishKey(org, "key.revoked", key);
+  return org.db.agentKey.update({
+    where: { id },
+    data: { status: "revoked", graceEndsAt: null },
+    include: { agent: true },
+  });
+}
+
+export function viewKey(key: KeyWithAgent, now: Date) {
+  const { agent, status } = key;
+  const live = now.getTime() < keyEndsAt(key);
+  return {
+    ...key,
+    agent: {
+      id: agent.name,
+      displayName: agent.displayName ?? agent.name,
+      role: agent.role ?? "agent",
+      externalIdentities: ExternalIdentities.parse(agent.externalIdentities),
+    },
+    rateLimit: rateLimitOf(key),
+    rotatedFromKeyId: key.rotatedFromId,
+    live,
+    availableActions: live && status === "active" ? ["rotate", "view_usage"] : ["view_usage"],
+  };
+}

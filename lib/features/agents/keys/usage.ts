@@ -1,0 +1,85 @@
+import type { z } from "zod";
+import type { Org } from "@/lib/guard/org";
+import { currentWindow } from "@/lib/guard/rate-window";
+import { shareOf } from "@/lib/guard/shares";
+import { openApiPath } from "@/lib/http/openapi";
+import type { Services } from "@/lib/http/route";
+import { DAY, HOUR, MINUTE } from "@/lib/platform/clock";
+import { viewKey, type KeyWithAgent } from "./keys";
+import type { ActivityPoint, ActivityQuery, KeyUsage } from "./schemas";
+
+const MAX_BREAKDOWN_ROWS = 100;
+
+/** Returns a view of these keys that has the time of their last request, whatever its verdict. */
+export async function viewWithLastUse({ platform, guard }: Services, org: Org, keys: KeyWithAgent[]) {
+  await guard.decisions.flush(org.id);
+  const rows = await shareOf(platform, org.id).$queryRaw<{ id: string; at: Date | null }[]>`
+    SELECT key.id, (
+      SELECT max(last_at) FROM decision_counts
+      WHERE org_id = ${org.id}::uuid AND actor_id = key.id
+        AND minute = (SELECT max(minute) FROM decision_counts WHERE org_id = ${org.id}::uuid AND actor_id = key.id)
+    ) AS at
+    FROM unnest(${keys.map(({ id }) => id)}::text[]) AS key(id)`;
+  const lastUse = new Map(rows.map(({ id, at }) => [id, at]));
+  return (key: KeyWithAgent) => ({ ...viewKey(key, org.now), lastUsedAt: lastUse.get(key.id) ?? null });
+}
+
+export async function keyUsage(services: Services, org: Org, key: KeyWithAgent): Promise<z.input<typeof KeyUsage>> {
+  const { rateLimit, availableActions: actions, ...view } = (await viewWithLastUse(services, org, [key]))(key);
+  const all = { where: { actorId: key.id }, _sum: { count: true } } as const;
+  const accepted = {
+    ...all,
+    where: { ...all.where, verdict: "allowed" },
+    orderBy: { _sum: { count: "desc" } },
+    take: MAX_BREAKDOWN_ROWS,
+  } as const;
+  const byVerdict = await org.db.decisionCount.groupBy({ ...all, by: ["verdict"] });
+  const byNeed = await org.db.decisionCount.groupBy({ ...accepted, by: ["need"] });
+  const byRoute = await org.db.decisionCount.groupBy({ ...accepted, by: ["route"] });
+
+  const totals = { accepted: 0, denied: 0 };
+  for (const { verdict, _sum } of byVerdict) totals[verdict === "allowed" ? "accepted" : "denied"] += _sum.count ?? 0;
+  const availableActions = actions.filter((action) => action === "rotate");
+  return {
+    data: {
+      ...view,
+      keyId: key.id,
+      totals,
+      byScope: byNeed
+        .filter(({ need }) => need !== "")
+        .map(({ need, _sum }) => ({ scope: need, count: _sum.count ?? 0 })),
+      byOperation: byRoute.map(({ route, _sum }) => ({ operation: openApiPath(route), count: _sum.count ?? 0 })),
+      rateLimit: rateLimit && {
+        ...rateLimit,
+        currentWindow: await currentWindow(services.platform, key.id, rateLimit),
+      },
+      availableActions,
+    },
+    availableActions,
+  };
+}
+
+const RANGES = { hour: { step: MINUTE, steps: 60 }, day: { step: HOUR, steps: 24 }, month: { step: DAY, steps: 30 } };
+
+/** Requests over time, oldest first, with a point for every step. Days are UTC days. */
+export async function keyActivity(
+  { platform, guard }: Services,
+  org: Org,
+  keyId: string,
+  { range }: z.infer<typeof ActivityQuery>,
+): Promise<z.input<typeof ActivityPoint>[]> {
+  const { step, steps } = RANGES[range];
+  const start = (Math.floor(org.now.getTime() / step) - steps + 1) * step;
+  await guard.decisions.flush(org.id);
+  const rows = await shareOf(platform, org.id).$queryRaw<{ index: number; accepted: number; denied: number }[]>`
+    SELECT floor((extract(epoch FROM minute) * 1000 - ${start}::bigint) / ${step}::bigint)::int AS index,
+      coalesce(sum(count) FILTER (WHERE verdict = 'allowed'), 0)::float8 AS accepted,
+      coalesce(sum(count) FILTER (WHERE verdict <> 'allowed'), 0)::float8 AS denied
+    FROM decision_counts
+    WHERE org_id = ${org.id}::uuid AND actor_id = ${keyId} AND minute >= ${new Date(start)}
+    GROUP BY 1`;
+  return Array.from({ length: steps }, (_, index) => {
+    const { accepted = 0, denied = 0 } = rows.find((row) => row.index === index) ?? {};
+    return { at: new Date(start + index * step), accepted, denied };
+  });
+}

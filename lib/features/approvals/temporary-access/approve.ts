@@ -1,0 +1,36 @@
+import type { Principal } from "@/lib/guard/credentials/principal";
+import { assertMayGrant } from "@/lib/guard/granting";
+import type { OrgChange } from "@/lib/guard/org";
+import { Refusal } from "@/lib/guard/refusal";
+import { ApiError } from "@/lib/platform/api-error";
+import { SECOND } from "@/lib/platform/clock";
+import type { Approval } from "@/lib/platform/generated/client";
+import { proposed } from "@/lib/scopes/layer";
+import { auditedGrant, include, statusOf } from "./view";
+
+/** The scope counts as written: a denial or a ceiling that cuts it today may be gone before the grant ends. */
+export function whyNotGrant(approver: Principal, { callerId, arguments: args }: Approval): Refusal | undefined {
+  if (approver.actor.id === callerId) return new Refusal("forbidden", "Nobody approves their own request for a scope.");
+  try {
+    assertMayGrant(approver, proposed([(JSON.parse(args) as { scope: string }).scope]));
+    return undefined;
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}
+
+/** Its time runs from now, and the approval is spent by it. */
+export async function startGrant(org: OrgChange, approvalId: string, grantedBy: string): Promise<void> {
+  const { db, now } = org;
+  const grant = await db.grant.findFirst({ where: { approvalId }, include });
+  if (!grant || statusOf(grant, now) !== "pending")
+    throw new ApiError(
+      "conflict",
+      "Whoever asked for this scope has been removed, or their key no longer works. Reject the request.",
+    );
+  const endsAt = new Date(now.getTime() + grant.seconds * SECOND);
+  await db.grant.update({ where: { id: grant.id }, data: { endsAt, grantedBy } });
+  await db.approval.update({ where: { id: approvalId }, data: { spentAt: now, callKey: null } });
+  await org.audit("grant.started", grant.scope, { ...auditedGrant(grant), endsAt: endsAt.toISOString() });
+}

@@ -1,0 +1,88 @@
+import {
+  ProtocolError,
+  ProtocolErrorCode,
+  Server,
+  type CallToolRequestParams,
+  type CallToolResult,
+  type ServerContext,
+} from "@modelcontextprotocol/server";
+import type { Toolbox } from "@/lib/features/agents/tool-access/toolbox";
+import { callTool } from "@/lib/features/calls/call-tool";
+import { listTools } from "@/lib/features/calls/list-tools";
+import { ToolError, toolError } from "@/lib/features/calls/tool-error";
+import { Refusal } from "@/lib/guard/refusal";
+import { reportError } from "@/lib/http/pipeline";
+import type { Services, Visit } from "@/lib/http/route";
+import { VERSION } from "@/lib/platform/version";
+import { callAgentTool, findAgentTool, listAgentTools } from "./agent-tools";
+
+const WAIT = "ambit/waitSeconds";
+const DEFAULT_WAIT_SECONDS = 45;
+const MAX_WAIT_SECONDS = 600;
+
+/** One request that has passed the guard. */
+export interface Exchange extends Services, Visit {
+  readonly toolbox: Toolbox;
+  readonly idempotencyKey: string | undefined;
+  /** The reply has begun, so the request is in the decision log already. */
+  isCounted: boolean;
+}
+
+function waitSecondsOf({ _meta }: CallToolRequestParams): number {
+  const seconds = _meta?.[WAIT] ?? DEFAULT_WAIT_SECONDS;
+  if (typeof seconds === "number" && seconds >= 0 && seconds <= MAX_WAIT_SECONDS) return seconds;
+  throw new ProtocolError(
+    ProtocolErrorCode.InvalidParams,
+    `_meta["${WAIT}"] must be a number from 0 to ${MAX_WAIT_SECONDS}`,
+  );
+}
+
+async function serveCall(
+  exchange: Exchange,
+  params: CallToolRequestParams,
+  { mcpReq }: ServerContext,
+): Promise<CallToolResult> {
+  const { platform, guard, caller, toolbox, idempotencyKey, outcome } = exchange;
+  const waitSeconds = waitSecondsOf(params);
+  const progressToken = params._meta?.progressToken;
+  const notify = (method: string, params: Record<string, unknown>) =>
+    void mcpReq.notify({ method, params }).catch(() => undefined);
+  try {
+    const agent = await findAgentTool(exchange, params.name);
+    if (agent) return await callAgentTool(exchange, agent, params.arguments, mcpReq.signal);
+    // Nothing else of the request goes on: `_meta` would be a way round the approver, who sees only the arguments.
+    return await callTool(exchange, caller, toolbox, {
+      name: params.name,
+      arguments: params.arguments ?? {},
+      waitSeconds,
+      idempotencyKey,
+      signal: mcpReq.signal,
+      onProgress:
+        progressToken === undefined
+          ? undefined
+          : (progress) => notify("notifications/progress", { ...progress, progressToken }),
+      onLog: (message) => notify("notifications/message", message),
+    });
+  } catch (thrown) {
+    if (thrown instanceof ToolError) return thrown.result;
+    const error = reportError(platform, exchange.request, thrown, { tool: params.name });
+    // Its scopes let it in. Then a rule refused it, or it lost its rights while it waited.
+    if (error instanceof Refusal && outcome.decision?.allowed) {
+      const refused = { refusal: error, decision: error.decision };
+      if (exchange.isCounted) guard.decisions.count(caller.principal, "POST /mcp", refused);
+      else Object.assign(outcome, refused);
+    }
+    return toolError(error.code, `${params.name} did not run. ${error.message}`).result;
+  }
+}
+
+/** Each request gets a server of its own and no session, so any replica can take the next one. */
+export function createServer(exchange: Exchange) {
+  // eslint-disable-next-line @typescript-eslint/no-deprecated -- McpServer would parse arguments, which a gateway must not
+  const server = new Server({ name: "ambit", version: VERSION }, { capabilities: { tools: {}, logging: {} } });
+  server.setRequestHandler("tools/list", async () => ({
+    tools: [...(await listTools(exchange.platform, exchange.toolbox.allowed())), ...(await listAgentTools(exchange))],
+  }));
+  server.setRequestHandler("tools/call", ({ params }, context) => serveCall(exchange, params, context));
+  return server;
+}

@@ -1,0 +1,51 @@
+import { builtInChecks } from "@/lib/features/runs/engine/built-in-limits";
+import { builtInToolsOf } from "@/lib/features/runs/engine/built-in-tools";
+import { decide, type Decision } from "@/lib/scopes/decide";
+import { decideAll, decideAny } from "@/lib/scopes/decide-many";
+import { denialsOf, NOTHING, type Authority } from "@/lib/scopes/layer";
+import type { Need } from "@/lib/scopes/need";
+import type { Question } from "@/lib/scopes/questions";
+import type { Holder, Holders } from "./holders";
+
+/** A question, with the layers that it is put to. */
+export interface Check {
+  readonly how: "one" | "some" | "all";
+  readonly need: Need;
+  readonly layers: Authority;
+}
+
+/** The same layers that the route, the gateway or the run would ask. */
+export function checksOf(
+  holders: Holders,
+  { authority, policy }: Holder,
+  { how, need, agent: name }: Question,
+): Check[] {
+  const denials = () => denialsOf("caller's denials", authority);
+  if (how === "gateway") return [{ how: "one", need, layers: [...authority, ...policy.layers] }];
+  if (how === "undenied") return [{ how: "one", need, layers: [denials()] }];
+  if (how !== "run") return [{ how, need, layers: authority }];
+  const agent = holders.agentNamed(name ?? "");
+  if (!agent) return [{ how: "one", need, layers: NOTHING }];
+  const running = holders.policyOf(agent);
+  const builtIn = builtInToolsOf(agent, "anybody").find((tool) => tool.name === need.action);
+  return builtIn
+    ? builtInChecks(authority, running, builtIn).map((check) => ({ how: "one", ...check }))
+    : [{ how: "one", need, layers: [denials(), ...running.layers] }];
+}
+
+export function decideCheck({ how, need, layers }: Check): Decision {
+  if (how === "some") return decideAny(layers, need.resource, need.action);
+  return how === "all" ? decideAll(layers, need) : decide(layers, need);
+}
+
+export function firstRefusal(holders: Holders, holder: Holder, questions: readonly Question[]): Decision | undefined {
+  return questions
+    .flatMap((question) => checksOf(holders, holder, question))
+    .map(decideCheck)
+    .find(({ allowed }) => !allowed);
+}
+
+/** Equal for two holders exactly when no question about them can get different answers. */
+export function signatureOf({ authority, policy }: Pick<Holder, "authority" | "policy">): string {
+  return JSON.stringify([...authority, ...policy.layers].map(({ name, scopes }) => [name, scopes]));
+}

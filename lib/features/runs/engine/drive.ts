@@ -1,0 +1,72 @@
+import { withdrawApprovals } from "@/lib/features/agents/cancel-runs";
+import { meter } from "@/lib/features/models/usage/usage";
+import { ApiError } from "@/lib/platform/api-error";
+import { isOutage } from "@/lib/platform/database";
+import { cutShort, endEvents } from "./endings";
+import type { Execution } from "./execution";
+import { Halt } from "./halt";
+import { openGates } from "./state";
+import { closeRun } from "./store";
+import { perform } from "./turn";
+import { Speaker } from "./turn-emitter";
+import { FlowRunner } from "./workflow-runner";
+
+function toHalt({ platform, run }: Execution, error: unknown): Halt {
+  if (error instanceof Halt) return error;
+  if (error instanceof ApiError) return new Halt(error.message, "ERROR");
+  platform.log.error({ err: error, run: run.id }, "A run failed");
+  // Its lease runs out, and it is then treated like a run whose replica died.
+  if (isOutage(error)) return new Halt("The database is unavailable.", "abandoned");
+  return new Halt("Something went wrong on the server. Its log has the cause.", "ERROR");
+}
+
+async function work(execution: Execution): Promise<Halt | undefined> {
+  const { root } = execution.state;
+  try {
+    execution.signal.throwIfAborted();
+    await (root.type === "workflow" ? new FlowRunner(execution, root).run() : perform(new Speaker(execution, root)));
+    return undefined;
+  } catch (error) {
+    return toHalt(execution, error);
+  }
+}
+
+/** The last events are stored with the status, and said only then, so whoever hears them can at once continue the run. */
+async function close(execution: Execution, halt: Halt | undefined): Promise<boolean> {
+  const { platform, run, state } = execution;
+  if (halt?.outcome === "abandoned") {
+    await meter(platform, execution.takeUsage());
+    return false;
+  }
+  if (halt) cutShort(state.root, halt.outcome, halt.message);
+  const reason = halt?.outcome === "CANCELLED" ? halt.message : null;
+  const { events, nextIndex } = await execution.drain();
+  const last = (execution.hasEvents ? endEvents(state.root, reason) : []).map(
+    (event, n) => [event.event, execution.serialize(event, nextIndex + n)] as const,
+  );
+  const now = platform.clock();
+  if (state.root.status !== "PAUSED") state.root.endedAt = now;
+  const news = { events: [...events, ...last.map(([, json]) => json)], usage: execution.takeUsage(), now };
+  if (!(await closeRun(platform.pool, run, news, reason))) return false;
+  if (state.root.status !== "PAUSED" && openGates(state.root).length > 0)
+    await withdrawApprovals(platform.prisma, [run.id]);
+  for (const [name, json] of last) execution.news.emit("event", name, json);
+  return true;
+}
+
+/** Takes a run to its next pause or its end. False if it had to be left for another replica. It never rejects. */
+export async function drive(execution: Execution): Promise<boolean> {
+  const { platform, run } = execution;
+  const halt = await work(execution);
+  try {
+    if (await close(execution, halt)) return true;
+    const cancelled = await platform.prisma.run.findFirst({
+      where: { id: run.id, leaseId: run.leaseId, status: "CANCELLED" },
+      select: { reason: true },
+    });
+    return cancelled !== null && (await close(execution, new Halt(cancelled.reason ?? "")));
+  } catch (error) {
+    platform.log.error({ err: error, run: run.id }, "Could not store the end of a run");
+    return false;
+  }
+}

@@ -1,0 +1,46 @@
+import type { RunStatus } from "@/lib/platform/generated/client";
+import { turnOutput } from "../turn-views";
+import { flowOutput } from "../workflow-views";
+import type { RunEvent } from "./execution";
+import { callsOf, isUnfinished, turnsIn, type Flow, type Turn } from "./state";
+import { identityFields } from "./turn-emitter";
+
+export const UNKNOWN_OUTCOME =
+  "This call was cut off while it was under way. Its outcome is unknown, and it was not repeated.";
+
+/** Ends whatever is unfinished in a run that was stopped from outside. A cancelled one keeps its text so far. */
+export function cutShort(root: Turn | Flow, status: Extract<RunStatus, "CANCELLED" | "ERROR">, why: string): void {
+  const turns = turnsIn(root);
+  const cutOff = turns.flatMap(callsOf).filter(({ stage }) => stage === "sent");
+  for (const call of cutOff) Object.assign(call, { stage: "done", result: UNKNOWN_OUTCOME, isError: true });
+  for (const part of [...turns, ...(root.type === "workflow" ? root.visits : [])].filter(isUnfinished))
+    part.status = "CANCELLED";
+  root.status = status;
+  const unknown = cutOff.map(({ name }) => `The outcome of the call to ${name} is unknown.`);
+  if (status === "ERROR" || root.content === "") root.content = [why, ...unknown].join(" ");
+}
+
+/** What says that something has paused or ended. */
+export function endEvents(activity: Turn | Flow, reason: string | null = null): RunEvent[] {
+  const { status, content } = activity;
+  const event = (name: string, fields: object) => ({ event: name, ...identityFields(activity), ...fields });
+  if (activity.type === "workflow") {
+    if (status === "ERROR") return [event("WorkflowError", { error: content })];
+    if (status === "CANCELLED") return [event("WorkflowCancelled", { reason })];
+    return [
+      event(status === "PAUSED" ? "WorkflowPaused" : "WorkflowCompleted", {
+        ...flowOutput(activity),
+        created_at: undefined,
+      }),
+    ];
+  }
+  const prefix = activity.type === "team" ? "TeamRun" : "Run";
+  if (status === "ERROR") return [event(`${prefix}Error`, { content })];
+  const { requirements, metrics, member_responses } = turnOutput(activity);
+  if (status === "PAUSED")
+    return [
+      event(`${prefix}Paused`, { content, requirements, tools: requirements.map(({ tool_execution: tool }) => tool) }),
+    ];
+  const completed = event(`${prefix}Completed`, { content, content_type: "str", metrics, member_responses, status });
+  return status === "CANCELLED" ? [event(`${prefix}Cancelled`, { reason }), completed] : [completed];
+}

@@ -1,0 +1,60 @@
+import { v7 as uuid } from "uuid";
+import { configOfAgent, type ComponentOf, type Voice } from "@/lib/features/agents/definitions/configs";
+import { ancestorsIn } from "@/lib/features/agents/workflows/topology";
+import type { Agent } from "@/lib/platform/generated/client";
+import type { Definition, Flow, Turn } from "./state";
+
+export interface Task {
+  readonly input: string;
+  readonly parentId?: string;
+  readonly seesAttachments: boolean;
+  readonly now: number;
+}
+
+function begin(
+  { id, name, displayName, uses = [] }: Pick<Agent, "id" | "name" | "displayName"> & { uses?: string[] },
+  { input, parentId, now }: Task,
+) {
+  const definition: Definition = { componentId: id, name, title: displayName ?? name, uses };
+  return {
+    ...definition,
+    id: uuid(),
+    parentId,
+    input,
+    createdAt: now,
+    status: "RUNNING" as const,
+    content: "",
+    seconds: 0,
+  };
+}
+
+function speaking({ instructions, backend, model, history_limit, max_steps }: Voice, { seesAttachments }: Task) {
+  return {
+    voice: { instructions, backend, model, history_limit, max_steps },
+    seesAttachments,
+    steps: [],
+  };
+}
+
+export function agentTurn(agent: Agent, task: Task, voice: Voice = configOfAgent(agent)): Turn {
+  return {
+    ...begin(agent, task),
+    ...speaking(voice, task),
+    type: "agent",
+    members: [],
+    permissionsVersion: agent.permissionsVersion,
+  };
+}
+
+export function teamTurn(team: ComponentOf<"team">, task: Task): Turn {
+  return { ...begin(team, task), ...speaking(team.config, task), type: "team", members: team.config.members };
+}
+
+export function workflowFlow(workflow: ComponentOf<"workflow">, task: Task): Flow {
+  const graph = workflow.config;
+  const ancestors = ancestorsIn(graph);
+  const arrivals = graph.nodes
+    .filter(({ id }) => ancestors.get(id)?.size === 0)
+    .map(({ id }) => ({ nodeId: id, text: task.input }));
+  return { ...begin(workflow, task), type: "workflow", graph, visits: [], arrivals };
+}

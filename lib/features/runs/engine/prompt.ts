@@ -1,0 +1,69 @@
+import type { LanguageModelV3Message as Message } from "@ai-sdk/provider";
+import { sha256 } from "@/lib/platform/secrets";
+import type { Attachment } from "../attachments";
+import type { Execution } from "./execution";
+import type { Step, Turn } from "./state";
+
+const DEFAULT_HISTORY_LIMIT = 40;
+
+/** Providers allow a tool's name 64 letters, digits, `_` and `-`. The hash keeps two names that differ from meeting. */
+export function spokenName(name: string): string {
+  if (/^[\w-]{1,64}$/.test(name)) return name;
+  return `${name.replace(/[^\w-]/g, "_").slice(0, 57)}_${sha256(name).slice(0, 6)}`;
+}
+
+const said = (role: "user" | "assistant", text: string): Message => ({ role, content: [{ type: "text", text }] });
+
+/** The session's earlier messages and answers, in whole pairs. Members and workflow steps get only their task. */
+export async function historyOf({ platform, run, state }: Execution, turn: Turn): Promise<Message[]> {
+  const pairs = Math.floor((turn.voice.history_limit ?? DEFAULT_HISTORY_LIMIT) / 2);
+  if (turn !== state.root || !state.withHistory || pairs === 0) return [];
+  const earlier = await platform.prisma.run.findMany({
+    where: {
+      orgId: run.orgId,
+      sessionId: run.sessionId,
+      status: "COMPLETED",
+      id: { not: run.id },
+      content: { not: "" },
+    },
+    select: { input: true, content: true },
+    orderBy: { id: "desc" },
+    take: pairs,
+  });
+  return earlier.reverse().flatMap(({ input, content }) => [said("user", input), said("assistant", content)]);
+}
+
+function partOf(attachment: Attachment) {
+  const { name: filename } = attachment;
+  if ("text" in attachment)
+    return { type: "text" as const, text: `The file ${JSON.stringify(filename)}:\n\n${attachment.text}` };
+  return { type: "file" as const, filename, mediaType: attachment.mediaType, data: attachment.base64 };
+}
+
+function stepMessages({ text, calls }: Step): Message[] {
+  const named = calls.map((call) => ({ call, toolCallId: call.id, toolName: spokenName(call.name) }));
+  const asked = named.map(({ call, ...ids }) => ({
+    type: "tool-call" as const,
+    ...ids,
+    input: JSON.parse(call.arguments) as unknown,
+  }));
+  const answered = named.map(({ call, ...ids }) => ({
+    type: "tool-result" as const,
+    ...ids,
+    output: { type: call.isError ? ("error-text" as const) : ("text" as const), value: call.result ?? "" },
+  }));
+  return [
+    { role: "assistant", content: text ? [{ type: "text", text }, ...asked] : asked },
+    { role: "tool", content: answered },
+  ];
+}
+
+export function promptOf(execution: Execution, turn: Turn, system: string, history: Message[]): Message[] {
+  const attached = turn.seesAttachments ? execution.attachments.map(partOf) : [];
+  return [
+    ...(system ? [{ role: "system" as const, content: system }] : []),
+    ...history,
+    { role: "user", content: [{ type: "text", text: turn.input }, ...attached] },
+    ...turn.steps.flatMap(stepMessages),
+  ];
+}

@@ -1,0 +1,173 @@
+import type { LanguageModelV3FunctionTool, LanguageModelV3Message, LanguageModelV3ToolCall } from "@ai-sdk/provider";
+import { canonical, type Arguments } from "@/lib/features/calls/send";
+import { backendsOf, chooseBackend } from "@/lib/features/models/backends/backends";
+import { BackendFailure, complete } from "@/lib/features/models/backends/complete";
+import { tokensOf } from "@/lib/features/models/backends/tokens";
+import { findSpentBudget } from "@/lib/features/models/billing/budgets";
+import { delegate, offerMembers } from "./delegate";
+import { endEvents } from "./endings";
+import { RunFailure } from "./halt";
+import { historyOf, promptOf } from "./prompt";
+import { isUnfinished, type Call } from "./state";
+import type { Speaker } from "./turn-emitter";
+import { offerTools, useTools } from "./use-tools";
+
+const DEFAULT_MAX_STEPS = 25;
+const MAX_CALLS_PER_STEP = 128;
+
+/** What a model is told that it can do, for one request. */
+export interface Offer {
+  readonly system: string;
+  readonly tools: LanguageModelV3FunctionTool[];
+  /** The tool that the model means by a name. */
+  readonly nameOf: (spoken: string) => string;
+}
+
+/** Goes on from wherever the turn stands, until it pauses or ends. Only a `Halt` is thrown. */
+export async function perform(speaker: Speaker): Promise<void> {
+  const { execution, turn, place } = speaker;
+  if (!isUnfinished(turn)) return;
+  const started = performance.now();
+  turn.status = "RUNNING";
+  try {
+    await announce(speaker);
+    turn.status = await converse(speaker);
+  } catch (error) {
+    execution.signal.throwIfAborted();
+    if (!(error instanceof RunFailure || error instanceof BackendFailure)) throw error;
+    turn.status = "ERROR";
+    turn.content = error.message;
+  } finally {
+    turn.seconds += (performance.now() - started) / 1000;
+    if (!isUnfinished(turn)) turn.endedAt = execution.platform.clock();
+  }
+  // The root's end is said only once it has been stored.
+  if (!speaker.isRoot && execution.hasEvents)
+    for (const event of endEvents(turn)) execution.emit({ ...event, ...place });
+}
+
+async function backendOf({ execution, turn }: Speaker, epoch: string) {
+  const backend = chooseBackend(await backendsOf(execution.platform, execution.run.orgId, epoch), turn.voice.backend);
+  if (typeof backend === "string") throw new RunFailure(backend);
+  const model = turn.voice.model ?? backend.model;
+  Object.assign(turn, { model, provider: backend.name });
+  return { backend, model, fields: { model, model_provider: backend.name } };
+}
+
+async function announce(speaker: Speaker): Promise<void> {
+  const { execution, turn } = speaker;
+  const isNew = !turn.hasStarted;
+  turn.hasStarted = true;
+  if (isNew && !speaker.isRoot) {
+    const spent = await findSpentBudget(
+      execution.platform,
+      execution.run.orgId,
+      (await execution.clear()).epoch,
+      turn,
+      "own",
+    );
+    if (spent) throw new RunFailure(spent);
+  }
+  if (!isNew) speaker.say("RunContinued");
+  else if (execution.hasEvents)
+    speaker.say("RunStarted", (await backendOf(speaker, (await execution.clear()).epoch)).fields);
+}
+
+async function converse(speaker: Speaker): Promise<"COMPLETED" | "PAUSED"> {
+  const { execution, turn } = speaker;
+  const history = await historyOf(execution, turn);
+  const maxSteps = turn.voice.max_steps ?? DEFAULT_MAX_STEPS;
+  for (;;) {
+    const calls = turn.steps.at(-1)?.calls;
+    if (calls?.length === 0) return "COMPLETED";
+    if (calls && !(await (turn.type === "team" ? delegate(speaker, calls, perform) : useTools(speaker, calls))))
+      return "PAUSED";
+    if (turn.steps.length >= maxSteps)
+      throw new RunFailure(
+        `The run reached its limit of ${maxSteps} steps with no answer. Raise max_steps to allow more.`,
+      );
+    await think(speaker, history);
+  }
+}
+
+/** One request to the model. After a crash it is made again, which has no effect on the world. */
+async function think(speaker: Speaker, history: LanguageModelV3Message[]): Promise<void> {
+  const { execution, turn } = speaker;
+  const { platform, signal } = execution;
+  const clearance = await execution.clear();
+  const offer = await (turn.type === "team" ? offerMembers : offerTools)(speaker, clearance);
+  const { backend, model, fields } = await backendOf(speaker, clearance.epoch);
+
+  speaker.say("ModelRequestStarted", fields);
+  turn.content = "";
+  const onText = (content: string) => {
+    turn.content += content;
+    speaker.say("RunContent", { content, content_type: "str" });
+  };
+  const question = {
+    prompt: promptOf(execution, turn, offer.system, history),
+    tools: offer.tools,
+    abortSignal: signal,
+  };
+  const startedAt = (turn.askedAt = platform.clock());
+  const { text, calls, usage } = await complete(
+    platform,
+    backend,
+    model,
+    question,
+    execution.hasEvents ? onText : undefined,
+  );
+  const tokens = tokensOf(usage);
+  const { input, output } = tokens;
+  execution.meter("model", turn, { backend: backend.name, model, tokens });
+  speaker.say("ModelRequestCompleted", {
+    ...fields,
+    input_tokens: input,
+    output_tokens: output,
+    total_tokens: input + output,
+  });
+
+  if (calls.length > MAX_CALLS_PER_STEP)
+    throw new RunFailure(`The model made more than ${MAX_CALLS_PER_STEP} tool calls at once.`);
+  turn.content = text;
+  turn.askedAt = undefined;
+  turn.steps.push({
+    text,
+    tokens,
+    startedAt,
+    endedAt: platform.clock(),
+    calls: calls.map((call) => toCall(speaker, offer, call)),
+  });
+  // An approval is found again by its place, so the calls must be stored before one is asked for.
+  if (calls.length > 0) await execution.checkpoint();
+  else speaker.say("RunContentCompleted");
+}
+
+function readArguments(json: string): string | undefined {
+  try {
+    const value: unknown = JSON.parse(json.trim() || "{}");
+    return typeof value === "object" && value !== null && !Array.isArray(value)
+      ? canonical(value as Arguments)
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function toCall(
+  speaker: Speaker,
+  { nameOf }: Offer,
+  { toolCallId: id, toolName, input }: LanguageModelV3ToolCall,
+): Call {
+  const args = readArguments(input);
+  const call: Call = {
+    id,
+    name: nameOf(toolName),
+    arguments: args ?? "{}",
+    createdAt: speaker.execution.platform.clock(),
+    stage: "new",
+  };
+  if (args === undefined)
+    speaker.finishCall(call, "The arguments were not a JSON object, so the tool did not run.", true);
+  return call;
+}

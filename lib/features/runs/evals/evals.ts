@@ -1,0 +1,105 @@
+import { v7 as uuid } from "uuid";
+import type { z } from "zod";
+import { needsOnComponent } from "@/lib/features/agents/definitions/access";
+import { getComponent } from "@/lib/features/agents/definitions/definitions";
+import { Type } from "@/lib/features/agents/definitions/schemas";
+import { ownData } from "@/lib/guard/credentials/end-user";
+import type { Caller } from "@/lib/guard/guard";
+import type { Org } from "@/lib/guard/org";
+import { enforce } from "@/lib/guard/refusal";
+import { readNumberedPage } from "@/lib/http/paging";
+import { invalid } from "@/lib/platform/api-error";
+import { given } from "@/lib/platform/database";
+import type { EvalRun } from "@/lib/platform/generated/client";
+import type { Platform } from "@/lib/platform/platform";
+import { turnsIn } from "../engine/state";
+import { KINDS } from "./kinds";
+import type { EvalSpec, EvalView, ListQuery } from "./schemas";
+
+const SORTS = { created_at: "id", updated_at: "updatedAt", name: "name" };
+
+const sessionOf = (id: string) => `eval-${id}`;
+
+export function evalView(run: EvalRun): z.input<typeof EvalView> {
+  const nameIf = (type: string) => (run.componentType === type ? run.componentName : null);
+  return {
+    id: run.id,
+    name: run.name,
+    eval_type: run.type as EvalSpec["eval_type"],
+    agent_id: nameIf("agent"),
+    team_id: nameIf("team"),
+    workflow_id: nameIf("workflow"),
+    user_id: run.userId,
+    model_id: run.model,
+    model_provider: run.backend,
+    evaluated_component_name: run.componentTitle,
+    session_id: sessionOf(run.id),
+    score: run.score,
+    eval_input: JSON.parse(run.input) as Record<string, unknown>,
+    eval_data: JSON.parse(run.data) as Record<string, unknown>,
+    created_at: run.createdAt,
+    updated_at: run.updatedAt,
+  };
+}
+
+export function listEvals({ db, caller }: Org, query: z.output<typeof ListQuery>) {
+  const targets = Type.options.flatMap((componentType) => {
+    const componentName = query[`${componentType}_id`];
+    return componentName === undefined ? [] : { componentType, componentName };
+  });
+  const type = query.eval_types && { in: query.eval_types };
+  const where = {
+    AND: targets,
+    ...given({ type, componentType: query.type, model: query.model_id }),
+    ...ownData(caller),
+  };
+  const orderBy = [{ [SORTS[query.sort_by]]: query.sort_order }, { id: query.sort_order }];
+  return readNumberedPage(query, db.evalRun.count({ where }), async (window) =>
+    (await db.evalRun.findMany({ where, orderBy, ...window })).map(evalView),
+  );
+}
+
+/** Decided before it is looked for, as on the route that runs it. */
+async function targetOf(org: Org, spec: EvalSpec) {
+  const [type, ...others] = Type.options.filter((one) => spec[`${one}_id`]);
+  if (!type || others.length > 0) throw invalid("agent_id", "give exactly one of agent_id, team_id and workflow_id");
+  const id = spec[`${type}_id`] ?? "";
+  const decision = await needsOnComponent(type, "run").decide?.(org, { id });
+  if (decision) enforce(org, decision);
+  return getComponent(org.db, type, id);
+}
+
+/** It goes on if its client hangs up, and is in the list when it has ended. */
+export async function runEval(platform: Platform, org: Org, caller: Caller, spec: EvalSpec): Promise<EvalRun> {
+  const { userId = null } = ownData(org.caller);
+  const target = await targetOf(org, spec);
+  const id = uuid();
+  const { score, data, trials } = await KINDS[spec.eval_type]({
+    platform,
+    org,
+    caller,
+    target,
+    sessionId: sessionOf(id),
+    spec,
+  });
+  const [first] = trials.flatMap(({ root }) => turnsIn(root));
+  return platform.prisma.evalRun.create({
+    data: {
+      id,
+      orgId: org.id,
+      name: spec.name ?? null,
+      type: spec.eval_type,
+      componentType: target.type,
+      componentName: target.name,
+      componentTitle: trials[0]?.root.title ?? target.name,
+      userId,
+      model: first?.model ?? null,
+      backend: first?.provider ?? null,
+      input: JSON.stringify(spec),
+      data: JSON.stringify(data),
+      score,
+      createdAt: org.now,
+      updatedAt: new Date(platform.clock()),
+    },
+  });
+}

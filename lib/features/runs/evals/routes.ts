@@ -1,0 +1,71 @@
+import { z } from "zod";
+import { ownData } from "@/lib/guard/credentials/end-user";
+import { needs } from "@/lib/http/access";
+import { idOf, Text } from "@/lib/http/fields";
+import { numberedPageOf } from "@/lib/http/paging";
+import { route } from "@/lib/http/route";
+import { notFound } from "@/lib/platform/api-error";
+import { bindToOrg } from "@/lib/platform/org-data";
+import { isUuid } from "@/lib/scopes/grammar";
+import { evalView, listEvals, runEval } from "./evals";
+import { EvalName, EvalQuery, EvalView, ListQuery, NewEval } from "./schemas";
+
+const [read, write] = [needs("evals:read"), needs("evals:write")];
+const one = { params: idOf("Eval run"), query: EvalQuery, response: EvalView };
+
+export const evalRoutes = [
+  route({
+    id: "GET /eval-runs",
+    summary: "List eval runs",
+    access: read,
+    query: ListQuery,
+    response: numberedPageOf(EvalView),
+    handle: ({ org, query }) => listEvals(org, query),
+  }),
+  route({
+    id: "POST /eval-runs",
+    summary: "Run an eval, and answer with its result. It needs the scope to run its target as well",
+    access: write,
+    query: EvalQuery,
+    body: NewEval,
+    response: EvalView,
+    handle: async ({ platform, org, caller, body }) => evalView(await runEval(platform, org, caller, body)),
+  }),
+  route({
+    id: "GET /eval-runs/:id",
+    summary: "Get an eval run",
+    access: read,
+    ...one,
+    async handle({ org, params }) {
+      const run = await org.db.evalRun.findFirst({ where: { ...params, ...ownData(org.caller) } });
+      if (!run) throw notFound("Eval run");
+      return evalView(run);
+    },
+  }),
+  route({
+    id: "PATCH /eval-runs/:id",
+    summary: "Rename an eval run",
+    access: write,
+    ...one,
+    body: z.object({ name: EvalName }),
+    async handle({ org, platform, params, body }) {
+      const [run] = await bindToOrg(platform.prisma, org.id).evalRun.updateManyAndReturn({
+        where: { ...params, ...ownData(org.caller) },
+        data: { ...body, updatedAt: org.now },
+      });
+      if (!run) throw notFound("Eval run");
+      return evalView(run);
+    },
+  }),
+  route({
+    id: "DELETE /eval-runs",
+    summary: "Delete several eval runs. The sessions that hold their runs stay",
+    access: needs("evals:delete"),
+    query: EvalQuery,
+    body: z.object({ eval_run_ids: z.array(Text(256)).min(1).max(1000) }),
+    async handle({ org, platform, body }) {
+      const where = { id: { in: body.eval_run_ids.filter(isUuid) }, ...ownData(org.caller) };
+      await bindToOrg(platform.prisma, org.id).evalRun.deleteMany({ where });
+    },
+  }),
+];

@@ -1,0 +1,28 @@
+import { AgentParams } from "@/lib/features/agents/schemas";
+import { getManagedAgent } from "@/lib/features/agents/visibility";
+import { needs } from "@/lib/http/access";
+import { dataOf } from "@/lib/http/fields";
+import { changeRoute, route } from "@/lib/http/route";
+import { kill, previewKill } from "./kill";
+import { Killed, KillOrder, KillPreview } from "./schemas";
+
+const preview = route({
+  id: "GET /v1/agents/:id/kill",
+  summary: "Count what killing an agent would end, alone and with a cascade",
+  access: needs("agent:manage"),
+  params: AgentParams,
+  response: dataOf(KillPreview),
+  handle: async ({ org, params }) => ({ data: await previewKill(org, await getManagedAgent(org, params.id)) }),
+});
+
+const killAgent = changeRoute({
+  id: "POST /v1/agents/:id/kill",
+  summary: "End an agent's keys, tokens, runs, approvals, temporary grants and delegations in one step",
+  access: needs("agent:manage"),
+  params: AgentParams,
+  body: KillOrder,
+  response: Killed,
+  handle: async ({ org, params, body }) => kill(org, await getManagedAgent(org, params.id), body),
+});
+
+export const killRoutes = [preview, killAgent];

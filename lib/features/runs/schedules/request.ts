@@ -1,0 +1,56 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { z } from "zod";
+import type { Standing } from "@/lib/guard/credentials/stored-caller";
+import { successorOf } from "@/lib/guard/deferred";
+import { internalRequest } from "@/lib/http/internal-request";
+import { createHandler } from "@/lib/http/pipeline";
+import type { Services } from "@/lib/http/route";
+import { SECOND } from "@/lib/platform/clock";
+import type { Schedule, ScheduleRun } from "@/lib/platform/generated/client";
+import { toStorable } from "@/lib/platform/storable";
+import { Accepted } from "../schemas";
+import { startsRun } from "./endpoint";
+
+export type Progress = Partial<Pick<ScheduleRun, "status" | "statusCode" | "runId" | "sessionId" | "error">> & {
+  /** It may have had its effect, so it is not tried again. */
+  readonly isUnknown?: true;
+};
+
+const Failure = z.object({
+  detail: z.union([z.string(), z.array(z.object({ loc: z.array(z.string()), msg: z.string() }))]),
+});
+
+function reasonIn(body: unknown): string | undefined {
+  const { detail } = Failure.safeParse(body).data ?? {};
+  return typeof detail === "object" ? detail.map(({ loc, msg }) => `${loc.join(".")}: ${msg}`).join("; ") : detail;
+}
+
+/** Through the whole pipeline and its guard, as the schedule's owner is now. A run is only started here. */
+export async function makeRequest(services: Services, schedule: Schedule, attempt: ScheduleRun): Promise<Progress> {
+  const { id, method, endpoint, timeoutSeconds } = schedule;
+  const standing = {
+    ...(await successorOf(services.platform.prisma, schedule.standing as unknown as Standing)),
+    ...(attempt.triggeredBy !== null && { alongWith: attempt.triggeredBy as unknown as Standing }),
+    schedule: { id, runId: attempt.id },
+  };
+  const isRun = startsRun(services.router, schedule);
+  const payload = { ...(schedule.payload as object | null), ...(isRun && { stream: false, background: true }) };
+  const answered = new AbortController();
+  const reply = await Promise.race([
+    createHandler(services)(internalRequest(standing, method, endpoint, payload)),
+    isRun
+      ? new Promise<never>(() => undefined)
+      : sleep(timeoutSeconds * SECOND, undefined, { signal: answered.signal, ref: false }),
+  ]);
+  answered.abort();
+  if (!reply) return { status: "failed", isUnknown: true, error: `There was no answer within ${timeoutSeconds} s.` };
+
+  const { status: statusCode } = reply;
+  const body: unknown =
+    typeof reply.body === "string" && (isRun || statusCode >= 300) ? JSON.parse(reply.body) : undefined;
+  if (statusCode >= 300)
+    return { status: "failed", statusCode, error: toStorable(reasonIn(body) ?? `HTTP ${statusCode}`) };
+  if (!isRun) return { status: "success", statusCode };
+  const { run_id: runId, session_id: sessionId } = Accepted.parse(body);
+  return { statusCode, runId, sessionId };
+}

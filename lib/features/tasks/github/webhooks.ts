@@ -1,0 +1,152 @@
+import { z } from "zod";
+import { Repository } from "@/lib/features/shared/github-client";
+import type { Task } from "@/lib/platform/generated/client";
+import type { FullTask } from "../access";
+import { changeTask, loadTasks, type Desk } from "../change";
+import { takeIssue } from "../intake";
+import { isInsider } from "./reviews";
+
+const Moment = z.iso.datetime({ offset: true }).transform((text) => new Date(text));
+const Sha = z.string().regex(/^[\da-f]{40,64}$/);
+const Common = z.object({
+  action: z.string().optional(),
+  repository: z.object({ full_name: Repository.toLowerCase() }),
+});
+
+const IssueEvent = Common.extend({
+  issue: z.object({
+    id: z.number(),
+    number: z.int(),
+    title: z.string(),
+    body: z.string().nullish(),
+    html_url: z.url({ protocol: /^https?$/ }),
+    state: z.string().optional(),
+    state_reason: z.string().nullish(),
+    labels: z.array(z.object({ name: z.string() }).nullable()).default([]),
+    updated_at: Moment,
+  }),
+});
+
+const Pull = z.object({ number: z.int32(), head: z.object({ sha: Sha }), updated_at: Moment });
+const PullEvent = Common.extend({ pull_request: Pull.extend({ merged: z.boolean().nullish() }) });
+const ReviewEvent = Common.extend({
+  pull_request: Pull,
+  review: z.object({
+    state: z.string(),
+    body: z.string().nullable(),
+    commit_id: z.string(),
+    author_association: z.string(),
+    user: z.object({ login: z.string() }).nullable(),
+  }),
+});
+const SuiteEvent = Common.extend({ check_suite: z.object({ head_sha: Sha, conclusion: z.string().nullable() }) });
+const StatusEvent = Common.extend({ sha: Sha, context: z.string(), state: z.string() });
+
+/** Changes each open task that fits, and returns those that `change` did not pass over. */
+async function forEach(
+  desk: Desk,
+  { repository }: z.output<typeof Common>,
+  which: Partial<Pick<Task, "prNumber" | "headSha">>,
+  change: (task: FullTask) => Promise<Task> | undefined,
+) {
+  const changed: Task[] = [];
+  for (const task of await loadTasks(desk.org.db, {
+    ...which,
+    repository: repository.full_name,
+    status: { notIn: ["done", "cancelled"] },
+  })) {
+    const after = await change(task);
+    if (after) changed.push(after);
+  }
+  return changed;
+}
+
+/** A result for any other commit than a task's head is ignored. */
+const noteCi = (desk: Desk, event: z.output<typeof Common>, headSha: string, summary: string) =>
+  forEach(desk, event, { headSha }, (task) => changeTask(desk, task, {}, summary, { changedFields: ["ciStatus"] }));
+
+/** By the name in `X-GitHub-Event`. Each returns the tasks that it changed. */
+export const GITHUB_EVENTS: Partial<Record<string, (desk: Desk, payload: unknown) => Promise<Task[]>>> = {
+  issues(desk, payload) {
+    const { action, issue, repository } = IssueEvent.parse(payload);
+    const isGone = action === "deleted" || action === "transferred";
+    const closedAs = (issue.state_reason ?? "completed") === "completed" ? "done" : "cancelled";
+    return takeIssue(desk, {
+      source: "github",
+      externalId: String(issue.id),
+      identifier: `${repository.full_name}#${issue.number}`,
+      repository: repository.full_name,
+      title: issue.title,
+      description: issue.body ?? "",
+      url: issue.html_url,
+      labels: issue.labels.flatMap((label) => label?.name ?? []),
+      state: isGone ? "cancelled" : issue.state === "closed" ? closedAs : action === "reopened" ? "reopened" : "open",
+      updatedAt: issue.updated_at,
+    });
+  },
+
+  pull_request(desk, payload) {
+    const event = PullEvent.parse(payload);
+    const { number: prNumber, head, merged, updated_at: pullUpdatedAt } = event.pull_request;
+    return forEach(desk, event, { prNumber }, (task) => {
+      if (task.pullUpdatedAt && pullUpdatedAt < task.pullUpdatedAt) return undefined;
+      if (event.action === "synchronize" && head.sha !== task.headSha)
+        return changeTask(
+          desk,
+          task,
+          { headSha: head.sha, pullUpdatedAt },
+          `The branch moved to ${head.sha.slice(0, 7)}.`,
+        );
+      // A shipment tells of its own merge.
+      if (event.action !== "closed" || task.shipments[0]?.status === "running") return undefined;
+      if (merged)
+        return changeTask(
+          desk,
+          task,
+          { status: "done", blocker: null, pullUpdatedAt },
+          "The pull request was merged on GitHub.",
+        );
+      return task.status === "in_review"
+        ? changeTask(
+            desk,
+            task,
+            { status: "in_progress", pullUpdatedAt },
+            "The pull request was closed without a merge.",
+          )
+        : undefined;
+    });
+  },
+
+  pull_request_review(desk, payload) {
+    const event = ReviewEvent.parse(payload);
+    const { state, body, commit_id: commit, user, author_association: association } = event.review;
+    const reviewOutcome = (["approved", "changes_requested"] as const).find(
+      (outcome) => outcome === state.toLowerCase(),
+    );
+    return forEach(desk, event, { prNumber: event.pull_request.number }, (task) => {
+      if (event.action !== "submitted" || !reviewOutcome || !user || !isInsider(association) || commit !== task.headSha)
+        return undefined;
+      const status = reviewOutcome === "changes_requested" && task.status === "in_review" ? "in_progress" : task.status;
+      const summary =
+        `${user.login} ${reviewOutcome === "approved" ? "approved" : "asked for changes"}. ${body ?? ""}`.trim();
+      return changeTask(desk, task, { status }, summary, {
+        reviewed: { reviewOutcome, reviewer: { id: user.login, role: "reviewer" } },
+      });
+    });
+  },
+
+  check_suite(desk, payload) {
+    const event = SuiteEvent.parse(payload);
+    const { head_sha: sha, conclusion } = event.check_suite;
+    return event.action === "completed"
+      ? noteCi(desk, event, sha, `A check suite ended with ${conclusion ?? "no conclusion"}.`)
+      : Promise.resolve([]);
+  },
+
+  status(desk, payload) {
+    const event = StatusEvent.parse(payload);
+    return event.state === "pending"
+      ? Promise.resolve([])
+      : noteCi(desk, event, event.sha, `${event.context} ended with ${event.state}.`);
+  },
+};

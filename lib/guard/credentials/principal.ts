@@ -1,0 +1,136 @@
+import type { Authority } from "@/lib/scopes/layer";
+import type { Standing } from "./stored-caller";
+
+/** Who did something, as the audit log and the decision log name them. */
+export interface Actor {
+  readonly type: "member" | "agent_key" | "agent_token" | "delegated_token" | "issuer_token" | "server";
+  readonly id: string;
+  readonly name: string;
+}
+
+interface MemberIdentity {
+  readonly id: string;
+  readonly userId: string;
+  readonly email: string;
+  readonly roles: readonly string[];
+  readonly isOperator: boolean;
+}
+
+export interface RateLimit {
+  readonly windowSeconds: number;
+  readonly maxRequests: number;
+}
+
+interface Common {
+  readonly orgId: string;
+  readonly actor: Actor;
+  readonly authority: Authority;
+  /** When the credential stops working, which may be past, or `Infinity`. */
+  readonly endsAt: number;
+  /** What the caller is told from then on. */
+  readonly endMessage: string;
+  /** Set when it was loaded for deferred work, and no credential was presented. */
+  readonly standing?: Standing;
+}
+
+export interface SignedInPerson extends Common {
+  readonly kind: "session" | "access_token";
+  readonly member: MemberIdentity;
+  readonly signInId: string;
+  /** It came through this org's identity provider, and reaches no other org. */
+  readonly viaSso: boolean;
+}
+
+/** A member on whose behalf the server acts, when they need not be signed in. */
+interface AbsentPerson extends Common {
+  readonly kind: "deferred";
+  readonly member: MemberIdentity;
+}
+
+interface UserKeyHolder extends Common {
+  readonly kind: "user_key";
+  readonly keyId: string;
+  readonly member: MemberIdentity;
+}
+
+export interface NamedAgent {
+  readonly id: string;
+  readonly name: string;
+}
+
+interface AgentKeyHolder extends Common {
+  readonly kind: "agent_key";
+  readonly keyId: string;
+  readonly status: "active" | "rotated" | "revoked";
+  readonly agent: NamedAgent;
+  readonly sponsorId: string | null;
+  readonly rateLimit: RateLimit | null;
+}
+
+interface AgentTokenHolder extends Common {
+  readonly kind: "agent_token";
+  readonly agent: NamedAgent;
+  /** The member who minted it. */
+  readonly sponsorId: string;
+  readonly sessionId: string | null;
+  readonly permissionsVersion: number;
+}
+
+export type DelegationRoot = AgentKeyHolder | AgentTokenHolder;
+
+interface DelegatedTokenHolder extends Common {
+  readonly kind: "delegated_token";
+  /** The agent at the top of the chain, on whose behalf it acts. Acting as the child would reach what the parent cannot. */
+  readonly agent: NamedAgent;
+  readonly sponsorId: string | null;
+  readonly root: DelegationRoot;
+  /** Each delegation from the top down to its own, with the agent that received it. */
+  readonly chain: readonly { readonly id: string; readonly agent: NamedAgent }[];
+}
+
+interface IssuerTokenHolder extends Common {
+  readonly kind: "issuer_token";
+  readonly issuer: { readonly id: string; readonly name: string };
+  readonly subject: string | null;
+  readonly sessionId: string | null;
+  /** Whether it may see only the end-user data of its own subject. */
+  readonly isolated: boolean;
+}
+
+export type Person = SignedInPerson | AbsentPerson | UserKeyHolder;
+export type AgentPrincipal = DelegationRoot | DelegatedTokenHolder;
+export type Borrower = Person | AgentKeyHolder;
+export type Principal = Person | AgentPrincipal | IssuerTokenHolder;
+
+export function isAgent(principal: Principal): principal is AgentPrincipal {
+  return "agent" in principal;
+}
+
+/** The credential that a delegated token descends from. Any other is its own. */
+export function rootOf<P extends Principal>(principal: P): Exclude<P, DelegatedTokenHolder> | DelegationRoot {
+  return principal.kind === "delegated_token" ? principal.root : (principal as Exclude<P, DelegatedTokenHolder>);
+}
+
+/** The agents that a credential has passed through, ending with the one that holds it. */
+export function agentsOf(principal: Principal): NamedAgent[] {
+  if (principal.kind === "delegated_token") return [principal.agent, ...principal.chain.map(({ agent }) => agent)];
+  return isAgent(principal) ? [principal.agent] : [];
+}
+
+export function isPerson(principal: Principal): principal is Person {
+  return "member" in principal;
+}
+
+export function mayRequestScopes(principal: Principal): principal is Borrower {
+  return isPerson(principal) || principal.kind === "agent_key";
+}
+
+export function isSignedIn(principal: Principal): principal is SignedInPerson {
+  return "signInId" in principal;
+}
+
+/** The member who answers for what this caller does, if any. */
+export function sponsorOf(principal: Principal): string | null {
+  if (isPerson(principal)) return principal.member.id;
+  return isAgent(principal) ? principal.sponsorId : null;
+}
