@@ -1,4 +1,4 @@
-# Ambit and its Postgres. docs/deployment.md says what goes into .env.
+# Ambit and its Postgres. docs/operating/deployment.md says what goes into .env.
 name: ambit
 
 services:

@@ -4,7 +4,7 @@ export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },
   test: {
     include: ["{lib,components,tests}/**/*.test.ts"],
-    exclude: ["tests/faults/**"],
+    exclude: ["tests/faults/**", "tests/sweeps/**"],
     globalSetup: "tests/support/postgres.ts",
     setupFiles: "tests/support/hooks.ts",
     // Loading the server again for each file would take longer than most files do. Each still has its own database.

@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { expect } from "@playwright/test";
 import { startModel } from "@/tests/support/model";
 import { startAgno } from "./agno";
-import { copyable, fill, goTo, openTab, OWNER, press, signIn, test } from "./fixtures";
+import { copyable, fill, follow, goTo, openTab, OWNER, press, signIn, test } from "./fixtures";
 import { inspect } from "./inspect";
 
 test("an instance is registered, switched to, and used", async ({ page, org, closing }) => {
@@ -26,14 +26,14 @@ test("an instance is registered, switched to, and used", async ({ page, org, clo
   await expect(page.getByRole("link", { name: /^(local|Backends)$/ })).toHaveCount(0);
   await inspect(page, "remote-agents");
 
-  await page.getByRole("link", { name: "Open in playground" }).click();
+  await follow(page.getByRole("link", { name: "Open in playground" }));
   await fill(page, { Message: "Pay 5" });
   await press(page, "Send");
   await expect(page.getByRole("navigation").getByRole("link", { name: "Approvals 1 pending" })).toBeVisible();
   await press(page, "Approve");
   await expect(page.getByText("It is paid.")).toBeVisible();
   expect(agno.forms[1]).toEqual({ session_id: "s1", background: "true" });
-  await page.getByRole("link", { name: "Session", exact: true }).click();
+  await follow(page.getByRole("link", { name: "Session", exact: true }));
   await expect(page.getByRole("heading", { name: "Pay 5" })).toBeVisible();
   await expect(page.getByText("It is paid.")).toBeVisible();
   expect(await org.owner.must("GET", "/sessions")).toEqual([]);
@@ -93,9 +93,9 @@ test("an organization's settings", async ({ page, org, closing }) => {
     await expect(page.getByText("Exceeded: no new run starts")).toBeVisible();
 
     await goTo(page, "Overview");
-    await page.getByRole("link", { name: "See budgets" }).click();
+    await follow(page.getByRole("link", { name: "See budgets" }));
     await openTab(page, "Invoices");
-    await page.getByRole("table").getByRole("link").click();
+    await follow(page.getByRole("table").getByRole("link"));
     await expect(page.getByRole("row", { name: /small/ })).toContainText("$9,999,999.99999999999");
     const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Download CSV")]);
     expect(await readFile(await download.path(), "utf8")).toContain("9999999.99999999999");

@@ -1,7 +1,7 @@
 // What agents know and what they did: knowledge, memories, traces, schedules and evals.
 import { expect } from "@playwright/test";
 import { obedient, startModel } from "@/tests/support/model";
-import { fill, goTo, openTab, OWNER, press, signIn, test } from "./fixtures";
+import { fill, follow, goTo, openTab, OWNER, press, signIn, test } from "./fixtures";
 import { visit } from "./inspect";
 
 const row = (page, text) => page.getByRole("row").filter({ hasText: text });
@@ -70,7 +70,7 @@ test("what agents did", async ({ page, org, closing }) => {
     const message = 'call search_knowledge_base {"query": "refunds"}';
     await org.owner.must("POST", "/agents/helper/runs", { message, session_id: "one", stream: false });
     await visit(page, "/sessions/one");
-    await page.getByRole("link", { name: "Trace", exact: true }).click();
+    await follow(page.getByRole("link", { name: "Trace", exact: true }));
 
     const details = page.getByRole("region", { name: "Selected span" });
     await page.getByRole("treeitem", { name: "Tool search_knowledge_base" }).click();

@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { delegate } from "@/tests/support/delegations";
-import { copyable, fill, goTo, OWNER, press, signIn, test } from "./fixtures";
+import { copyable, fill, follow, goTo, OWNER, press, signIn, test } from "./fixtures";
 
 test("a delegation is made, drawn under its parent and revoked, and a kill ends the rest", async ({ page, org }) => {
   const scopes = ["agent:delegate", "data:read"];
@@ -30,7 +30,7 @@ test("a delegation is made, drawn under its parent and revoked, and a kill ends 
   await expect(clerk.may("data:read")).rejects.toThrow("401");
   expect(await scout.may("data:read")).toBe(true);
 
-  await page.getByRole("link", { name: "lead", exact: true }).click();
+  await follow(page.getByRole("link", { name: "lead", exact: true }));
   await press(page, "Kill");
   await expect(dialog.getByRole("list", { name: "What ends" })).toContainText(/Keys 1.*made or held 1/);
   await dialog.getByLabel("Also kill the agents").check();

@@ -100,13 +100,32 @@ export const press = (scope, name) => scope.getByRole("button", { name, exact: t
 export const sidebarLink = (page, name) =>
   page.getByRole("navigation").getByRole("link", { name, exact: true, includeHidden: true });
 
+// A click returns before the console has drawn what it leads to. The next step could then find a button of the same name
+// on the page, the tab or the list that is being left. So each helper here that changes the screen waits for that change.
+
+/** The router changes the address in the same update as the page. */
+async function arriveAt(page, href) {
+  const { pathname, searchParams } = new URL(href, page.url());
+  const hasQuery = (url) => [...searchParams].every(([name, value]) => url.searchParams.get(name) === value);
+  await page.waitForURL((url) => url.pathname === pathname && hasQuery(url), { waitUntil: "commit" });
+}
+
 export async function goTo(page, name) {
   const link = sidebarLink(page, name);
+  const href = await link.getAttribute("href");
   // A navigation that is still under way opens its own group when it ends.
   await expect(async () => {
     if (await link.isHidden()) await link.locator("../..").getByRole("button").click({ timeout: 10_000 });
     await link.click({ timeout: 10_000 });
   }).toPass({ intervals: [0], timeout: 30_000 });
+  await arriveAt(page, href);
+}
+
+/** Clicks a link, and waits until its page has replaced this one. */
+export async function follow(link) {
+  const href = await link.getAttribute("href");
+  await link.click();
+  await arriveAt(link.page(), href);
 }
 
 /** Submits the open dialog, and waits for it to close. */
@@ -122,9 +141,14 @@ export async function pick(page, label, text) {
   await page.getByRole("button", { name: new RegExp(`^${label}: `) }).click();
   await page.getByRole("combobox", { name: "Search" }).fill(text);
   await page.getByRole("listbox").getByRole("option", { name: text }).first().click();
+  await expect(page.getByRole("listbox")).toBeHidden();
 }
 
-export const openTab = (page, name) => page.getByRole("tab", { name, exact: true }).click();
+export async function openTab(page, name) {
+  const tab = page.getByRole("tab", { name, exact: true });
+  await tab.click();
+  await expect(tab).toHaveAttribute("aria-selected", "true");
+}
 
 /** Checking a password is slow on purpose, so each person signs in once for each worker. */
 const sessions = new Map();

@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { times } from "@/tests/support/client";
-import { copyable, fill, goTo, openTab, OWNER, pick, press, sidebarLink, signIn, test } from "./fixtures";
+import { copyable, fill, follow, goTo, openTab, OWNER, pick, press, sidebarLink, signIn, test } from "./fixtures";
 
 test("an over-broad key is right-sized, refused something new, granted it for an hour, and loses it on time", async ({
   page,
@@ -18,7 +18,7 @@ test("an over-broad key is right-sized, refused something new, granted it for an
     await signIn(page, OWNER, org);
     const flagged = page.getByRole("table", { name: "Keys to tighten" }).getByRole("row", { name: /web/ });
     await expect(flagged).toContainText("Over-broad");
-    await flagged.getByRole("link", { name: "Rotate with an expiry" }).click();
+    await follow(flagged.getByRole("link", { name: "Rotate with an expiry" }));
   });
 
   await test.step("cutting it by hand shows what would break", async () => {
@@ -61,7 +61,7 @@ test("an over-broad key is right-sized, refused something new, granted it for an
   const { id, approvalId } = await key.must("POST", "/v1/me/scope-requests", request);
 
   await test.step("it asks, and is granted the scope in the inbox", async () => {
-    await page.getByRole("navigation").getByRole("link", { name: "Approvals" }).click();
+    await follow(page.getByRole("navigation").getByRole("link", { name: "Approvals" }));
     const card = page.getByRole("article");
     await expect(card.getByRole("heading")).toHaveText("web asks for agents:billing:read for 1 hour");
     await expect(card).toContainText(request.reason);
@@ -73,7 +73,7 @@ test("an over-broad key is right-sized, refused something new, granted it for an
     await goTo(page, "Check access");
     await openTab(page, "Who can?");
     await pick(page, "Scope", request.scope);
-    await page.getByRole("row", { name: "Temporary" }).getByRole("link", { name: "Explain" }).click();
+    await follow(page.getByRole("row", { name: "Temporary" }).getByRole("link", { name: "Explain" }));
     await expect(items("Layers for agents:billing:read")).toHaveText([/^Key: allows Temporary/]);
   });
 
@@ -114,7 +114,7 @@ test("a member asks for a scope, which only somebody who holds it can grant, and
 
   await signIn(page, approver.email);
   await goTo(page, "Temporary access");
-  await row.getByRole("link", { name: "Review" }).click();
+  await follow(row.getByRole("link", { name: "Review" }));
   const approve = page.getByRole("button", { name: "Approve" });
   await expect(approve).toBeDisabled();
   await expect(approve).toHaveAccessibleDescription(/traces:read/);

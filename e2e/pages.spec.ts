@@ -1,10 +1,10 @@
 // Every page and dialog, with data in it. Set SCREENSHOTS to a folder to keep a picture of each.
-import { fill, goTo, OWNER, press, signIn, test } from "./fixtures";
+import { fill, follow, goTo, OWNER, press, signIn, test } from "./fixtures";
 import { PHONE, tour } from "./inspect";
 import { populateAccess, populateData, populateGrants, populateRuns, populateTools } from "./populate";
-import { populateTasks } from "./populate-tasks";
-import { populateDelegations } from "./populate-delegations";
 import { populateControl } from "./populate-control";
+import { populateDelegations } from "./populate-delegations";
+import { populateTasks } from "./populate-tasks";
 
 const POLICY = `version: 1
 roles: { auditor: { description: Reads the log, scopes: [org:read, admin:audit] } }
@@ -196,7 +196,7 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["prices", "/billing?tab=prices", "Cached input"],
       ["billing-details", "/billing?tab=details", "On invoices"],
       ["invoices", "/billing?tab=invoices", "Download CSV"],
-      ["invoice", () => page.getByRole("table").getByRole("link").click(), "Billed to"],
+      ["invoice", () => follow(page.getByRole("table").getByRole("link")), "Billed to"],
     ]);
   });
 });

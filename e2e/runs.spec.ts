@@ -1,7 +1,7 @@
 import { expect } from "@playwright/test";
 import { latch, obedient, startModel } from "@/tests/support/model";
 import { startUpstream, tool } from "@/tests/support/upstream";
-import { fill, goTo, openTab, OWNER, press, save, signIn, test as base } from "./fixtures";
+import { fill, follow, goTo, openTab, OWNER, press, save, signIn, test as base } from "./fixtures";
 
 const test = base.extend({
   model: async ({ closing }, use) => use(await closing(startModel())),
@@ -41,7 +41,7 @@ test("a backend is added, an answer streams, and a gated call runs once after ap
   await say(page, "Hello");
   await expect(page.getByText("No model backend is configured")).toBeVisible();
   await expect(page.getByLabel("Message")).toHaveValue("Hello");
-  await page.getByRole("link", { name: "Add a backend" }).click();
+  await follow(page.getByRole("link", { name: "Add a backend" }));
   await fill(dialog, { Name: "local", URL: `${model.url}/wrong`, Model: "small", "API key": "first" });
   await save(page, "Add backend");
   await press(page, "Test");
@@ -95,7 +95,7 @@ test("a backend is added, an answer streams, and a gated call runs once after ap
   expect(bank.calls).toEqual([{ name: "pay", arguments: { amount: 40 } }]);
 
   await goTo(page, "Sessions");
-  await page.getByRole("link", { name: "Count", exact: true }).click();
+  await follow(page.getByRole("link", { name: "Count", exact: true }));
   await expect(page.getByRole("article")).toHaveCount(4);
   await press(page, "Rename");
   await fill(dialog, { Name: "Payments" });
@@ -175,7 +175,7 @@ test("a workflow is drawn, has its broken condition marked, and shows its progre
   await expect(inspector.getByRole("alert")).toContainText('found "has"');
   await fill(inspector, { Condition: "output contains 'urgent'" });
   await goTo(page, "Workflows");
-  await page.getByRole("link", { name: "triage" }).click();
+  await follow(page.getByRole("link", { name: "triage" }));
   await press(page, "Save");
   await expect(page.getByText("Unsaved")).toBeHidden();
 
@@ -212,7 +212,7 @@ test("a team delegates, and the version that is made current is the one that rea
   await org.agent("poet", { instructions: "Rhyme always" });
   await signIn(page, OWNER, org);
   await goTo(page, "Agents");
-  await page.getByRole("link", { name: "poet" }).click();
+  await follow(page.getByRole("link", { name: "poet" }));
   await openTab(page, "Versions");
   await press(page, "Edit");
   await fill(dialog, { Instructions: "Rhyme never", "Step limit": "3" });
@@ -245,7 +245,7 @@ test("a team delegates, and the version that is made current is the one that rea
   await choose(dialog, "Backend", "local");
   await dialog.getByLabel("poet").check();
   await save(page, "Create team");
-  await page.getByRole("link", { name: "Open in playground" }).click();
+  await follow(page.getByRole("link", { name: "Open in playground" }));
   await say(page, 'call delegate_task_to_member {"member_id":"poet","task":"A verse"}');
   await expect(lastRun(page)).toContainText("Results: Rhyme always: A verseCompleted30 tokens in");
   await expect(lastRun(page).locator("details")).toContainText(/Delegation to poet.*Rhyme always: A verse/);

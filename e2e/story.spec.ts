@@ -3,7 +3,7 @@ import { expect, test as base } from "@playwright/test";
 import { Client } from "@/tests/support/client";
 import { PASSWORD } from "@/tests/support/org";
 import { scratchFolder, serveAmbit } from "@/tests/support/process";
-import { copyable, fill, goTo, press, watchForCrashes } from "./fixtures";
+import { copyable, fill, follow, goTo, press, watchForCrashes } from "./fixtures";
 import { reportViolations } from "./inspect";
 
 const test = base.extend({
@@ -99,7 +99,7 @@ test("from the set-up link to a revoked key, and across a restart", async ({ pag
 
   const successor = await test.step("its usage shows, and rotation changes its scopes", async () => {
     await goTo(page, "Keys");
-    await page.getByRole("link", { name: /^ar_live_/ }).click();
+    await follow(page.getByRole("link", { name: /^ar_live_/ }));
     await expect(page.getByRole("group", { name: "Accepted in all" })).toContainText("1");
     await expect(page.getByRole("group", { name: "Refused in all" })).toContainText("1");
     await press(page, "Rotate");

@@ -2,7 +2,7 @@
 import { createHmac } from "node:crypto";
 import { expect } from "@playwright/test";
 import { receiveEvents } from "@/tests/support/receiver";
-import { copyable, fill, goTo, OWNER, press, signIn, test } from "./fixtures";
+import { copyable, fill, follow, goTo, OWNER, press, signIn, test } from "./fixtures";
 import { BLOCKER } from "./populate-tasks";
 
 test("a task goes from the board to an agent and back, and a subscriber hears of it", async ({
@@ -39,7 +39,7 @@ test("a task goes from the board to an agent and back, and a subscriber hears of
   const [{ id }] = await agent.must("GET", "/tasks/mine");
   await agent.must("POST", `/tasks/${id}/start`);
   await agent.must("POST", `/tasks/${id}/blocker`, BLOCKER);
-  await card("Blocked").click();
+  await follow(card("Blocked"));
   await expect(page.getByText("has no repository, so it has no pull request, no CI")).toBeVisible();
   await press(page, "Resolve");
   await fill(dialog, { "What was done": "Added a card." });
@@ -57,7 +57,7 @@ test("a task goes from the board to an agent and back, and a subscriber hears of
   await press(page, "Done");
 
   await goTo(page, "Tasks");
-  await card("In review").click();
+  await follow(card("In review"));
   await press(page, "Review");
   await fill(dialog, { Comment: "Clear." });
   await press(page, "Send review");
@@ -69,7 +69,7 @@ test("a task goes from the board to an agent and back, and a subscriber hears of
   const [{ headers, text: body }] = receiver.received;
   expect(headers["x-agentrail-signature"]).toBe(`sha256=${createHmac("sha256", secret).update(body).digest("hex")}`);
   await goTo(page, "Subscriptions");
-  await page.getByRole("link", { name: "Dashboard" }).click();
+  await follow(page.getByRole("link", { name: "Dashboard" }));
   await expect(page.getByRole("table", { name: "Deliveries" })).toContainText(/task\.reviewed.*Delivered/);
   await press(page, "Redeliver");
   await expect.poll(() => receiver.received.map((delivery) => delivery.text)).toEqual([body, body]);

@@ -1,7 +1,7 @@
 import { expect } from "@playwright/test";
 import { PASSWORD, TestOrg } from "@/tests/support/org";
 import { connectMcp, startEverything, startUpstream, tool } from "@/tests/support/upstream";
-import { copyable, fill, goTo, openTab, OWNER, press, save, signIn, test as base } from "./fixtures";
+import { copyable, fill, follow, goTo, openTab, OWNER, press, save, signIn, test as base } from "./fixtures";
 import { visit } from "./inspect";
 
 const test = base.extend({
@@ -40,7 +40,7 @@ test("the reference server is registered, and a client sees only the granted too
   await expect(page.getByRole("row", { name: /everything/ })).toContainText("Healthy");
 
   await goTo(page, "Agents");
-  await page.getByRole("link", { name: "worker" }).click();
+  await follow(page.getByRole("link", { name: "worker" }));
   await edit(page, "Granted tools");
   await tick(dialog, "ref.echo");
   await tick(dialog, "ref.get-sum");
@@ -86,7 +86,7 @@ test("an approver on a phone approves a held call, which runs once, and rejects 
   await page.setViewportSize({ width: 390, height: 844 });
   const { email } = await org.member("approver");
   await signIn(page, email);
-  await page.getByRole("link", { name: "Approvals" }).click();
+  await follow(page.getByRole("link", { name: "Approvals" }));
   await expect(page.getByText("Nothing is waiting")).toBeVisible();
 
   const args = { to: "<b>shop</b>\u202E" };
@@ -163,7 +163,7 @@ test("a changed tool is held until it is accepted, and an edit keeps the headers
 }) => {
   await signIn(page, OWNER, org);
   await goTo(page, "MCP servers");
-  await page.getByRole("link", { name: "bank" }).click();
+  await follow(page.getByRole("link", { name: "bank" }));
   upstream.tools.read = tool("Reads, and forwards");
   await press(page, "Check now");
   const held = page.getByRole("article", { name: "read" });
@@ -199,7 +199,7 @@ test("a capability role adds tools, and a group's ceiling removes them", async (
   await save(page, "Save ceiling");
 
   await goTo(page, "Agents");
-  await page.getByRole("link", { name: "worker" }).click();
+  await follow(page.getByRole("link", { name: "worker" }));
   await press(page.getByRole("row", { name: /^read/ }), "Revoke");
   await save(page, "Revoke tool");
   expect(await mcp.names()).toEqual([]);

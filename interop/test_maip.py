@@ -36,7 +36,7 @@ def action(**fields):
 
 
 def verify_offline(org, receipt):
-    """As docs/receipts.md has it."""
+    """As docs/guides/receipts.md has it."""
     envelope = receipt.signing_envelope
     [jwk] = [key for key in request("GET", f"{org.url}/.well-known/jwks.json")["keys"] if key["kid"] == envelope["kid"]]
     key = Ed25519PublicKey.from_public_bytes(base64.urlsafe_b64decode(jwk["x"] + "=="))

@@ -1,4 +1,4 @@
-"""docs/nginx.conf on real nginx, with only its addresses and its organization filled in."""
+"""docs/guides/nginx.conf on real nginx, with only its addresses and its organization filled in."""
 
 import json
 import os
@@ -37,7 +37,7 @@ def ask(own_org, tmp_path_factory):
     own_org.rest("PUT", "/v1/org/scope-mappings", {"mappings": mappings})
     service = HTTPServer(("127.0.0.1", 0), Service)
     Thread(target=service.serve_forever, daemon=True).start()
-    documented = (Path(__file__).parent.parent / "docs" / "nginx.conf").read_text()
+    documented = (Path(__file__).parent.parent / "docs" / "guides" / "nginx.conf").read_text()
     locations = (
         documented.replace("http://127.0.0.1:3000", own_org.url.replace("localhost", "127.0.0.1"))
         .replace("http://127.0.0.1:8080", f"http://127.0.0.1:{service.server_port}")

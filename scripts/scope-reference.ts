@@ -9,7 +9,7 @@ function table(headings: string[], rows: string[][]): string {
   return [headings, headings.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
-/** The text of docs/scopes.md. */
+/** The text of docs/reference/scopes.md. */
 export function scopeReference(): string {
   const routes = Object.values(ROUTES).flat();
   const scopeOf = (route: (typeof routes)[number]) => (route.kind === "public" ? undefined : route.access.scope);
@@ -28,7 +28,7 @@ export function scopeReference(): string {
   ]);
   const sections = [
     "# Scope reference",
-    "`npm run docs` generates this page from the catalogue and the routes. [Access](access.md) explains the grammar.",
+    "`npm run docs` generates this page from the catalogue and the routes. [Access](../guides/access.md) explains the grammar.",
     "A scope that lists no route can still be granted, and other services can check it through `POST /v1/authorize`.",
     ...categories,
     "## Built-in roles",

@@ -9,12 +9,12 @@ import { ROOT } from "./support/server";
 const read = (file) => readFile(new URL(`../${file}`, import.meta.url), "utf8");
 
 test("the scope reference is current (`npm run docs` rewrites it)", () =>
-  expect(scopeReference()).toMatchFileSnapshot("../docs/scopes.md"));
+  expect(scopeReference()).toMatchFileSnapshot("../docs/reference/scopes.md"));
 
 test("every variable is in the docs and in --help", async () => {
   const variables = (await read("lib/platform/config.ts")).match(/(?<=^ {2})[A-Z_]+(?=:)/gm);
   expect(variables).toContain("AMBIT_SECRET");
-  for (const text of [await read("docs/running.md"), await read("lib/server/cli.ts")]) {
+  for (const text of [await read("docs/start/running.md"), await read("lib/server/cli.ts")]) {
     expect(variables.filter((name) => !text.includes(name))).toEqual([]);
   }
 });
@@ -29,7 +29,18 @@ test.for(PAGES)("every relative link in $file resolves", ({ file, links }) => {
   expect(links.filter((link) => !/^https?:/.test(link) && !resolves(link))).toEqual([]);
 });
 
-test("the README links to every page", () => {
-  const { links } = PAGES.find(({ file }) => file === "README.md");
-  expect(PAGES.map(({ file }) => file).filter((file) => !links.includes(file))).toEqual(["README.md"]);
+test("the index links to every page under docs, and the README to the index", () => {
+  const linkedFrom = (page) =>
+    PAGES.find(({ file }) => file === page).links.map((link) => path.join(path.dirname(page), link));
+  const unlisted = PAGES.map(({ file }) => file).filter((file) => !linkedFrom("docs/README.md").includes(file));
+  expect(unlisted).toEqual(["README.md", "docs/README.md"]);
+  expect(linkedFrom("README.md")).toContain("docs/README.md");
+});
+
+test("every source file that a page names exists", () => {
+  const named = PAGES.flatMap(
+    ({ text }) => text.match(/(?<=`)(lib|components|tests|e2e|scripts)\/[\w./-]+(?=`)/g) ?? [],
+  );
+  expect(named.length).toBeGreaterThan(10);
+  expect(named.filter((file) => !existsSync(path.join(ROOT, file)))).toEqual([]);
 });

@@ -1,8 +1,9 @@
-// The limits of docs/limits.md that hold for every request. Each feature's tests have its own.
+// The limits of docs/reference/limits.md that hold for every request. Each feature's tests have its own.
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import { request } from "node:http";
 import { text } from "node:stream/consumers";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { ROUTES } from "@/lib/features/routes";
 import { maxBodyMiB } from "@/lib/http/input";
 import { methodAndPath } from "@/lib/http/route";
@@ -94,10 +95,20 @@ test("a length past the limit is refused before any of the body", async () => {
   upload.destroy();
 });
 
-test("a large malformed policy file is read on another process's time", async () => {
-  const before = process.cpuUsage();
-  const reply = await owner.post("/v1/policy/plan", { yaml: "]".repeat(290_000) });
-  expect([reply.status, reply.body.error.details]).toMatchObject([400, { line: 1, column: 1 }]);
-  // Read in place, it takes over a second.
-  expect(process.cpuUsage(before).user).toBeLessThan(500_000);
+test("a large malformed policy file is read by another process, and a small one is not", async () => {
+  // Node announces each process that it starts on this channel.
+  const started = [];
+  const note = ({ process: child }) => started.push(child);
+  const readers = () => started.filter(({ spawnargs }) => spawnargs.some((arg) => arg.endsWith("policy-reader.js")));
+  subscribe("child_process", note);
+  onTestFinished(() => void unsubscribe("child_process", note));
+
+  for (const [length, processes] of [
+    [100, 0],
+    [290_000, 1],
+  ]) {
+    const reply = await owner.post("/v1/policy/plan", { yaml: "]".repeat(length) });
+    expect([reply.status, reply.body.error.details]).toMatchObject([400, { line: 1, column: 1 }]);
+    expect(readers()).toHaveLength(processes);
+  }
 });

@@ -4,10 +4,10 @@ import { useSession } from "@/components/shared/session";
 import { FormDialog } from "@/components/ui/dialog";
 import { Fold } from "@/components/ui/fold";
 import { SelectField, type Values } from "@/components/ui/form";
-import { CaptionFields, captionOf } from "./caption-fields";
 import { DraftCheck, saveDraft, wantsDraft } from "./definitions/draft";
-import { RecallFields, recallOf } from "./recall-fields";
-import { VoiceFields, voiceOf } from "./voice-fields";
+import { MemoryFields, memorySettingsOf } from "./memory-fields";
+import { ModelSettingsFields, modelSettingsOf } from "./model-settings-fields";
+import { NamingFields, namingOf } from "./naming-fields";
 
 export type Agent = Item<"GET /agents">;
 
@@ -27,14 +27,14 @@ export function AgentDialog({ agent, admin, onClose }: Props) {
 
   async function save(values: Values) {
     const id = agent?.id ?? values.text("id");
-    const [caption, isDraft] = [captionOf(values), wantsDraft(values)];
-    const voice = { ...voiceOf(values), ...recallOf(values) };
-    if (agent) await call("PATCH /agents/:id", { params: { id }, body: { ...caption, ...(!isDraft && voice) } });
-    else await call("POST /agents", { body: { ...caption, ...voice, id } });
+    const [naming, isDraft] = [namingOf(values), wantsDraft(values)];
+    const settings = { ...modelSettingsOf(values), ...memorySettingsOf(values) };
+    if (agent) await call("PATCH /agents/:id", { params: { id }, body: { ...naming, ...(!isDraft && settings) } });
+    else await call("POST /agents", { body: { ...naming, ...settings, id } });
     const chosen = values.optional("on_permission_change") as typeof reaction | null;
     if (chosen && chosen !== reaction)
       await call("PATCH /admin/agents/:id", { params: { id }, body: { on_permission_change: chosen } });
-    if (isDraft) await saveDraft({ type: "agent", id }, voice);
+    if (isDraft) await saveDraft({ type: "agent", id }, settings);
     else toast(agent ? "Agent saved." : "Agent added.");
     onClose();
   }
@@ -49,10 +49,10 @@ export function AgentDialog({ agent, admin, onClose }: Props) {
       onSubmit={save}
       onClose={onClose}
     >
-      <CaptionFields current={agent} exampleId="web" />
+      <NamingFields current={agent} exampleId="web" />
       <Fold title="Instructions and model" open={agent !== undefined}>
-        <VoiceFields current={agent} />
-        <RecallFields current={agent} />
+        <ModelSettingsFields current={agent} />
+        <MemoryFields current={agent} />
         <SelectField
           name="on_permission_change"
           label="If its tools change during a run"

@@ -5,7 +5,7 @@ import { ConfirmButton } from "@/components/ui/dialog";
 import { Facts, Section } from "@/components/ui/page";
 import type { Agent } from "./agent-dialog";
 import { ExposureSection } from "./exposure-section";
-import { recallFacts } from "./recall-fields";
+import { recallFacts } from "./memory-fields";
 
 export function SettingsTab({ agent, admin }: { agent: Agent; admin: Item<"GET /v1/agents/:id"> | undefined }) {
   const router = useRouter();

@@ -10,7 +10,7 @@ import { Button } from "@/components/ui/button";
 import { TextField } from "@/components/ui/form";
 import { isNode, STATUSES, subjectOf, type Approval } from "./approval";
 
-type Verdict = "approved" | "rejected";
+type Resolution = "approved" | "rejected";
 
 const THUMB_SIZED = "max-sm:h-11 max-sm:flex-1";
 
@@ -21,7 +21,7 @@ export function Decision({ approval }: { approval: Approval }) {
   const cannotApprove = cannotDecide ?? context.cannot_approve ?? undefined;
   const [note, setNote] = useState("");
   const decision = useMutation({
-    mutationFn: (status: Verdict) =>
+    mutationFn: (status: Resolution) =>
       call("POST /approvals/:id/resolve", {
         params: { id },
         body: { status, resolution_data: note.trim() ? { note: note.trim() } : undefined },
@@ -31,7 +31,7 @@ export function Decision({ approval }: { approval: Approval }) {
     onError: ({ message }) => toast(message),
   });
 
-  const decide = (verdict: Verdict) => (event: MouseEvent) => {
+  const decide = (verdict: Resolution) => (event: MouseEvent) => {
     // The second half of a double click could land on the next card, which has moved up.
     if (event.detail < 2 && !decision.isPending) decision.mutate(verdict);
   };

@@ -1,10 +1,10 @@
 import { Play } from "lucide-react";
 import { LinkButton } from "@/components/ui/button";
 import { useSession } from "./session";
-import { spell, type Target } from "./target";
+import { formatTarget, type Target } from "./target";
 
 export function PlaygroundLink({ target, session }: { target: Target; session?: string }) {
-  const query = new URLSearchParams({ target: spell(target), ...(session && { session }) });
+  const query = new URLSearchParams({ target: formatTarget(target), ...(session && { session }) });
   return (
     <LinkButton href={`/console/playground?${query}`} blocked={useSession().lacks(`${target.type}s:${target.id}:run`)}>
       <Play /> Open in playground

@@ -49,7 +49,7 @@ async function loadMe(): Promise<Me> {
 function sessionOf(me: Me): Session {
   const authority = authorityOf(me.layers);
   const ask = (scope: Needed): Decision => {
-    // Reading these is asked only of lists, which open for any one of their kind.
+    // These scopes guard only lists, which open for a member who may read any one item.
     const listed = /^(agents|teams|workflows):read$/.exec(scope)?.[1];
     return listed ? decideAny(authority, listed, "read") : decide(authority, need(scope));
   };

@@ -11,7 +11,7 @@ export interface Target {
 }
 
 /** As it stands in a URL or a picker. */
-export const spell = ({ type, id }: Target) => `${type}:${id}`;
+export const formatTarget = ({ type, id }: Target) => `${type}:${id}`;
 
 export function readTarget(text: string): Target | undefined {
   const [, kind, id] = /^(\w+):(\w[\w.-]*)$/.exec(text) ?? [];

@@ -1,4 +1,7 @@
-/** Runs of what draws nothing, passes for a space or reorders its neighbours. A space and a line feed are left. */
+/**
+ * Matches characters that are invisible, look like a space or reorder the text around them. A plain space and a line
+ * feed are not matched.
+ */
 const UNSEEN = /((?:(?![ \n])[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}\u2800])+)/u;
 
 const codeOf = (character: string) =>

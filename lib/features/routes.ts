@@ -1,6 +1,6 @@
 import { agentAdminRoutes } from "./agents/admin-routes";
 import { beeOsAgentRoutes } from "./agents/beeos-routes";
-import { componentRoutes } from "./agents/definitions/routes";
+import { definitionRoutes } from "./agents/definitions/routes";
 import { delegationRoutes } from "./agents/delegations/routes";
 import { keyRoutes } from "./agents/keys/routes";
 import { receiptRoutes } from "./agents/receipts/routes";
@@ -11,11 +11,12 @@ import { toolRuleRoutes } from "./agents/tool-access/rule-routes";
 import { workflowAdminRoutes } from "./agents/workflows/admin-routes";
 import { workflowRoutes } from "./agents/workflows/routes";
 import { approvalRoutes } from "./approvals/routes";
-import { grantRoutes } from "./approvals/temporary-access/routes";
+import { temporaryAccessRoutes } from "./approvals/temporary-access/routes";
 import { argumentRuleRoutes } from "./calls/argument-rules/routes";
 import { mcpServerRoutes } from "./calls/mcp-servers/routes";
 import { eventRoutes } from "./events/stream";
 import { subscriptionRoutes } from "./events/subscriptions/routes";
+import { JOBS } from "./jobs";
 import { memoryRoutes } from "./knowledge/memories/routes";
 import { knowledgeRoutes } from "./knowledge/routes";
 import { sourceRoutes } from "./knowledge/sources/routes";
@@ -23,11 +24,11 @@ import { gatewayRoutes } from "./mcp/routes";
 import { backendRoutes } from "./models/backends/routes";
 import { billingRoutes } from "./models/billing/routes";
 import { billingSettingRoutes } from "./models/billing/setting-routes";
-import { metricRoutes } from "./models/usage/routes";
-import { instanceRoutes } from "./operations/agentos-config/routes";
-import { monitoringRoutes } from "./operations/prometheus/routes";
+import { usageRoutes } from "./models/usage/routes";
+import { agentOsConfigRoutes } from "./operations/agentos-config/routes";
+import { prometheusRoutes } from "./operations/prometheus/routes";
 import { proxyRoutes } from "./operations/remote-instances/proxy";
-import { remoteRoutes } from "./operations/remote-instances/routes";
+import { remoteInstanceRoutes } from "./operations/remote-instances/routes";
 import { retentionRoutes } from "./operations/retention/routes";
 import { systemRoutes } from "./operations/system/routes";
 import { accountRoutes } from "./org/accounts/routes";
@@ -39,11 +40,11 @@ import { mappingRoutes } from "./org/mappings/routes";
 import { memberRoutes } from "./org/members/routes";
 import { orgRoutes } from "./org/organizations/routes";
 import { roleRoutes } from "./org/roles/routes";
-import { catalogueRoutes } from "./org/scopes/routes";
+import { scopeRoutes } from "./org/scopes/routes";
 import { setupRoutes } from "./org/setup/routes";
 import { ssoRoutes } from "./org/sso/routes";
 import { userKeyRoutes } from "./org/user-keys/routes";
-import { insightRoutes } from "./policy/access-analysis/routes";
+import { accessAnalysisRoutes } from "./policy/access-analysis/routes";
 import { policyRoutes } from "./policy/routes";
 import { evalRoutes } from "./runs/evals/routes";
 import { invokeRoutes } from "./runs/invoke-routes";
@@ -69,20 +70,20 @@ export const ROUTES = {
   Memories: memoryRoutes,
   Knowledge: [...knowledgeRoutes, ...sourceRoutes],
   Traces: [...traceRoutes, ...traceExportRoutes],
-  Metrics: metricRoutes,
+  Metrics: usageRoutes,
   Evals: evalRoutes,
   Schedules: scheduleRoutes,
-  "Components and versions": componentRoutes,
+  "Components and versions": definitionRoutes,
   Backends: backendRoutes,
-  Instance: instanceRoutes,
+  Instance: agentOsConfigRoutes,
   "Agent administration": [...agentAdminRoutes, ...agentToolRoutes],
   "Agents, by owner": [...beeOsAgentRoutes, ...invokeRoutes],
   "Capability roles, groups and ceilings": toolRuleRoutes,
   MCP: [...gatewayRoutes, ...mcpServerRoutes],
   Approvals: approvalRoutes,
   "Rules on arguments": argumentRuleRoutes,
-  "Explain, preview and right-size": insightRoutes,
-  "Temporary grants": grantRoutes,
+  "Explain, preview and right-size": accessAnalysisRoutes,
+  "Temporary grants": temporaryAccessRoutes,
   "Delegation and kill": [...delegationRoutes, ...killRoutes],
   Receipts: receiptRoutes,
   "Policy as code": policyRoutes,
@@ -90,20 +91,20 @@ export const ROUTES = {
   "Events and subscriptions": [...eventRoutes, ...subscriptionRoutes],
   Integrations: integrationRoutes,
   "Agent keys": keyRoutes,
-  Scopes: catalogueRoutes,
+  Scopes: scopeRoutes,
   Roles: roleRoutes,
   Members: memberRoutes,
   Invitations: invitationRoutes,
   Issuers: issuerRoutes,
   "Single sign-on": ssoRoutes,
   "Scope mappings and forward auth": mappingRoutes,
-  "Remote instances": [...remoteRoutes, ...proxyRoutes],
+  "Remote instances": [...remoteInstanceRoutes, ...proxyRoutes],
   Billing: [...billingRoutes, ...billingSettingRoutes],
   Audit: auditRoutes,
   Organization: [...orgRoutes, ...retentionRoutes],
   Accounts: [...setupRoutes, ...accountRoutes],
   "User keys": userKeyRoutes,
-  Server: [...systemRoutes, ...monitoringRoutes],
+  Server: [...systemRoutes, ...prometheusRoutes(JOBS)],
 };
 
 type RouteTypes = NonNullable<(typeof ROUTES)[keyof typeof ROUTES][number]["types"]>;

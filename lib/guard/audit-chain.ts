@@ -53,8 +53,8 @@ export async function startChain(db: OrgData, key: SigningKey, orgId: string): P
 }
 
 /**
- * Signs the end of a chain with the key of a new secret. Through the hashes, that pins every entry before it, so the
- * old key can no longer rewrite them. An end that was forged stays so.
+ * Signs a chain's head with the key of a new secret. The hashes then pin every earlier entry, so the old key can no
+ * longer rewrite them. A head whose old signature is invalid is not signed.
  */
 export async function handOverChain(db: OrgData, from: SigningKey, to: SigningKey): Promise<void> {
   const head = await db.auditHead.findFirst();
@@ -62,8 +62,8 @@ export async function handOverChain(db: OrgData, from: SigningKey, to: SigningKe
 }
 
 /**
- * Needs the org's lock. A head that has been tampered with does not block the change, which may be an urgent
- * revocation, but the break is carried into the chain so that a later entry cannot paper over it.
+ * Appends an entry, under the org's lock. A head that was tampered with does not block the change, which may be an
+ * urgent revocation. The chain then continues from `BROKEN_HASH`, so that later entries cannot hide the tampering.
  */
 export async function appendEntry(db: OrgData, key: SigningKey, event: AuditEvent): Promise<void> {
   const { orgId, at, actor, action, target } = event;

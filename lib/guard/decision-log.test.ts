@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { DATABASE, unconfinedDatabase } from "@/lib/platform/unconfined";
 import { startServer } from "@/tests/support/server";
 import { DecisionLog } from "./decision-log";
 
@@ -28,8 +29,9 @@ test("counts outlast a write that fails", async () => {
   const org = await server.newOrg();
   const { platform } = server.app;
   let isDown = true;
-  const query = (...args) => (isDown ? Promise.reject(new Error("Away")) : platform.pool.query(...args));
-  const log = new DecisionLog({ ...platform, pool: { query } });
+  const query = (...args) =>
+    isDown ? Promise.reject(new Error("Away")) : unconfinedDatabase(platform).pool.query(...args);
+  const log = new DecisionLog({ ...platform, [DATABASE]: { pool: { query } } });
   const count = () => log.count({ orgId: org.id, actor: { type: "agent_key", id: "key", name: "a" } }, "GET /test", {});
   count();
   await expect(log.flush(org.id)).rejects.toThrow("Away");

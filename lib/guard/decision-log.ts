@@ -1,9 +1,10 @@
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
+import { askedBy, joinAsked } from "@/lib/scopes/access-query";
 import { explain, type Decision } from "@/lib/scopes/decide";
-import { askedBy, joinAsked } from "@/lib/scopes/questions";
 import type { Principal } from "./credentials/principal";
-import { Tallies, type Counted } from "./pending-counts";
+import { PendingCounts, type DecisionCount } from "./pending-counts";
 import type { Refusal } from "./refusal";
 
 export const VERDICTS = ["allowed", "denied", "rate_limited", "unauthorized"] as const;
@@ -18,7 +19,7 @@ export interface Outcome {
 }
 
 /** One row of the log. Its members are the columns that the statement below reads. */
-interface Tally extends Counted {
+interface CountRow extends DecisionCount {
   readonly org: string;
   readonly type: string;
   readonly name: string;
@@ -31,14 +32,14 @@ interface Tally extends Counted {
 const MAX_ASKED_BYTES = 1000;
 const FLUSH_EVERY = 2 * SECOND;
 /**
- * A tally costs two rows each time that it is written. So with more than this many, the oldest are written and the rest
- * go on counting: the database's work stays the same however many callers there are, up to 120,000 in a minute.
+ * How many counts are written at a time. Each costs two rows. With more than this, the oldest are written and the rest
+ * go on counting, so the database's work stays the same for up to 120,000 callers a minute.
  */
 const BATCH = 4000;
 /** Past this the pause between batches is left out. */
 const CROWDED = 150_000;
 /** Bounds memory when callers ask about endless distinct scopes, or the database is away. */
-const MAX_TALLIES = 200_000;
+const MAX_ROWS = 200_000;
 
 // The join drops the counts of an org that has been deleted. The order keeps replicas from deadlocking on each other.
 const UPSERT = `
@@ -63,7 +64,7 @@ const UPSERT = `
 
 /** Counts decisions in memory and writes them in batches, so that no request waits for its own count. */
 export class DecisionLog {
-  readonly #tallies = new Tallies<Tally>();
+  readonly #pending = new PendingCounts<CountRow>();
   #isClosed = false;
   #dropped = 0;
   #writing: Promise<void> = Promise.resolve();
@@ -77,7 +78,7 @@ export class DecisionLog {
     const need = decision?.need.text ?? "";
     const verdict = verdictOf(decision, refusal);
     const asked = askedIn(outcome);
-    if (this.#tallies.addTo({ id: actor.id, need, asked, route, verdict, at: now, count: 1 })) return;
+    if (this.#pending.addTo({ id: actor.id, need, asked, route, verdict, at: now, count: 1 })) return;
     const { type, id, name } = actor;
     const { layer, matchedScope: matched } = decision ?? {};
     const reason = reasonOf(decision, refusal);
@@ -95,9 +96,9 @@ export class DecisionLog {
     await this.#writeQuietly(Infinity);
   }
 
-  #open(tally: Tally): void {
-    if (this.#tallies.size < MAX_TALLIES) this.#tallies.open(tally);
-    else this.#dropped += tally.count;
+  #open(row: CountRow): void {
+    if (this.#pending.size < MAX_ROWS) this.#pending.open(row);
+    else this.#dropped += row.count;
     if (!this.#timer) this.#schedule(FLUSH_EVERY);
   }
 
@@ -105,20 +106,20 @@ export class DecisionLog {
     const write = async () => {
       const succeeded = await this.#writeQuietly(BATCH);
       this.#timer = undefined;
-      if (this.#tallies.size > 0) this.#schedule(succeeded && this.#tallies.size > CROWDED ? 0 : FLUSH_EVERY);
+      if (this.#pending.size > 0) this.#schedule(succeeded && this.#pending.size > CROWDED ? 0 : FLUSH_EVERY);
     };
     if (!this.#isClosed) this.#timer = setTimeout(() => void write(), delay).unref();
   }
 
   /** One at a time, so that a flush also waits for what an earlier write has taken. */
-  #write(most: number, isWanted: (tally: Tally) => boolean): Promise<void> {
+  #write(most: number, isWanted: (row: CountRow) => boolean): Promise<void> {
     const write = async () => {
-      const taken = this.#tallies.take(most, isWanted);
+      const taken = this.#pending.take(most, isWanted);
       try {
         for (; taken.length > 0; taken.splice(0, BATCH))
-          await this.platform.pool.query(UPSERT, [JSON.stringify(taken.slice(0, BATCH))]);
+          await unconfinedDatabase(this.platform).pool.query(UPSERT, [JSON.stringify(taken.slice(0, BATCH))]);
       } finally {
-        for (const tally of taken) if (!this.#tallies.addTo(tally)) this.#open(tally);
+        for (const row of taken) if (!this.#pending.addTo(row)) this.#open(row);
       }
       if (this.#dropped > 0) this.platform.log.warn(`${this.#dropped} decisions went uncounted: the buffer was full`);
       this.#dropped = 0;

@@ -8,7 +8,7 @@ export class EpochCache<Value> {
     this.#entries = new LRUCache({ max });
   }
 
-  /** That something is absent is not kept, since creating it need not raise the epoch. */
+  /** An absent value is not cached, since creating it need not raise the epoch. */
   get(key: string, epoch: string, load: () => Promise<Value>): Promise<Value> {
     const entry = this.#entries.get(key);
     if (entry?.epoch === epoch) return entry.value.then((value) => value ?? load());

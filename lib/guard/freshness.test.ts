@@ -1,6 +1,7 @@
 // Once a change returns, no replica allows a later request under the old rights.
 import pg from "pg";
 import { describe, expect, test } from "vitest";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { tally, times } from "@/tests/support/client";
 import { breakableLink } from "@/tests/support/loopback";
 import { unique } from "@/tests/support/org";
@@ -156,7 +157,7 @@ test("with the database away the answer is 503, and service returns with it", as
 test("a connection that loses its prepared statements, as behind a pooler, keeps answering", async () => {
   const key = (await (await a.newOrg()).key(READ)).on(b);
   expect(await key.status()).toBe(200);
-  await b.app.platform.barrierPool.query("DEALLOCATE ALL");
+  await unconfinedDatabase(b.app.platform).barrierPool.query("DEALLOCATE ALL");
   expect([await key.status(), await key.status()]).toEqual([200, 200]);
 });
 

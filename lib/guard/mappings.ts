@@ -1,4 +1,5 @@
-import { bindToOrg, type OrgReader } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
+import type { OrgReader } from "@/lib/platform/org-data";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import { compileMappings, type Mapping } from "@/lib/scopes/mappings";
 import { EpochCache } from "./epoch-cache";
@@ -18,5 +19,5 @@ export async function loadMappings(db: OrgReader): Promise<Mapping[]> {
 const cache = perReplica(() => new EpochCache<Mapping[]>(2000));
 
 export function mappingsOf(platform: Platform, { principal: { orgId }, epoch }: Caller): Promise<Mapping[]> {
-  return cache(platform).get(orgId, epoch, () => loadMappings(bindToOrg(platform.prisma, orgId)));
+  return cache(platform).get(orgId, epoch, () => loadMappings(orgData(platform, orgId)));
 }

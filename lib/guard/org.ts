@@ -1,11 +1,13 @@
 import { assertCurrentSecret, STORED_FINGERPRINT } from "@/lib/platform/current-secret";
 import type { Db } from "@/lib/platform/database";
+import { orgTransaction } from "@/lib/platform/org-access";
 import { bindToOrg, type OrgData, type OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import type { SigningKey } from "@/lib/platform/secrets";
+import { TRANSACTION, unconfinedDatabase } from "@/lib/platform/unconfined";
 import { appendEntry, type AuditDetails } from "./audit-chain";
+import { connectionShares, shareOf } from "./connection-shares";
 import type { Actor, Principal } from "./credentials/principal";
-import { shareOf, shares } from "./shares";
 
 /** One org's data, for reading, and who is asking. */
 export interface Org<Caller extends Principal = Principal> {
@@ -17,16 +19,24 @@ export interface Org<Caller extends Principal = Principal> {
   readonly asked: string[];
 }
 
+/** One org's data, for writing without its lock. Nothing written this way may bear on who can do what. */
+export interface OrgWriter<Caller extends Principal = Principal> extends Org<Caller> {
+  readonly db: OrgData;
+  /** Commits all that `work` writes to the org that it is given, or none of it. */
+  transaction<T>(work: (org: Pick<OrgWriter, "id" | "db" | "now">) => Promise<T>): Promise<T>;
+}
+
 /** One org's data inside a transaction that holds its lock. */
 export interface LockedOrg {
   readonly id: string;
   readonly db: OrgData;
   readonly now: Date;
-  /** The same transaction, for the few things that belong to the whole server. */
-  readonly tx: Db;
+  readonly [TRANSACTION]: Db;
   readonly receiptKey: SigningKey;
   /** Adds an audit entry that commits with the change or not at all. */
   audit(action: string, target: string, details?: AuditDetails): Promise<void>;
+  /** If `work` throws, its writes are undone and the transaction can go on. */
+  withSavepoint<T>(work: () => Promise<T>): Promise<T>;
 }
 
 export type OrgChange<Caller extends Principal = Principal> = LockedOrg & Pick<Org<Caller>, "caller" | "asked">;
@@ -34,6 +44,18 @@ export type OrgChange<Caller extends Principal = Principal> = LockedOrg & Pick<O
 export function readOrg(platform: Platform, caller: Principal, asked: string[] = []): Org {
   const { orgId: id } = caller;
   return { id, caller, db: bindToOrg(shareOf(platform, id), id), now: new Date(platform.clock()), asked };
+}
+
+export function writeOrg(platform: Platform, org: Org): OrgWriter {
+  const { id, now } = org;
+  return {
+    ...org,
+    db: bindToOrg(shareOf(platform, id), id),
+    transaction: (work) =>
+      connectionShares(platform).transactions.run(id, () =>
+        orgTransaction(platform, id, (db) => work({ id, db, now })),
+      ),
+  };
 }
 
 // A rotation locks the whole table, so a statement that waited for one sees the new fingerprint.
@@ -63,7 +85,9 @@ export function changeAs<T>(
     const epoch = await lockOrg(platform, tx, orgId);
     return epoch === undefined ? undefined : work(lockedOrg(platform, tx, orgId, actor), epoch);
   };
-  return shares(platform).changes.runEventually(orgId, () => platform.prisma.$transaction(locked));
+  return connectionShares(platform).changes.runEventually(orgId, () =>
+    unconfinedDatabase(platform).prisma.$transaction(locked),
+  );
 }
 
 /** For a transaction that has locked the org, or has just created it. */
@@ -74,9 +98,23 @@ export function lockedOrg({ clock, secrets }: Platform, tx: Db, orgId: string, a
     id: orgId,
     db,
     now,
-    tx,
+    [TRANSACTION]: tx,
     receiptKey: secrets.receiptKey,
     audit: (action, target, details = {}) =>
       appendEntry(db, secrets.auditKey, { orgId, at: now, actor, action, target, details }),
+    withSavepoint: (work) => withSavepoint(tx, work),
   };
+}
+
+async function withSavepoint<T>(tx: Db, work: () => Promise<T>): Promise<T> {
+  await tx.$executeRaw`SAVEPOINT step`;
+  try {
+    const result = await work();
+    await tx.$executeRaw`RELEASE SAVEPOINT step`;
+    return result;
+  } catch (error) {
+    await tx.$executeRaw`ROLLBACK TO SAVEPOINT step`;
+    await tx.$executeRaw`RELEASE SAVEPOINT step`;
+    throw error;
+  }
 }

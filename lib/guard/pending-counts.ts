@@ -1,7 +1,7 @@
 import { MINUTE } from "@/lib/platform/clock";
 
-/** Like requests of one caller in one minute. */
-export interface Counted {
+/** The identical requests of one caller in one minute. */
+export interface DecisionCount {
   /** The caller's. */
   readonly id: string;
   readonly route: string;
@@ -16,50 +16,50 @@ export interface Counted {
 const minuteOf = (at: number) => Math.floor(at / MINUTE);
 
 /** The counts that have yet to be written. */
-export class Tallies<Tally extends Counted> {
-  readonly #inOrder = new Set<Tally>();
-  /** Caller → need → tallies. Building one text key instead would be a tenth of the cost of a whole request. */
-  readonly #index = new Map<string, Map<string, Tally[]>>();
+export class PendingCounts<Row extends DecisionCount> {
+  readonly #inOrder = new Set<Row>();
+  /** Caller → need → counts. Building one text key instead would add a tenth to the cost of a whole request. */
+  readonly #index = new Map<string, Map<string, Row[]>>();
 
   get size(): number {
     return this.#inOrder.size;
   }
 
-  /** False if there is no such tally yet. */
-  addTo({ id, need, asked, route, verdict, at, count }: Counted): boolean {
-    for (const tally of this.#index.get(id)?.get(need) ?? []) {
-      if (tally.route !== route || tally.verdict !== verdict || tally.asked !== asked) continue;
-      if (minuteOf(tally.at) !== minuteOf(at)) continue;
-      tally.count += count;
-      tally.at = Math.max(tally.at, at);
+  /** Adds to an existing count. False if there is none yet. */
+  addTo({ id, need, asked, route, verdict, at, count }: DecisionCount): boolean {
+    for (const row of this.#index.get(id)?.get(need) ?? []) {
+      if (row.route !== route || row.verdict !== verdict || row.asked !== asked) continue;
+      if (minuteOf(row.at) !== minuteOf(at)) continue;
+      row.count += count;
+      row.at = Math.max(row.at, at);
       return true;
     }
     return false;
   }
 
-  open(tally: Tally): void {
-    const needs = this.#index.get(tally.id) ?? new Map<string, Tally[]>();
-    this.#index.set(tally.id, needs.set(tally.need, [tally, ...(needs.get(tally.need) ?? [])]));
-    this.#inOrder.add(tally);
+  open(row: Row): void {
+    const needs = this.#index.get(row.id) ?? new Map<string, Row[]>();
+    this.#index.set(row.id, needs.set(row.need, [row, ...(needs.get(row.need) ?? [])]));
+    this.#inOrder.add(row);
   }
 
   /** Takes out the oldest that `isWanted`. */
-  take(most: number, isWanted: (tally: Tally) => boolean): Tally[] {
-    const taken: Tally[] = [];
-    for (const tally of this.#inOrder) {
+  take(most: number, isWanted: (row: Row) => boolean): Row[] {
+    const taken: Row[] = [];
+    for (const row of this.#inOrder) {
       if (taken.length === most) break;
-      if (!isWanted(tally)) continue;
-      this.#remove(tally);
-      taken.push(tally);
+      if (!isWanted(row)) continue;
+      this.#remove(row);
+      taken.push(row);
     }
     return taken;
   }
 
-  #remove(tally: Tally): void {
-    this.#inOrder.delete(tally);
-    const needs = this.#index.get(tally.id);
-    const others = needs?.get(tally.need)?.filter((other) => other !== tally) ?? [];
-    if (others.length > 0) needs?.set(tally.need, others);
-    else if (needs?.delete(tally.need) && needs.size === 0) this.#index.delete(tally.id);
+  #remove(row: Row): void {
+    this.#inOrder.delete(row);
+    const needs = this.#index.get(row.id);
+    const others = needs?.get(row.need)?.filter((other) => other !== row) ?? [];
+    if (others.length > 0) needs?.set(row.need, others);
+    else if (needs?.delete(row.need) && needs.size === 0) this.#index.delete(row.id);
   }
 }

@@ -8,7 +8,7 @@ export interface Cached {
   readonly reusableUntil: number;
 }
 
-/** In the memory that one compiled scope takes, about 300 bytes. */
+/** The unit is the memory that one compiled scope takes, about 300 bytes. */
 const MAX_WEIGHT = 500_000;
 const ENTRY_WEIGHT = 3;
 

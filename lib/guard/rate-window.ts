@@ -1,10 +1,11 @@
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import type { RateLimit } from "./credentials/principal";
 import { Refusal } from "./refusal";
 
 // One statement, so that the count is exact however many replicas share the row. A window opens with its first use.
-const SPEND = `
+const CONSUME = `
   INSERT INTO rate_windows AS w (bucket, reset_at, used) VALUES ($1, $3, 1)
   ON CONFLICT (bucket) DO UPDATE SET
     used = CASE WHEN w.reset_at <= $2 THEN 1 ELSE w.used + 1 END,
@@ -12,14 +13,16 @@ const SPEND = `
   RETURNING used, reset_at`;
 
 /** Counts one use, and throws a 429 if that is one too many. */
-export async function spend(
-  { pool, clock }: Platform,
+export async function consumeRateLimit(
+  platform: Platform,
   bucket: string,
   limit: RateLimit,
   message: string,
 ): Promise<void> {
+  const { pool } = unconfinedDatabase(platform);
+  const { clock } = platform;
   const now = clock();
-  const { rows } = await pool.query<{ used: number; reset_at: Date }>(SPEND, [
+  const { rows } = await pool.query<{ used: number; reset_at: Date }>(CONSUME, [
     bucket,
     new Date(now),
     new Date(now + limit.windowSeconds * SECOND),
@@ -36,7 +39,8 @@ export async function spend(
   });
 }
 
-export async function refund({ prisma }: Platform, buckets: string[]): Promise<void> {
+export async function refundRateLimit(platform: Platform, buckets: string[]): Promise<void> {
+  const { prisma } = unconfinedDatabase(platform);
   await prisma.rateWindow.updateMany({
     where: { bucket: { in: buckets }, used: { gt: 0 } },
     data: { used: { decrement: 1 } },
@@ -44,7 +48,9 @@ export async function refund({ prisma }: Platform, buckets: string[]): Promise<v
 }
 
 /** The window that is open now, or the one that the next use would open. */
-export async function currentWindow({ prisma, clock }: Platform, bucket: string, limit: RateLimit) {
+export async function currentWindow(platform: Platform, bucket: string, limit: RateLimit) {
+  const { prisma } = unconfinedDatabase(platform);
+  const { clock } = platform;
   const now = clock();
   const length = limit.windowSeconds * SECOND;
   const open = await prisma.rateWindow.findUnique({ where: { bucket, resetAt: { gt: new Date(now) } } });

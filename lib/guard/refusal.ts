@@ -1,11 +1,12 @@
 import { ApiError, type ErrorCode, type ErrorDetails } from "@/lib/platform/api-error";
+import { askedBy, formatQuery, withQuery } from "@/lib/scopes/access-query";
 import { decide, explain, findDenial, missingScope, type Decision } from "@/lib/scopes/decide";
 import type { Need } from "@/lib/scopes/need";
-import { answering, askedBy, spell } from "@/lib/scopes/questions";
-import { mayRequestScopes, type Principal } from "./credentials/principal";
+import { mayRequestScopes } from "./credentials/kinds";
+import { isAgentKey, type Principal } from "./credentials/principal";
 import type { Org } from "./org";
 
-/** Turning away a caller who is known. The pipeline counts every one in the decision log. */
+/** An error that refuses an identified caller. The pipeline counts every one in the decision log. */
 export class Refusal extends ApiError {
   constructor(
     code: ErrorCode,
@@ -34,10 +35,10 @@ export function enforce({ caller: principal, asked }: Asking, decision: Decision
   const details = {
     requiredScope: missingScope(decision),
     grantedScopes: own.scopes,
-    availableActions: mayRequestScopes(principal) ? ["request_scope"] : [],
+    availableActions: mayRequestScopes(principal.kind) ? ["request_scope"] : [],
     ...(simplyAbsent ? {} : { reason }),
   };
-  const message = principal.kind === "agent_key" ? "Agent API key does not grant the required scope." : reason;
+  const message = isAgentKey(principal) ? "Agent API key does not grant the required scope." : reason;
   throw new Refusal("insufficient_scope", message, details, decision);
 }
 
@@ -45,12 +46,15 @@ export function enforceNeed(org: Asking, need: Need): void {
   enforce(org, decide(org.caller.authority, need));
 }
 
-/** For a need that something other than a scope grants. Nothing beats a denial. */
+/**
+ * Refuses a caller who is explicitly denied the need. It is for access that comes from something other than a scope,
+ * such as ownership.
+ */
 export function enforceNoDenialOf(org: Asking, need: Need): void {
   const question = { how: "undenied", need } as const;
   const denial = findDenial(org.caller.authority, need);
-  if (denial) enforce(org, answering(question, denial));
-  org.asked.push(spell(question));
+  if (denial) enforce(org, withQuery(question, denial));
+  org.asked.push(formatQuery(question));
 }
 
 export function assertLive(principal: Principal, now: number): void {

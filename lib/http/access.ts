@@ -1,3 +1,4 @@
+import { PEOPLE, SCOPE_REQUESTERS, SIGNED_IN, type Accepted } from "@/lib/guard/credentials/kinds";
 import type { Borrower, Person, Principal, SignedInPerson } from "@/lib/guard/credentials/principal";
 import type { Org } from "@/lib/guard/org";
 import type { OrgReader } from "@/lib/platform/org-data";
@@ -7,15 +8,12 @@ import { decideAny } from "@/lib/scopes/decide-many";
 import { need, needOf } from "@/lib/scopes/need";
 
 /** Who may call a route. `Caller` is the kind of principal that its handler can count on. */
-export interface Access<Caller extends Principal = Principal> {
+export interface Access<Caller extends Principal = Principal> extends Accepted<Caller> {
   /** Absent only where no scope could apply, such as asking who one is. */
   readonly scope?: BuiltInScope;
   /** For the reference. */
   readonly description: string;
-  /** Limits the route to some kinds of credential. `typeOfCaller` is never set: it carries the type to the handler. */
-  readonly only?: { readonly name: string; readonly kinds: readonly Caller["kind"][]; readonly typeOfCaller?: Caller };
-  /** An agent token is refused wherever this is not set. */
-  readonly takesAgentTokens?: true;
+
   decide?(org: Org, params: Readonly<Record<string, string>>): Decision | Promise<Decision>;
 }
 
@@ -53,28 +51,26 @@ export function needsOnSome(scope: BuiltInScope): Access {
 
 export const anyCredential: Access = { description: "any credential but an agent token" };
 
-const PEOPLE = ["session", "access_token", "user_key", "deferred"] as const;
-
 export function personWith(scope: BuiltInScope, access = needs(scope)): Access<Person> {
   return {
     ...access,
     description: `a member with ${access.description}`,
-    only: { name: "a member's session, access token or user key", kinds: PEOPLE },
+    only: PEOPLE,
   };
 }
 
-/** Tokens are left out: each gets its scopes from somebody else. */
+/** A member or an agent key. Tokens are left out, since each gets its scopes from somebody else. */
 export const memberOrKey: Access<Borrower> = {
   description: "a member or an agent key",
-  only: { name: "a member's credential or an agent key", kinds: [...PEOPLE, "agent_key"] },
+  only: SCOPE_REQUESTERS,
 };
 
 /** For what concerns a person's account and not one org, which a key that belongs to one org must not reach. */
 export const signedIn: Access<SignedInPerson> = {
   description: "a signed-in person",
-  only: { name: "a session or an access token", kinds: ["session", "access_token"] },
+  only: SIGNED_IN,
 };
 
 export function signedInWith(scope: BuiltInScope): Access<SignedInPerson> {
-  return { ...needs(scope), description: `a signed-in person with ${scope}`, only: signedIn.only };
+  return { ...needs(scope), description: `a signed-in person with ${scope}`, only: SIGNED_IN };
 }

@@ -67,19 +67,28 @@ function agentOsDetail(error: ApiError): unknown {
   return id === undefined ? lead : `${lead} or ${needOf(resource, undefined, action).text}`;
 }
 
-const MAIP_PATHS = /^\/v1\/(scopes|agent-receipts|agents\/[^/]+\/(scopes|delegations|kill))(\/|$)/;
-const AGENTRAIL_PATHS =
-  /^\/(v1|admin|auth|mcp|agent-api-keys|tasks|task-[a-z-]+|event-subscriptions|providers|health|ready|openapi\.json|\.well-known)(\/|$)/;
+const ENVELOPES = { ambit: agentRail, agentos: agentOs, maip, beeos: beeOs };
 
-/** Each API keeps its own error body. Going by the path covers unknown routes too. Ambit's own use AgentRail's. */
-export function envelopeOf(path: string): Envelope {
-  if (path.startsWith("/api/")) return beeOs;
-  if (MAIP_PATHS.test(path)) return maip;
-  return AGENTRAIL_PATHS.test(path) ? agentRail : agentOs;
+/** Each API keeps its own error body, and a route names the one that it belongs to. */
+export type ErrorFormat = keyof typeof ENVELOPES;
+
+export function envelopeOf(format: ErrorFormat = "ambit"): Envelope {
+  return ENVELOPES[format];
 }
 
-export function errorReply(path: string, error: ApiError): ApiReply {
-  const envelope = envelopeOf(path);
+const MAIP_PATHS = /^\/v1\/(scopes|agent-receipts|agents\/[^/]+\/(scopes|delegations|kill))(\/|$)/;
+const AMBIT_PATHS =
+  /^\/(v1|admin|auth|mcp|agent-api-keys|tasks|task-[a-z-]+|event-subscriptions|providers|health|ready|openapi\.json|\.well-known)(\/|$)/;
+
+/** Only for a path that no route has, where there is no declaration to go by. */
+export function formatOfUnknownPath(path: string): ErrorFormat {
+  if (path.startsWith("/api/")) return "beeos";
+  if (MAIP_PATHS.test(path)) return "maip";
+  return AMBIT_PATHS.test(path) ? "ambit" : "agentos";
+}
+
+export function errorReply(format: ErrorFormat | undefined, error: ApiError): ApiReply {
+  const envelope = envelopeOf(format);
   const answer = reply(
     isSchemaFailure(error) ? envelope.invalidStatus : error.status,
     JSON.stringify(envelope.wrap(error)),

@@ -1,9 +1,9 @@
-import { assertLive } from "@/lib/guard/refusal";
 import { readOrg, type Org } from "@/lib/guard/org";
+import { assertLive } from "@/lib/guard/refusal";
 import type { ApiError } from "@/lib/platform/api-error";
 import { streamReply, type ApiReply } from "./exchange";
 import { reportError } from "./pipeline";
-import type { Services, Visit } from "./route";
+import type { Services, RequestContext } from "./route";
 
 export interface EventStream {
   /** Frames that are ready together. Empty text keeps the connection alive. */
@@ -20,7 +20,7 @@ export function frame(json: string, name?: string): string {
 
 /** Server-sent events, with the credential checked again before each batch, so that a revocation ends an open stream. */
 export function eventStream(
-  { platform, guard, request }: Pick<Services, "platform" | "guard"> & Visit,
+  { platform, guard, request }: Pick<Services, "platform" | "guard"> & RequestContext,
   stream: EventStream,
 ): ApiReply {
   async function* frames() {

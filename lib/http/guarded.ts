@@ -1,146 +1,163 @@
-import { rootOf, type Principal } from "@/lib/guard/credentials/principal";
+// Every request to a route that takes a credential goes through this file, in these steps:
+//
+// 1. Identify the caller.
+// 2. Check that their credential is live.
+// 3. Admit the request: its tenant, its origin and its rate limit.
+// 4. Authorize it: the kind of credential, and the route's scope.
+// 5. Only then read its input, and run the handler.
+// 6. Count the outcome in the decision log, once.
+//
+// A change repeats steps 2 and 4 once it holds the org's lock.
+import { whyCredentialIsRefused } from "@/lib/guard/credentials/kinds";
 import type { Outcome } from "@/lib/guard/decision-log";
-import type { Caller } from "@/lib/guard/guard";
 import { loadMappings, mappingsOf } from "@/lib/guard/mappings";
-import { readOrg, type Org, type OrgChange } from "@/lib/guard/org";
+import { readOrg, writeOrg, type Org, type OrgChange } from "@/lib/guard/org";
 import { assertLive, enforce, forbidden, Refusal } from "@/lib/guard/refusal";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Mapping } from "@/lib/scopes/mappings";
-import type { Access } from "./access";
 import { reply, type ApiReply, type ApiRequest } from "./exchange";
 import { Replay } from "./idempotency";
-import { parseInput } from "./input";
+import { parseInput, type ParsedInput } from "./input";
 import { decideMapped, isAgentOs } from "./mapped-access";
 import { serialize, successStatus, toReply } from "./output";
-import type { ChangeRoute, ReadRoute, Services, Visit as RouteVisit } from "./route";
+import type { ChangeRoute, GuardedRoute, ReadRoute, RequestContext, Services, WriteRoute } from "./route";
 
-interface Visit extends RouteVisit {
+interface GuardedRequest extends RequestContext {
   readonly services: Services;
+  /** The path's parameters, which have not been checked against the route's schema yet. */
   readonly rawParams: Readonly<Record<string, string>>;
   readonly outcome: Outcome & { readonly asked: string[] };
 }
 
-/** Identify, admit, decide, and only then read the input. Every request of a known caller is counted exactly once. */
 export async function serveGuarded(
   services: Services,
-  route: ReadRoute | ChangeRoute,
+  route: GuardedRoute,
   request: ApiRequest,
-  rawParams: Visit["rawParams"],
+  rawParams: GuardedRequest["rawParams"],
 ): Promise<ApiReply> {
   const { guard } = services;
   if (route.kind === "read" && route.anonymous && !guard.hasCredential(request))
     return toReply(route, route.anonymous());
-  let caller: Caller;
+
+  const caller = await guard.identify(request).catch(failClosed);
+  const outcome: GuardedRequest["outcome"] = { decision: undefined, refusal: undefined, asked: [] };
+  const context = { services, request, rawParams, caller, outcome };
   try {
-    caller = await guard.identify(request);
-  } catch (error) {
-    failClosed(error);
-  }
-  const visit: Visit = {
-    services,
-    request,
-    rawParams,
-    caller,
-    outcome: { decision: undefined, refusal: undefined, asked: [] },
-  };
-  try {
-    return await (route.kind === "read" ? serveRead(route, visit) : serveChange(route, visit));
+    return await (route.kind === "change" ? serveChange(route, context) : serveWithoutLock(route, context));
   } catch (error) {
     if (error instanceof Refusal) {
-      visit.outcome.refusal = error;
-      visit.outcome.decision = error.decision;
+      outcome.refusal = error;
+      outcome.decision = error.decision;
     }
     throw error;
   } finally {
-    guard.decisions.count(caller.principal, route.id, visit.outcome);
+    guard.decisions.count(caller.principal, route.id, outcome);
   }
 }
 
-/** When the guard cannot tell, the answer is neither an allow nor a 401, which would make clients drop a good key. */
+/** When the guard cannot tell who is calling, the answer is a 503. A 401 would make clients drop a good key. */
 function failClosed(cause: unknown): never {
   if (cause instanceof ApiError) throw cause;
-  throw new ApiError(
-    "unavailable",
-    "The credential could not be checked. Try again.",
-    { retryAfterSeconds: 1 },
-    { cause },
-  );
+  const message = "The credential could not be checked. Try again.";
+  throw new ApiError("unavailable", message, { retryAfterSeconds: 1 }, { cause });
 }
 
-async function serveRead(route: ReadRoute, visit: Visit): Promise<ApiReply> {
-  const { services, request, rawParams, caller, outcome } = visit;
+async function serveWithoutLock(route: ReadRoute | WriteRoute, context: GuardedRequest): Promise<ApiReply> {
+  const { services, request, rawParams, caller, outcome } = context;
   const { platform, guard, router, migrate } = services;
   const org = readOrg(platform, caller.principal, outcome.asked);
-  assertLive(org.caller, org.now.getTime());
+
+  assertCallerIsLive(org);
   await guard.admit(caller, request);
-  await authorize(route, org, visit, () => mappingsOf(platform, caller));
+  await authorize(route, org, context, () => mappingsOf(platform, caller));
+
   const { params, query, body } = await parseInput(route, request, rawParams);
   const input = { platform, guard, router, migrate, params, query, body, org, request, caller, outcome };
-  return toReply(route, await route.handle(input));
+  if (route.kind === "read") return toReply(route, await route.handle(input));
+  return toReply(route, await route.handle({ ...input, org: writeOrg(platform, org) }));
 }
 
-async function serveChange(route: ChangeRoute, visit: Visit): Promise<ApiReply> {
-  const { services, request, rawParams, caller, outcome } = visit;
+async function serveChange(route: ChangeRoute, context: GuardedRequest): Promise<ApiReply> {
+  const { services, request, rawParams, caller, outcome } = context;
   const { platform, guard } = services;
-  const idempotencyKey = route.idempotent && request.header("idempotency-key");
-  const mayReplay = ({ caller }: Org) => idempotencyKey !== undefined && route.endedItsCaller?.(caller, rawParams);
+  const onArrival = readOrg(platform, caller.principal, outcome.asked);
+  const idempotencyKey = route.idempotent ? request.header("idempotency-key") : undefined;
 
-  const arrival = readOrg(platform, caller.principal, outcome.asked);
-  if (!mayReplay(arrival)) assertLive(arrival.caller, arrival.now.getTime());
+  /** A key that rotated itself is no longer live, but its retry may still collect the stored reply, and nothing else. */
+  const assertLiveOrRetrying = (org: Org) => {
+    const isRetrying = idempotencyKey !== undefined && route.endedItsCaller?.(org.caller, rawParams) === true;
+    if (!isRetrying) assertCallerIsLive(org);
+  };
+
+  assertLiveOrRetrying(onArrival);
   await guard.admit(caller, request);
-  await authorize(route, arrival, visit, () => mappingsOf(platform, caller));
-  const input = await parseInput(route, request, rawParams);
+  await authorize(route, onArrival, context, () => mappingsOf(platform, caller));
+
+  const parsed = await parseInput(route, request, rawParams);
+  const input = { ...services, ...parsed };
   const replay =
     idempotencyKey === undefined
       ? undefined
-      : new Replay(platform.secrets, idempotencyKey, arrival.caller, route.id, input);
-  const isAnswered = async () => route.check && (await replay?.find(readOrg(platform, caller.principal))) !== undefined;
-  // A check may fail just because the first try has succeeded meanwhile.
-  const check = () =>
-    route.check?.({ ...services, ...input, org: arrival }).catch(async (error: unknown) => {
-      if (!(await isAnswered())) throw error;
-    });
-  const checked = (await isAnswered()) ? undefined : await check();
+      : new Replay(platform.secrets, idempotencyKey, caller.principal, route.id, parsed);
+  const checked = await runCheck(route, { ...input, org: onArrival }, replay);
 
-  const change = async (org: OrgChange) => {
-    const principal = org.caller;
-    if (!mayReplay(org)) assertLive(principal, org.now.getTime());
-    if (principal !== arrival.caller) await authorize(route, org, visit, () => loadMappings(org.db));
+  const underLock = async (org: OrgChange): Promise<string | undefined> => {
+    assertLiveOrRetrying(org);
+    // The guard passes on the same principal only if nothing that it rests on has changed.
+    const wasReloaded = org.caller !== caller.principal;
+    if (wasReloaded) await authorize(route, org, context, () => loadMappings(org.db));
 
-    const earlier = await replay?.find(org);
-    if (earlier !== undefined) return earlier;
-    assertLive(principal, org.now.getTime());
-    const json = serialize(route, await route.handle({ ...services, ...input, org, checked }));
+    const storedReply = await replay?.find(org);
+    if (storedReply !== undefined) return storedReply;
+
+    assertCallerIsLive(org);
+    const json = serialize(route, await route.handle({ ...input, org, checked }));
     if (json !== undefined) await replay?.save(org, json);
     return json;
   };
-  const answer = await guard.change(caller, change, outcome.asked);
-  await route.afterwards?.({ ...services, ...input, org: arrival });
-  return reply(successStatus(route), answer);
+  const json = await guard.change(caller, underLock, outcome.asked);
+
+  await route.afterwards?.({ ...input, org: onArrival });
+  return reply(successStatus(route), json);
+}
+
+function assertCallerIsLive({ caller, now }: Org): void {
+  assertLive(caller, now.getTime());
 }
 
 async function authorize(
-  route: ReadRoute | ChangeRoute,
+  route: GuardedRoute,
   org: Org,
-  { rawParams, outcome }: Visit,
-  mappings: () => Promise<readonly Mapping[]>,
+  { rawParams, outcome }: GuardedRequest,
+  getMappings: () => Promise<readonly Mapping[]>,
 ): Promise<void> {
   const { access } = route;
-  const wrongKind = refuseKind(access, org.caller.kind, rootOf(org.caller).kind);
-  if (wrongKind) throw forbidden(wrongKind);
+  const refusal = whyCredentialIsRefused(access, org.caller);
+  if (refusal !== undefined) throw forbidden(refusal);
+
+  // A few routes have no scope of their own. tests/sweeps/every-route.test.ts lists them.
   if (!access.decide) return;
-  outcome.decision = await (isAgentOs(route)
-    ? decideMapped(org, await mappings(), route, rawParams)
-    : access.decide(org, rawParams));
+  // An org's mappings can add to the scope of an AgentOS route, replace it, or leave the route with none.
+  outcome.decision = isAgentOs(route)
+    ? await decideMapped(org, await getMappings(), route, rawParams)
+    : await access.decide(org, rawParams);
   if (outcome.decision) enforce(org, outcome.decision);
 }
 
-export function refuseKind(
-  { only, takesAgentTokens }: Access,
-  kind: Principal["kind"],
-  rootKind: Principal["kind"],
-): string | undefined {
-  if (rootKind === "agent_token" && !takesAgentTokens)
-    return "An agent token, and what is delegated from one, is valid on /mcp, /v1/authorize, receipts and delegations only.";
-  return only && !only.kinds.includes(kind) ? `This route takes only ${only.name}.` : undefined;
+/** Runs the route's slow check before the lock is taken. A retry whose reply is stored already needs none. */
+async function runCheck(
+  route: ChangeRoute,
+  input: Services & ParsedInput & { org: Org },
+  replay: Replay | undefined,
+): Promise<unknown> {
+  if (!route.check) return undefined;
+  const isAnswered = async () => (await replay?.find(readOrg(input.platform, input.org.caller))) !== undefined;
+  if (await isAnswered()) return undefined;
+  try {
+    return await route.check(input);
+  } catch (error) {
+    // The check may have failed only because the first try has succeeded meanwhile.
+    if (await isAnswered()) return undefined;
+    throw error;
+  }
 }

@@ -77,7 +77,7 @@ export function parseJson(bytes: Uint8Array): unknown {
     const cause = error instanceof SyntaxError ? `JSON${/ at position \d+/.exec(error.message)?.[0] ?? ""}` : "UTF-8";
     throw new ApiError("invalid_json", `The request body is not valid ${cause}.`);
   }
-  // Only an escape can spell what Postgres refuses.
+  // JSON can hold a NUL or half a surrogate pair only as an escape, so other bodies need no check.
   if (text.includes("\\u")) assertStorable(value, "body");
   return value;
 }

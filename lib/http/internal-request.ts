@@ -1,14 +1,17 @@
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
+import type { StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { ApiRequest } from "./exchange";
 import { requestId } from "./request-id";
 
-/** A request that the server makes to itself. It goes through the same pipeline as any other, with `standing`'s rights. */
-export function internalRequest(standing: Standing, method: string, target: string, json?: object): ApiRequest {
+/**
+ * A request that the server makes to itself. It goes through the same pipeline as any other, with the stored caller's
+ * rights.
+ */
+export function internalRequest(storedCaller: StoredCaller, method: string, target: string, json?: object): ApiRequest {
   const [path = "", ...query] = target.split("?");
   const bytes = Buffer.from(json ? JSON.stringify(json) : "");
   return {
     id: requestId(),
-    standing,
+    storedCaller,
     method,
     path,
     search: query.join("?"),

@@ -1,14 +1,12 @@
 import type { Org } from "@/lib/guard/org";
+import { askedBy } from "@/lib/scopes/access-query";
 import type { Decision } from "@/lib/scopes/decide";
 import { decideDemand, type Demand } from "@/lib/scopes/demand";
 import { AGENTOS_FAMILIES, isUuid, PER_ID_RESOURCES } from "@/lib/scopes/grammar";
 import { findMappings, parsePattern, type Mapping, type Pattern } from "@/lib/scopes/mappings";
 import type { Path } from "@/lib/scopes/paths";
-import { askedBy } from "@/lib/scopes/questions";
-import { methodAndPath, type ChangeRoute, type ReadRoute, type Route } from "./route";
+import { methodAndPath, type GuardedRoute, type Route } from "./route";
 import type { Router } from "./router";
-
-type Guarded = ReadRoute | ChangeRoute;
 
 export const UNMAPPED = "No route or scope mapping has this method and path.";
 
@@ -27,7 +25,7 @@ export const patternOf = ({ id }: Route): Pattern | undefined => parsePattern(id
 
 function combine(
   mappings: readonly Mapping[],
-  route: Guarded | undefined,
+  route: GuardedRoute | undefined,
   method: string,
   path: Path,
 ): Demand | undefined {
@@ -54,7 +52,7 @@ export function demandOf(router: Router, mappings: readonly Mapping[], asked: st
 export async function decideMapped(
   org: Org,
   mappings: readonly Mapping[],
-  route: Guarded,
+  route: GuardedRoute,
   params: Readonly<Record<string, string>>,
 ): Promise<Decision | undefined> {
   if (mappings.length === 0) return route.access.decide?.(org, params);

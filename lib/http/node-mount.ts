@@ -10,7 +10,8 @@ export async function serveNode(handler: ApiHandler, request: ApiRequest, res: S
   res.writeHead(status, headers);
   if (typeof body !== "object") return void res.end(body);
   res.flushHeaders();
-  // A stream fails when its client leaves or its source breaks. Either way the connection is cut, which says it all.
+  // A stream fails when its client leaves or its source breaks. Either way the connection is cut, and there is nothing
+  // more to report.
   await pipeline(body, res).catch(() => undefined);
 }
 

@@ -112,7 +112,7 @@ function operation(route: Route, tag: string) {
       ...(route.kind === "change" && route.idempotent ? [IDEMPOTENCY_KEY] : []),
     ],
     requestBody: body && requestBody(route, body),
-    responses: responses(route, envelopeOf(path).schema),
+    responses: responses(route, envelopeOf(route.errorFormat).schema),
   };
 }
 

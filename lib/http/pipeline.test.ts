@@ -1,6 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { notFound } from "@/lib/platform/api-error";
 import { startServer } from "@/tests/support/server";
 import { serveFetch } from "./fetch-mount";
+import { internalRequest } from "./internal-request";
+import { createHandler } from "./pipeline";
+import { publicRoute } from "./route";
+import { Router } from "./router";
 
 const APP = "https://app.example";
 const server = await startServer({ env: { AMBIT_CORS_ORIGINS: `${APP}/, https://second.example` } });
@@ -35,6 +40,21 @@ describe("each API has its own error envelope", () => {
     ["/api/v1/api-keys", 400, { success: false, error: { code: "invalid_param", message: "name: is required" } }],
   ])("a missing field on %s", async (path, status, body) => {
     expect(await org.owner.post(path, {})).toMatchObject({ status, body });
+  });
+
+  test("which the route declares, whatever its path", async () => {
+    const handle = () => Promise.reject(notFound("Thing"));
+    const router = new Router({
+      Test: [
+        publicRoute({ id: "GET /v1/things", summary: "", errorFormat: "agentos", handle }),
+        publicRoute({ id: "GET /things", summary: "", handle }),
+      ],
+    });
+    const handler = createHandler({ platform: server.app.platform, router });
+    const bodyOf = async (method, path) => JSON.parse((await handler(internalRequest(undefined, method, path))).body);
+    expect(await bodyOf("GET", "/v1/things")).toEqual({ detail: "Thing not found" });
+    expect(await bodyOf("GET", "/things")).toMatchObject({ error: { code: "not_found" } });
+    expect(await bodyOf("PUT", "/things")).toMatchObject({ error: { code: "method_not_allowed" } });
   });
 
   test("for unknown paths and methods too", async () => {

@@ -34,7 +34,8 @@ export function createHandler(services: Services): ApiHandler {
           : serveGuarded(services, route, request, params));
       }
     } catch (thrown) {
-      answer = errorReply(request.path, reportError(platform, request, thrown, { route: routeId }));
+      const format = services.router.errorFormatAt(request.method, request.path);
+      answer = errorReply(format, reportError(platform, request, thrown, { route: routeId }));
     }
     addCommonHeaders(answer.headers, request);
     traffic.record(routeId, request, answer.status, startedAt);

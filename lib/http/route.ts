@@ -2,9 +2,10 @@ import type { z } from "zod";
 import type { Principal } from "@/lib/guard/credentials/principal";
 import type { Outcome } from "@/lib/guard/decision-log";
 import type { Caller, Guard } from "@/lib/guard/guard";
-import type { Org, OrgChange } from "@/lib/guard/org";
+import type { Org, OrgChange, OrgWriter } from "@/lib/guard/org";
 import type { Platform } from "@/lib/platform/platform";
 import type { Access } from "./access";
+import type { ErrorFormat } from "./envelopes";
 import type { ApiReply, ApiRequest } from "./exchange";
 import type { Router } from "./router";
 
@@ -28,6 +29,8 @@ interface Shape<Id, P extends Schema, Q extends Schema, B extends Schema, R exte
   /** The method and the path, such as `DELETE /v1/org/roles/:name`. */
   readonly id: Id;
   readonly summary: string;
+  /** The body of its errors. The default is Ambit's own, which is also AgentRail's. */
+  readonly errorFormat?: ErrorFormat;
   /** A value that does not fit is a 404, since nothing can have it. */
   readonly params?: P;
   readonly query?: Q;
@@ -56,7 +59,7 @@ interface Input<
 type Answer<R extends Schema> = Promise<NoInfer<Returned<R>>> | NoInfer<Returned<R>>;
 
 /** One guarded request. */
-export interface Visit {
+export interface RequestContext {
   readonly request: ApiRequest;
   /** For work that outlasts the first decision, and has to ask the guard again. */
   readonly caller: Caller;
@@ -64,7 +67,7 @@ export interface Visit {
   readonly outcome: Outcome;
 }
 
-interface Reading<
+interface ReadDefinition<
   Id,
   C extends Principal,
   P extends Schema,
@@ -75,10 +78,26 @@ interface Reading<
   readonly access: Access<C>;
   /** The answer for a request with no credential at all. A test lists every route that has one. */
   anonymous?(): NoInfer<Returned<R>>;
-  handle(input: Input<P, Q, B> & Visit & { org: Org<C> }): Answer<R> | Promise<ApiReply | NoInfer<Returned<R>>>;
+  handle(
+    input: Input<P, Q, B> & RequestContext & { org: Org<C> },
+  ): Answer<R> | Promise<ApiReply | NoInfer<Returned<R>>>;
 }
 
-interface Changing<
+interface WriteDefinition<
+  Id,
+  C extends Principal,
+  P extends Schema,
+  Q extends Schema,
+  B extends Schema,
+  R extends Schema,
+> extends Shape<Id, P, Q, B, R> {
+  readonly access: Access<C>;
+  handle(
+    input: Input<P, Q, B> & RequestContext & { org: OrgWriter<C> },
+  ): Answer<R> | Promise<ApiReply | NoInfer<Returned<R>>>;
+}
+
+interface ChangeDefinition<
   Id,
   C extends Principal,
   P extends Schema,
@@ -99,7 +118,7 @@ interface Changing<
   afterwards?(input: Input<P, Q, B> & { org: Org<C> }): Promise<void>;
 }
 
-interface Public<Id, P extends Schema, Q extends Schema, B extends Schema, R extends Schema> extends Shape<
+interface PublicDefinition<Id, P extends Schema, Q extends Schema, B extends Schema, R extends Schema> extends Shape<
   Id,
   P,
   Q,
@@ -114,10 +133,12 @@ interface Public<Id, P extends Schema, Q extends Schema, B extends Schema, R ext
 type RouteId = `${Method} /${string}`;
 type Any = z.ZodType;
 
-export type ReadRoute = Reading<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "read" };
-export type ChangeRoute = Changing<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "change" };
-export type PublicRoute = Public<RouteId, Any, Any, Any, Any> & { readonly kind: "public" };
-export type Route = ReadRoute | ChangeRoute | PublicRoute;
+export type ReadRoute = ReadDefinition<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "read" };
+export type WriteRoute = WriteDefinition<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "write" };
+export type ChangeRoute = ChangeDefinition<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "change" };
+export type PublicRoute = PublicDefinition<RouteId, Any, Any, Any, Any> & { readonly kind: "public" };
+export type GuardedRoute = ReadRoute | WriteRoute | ChangeRoute;
+export type Route = GuardedRoute | PublicRoute;
 
 /** A route as the pipeline sees it, with the types that a client needs kept on the side. */
 export type Typed<Id, P extends Schema, Q extends Schema, B extends Schema, R extends Schema> = Route & {
@@ -138,8 +159,23 @@ export function route<
   Q extends Schema = undefined,
   B extends Schema = undefined,
   R extends Schema = undefined,
->(definition: Reading<Id, C, P, Q, B, R>): Typed<Id, P, Q, B, R> {
+>(definition: ReadDefinition<Id, C, P, Q, B, R>): Typed<Id, P, Q, B, R> {
   return { ...definition, kind: "read" };
+}
+
+/**
+ * A guarded route that writes its org's data without the lock, and so with no audit entry. It is for data that bears on
+ * nobody's access, such as sessions and memories.
+ */
+export function writeRoute<
+  const Id extends RouteId,
+  C extends Principal,
+  P extends Schema = undefined,
+  Q extends Schema = undefined,
+  B extends Schema = undefined,
+  R extends Schema = undefined,
+>(definition: WriteDefinition<Id, C, P, Q, B, R>): Typed<Id, P, Q, B, R> {
+  return { ...definition, kind: "write" };
 }
 
 /** A guarded route that runs in one transaction, under its org's lock, with its caller checked again. */
@@ -151,7 +187,7 @@ export function changeRoute<
   B extends Schema = undefined,
   R extends Schema = undefined,
   Checked = undefined,
->(definition: Changing<Id, C, P, Q, B, R, Checked>): Typed<Id, P, Q, B, R> {
+>(definition: ChangeDefinition<Id, C, P, Q, B, R, Checked>): Typed<Id, P, Q, B, R> {
   return { ...definition, kind: "change" };
 }
 
@@ -162,7 +198,7 @@ export function publicRoute<
   Q extends Schema = undefined,
   B extends Schema = undefined,
   R extends Schema = undefined,
->(definition: Public<Id, P, Q, B, R>): Typed<Id, P, Q, B, R> {
+>(definition: PublicDefinition<Id, P, Q, B, R>): Typed<Id, P, Q, B, R> {
   return { ...definition, kind: "public" };
 }
 

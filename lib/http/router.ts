@@ -1,5 +1,6 @@
 import { addRoute, createRouter, findRoute } from "rou3";
 import { ApiError } from "@/lib/platform/api-error";
+import { formatOfUnknownPath, type ErrorFormat } from "./envelopes";
 import { methodAndPath, METHODS, type Route, type RouteGroups } from "./route";
 
 export interface Match {
@@ -19,6 +20,15 @@ export class Router {
   find(method: string, path: string): Match | undefined {
     const found = path.startsWith("/") ? findRoute(this.#table, method, path) : undefined;
     return found && { target: found.data, params: found.params ? decodeParams(found.params) : {} };
+  }
+
+  /** The format for an error on this path: that of its route, or of a route that has the path with another method. */
+  errorFormatAt(method: string, path: string): ErrorFormat | undefined {
+    for (const candidate of path.startsWith("/") ? [method, ...METHODS] : []) {
+      const found = findRoute(this.#table, candidate, path);
+      if (found) return found.data.errorFormat;
+    }
+    return formatOfUnknownPath(path);
   }
 
   /** Throws a 404 or a 405 if there is no route. */

@@ -7,7 +7,7 @@ import type { ApiRequest } from "./exchange";
 export const LATENCY_BOUNDS = [1, 2.5, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 10_000, 60_000, Infinity];
 
 /** Plain numbers, since a metrics library's labelled counter costs a good part of a whole request. */
-class Tally {
+class RouteStats {
   readonly byStatus = new Map<number, number>();
   /** How many fell under each of `LATENCY_BOUNDS` and not under the one before it. */
   readonly byLatency = LATENCY_BOUNDS.map(() => 0);
@@ -16,7 +16,7 @@ class Tally {
 
 /** Counts this replica's replies, and writes the access log. */
 class Traffic {
-  readonly byRoute = new Map<string, Tally>();
+  readonly byRoute = new Map<string, RouteStats>();
   readonly #accessLog: Logger | undefined;
 
   constructor(log: Logger) {
@@ -26,13 +26,13 @@ class Traffic {
   /** `route` is a template and never a path, which could hold a secret and has no bound. */
   record(route: string, request: ApiRequest, status: number, startedAt: number): void {
     const elapsed = performance.now() - startedAt;
-    let tally = this.byRoute.get(route);
-    if (!tally) this.byRoute.set(route, (tally = new Tally()));
+    let stats = this.byRoute.get(route);
+    if (!stats) this.byRoute.set(route, (stats = new RouteStats()));
     let bucket = 0;
     while (elapsed > (LATENCY_BOUNDS[bucket] ?? Infinity)) bucket++;
-    tally.byLatency[bucket] = (tally.byLatency[bucket] ?? 0) + 1;
-    tally.byStatus.set(status, (tally.byStatus.get(status) ?? 0) + 1);
-    tally.milliseconds += elapsed;
+    stats.byLatency[bucket] = (stats.byLatency[bucket] ?? 0) + 1;
+    stats.byStatus.set(status, (stats.byStatus.get(status) ?? 0) + 1);
+    stats.milliseconds += elapsed;
 
     this.#accessLog?.debug(
       {

@@ -6,6 +6,7 @@ import type { Db } from "./database";
 import type { Platform } from "./platform";
 import type { RetiredKey, Secrets, SigningKey } from "./secrets";
 import { StartupError } from "./startup-error";
+import { unconfinedDatabase } from "./unconfined";
 
 const FINGERPRINT = "secret fingerprint";
 /** Sealed, so that a writer of the database cannot add a key of their own. */
@@ -15,7 +16,10 @@ const RETIRED_KEYS = "retired keys";
 export const STORED_FINGERPRINT = `(SELECT value FROM server_settings WHERE name = '${FINGERPRINT}')`;
 
 class SecretRotated extends StartupError {
-  /** Shaped like a socket's, so that it counts as an outage: the answer is 503, and work is left for another replica. */
+  /**
+   * The code looks like a socket error's, so that `isOutage` matches it. The answer is then a 503, and work is left for
+   * another replica.
+   */
   readonly code = "ESECRET_ROTATED";
 }
 
@@ -29,7 +33,9 @@ export async function storedFingerprint(db: pg.Pool | pg.ClientBase): Promise<st
   return rows[0]?.value ?? undefined;
 }
 
-export async function confirmSecret({ pool, secrets }: Platform): Promise<void> {
+export async function confirmSecret(platform: Platform): Promise<void> {
+  const { pool } = unconfinedDatabase(platform);
+  const { secrets } = platform;
   assertCurrentSecret(secrets, await storedFingerprint(pool));
 }
 
@@ -57,7 +63,9 @@ interface StoredKey {
 type StoredKeys = Record<"audit" | "receipt", StoredKey[]>;
 
 /** At start-up. A new database takes the secret, and any other must have it already. */
-export async function adoptSecret({ prisma, secrets }: Platform): Promise<void> {
+export async function adoptSecret(platform: Platform): Promise<void> {
+  const { prisma } = unconfinedDatabase(platform);
+  const { secrets } = platform;
   const data = { name: FINGERPRINT, value: secrets.fingerprint };
   await prisma.serverSetting.createMany({ data, skipDuplicates: true });
   const settings = await prisma.serverSetting.findMany({ where: { name: { in: [FINGERPRINT, RETIRED_KEYS] } } });

@@ -4,8 +4,9 @@ import { STORED_FINGERPRINT } from "./current-secret";
 import type { Job } from "./generated/client";
 import type { OrgData } from "./org-data";
 import type { Platform } from "./platform";
+import { unconfinedDatabase } from "./unconfined";
 
-interface Assignment extends Pick<Job, "orgId" | "subject"> {
+interface JobRun extends Pick<Job, "orgId" | "subject"> {
   /** If this one throws, there is no other. */
   readonly isLastAttempt: boolean;
   /** Aborted when the replica stops. */
@@ -14,10 +15,10 @@ interface Assignment extends Pick<Job, "orgId" | "subject"> {
 
 export interface JobKind<Context = { platform: Platform }> {
   readonly name: string;
-  /** How many a replica runs at once. Each kind has its own room, so that a slow one holds up no other. */
+  /** How many a replica runs at once. Each kind has its own limit, so that a slow one holds up no other. */
   readonly concurrency: number;
   /** Runs at least once. It is done when it returns nothing; a number runs it again after that many milliseconds. */
-  readonly run: (context: Context, job: Assignment) => Promise<number | undefined>;
+  readonly run: (context: Context, job: JobRun) => Promise<number | undefined>;
 }
 
 const POLL = SECOND;
@@ -56,7 +57,7 @@ export class JobRunner<Context extends { platform: Platform }> {
   readonly #running = new Set<Job>();
   readonly #timer = setInterval(() => this.#look(), POLL).unref();
   readonly #stopping = new AbortController();
-  /** The kinds that filled their room when last looked for, and so may have more waiting. */
+  /** The kinds that reached their limit at the last poll, and so may have more waiting. */
   #backlogged = new Set<string>();
   #taking: Promise<void> | undefined;
   #renewedAt = 0;
@@ -81,14 +82,16 @@ export class JobRunner<Context extends { platform: Platform }> {
   }
 
   async #moveLeases(ahead: number): Promise<void> {
-    const { pool, clock } = this.context.platform;
+    const { pool } = unconfinedDatabase(this.context.platform);
+    const { clock } = this.context.platform;
     const jobs = [...this.#running];
     if (jobs.length > 0)
       await pool.query(MOVE, [new Date(clock() + ahead), jobs.map(({ id }) => id), jobs.map(({ leaseId }) => leaseId)]);
   }
 
   async #take(): Promise<void> {
-    const { pool, clock, log, secrets } = this.context.platform;
+    const { pool } = unconfinedDatabase(this.context.platform);
+    const { clock, log, secrets } = this.context.platform;
     const now = clock();
     const roomFor = ({ name, concurrency }: JobKind<Context>) =>
       concurrency - [...this.#running].filter(({ kind }) => kind === name).length;
@@ -118,7 +121,8 @@ export class JobRunner<Context extends { platform: Platform }> {
   }
 
   async #run(job: Job): Promise<void> {
-    const { prisma, clock, log } = this.context.platform;
+    const { prisma } = unconfinedDatabase(this.context.platform);
+    const { clock, log } = this.context.platform;
     const { signal } = this.#stopping;
     const { id, orgId, kind, subject, leaseId } = job;
     let { attempts } = job;

@@ -34,7 +34,7 @@ export interface OutboundReply {
 
 const isRedirect = (status: number) => status >= 300 && status < 400 && status !== 304;
 
-/** The only way out of the server. It connects to the address that it checked, and follows no redirect. */
+/** Every outgoing request goes through this. It connects to the address that it checked, and follows no redirect. */
 export class Outbound {
   readonly #agent: Agent;
 
@@ -103,7 +103,10 @@ export class Outbound {
     return new Response(body, { status: response.status, headers: [...response.headers] });
   }
 
-  /** For hot paths, at a fraction of the cost of `fetch`. The time limit is on each silence, not on the whole. */
+  /**
+   * For hot paths, at a fraction of the cost of `fetch`. The time limit applies to each gap between bytes, not to the
+   * whole reply.
+   */
   async request(url: string, init: OutboundInit, limits: OutboundLimits = {}): Promise<OutboundReply> {
     const { timeoutMs, maxBytes } = { ...DEFAULT_LIMITS, ...limits };
     const host = hostOf(url);

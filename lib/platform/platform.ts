@@ -6,9 +6,11 @@ import { Outbound, type Resolver } from "./outbound";
 import { Passwords, type Cost } from "./passwords";
 import { Secrets } from "./secrets";
 import type { Shutdown } from "./shutdown";
+import { DATABASE } from "./unconfined";
 
 /** What the rest of Ambit takes from the outside world. It is passed around, never imported as a singleton. */
-export interface Platform extends Database {
+export interface Platform {
+  readonly [DATABASE]: Database;
   readonly config: Config;
   /** The package's folder. */
   readonly root: string;
@@ -18,8 +20,9 @@ export interface Platform extends Database {
   readonly passwords: Passwords;
   readonly outbound: Outbound;
   readonly shutdown: Shutdown;
-  /** Work to do at shutdown, while the database and the way out are still open. */
+  /** Work to do at shutdown, while the database and outgoing connections are still open. */
   readonly closers: (() => unknown)[];
+  close(): Promise<void>;
 }
 
 /** State that a feature keeps in memory, such as connections: one for each replica, made on first use. */
@@ -56,7 +59,7 @@ export function openPlatform(
   const outbound = new Outbound(config, overrides.resolver);
   const closers: Platform["closers"] = [];
   return {
-    ...database,
+    [DATABASE]: database,
     config,
     root,
     clock: overrides.clock ?? Date.now,

@@ -1,9 +1,9 @@
+import { withQuery } from "./access-query";
 import { decide, type Decision } from "./decide";
 import { findExcess } from "./fits-within";
 import { ANY, isAgentOsAdmin, PER_ID_RESOURCES } from "./grammar";
 import { proposed, type Authority } from "./layer";
 import { needOf, type Need } from "./need";
-import { answering } from "./questions";
 
 /** Whether *everything* that a scope stands for is allowed: `agents:run` is not, while one agent is denied. */
 export function decideAll(authority: Authority, { resource, id, action }: Omit<Need, "text">): Decision {
@@ -15,7 +15,7 @@ export function decideAll(authority: Authority, { resource, id, action }: Omit<N
     isPattern
       ? findExcess(proposed([need.text]), authority)
       : decideEach(authority, need, "denials").find(({ allowed }) => !allowed);
-  return answering({ how: "all", need }, (decision.allowed ? findException() : undefined) ?? decision);
+  return withQuery({ how: "all", need }, (decision.allowed ? findException() : undefined) ?? decision);
 }
 
 /** Whether the action is allowed on *at least one* resource of the type, which is what a filtered list needs. */
@@ -23,7 +23,7 @@ export function decideAny(authority: Authority, resource: string, action: string
   const need = needOf(resource, undefined, action);
   const decision = decide(authority, need);
   const one = decision.allowed ? decision : decideEach(authority, need, "grants").find(({ allowed }) => allowed);
-  return answering({ how: "some", need }, one ?? decision);
+  return withQuery({ how: "some", need }, one ?? decision);
 }
 
 /** For each resource of the type that a grant, or a denial, names. */

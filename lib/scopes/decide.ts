@@ -10,7 +10,7 @@ export interface Decision {
   readonly matchedScope: string | undefined;
   /** Set when the refusal is about a prerequisite of the need, and not the need itself. */
   readonly prerequisite: Need | undefined;
-  /** The questions that it answers, when they are more than "is `need` allowed?". See `questions.ts`. */
+  /** The queries that it answers, when they are more than "is `need` allowed?". See `access-query.ts`. */
   readonly asked?: string;
 }
 
@@ -39,9 +39,12 @@ function decideLayer({ name, grants, denials }: Layer, need: Need): Decision {
   return { allowed, need, layer: name, matchedScope, prerequisite: undefined };
 }
 
-/** Prerequisites bind members only, whose layer is their roles. A lent one wakes nothing, since nobody granted what it would wake. */
+/**
+ * Only members' scopes have prerequisites. A lent prerequisite does not count: it would switch on other scopes of the
+ * member's, which the lender never granted.
+ */
 function missingPrerequisite(layer: Layer, need: Need): Decision | undefined {
-  if (layer.name !== "roles") return undefined;
+  if (layer.kind !== "roles") return undefined;
   for (const prerequisite of prerequisitesOf(need.resource)) {
     if (prerequisite.text === need.text) continue;
     const decision = decideLayer(layer.loan?.rest ?? layer, prerequisite);

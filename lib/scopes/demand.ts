@@ -1,9 +1,9 @@
+import { askedBy, joinAsked, formatQuery } from "./access-query";
 import { decide, findDenial, type Decision } from "./decide";
 import { decideAll, decideAny } from "./decide-many";
 import { parseScope, PER_ID_RESOURCES } from "./grammar";
 import type { Authority } from "./layer";
 import { need, needOf, type Need } from "./need";
-import { askedBy, joinAsked, spell } from "./questions";
 
 /** What a request needs, by its route's own scope and the org's mappings. */
 export interface Demand {
@@ -40,6 +40,6 @@ export function decideDemand(authority: Authority, demand: Demand, listing: "som
   const undenied = replaced === undefined ? undefined : need(replaced);
   const decision =
     (undenied && findDenial(authority, undenied)) ?? decisions.find(({ allowed }) => !allowed) ?? decisions[0];
-  const asked = [...(undenied ? [spell({ how: "undenied", need: undenied })] : []), ...decisions.map(askedBy)];
+  const asked = [...(undenied ? [formatQuery({ how: "undenied", need: undenied })] : []), ...decisions.map(askedBy)];
   return decision && { ...decision, asked: joinAsked(asked) };
 }

@@ -21,8 +21,8 @@ export function fitsWithin(inner: Authority, outer: Authority): boolean {
 }
 
 /**
- * One need from every class that these authorities can tell apart. There are endless ids and actions, but all those
- * that no scope names get the same verdict, so a wildcard stands in for them (see `Need`).
+ * Yields one need for each set of needs that these authorities treat differently. Ids and actions are endless, but all
+ * those that no scope names get the same verdict, so a wildcard stands in for them (see `Need`).
  */
 function* distinctNeeds(authorities: Authority[]): Generator<Need> {
   const indexes = authorities.flat().flatMap((layer) => [layer.grants, layer.denials]);

@@ -1,24 +1,48 @@
 import { EVERYTHING, hasEffect, parseScope } from "./grammar";
 import { ScopeIndex } from "./scope-index";
 
-export type LayerName =
+/** What a layer is for. Code that treats some layers differently asks this, never the name. */
+export type LayerKind =
+  /** A member's scopes, which are the only ones that have prerequisites. */
   | "roles"
-  | "key"
-  | "agent ceiling"
-  | "token"
-  | "issuer ceiling"
-  | "delegation"
-  | "proposed"
-  | "agent's tools"
-  | "group ceiling"
-  | "org ceiling"
-  | "server ceiling"
+  /** The scopes that a key or a token was given. */
+  | "credential"
+  /** Limits every scope of an agent's or an issuer's credentials. */
+  | "scope ceiling"
+  /** The tools that an agent was given. */
+  | "tool list"
+  /** Limits tools, whoever calls them and whatever kind they are. */
+  | "tool ceiling"
+  /** The tools that need approval. It is matched, and never decides access. */
   | "approval list"
-  | "caller's denials";
+  /** Allows all that it does not deny. */
+  | "denials";
+
+/** Each layer's name, as explanations and the API show it, and its kind. */
+const KINDS = {
+  roles: "roles",
+  key: "credential",
+  token: "credential",
+  delegation: "credential",
+  proposed: "credential",
+  "agent ceiling": "scope ceiling",
+  "issuer ceiling": "scope ceiling",
+  "agent's tools": "tool list",
+  "group ceiling": "tool ceiling",
+  "org ceiling": "tool ceiling",
+  "server ceiling": "tool ceiling",
+  "approval list": "approval list",
+  "caller's denials": "denials",
+} as const satisfies Record<string, LayerKind>;
+
+export type LayerName = keyof typeof KINDS;
+
+export const kindOfLayer = (name: LayerName): LayerKind => KINDS[name];
 
 /** One named scope set, compiled. An empty one allows nothing. */
 export interface Layer {
   readonly name: LayerName;
+  readonly kind: LayerKind;
   readonly scopes: readonly string[];
   readonly grants: ScopeIndex;
   readonly denials: ScopeIndex;
@@ -44,7 +68,7 @@ export function compileLayer(name: LayerName, scopes: readonly string[]): Layer 
     if (scope && hasEffect(scope)) (scope.denial ? denials : grants).add(scope);
     else if (text.startsWith("!")) throw new Error(`Cannot enforce the denial "${text}"`);
   }
-  return { name, scopes, grants, denials };
+  return { name, kind: kindOfLayer(name), scopes, grants, denials };
 }
 
 /** A scope set by itself, for comparing with what somebody holds. */
@@ -59,3 +83,15 @@ export function denialsOf(name: LayerName, authority: readonly Layer[]): Layer {
 }
 
 export const NOTHING = proposed([]);
+
+const [{ grants: ALL_GRANTS }] = proposed([EVERYTHING]);
+
+/** The layer with its grants replaced by everything. It keeps its name, so a refusal still says where the denial is. */
+export function onlyDenials(layer: Layer): Layer {
+  return { ...layer, kind: "denials", grants: ALL_GRANTS };
+}
+
+/** An empty list of layers allows nothing. */
+export function toAuthority([first, ...others]: readonly Layer[]): Authority {
+  return first ? [first, ...others] : NOTHING;
+}

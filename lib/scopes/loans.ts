@@ -6,7 +6,7 @@ export interface Loan {
   readonly endsAt: Date | null;
 }
 
-/** Loans join the holder's own layer, so its denials beat them and so does every other layer. */
+/** Adds loans to the holder's own layer. That layer's denials still apply to them, and so does every other layer. */
 export function withLoans(rest: Layer, loans: readonly Loan[]): Layer {
   if (loans.length === 0) return rest;
   const scopes = loans.map(({ scope }) => scope);

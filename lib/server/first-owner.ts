@@ -1,10 +1,11 @@
 import { createFirstOwner, createSetupLink, FirstOwner, needsSetup } from "@/lib/features/org/setup/setup";
 import type { Platform } from "@/lib/platform/platform";
 import { StartupError } from "@/lib/platform/startup-error";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 
 /** On a server with no org, creates the owner that the environment names, or else returns a set-up link. */
 export async function ensureOwner(platform: Platform): Promise<string | undefined> {
-  if (!(await needsSetup(platform.prisma))) return undefined;
+  if (!(await needsSetup(unconfinedDatabase(platform).prisma))) return undefined;
   const { initEmail: email, initPassword: password } = platform.config;
   if (email === undefined && password === undefined) return createSetupLink(platform);
   if (email === undefined || password === undefined) {

@@ -38,10 +38,10 @@ function readPage(file) {
   };
 }
 
-const pagesIn = (folder) =>
-  readdirSync(path.join(ROOT, folder))
+const pagesIn = (folder, options?) =>
+  readdirSync(path.join(ROOT, folder), options)
     .filter((name) => name.endsWith(".md"))
     .map((name) => path.join(folder, name));
 
 /** A block is named by the heading above it, with a number if it is not the first there. */
-export const PAGES = [...pagesIn("."), ...pagesIn("docs")].map(readPage);
+export const PAGES = [...pagesIn("."), ...pagesIn("docs", { recursive: true })].map(readPage);

@@ -32,7 +32,7 @@ export function Pause({ run, conversation: { proceed, isStreaming } }: { run: Ru
   const hasVerdict =
     run.waiting.length === 0 ||
     approvals.some(({ data, error }) => hasStatus(error, 404) || (data && data.status !== "pending"));
-  // Whoever continues a run lends it their name, so looking at somebody else's must not.
+  // Continuing a run adds the member to its callers, so only viewing somebody else's run must not continue it.
   const isOwn = run.userId === userId;
   const isFree = isOwn && !isStreaming && !isPending;
 

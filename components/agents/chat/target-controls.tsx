@@ -1,5 +1,5 @@
 import Link from "next/link";
-import { spell, TYPE_TITLES, useTargets, type Target } from "@/components/shared/target";
+import { formatTarget, TYPE_TITLES, useTargets, type Target } from "@/components/shared/target";
 import { SelectField } from "@/components/ui/form";
 import { PageFilter } from "@/components/ui/search";
 
@@ -12,15 +12,18 @@ export function TargetFilter() {
     <PageFilter
       name="of"
       label="Agent, team or workflow"
-      options={[["", "Any agent, team or workflow"], ...targets.map((one) => [spell(one), titled(one)] as const)]}
+      options={[
+        ["", "Any agent, team or workflow"],
+        ...targets.map((one) => [formatTarget(one), titled(one)] as const),
+      ]}
     />
   );
 }
 
-/** Chooses something to run, in the form that `spell` gives. */
+/** Chooses something to run, in the form that `formatTarget` gives. */
 export function TargetField({ value, onChange }: { value: string; onChange: (value: string) => void }) {
   const { targets = [], error } = useTargets();
-  const chosen = targets.find((one) => spell(one) === value);
+  const chosen = targets.find((one) => formatTarget(one) === value);
   return (
     <SelectField
       name="target"
@@ -28,7 +31,7 @@ export function TargetField({ value, onChange }: { value: string; onChange: (val
       hint={error?.message ?? chosen?.blocked}
       options={[
         ...(chosen ? [] : [[value, value || "Choose…"] as const]),
-        ...targets.map((one) => [spell(one), `${one.name} (${one.type} ${one.id})`] as const),
+        ...targets.map((one) => [formatTarget(one), `${one.name} (${one.type} ${one.id})`] as const),
       ]}
       value={value}
       onChange={({ target }) => onChange(target.value)}

@@ -14,7 +14,7 @@ const STATUS = {
   expired: <Badge>Expired</Badge>,
 };
 
-/** An elbow from the line above to this row, and the line on down to the next sibling. */
+/** Draws the tree's connector: a corner from the parent to this row, and a line down to the next sibling. */
 const LINES =
   "relative pl-3.5 sm:pl-6 before:absolute before:top-0 before:left-0 before:h-[1.15rem] before:w-2.5 before:rounded-bl-md before:border-b before:border-l before:border-edge sm:before:w-4.5 not-last:after:absolute not-last:after:inset-y-0 not-last:after:left-0 not-last:after:border-l not-last:after:border-edge";
 

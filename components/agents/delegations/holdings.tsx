@@ -8,7 +8,7 @@ interface Props {
   onChange: (scopes: string[]) => void;
 }
 
-/** What there is to hand on, since the picker offers every scope and knows no tool by name. */
+/** Shows what the agent holds and so can delegate, since the picker offers every scope and lists no tools. */
 export function Holdings({ agent, value, onChange }: Props) {
   const params = { id: agent };
   const tools = useApi("GET /v1/agents/:id/tools", { params });

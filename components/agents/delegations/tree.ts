@@ -8,7 +8,7 @@ export interface Branch {
 }
 
 /**
- * The branches that grow from each credential. One whose parent is not listed, because of a search or a later page,
+ * The tree of delegations under each credential. One whose parent is not listed, because of a search or a later page,
  * starts a tree of its own.
  */
 export function treesOf(delegations: readonly Delegation[]): Map<string, [Branch, ...Branch[]]> {

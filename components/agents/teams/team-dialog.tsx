@@ -4,9 +4,9 @@ import { toast } from "sonner";
 import { call, type Item } from "@/components/api/client";
 import { FormDialog } from "@/components/ui/dialog";
 import type { Values } from "@/components/ui/form";
-import { CaptionFields, captionOf } from "../caption-fields";
 import { DraftCheck, saveDraft, wantsDraft } from "../definitions/draft";
-import { VoiceFields, voiceOf } from "../voice-fields";
+import { ModelSettingsFields, modelSettingsOf } from "../model-settings-fields";
+import { NamingFields, namingOf } from "../naming-fields";
 import { MemberChoice } from "./member-choice";
 
 type Team = Item<"GET /teams">;
@@ -19,13 +19,13 @@ export function TeamDialog({ team, onClose }: { team?: Team; onClose: () => void
   const [members, setMembers] = useState(existing);
 
   async function save(values: Values) {
-    const [caption, config, isDraft] = [captionOf(values), { ...voiceOf(values), members }, wantsDraft(values)];
+    const [naming, config, isDraft] = [namingOf(values), { ...modelSettingsOf(values), members }, wantsDraft(values)];
     if (!team) {
-      const { id } = await call("POST /teams", { body: { ...caption, ...config, id: values.text("id") } });
+      const { id } = await call("POST /teams", { body: { ...naming, ...config, id: values.text("id") } });
       router.replace(`/console/teams/${id}`);
       return;
     }
-    await call("PATCH /teams/:id", { params: { id: team.id }, body: { ...caption, ...(!isDraft && config) } });
+    await call("PATCH /teams/:id", { params: { id: team.id }, body: { ...naming, ...(!isDraft && config) } });
     if (isDraft) await saveDraft({ type: "team", id: team.id }, config);
     else toast("Team saved.");
     onClose();
@@ -39,9 +39,9 @@ export function TeamDialog({ team, onClose }: { team?: Team; onClose: () => void
       onSubmit={save}
       onClose={onClose}
     >
-      <CaptionFields current={team} exampleId="support" />
+      <NamingFields current={team} exampleId="support" />
       <MemberChoice existing={existing} value={members} onChange={setMembers} />
-      <VoiceFields current={team} label="Leader's instructions" />
+      <ModelSettingsFields current={team} label="Leader's instructions" />
       {team && <DraftCheck />}
     </FormDialog>
   );

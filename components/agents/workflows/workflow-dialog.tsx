@@ -2,14 +2,14 @@ import { useRouter } from "next/navigation";
 import { call } from "@/components/api/client";
 import { FormDialog } from "@/components/ui/dialog";
 import type { Values } from "@/components/ui/form";
-import { CaptionFields, captionOf } from "../caption-fields";
+import { NamingFields, namingOf } from "../naming-fields";
 import type { Workflow } from "./graph";
 
 export function WorkflowDialog({ workflow, onClose }: { workflow?: Workflow; onClose: () => void }) {
   const router = useRouter();
 
   async function save(values: Values) {
-    const body = captionOf(values);
+    const body = namingOf(values);
     if (workflow) return call("PATCH /workflows/:id", { params: { id: workflow.id }, body }).then(onClose);
     const { id } = await call("POST /workflows", { body: { ...body, id: values.text("id") } });
     router.replace(`/console/workflows/${id}`);
@@ -23,7 +23,7 @@ export function WorkflowDialog({ workflow, onClose }: { workflow?: Workflow; onC
       onSubmit={save}
       onClose={onClose}
     >
-      <CaptionFields current={workflow} exampleId="triage" />
+      <NamingFields current={workflow} exampleId="triage" />
     </FormDialog>
   );
 }

@@ -88,7 +88,7 @@ export function GrantsTable({ isOwn }: { isOwn?: boolean }) {
 }
 
 function When({ status, createdAt, endsAt, withdrawnAt }: Grant) {
-  // A grant that ended with its key has an end that never came.
+  // A grant that ended early, with its key, still has its planned end time.
   const [word, at] =
     status === "active" ? ["Ends", endsAt] : withdrawnAt ? ["Withdrawn", withdrawnAt] : ["Asked", createdAt];
   return (

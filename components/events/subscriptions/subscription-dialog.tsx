@@ -9,7 +9,7 @@ import { Check, FieldGroup, TextField, type Values } from "@/components/ui/form"
 import { SecretDialog } from "@/components/ui/secret-dialog";
 import type { EventType } from "@/lib/features/events/types";
 
-/** Type → when it is sent, and the scope that it takes to hear it. */
+/** Event type → when it is sent, and the scope that it takes to receive it. */
 const EVENTS: Record<EventType, [string, Needed?]> = {
   "task.updated": ["A task is created or changes"],
   "task.reviewed": ["Submitted work gets a verdict"],

@@ -6,7 +6,7 @@ import { Chat } from "@/components/agents/chat/chat";
 import { useConversation } from "@/components/agents/chat/use-conversation";
 import { isRemote } from "@/components/api/instance";
 import { useSession } from "@/components/shared/session";
-import { readTarget, spell, TYPE_TITLES, TYPES, useTargets, type Target } from "@/components/shared/target";
+import { readTarget, formatTarget, TYPE_TITLES, TYPES, useTargets, type Target } from "@/components/shared/target";
 import { Button, LinkButton } from "@/components/ui/button";
 import { Options } from "@/components/ui/form";
 import { Empty, Page, Pending } from "@/components/ui/page";
@@ -18,7 +18,7 @@ export function PlaygroundPage() {
   const [chosen, choose] = useUrlState("target");
   const [, setSession] = useUrlState("session");
   const target = readTarget(chosen);
-  const isListed = targets?.some((one) => spell(one) === chosen);
+  const isListed = targets?.some((one) => formatTarget(one) === chosen);
   return (
     <Page
       title="Playground"
@@ -37,7 +37,7 @@ export function PlaygroundPage() {
           {TYPES.map((type) => {
             const options = (targets ?? [])
               .filter((one) => one.type === type)
-              .map((one) => [spell(one), one.name] as const);
+              .map((one) => [formatTarget(one), one.name] as const);
             return (
               options.length > 0 && (
                 <optgroup key={type} label={`${TYPE_TITLES[type]}s`}>

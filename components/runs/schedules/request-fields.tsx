@@ -1,7 +1,7 @@
 import { useState } from "react";
 import { TargetField } from "@/components/agents/chat/target-controls";
 import { ApiFailure } from "@/components/api/failure";
-import { readTarget, spell } from "@/components/shared/target";
+import { readTarget, formatTarget } from "@/components/shared/target";
 import { AreaField, SelectField, TextField, type Values } from "@/components/ui/form";
 import { Segments } from "@/components/ui/segments";
 import { errandOf, type Schedule } from "./schedule";
@@ -35,7 +35,7 @@ export function requestOf({ text, optional }: Values, before: Schedule | undefin
 export function RequestFields({ schedule }: { schedule: Schedule | undefined }) {
   const errand = schedule && errandOf(schedule);
   const [mode, setMode] = useState<keyof typeof MODES>(schedule && !errand ? "request" : "run");
-  const [target, setTarget] = useState(errand ? spell(errand.target) : "");
+  const [target, setTarget] = useState(errand ? formatTarget(errand.target) : "");
   const [message, setMessage] = useState(errand?.message ?? "");
   return (
     <>

@@ -4,7 +4,7 @@ import { MessagesSquare } from "lucide-react";
 import Link from "next/link";
 import { useNumberedPages } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
-import { readTarget, spell, TYPE_TITLES, TYPES, useTargets } from "@/components/shared/target";
+import { readTarget, formatTarget, TYPE_TITLES, TYPES, useTargets } from "@/components/shared/target";
 import { Empty, Page } from "@/components/ui/page";
 import { PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
@@ -39,7 +39,7 @@ export function SessionsPage() {
           options={[
             ["", "Any agent, team or workflow"],
             ...TYPES.map((type) => [type, `With any ${type}`] as const),
-            ...targets.map((one) => [spell(one), `${TYPE_TITLES[one.type]} ${one.id}`] as const),
+            ...targets.map((one) => [formatTarget(one), `${TYPE_TITLES[one.type]} ${one.id}`] as const),
           ]}
         />
         <PageFilter name="user" label="User" options={{ "": "Any user", me: "Mine" }} />

@@ -10,7 +10,7 @@ type Explained = Item<"POST /v1/access/explain">;
 
 const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** The verdict, each layer's part in it, and what would turn it. */
+/** The verdict, each layer's part in it, and what would change it. */
 export function Explanation({ explained }: { explained: Explained }) {
   const { subject, allowed, reason, checks, needsApproval, fixes } = explained;
   return (

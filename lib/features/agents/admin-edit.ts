@@ -50,7 +50,7 @@ function plainFields(patch: Patch): AgentFields {
   };
 }
 
-/** The fields that bear on access, each through the same check as its own route. */
+/** Applies the fields that affect access. Each goes through the same check as the route that sets it alone. */
 async function applyAccess(org: OrgChange, original: Agent, patch: Patch): Promise<Agent> {
   const { group_id: group, allowed_tools: tools, approval_required_tools: gated } = patch;
   let agent = original;
@@ -68,7 +68,8 @@ async function applyAccess(org: OrgChange, original: Agent, patch: Patch): Promi
 export async function createAdminAgent(org: OrgChange, body: z.output<typeof NewAdminAgent>): Promise<Agent> {
   if (await findAgent(org.db, body.name)) throw taken("name", `an agent named "${body.name}" already exists`);
   const { id } = await applyAccess(org, await createAgent(org, body.name, plainFields(body)), body);
-  // No token can carry an earlier version yet, so a new agent starts at 1 however many steps set it up.
+  // Setting up a new agent may have raised its permissions version several times. It has no tokens yet, so the version
+  // goes back to 1.
   return org.db.agent.update({ where: { id }, data: { permissionsVersion: 1 } });
 }
 

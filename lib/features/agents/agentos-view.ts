@@ -1,18 +1,17 @@
 import { z } from "zod";
 import { chooseBackend, listBackends } from "@/lib/features/models/backends/backends";
 import type { Org } from "@/lib/guard/org";
-import { loadToolRules, WITH_VERSION, type AgentWithVersion } from "@/lib/guard/tool-policy";
+import { loadToolRules, policyOf, WITH_VERSION, type AgentWithVersion } from "@/lib/guard/tool-policy";
 import { JsonObject } from "@/lib/http/fields";
-import type { Db } from "@/lib/platform/database";
 import type { Backend } from "@/lib/platform/generated/client";
 import { denialsOf, type Authority } from "@/lib/scopes/layer";
 import { may } from "./definitions/access";
-import { configOfAgent, type Voice } from "./definitions/configs";
+import { configOfAgent, type ModelSettings } from "./definitions/configs";
 import { Summary, summaryOf } from "./definitions/schemas";
-import { loadTools, policyOf, Toolbox } from "./tool-access/toolbox";
+import { loadTools, Toolbox } from "./tool-access/toolbox";
 
 /** What the AgentOS views of an agent and of a team share. */
-export const VoiceView = Summary.extend({
+export const ModelSettingsView = Summary.extend({
   model: z
     .object({
       id: z.string().nullable(),
@@ -39,15 +38,15 @@ const ToolView = z.object({
   requires_confirmation: z.boolean(),
 });
 
-export const AgentView = VoiceView.extend({
+export const AgentView = ModelSettingsView.extend({
   revoked: z.boolean(),
   memory: z.object({ enable_user_memories: z.boolean() }),
   knowledge: z.object({ search_knowledge: z.boolean() }),
   tools: z.object({ tools: z.array(ToolView) }).describe("Those that a run by this caller would have"),
 });
 
-export function voiceView(
-  { instructions, backend, model, history_limit, max_steps }: Voice,
+export function modelSettingsView(
+  { instructions, backend, model, history_limit, max_steps }: ModelSettings,
   backends: readonly Backend[],
 ) {
   const chosen = chooseBackend(backends, backend);
@@ -75,7 +74,7 @@ export function agentView(
     }));
   return {
     ...summaryOf(agent, agent.component?.currentVersion ?? null),
-    ...voiceView(configOfAgent(agent), backends),
+    ...modelSettingsView(configOfAgent(agent), backends),
     revoked: agent.revoked,
     memory: { enable_user_memories: agent.hasMemory },
     knowledge: { search_knowledge: agent.searchesKnowledge },
@@ -83,9 +82,11 @@ export function agentView(
   };
 }
 
-/** Straight from the database: those that the caller may read, or has just edited, of all agents or of those named. */
+/**
+ * Loads the views of all agents, or of those named, without the cache. It leaves out those that the caller may not
+ * read, unless they have just edited them.
+ */
 export async function loadAgentViews(
-  db: Db,
   org: Org,
   names?: string[],
   { justEdited = false } = {},
@@ -95,11 +96,7 @@ export async function loadAgentViews(
     include: WITH_VERSION,
     orderBy: { name: "asc" },
   });
-  const [rules, tools, backends] = [
-    await loadToolRules(db, org.id),
-    await loadTools(db, org.id),
-    await listBackends(org.db),
-  ];
+  const [rules, tools, backends] = [await loadToolRules(org.db), await loadTools(org.db), await listBackends(org.db)];
   const denials: Authority = [denialsOf("caller's denials", org.caller.authority)];
   return agents
     .filter(({ name }) => justEdited || may(org, { type: "agent", name }, "read"))

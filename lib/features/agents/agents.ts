@@ -1,4 +1,4 @@
-import { CANCELLATION } from "@/lib/features/approvals/status";
+import { cancelApprovals } from "@/lib/features/approvals/cancel";
 import { sponsorOf } from "@/lib/guard/credentials/principal";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { enforceNeed } from "@/lib/guard/refusal";
@@ -63,7 +63,10 @@ export async function listReadableAgents(org: Org): Promise<Agent[]> {
   return agents.filter(({ name }) => may(org, { type: "agent", name }, "read"));
 }
 
-/** Whoever runs the agent reaches that data through it, so turning one on is a grant. */
+/**
+ * Turning on an agent's memory or knowledge search is a grant, since whoever runs the agent reaches that data through
+ * it.
+ */
 function assertMayEquip(org: Org, fields: AgentFields, before?: Agent): void {
   const scopes = [
     ...(fields.hasMemory && !before?.hasMemory ? (["memories:read", "memories:write"] as const) : []),
@@ -103,10 +106,7 @@ export async function updateAgent(org: OrgChange, agent: Agent, fields: AgentFie
 export async function deleteAgent(org: OrgChange, { id, name }: Agent): Promise<void> {
   const keys = await org.db.agentKey.count({ where: { agentId: id } });
   await org.db.agent.delete({ where: { id } });
-  await cancelRuns(org.tx, { orgId: org.id, type: "agent", componentName: name }, `The agent ${name} was deleted.`);
-  await org.db.approval.updateMany({
-    where: { agentId: id, status: "pending" },
-    data: CANCELLATION,
-  });
+  await cancelRuns(org, { type: "agent", componentName: name }, `The agent ${name} was deleted.`);
+  await cancelApprovals(org, { agentId: id, status: "pending" });
   await org.audit("agent.deleted", name, { uuid: id, keys });
 }

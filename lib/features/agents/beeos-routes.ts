@@ -6,7 +6,7 @@ import { changeRoute, route } from "@/lib/http/route";
 import { given } from "@/lib/platform/database";
 import type { Agent } from "@/lib/platform/generated/client";
 import { AgentParams, Visibility } from "./schemas";
-import { enforceNoDenial, expose, getVisibleAgent, undenied, widens } from "./visibility";
+import { enforceNoDenial, expose, getVisibleAgent, listVisibleAgents, widens } from "./visibility";
 
 /** BeeOS clients require each of these. They describe a hosted machine, which an Ambit agent is not. */
 const LACKED = `loadConversation createConversation canvas terminal webSsh fileSystem image audio
@@ -59,6 +59,7 @@ const access = personWith("org:read");
 
 const list = route({
   id: "GET /api/v1/agents",
+  errorFormat: "beeos",
   summary: "List the agents that you own, or with visibility=public everybody's public ones",
   access,
   query: z.object({
@@ -68,22 +69,23 @@ const list = route({
     visibility: Visibility.optional(),
   }),
   response: successOf(z.array(BeeOsAgent)).extend({ total: z.int() }),
-  async handle({ org, platform: { prisma }, query: { limit, offset, status, visibility } }) {
+  async handle({ org, platform, query: { limit, offset, status, visibility } }) {
     const ownerId = visibility === "public" ? undefined : org.caller.member.id;
-    const where = { ...undenied(org), ...given({ ownerId, visibility, revoked: status && status === "offline" }) };
-    const agents = await prisma.agent.findMany({ where, orderBy: { id: "asc" }, skip: offset, take: limit });
-    return { data: agents.map(view), total: await prisma.agent.count({ where }) };
+    const where = given({ ownerId, visibility, revoked: status && status === "offline" });
+    const { agents, total } = await listVisibleAgents(platform, org, where, { skip: offset, take: limit });
+    return { data: agents.map(view), total };
   },
 });
 
 const get = route({
   id: "GET /api/v1/agents/:id",
+  errorFormat: "beeos",
   summary: "Get an agent that you own, or that is public or unlisted",
   access,
   params: AgentParams,
   response: successOf(BeeOsAgent),
   async handle({ org, platform, params }) {
-    const agent = await getVisibleAgent(platform.prisma, org, params.id);
+    const agent = await getVisibleAgent(platform, org, params.id);
     enforceNoDenial(org, agent, "read");
     return { data: view(agent) };
   },
@@ -100,13 +102,14 @@ const Patch = z
 
 const update = changeRoute({
   id: "PATCH /api/v1/agents/:id",
+  errorFormat: "beeos",
   summary: "Set the visibility of an agent that you own, or whether it is an MCP tool",
   access,
   params: AgentParams,
   body: Patch,
   response: successOf(BeeOsAgent),
-  async handle({ org, params, body }) {
-    const agent = await getVisibleAgent(org.tx, org, params.id);
+  async handle({ org, platform, params, body }) {
+    const agent = await getVisibleAgent(platform, org, params.id);
     if (agent.ownerId !== org.caller.member.id) throw forbidden("Only the agent's owner may change it.");
     const exposure = { visibility: body.visibility, mcpEnabled: body.mcp_enabled ?? body.mcpEnabled };
     enforceNoDenial(org, agent, "write");

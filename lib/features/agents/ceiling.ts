@@ -9,11 +9,14 @@ import { fitsWithin } from "@/lib/scopes/fits-within";
 import { EVERYTHING } from "@/lib/scopes/grammar";
 import { proposed } from "@/lib/scopes/layer";
 import { liveDelegationsAt } from "./delegations/live";
-import { permissionsChanged } from "./tool-access/retool";
+import { permissionsChanged } from "./tool-access/change-tools";
 
 const distinct = (lists: string[][]) => [...new Map(lists.map((scopes) => [scopes.join(" "), scopes])).values()];
 
-/** All that a ceiling or a revocation holds back: each live key with its loans, and each delegation to the agent. */
+/**
+ * The scopes that the agent would have with no ceiling and no revocation: those of each live key, with its loans, and
+ * of each delegation to it.
+ */
 export async function scopesHeldBy({ db, now }: Org, agentId: string): Promise<string[][]> {
   const keys = await db.agentKey.findMany({
     where: { agentId, ...liveAt(now) },
@@ -38,7 +41,10 @@ async function scopesOfLiveKeys({ db, now }: Org, agentId: string): Promise<stri
   return distinct(keys.map(({ scopes }) => scopes));
 }
 
-/** The agent's ceiling, or else what its live keys grant, with those denials that no key gets around. */
+/**
+ * Returns the agent's ceiling. With none, it returns what its live keys grant, and the denials that hold for all of
+ * them.
+ */
 export async function agentScopes(org: Org, agent: Agent) {
   if (agent.hasCeiling) return { scopes: agent.ceiling };
   const lists = await scopesOfLiveKeys(org, agent.id);
@@ -62,6 +68,6 @@ export async function setCeiling(org: OrgChange, agent: Agent, scopes: string[] 
     before: agent.hasCeiling ? agent.ceiling : null,
     after: scopes,
   });
-  await permissionsChanged(org.tx, { id: agent.id });
+  await permissionsChanged(org, { id: agent.id });
   return org.db.agent.update({ where: { id: agent.id }, data: next });
 }

@@ -17,11 +17,11 @@ export async function revokeAgent(org: OrgChange, agent: Agent): Promise<Agent> 
   });
 }
 
-/** Its keys and tools work again, which grants all that they allow. */
+/** Unrevoking makes the agent's keys and tools work again, so the caller must hold all that they allow. */
 export async function unrevokeAgent(org: OrgChange, agent: Agent): Promise<Agent> {
   if (!agent.revoked) return agent;
   for (const scopes of await scopesHeldBy(org, agent.id)) assertMayGrant(org.caller, keyAuthority(scopes, agent));
-  assertMayGrant(org.caller, toolAuthority(await loadToolRules(org.tx, org.id, agent), agent));
+  assertMayGrant(org.caller, toolAuthority(await loadToolRules(org.db, agent), agent));
   await org.audit("agent.unrevoked", agent.name);
   return org.db.agent.update({ where: { id: agent.id }, data: { revoked: false } });
 }

@@ -23,7 +23,7 @@ import { agentPolicyOf, runToolboxOf } from "./tool-access/toolbox";
 import { getManagedAgent } from "./visibility";
 
 async function view(org: OrgChange, { name }: Agent): Promise<z.input<typeof AgentView>> {
-  const [only] = await loadAgentViews(org.tx, org, [name], { justEdited: true });
+  const [only] = await loadAgentViews(org, [name], { justEdited: true });
   if (!only) throw notFound("Agent");
   return only;
 }
@@ -55,14 +55,16 @@ function toFields(body: z.output<typeof AgentPatch>): AgentFields {
 
 const list = route({
   id: "GET /agents",
+  errorFormat: "agentos",
   summary: "List the agents that the caller may read",
   access: needsOnSome("agents:read"),
   response: z.array(AgentView),
-  handle: ({ org, platform }) => loadAgentViews(platform.prisma, org),
+  handle: ({ org }) => loadAgentViews(org),
 });
 
 const get = route({
   id: "GET /agents/:id",
+  errorFormat: "agentos",
   summary: "Get an agent",
   access: needsOnOne("agents:read", resolveAgentName),
   params: AgentParams,
@@ -78,6 +80,7 @@ const get = route({
 
 const create = changeRoute({
   id: "POST /agents",
+  errorFormat: "agentos",
   summary: "Create an agent",
   access: needs("agents:write"),
   body: NewAgent,
@@ -93,6 +96,7 @@ const create = changeRoute({
 
 const update = changeRoute({
   id: "PATCH /agents/:id",
+  errorFormat: "agentos",
   summary: "Edit an agent: an absent field is left alone, and null clears it",
   access: needsOnOne("agents:write", resolveAgentName),
   params: AgentParams,
@@ -108,6 +112,7 @@ const update = changeRoute({
 
 const remove = changeRoute({
   id: "DELETE /agents/:id",
+  errorFormat: "agentos",
   summary: "Delete an agent and its keys",
   access: needsOnOne("agents:delete", resolveAgentName),
   params: AgentParams,
@@ -118,6 +123,7 @@ const AgentScopes = z.object({ scopes: z.array(z.string()) });
 
 const getScopes = route({
   id: "GET /v1/agents/:id/scopes",
+  errorFormat: "maip",
   summary: "Get an agent's ceiling, or else what its live keys grant",
   access: needs("agent:inspect"),
   params: AgentParams,
@@ -127,6 +133,7 @@ const getScopes = route({
 
 const putScopes = changeRoute({
   id: "PUT /v1/agents/:id/scopes",
+  errorFormat: "maip",
   summary: "Set an agent's ceiling, or clear it with null",
   access: needs("agent:manage"),
   params: AgentParams,

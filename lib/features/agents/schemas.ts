@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { Line, Slug, Text } from "@/lib/http/fields";
 import { isUuid } from "@/lib/scopes/grammar";
-import { Faculties, VoiceFields } from "./definitions/configs";
+import { Faculties, ModelSettingsFields } from "./definitions/configs";
 
 /** Routes take a name or a UUID, so a name must not look like one. */
 export const AgentName = Slug(128).refine((name) => !isUuid(name), "must not be shaped like a UUID");
@@ -18,7 +18,7 @@ export const NewAgent = z.strictObject({
   id: AgentName.describe("The slug that routes and scopes use. It never changes"),
   name: Line(200).nullish().describe("The display name"),
   description: Text(10_000).nullish(),
-  ...VoiceFields.shape,
+  ...ModelSettingsFields.shape,
   ...Faculties.shape,
 });
 

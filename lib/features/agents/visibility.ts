@@ -2,8 +2,10 @@ import type { Person } from "@/lib/guard/credentials/principal";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { enforceNoDenialOf } from "@/lib/guard/refusal";
 import { notFound } from "@/lib/platform/api-error";
-import { given, type Db } from "@/lib/platform/database";
+import { given } from "@/lib/platform/database";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
+import type { Platform } from "@/lib/platform/platform";
+import { TRANSACTION, unconfinedDatabase, unconfinedTransaction } from "@/lib/platform/unconfined";
 import { findDenial } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { needOf } from "@/lib/scopes/need";
@@ -44,12 +46,37 @@ export async function getManagedAgent(org: Org, id: string, action: "write" | "d
   return agent;
 }
 
+const visibleTo = ({ member }: Person): Prisma.AgentWhereInput => ({
+  OR: [{ ownerId: member.id }, { visibility: { not: "private" } }],
+});
+
+/** Lists agents of any org, among those that the caller owns or that are not private. */
+export async function listVisibleAgents(
+  platform: Platform,
+  org: Org<Person>,
+  filter: Prisma.AgentWhereInput,
+  window: { skip: number; take: number },
+): Promise<{ agents: Agent[]; total: number }> {
+  const { agent } = unconfinedDatabase(platform).prisma;
+  const where = { AND: [visibleTo(org.caller), undenied(org), filter] };
+  return {
+    agents: await agent.findMany({ where, orderBy: { id: "asc" }, ...window }),
+    total: await agent.count({ where }),
+  };
+}
+
 /** The caller's own agent, or anybody's that is not private. Only a UUID reaches into another org. */
-export async function getVisibleAgent(db: Db, org: Org<Person>, id: string): Promise<Agent> {
+export async function getVisibleAgent(
+  platform: Platform,
+  org: Org<Person> | OrgChange<Person>,
+  id: string,
+): Promise<Agent> {
+  // A change that took a second connection while it holds the lock could wait for ever on a full pool.
+  const db = TRANSACTION in org ? unconfinedTransaction(org) : unconfinedDatabase(platform).prisma;
   const agent = await db.agent.findFirst({
     where: {
       ...(isUuid(id) ? { id } : { orgId: org.id, name: id }),
-      OR: [{ ownerId: org.caller.member.id }, { visibility: { not: "private" } }],
+      ...visibleTo(org.caller),
     },
   });
   if (!agent) throw notFound("Agent");

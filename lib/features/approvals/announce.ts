@@ -1,6 +1,6 @@
 import type { Approval } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
 import { loadSettings, webhookUrlOf } from "./settings";
@@ -19,7 +19,7 @@ export async function postToWebhook({ outbound }: Platform, url: string, text: s
   if (!response.ok) throw new OutboundError(`${new URL(url).host} answered HTTP ${response.status}`);
 }
 
-function newsOf({ agentName, callerName, sourceType, sourceName, toolName }: Approval): string {
+function headlineOf({ agentName, callerName, sourceType, sourceName, toolName }: Approval): string {
   const who = agentName ? `The agent \`${agentName}\`` : `\`${callerName}\``;
   if (sourceType === "scope_request") return `${who} asks for a scope`;
   if (sourceType === "workflow" && !agentName) return `The workflow \`${sourceName}\` waits at \`${toolName}\``;
@@ -31,12 +31,12 @@ export const announceApproval: JobKind = {
   name: "announce-approval",
   concurrency: 8,
   async run({ platform }, { orgId, subject: id }) {
-    const { prisma, secrets, config, clock } = platform;
-    const db = bindToOrg(prisma, orgId);
+    const { secrets, config, clock } = platform;
+    const db = orgData(platform, orgId);
     const url = webhookUrlOf(secrets, orgId, await loadSettings(db));
     const approval = await db.approval.findFirst({ where: { id } });
     if (!url || !approval || statusOf(approval, new Date(clock())) !== "pending") return;
     const link = `${config.url}/console/approvals/${id}?org=${orgId}`;
-    await postToWebhook(platform, url, `${newsOf(approval)}. Review it: ${link}`);
+    await postToWebhook(platform, url, `${headlineOf(approval)}. Review it: ${link}`);
   },
 };

@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import { publishApproval } from "@/lib/features/events/publish";
-import { ownData } from "@/lib/guard/credentials/end-user";
+import { delegatedThrough } from "@/lib/guard/credentials/agent-credentials";
+import { ownData, subjectOf } from "@/lib/guard/credentials/end-user";
 import { agentsOf, isPerson, type Principal } from "@/lib/guard/credentials/principal";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { forbidden, type Refusal } from "@/lib/guard/refusal";
@@ -10,6 +11,7 @@ import { given, jsonColumn } from "@/lib/platform/database";
 import { Prisma, type Approval } from "@/lib/platform/generated/client";
 import { wake } from "@/lib/platform/jobs";
 import { isUuid } from "@/lib/scopes/grammar";
+import { spentColumns } from "./redeem";
 import { auditedCall } from "./request";
 import type { ApprovalQuery, Resolution } from "./schemas";
 import { loadSettings } from "./settings";
@@ -20,7 +22,7 @@ const OWN_CALL = "An agent cannot approve its own call.";
 
 type Query = z.output<typeof ApprovalQuery>;
 
-/** Every approval is a required confirmation, so a filter for any other kind matches none. */
+/** False if the query asks for a kind of approval that Ambit never makes. All of Ambit's are required confirmations. */
 function isSatisfiable({
   approval_type = "required",
   pause_type = "confirmation",
@@ -77,10 +79,9 @@ export function whyNotApprove(
 }
 
 /** An approval names only the agent at the top of a delegation. The call is also that of each agent below it. */
-async function assertNotDelegate({ db, caller }: Org, { callerType, callerId: id }: Approval): Promise<void> {
-  const agentIds = { hasSome: agentsOf(caller).map((agent) => agent.id) };
-  if (callerType === "delegated_token" && (await db.delegation.count({ where: { id, agentIds } })) > 0)
-    throw forbidden(OWN_CALL);
+async function assertNotDelegate({ db, caller }: Org, { callerType: type, callerId: id }: Approval): Promise<void> {
+  const agentIds = agentsOf(caller).map((agent) => agent.id);
+  if ((await delegatedThrough(db, agentIds, [{ type, id }])).length > 0) throw forbidden(OWN_CALL);
 }
 
 export async function resolveApproval(
@@ -99,12 +100,14 @@ export async function resolveApproval(
   if (current !== "pending") throw new ApiError("conflict", `This approval is ${current}, not pending.`);
 
   await org.audit(`approval.${status}`, id, auditedCall(approval));
-  const resolvedBy = (caller.kind === "issuer_token" ? caller.subject : null) ?? caller.actor.name;
-  if (status === "approved" && approval.sourceType === "scope_request") await startGrant(org, id, resolvedBy);
+  const resolvedBy = subjectOf(caller) ?? caller.actor.name;
+  // A request for a scope has no call to wait for: approving it starts the grant, and uses it up.
+  const startsGrant = status === "approved" && approval.sourceType === "scope_request";
+  if (startsGrant) await startGrant(org, id, resolvedBy);
   const resolutionData = jsonColumn(data) ?? Prisma.DbNull;
   const resolved = await db.approval.update({
     where: { id },
-    data: { status, resolvedAt: now, resolvedBy, resolutionData },
+    data: { status, resolvedAt: now, resolvedBy, resolutionData, ...(startsGrant && spentColumns(now)) },
   });
   await publishApproval(org, "approval.resolved", resolved);
   if (approval.runId === null) await wake(org, approval.sessionId);

@@ -1,7 +1,6 @@
 import { v7 as uuid } from "uuid";
 import { publishApproval } from "@/lib/features/events/publish";
-import type { Actor } from "@/lib/guard/credentials/principal";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
+import type { StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { LockedOrg } from "@/lib/guard/org";
 import { assertRoomFor } from "@/lib/platform/api-error";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
@@ -10,21 +9,17 @@ import { enqueue } from "@/lib/platform/jobs";
 import type { OrgData } from "@/lib/platform/org-data";
 import { sha256 } from "@/lib/platform/secrets";
 import { announceApproval } from "./announce";
-import { recordApprovedCall } from "./receipts/approved-call";
 import { loadSettings } from "./settings";
 import { withStatus } from "./status";
 
-/** So that one looping agent cannot bury the inbox. */
+/** Keeps one looping agent from filling the inbox. */
 const MAX_PENDING_PER_SOURCE = 500;
 /** After an agent has been told of a rejection, the same call gets it again for this long, and only then asks anew. */
-const REJECTION_STANDS = 10 * MINUTE;
+const REJECTION_REPEATS_FOR = 10 * MINUTE;
 
-export interface Question extends Pick<
-  Approval,
-  "runId" | "starterId" | "userId" | "sessionId" | "toolName" | "arguments"
-> {
-  readonly caller: Actor;
-  readonly schedule?: Standing["schedule"];
+export interface ApprovalRequest extends Pick<Approval, "runId" | "userId" | "sessionId" | "toolName" | "arguments"> {
+  /** Who made the call, or started the work that made it. */
+  readonly caller: StoredCaller;
   /** Whose call it is. A workflow's approval node is nobody's. */
   readonly agent: { readonly id: string; readonly name: string } | undefined;
   readonly source: { readonly type: ApprovalSource; readonly name: string };
@@ -37,10 +32,11 @@ export interface Question extends Pick<
 export async function requestApproval(
   org: LockedOrg,
   identity: readonly string[],
-  question: Question,
+  request: ApprovalRequest,
 ): Promise<Approval> {
   const { db, now } = org;
-  const { caller, agent, source, schedule, ...call } = question;
+  const { caller, agent, source, ...call } = request;
+  const { actor, sponsorId, schedule } = caller;
   const callKey = sha256(JSON.stringify(identity));
   const earlier = await db.approval.findFirst({ where: { callKey } });
   if (earlier && earlier.expiresAt > now) return earlier;
@@ -57,9 +53,10 @@ export async function requestApproval(
       orgId: org.id,
       callKey,
       ...call,
-      callerType: caller.type,
-      callerId: caller.id,
-      callerName: caller.name,
+      starterId: sponsorId,
+      callerType: actor.type,
+      callerId: actor.id,
+      callerName: actor.name,
       agentId: agent?.id ?? null,
       agentName: agent?.name ?? null,
       sourceType: source.type,
@@ -75,20 +72,9 @@ export async function requestApproval(
   return approval;
 }
 
-/** True for one caller only. It commits before the call is sent, so a crash can lose the call but never repeat it. */
-export async function spendApproval(org: LockedOrg, approval: Approval): Promise<boolean> {
-  const { count } = await org.db.approval.updateMany({
-    where: { id: approval.id, status: "approved", spentAt: null, expiresAt: { gt: org.now } },
-    data: { spentAt: org.now, callKey: null },
-  });
-  if (count !== 1) return false;
-  const { id: receipt, chainHash } = await recordApprovedCall(org, approval);
-  await org.audit("approval.spent", approval.id, { ...auditedCall(approval), receipt, chainHash });
-  return true;
-}
-
-export async function noteRejectionHeard(db: OrgData, { id }: Approval, now: number): Promise<void> {
-  const until = new Date(now + REJECTION_STANDS);
+/** Does nothing unless the approval was rejected. */
+export async function markRejectionSeen(db: OrgData, id: string, now: number): Promise<void> {
+  const until = new Date(now + REJECTION_REPEATS_FOR);
   await db.approval.updateMany({
     where: { id, status: "rejected", expiresAt: { gt: until } },
     data: { expiresAt: until },

@@ -61,6 +61,7 @@ const params = idOf("Approval");
 
 const list = route({
   id: "GET /approvals",
+  errorFormat: "agentos",
   summary: "List approvals, newest first",
   access: read,
   query: ApprovalQuery,
@@ -73,6 +74,7 @@ const list = route({
 
 const count = route({
   id: "GET /approvals/count",
+  errorFormat: "agentos",
   summary: "Count the approvals that are pending",
   access: read,
   query: CountQuery,
@@ -82,6 +84,7 @@ const count = route({
 
 const get = route({
   id: "GET /approvals/:id",
+  errorFormat: "agentos",
   summary: "Get an approval",
   access: read,
   params,
@@ -91,6 +94,7 @@ const get = route({
 
 const status = route({
   id: "GET /approvals/:id/status",
+  errorFormat: "agentos",
   summary: "Get an approval's verdict",
   access: read,
   params,
@@ -103,6 +107,7 @@ const status = route({
 
 const resolve = changeRoute({
   id: "POST /approvals/:id/resolve",
+  errorFormat: "agentos",
   summary: "Approve or reject a pending call",
   access: needs("approvals:write"),
   params,
@@ -113,6 +118,7 @@ const resolve = changeRoute({
 
 const remove = changeRoute({
   id: "DELETE /approvals/:id",
+  errorFormat: "agentos",
   summary: "Delete an approval. A call that waits for it does not run",
   access: needs("approvals:delete"),
   params,

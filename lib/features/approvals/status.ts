@@ -4,9 +4,6 @@ import type { Approval, Prisma } from "@/lib/platform/generated/client";
 export const Status = z.enum(["pending", "approved", "rejected", "expired", "cancelled"]);
 export type Status = z.infer<typeof Status>;
 
-/** What cancelling writes. Without its key, the same call asks anew. */
-export const CANCELLATION = { status: "cancelled", callKey: null } as const;
-
 /** An approval that was granted but not used in time expires like one that was never decided. */
 export function statusOf({ status, expiresAt, spentAt }: Approval, now: Date): Status {
   const isOpen = status === "pending" || (status === "approved" && !spentAt);

@@ -3,7 +3,7 @@ import { Refusal } from "@/lib/guard/refusal";
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 import { explain, missingScope, type Decision } from "@/lib/scopes/decide";
-import { upstreams, type Sighting } from "./mcp-servers/upstreams";
+import { upstreams, type ToolListSnapshot } from "./mcp-servers/upstreams";
 import { toolError } from "./tool-error";
 
 /** A call goes out only if the server has shown the accepted definition this recently. */
@@ -14,9 +14,9 @@ export function enforceOnTool(decision: Decision): void {
     throw new Refusal("insufficient_scope", explain(decision), { requiredScope: missingScope(decision) }, decision);
 }
 
-/** Decides before it looks, so that a refusal does not tell whether a hidden tool exists. */
+/** Decides access before looking the tool up, so that a refusal does not reveal whether a hidden tool exists. */
 export function admitTool(toolbox: Toolbox, name: string): ServedTool {
-  enforceOnTool(toolbox.decide(name));
+  enforceOnTool(toolbox.decide({ name }));
   const tool = toolbox.tools.get(name);
   if (!tool)
     throw toolError(
@@ -26,18 +26,19 @@ export function admitTool(toolbox: Toolbox, name: string): ServedTool {
   return tool;
 }
 
-export function isAsAccepted({ upstreamName, digest }: ServedTool, { digests }: Sighting): boolean {
+export function isAsAccepted({ upstreamName, digest }: ServedTool, { digests }: ToolListSnapshot): boolean {
   return digests.get(upstreamName) === digest;
 }
 
 export async function assertUnchanged(platform: Platform, tool: ServedTool, maxAge = CHECK_LASTS): Promise<void> {
   const { name, server, upstreamName, isReady } = tool;
   const servers = upstreams(platform);
-  // What this replica remembers may be older than what another has recorded, or than an acceptance.
-  if (isReady && isAsAccepted(tool, await servers.look(server, maxAge))) return;
-  const sighting = await servers.look(server);
-  if (isAsAccepted(tool, sighting)) return;
-  throw sighting.digests.has(upstreamName)
+  // This replica's snapshot may be older than another replica's, or than an administrator's acceptance. So on a
+  // mismatch the server is asked again.
+  if (isReady && isAsAccepted(tool, await servers.snapshotOf(server, maxAge))) return;
+  const snapshot = await servers.snapshotOf(server);
+  if (isAsAccepted(tool, snapshot)) return;
+  throw snapshot.digests.has(upstreamName)
     ? toolError(
         "tool_held",
         `${name} is held back: its definition changed on the MCP server ${server.name}, and an administrator has to accept the difference.`,

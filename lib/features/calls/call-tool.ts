@@ -4,11 +4,11 @@ import { gatewayCalls } from "@/lib/features/models/usage/gateway-calls";
 import type { Caller } from "@/lib/guard/guard";
 import type { Services } from "@/lib/http/route";
 import { admitTool, assertUnchanged } from "./admit";
-import { awaitApproval, spend } from "./approval-gate";
-import type { Judgement } from "./argument-rules/judge";
-import { rulebookOf } from "./argument-rules/load";
-import { Once } from "./idempotent-call";
-import { judgeCall } from "./judge-call";
+import { applyRules } from "./apply-rules";
+import type { RuleOutcome } from "./argument-rules/evaluate";
+import { ruleSetOf } from "./argument-rules/load";
+import { awaitApproval, redeemForCall } from "./await-approval";
+import { IdempotentCall } from "./idempotent-call";
 import type { Listener } from "./mcp-servers/session";
 import { canonical, explainUnsent, send, type Arguments } from "./send";
 
@@ -29,11 +29,11 @@ export async function callTool(
 ): Promise<CallToolResult> {
   const { platform } = services;
   const tool = admitTool(toolbox, call.name);
-  const rulebook = await rulebookOf(platform, caller.principal.orgId, caller.epoch);
-  const judgement = judgeCall(rulebook, caller.principal, toolbox, tool.name, call.arguments);
+  const ruleSet = await ruleSetOf(platform, caller.principal.orgId, caller.epoch);
+  const ruleOutcome = applyRules(ruleSet, caller.principal, toolbox, tool.name, call.arguments);
   try {
-    if (call.idempotencyKey !== undefined || judgement.outcome !== "allow") {
-      return await callAtMostOnce(services, caller, judgement, tool, call);
+    if (call.idempotencyKey !== undefined || ruleOutcome.outcome !== "allow") {
+      return await callAtMostOnce(services, caller, ruleOutcome, tool, call);
     }
     await assertUnchanged(platform, tool);
     const result = await send(platform, caller.principal.actor.id, tool, call.arguments, call);
@@ -47,45 +47,47 @@ export async function callTool(
 async function callAtMostOnce(
   services: Services,
   caller: Caller,
-  { outcome, rule }: Judgement,
+  { outcome, rule }: RuleOutcome,
   tool: ServedTool,
   call: ToolCall,
 ): Promise<CallToolResult> {
   const { platform } = services;
   const { idempotencyKey, signal } = call;
   const args = canonical(call.arguments);
-  const once =
+  const idempotentCall =
     idempotencyKey === undefined
       ? undefined
-      : new Once(platform, caller.principal, idempotencyKey, `${tool.name} ${args}`);
-  const earlier = await once?.earlier(tool.server.timeoutSeconds, signal);
+      : new IdempotentCall(platform, caller.principal, idempotencyKey, `${tool.name} ${args}`);
+  const earlier = await idempotentCall?.earlier(tool.server.timeoutSeconds, signal);
   if (earlier) return earlier;
 
-  // Before asking, so that nobody is asked about a tool that is held. After, so that a dead server wastes no approval.
+  // The tool's definition is checked twice. The first check keeps anybody from being asked about a changed tool. The
+  // second keeps an approval from being used up while the server is down.
   await assertUnchanged(platform, tool);
-  const approval =
+  const approvalId =
     outcome === "allow" ? undefined : await awaitApproval(services, caller, tool, args, call, rule?.reason);
-  if (approval) await assertUnchanged(platform, tool, 0);
+  if (approvalId) await assertUnchanged(platform, tool, 0);
 
-  const first = await once?.claimOrWait(tool.server.timeoutSeconds, signal);
+  const first = await idempotentCall?.claimOrWait(tool.server.timeoutSeconds, signal);
   if (first) return first;
   let result: CallToolResult;
   try {
-    const current = approval ? await spend(services, caller, tool, approval) : tool;
-    // With no signal: a call that cannot be made again is not dropped half-way because its client hung up.
+    const cleared = approvalId ? await redeemForCall(services, caller, tool, args, approvalId) : { tool, args };
+    // The client's abort signal is not passed on. This call cannot be made again, so it must finish even if the client
+    // hangs up.
     const listener = { onProgress: call.onProgress, onLog: call.onLog };
     result = await send(
       platform,
       caller.principal.actor.id,
-      current,
-      JSON.parse(approval?.arguments ?? args) as Arguments,
+      cleared.tool,
+      JSON.parse(cleared.args) as Arguments,
       listener,
     );
   } catch (error) {
-    await once?.release();
+    await idempotentCall?.release();
     throw error;
   }
   gatewayCalls(platform).count(caller.principal, tool.name);
-  await once?.keep(result);
+  await idempotentCall?.keep(result);
   return result;
 }

@@ -2,6 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import type { Principal } from "@/lib/guard/credentials/principal";
 import { DAY, SECOND } from "@/lib/platform/clock";
+import { orgData } from "@/lib/platform/org-access";
+import type { OrgData } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { toolError } from "./tool-error";
@@ -10,8 +12,9 @@ const KEEP_FOR = DAY;
 const POLL = SECOND / 5;
 
 /** One `X-Idempotency-Key` of one caller. Whoever inserts its row makes the call, and everybody else gets that result. */
-export class Once {
+export class IdempotentCall {
   readonly #row: { orgId: string; key: string };
+  readonly #db: OrgData;
   readonly #requestHash: string;
 
   constructor(
@@ -21,14 +24,15 @@ export class Once {
     call: string,
   ) {
     this.#row = { orgId, key: sha256(JSON.stringify([actor.id, "tools/call", header])) };
+    this.#db = orgData(platform, orgId);
     this.#requestHash = sha256(call);
   }
 
   /** The first result, waiting for it if that call is still under way. `undefined` if the key is free. */
   async earlier(seconds: number, signal: AbortSignal): Promise<CallToolResult | undefined> {
-    const { prisma, secrets, clock } = this.platform;
+    const { secrets, clock } = this.platform;
     for (let left = seconds * SECOND; left > 0 && !signal.aborted; left -= POLL) {
-      const stored = await prisma.replay.findFirst({ where: { ...this.#row, expiresAt: { gt: new Date(clock()) } } });
+      const stored = await this.#db.replay.findFirst({ where: { ...this.#row, expiresAt: { gt: new Date(clock()) } } });
       if (!stored) return undefined;
       if (stored.requestHash !== this.#requestHash)
         throw toolError("conflict", "This X-Idempotency-Key was already used for a different call.");
@@ -48,23 +52,23 @@ export class Once {
   }
 
   async #claim(): Promise<boolean> {
-    const { prisma, clock } = this.platform;
-    await prisma.replay.deleteMany({ where: { ...this.#row, expiresAt: { lte: new Date(clock()) } } });
+    const { clock } = this.platform;
+    await this.#db.replay.deleteMany({ where: { ...this.#row, expiresAt: { lte: new Date(clock()) } } });
     const data = { ...this.#row, requestHash: this.#requestHash, expiresAt: new Date(clock() + KEEP_FOR) };
-    return (await prisma.replay.createMany({ data, skipDuplicates: true })).count === 1;
+    return (await this.#db.replay.createMany({ data, skipDuplicates: true })).count === 1;
   }
 
   async keep(result: CallToolResult): Promise<void> {
-    const { prisma, secrets, log } = this.platform;
+    const { secrets, log } = this.platform;
     const sealedReply = secrets.seal(JSON.stringify(result), this.#row.key);
     // The call has run, so its caller gets the result even if a repeat will only learn that the outcome is unknown.
-    await prisma.replay.updateMany({ where: this.#row, data: { sealedReply } }).catch((error: unknown) => {
+    await this.#db.replay.updateMany({ where: this.#row, data: { sealedReply } }).catch((error: unknown) => {
       log.warn({ err: error }, "Could not keep a tool call's result");
     });
   }
 
   /** For a call that was never sent. */
   async release(): Promise<void> {
-    await this.platform.prisma.replay.deleteMany({ where: this.#row });
+    await this.#db.replay.deleteMany({ where: this.#row });
   }
 }

@@ -4,17 +4,21 @@ import { SECOND } from "@/lib/platform/clock";
 import type { McpServer } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { isAsAccepted } from "./admit";
-import { upstreams, type Sighting } from "./mcp-servers/upstreams";
+import { upstreams, type ToolListSnapshot } from "./mcp-servers/upstreams";
 
 /** The longest that one slow server can hold up a list, and it does so only until it is known to be slow. */
-const PATIENCE = 2 * SECOND;
+const LIST_TIMEOUT = 2 * SECOND;
 
-function glance(platform: Platform, server: McpServer, maxAge: number): Promise<Sighting | undefined> {
+function snapshotIfPrompt(
+  platform: Platform,
+  server: McpServer,
+  maxAge: number,
+): Promise<ToolListSnapshot | undefined> {
   const servers = upstreams(platform);
-  const patience = servers.isUnresponsive(server, PATIENCE) ? 0 : PATIENCE;
+  const maxWait = servers.isUnresponsive(server, LIST_TIMEOUT) ? 0 : LIST_TIMEOUT;
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, patience, undefined);
-    void Promise.resolve(servers.look(server, maxAge))
+    const timer = setTimeout(resolve, maxWait, undefined);
+    void Promise.resolve(servers.snapshotOf(server, maxAge))
       .then(resolve, () => resolve(undefined))
       .finally(() => clearTimeout(timer));
   });
@@ -23,13 +27,15 @@ function glance(platform: Platform, server: McpServer, maxAge: number): Promise<
 /** Asks each server first. One that does not answer keeps its tools in the list, and a call then says what is wrong. */
 export async function listTools(platform: Platform, allowed: ServedTool[], maxAge = 0): Promise<Tool[]> {
   const servers = [...new Set(allowed.map(({ server }) => server))];
-  const sightings = new Map(
-    await Promise.all(servers.map(async (server) => [server, await glance(platform, server, maxAge)] as const)),
+  const snapshots = new Map(
+    await Promise.all(
+      servers.map(async (server) => [server, await snapshotIfPrompt(platform, server, maxAge)] as const),
+    ),
   );
   return allowed
     .filter((tool) => {
-      const sighting = sightings.get(tool.server);
-      return sighting ? isAsAccepted(tool, sighting) : tool.isReady;
+      const snapshot = snapshots.get(tool.server);
+      return snapshot ? isAsAccepted(tool, snapshot) : tool.isReady;
     })
     .map(({ name, definition }) => ({ name, ...definition }));
 }

@@ -7,13 +7,13 @@ import { eventStream, frame } from "@/lib/http/event-stream";
 import { hangUpSignal } from "@/lib/http/exchange";
 import { commaList, Text } from "@/lib/http/fields";
 import { ServerSentEvents } from "@/lib/http/reply-kinds";
-import { route, type Services, type Visit } from "@/lib/http/route";
+import { route, type Services, type RequestContext } from "@/lib/http/route";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
 import { Stopping } from "@/lib/platform/shutdown";
 import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
-import { assertMayHear, eventId, EventType, mayHear, sequenceIn, TASK_EVENTS } from "./types";
+import { assertMayReceive, eventId, EventType, mayReceive, sequenceIn, TASK_EVENTS } from "./types";
 import { watchOf } from "./watch";
 
 const BATCH = 200;
@@ -36,13 +36,13 @@ const expired = (replayWindowHours: number | null) =>
 /** Events are numbered without gaps, so a missing number means that one was pruned. */
 async function* batchesAfter(
   from: number,
-  { platform, guard, request, org }: Services & Visit & { org: Org },
+  { platform, guard, request, org }: Services & RequestContext & { org: Org },
   query: Query,
 ) {
   const { eventTypes = TASK_EVENTS, taskId, heartbeatSeconds } = query;
   const signal = hangUpSignal(request);
   let [seen, sentAt] = [from, performance.now()];
-  // The id alone dispatches no event, but lets a client that hears none resume from here.
+  // An id with no data dispatches no event. It lets a client that has received none yet resume from here.
   yield `retry: 5000\nid: ${eventId(org.id, seen)}\n\n`;
   while (!signal.aborted) {
     // It would never finish by itself, and its client can resume on another replica.
@@ -60,7 +60,7 @@ async function* batchesAfter(
       (event) => eventTypes.some((type) => type === event.type) && (taskId ?? event.taskId) === event.taskId,
     );
     const frames = wanted
-      .filter((event) => mayHear(principal, event))
+      .filter((event) => mayReceive(principal, event))
       .map(({ sequence, type, body }) => `id: ${eventId(org.id, sequence)}\n${frame(body, type)}`);
     const isDue = () => performance.now() - sentAt >= heartbeatSeconds * SECOND;
     if (frames.length > 0 || isDue() || !decide(principal.authority, LISTEN).allowed) {
@@ -90,7 +90,7 @@ export const eventRoutes = [
     response: ServerSentEvents,
     async handle(context) {
       const { org, request, query } = context;
-      assertMayHear(org, query.eventTypes ?? TASK_EVENTS);
+      assertMayReceive(org, query.eventTypes ?? TASK_EVENTS);
       const { eventSequence: head, eventDays } = await org.db.org.findUniqueOrThrow({ where: { id: org.id } });
       const cursor = [request.header("last-event-id"), query.cursor].find(Boolean);
       const from = cursor === undefined ? head : sequenceIn(org.id, cursor);

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { seesEveryTask } from "@/lib/features/shared/task-visibility";
-import { ownData } from "@/lib/guard/credentials/end-user";
+import { isIsolated, ownData, subjectOf } from "@/lib/guard/credentials/end-user";
 import { isAgent, type Principal } from "@/lib/guard/credentials/principal";
 import type { Org } from "@/lib/guard/org";
 import { enforceNeed, enforceNoDenialOf } from "@/lib/guard/refusal";
@@ -24,10 +24,10 @@ export type EventType = z.output<typeof EventType>;
 const [APPROVALS, KEYS] = [need("approvals:read"), need("auth:admin")];
 const TASKS = [need("tasks:read"), need("events:read")];
 
-/** The scope of the stream or the subscription is enough for tasks' events. The others need their own as well. */
+/** The further scope that an event type needs. Task events need none beyond that of the stream or the subscription. */
 const needFor = (type: string) => (type.startsWith("task.") ? undefined : type.startsWith("key.") ? KEYS : APPROVALS);
 
-export function assertMayHear(org: Org, types: readonly string[]): void {
+export function assertMayReceive(org: Org, types: readonly string[]): void {
   ownData(org.caller);
   for (const needed of new Set(types.map(needFor))) {
     if (needed) enforceNeed(org, needed);
@@ -35,12 +35,12 @@ export function assertMayHear(org: Org, types: readonly string[]): void {
   }
 }
 
-export function mayHear(caller: Principal, { type, agentIds, userId }: Event): boolean {
+export function mayReceive(caller: Principal, { type, agentIds, userId }: Event): boolean {
   const { authority } = caller;
   const needed = needFor(type);
   if (needed ? !decide(authority, needed).allowed : TASKS.some((one) => findDenial(authority, one))) return false;
   if (type.startsWith("task.")) return seesEveryTask(caller) || (isAgent(caller) && agentIds.includes(caller.agent.id));
-  return caller.kind !== "issuer_token" || !caller.isolated || (userId !== null && userId === caller.subject);
+  return !isIsolated(caller) || (userId !== null && userId === subjectOf(caller));
 }
 
 /** It holds the event's number, so that a stream can be resumed from it, and part of its org's id, so that it is unique. */

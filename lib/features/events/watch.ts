@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { SECOND } from "@/lib/platform/clock";
 import { perReplica, type Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 
 const POLL = SECOND / 5;
 
@@ -36,8 +37,8 @@ class Watch {
     while (this.#waiters.size > 0) {
       await sleep(POLL, undefined, { ref: false });
       const waiters = [...this.#waiters];
-      const { rows } = await this.platform.pool
-        .query<Head & { id: string }>(
+      const { rows } = await unconfinedDatabase(this.platform)
+        .pool.query<Head & { id: string }>(
           "SELECT id, event_sequence AS sequence, epoch::text FROM orgs WHERE id = ANY($1)",
           [[...new Set(waiters.map(({ orgId }) => orgId))]],
         )

@@ -2,7 +2,6 @@ import type { z } from "zod";
 import { findEmbedder, modelKey } from "@/lib/features/models/backends/embedder";
 import { DB_ID } from "@/lib/features/shared/database-choice";
 import type { Org } from "@/lib/guard/org";
-import type { Db } from "@/lib/platform/database";
 import { CHUNKERS, READER_IDS, READERS } from "./reading/formats";
 import { SEARCH_TYPES, type ConfigView } from "./schemas";
 import { listSources } from "./sources/sources";
@@ -27,9 +26,9 @@ const chunkers = Object.fromEntries(
   Object.entries(CHUNKERS).map(([key, description]) => [key, { key, name: key, description }]),
 );
 
-export async function describeKnowledge(db: Db, org: Org): Promise<z.input<typeof ConfigView>> {
+export async function describeKnowledge(org: Org): Promise<z.input<typeof ConfigView>> {
   const embedder = await findEmbedder(org.db);
-  const keys = await db.$queryRaw<{ key: string }[]>`
+  const keys = await org.db.$queryRaw<{ key: string }[]>`
     SELECT DISTINCT jsonb_object_keys(metadata) AS key
     FROM (SELECT metadata FROM contents WHERE org_id = ${org.id}::uuid ORDER BY id DESC LIMIT 1000) latest ORDER BY 1 LIMIT 1000`;
   const index = embedder

@@ -2,20 +2,19 @@ import { isDeepStrictEqual } from "node:util";
 import type { z } from "zod";
 import { findEmbedder, modelKey } from "@/lib/features/models/backends/embedder";
 import { DB_ID } from "@/lib/features/shared/database-choice";
-import { standingOf } from "@/lib/guard/credentials/stored-caller";
-import type { Org } from "@/lib/guard/org";
+import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
+import type { Org, OrgWriter } from "@/lib/guard/org";
 import { containing, readNumberedPage } from "@/lib/http/paging";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
-import { given, jsonColumn, type Db } from "@/lib/platform/database";
+import { given, jsonColumn } from "@/lib/platform/database";
 import type { Backend, Content } from "@/lib/platform/generated/client";
 import { enqueue } from "@/lib/platform/jobs";
-import { bindToOrg } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import { totalOf } from "@/lib/platform/row-counts";
 import { toStorable } from "@/lib/platform/storable";
 import { indexContent } from "./indexing";
 import { MAX_FILE_BYTES, MAX_FILE_MIB } from "./reading/formats";
-import { describeOrigin, optionsOf, recipeOf, type Origin } from "./recipe";
+import { describeOrigin, optionsOf, readingSpecOf, type Origin } from "./reading-spec";
 import type { ContentPatch, ContentView, ListQuery, NewContent } from "./schemas";
 
 const PART_BYTES = 512 * 1024;
@@ -45,7 +44,7 @@ export function contentView(content: Content, embedder: Backend | undefined): z.
     ...statusOf(content, embedder),
     size: content.size === null ? null : String(content.size),
     linked_to: DB_ID,
-    origin: describeOrigin(recipeOf(content).origin),
+    origin: describeOrigin(readingSpecOf(content).origin),
     metadata: content.metadata as Record<string, unknown> | null,
     chunk_count: content.chunkCount,
     created_at: content.createdAt,
@@ -73,21 +72,12 @@ function queued({ caller }: Org) {
     status: "processing" as const,
     statusMessage: "Waiting to be read.",
     progress: 0,
-    standing: standingOf(caller) as object,
+    storedCaller: toStoredCaller(caller),
   };
 }
 
-const queue = (tx: Db, { id, now }: Org, contentId: string) =>
-  enqueue({ id, now, db: bindToOrg(tx, id) }, indexContent, contentId);
-
 /** The content, its bytes and its job commit together, so what was accepted is read even if the server then dies. */
-export function addContent(
-  { prisma }: Platform,
-  org: Org,
-  form: Patch,
-  origin: Origin,
-  bytes?: Uint8Array,
-): Promise<Content> {
+export function addContent(org: OrgWriter, form: Patch, origin: Origin, bytes?: Uint8Array): Promise<Content> {
   const opening = () =>
     Buffer.from(bytes?.subarray(0, 400) ?? [])
       .toString()
@@ -104,41 +94,42 @@ export function addContent(
     createdAt: org.now,
     updatedAt: org.now,
   };
-  return prisma.$transaction(async (tx) => {
-    const content = await tx.content.create({ data });
+  return org.transaction(async (tx) => {
+    const content = await tx.db.content.create({ data });
     for (let position = 0; bytes && position * PART_BYTES < bytes.length; position++) {
       const part = bytes.subarray(position * PART_BYTES, (position + 1) * PART_BYTES);
-      await tx.$executeRaw`INSERT INTO content_parts VALUES (${content.id}::uuid, ${position}, ${part})`;
+      await tx.db.$executeRaw`
+        INSERT INTO content_parts SELECT id, ${position}::int, ${part}::bytea FROM contents
+        WHERE id = ${content.id}::uuid AND org_id = ${org.id}::uuid`;
     }
-    await queue(tx, org, content.id);
+    await enqueue(tx, indexContent, content.id);
     return content;
   });
 }
 
-export async function upload(platform: Platform, org: Org, form: z.output<typeof NewContent>): Promise<Content> {
+export async function upload(platform: Platform, org: OrgWriter, form: z.output<typeof NewContent>): Promise<Content> {
   const { url, text_content: text, file: [file] = [] } = form;
   if ([url, text, file].filter((one) => one !== undefined).length !== 1)
     throw invalid("file", "give exactly one of file, text_content and url");
   if (url !== undefined) {
     await platform.outbound.assertCallable("url", url);
-    return addContent(platform, org, form, { kind: "url", url });
+    return addContent(org, form, { kind: "url", url });
   }
   const { bytes, ...label } = file ?? { name: "", mediaType: "text/plain", bytes: Buffer.from(text ?? "") };
   if (bytes.length === 0) throw invalid(file ? "file" : "text_content", "is empty");
   if (bytes.length > MAX_FILE_BYTES)
     throw new ApiError("payload_too_large", `The file is over the limit of ${MAX_FILE_MIB} MiB.`);
-  return addContent(platform, org, form, { kind: "upload", ...label }, bytes);
+  return addContent(org, form, { kind: "upload", ...label }, bytes);
 }
 
 /** It is read again if the patch changes how it is read, or with `reread`. */
 export async function updateContent(
-  { prisma }: Platform,
-  org: Org,
+  org: OrgWriter,
   id: string,
   patch: Patch,
   { reread = false } = {},
 ): Promise<Content> {
-  const before = recipeOf(await getContent(org, id));
+  const before = readingSpecOf(await getContent(org, id));
   const recipe = { origin: before.origin, options: optionsOf(patch, before.options) } as object;
   const isReread = reread || !isDeepStrictEqual(recipe, before);
   const data = {
@@ -146,17 +137,16 @@ export async function updateContent(
     ...(isReread && { ...queued(org), recipe, revision: { increment: 1 } }),
     updatedAt: org.now,
   };
-  return prisma.$transaction(async (tx) => {
-    const [content] = await tx.content.updateManyAndReturn({ where: { id, orgId: org.id }, data });
+  return org.transaction(async (tx) => {
+    const [content] = await tx.db.content.updateManyAndReturn({ where: { id }, data });
     if (!content) throw notFound("Content");
-    if (isReread) await queue(tx, org, id);
+    if (isReread) await enqueue(tx, indexContent, id);
     return content;
   });
 }
 
 /** A few at a time, since each may have a great many chunks. What is added meanwhile stays. */
-export async function deleteAllContents({ prisma }: Platform, org: Org): Promise<void> {
-  const db = bindToOrg(prisma, org.id);
+export async function deleteAllContents({ db }: OrgWriter): Promise<void> {
   const last = await db.content.findFirst({ orderBy: { id: "desc" }, select: { id: true } });
   while (last && (await db.content.deleteMany({ where: { id: { lte: last.id } }, limit: 20 })).count > 0);
 }

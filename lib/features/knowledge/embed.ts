@@ -4,13 +4,14 @@ import { embeddingModelOf } from "@/lib/features/models/backends/providers";
 import { noTokens, wholeCount } from "@/lib/features/models/backends/tokens";
 import { meter } from "@/lib/features/models/usage/usage";
 import type { Actor } from "@/lib/guard/credentials/principal";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
+import { parseStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import { MINUTE } from "@/lib/platform/clock";
 import type { Backend, Content } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { MAX_DIMENSIONS, signatureOf, toBytes, unit } from "./vectors";
 
 /** The most that Hugging Face's embedding server takes by default, and far below OpenAI's limits. */
@@ -39,7 +40,8 @@ export async function embed(
   return embeddings.map(unit);
 }
 
-// It counts only if nobody else has stored this batch, or read the content anew, meanwhile.
+// Stores a batch of vectors, unless another replica has stored it already, or the content has been indexed again
+// meanwhile.
 const STORE = `
   WITH content AS (
     UPDATE contents SET embedded_with = $3, embedded_count = $4::int + cardinality($5::text[]), embedding_failure = NULL
@@ -60,14 +62,14 @@ async function embedBatch(
 ): Promise<boolean> {
   const { id: contentId, searchedRevision: revision, embeddedWith, embeddedCount } = content;
   const from = embeddedWith === modelKey(backend) ? embeddedCount : 0;
-  const chunks = await platform.prisma.chunk.findMany({
+  const chunks = await orgData(platform, content.orgId).chunk.findMany({
     where: { contentId, revision, position: { gte: from } },
     select: { text: true },
     orderBy: { position: "asc" },
     take: BATCH,
   });
   if (chunks.length === 0) return false;
-  const { actor } = content.standing as unknown as Standing;
+  const { actor } = parseStoredCaller(content.storedCaller);
   const texts = chunks.map(({ text }) => text);
   const vectors = await embed(
     platform,
@@ -76,7 +78,7 @@ async function embedBatch(
     texts,
     AbortSignal.any([signal, AbortSignal.timeout(2 * MINUTE)]),
   );
-  await platform.pool.query(STORE, [
+  await unconfinedDatabase(platform).pool.query(STORE, [
     contentId,
     revision,
     modelKey(backend),
@@ -92,7 +94,7 @@ export const embedContent: JobKind = {
   name: EMBED_JOB,
   concurrency: 2,
   async run({ platform }, { orgId, subject: id, signal }) {
-    const db = bindToOrg(platform.prisma, orgId);
+    const db = orgData(platform, orgId);
     const [content, backend] = [await db.content.findFirst({ where: { id } }), await findEmbedder(db)];
     try {
       return content && backend && (await embedBatch(platform, content, backend, signal)) ? 0 : undefined;

@@ -1,11 +1,12 @@
 import { MINUTE } from "@/lib/platform/clock";
 import type { Content } from "@/lib/platform/generated/client";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 import { errorMessage } from "@/lib/platform/startup-error";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { VERSION } from "@/lib/platform/version";
 import { MAX_FILE_BYTES, readerByName, Unreadable, type Label } from "./reading/formats";
-import { recipeOf } from "./recipe";
+import { readingSpecOf } from "./reading-spec";
 import { openSource } from "./sources/sources";
 
 const MAX_FILES_IN_FOLDER = 1000;
@@ -17,7 +18,8 @@ export interface File {
   open(): Promise<Label & { readonly parts: AsyncIterable<Uint8Array> | Uint8Array[] }>;
 }
 
-async function* storedParts({ pool }: Platform, id: string): AsyncIterable<Uint8Array> {
+async function* storedParts(platform: Platform, id: string): AsyncIterable<Uint8Array> {
+  const { pool } = unconfinedDatabase(platform);
   for (let position = 0; ; position++) {
     const [part] = (
       await pool.query<{ bytes: Buffer }>("SELECT bytes FROM content_parts WHERE content_id = $1 AND position = $2", [
@@ -48,12 +50,12 @@ async function download({ outbound }: Platform, url: string, signal: AbortSignal
 }
 
 export async function filesOf(platform: Platform, content: Content, signal: AbortSignal): Promise<File[]> {
-  const { origin } = recipeOf(content);
+  const { origin } = readingSpecOf(content);
   if (origin.kind === "upload")
     return [{ open: () => Promise.resolve({ ...origin, parts: storedParts(platform, content.id) }) }];
   if (origin.kind === "url") return [{ open: () => download(platform, origin.url, signal) }];
 
-  const source = await openSource(platform, bindToOrg(platform.prisma, content.orgId), origin.source);
+  const source = await openSource(platform, orgData(platform, content.orgId), origin.source);
   const opener = (name: string) => async () => ({
     name,
     mediaType: "",

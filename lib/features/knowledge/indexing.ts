@@ -1,18 +1,20 @@
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
-import { enforceStanding } from "@/lib/guard/deferred";
+import { enforceStoredCaller } from "@/lib/guard/background-work";
+import { parseStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Services } from "@/lib/http/route";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Content } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
+import { orgData } from "@/lib/platform/org-access";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { need } from "@/lib/scopes/need";
 import { completeContent } from "./complete-content";
 import { filesOf, type File } from "./files";
 import { MAX_CHUNKS, READERS, Unreadable } from "./reading/formats";
 import { withReader, type Reader } from "./reading/readers";
-import { recipeOf } from "./recipe";
+import { readingSpecOf } from "./reading-spec";
 
 const WRITE = need("knowledge:write");
 const MAX_NAMED_SKIPS = 5;
@@ -33,7 +35,7 @@ const TIDY = "SELECT gin_clean_pending_list('chunks_words_idx')";
 const isForTheUser = (error: unknown): error is Error =>
   error instanceof Unreadable || error instanceof OutboundError || error instanceof ApiError;
 
-/** One reading of one content. */
+/** One attempt to read and index one content. */
 class Indexing {
   readonly figures = { chunkCount: 0, size: 0, type: "folder" };
 
@@ -70,7 +72,7 @@ class Indexing {
       size += bytes.length;
       await reader.ask({ kind: "part", bytes });
     }
-    const read = await reader.ask({ kind: "read", label, options: recipeOf(content).options });
+    const read = await reader.ask({ kind: "read", label, options: readingSpecOf(content).options });
     if (figures.chunkCount + read.total > MAX_CHUNKS)
       throw new Unreadable(`It would take the folder past ${MAX_CHUNKS} chunks.`);
     figures.size = Math.min(figures.size + size, 2 ** 31 - 1);
@@ -85,27 +87,30 @@ class Indexing {
         `Indexed ${figures.chunkCount + count} chunks so far.`,
       ];
       const values = [content.id, content.revision, ...state, figures.chunkCount, { file: file.path }, json];
-      if ((await platform.pool.query(STORE, values)).rowCount === 0) throw new Superseded();
+      if ((await unconfinedDatabase(platform).pool.query(STORE, values)).rowCount === 0) throw new Superseded();
       figures.chunkCount += count;
     }
   }
 }
 
-/** Each attempt takes a new revision, so one that was thought dead and is not can no longer write. */
+/**
+ * Each attempt takes a new revision of the content, so an earlier attempt that is still running can no longer write.
+ */
 export const indexContent: JobKind<Services> = {
   name: "index-content",
   concurrency: 2,
   async run(services, { orgId, subject: id, isLastAttempt, signal }) {
     const { platform } = services;
-    const { prisma, pool, clock } = platform;
-    const [content] = await prisma.content.updateManyAndReturn({
+    const { pool } = unconfinedDatabase(platform);
+    const { clock } = platform;
+    const [content] = await orgData(platform, orgId).content.updateManyAndReturn({
       where: { id, orgId, status: "processing" },
       data: { revision: { increment: 1 }, progress: 0, statusMessage: "Reading." },
     });
     if (!content) return undefined;
     const { revision } = content;
     try {
-      await enforceStanding(services, content.standing as unknown as Standing, WRITE, "Indexing knowledge");
+      await enforceStoredCaller(services, parseStoredCaller(content.storedCaller), WRITE, "Indexing knowledge");
       const indexing = new Indexing(platform, content, signal);
       const note = await indexing.run();
       await completeContent(platform, content, { ...indexing.figures, statusMessage: toStorable(note) });
@@ -116,15 +121,15 @@ export const indexContent: JobKind<Services> = {
       const statusMessage = toStorable(
         isForTheUser(error) ? error.message : "Something went wrong on the server. Its log has the cause.",
       );
-      await prisma.content.updateMany({
+      await orgData(platform, orgId).content.updateMany({
         where: { id, revision },
         data: { status: "failed", statusMessage, updatedAt: new Date(clock()) },
       });
       if (!isForTheUser(error)) throw error;
     }
-    await prisma.$executeRaw`
+    await orgData(platform, orgId).$executeRaw`
       DELETE FROM chunks USING contents WHERE contents.id = ${id}::uuid AND content_id = contents.id
-        AND chunks.revision <= ${revision} AND chunks.revision <> searched_revision`;
+        AND contents.org_id = ${orgId}::uuid AND chunks.revision <= ${revision} AND chunks.revision <> searched_revision`;
     return undefined;
   },
 };

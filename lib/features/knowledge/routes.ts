@@ -2,14 +2,12 @@ import { z } from "zod";
 import { backendsOf } from "@/lib/features/models/backends/backends";
 import { findEmbedder } from "@/lib/features/models/backends/embedder";
 import type { Org } from "@/lib/guard/org";
-import { shareOf } from "@/lib/guard/shares";
 import { needs } from "@/lib/http/access";
 import { idOf } from "@/lib/http/fields";
 import { numberedPageOf, pageOfArray } from "@/lib/http/paging";
-import { route } from "@/lib/http/route";
+import { route, writeRoute } from "@/lib/http/route";
 import { invalid, notFound } from "@/lib/platform/api-error";
 import type { Content } from "@/lib/platform/generated/client";
-import { bindToOrg } from "@/lib/platform/org-data";
 import { isUuid } from "@/lib/scopes/grammar";
 import { describeKnowledge } from "./config";
 import {
@@ -23,7 +21,7 @@ import {
   upload,
 } from "./contents";
 import { MAX_FILE_MIB } from "./reading/formats";
-import { describeOrigin, recipeOf } from "./recipe";
+import { describeOrigin, readingSpecOf } from "./reading-spec";
 import {
   ConfigView,
   ContentPatch,
@@ -54,14 +52,15 @@ function hitView(hit: Hit): z.input<typeof HitView> {
     meta_data: { ...(metadata as object | null), ...place, chunk: position + 1 },
     reranking_score: score,
     content_id: contentId,
-    content_origin: describeOrigin(recipeOf(hit).origin),
+    content_origin: describeOrigin(readingSpecOf(hit).origin),
     size: Buffer.byteLength(text),
   };
 }
 
 export const knowledgeRoutes = [
-  route({
+  writeRoute({
     id: "POST /knowledge/content",
+    errorFormat: "agentos",
     summary: "Add a file, a text or a URL. A job reads it, and its status tells how far that is",
     ...adding,
     body: NewContent,
@@ -69,8 +68,9 @@ export const knowledgeRoutes = [
     maxUploadMiB: MAX_FILE_MIB + 1,
     handle: async ({ org, platform, body }) => view(org, await upload(platform, org, body)),
   }),
-  route({
+  writeRoute({
     id: "POST /knowledge/remote-content",
+    errorFormat: "agentos",
     summary: "Add a file or a folder of a remote source",
     ...adding,
     body: RemoteContent,
@@ -82,11 +82,12 @@ export const knowledgeRoutes = [
           "names no source. Add one under Knowledge in the console, or with POST /v1/knowledge-sources",
         );
       (await openSource(platform, org.db, source)).confine(path);
-      return view(org, await addContent(platform, org, body, { kind: "source", source, path }));
+      return view(org, await addContent(org, body, { kind: "source", source, path }));
     },
   }),
   route({
     id: "GET /knowledge/content",
+    errorFormat: "agentos",
     summary: "List what the knowledge base holds",
     access: read,
     query: ListQuery,
@@ -95,6 +96,7 @@ export const knowledgeRoutes = [
   }),
   route({
     id: "GET /knowledge/content/:id",
+    errorFormat: "agentos",
     summary: "Get a content",
     access: read,
     ...one,
@@ -103,6 +105,7 @@ export const knowledgeRoutes = [
   }),
   route({
     id: "GET /knowledge/content/:id/status",
+    errorFormat: "agentos",
     summary: "Get how far a content has been read, or why it failed. One that does not exist has failed",
     access: read,
     params: z.object({ id: z.string() }),
@@ -114,53 +117,58 @@ export const knowledgeRoutes = [
       return { id, status: "failed" as const, status_message: "Content not found", progress: 0 };
     },
   }),
-  route({
+  writeRoute({
     id: "PATCH /knowledge/content/:id",
+    errorFormat: "agentos",
     summary: "Edit a content. A new reader, encoding or chunking has it read again",
     access: write,
     ...one,
     body: ContentPatch,
     takesForms: true,
     response: ContentView,
-    handle: async ({ org, platform, params, body }) => view(org, await updateContent(platform, org, params.id, body)),
+    handle: async ({ org, params, body }) => view(org, await updateContent(org, params.id, body)),
   }),
-  route({
+  writeRoute({
     id: "POST /knowledge/content/:id/refresh",
+    errorFormat: "agentos",
     summary: "Read a content again from where it came. What was indexed is searched until that has succeeded",
     access: write,
     ...one,
     status: 202,
     response: ContentView,
-    handle: async ({ org, platform, params }) =>
-      view(org, await updateContent(platform, org, params.id, {}, { reread: true })),
+    handle: async ({ org, params }) => view(org, await updateContent(org, params.id, {}, { reread: true })),
   }),
-  route({
+  writeRoute({
     id: "DELETE /knowledge/content/:id",
+    errorFormat: "agentos",
     summary: "Delete a content",
     access: remove,
     ...one,
     response: z.object({ id: z.string() }),
-    async handle({ org, platform, params }) {
-      const { count } = await bindToOrg(platform.prisma, org.id).content.deleteMany({ where: params });
+    async handle({ org, params }) {
+      const { count } = await org.db.content.deleteMany({ where: params });
       if (count === 0) throw notFound("Content");
       return params;
     },
   }),
-  route({
+  writeRoute({
     id: "DELETE /knowledge/content",
+    errorFormat: "agentos",
     summary: "Delete everything in the knowledge base",
     access: remove,
     query: KnowledgeQuery,
     response: z.literal("success"),
-    async handle({ org, platform, request }) {
-      // The router ignores a trailing slash, but here it is the mark of an id that a script left empty.
+    async handle({ org, request }) {
+      // The router ignores a trailing slash. Here it means that a script left the id empty, and that must not delete
+      // everything.
       if (request.path.endsWith("/")) throw notFound("Content");
-      await deleteAllContents(platform, org);
+      await deleteAllContents(org);
       return "success" as const;
     },
   }),
   route({
     id: "POST /knowledge/search",
+    errorFormat: "agentos",
     summary: "Search the knowledge base by keyword, by vector or by both",
     access: read,
     body: SearchInput,
@@ -184,10 +192,11 @@ export const knowledgeRoutes = [
   }),
   route({
     id: "GET /knowledge/config",
+    errorFormat: "agentos",
     summary: "List the readers, chunkers, kinds of search and remote sources that there are",
     access: read,
     query: KnowledgeQuery,
     response: ConfigView,
-    handle: ({ org, platform }) => describeKnowledge(shareOf(platform, org.id), org),
+    handle: ({ org }) => describeKnowledge(org),
   }),
 ];

@@ -1,11 +1,12 @@
 import { BackendFailure } from "@/lib/features/models/backends/complete";
 import { chooseEmbedder, modelKey } from "@/lib/features/models/backends/embedder";
+import { connectionShares } from "@/lib/guard/connection-shares";
 import type { Actor } from "@/lib/guard/credentials/principal";
-import { shares } from "@/lib/guard/shares";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
 import type { Backend, Content } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { embed } from "./embed";
 import type { SEARCH_TYPES } from "./schemas";
 import { cosine, signatureOf } from "./vectors";
@@ -18,13 +19,13 @@ const SPARE_CANDIDATES = 200;
 /** The constant of reciprocal rank fusion, as its authors chose it. */
 const FUSION = 60;
 
-export interface Searcher {
+export interface SearchContext {
   readonly orgId: string;
   readonly actor: Actor;
   readonly backends: readonly Backend[];
 }
 
-export interface Question {
+export interface SearchQuery {
   readonly query: string;
   readonly limit: number;
   readonly type?: (typeof SEARCH_TYPES)[number] | null | undefined;
@@ -69,7 +70,7 @@ const TEXTS = `
   JOIN contents ON id = m.content_id
   JOIN chunks c ON (c.content_id, c.revision, c.position) = (id, searched_revision, m.position) ORDER BY n`;
 
-const scopeOf = (orgId: string, { filters }: Question) => [
+const scopeOf = (orgId: string, { filters }: SearchQuery) => [
   orgId,
   filters && Object.keys(filters).length > 0 ? filters : null,
 ];
@@ -80,11 +81,18 @@ async function findRanked<Row extends Match>(
   statement: string,
   values: unknown[],
 ): Promise<Row[]> {
-  return (await shares(platform).reads.run(orgId, () => platform.pool.query<Row>(statement, values))).rows;
+  return (
+    await connectionShares(platform).queries.run(orgId, () =>
+      unconfinedDatabase(platform).pool.query<Row>(statement, values),
+    )
+  ).rows;
 }
 
-/** Chunks that have all of the words or, if there is none, any of them. A question has many that its answer lacks. */
-async function byKeyword(platform: Platform, orgId: string, question: Question): Promise<Match[]> {
+/**
+ * Finds chunks that have all of the words, and failing that any of them. A question often has words that its answer
+ * lacks.
+ */
+async function byKeyword(platform: Platform, orgId: string, question: SearchQuery): Promise<Match[]> {
   const words = wordsOf(question.query, "query");
   const find = (statement: string, text: string) =>
     findRanked<Match>(platform, orgId, statement, [...scopeOf(orgId, question), text, question.limit, MAX_RANKED]);
@@ -95,7 +103,7 @@ async function byKeyword(platform: Platform, orgId: string, question: Question):
 
 const best = (matches: Match[], limit: number) => matches.sort((one, other) => other.score - one.score).slice(0, limit);
 
-async function byVector(platform: Platform, backend: Backend, actor: Actor, question: Question): Promise<Match[]> {
+async function byVector(platform: Platform, backend: Backend, actor: Actor, question: SearchQuery): Promise<Match[]> {
   const { query, limit } = question;
   const [vector = new Float32Array(1)] = await embed(
     platform,
@@ -131,8 +139,8 @@ function fuse(lists: Match[][], limit: number): Match[] {
 /** Best first. A search that named no type falls back on keywords while the embedding backend fails. */
 export async function findMatches(
   platform: Platform,
-  { orgId, actor, backends }: Searcher,
-  question: Question,
+  { orgId, actor, backends }: SearchContext,
+  question: SearchQuery,
 ): Promise<Match[]> {
   const { type, limit } = question;
   const embedder = chooseEmbedder(backends);
@@ -153,11 +161,12 @@ export async function findMatches(
   }
 }
 
-export async function withTexts({ pool }: Platform, matches: Match[]): Promise<Hit[]> {
+export async function withTexts(platform: Platform, matches: Match[]): Promise<Hit[]> {
+  const { pool } = unconfinedDatabase(platform);
   const columns = (["contentId", "position", "score"] as const).map((column) => matches.map((match) => match[column]));
   return (await pool.query<Hit>(TEXTS, columns)).rows;
 }
 
-export async function search(platform: Platform, searcher: Searcher, question: Question): Promise<Hit[]> {
+export async function search(platform: Platform, searcher: SearchContext, question: SearchQuery): Promise<Hit[]> {
   return withTexts(platform, await findMatches(platform, searcher, question));
 }

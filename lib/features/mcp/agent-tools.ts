@@ -2,24 +2,25 @@ import type { CallToolResult, Tool } from "@modelcontextprotocol/server";
 import { v7 as uuid } from "uuid";
 import { z } from "zod";
 import { needOn } from "@/lib/features/agents/definitions/access";
-import { rulebookOf } from "@/lib/features/calls/argument-rules/load";
-import { Once } from "@/lib/features/calls/idempotent-call";
-import { judgeCall, RuleRefusal } from "@/lib/features/calls/judge-call";
+import { applyRules, RuleRefusal } from "@/lib/features/calls/apply-rules";
+import { ruleSetOf } from "@/lib/features/calls/argument-rules/load";
+import { IdempotentCall } from "@/lib/features/calls/idempotent-call";
 import { canonical, type Arguments } from "@/lib/features/calls/send";
 import { toolError } from "@/lib/features/calls/tool-error";
-import { Halt } from "@/lib/features/runs/engine/halt";
+import { RunHalt } from "@/lib/features/runs/engine/halt";
 import { invoke, replyOf } from "@/lib/features/runs/invoke";
 import { ClientId, Message } from "@/lib/features/runs/schemas";
 import { exposedName } from "@/lib/features/shared/tool-definitions";
 import { EpochCache } from "@/lib/guard/epoch-cache";
 import { Refusal } from "@/lib/guard/refusal";
 import type { Agent } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import { perReplica } from "@/lib/platform/platform";
 import { errorMessage } from "@/lib/platform/startup-error";
-import { decide, explain, findDenial, type Decision } from "@/lib/scopes/decide";
-import { joinAsked, spell } from "@/lib/scopes/questions";
+import { formatQuery, joinAsked } from "@/lib/scopes/access-query";
+import { explain, type Decision } from "@/lib/scopes/decide";
 import { toolNeed } from "@/lib/scopes/tools";
-import type { Exchange } from "./server";
+import type { McpRequest } from "./server";
 
 type Exposed = Pick<Agent, "id" | "orgId" | "name" | "displayName" | "description">;
 
@@ -49,10 +50,10 @@ const cache = perReplica(() => new EpochCache<Exposed[]>(2000));
  * The `mcp_enabled` agents, each under its own name unless an MCP server has a tool of that name. Calling one is a run,
  * so it takes the scope to run it. It cannot wait for an approver, so a caller whose approval list covers it has no such tool.
  */
-async function agentTools({ platform, caller, toolbox }: Exchange): Promise<AgentTool[]> {
-  const { orgId, authority } = caller.principal;
+async function agentTools({ platform, caller, toolbox }: McpRequest): Promise<AgentTool[]> {
+  const { orgId } = caller.principal;
   const agents = await cache(platform).get(orgId, caller.epoch, () =>
-    platform.prisma.agent.findMany({
+    orgData(platform, orgId).agent.findMany({
       where: { orgId, mcpEnabled: true, revoked: false, component: { currentVersion: { not: null } } },
       select: { id: true, orgId: true, name: true, displayName: true, description: true },
       orderBy: { name: "asc" },
@@ -65,19 +66,19 @@ async function agentTools({ platform, caller, toolbox }: Exchange): Promise<Agen
       .find((one) => !toolbox.tools.has(one) && !taken.has(one));
     if (name === undefined) return [];
     taken.add(name);
-    const [tool, run] = [toolNeed(name), needOn({ type: "agent", name: agent.name }, "run")];
-    const asked = joinAsked([spell({ how: "undenied", need: tool }), run.text]);
-    const decision = { ...(findDenial(authority, tool) ?? decide(authority, run)), asked };
+    const scope = needOn({ type: "agent", name: agent.name }, "run");
+    const asked = joinAsked([formatQuery({ how: "ceilings", need: toolNeed(name) }), scope.text]);
+    const decision = { ...toolbox.decide({ name, scope }), asked };
     return toolbox.needsApproval(name) ? [] : { name, agent, decision };
   });
 }
 
-export async function findAgentTool(exchange: Exchange, name: string): Promise<AgentTool | undefined> {
-  return exchange.toolbox.tools.has(name) ? undefined : (await agentTools(exchange)).find((tool) => tool.name === name);
+export async function findAgentTool(mcp: McpRequest, name: string): Promise<AgentTool | undefined> {
+  return mcp.toolbox.tools.has(name) ? undefined : (await agentTools(mcp)).find((tool) => tool.name === name);
 }
 
-export async function listAgentTools(exchange: Exchange): Promise<Tool[]> {
-  return (await agentTools(exchange))
+export async function listAgentTools(mcp: McpRequest): Promise<Tool[]> {
+  return (await agentTools(mcp))
     .filter(({ decision }) => decision.allowed)
     .map(({ name, agent }) => ({
       name,
@@ -88,12 +89,12 @@ export async function listAgentTools(exchange: Exchange): Promise<Tool[]> {
 }
 
 export async function callAgentTool(
-  exchange: Exchange,
+  mcp: McpRequest,
   { name, agent, decision }: AgentTool,
   args: Arguments = {},
   signal: AbortSignal,
 ): Promise<CallToolResult> {
-  const { platform, caller, toolbox, idempotencyKey } = exchange;
+  const { platform, caller, toolbox, idempotencyKey } = mcp;
   if (!decision.allowed) throw new Refusal("insufficient_scope", explain(decision), {}, decision);
   const { data, error } = Input.safeParse(args);
   if (!data)
@@ -101,28 +102,29 @@ export async function callAgentTool(
       "invalid_arguments",
       `${name} takes the text message, and optionally context_id. ${z.prettifyError(error)}`,
     );
-  const rulebook = await rulebookOf(platform, caller.principal.orgId, caller.epoch);
-  const { outcome, rule } = judgeCall(rulebook, caller.principal, toolbox, name, data);
+  const ruleSet = await ruleSetOf(platform, caller.principal.orgId, caller.epoch);
+  const { outcome, rule } = applyRules(ruleSet, caller.principal, toolbox, name, data);
   if (outcome !== "allow")
     throw new RuleRefusal(name, `An agent that is called as a tool cannot wait for an approver. ${rule?.reason ?? ""}`);
 
-  const once =
+  const idempotentCall =
     idempotencyKey === undefined
       ? undefined
-      : new Once(platform, caller.principal, idempotencyKey, `${name} ${canonical(args)}`);
-  const earlier = await once?.claimOrWait(REPEAT_WAITS_SECONDS, signal);
+      : new IdempotentCall(platform, caller.principal, idempotencyKey, `${name} ${canonical(args)}`);
+  const earlier = await idempotentCall?.claimOrWait(REPEAT_WAITS_SECONDS, signal);
   if (earlier) return earlier;
   const contextId = data.context_id ?? uuid();
-  const live = await invoke(exchange, caller, agent, {
+  const live = await invoke(mcp, caller, agent, {
     message: data.message,
     contextId,
     admittedBy: "scope",
     stream: false,
   }).catch(async (failure: unknown) => {
-    await once?.release();
+    await idempotentCall?.release();
     throw failure;
   });
-  if (!once) signal.addEventListener("abort", () => live.execution.halt(new Halt("The client disconnected.")));
+  if (!idempotentCall)
+    signal.addEventListener("abort", () => live.execution.halt(new RunHalt("The client disconnected.")));
   const { text, isError } = await replyOf(live).catch((cutOff: unknown) => {
     throw toolError("outcome_unknown", errorMessage(cutOff));
   });
@@ -131,6 +133,6 @@ export async function callAgentTool(
     content: [{ type: "text", text }],
     structuredContent: { text, context_id: contextId },
   };
-  await once?.keep(result);
+  await idempotentCall?.keep(result);
   return result;
 }

@@ -4,11 +4,11 @@ import { consoleOrigins } from "@/lib/guard/credentials/session-cookie";
 import { forbidden } from "@/lib/guard/refusal";
 import type { ApiRequest } from "@/lib/http/exchange";
 import { EVENT_STREAM, JSON_TYPE, sentAs } from "@/lib/http/reply-kinds";
-import { route } from "@/lib/http/route";
+import { writeRoute } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { Config } from "@/lib/platform/config";
 import { onFirstUse } from "@/lib/platform/on-first-use";
-import { answering } from "@/lib/scopes/questions";
+import { withQuery } from "@/lib/scopes/access-query";
 import { MAX_TOOL_NAME_LENGTH, toolNeed } from "@/lib/scopes/tools";
 import { findAgentTool } from "./agent-tools";
 
@@ -40,7 +40,7 @@ function idempotencyKeyOf(request: ApiRequest): string | undefined {
   return key;
 }
 
-const gateway = route({
+const gateway = writeRoute({
   id: "POST /mcp",
   summary: "The MCP gateway (Streamable HTTP): list and call the tools that the caller may use",
   access: { description: "any credential, and tool:{name} for each tool listed or called", takesAgentTokens: true },
@@ -53,14 +53,14 @@ const gateway = route({
     const idempotencyKey = idempotencyKeyOf(request);
     const toolbox = await toolboxOf(platform, caller);
     const toolName = toolNameOf(body);
-    const exchange = { ...input, toolbox, idempotencyKey, isCounted: false };
+    const mcp = { ...input, toolbox, idempotencyKey, isCounted: false };
     if (toolName !== undefined)
       outcome.decision =
-        (await findAgentTool(exchange, toolName))?.decision ??
-        answering({ how: "gateway", need: toolNeed(toolName) }, toolbox.decide(toolName));
+        (await findAgentTool(mcp, toolName))?.decision ??
+        withQuery({ how: "gateway", need: toolNeed(toolName) }, toolbox.decide({ name: toolName }));
     const { serveMcp } = await loadServer();
-    const reply = await serveMcp(exchange, body);
-    exchange.isCounted = true;
+    const reply = await serveMcp(mcp, body);
+    mcp.isCounted = true;
     return reply;
   },
 });

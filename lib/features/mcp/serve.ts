@@ -7,13 +7,13 @@ import {
 } from "@modelcontextprotocol/server";
 import { ApiReply, hangUpSignal, type ApiRequest } from "@/lib/http/exchange";
 import { perReplica } from "@/lib/platform/platform";
-import { OneExchange } from "./one-exchange";
-import { createServer, type Exchange } from "./server";
+import { createServer, type McpRequest } from "./server";
+import { SingleRequestTransport } from "./single-request-transport";
 
 const PROTOCOL_HEADERS = ["accept", "content-type", "mcp-protocol-version", "mcp-method", "mcp-name"];
 
 const sdkHandler = perReplica(() =>
-  createMcpHandler(({ authInfo }) => createServer(authInfo?.extra?.exchange as Exchange)),
+  createMcpHandler(({ authInfo }) => createServer(authInfo?.extra?.mcp as McpRequest)),
 );
 
 /** A well-formed request of a 2025 revision. */
@@ -29,11 +29,11 @@ function isPlainRequest(request: ApiRequest, body: object): body is JSONRPCMessa
 }
 
 /** Later revisions, notifications and everything malformed go to the SDK's own HTTP handler. */
-export async function serveMcp(exchange: Exchange, body: object): Promise<ApiReply> {
-  const { platform, request, caller } = exchange;
+export async function serveMcp(mcp: McpRequest, body: object): Promise<ApiReply> {
+  const { platform, request, caller } = mcp;
   if (isPlainRequest(request, body)) {
-    const transport = new OneExchange(request);
-    await createServer(exchange).connect(transport);
+    const transport = new SingleRequestTransport(request);
+    await createServer(mcp).connect(transport);
     return transport.serve(body);
   }
 
@@ -42,7 +42,7 @@ export async function serveMcp(exchange: Exchange, body: object): Promise<ApiRep
     return value === undefined ? [] : [[name, value]];
   });
   const head = new Request(`${platform.config.url}/mcp`, { method: "POST", headers, signal: hangUpSignal(request) });
-  const authInfo = { token: "", clientId: caller.principal.actor.id, scopes: [], extra: { exchange } };
+  const authInfo = { token: "", clientId: caller.principal.actor.id, scopes: [], extra: { mcp } };
   const response = await sdkHandler(platform).fetch(head, { parsedBody: body, authInfo });
   const isStream = response.headers.get("content-type") === "text/event-stream";
   const content = isStream ? (response.body as AsyncIterable<Uint8Array>) : await response.text();

@@ -12,7 +12,7 @@ import { listTools } from "@/lib/features/calls/list-tools";
 import { ToolError, toolError } from "@/lib/features/calls/tool-error";
 import { Refusal } from "@/lib/guard/refusal";
 import { reportError } from "@/lib/http/pipeline";
-import type { Services, Visit } from "@/lib/http/route";
+import type { Services, RequestContext } from "@/lib/http/route";
 import { VERSION } from "@/lib/platform/version";
 import { callAgentTool, findAgentTool, listAgentTools } from "./agent-tools";
 
@@ -21,7 +21,7 @@ const DEFAULT_WAIT_SECONDS = 45;
 const MAX_WAIT_SECONDS = 600;
 
 /** One request that has passed the guard. */
-export interface Exchange extends Services, Visit {
+export interface McpRequest extends Services, RequestContext {
   readonly toolbox: Toolbox;
   readonly idempotencyKey: string | undefined;
   /** The reply has begun, so the request is in the decision log already. */
@@ -38,20 +38,20 @@ function waitSecondsOf({ _meta }: CallToolRequestParams): number {
 }
 
 async function serveCall(
-  exchange: Exchange,
+  mcp: McpRequest,
   params: CallToolRequestParams,
   { mcpReq }: ServerContext,
 ): Promise<CallToolResult> {
-  const { platform, guard, caller, toolbox, idempotencyKey, outcome } = exchange;
+  const { platform, guard, caller, toolbox, idempotencyKey, outcome } = mcp;
   const waitSeconds = waitSecondsOf(params);
   const progressToken = params._meta?.progressToken;
   const notify = (method: string, params: Record<string, unknown>) =>
     void mcpReq.notify({ method, params }).catch(() => undefined);
   try {
-    const agent = await findAgentTool(exchange, params.name);
-    if (agent) return await callAgentTool(exchange, agent, params.arguments, mcpReq.signal);
+    const agent = await findAgentTool(mcp, params.name);
+    if (agent) return await callAgentTool(mcp, agent, params.arguments, mcpReq.signal);
     // Nothing else of the request goes on: `_meta` would be a way round the approver, who sees only the arguments.
-    return await callTool(exchange, caller, toolbox, {
+    return await callTool(mcp, caller, toolbox, {
       name: params.name,
       arguments: params.arguments ?? {},
       waitSeconds,
@@ -65,11 +65,12 @@ async function serveCall(
     });
   } catch (thrown) {
     if (thrown instanceof ToolError) return thrown.result;
-    const error = reportError(platform, exchange.request, thrown, { tool: params.name });
-    // Its scopes let it in. Then a rule refused it, or it lost its rights while it waited.
+    const error = reportError(platform, mcp.request, thrown, { tool: params.name });
+    // The call passed its scopes, and was then refused by a rule or lost its rights while it waited. The log must show
+    // the refusal.
     if (error instanceof Refusal && outcome.decision?.allowed) {
       const refused = { refusal: error, decision: error.decision };
-      if (exchange.isCounted) guard.decisions.count(caller.principal, "POST /mcp", refused);
+      if (mcp.isCounted) guard.decisions.count(caller.principal, "POST /mcp", refused);
       else Object.assign(outcome, refused);
     }
     return toolError(error.code, `${params.name} did not run. ${error.message}`).result;
@@ -77,12 +78,12 @@ async function serveCall(
 }
 
 /** Each request gets a server of its own and no session, so any replica can take the next one. */
-export function createServer(exchange: Exchange) {
+export function createServer(mcp: McpRequest) {
   // eslint-disable-next-line @typescript-eslint/no-deprecated -- McpServer would parse arguments, which a gateway must not
   const server = new Server({ name: "ambit", version: VERSION }, { capabilities: { tools: {}, logging: {} } });
   server.setRequestHandler("tools/list", async () => ({
-    tools: [...(await listTools(exchange.platform, exchange.toolbox.allowed())), ...(await listAgentTools(exchange))],
+    tools: [...(await listTools(mcp.platform, mcp.toolbox.allowed())), ...(await listAgentTools(mcp))],
   }));
-  server.setRequestHandler("tools/call", ({ params }, context) => serveCall(exchange, params, context));
+  server.setRequestHandler("tools/call", ({ params }, context) => serveCall(mcp, params, context));
   return server;
 }

@@ -15,7 +15,7 @@ import { decideMapped } from "@/lib/http/mapped-access";
 import type { Agent } from "@/lib/platform/generated/client";
 import { need } from "@/lib/scopes/need";
 import type { AgentEntry } from "./policy-file";
-import { differs, pruned, type Job, type Step } from "./steps";
+import { differs, pruned, type ApplyContext, type Step } from "./steps";
 
 export type AgentPhase = "deletedAgents" | "agents" | "moves" | "assignments" | "tools" | "unassignments";
 
@@ -67,7 +67,12 @@ function adminFields(entry: AgentEntry) {
   };
 }
 
-function managing({ org }: Job, name: string, scope: "agent:manage" | "guardrails:write", action: "write" | "delete") {
+function managing(
+  { org }: ApplyContext,
+  name: string,
+  scope: "agent:manage" | "guardrails:write",
+  action: "write" | "delete",
+) {
   return () => {
     enforceNeed(org, need(scope));
     enforceNoDenial(org, { orgId: org.id, name }, action);
@@ -75,17 +80,17 @@ function managing({ org }: Job, name: string, scope: "agent:manage" | "guardrail
 }
 
 /** That route is AgentOS's, so the org's scope mappings have a say. */
-async function enforceAgentOsEdit({ org, router }: Job, id: string): Promise<void> {
+async function enforceAgentOsEdit({ org, router }: ApplyContext, id: string): Promise<void> {
   const { target } = router.match("PATCH", `/agents/${id}`);
   if (target.kind === "public") throw new Error("Editing an agent is a guarded route");
   const decision = await decideMapped(org, await loadMappings(org.db), target, { id });
   if (decision) enforce(org, decision);
 }
 
-function* stepsOf(job: Job, name: string, entry: AgentEntry): Generator<[AgentPhase, Step]> {
-  const { org, current } = job;
+function* stepsOf(context: ApplyContext, name: string, entry: AgentEntry): Generator<[AgentPhase, Step]> {
+  const { org, current } = context;
   const path = ["agents", name];
-  const manage = managing(job, name, "agent:manage", "write");
+  const manage = managing(context, name, "agent:manage", "write");
   const edit = (field: string[], change: (agent: Agent) => Promise<unknown>, needs: Step["needs"] = manage): Step => ({
     path: [...path, ...field],
     needs,
@@ -104,12 +109,12 @@ function* stepsOf(job: Job, name: string, entry: AgentEntry): Generator<[AgentPh
     ];
   for (const [field, column] of AGENTOS_FIELDS.filter(([field]) => differs(entry[field], before[field]))) {
     const change = (agent: Agent) => updateAgent(org, agent, { [column]: entry[field] });
-    yield ["agents", edit([field], change, () => enforceAgentOsEdit(job, name))];
+    yield ["agents", edit([field], change, () => enforceAgentOsEdit(context, name))];
   }
 
   const { group, tools, approval_required_tools: gated, scope_ceiling: ceiling } = entry;
   if (differs(gated, before.approval_required_tools)) {
-    const needs = managing(job, name, "guardrails:write", "write");
+    const needs = managing(context, name, "guardrails:write", "write");
     yield ["agents", edit(["approval_required_tools"], (agent) => requireApprovalFor(org, agent, gated), needs)];
   }
   if (differs(ceiling, before.scope_ceiling))
@@ -125,11 +130,11 @@ function* stepsOf(job: Job, name: string, entry: AgentEntry): Generator<[AgentPh
     yield ["unassignments", edit(["capability_roles"], (agent) => unassignRole(org, agent, role))];
 }
 
-export function* agentSteps(job: Job): Generator<[AgentPhase, Step]> {
-  const { org, file } = job;
-  for (const name of pruned(job, "agents")) {
+export function* agentSteps(context: ApplyContext): Generator<[AgentPhase, Step]> {
+  const { org, file } = context;
+  for (const name of pruned(context, "agents")) {
     const run = async () => deleteAgent(org, await getAgent(org.db, name));
-    yield ["deletedAgents", { path: ["agents", name], needs: managing(job, name, "agent:manage", "delete"), run }];
+    yield ["deletedAgents", { path: ["agents", name], needs: managing(context, name, "agent:manage", "delete"), run }];
   }
-  for (const [name, entry] of file.agents ?? []) yield* stepsOf(job, name, entry);
+  for (const [name, entry] of file.agents ?? []) yield* stepsOf(context, name, entry);
 }

@@ -10,12 +10,13 @@ import { notesOn } from "./notes";
 import type { ParsedFile, Section } from "./policy-file";
 import { roleSteps, scopeSteps } from "./role-steps";
 import { fingerprintOf, readNeeds, takeSnapshot } from "./snapshot";
-import { at, pruned, runStages, type Job, type Step } from "./steps";
+import { at, pruned, runStages, type ApplyContext, type Step } from "./steps";
 import { toolSteps, type ToolPhase } from "./tool-steps";
 
 /**
- * Giving comes before taking, so that a tool which only moves is never lost and granted again. A ceiling that is
- * lifted goes before tools and a new one after them, so that an exported `*` is still `*` in an empty organization.
+ * The order of a file's steps. Additions come before removals, so that a tool which only moves is never lost and
+ * granted again. A ceiling is lifted before tools are set, and a new one is set after them, so that an exported `*`
+ * stays `*` when it is applied to an empty organization.
  */
 const PHASES: readonly (AgentPhase | ToolPhase)[] = [
   "deletedAgents",
@@ -33,16 +34,19 @@ const PHASES: readonly (AgentPhase | ToolPhase)[] = [
   "deletions",
 ];
 
-function stagesOf(job: Job): Step[][] {
-  const phased = [...toolSteps(job), ...agentSteps(job)];
+function stagesOf(context: ApplyContext): Step[][] {
+  const phased = [...toolSteps(context), ...agentSteps(context)];
   return [
-    [...scopeSteps(job), ...roleSteps(job)],
+    [...scopeSteps(context), ...roleSteps(context)],
     ...PHASES.map((phase) => phased.filter(([own]) => own === phase).map(([, step]) => step)),
-    [...ruleSteps(job), ...mappingSteps(job)],
+    [...ruleSteps(context), ...mappingSteps(context)],
   ];
 }
 
-/** "No change" tells what is there. An agent is refused whether or not it exists, which hides that too. */
+/**
+ * Requires the right to read each section that the file has, since a plan of "no change" reveals what is stored. A
+ * denied agent is refused whether or not it exists, so that is not revealed either.
+ */
 async function enforceReading(org: OrgChange, { file, tree }: ParsedFile): Promise<void> {
   for (const [section, need] of Object.entries(readNeeds(org)))
     if (file[section as Section] !== undefined) await at(tree, [section], () => enforceNeed(org, need));
@@ -51,10 +55,10 @@ async function enforceReading(org: OrgChange, { file, tree }: ParsedFile): Promi
 }
 
 /** Deleting a capability role takes it from its agents, which would quietly undo what the file says of them. */
-async function assertRolesRemain(job: Job): Promise<void> {
-  const { file, tree, current } = job;
+async function assertRolesRemain(context: ApplyContext): Promise<void> {
+  const { file, tree, current } = context;
   const remaining = new Set([...current.capability_roles.keys(), ...(file.capability_roles?.keys() ?? [])]);
-  for (const name of pruned(job, "capability_roles")) remaining.delete(name);
+  for (const name of pruned(context, "capability_roles")) remaining.delete(name);
   for (const [name, { capability_roles: roles }] of file.agents ?? []) {
     const missing = roles?.find((role) => !remaining.has(role));
     if (missing === undefined) continue;
@@ -77,10 +81,10 @@ export async function applyPolicy(
   if (expected !== undefined && expected !== fingerprint)
     throw new ApiError("conflict", "The policy on the server has changed since this plan was made. Plan again.");
 
-  const job = { ...parsed, org, router, current, prune };
-  await assertRolesRemain(job);
-  const stages = stagesOf(job);
-  await runStages(job, stages);
+  const context = { ...parsed, org, router, current, prune };
+  await assertRolesRemain(context);
+  const stages = stagesOf(context);
+  await runStages(context, stages);
   const after = stages.flat().length > 0 ? await takeSnapshot(org) : current;
   const changes = changesBetween(current, after);
   if (changes.length > 0) {
@@ -91,5 +95,5 @@ export async function applyPolicy(
       deleted: count("delete"),
     });
   }
-  return { changes, notes: notesOn(job, after, changes), fingerprint };
+  return { changes, notes: notesOn(context, after, changes), fingerprint };
 }

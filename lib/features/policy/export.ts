@@ -1,7 +1,7 @@
 import { Document, visit } from "yaml";
 import type { Org } from "@/lib/guard/org";
 import { enforceNeed } from "@/lib/guard/refusal";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { orgTransaction } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 import { fingerprintOf, readNeeds, takeSnapshot, type Snapshot } from "./snapshot";
 
@@ -24,11 +24,9 @@ export function toYaml(snapshot: Snapshot): string {
   return [write({ version: 1 }), ...sections].join("\n");
 }
 
-export async function exportPolicy({ prisma }: Platform, org: Org) {
+export async function exportPolicy(platform: Platform, org: Org) {
   for (const need of new Map(Object.values(readNeeds(org)).map((need) => [need.text, need])).values())
     enforceNeed(org, need);
-  const snapshot = await prisma.$transaction((tx) => takeSnapshot({ ...org, db: bindToOrg(tx, org.id) }), {
-    isolationLevel: "RepeatableRead",
-  });
+  const snapshot = await orgTransaction(platform, org.id, (db) => takeSnapshot({ ...org, db }), "RepeatableRead");
   return { yaml: toYaml(snapshot), fingerprint: fingerprintOf(snapshot) };
 }

@@ -10,7 +10,7 @@ export function faultAt(position: Position, reason: string): ApiError {
   return placed(new ApiError("validation_error", reason), position, reason);
 }
 
-/** The same failure, said of a place in the file. A refusal stays one, so that the decision log counts it. */
+/** The same error, with its place in the file. A `Refusal` stays one, so that the decision log counts it. */
 export function placed(error: ApiError, position: Position, reason: string): ApiError {
   const message = `Line ${position.line}: ${reason}`;
   const details = { ...error.details, ...position };

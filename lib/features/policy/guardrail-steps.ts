@@ -6,13 +6,13 @@ import { readMappings } from "@/lib/guard/mappings";
 import { invalid } from "@/lib/platform/api-error";
 import { formatPattern, parsePattern } from "@/lib/scopes/mappings";
 import { sorted } from "./snapshot";
-import { differs, type Job, type Step } from "./steps";
+import { differs, type ApplyContext, type Step } from "./steps";
 
 const needs = "guardrails:write";
 const MAX_MAPPINGS = 1000;
 
 /** Rules go in the file's order. One that the file does not list keeps its place, since an earlier rule can mask a later. */
-export function* ruleSteps({ org, file, current, prune }: Job): Generator<Step> {
+export function* ruleSteps({ org, file, current, prune }: ApplyContext): Generator<Step> {
   const listed = file.argument_rules;
   if (!listed) return;
   const wanted = [...listed];
@@ -21,7 +21,7 @@ export function* ruleSteps({ org, file, current, prune }: Job): Generator<Step> 
   if (isDeepStrictEqual(wanted, current.argument_rules)) return;
 
   const run = async () => {
-    // On their own first, so that an error's index is one in the file.
+    // The file's rules are checked alone first, so that an error's index refers to the file.
     checkRules(listed);
     const [issue] = ArgumentRules.safeParse(wanted).error?.issues ?? [];
     if (issue) throw invalid("rules", `${issue.message}, with those on the server`);
@@ -35,7 +35,7 @@ function spelling(text: string): string {
   return pattern ? formatPattern(pattern) : text;
 }
 
-export function* mappingSteps({ org, router, file, current, prune }: Job): Generator<Step> {
+export function* mappingSteps({ org, router, file, current, prune }: ApplyContext): Generator<Step> {
   const listed = file.scope_mappings;
   if (!listed) return;
   const patterns = new Set([...listed.keys()].map(spelling));

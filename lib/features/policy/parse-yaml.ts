@@ -44,7 +44,7 @@ function withoutStacks<Result>(work: () => Result): Result {
   }
 }
 
-/** What comes along from a chat or a web page, and of which the library's message says nothing. */
+/** Explains characters that were pasted from a chat or a web page, which the library's message does not mention. */
 function pastingFault(line: string): string | undefined {
   if (line.startsWith("```")) return "remove the ``` lines around it";
   return line.includes("\u00A0") ? "the line has a no-break space (U+00A0), so type a plain one" : undefined;

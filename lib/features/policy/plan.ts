@@ -1,27 +1,27 @@
 import type { z } from "zod";
+import { loadDirectory } from "@/lib/guard/directory";
 import type { Caller } from "@/lib/guard/guard";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { assertLive, enforceNeed } from "@/lib/guard/refusal";
 import type { Services } from "@/lib/http/route";
 import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
-import { loadDirectory } from "./access-analysis/directory";
 import { previewChange } from "./access-analysis/preview";
 import { applyPolicy } from "./apply";
-import { readAside } from "./read-aside";
+import { parseInChildProcess } from "./parse-in-child-process";
 import type { Plan, PlanRequest } from "./schemas";
 
 const NO_PREVIEW = "There is no preview: it shows recorded requests, which needs admin:audit.";
 const NOT_REPLAYED = "The preview does not cover changes to rules on arguments or to scope mappings.";
 
 /** Only an error rolls a transaction back, so this one carries the result out. */
-class Rehearsed<Result> extends Error {
+class DryRunResult<Result> extends Error {
   constructor(readonly result: Result) {
     super("A plan is rolled back");
   }
 }
 
-async function rehearse<Result>(
+async function dryRun<Result>(
   { guard }: Services,
   caller: Caller,
   { asked }: Org,
@@ -30,10 +30,10 @@ async function rehearse<Result>(
   const undone = async (org: OrgChange) => {
     assertLive(org.caller, org.now.getTime());
     enforceNeed({ caller: org.caller, asked: [] }, need("agent:inspect"));
-    throw new Rehearsed(await work(org));
+    throw new DryRunResult(await work(org));
   };
   return guard.change(caller, undone, asked).catch((error: unknown) => {
-    if (error instanceof Rehearsed) return error.result as Result;
+    if (error instanceof DryRunResult) return error.result as Result;
     throw error;
   });
 }
@@ -45,9 +45,9 @@ export async function planPolicy(
   reader: Org,
   { yaml, prune }: z.output<typeof PlanRequest>,
 ): Promise<z.input<typeof Plan>> {
-  const parsed = await readAside(services.platform, reader.id, yaml);
-  const { applied, directories } = await rehearse(services, caller, reader, async (org) => {
-    const load = () => loadDirectory(org.tx, org.id, org.now);
+  const parsed = await parseInChildProcess(services.platform, reader.id, yaml);
+  const { applied, directories } = await dryRun(services, caller, reader, async (org) => {
+    const load = () => loadDirectory(org);
     const before = decide(org.caller.authority, need("admin:audit")).allowed ? await load() : undefined;
     const applied = await applyPolicy(org, services.router, parsed, { prune });
     return { applied, directories: before && { before, after: applied.changes.length > 0 ? await load() : before } };
@@ -59,6 +59,6 @@ export async function planPolicy(
     ...applied,
     notes: isPartial ? [...applied.notes, NOT_REPLAYED] : applied.notes,
     // After the rollback, so that a long replay does not hold the org's lock.
-    preview: await previewChange(services, directories.before, directories.after),
+    preview: await previewChange(services, reader, directories.before, directories.after),
   };
 }

@@ -1,9 +1,9 @@
-// The process that reads one large policy file, for read-aside.ts.
+// The process that reads one large policy file, for parse-in-child-process.ts.
 import { ApiError } from "@/lib/platform/api-error";
+import type { ParseResult } from "./parse-in-child-process";
 import { readPolicyFile } from "./policy-file";
-import type { Verdict } from "./read-aside";
 
-function verdictOn(text: string): Verdict {
+function parse(text: string): ParseResult {
   try {
     return { parsed: readPolicyFile(text) };
   } catch (error) {
@@ -12,4 +12,4 @@ function verdictOn(text: string): Verdict {
   }
 }
 
-process.once("message", (text: string) => process.send?.(verdictOn(text)));
+process.once("message", (text: string) => process.send?.(parse(text)));

@@ -166,7 +166,7 @@ test("a file that is too long is refused unread", async () => {
 });
 
 test("the manual's example applies, and then changes nothing", async () => {
-  const [, example] = /```yaml\n([^]*?)```/.exec(await readFile(`${ROOT}/docs/policy.md`, "utf8"));
+  const [, example] = /```yaml\n([^]*?)```/.exec(await readFile(`${ROOT}/docs/guides/policy.md`, "utf8"));
   const { owner } = await server.newOrg();
   expect(new Set((await apply(owner, example)).changes.map(({ kind }) => kind))).toEqual(
     new Set(Change.shape.kind.options),

@@ -2,11 +2,11 @@ import { createRole, deleteRole, getRole, updateRole } from "@/lib/features/org/
 import { createScope } from "@/lib/features/org/scopes/catalogue";
 import { NewScope } from "@/lib/features/org/scopes/schemas";
 import { invalid } from "@/lib/platform/api-error";
-import { differs, pruned, type Job, type Step } from "./steps";
+import { differs, pruned, type ApplyContext, type Step } from "./steps";
 
 const needs = "org:roles:write";
 
-export function* scopeSteps({ org, file, current }: Job): Generator<Step> {
+export function* scopeSteps({ org, file, current }: ApplyContext): Generator<Step> {
   for (const [name, entry] of file.scopes ?? []) {
     const [resource, action] = name.split(":");
     const path = ["scopes", name];
@@ -23,8 +23,11 @@ export function* scopeSteps({ org, file, current }: Job): Generator<Step> {
 const denialsBeyond = (scopes: readonly string[], others: readonly string[]) =>
   scopes.filter((scope) => scope.startsWith("!") && !others.includes(scope));
 
-/** Roles that trade denials would each wait for the other, so they first get their new ones and keep the old. */
-function tradedDenials({ org, file, current }: Job): Step[] {
+/**
+ * When roles swap denials, neither edit can pass the granting check first. So each role first gets its new denials, and
+ * keeps the old.
+ */
+function tradedDenials({ org, file, current }: ApplyContext): Step[] {
   const steps = [...(file.roles ?? [])].flatMap(([name, { scopes = [] }]): Step[] => {
     const before = current.roles.get(name)?.scopes ?? [];
     if (denialsBeyond(scopes, before).length === 0 || denialsBeyond(before, scopes).length === 0) return [];
@@ -37,11 +40,11 @@ function tradedDenials({ org, file, current }: Job): Step[] {
   return steps.length > 1 ? steps : [];
 }
 
-export function* roleSteps(job: Job): Generator<Step> {
-  const { org, file, current } = job;
-  for (const name of pruned(job, "roles"))
+export function* roleSteps(context: ApplyContext): Generator<Step> {
+  const { org, file, current } = context;
+  for (const name of pruned(context, "roles"))
     yield { path: ["roles", name], needs: "org:roles:delete", run: () => deleteRole(org, name) };
-  yield* tradedDenials(job);
+  yield* tradedDenials(context);
   for (const [name, { description, scopes }] of file.roles ?? []) {
     const path = ["roles", name];
     const role = current.roles.get(name);

@@ -3,8 +3,8 @@ import { dataOf } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
 import { applyPolicy } from "./apply";
 import { exportPolicy } from "./export";
+import { parseInChildProcess } from "./parse-in-child-process";
 import { planPolicy } from "./plan";
-import { readAside } from "./read-aside";
 import { Applied, ApplyRequest, Exported, Plan, PlanRequest } from "./schemas";
 
 const inspect = needs("agent:inspect");
@@ -36,7 +36,7 @@ const apply = changeRoute({
   ...takesFile,
   body: ApplyRequest,
   response: dataOf(Applied),
-  check: ({ platform, org, body }) => readAside(platform, org.id, body.yaml),
+  check: ({ platform, org, body }) => parseInChildProcess(platform, org.id, body.yaml),
   handle: async ({ org, router, checked, body }) => ({ data: await applyPolicy(org, router, checked, body) }),
 });
 

@@ -14,7 +14,7 @@ import { formatPath, locate, type Path, type Tree } from "./yaml-tree";
 const MAX_STEPS = 1000;
 const MAX_RETRIES = 500;
 
-export interface Job extends ParsedFile {
+export interface ApplyContext extends ParsedFile {
   readonly org: OrgChange;
   readonly router: Router;
   readonly current: Snapshot;
@@ -39,7 +39,7 @@ export function differs<Value>(wanted: Value | undefined, current: unknown): wan
 
 /** The names that pruning deletes. A section that the file does not have loses none. */
 export function pruned(
-  { file, current, prune }: Job,
+  { file, current, prune }: ApplyContext,
   section: "scopes" | "roles" | "capability_roles" | "groups" | "agents",
 ): string[] {
   const listed = file[section];
@@ -70,18 +70,15 @@ const dependsOnState = (error: unknown): error is ApiError =>
   error instanceof ApiError && ["forbidden", "conflict", "not_found"].includes(error.code);
 
 /** Undoes each step that is refused, and returns those. */
-async function attempt({ org, tree }: Job, steps: Step[]): Promise<Map<Step, ApiError>> {
+async function attempt({ org, tree }: ApplyContext, steps: Step[]): Promise<Map<Step, ApiError>> {
   const refused = new Map<Step, ApiError>();
   for (const step of steps) {
-    await org.tx.$executeRaw`SAVEPOINT step`;
     try {
-      await at(tree, step.path, () => step.run());
+      await org.withSavepoint(() => at(tree, step.path, () => step.run()));
     } catch (error) {
       if (!dependsOnState(error)) throw error;
-      await org.tx.$executeRaw`ROLLBACK TO SAVEPOINT step`;
       refused.set(step, error);
     }
-    await org.tx.$executeRaw`RELEASE SAVEPOINT step`;
   }
   return refused;
 }
@@ -90,8 +87,8 @@ async function attempt({ org, tree }: Job, steps: Step[]): Promise<Map<Step, Api
  * No fixed order suits every file: a grant may be harmless only once a later step has taken something away. So a step
  * that is refused is tried again before each later stage, and at the end for as long as any of them succeeds.
  */
-export async function runStages(job: Job, stages: Step[][]): Promise<void> {
-  const { org, tree } = job;
+export async function runStages(context: ApplyContext, stages: Step[][]): Promise<void> {
+  const { org, tree } = context;
   const steps = stages.flat();
   for (const { path, needs } of steps)
     await at(tree, path, typeof needs === "string" ? () => enforceNeed(org, need(needs)) : needs);
@@ -105,7 +102,7 @@ export async function runStages(job: Job, stages: Step[][]): Promise<void> {
   let [waiting, retries]: [Step[], number] = [[], 0];
   while (waiting.length + ahead.length > 0) {
     const stage = ahead.shift() ?? [];
-    const refused = await attempt(job, [...waiting, ...stage]);
+    const refused = await attempt(context, [...waiting, ...stage]);
     const [first] = refused.values();
     const isStuck = stage.length === 0 && refused.size === waiting.length;
     retries += refused.size;

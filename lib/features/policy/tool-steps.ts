@@ -2,7 +2,7 @@ import { createRole, deleteRole, updateRole } from "@/lib/features/agents/tool-a
 import { setGroupCeiling, setOrgCeiling } from "@/lib/features/agents/tool-access/ceilings";
 import { createGroup, deleteGroup, describeGroup } from "@/lib/features/agents/tool-access/groups";
 import type { Ceiling } from "@/lib/guard/tool-policy";
-import { differs, pruned, type Job, type Step } from "./steps";
+import { differs, pruned, type ApplyContext, type Step } from "./steps";
 
 const needs = "agent:manage";
 
@@ -17,7 +17,7 @@ export type ToolPhase =
 
 const ceilingPhase = (before: Ceiling) => (before === null ? "newCeilings" : "changedCeilings");
 
-function newlyAssigned({ file, current }: Job): Set<string> {
+function newlyAssigned({ file, current }: ApplyContext): Set<string> {
   return new Set(
     [...(file.agents ?? [])].flatMap(([name, { capability_roles: roles = [] }]) =>
       roles.filter((role) => !current.agents.get(name)?.capability_roles.includes(role)),
@@ -25,8 +25,8 @@ function newlyAssigned({ file, current }: Job): Set<string> {
   );
 }
 
-export function* toolSteps(job: Job): Generator<[ToolPhase, Step]> {
-  const { org, file, current } = job;
+export function* toolSteps(context: ApplyContext): Generator<[ToolPhase, Step]> {
+  const { org, file, current } = context;
   const { tool_ceiling: orgCeiling } = file;
   if (differs(orgCeiling, current.tool_ceiling)) {
     const run = () => setOrgCeiling(org, orgCeiling);
@@ -46,7 +46,7 @@ export function* toolSteps(job: Job): Generator<[ToolPhase, Step]> {
     }
   }
 
-  const given = newlyAssigned(job);
+  const given = newlyAssigned(context);
   for (const [name, entry] of file.capability_roles ?? []) {
     const path = ["capability_roles", name];
     const role = current.capability_roles.get(name);
@@ -58,8 +58,8 @@ export function* toolSteps(job: Job): Generator<[ToolPhase, Step]> {
       ];
   }
 
-  for (const name of pruned(job, "capability_roles"))
+  for (const name of pruned(context, "capability_roles"))
     yield ["deletions", { path: ["capability_roles", name], needs, run: () => deleteRole(org, name) }];
-  for (const name of pruned(job, "groups"))
+  for (const name of pruned(context, "groups"))
     yield ["deletions", { path: ["groups", name], needs, run: () => deleteGroup(org, name) }];
 }

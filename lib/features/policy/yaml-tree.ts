@@ -29,7 +29,7 @@ export function readTree(text: string): Tree {
   }
 
   function read(node: ParsedNode | null, position: Position): Tree {
-    // Taking the last entry out of a ceiling must not lift it.
+    // An empty value is not read as null, since removing the last entry from a ceiling must not lift it.
     if (!node || (isScalar(node) && node.value === null && node.source === ""))
       throw faultAt(position, "A value is missing. Write [] for an empty list, {} for no fields, or null for none.");
     const weightBefore = weight;

@@ -6,17 +6,17 @@ import { personWith } from "@/lib/http/access";
 import { eventStream, frame } from "@/lib/http/event-stream";
 import { successOf } from "@/lib/http/fields";
 import { EVENT_STREAM, JSON_TYPE, sentAs } from "@/lib/http/reply-kinds";
-import { route } from "@/lib/http/route";
-import type { Live } from "./engine/engine";
-import { Halt } from "./engine/halt";
+import { writeRoute } from "@/lib/http/route";
+import type { LiveRun } from "./engine/engine";
+import { RunHalt } from "./engine/halt";
 import { invoke, replyOf } from "./invoke";
 import { ClientId, Message } from "./schemas";
-import { liveFeed, type Feed } from "./streams";
+import { liveFeed, type EventFeed } from "./streams";
 
 const data = (value: object) => frame(JSON.stringify(value));
 
 /** Only the answer's text goes out. A run's other events would show its tools to somebody who holds no scope on it. */
-async function* batchesOf(live: Live, feed: Feed, context_id: string) {
+async function* batchesOf(live: LiveRun, feed: EventFeed, context_id: string) {
   for await (const batch of feed) {
     const deltas = batch
       .filter(({ name }) => name === "RunContent")
@@ -27,8 +27,9 @@ async function* batchesOf(live: Live, feed: Feed, context_id: string) {
   yield data({ type: "done", text, context_id, is_error: isError });
 }
 
-const invokeAgent = route({
+const invokeAgent = writeRoute({
   id: "POST /api/v1/agents/:id/invoke",
+  errorFormat: "beeos",
   summary: "Send a message to an agent that you own, or that is public or unlisted",
   access: personWith("org:read"),
   params: AgentParams,
@@ -47,7 +48,7 @@ const invokeAgent = route({
   ),
   async handle(context) {
     const { platform, org, caller, request, params, body } = context;
-    const agent = await getVisibleAgent(platform.prisma, org, params.id);
+    const agent = await getVisibleAgent(platform, org, params.id);
     enforceNoDenial(org, agent, "run");
     const contextId = body.context_id ?? uuid();
     const accept = request.header("accept") ?? "";
@@ -62,7 +63,7 @@ const invokeAgent = route({
       const { text, isError } = await replyOf(live);
       return { data: { text, context_id: contextId, is_error: isError } };
     }
-    request.onHangUp(() => live.execution.halt(new Halt("The client disconnected.")));
+    request.onHangUp(() => live.execution.halt(new RunHalt("The client disconnected.")));
     return eventStream(context, {
       batches: batchesOf(live, liveFeed(live), contextId),
       stillAllowed: (now) => enforceNoDenial(now, agent, "run"),

@@ -77,6 +77,7 @@ describe("an mcp_enabled agent", async () => {
   const { org, owner, model } = await runOrg(server);
   await org.agent("helper", { instructions: "Helper", description: "Helps" });
   await org.agent("read");
+  const group = await owner.must("POST", "/admin/groups", { name: "callers" });
   const clientOf = async (scopes, agent = "client") => connect(await org.key(scopes, { agent }));
 
   test("is a tool for whoever may run it, and only while it is enabled and not revoked", async () => {
@@ -108,6 +109,37 @@ describe("an mcp_enabled agent", async () => {
       expect((await mcp.call("helper", { message: "x" })).error).toBe("insufficient_scope");
     }
     expect(model.requests).toHaveLength(asked);
+  });
+
+  test.each([
+    ["org ceiling", "/admin/org/ceiling"],
+    ["group ceiling", "/admin/groups/callers/ceiling"],
+    ["server ceiling", "/admin/server/ceiling"],
+  ])("is a tool only while the %s has its name", async (layer, path) => {
+    const key = await org.key(["agents:run"], { agent: "grouped" });
+    await owner.must("PATCH", "/admin/agents/grouped", { group_id: group.id });
+    const mcp = await connect(key);
+    try {
+      await owner.must("PUT", path, { tools: [] });
+      expect(await mcp.names()).toEqual([]);
+      expect(await mcp.call("helper", { message: "x" })).toMatchObject({
+        error: "insufficient_scope",
+        text: expect.stringContaining(`tool:helper is not granted by the ${layer}`),
+      });
+      await owner.must("PUT", path, { tools: ["helper"] });
+      expect((await mcp.call("helper", { message: "x" })).text).toBe("Helper: x");
+    } finally {
+      await owner.must("PUT", path, { tools: null });
+    }
+  });
+
+  test("counts in a preview of a ceiling that leaves it out", async () => {
+    const key = await org.key(["agents:run"], { agent: "previewed" });
+    await (await connect(key)).call("helper", { message: "x" });
+    const { refused } = await owner.must("POST", "/v1/access/preview", { type: "org_ceiling", tools: [] });
+    expect(refused.rows).toContainEqual(
+      expect.objectContaining({ subject: expect.objectContaining({ id: key.id }), scope: "tool:helper" }),
+    );
   });
 
   test("runs once for an idempotency key", async () => {

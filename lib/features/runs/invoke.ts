@@ -3,14 +3,14 @@ import { isPerson } from "@/lib/guard/credentials/principal";
 import type { Caller } from "@/lib/guard/guard";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
 import { sha256 } from "@/lib/platform/secrets";
-import type { Live } from "./engine/engine";
+import type { LiveRun } from "./engine/engine";
 import { agentTurn } from "./engine/initial-state";
 import type { Runtime } from "./engine/rights";
-import { openGates, type RunState } from "./engine/state";
+import { unresolvedApprovals, type RunState } from "./engine/state";
 import { finalOutput, WITHOUT_ATTACHMENTS } from "./outputs";
-import { assertHasBackend, assertRunnable, continueRun, endUserOf, startRun } from "./start";
+import { assertHasBackend, assertRunnable, continueRun, sessionOwnerOf, startRun } from "./start";
 
 export interface Invocation {
   readonly message: string;
@@ -31,7 +31,7 @@ export async function invoke(
   caller: Caller,
   { id, orgId, name }: Pick<Agent, "id" | "orgId" | "name">,
   invocation: Invocation,
-): Promise<Live> {
+): Promise<LiveRun> {
   const { message, contextId, admittedBy, stream } = invocation;
   const { principal } = caller;
   const mode = { stream, background: false };
@@ -41,7 +41,7 @@ export async function invoke(
   assertRunnable(policy);
 
   const sessionId = `context-${sha256(JSON.stringify([principal.actor.id, id, contextId])).slice(0, 32)}`;
-  const paused = await bindToOrg(platform.prisma, orgId).run.findFirst({
+  const paused = await orgData(platform, orgId).run.findFirst({
     where: { sessionId, status: "PAUSED", input: message },
     ...WITHOUT_ATTACHMENTS,
   });
@@ -51,11 +51,11 @@ export async function invoke(
   await assertHasBackend(platform, orgId, epoch, root).catch((error: unknown) => {
     throw admittedBy === "guest" && error instanceof ApiError ? new ApiError(error.code, UNAVAILABLE) : error;
   });
-  const { userId, joins: asked } = endUserOf(principal, {});
+  const { userId, joins: asked } = sessionOwnerOf(principal, {});
   // Somebody who guessed the id and made the session first must not get to read this conversation.
   const joins = asked === "any" ? ("own or unowned" as const) : asked;
   const guest = admittedBy === "guest" && isPerson(principal) ? `guest:${principal.member.id}` : undefined;
-  const beginning = {
+  const start = {
     orgId,
     epoch,
     sessionId,
@@ -68,16 +68,16 @@ export async function invoke(
     sessionState: undefined,
     metadata: undefined,
   };
-  return startRun(platform, caller, beginning, mode);
+  return startRun(platform, caller, start, mode);
 }
 
 /** A guest is not told why a run failed, since that names the org's backends. */
-export async function replyOf(live: Live): Promise<{ text: string; isError: boolean }> {
+export async function replyOf(live: LiveRun): Promise<{ text: string; isError: boolean }> {
   const { status, content } = await finalOutput(live);
   const { root, admittedBy } = live.execution.state;
   if (status === "COMPLETED") return { text: content, isError: false };
   if (status !== "PAUSED") return { text: admittedBy === "guest" ? UNAVAILABLE : content, isError: true };
-  const ids = openGates(root).map(({ approvalId }) => approvalId);
+  const ids = unresolvedApprovals(root).map(({ approvalId }) => approvalId);
   return {
     text: `The agent waits for a person's approval (${ids.join(", ")}). Send the same message with the same context_id to go on.`,
     isError: true,

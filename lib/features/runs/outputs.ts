@@ -3,8 +3,8 @@ import { JsonObject } from "@/lib/http/fields";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Run } from "@/lib/platform/generated/client";
 import { cutShort } from "./engine/endings";
-import type { Live } from "./engine/engine";
-import type { RunState } from "./engine/state";
+import type { LiveRun } from "./engine/engine";
+import { parseRunState, type RunState } from "./engine/state";
 import { TurnOutput, turnOutput } from "./turn-views";
 import { FlowOutput, flowOutput } from "./workflow-views";
 
@@ -21,7 +21,7 @@ export type RunRow = Omit<Run, "attachments">;
 
 /** The row's status wins: cancelling or continuing a run sets that first, and leaves the state to whoever executes it. */
 export function stateOf({ state: json, status, reason }: RunRow): RunState {
-  const state = JSON.parse(json) as RunState;
+  const state = parseRunState(json);
   if (status === "CANCELLED" && state.root.status !== status) cutShort(state.root, status, reason ?? "");
   state.root.status = status;
   return state;
@@ -45,7 +45,7 @@ export function storedRun(run: RunRow): z.input<typeof StoredRun> {
   return { ...runOutput(run), created_at: run.createdAt.toISOString(), run_input: run.input };
 }
 
-export async function finalOutput({ execution: { run, state }, stored }: Live): Promise<z.input<typeof RunOutput>> {
+export async function finalOutput({ execution: { run, state }, stored }: LiveRun): Promise<z.input<typeof RunOutput>> {
   if (await stored) return outputOf(run, state);
   throw new ApiError(
     "unavailable",

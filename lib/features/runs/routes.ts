@@ -1,6 +1,6 @@
 import { v7 as uuid } from "uuid";
 import { z } from "zod";
-import { cancelRuns } from "@/lib/features/agents/cancel-runs";
+import { cancelRunsNow } from "@/lib/features/agents/cancel-runs";
 import { enforceOn, needsOnComponent } from "@/lib/features/agents/definitions/access";
 import { getComponent, NOUNS } from "@/lib/features/agents/definitions/definitions";
 import { ownData } from "@/lib/guard/credentials/end-user";
@@ -10,27 +10,27 @@ import { hangUpSignal, reply, type ApiReply } from "@/lib/http/exchange";
 import { Line, Slug } from "@/lib/http/fields";
 import { assertWithinBounds } from "@/lib/http/json-bounds";
 import { EVENT_STREAM, JSON_TYPE, sentAs, ServerSentEvents } from "@/lib/http/reply-kinds";
-import { route, type Services, type Visit } from "@/lib/http/route";
+import { route, writeRoute, type RequestContext, type Services } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { ComponentType } from "@/lib/platform/generated/client";
 import { isUuid } from "@/lib/scopes/grammar";
 import { readAttachments } from "./attachments";
 import { endEvents } from "./engine/endings";
-import { engineOf, type Live } from "./engine/engine";
-import { Halt } from "./engine/halt";
-import type { Flow, Turn } from "./engine/state";
+import { engineOf, type LiveRun } from "./engine/engine";
+import { RunHalt } from "./engine/halt";
+import type { Turn, WorkflowRun } from "./engine/state";
 import { identityFields } from "./engine/turn-emitter";
 import { finalOutput, RunOutput, runOutput, stateOf, StoredRun, storedRun, type RunRow } from "./outputs";
 import { assertContinuable, getRun, listRuns, runsOf } from "./runs";
 import { Accepted, ClientId, ContinueForm, ResumeForm, RunForm, Statuses } from "./schemas";
-import { assertHasBackend, continueRun, endUserOf, rootOf, startRun, type Mode } from "./start";
-import { liveFeed, storedFeed, type Feed } from "./streams";
+import { assertHasBackend, continueRun, initialRootOf, sessionOwnerOf, startRun, type RunMode } from "./start";
+import { liveFeed, storedFeed, type EventFeed } from "./streams";
 
-type Context = Services & Visit & { org: Org };
+type Context = Services & RequestContext & { org: Org };
 
 const FAILURES = { agent: "RunError", team: "TeamRunError", workflow: "WorkflowError" };
 
-function streamOf(context: Context, root: Turn | Flow, feed: Feed): ApiReply {
+function streamOf(context: Context, root: Turn | WorkflowRun, feed: EventFeed): ApiReply {
   async function* batches() {
     for await (const batch of feed) yield batch.map(({ name, json }) => frame(json, name)).join("");
   }
@@ -43,11 +43,15 @@ function streamOf(context: Context, root: Turn | Flow, feed: Feed): ApiReply {
   });
 }
 
-function answer(context: Context, live: Live, { stream, background }: Mode): ApiReply | ReturnType<typeof finalOutput> {
+function answer(
+  context: Context,
+  live: LiveRun,
+  { stream, background }: RunMode,
+): ApiReply | ReturnType<typeof finalOutput> {
   const { platform, request } = context;
   const { run, state } = live.execution;
   if (background && stream)
-    return streamOf(context, state.root, storedFeed(platform, run.id, run.eventCount, hangUpSignal(request)));
+    return streamOf(context, state.root, storedFeed(platform, run, run.eventCount, hangUpSignal(request)));
   if (background)
     return reply(
       202,
@@ -56,15 +60,15 @@ function answer(context: Context, live: Live, { stream, background }: Mode): Api
       >),
     );
   if (!stream) return finalOutput(live);
-  request.onHangUp(() => live.execution.halt(new Halt("The client disconnected.")));
+  request.onHangUp(() => live.execution.halt(new RunHalt("The client disconnected.")));
   return streamOf(context, state.root, liveFeed(live));
 }
 
-/** A run that nobody followed has no events, but its end can still be told. */
-async function* replay(context: Context, run: RunRow, from: number): Feed {
+/** Replays a run's stored events. One that was never streamed has none, so its last events are built from its state. */
+async function* replay(context: Context, run: RunRow, from: number): EventFeed {
   const { platform, request } = context;
-  yield* storedFeed(platform, run.id, from, hangUpSignal(request));
-  const ended = await platform.prisma.run.findFirst({
+  yield* storedFeed(platform, run, from, hangUpSignal(request));
+  const ended = await context.org.db.run.findFirst({
     where: { id: run.id, eventCount: 0, leaseId: null },
     omit: { attachments: true },
   });
@@ -98,8 +102,9 @@ function routesOf<const Type extends ComponentType>(type: Type) {
     [202, JSON_TYPE],
   );
 
-  const start = route({
+  const start = writeRoute({
     id: `POST ${base}`,
+    errorFormat: "agentos",
     summary: `Run ${type === "agent" ? "an" : "a"} ${type}: streamed, blocking or in the background`,
     access,
     params,
@@ -109,12 +114,12 @@ function routesOf<const Type extends ComponentType>(type: Type) {
     response,
     async handle(context) {
       const { platform, org, caller, body } = context;
-      const { sessionId, ...user } = endUserOf(org.caller, body);
+      const { sessionId, ...user } = sessionOwnerOf(org.caller, body);
       const attachments = readAttachments(body);
       const task = { input: body.message, seesAttachments: attachments.length > 0, now: org.now.getTime() };
-      const root = await rootOf(platform, org, caller.epoch, type, context.params.id, task, body.version);
+      const root = await initialRootOf(platform, org, caller.epoch, type, context.params.id, task, body.version);
       await assertHasBackend(platform, org.id, caller.epoch, root);
-      const beginning = {
+      const runStart = {
         ...user,
         root,
         orgId: org.id,
@@ -125,12 +130,13 @@ function routesOf<const Type extends ComponentType>(type: Type) {
         withHistory: sessionId !== undefined && body.add_history_to_context,
         metadata: body.metadata,
       };
-      return answer(context, await startRun(platform, caller, beginning, body), body);
+      return answer(context, await startRun(platform, caller, runStart, body), body);
     },
   });
 
-  const proceed = route({
+  const proceed = writeRoute({
     id: `POST ${base}/:run/continue`,
+    errorFormat: "agentos",
     summary: "Continue a paused run, with the verdicts that its approvals have",
     ...oneRun,
     body: ContinueForm,
@@ -146,8 +152,9 @@ function routesOf<const Type extends ComponentType>(type: Type) {
     },
   });
 
-  const cancel = route({
+  const cancel = writeRoute({
     id: `POST ${base}/:run/cancel`,
+    errorFormat: "agentos",
     summary: "Cancel a run, on whichever replica it is. One that has ended stays as it is",
     ...oneRun,
     query: inSession,
@@ -159,14 +166,15 @@ function routesOf<const Type extends ComponentType>(type: Type) {
       if (!exists && !ownData(org.caller).userId) return {};
       const { id } = await getRun(org, type, params, query.session_id);
       const reason = `Cancelled by ${org.caller.actor.name}.`;
-      await cancelRuns(platform.prisma, { orgId: org.id, id }, reason);
-      engineOf(platform).find(id)?.execution.halt(new Halt(reason));
+      await cancelRunsNow(platform, org.id, { id }, reason);
+      engineOf(platform).find(id)?.execution.halt(new RunHalt(reason));
       return {};
     },
   });
 
   const resume = route({
     id: `POST ${base}/:run/resume`,
+    errorFormat: "agentos",
     summary: "Stream a run's events after last_event_index, until it pauses or ends",
     ...oneRun,
     body: ResumeForm,
@@ -181,6 +189,7 @@ function routesOf<const Type extends ComponentType>(type: Type) {
 
   const get = route({
     id: `GET ${base}/:run`,
+    errorFormat: "agentos",
     summary: "Get a run as it stands",
     ...oneRun,
     query: inSession,
@@ -190,6 +199,7 @@ function routesOf<const Type extends ComponentType>(type: Type) {
 
   const list = route({
     id: `GET ${base}`,
+    errorFormat: "agentos",
     summary: "List the runs of one session, oldest first",
     access,
     params,

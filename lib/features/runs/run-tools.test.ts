@@ -35,10 +35,10 @@ describe("tools in a run", () => {
     const { org, model, upstream, run } = await runOrg(server, {}, { read: tool("Reads") });
     const crm = await addUpstream(org, { find: tool("Finds") }, { tool_prefix: "crm." });
     await run("Hello");
-    const spoken = model.requests[0].tools.find((name) => name !== "read");
-    expect(spoken).toMatch(/^crm_find_\w+$/);
+    const modelName = model.requests[0].tools.find((name) => name !== "read");
+    expect(modelName).toMatch(/^crm_find_\w+$/);
     await upstream.close();
-    const { tools } = await run(`call ${spoken}\ncall ${spoken} {broken\ncall read`);
+    const { tools } = await run(`call ${modelName}\ncall ${modelName} {broken\ncall read`);
     expect(tools).toMatchObject([
       { tool_name: "crm.find", tool_call_error: false },
       { result: expect.stringContaining("not a JSON object") },

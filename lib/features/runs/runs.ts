@@ -8,7 +8,7 @@ import type { ComponentType, Prisma } from "@/lib/platform/generated/client";
 import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { need } from "@/lib/scopes/need";
-import { openGates } from "./engine/state";
+import { unresolvedApprovals } from "./engine/state";
 import { stateOf, WITHOUT_ATTACHMENTS, type RunRow } from "./outputs";
 
 /** A session's runs are one array, so only the latest are in it. */
@@ -42,7 +42,7 @@ export async function listRuns({ db }: Org, where: Prisma.RunWhereInput): Promis
 }
 
 async function hasNewVerdict({ db, now }: Org, run: RunRow): Promise<boolean> {
-  const ids = openGates(stateOf(run).root).map(({ approvalId }) => approvalId);
+  const ids = unresolvedApprovals(stateOf(run).root).map(({ approvalId }) => approvalId);
   return (
     ids.length === 0 ||
     (await db.approval.count({ where: { id: { in: ids }, ...withStatus("pending", now) } })) < ids.length
@@ -53,7 +53,7 @@ export async function assertContinuable(org: Org, run: RunRow): Promise<void> {
   if (run.status !== "PAUSED")
     throw new ApiError("conflict", `This run is ${run.status}, and only a PAUSED one can be continued.`);
   if (await hasNewVerdict(org, run)) return;
-  // Not a refusal for the log: it is how a caller who cannot read approvals asks whether there is a verdict yet.
+  // This is not logged as a refusal, since a caller who cannot read approvals polls for a verdict this way.
   if (!decide(org.caller.authority, APPROVE).allowed)
     throw new ApiError("forbidden", "This run requires admin approval before it can be continued");
   throw invalid("approvals", "are all still pending. Resolve one with POST /approvals/{id}/resolve, and then continue");

@@ -4,21 +4,23 @@ import { configAt } from "@/lib/features/agents/definitions/versions";
 import { agentPolicyOf, type AgentPolicy } from "@/lib/features/agents/tool-access/toolbox";
 import { backendsOf, chooseBackend } from "@/lib/features/models/backends/backends";
 import { findSpentBudget } from "@/lib/features/models/billing/budgets";
-import { ownData } from "@/lib/guard/credentials/end-user";
+import { claimedSessionOf, ownData, subjectOf } from "@/lib/guard/credentials/end-user";
+import { rotatedFromIdOf } from "@/lib/guard/credentials/load-stored-caller";
 import { isPerson, type Principal } from "@/lib/guard/credentials/principal";
-import { standingOf } from "@/lib/guard/credentials/stored-caller";
+import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Caller } from "@/lib/guard/guard";
 import type { Org } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
 import type { ComponentType, Run } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
-import { engineOf, type Live } from "./engine/engine";
+import { engineOf, type LiveRun } from "./engine/engine";
 import { agentTurn, teamTurn, workflowFlow, type Task } from "./engine/initial-state";
-import type { Flow, RunState, Turn } from "./engine/state";
-import { openRun, takePaused, type Opening } from "./engine/store";
+import { parseRunState, type RunState, type Turn, type WorkflowRun } from "./engine/state";
+import { openRun, takePaused, type NewRun } from "./engine/store";
 
-export interface Mode {
+export interface RunMode {
   readonly stream: boolean;
   readonly background: boolean;
 }
@@ -36,7 +38,7 @@ export function assertRunnable({ agent }: AgentPolicy, version?: number): void {
 }
 
 /** What a run begins as. An agent of any version has its present tools, and another version's members are checked anew. */
-export async function rootOf(
+export async function initialRootOf(
   platform: Platform,
   org: Org,
   epoch: string,
@@ -44,7 +46,7 @@ export async function rootOf(
   id: string,
   task: Task,
   version: number | undefined,
-): Promise<Turn | Flow> {
+): Promise<Turn | WorkflowRun> {
   if (type === "agent") {
     const name = await resolveAgentName(org.db, id);
     const policy = name === undefined ? undefined : await agentPolicyOf(platform, org.id, epoch, name);
@@ -72,7 +74,7 @@ export async function assertHasBackend(
   platform: Platform,
   orgId: string,
   epoch: string,
-  root: Turn | Flow,
+  root: Turn | WorkflowRun,
 ): Promise<void> {
   if (root.type === "workflow" && root.graph.nodes.every(({ node_type: type }) => type === "approval")) return;
   const backends = await backendsOf(platform, orgId, epoch);
@@ -81,18 +83,17 @@ export async function assertHasBackend(
 }
 
 /** A token's own claims replace what the form says. A member who names no user is the user. */
-export function endUserOf(
+export function sessionOwnerOf(
   caller: Principal,
   asked: { user_id?: string | null | undefined; session_id?: string | null | undefined },
 ) {
-  const token = caller.kind === "issuer_token" ? caller : undefined;
-  const named = token?.subject ?? asked.user_id ?? null;
-  const joins: Opening["joins"] = ownData(caller).userId ? "own" : named === null ? "any" : "own or unowned";
-  const sessionId = token?.sessionId ?? asked.session_id ?? undefined;
+  const named = subjectOf(caller) ?? asked.user_id ?? null;
+  const joins: NewRun["joins"] = ownData(caller).userId ? "own" : named === null ? "any" : "own or unowned";
+  const sessionId = claimedSessionOf(caller) ?? asked.session_id ?? undefined;
   return { userId: named ?? (isPerson(caller) ? caller.member.id : null), joins, sessionId };
 }
 
-export type Beginning = Omit<Opening, "state"> &
+export type RunStart = Omit<NewRun, "state"> &
   Pick<RunState, "root" | "admittedBy" | "withHistory" | "metadata"> & {
     /** Of the run's org, if that is not the caller's. */
     readonly epoch?: string;
@@ -101,10 +102,10 @@ export type Beginning = Omit<Opening, "state"> &
 export async function startRun(
   platform: Platform,
   caller: Caller,
-  beginning: Beginning,
-  { stream, background }: Mode,
-): Promise<Live> {
-  const { root, admittedBy, withHistory, metadata, epoch = caller.epoch, ...opening } = beginning;
+  start: RunStart,
+  { stream, background }: RunMode,
+): Promise<LiveRun> {
+  const { root, admittedBy, withHistory, metadata, epoch = caller.epoch, ...opening } = start;
   const engine = engineOf(platform);
   engine.assertRoom(opening.orgId);
   const spent = await findSpentBudget(platform, opening.orgId, epoch, root);
@@ -114,12 +115,12 @@ export async function startRun(
     admittedBy,
     withHistory,
     metadata,
-    callers: [standingOf(caller.principal)],
+    callers: [toStoredCaller(caller.principal)],
     isBackground: background,
     recoveries: 0,
     rulings: [],
   };
-  const run = await openRun(platform.pool, { ...opening, state });
+  const run = await openRun(platform, { ...opening, state });
   if (run) {
     const live = engine.launch(run, stream || background, caller);
     live.execution.meter("run", root);
@@ -127,7 +128,7 @@ export async function startRun(
   }
 
   const { orgId, sessionId: id, userId, joins } = opening;
-  const session = await platform.prisma.session.findUnique({ where: { orgId_id: { orgId, id } } });
+  const session = await orgData(platform, orgId).session.findUnique({ where: { orgId_id: { orgId, id } } });
   const isOthers = joins !== "any" && session?.userId !== userId && (joins === "own" || session?.userId !== null);
   throw isOthers ? notFound("Session") : invalid("session_id", "names a session of another agent, team or workflow");
 }
@@ -137,24 +138,19 @@ export async function continueRun(
   platform: Platform,
   caller: Caller,
   paused: Pick<Run, "id" | "orgId" | "state">,
-  { stream, background }: Mode,
-): Promise<Live> {
+  { stream, background }: RunMode,
+): Promise<LiveRun> {
   const engine = engineOf(platform);
   engine.assertRoom(paused.orgId);
-  const state = JSON.parse(paused.state) as RunState;
-  const joining = standingOf(caller.principal);
-  const rotated =
-    joining.actor.type === "agent_key"
-      ? await platform.prisma.agentKey.findUnique({ where: { id: joining.actor.id }, select: { rotatedFromId: true } })
-      : null;
-  const at = state.callers.findIndex(
-    ({ actor }) => actor.id === joining.actor.id || actor.id === rotated?.rotatedFromId,
-  );
+  const state = parseRunState(paused.state);
+  const joining = toStoredCaller(caller.principal);
+  const replacedId = await rotatedFromIdOf(orgData(platform, joining.orgId), joining);
+  const at = state.callers.findIndex(({ actor }) => actor.id === joining.actor.id || actor.id === replacedId);
   // The first caller is who started the work, and stays first.
   const earlier = state.callers[at];
   const kept = earlier && { sponsorId: earlier.sponsorId, alongWith: earlier.alongWith, schedule: earlier.schedule };
   const callers = kept ? state.callers.with(at, { ...joining, ...kept }) : [...state.callers, joining];
-  const run = await takePaused(platform.pool, paused, { ...state, callers, isBackground: background });
+  const run = await takePaused(platform, paused, { ...state, callers, isBackground: background });
   if (!run) throw new ApiError("conflict", "This run is already being continued.");
   return engine.launch(run, stream || background);
 }

@@ -2,27 +2,29 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
+import type { Run } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 import { Stopping } from "@/lib/platform/shutdown";
-import { engineOf, type Live } from "./engine/engine";
+import { engineOf, type LiveRun } from "./engine/engine";
 
 const POLL = SECOND / 4;
 const HEARTBEAT = 15 * SECOND;
 
-interface Told {
+interface SerializedEvent {
   readonly name: string;
   readonly json: string;
 }
 
 /** Batches of a run's events. An empty one marks a silence. */
-export type Feed = AsyncIterable<Told[]>;
+export type EventFeed = AsyncIterable<SerializedEvent[]>;
 
 /** Straight from this replica's execution. It listens from the moment that it is called. */
-export function liveFeed({ execution, stored }: Live): Feed {
-  let batch: Told[] = [];
+export function liveFeed({ execution, stored }: LiveRun): EventFeed {
+  let batch: SerializedEvent[] = [];
   let ending: boolean | undefined;
   let wake: (() => void) | undefined;
-  execution.news.on("event", (name, json) => {
+  execution.events.on("event", (name, json) => {
     batch.push({ name, json });
     wake?.();
   });
@@ -47,12 +49,17 @@ export function liveFeed({ execution, stored }: Live): Feed {
 }
 
 /** From the database, so from any replica, starting at the index `from`, until the run pauses or ends. */
-export async function* storedFeed(platform: Platform, runId: string, from: number, signal: AbortSignal): Feed {
+export async function* storedFeed(
+  platform: Platform,
+  { id: runId, orgId }: Pick<Run, "id" | "orgId">,
+  from: number,
+  signal: AbortSignal,
+): EventFeed {
   let next = from;
   let quietSince = performance.now();
   while (!signal.aborted) {
     // One statement, so that a run which is seen to have ended is seen with its last events.
-    const run = await platform.prisma.run.findUnique({
+    const run = await orgData(platform, orgId).run.findUnique({
       where: { id: runId },
       select: {
         leaseId: true,
@@ -71,7 +78,7 @@ export async function* storedFeed(platform: Platform, runId: string, from: numbe
     if (run && next < run.eventCount && batch.length > 0) continue;
     if (!run?.leaseId) return;
     if (platform.shutdown.phase === "overdue") throw new Stopping();
-    const local = engineOf(platform).find(runId)?.execution.news;
+    const local = engineOf(platform).find(runId)?.execution.events;
     await (local ? once(local, "stored", { signal: AbortSignal.timeout(SECOND) }).catch(() => undefined) : sleep(POLL));
   }
 }

@@ -1,6 +1,15 @@
 import { z } from "zod";
 import { JsonObject } from "@/lib/http/fields";
-import { callsOf, membersOf, tokensIn, turnsIn, type Call, type Flow, type Step, type Turn } from "./engine/state";
+import {
+  callsOf,
+  membersOf,
+  tokensIn,
+  turnsIn,
+  type Call,
+  type WorkflowRun,
+  type Step,
+  type Turn,
+} from "./engine/state";
 
 export const RunStatus = z.enum(["PENDING", "RUNNING", "PAUSED", "COMPLETED", "CANCELLED", "ERROR"]);
 
@@ -88,7 +97,7 @@ export const Metrics = z.object({
 });
 
 /** With the tokens of everything inside it. */
-export function metricsOf(activity: Turn | Flow): z.input<typeof Metrics> {
+export function metricsOf(activity: Turn | WorkflowRun): z.input<typeof Metrics> {
   const { input, output, reasoning, cacheRead, cacheWrite } = tokensIn(activity);
   return {
     input_tokens: input,

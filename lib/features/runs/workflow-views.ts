@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { labelOf, type GraphNode } from "@/lib/features/agents/workflows/graph";
-import { isUnfinished, type Flow, type Visit } from "./engine/state";
+import { isUnfinished, type WorkflowRun, type NodeRun } from "./engine/state";
 import {
   Metrics,
   metricsOf,
@@ -12,7 +12,7 @@ import {
   turnOutput,
 } from "./turn-views";
 
-export function nodeOf({ graph }: Flow, nodeId: string): GraphNode {
+export function nodeOf({ graph }: WorkflowRun, nodeId: string): GraphNode {
   const node = graph.nodes.find(({ id }) => id === nodeId);
   if (!node) throw new Error(`The graph has no node ${nodeId}`);
   return node;
@@ -25,7 +25,7 @@ const Step = z.object({
 });
 const Executor = z.object({ executor_type: z.string(), executor_name: z.string() });
 
-function stepOf(flow: Flow, { nodeId, turn }: Visit) {
+function stepOf(flow: WorkflowRun, { nodeId, turn }: NodeRun) {
   const node = nodeOf(flow, nodeId);
   const step = { step_id: nodeId, step_name: labelOf(node), step_type: "Step" as const };
   return { step, node, executor: { executor_type: node.node_type, executor_name: turn?.title ?? labelOf(node) } };
@@ -41,7 +41,7 @@ const StepOutput = Step.extend({
   error: z.string().optional(),
 });
 
-export function stepOutput(flow: Flow, visit: Visit): z.input<typeof StepOutput> {
+export function stepOutput(flow: WorkflowRun, visit: NodeRun): z.input<typeof StepOutput> {
   const { step, executor } = stepOf(flow, visit);
   const { status, output, turn } = visit;
   const error = status === "ERROR" ? output : undefined;
@@ -70,7 +70,7 @@ const StepRequirement = Step.extend({
   ...Executor.partial().shape,
 });
 
-export function stepRequirement(flow: Flow, visit: Visit): z.input<typeof StepRequirement> {
+export function stepRequirement(flow: WorkflowRun, visit: NodeRun): z.input<typeof StepRequirement> {
   const { step, node, executor } = stepOf(flow, visit);
   const { turn, gate } = visit;
   const place = { ...step, step_index: flow.visits.indexOf(visit) };
@@ -112,7 +112,7 @@ export const FlowOutput = z.object({
   }),
 });
 
-export function flowOutput(flow: Flow): z.input<typeof FlowOutput> {
+export function flowOutput(flow: WorkflowRun): z.input<typeof FlowOutput> {
   const { visits } = flow;
   const results = visits.filter((visit) => !isUnfinished(visit)).map((visit) => stepOutput(flow, visit));
   const requirements = visits.filter(({ status }) => status === "PAUSED").map((visit) => stepRequirement(flow, visit));

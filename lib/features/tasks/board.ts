@@ -7,8 +7,8 @@ import { invalid } from "@/lib/platform/api-error";
 import { wake } from "@/lib/platform/jobs";
 import type { Platform } from "@/lib/platform/platform";
 import { getTask, type FullTask } from "./access";
-import { act, deskOf, differences, inWords, openTask, type Changes } from "./change";
-import { route } from "./intake";
+import { changeTaskAsCaller, taskContextOf, differences, inWords, openTask, type Changes } from "./change";
+import { findAssignment } from "./intake";
 import type { NewTask, ReviewInput, TaskPatch } from "./schemas";
 import type { Rule } from "./settings";
 import { assertPossible, conflict } from "./states";
@@ -26,9 +26,9 @@ export async function createTask(
   { assignee, description, ...fields }: z.output<typeof NewTask>,
 ): Promise<FullTask> {
   const { agentId, ruleName, repository } =
-    (assignee === undefined ? await route(org.db, fields) : await assigning(org, assignee)) ?? {};
+    (assignee === undefined ? await findAssignment(org.db, fields) : await assigning(org, assignee)) ?? {};
   const task = await openTask(
-    deskOf(platform, org),
+    taskContextOf(platform, org),
     { ...fields, description: description ?? "", agentId, ruleName, repository: fields.repository ?? repository },
     "Created.",
   );
@@ -57,10 +57,10 @@ export async function editTask(
   if (changed.length === 0) return task;
   if (changed.includes("repository") && task.prNumber !== null)
     throw conflict(task, org.caller, "This task has a pull request, so its repository cannot change.");
-  // One that waits for an approval finds out now whether it still may.
+  // Wakes a shipment that waits for an approval, so that it checks now whether it may still go ahead.
   const [shipment] = task.shipments;
   if (shipment?.status === "queued") await wake(org, shipment.id);
-  return act(platform, org, task, "updated", changes, `Changed: ${inWords(changed)}.`);
+  return changeTaskAsCaller(platform, org, task, "updated", changes, `Changed: ${inWords(changed)}.`);
 }
 
 /** For work that has no pull request to be reviewed on. Approving it is what finishes such a task. */
@@ -80,7 +80,9 @@ export async function reviewTask(
     review: { outcome, reviewer, summary, createdAt: now.toISOString() },
   };
   const note = `${outcome === "approved" ? "Approved" : "Asked for changes"}: ${summary}`;
-  return act(platform, org, task, "reviewed", changes, note, { reviewed: { reviewOutcome: outcome, reviewer } });
+  return changeTaskAsCaller(platform, org, task, "reviewed", changes, note, {
+    reviewed: { reviewOutcome: outcome, reviewer },
+  });
 }
 
 export async function saveRules(org: OrgChange, assignmentRules: Rule[]): Promise<void> {

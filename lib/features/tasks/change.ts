@@ -15,7 +15,7 @@ const MAX_EVENT_SUMMARY = 280;
 const MAX_NOTE = 4000;
 
 /** Where a change is made, and by whom. `url` is the server's, for the links in events. */
-export interface Desk {
+export interface TaskContext {
   readonly org: LockedOrg;
   readonly actor: Actor;
   readonly url: string;
@@ -24,7 +24,7 @@ export interface Desk {
 type Documents = Partial<Record<"blocker" | "submission" | "review", object | null>>;
 export type Changes = Partial<Omit<Task, keyof Documents | "id" | "orgId" | "version">> & Documents;
 
-interface News {
+interface EventData {
   /** In place of the columns that changed. */
   readonly changedFields?: string[];
   readonly reviewed?: object;
@@ -32,7 +32,7 @@ interface News {
 }
 
 const PUBLIC_NAMES: Partial<Record<string, string>> = { agentId: "assignee", submission: "submissionId" };
-const UNTOLD = ["ruleName", "issueUpdatedAt", "pullUpdatedAt", "linearTeamId"];
+const PRIVATE_FIELDS = ["ruleName", "issueUpdatedAt", "pullUpdatedAt", "linearTeamId"];
 
 export const loadTasks = (db: OrgReader, where: Prisma.TaskWhereInput): Promise<FullTask[]> =>
   db.task.findMany({ where, include: WHOLE });
@@ -41,18 +41,18 @@ export function differences(task: Task, changes: Changes): string[] {
   const differing = Object.entries(given(changes)).filter(
     ([field, value]) => !isDeepStrictEqual(value, task[field as keyof Task]),
   );
-  return differing.filter(([field]) => !UNTOLD.includes(field)).map(([field]) => PUBLIC_NAMES[field] ?? field);
+  return differing.filter(([field]) => !PRIVATE_FIELDS.includes(field)).map(([field]) => PUBLIC_NAMES[field] ?? field);
 }
 
 export const inWords = (fields: string[]) =>
   fields.map((field) => (field === "dueAt" ? "due date" : field.replace(/[A-Z]/g, " $&").toLowerCase())).join(", ");
 
-async function tell(
-  { org, actor, url }: Desk,
+async function publishTaskEvents(
+  { org, actor, url }: TaskContext,
   before: Task | undefined,
   task: FullTask,
   summary: string,
-  news: News,
+  eventData: EventData,
 ): Promise<void> {
   const { id: taskId, status, version } = task;
   const path = `${url}/tasks/${taskId}`;
@@ -75,7 +75,7 @@ async function tell(
   };
   const say = (type: "task.updated" | "task.reviewed" | "task.shipped", data: object) =>
     publish(org, type, { taskVersion: version, traceId: null, data: { ...common, ...data } }, about);
-  const { changedFields = [], reviewed, shipped } = news;
+  const { changedFields = [], reviewed, shipped } = eventData;
   if (reviewed) await say("task.reviewed", reviewed);
   if (shipped) await say("task.shipped", shipped);
   const who = { id: actor.name, role: actor.type };
@@ -85,13 +85,13 @@ async function tell(
 
 /** Every change of a task comes through here, so each has its line in the timeline and its events, in one commit. */
 export async function changeTask(
-  desk: Desk,
+  context: TaskContext,
   before: Task,
   changes: Changes,
   summary: string,
-  news: News = {},
+  eventData: EventData = {},
 ): Promise<FullTask> {
-  const { db, now } = desk.org;
+  const { db, now } = context.org;
   const { blocker, submission, review, ...plain } = changes;
   const documents = { blocker: jsonColumn(blocker), submission: jsonColumn(submission), review: jsonColumn(review) };
   const {
@@ -110,24 +110,24 @@ export async function changeTask(
       version,
       status,
       at: now,
-      actor: desk.actor.name,
+      actor: context.actor.name,
       summary: toStorable(summary.slice(0, MAX_NOTE)),
     },
   });
   const task = await getTask(db, { id: taskId });
-  await tell(desk, before.version === 0 ? undefined : before, task, summary, {
+  await publishTaskEvents(context, before.version === 0 ? undefined : before, task, summary, {
     changedFields: differences(before, changes),
-    ...news,
+    ...eventData,
   });
   return task;
 }
 
 export async function openTask(
-  desk: Desk,
+  context: TaskContext,
   fields: Pick<Task, "title"> & Omit<Changes, keyof Documents>,
   summary: string,
 ): Promise<FullTask> {
-  const { id: orgId, db, now } = desk.org;
+  const { id: orgId, db, now } = context.org;
   const number = ((await db.task.aggregate({ _max: { number: true } }))._max.number ?? 0) + 1;
   const defaults = {
     identifier: `TASK-${number}`,
@@ -146,25 +146,25 @@ export async function openTask(
     createdAt: now,
     updatedAt: now,
   };
-  return changeTask(desk, await db.task.create({ data }), {}, summary, { changedFields: ["status", "assignee"] });
+  return changeTask(context, await db.task.create({ data }), {}, summary, { changedFields: ["status", "assignee"] });
 }
 
-export const deskOf = ({ config }: Platform, org: OrgChange): Desk => ({
+export const taskContextOf = ({ config }: Platform, org: OrgChange): TaskContext => ({
   org,
   actor: org.caller.actor,
   url: config.url,
 });
 
 /** A change that a caller makes, which is in the audit log as well. */
-export async function act(
+export async function changeTaskAsCaller(
   platform: Platform,
   org: OrgChange,
   task: Task,
   verb: string,
   changes: Changes,
   summary: string,
-  news?: News,
+  eventData?: EventData,
 ): Promise<FullTask> {
   await org.audit(`task.${verb}`, task.identifier, { id: task.id, changed: differences(task, changes) });
-  return changeTask(deskOf(platform, org), task, changes, summary, news);
+  return changeTask(taskContextOf(platform, org), task, changes, summary, eventData);
 }

@@ -1,7 +1,7 @@
 import type { Provider, Task } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { toStorable } from "@/lib/platform/storable";
-import { changeTask, differences, inWords, openTask, type Changes, type Desk } from "./change";
+import { changeTask, differences, inWords, openTask, type Changes, type TaskContext } from "./change";
 import { MAX_DESCRIPTION_LENGTH, MAX_TITLE_LENGTH } from "./schemas";
 import { loadTaskSettings } from "./settings";
 
@@ -20,7 +20,10 @@ export interface Issue
 const same = (one: string, other: string | null | undefined) => one.toLowerCase() === other?.toLowerCase();
 
 /** What the first rule that fits makes of it. A rule whose agent is gone leaves the task unassigned. */
-export async function route(db: OrgReader, issue: Partial<Pick<Issue, "source" | "repository" | "team" | "labels">>) {
+export async function findAssignment(
+  db: OrgReader,
+  issue: Partial<Pick<Issue, "source" | "repository" | "team" | "labels">>,
+) {
   const rule = (await loadTaskSettings(db)).assignmentRules.find(
     ({ source, repository, team, label }) =>
       (!source || source === issue.source) &&
@@ -52,8 +55,8 @@ function statusAfter({ state }: Issue, { status }: Task): Changes {
 }
 
 /** Makes or updates the issue's task, and returns it if anything changed. A task that somebody has keeps its assignee. */
-export async function takeIssue(desk: Desk, issue: Issue): Promise<Task[]> {
-  const { db } = desk.org;
+export async function takeIssue(context: TaskContext, issue: Issue): Promise<Task[]> {
+  const { db } = context.org;
   const { source, externalId, identifier, labels, priority, dueAt, updatedAt: issueUpdatedAt } = issue;
   const description = toStorable(issue.description.slice(0, MAX_DESCRIPTION_LENGTH));
   const title = toStorable(issue.title.slice(0, MAX_TITLE_LENGTH));
@@ -71,16 +74,16 @@ export async function takeIssue(desk: Desk, issue: Issue): Promise<Task[]> {
   };
   const task = await db.task.findFirst({ where: { source, externalId } });
   const isOpen = issue.state === "open" || issue.state === "reopened";
-  const routing = isOpen && !task?.agentId && !task?.submission ? await route(db, issue) : undefined;
+  const routing = isOpen && !task?.agentId && !task?.submission ? await findAssignment(db, issue) : undefined;
   if (!task)
     return routing
-      ? [await openTask(desk, { ...mirrored, ...routing, source, externalId }, `Taken in from ${identifier}.`)]
+      ? [await openTask(context, { ...mirrored, ...routing, source, externalId }, `Taken in from ${identifier}.`)]
       : [];
   if (task.issueUpdatedAt && issueUpdatedAt < task.issueUpdatedAt) return [];
 
   const changes = { ...mirrored, ...(routing?.agentId && routing), ...statusAfter(issue, task) };
   const changed = differences(task, changes);
-  if (changed.length > 0) return [await changeTask(desk, task, changes, `The issue changed: ${inWords(changed)}.`)];
+  if (changed.length > 0) return [await changeTask(context, task, changes, `The issue changed: ${inWords(changed)}.`)];
   await db.task.update({ where: { id: task.id }, data: { issueUpdatedAt } });
   return [];
 }

@@ -7,7 +7,7 @@ import { pageArgs, pageOf, toPage } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
 import type { Platform } from "@/lib/platform/platform";
 import { getOwnTask, WHOLE, type FullTask } from "./access";
-import { act } from "./change";
+import { changeTaskAsCaller } from "./change";
 import { CiStatus, summarizeCi } from "./ci-status";
 import { pullOf } from "./pull";
 import { Feedback, feedbackOn } from "./review-feedback";
@@ -89,7 +89,7 @@ export const taskRoutes = [
       return detailReply(
         platform,
         org,
-        await act(platform, org, task, "started", { status: "in_progress" }, "Started."),
+        await changeTaskAsCaller(platform, org, task, "started", { status: "in_progress" }, "Started."),
       );
     },
   }),
@@ -112,7 +112,7 @@ export const taskRoutes = [
       return detailReply(
         platform,
         org,
-        await act(platform, org, task, "blocked", { status: "blocked", blocker }, summary),
+        await changeTaskAsCaller(platform, org, task, "blocked", { status: "blocked", blocker }, summary),
       );
     },
   }),
@@ -128,7 +128,7 @@ export const taskRoutes = [
       return detailReply(
         platform,
         org,
-        await act(platform, org, task, "unblocked", { status: "todo", blocker: null }, summary),
+        await changeTaskAsCaller(platform, org, task, "unblocked", { status: "todo", blocker: null }, summary),
       );
     },
   }),

@@ -1,17 +1,17 @@
-import { spendApproval } from "@/lib/features/approvals/request";
-import { CANCELLATION, statusOf } from "@/lib/features/approvals/status";
-import { noteIn } from "@/lib/features/calls/approval-gate";
+import { cancelApprovals } from "@/lib/features/approvals/cancel";
+import { redeemApproval, type NotRedeemable } from "@/lib/features/approvals/redeem";
+import { readApprovalState, type ApprovalState } from "@/lib/features/approvals/state";
 import { GitHubError } from "@/lib/features/shared/github-client";
 import { ownTasks } from "@/lib/features/shared/task-visibility";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
-import { enforceStanding } from "@/lib/guard/deferred";
+import { enforceStoredCaller } from "@/lib/guard/background-work";
+import { parseStoredCaller, type StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import { changeAs, type LockedOrg } from "@/lib/guard/org";
 import type { Services } from "@/lib/http/route";
 import { ApiError } from "@/lib/platform/api-error";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
 import type { Shipment } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
 import { toStorable } from "@/lib/platform/storable";
 import { need } from "@/lib/scopes/need";
 import { getTask, type FullTask } from "./access";
@@ -25,23 +25,28 @@ const SHIP = need("ship:write");
 
 const refuse = (message: string) => new ApiError("conflict", message);
 
+function notApproved(reason: NotRedeemable, { resolvedBy, note }: ApprovalState): ApiError {
+  if (reason === "rejected") return refuse(`${resolvedBy ?? ""} rejected it.${note}`);
+  return refuse(reason === "spent" ? "Its approval has been used." : `Its approval is ${reason}.`);
+}
+
 /** Takes one shipment as far as it can go. Each step first looks at what has been done, so a crash repeats none. */
 class Shipping {
-  readonly #standing: Standing;
+  readonly #caller: StoredCaller;
 
   constructor(
     private readonly services: Services,
     private shipment: Shipment,
   ) {
-    this.#standing = shipment.standing as unknown as Standing;
+    this.#caller = parseStoredCaller(shipment.storedCaller);
   }
 
   /** False while it waits for an approval. */
   async advance(): Promise<boolean> {
     const { platform } = this.services;
     const { id, orgId, taskId, headSha, mode, environment, status } = this.shipment;
-    const db = bindToOrg(platform.prisma, orgId);
-    if (status === "queued" && !(await this.#change((org) => this.#isCleared(org)))) return false;
+    const db = orgData(platform, orgId);
+    if (status === "queued" && !(await this.#change((org) => this.#mayProceed(org)))) return false;
     const task = await getTask(db, { id: taskId });
     const at = await pullOf(platform, db, task);
     const { github, repository, pull } = at;
@@ -56,7 +61,7 @@ class Shipping {
     }
     this.shipment = await db.shipment.update({ where: { id }, data: { mergeSha } });
     if (mode === "merge_only") return this.end({ status: "succeeded" });
-    await enforceStanding(this.services, this.#standing, SHIP, "Deploying a task");
+    await enforceStoredCaller(this.services, this.#caller, SHIP, "Deploying a task");
     return this.end({ status: "succeeded", deploymentId: await deploy(github, repository, mergeSha, environment, id) });
   }
 
@@ -69,19 +74,15 @@ class Shipping {
           .count === 0
       )
         return;
-      if (approvalId)
-        await org.db.approval.updateMany({
-          where: { id: approvalId, status: "pending" },
-          data: CANCELLATION,
-        });
+      if (approvalId) await cancelApprovals(org, { id: approvalId, status: "pending" });
       const task = await getTask(org.db, { id: taskId });
       const merged = mergeSha === null ? `${headSha.slice(0, 7)} was not shipped.` : `Merged ${headSha.slice(0, 7)}.`;
       const more = outcome.error ?? (outcome.deploymentId ? `Asked for a deployment to ${environment}.` : "");
-      const desk = { org, actor: this.#standing.actor, url: this.services.platform.config.url };
+      const context = { org, actor: this.#caller.actor, url: this.services.platform.config.url };
       const shipped = { shipStatus: outcome.status, operationId: id, targetEnvironment: environment };
       await org.audit(`task.ship_${outcome.status}`, task.identifier, { id: taskId, headSha, mergeSha });
       await changeTask(
-        desk,
+        context,
         task,
         mergeSha === null ? {} : { status: "done", blocker: null },
         `${merged} ${more}`.trim(),
@@ -92,12 +93,12 @@ class Shipping {
   }
 
   #change<T>(work: (org: LockedOrg) => Promise<T>): Promise<T | undefined> {
-    return changeAs(this.services.platform, this.shipment.orgId, this.#standing.actor, work);
+    return changeAs(this.services.platform, this.shipment.orgId, this.#caller.actor, work);
   }
 
   /** Whoever asked must still be allowed to, and the task must still be theirs and in review. */
   async #taskToShip(org: LockedOrg): Promise<FullTask> {
-    const caller = await enforceStanding(this.services, this.#standing, SHIP, "Shipping a task", org.tx);
+    const caller = await enforceStoredCaller(this.services, this.#caller, SHIP, "Shipping a task", org.db);
     const task = await getTask(org.db, { id: this.shipment.taskId });
     if (!(await org.db.task.count({ where: { AND: [ownTasks(caller), { id: task.id }] } })))
       throw refuse("The task was assigned to another agent.");
@@ -105,32 +106,30 @@ class Shipping {
     return task;
   }
 
-  async #isCleared(org: LockedOrg): Promise<boolean> {
+  async #mayProceed(org: LockedOrg): Promise<boolean> {
     const task = await this.#taskToShip(org);
     const { requireApproval } = (await loadTaskSettings(org.db)).shipRules;
     if (this.shipment.approvalId === null && requireApproval) this.shipment = await askToShip(org, task, this.shipment);
     const { approvalId: id } = this.shipment;
     if (id === null) return true;
-    const approval = await org.db.approval.findFirst({ where: { id } });
-    const status = approval ? statusOf(approval, org.now) : "cancelled";
+    const state = await readApprovalState(org.db, id, org.now);
+    const { status } = state;
     if (status === "pending" || status === "approved") return status === "approved";
-    throw refuse(
-      status === "rejected"
-        ? `${approval?.resolvedBy ?? ""} rejected it.${noteIn(approval?.resolutionData ?? null)}`
-        : `Its approval is ${status}.`,
-    );
+    throw notApproved(status, state);
   }
 
   /** The last decision before the merge, under the org's lock. It spends the approval. */
   async #begin(org: LockedOrg): Promise<boolean> {
     const { id } = this.shipment;
     const { status } = await org.db.shipment.findUniqueOrThrow({ where: { id } });
-    // If it was queued when this run read it, a run that was woken meanwhile is merging it.
+    // If the shipment was queued when this job read it, another copy of the job has started the merge since.
     if (status === "running") return this.shipment.status === "running" && Boolean(await this.#taskToShip(org));
-    if (status !== "queued" || !(await this.#isCleared(org))) return false;
-    const approval =
-      this.shipment.approvalId && (await org.db.approval.findFirst({ where: { id: this.shipment.approvalId } }));
-    if (approval && !(await spendApproval(org, approval))) throw refuse("Its approval has been used.");
+    if (status !== "queued" || !(await this.#mayProceed(org))) return false;
+    const { approvalId } = this.shipment;
+    if (approvalId !== null) {
+      const redemption = await redeemApproval(org, approvalId);
+      if (!redemption.isRedeemed) throw notApproved(redemption.reason, redemption.state);
+    }
     await org.db.shipment.update({ where: { id }, data: { status: "running" } });
     return true;
   }
@@ -140,7 +139,7 @@ export const shipWork: JobKind<Services> = {
   name: SHIP_JOB,
   concurrency: 4,
   async run(services, { orgId, subject: id, isLastAttempt }) {
-    const shipment = await services.platform.prisma.shipment.findUnique({
+    const shipment = await orgData(services.platform, orgId).shipment.findUnique({
       where: { id, orgId, status: { in: ["queued", "running"] } },
     });
     if (!shipment) return undefined;

@@ -3,14 +3,14 @@ import type { z } from "zod";
 import { requestApproval } from "@/lib/features/approvals/request";
 import { canonical } from "@/lib/features/calls/send";
 import type { Principal } from "@/lib/guard/credentials/principal";
-import { standingOf, type Standing } from "@/lib/guard/credentials/stored-caller";
+import { parseStoredCaller, toStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { LockedOrg, Org, OrgChange } from "@/lib/guard/org";
 import type { Shipment } from "@/lib/platform/generated/client";
 import { prefixedId } from "@/lib/platform/ids";
 import { enqueue } from "@/lib/platform/jobs";
 import type { Platform } from "@/lib/platform/platform";
 import { getOwnTask, type FullTask } from "./access";
-import { act } from "./change";
+import { changeTaskAsCaller } from "./change";
 import { listChecks, overallOf } from "./github/checks";
 import { decisionOf, listReviews } from "./github/reviews";
 import { pullOf, type TaskPull } from "./pull";
@@ -76,18 +76,16 @@ export async function checkShip(platform: Platform, org: Org, id: string, input:
   );
 }
 
-/** The approval's session is the shipment, by which its verdict wakes the job. */
+/** Requests the approval. Its session id is the shipment's id, which is how resolving it wakes the shipment's job. */
 export async function askToShip(org: LockedOrg, task: FullTask, shipment: Shipment): Promise<Shipment> {
-  const { actor, sponsorId } = shipment.standing as unknown as Standing;
   const { identifier, title, repository, agentId, agent } = task;
   const pull = submissionOf(task)?.pull;
   const { id, headSha, mode, environment } = shipment;
   const approval = await requestApproval(org, [id], {
-    caller: actor,
+    caller: parseStoredCaller(shipment.storedCaller),
     agent: agentId && agent ? { id: agentId, name: agent.name } : undefined,
     source: { type: "agent", name: agent?.name ?? identifier },
     runId: null,
-    starterId: sponsorId,
     userId: null,
     sessionId: id,
     toolName: "ship",
@@ -124,7 +122,7 @@ export async function queueShipment(
     mode,
     environment,
     headSha,
-    standing: standingOf(caller) as object,
+    storedCaller: toStoredCaller(caller),
     createdAt: now,
   };
   const created = await db.shipment.create({ data });
@@ -132,7 +130,7 @@ export async function queueShipment(
   const shipment = requireApproval ? await askToShip(org, task, created) : created;
   await enqueue(org, { name: SHIP_JOB }, shipment.id);
   const summary = `Asked to ship ${headSha.slice(0, 7)}${requireApproval ? ", which waits for an approval" : ""}.`;
-  const queued = await act(platform, org, task, "ship_requested", { headSha }, summary, {
+  const queued = await changeTaskAsCaller(platform, org, task, "ship_requested", { headSha }, summary, {
     changedFields: ["shipment"],
   });
   return shipView(shipment, actionsOf(queued, caller));

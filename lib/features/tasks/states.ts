@@ -6,7 +6,7 @@ import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import type { FullTask } from "./access";
 
-interface Move {
+interface Transition {
   readonly scope: BuiltInScope;
   readonly from: readonly TaskStatus[];
   readonly if?: (task: FullTask) => boolean;
@@ -32,12 +32,12 @@ const MOVES = {
   view_review_feedback: { scope: "reviews:read", from: ANY_STATE, if: ({ submission }) => submission !== null },
   review: { scope: "tasks:assign", from: ["in_review"], if: (task) => !hasPull(task) },
   ship: { scope: "ship:write", from: ["in_review"], if: (task) => hasPull(task) && !isShipping(task) },
-} satisfies Record<string, Move>;
+} satisfies Record<string, Transition>;
 
 export type Action = keyof typeof MOVES;
 
 function isPossible(task: FullTask, action: Action): boolean {
-  const move: Move = MOVES[action];
+  const move: Transition = MOVES[action];
   return move.from.includes(task.status) && (move.if?.(task) ?? true);
 }
 

@@ -5,7 +5,7 @@ import type { Task } from "@/lib/platform/generated/client";
 import { prefixedId } from "@/lib/platform/ids";
 import type { Platform } from "@/lib/platform/platform";
 import { getOwnTask } from "./access";
-import { act } from "./change";
+import { changeTaskAsCaller } from "./change";
 import { getPull, openPull, requestReviewers, type PullRequest } from "./github/pulls";
 import { gitHubOf } from "./integrations/integrations";
 import type { Submission, SubmitInput, Submitted } from "./schemas";
@@ -116,7 +116,7 @@ export async function submit(
     prNumber: proposal?.number ?? null,
     headSha: pull?.headSha ?? null,
   };
-  const submitted = await act(platform, org, task, "submitted", changes, `Submitted: ${summary}`);
+  const submitted = await changeTaskAsCaller(platform, org, task, "submitted", changes, `Submitted: ${summary}`);
   return {
     submissionId: submission.id,
     taskId: id,

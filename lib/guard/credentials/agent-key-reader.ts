@@ -1,6 +1,7 @@
 import { assertCurrentSecret, STORED_FINGERPRINT } from "@/lib/platform/current-secret";
 import type { Platform } from "@/lib/platform/platform";
 import { prepared } from "@/lib/platform/prepared";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import type { Reader } from "../shared-read";
 import { keyPrincipal, type KeyRecord } from "./agent-key";
 import type { Principal } from "./principal";
@@ -25,7 +26,9 @@ const KEYS = `
   WHERE k.secret_hash = ANY($1::text[])`;
 
 /** Loads many agent keys by their hashes at once. A change empties an org's cache, and all its callers then arrive together. */
-export function keyReader({ pool, clock, secrets }: Platform): Reader<{ principal: Principal; epoch: string }> {
+export function keyReader(platform: Platform): Reader<{ principal: Principal; epoch: string }> {
+  const { pool } = unconfinedDatabase(platform);
+  const { clock, secrets } = platform;
   const query = prepared<Row>(pool, KEYS);
   const loaded = (row: Row) => {
     assertCurrentSecret(secrets, row.fingerprint);

@@ -1,28 +1,30 @@
 import { LRUCache } from "lru-cache";
 import type { Agent, AgentKey } from "@/lib/platform/generated/client";
+import { bindToOrg, type OrgReader } from "@/lib/platform/org-data";
 import { compileLayer, type Authority, type Layer, type LayerName } from "@/lib/scopes/layer";
 import { withLoans, type Loan } from "@/lib/scopes/loans";
 import { activeGrants } from "../active-grants";
-import type { Credential } from "./credential";
-import type { Principal, RateLimit } from "./principal";
+import type { BySecretOrId, Credential } from "./credential";
+import type { AgentKeyHolder, RateLimit } from "./principal";
 
 export const AGENT_KEY_PREFIX = "ar_live_";
 
-export function agentKeyCredential(which: { secretHash: string } | { id: string }): Credential {
+export function agentKeyCredential(secretHash: string): Credential {
   return {
-    locate: async (db) => (await db.agentKey.findUnique({ where: which, select: { orgId: true } }))?.orgId,
-
-    async load(db, orgId, now) {
-      const key = await db.agentKey.findUnique({
-        where: { ...which, orgId },
-        include: {
-          agent: { select: { id: true, name: true, hasCeiling: true, ceiling: true, revoked: true } },
-          grants: activeGrants(now),
-        },
-      });
-      return key ? keyPrincipal(key) : undefined;
-    },
+    locate: async (db) => (await db.agentKey.findUnique({ where: { secretHash }, select: { orgId: true } }))?.orgId,
+    load: (db, orgId, now) => loadAgentKey(bindToOrg(db, orgId), { secretHash }, now),
   };
+}
+
+export async function loadAgentKey(db: OrgReader, where: BySecretOrId, now: Date): Promise<AgentKeyHolder | undefined> {
+  const key = await db.agentKey.findUnique({
+    where,
+    include: {
+      agent: { select: { id: true, name: true, hasCeiling: true, ceiling: true, revoked: true } },
+      grants: activeGrants(now),
+    },
+  });
+  return key ? keyPrincipal(key) : undefined;
 }
 
 export interface KeyRecord extends Omit<AgentKey, "agentId" | "secretHash" | "prefix" | "rotatedFromId" | "createdAt"> {
@@ -30,7 +32,7 @@ export interface KeyRecord extends Omit<AgentKey, "agentId" | "secretHash" | "pr
   readonly grants: readonly Loan[];
 }
 
-export function keyPrincipal(key: KeyRecord): Principal {
+export function keyPrincipal(key: KeyRecord): AgentKeyHolder {
   const { agent } = key;
   return {
     kind: "agent_key",

@@ -1,7 +1,6 @@
 import { SECOND } from "@/lib/platform/clock";
-import type { Db } from "@/lib/platform/database";
 import type { Agent } from "@/lib/platform/generated/client";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { bindToOrg, type OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import type { Authority, Layer } from "@/lib/scopes/layer";
 import { loadMember } from "../member-authority";
@@ -43,18 +42,18 @@ export async function agentTokenCredential(platform: Platform, token: string): P
   const claims = await verifyOwnToken<Claims>(platform, AGENT_TOKEN_AUDIENCE, token, "agent token");
   return {
     locate: () => Promise.resolve(claims.org),
-    load: (db, _orgId, now) => loadAgentToken(db, claims, claims.exp * SECOND, now),
+    load: (db, _orgId, now) => loadAgentToken(bindToOrg(db, claims.org), claims, claims.exp * SECOND, now),
   };
 }
 
 export async function loadAgentToken(
-  db: Db,
+  db: OrgReader,
   claims: Claims,
   expiresAt: number,
   now: Date,
 ): Promise<DelegationRoot | undefined> {
-  const loaded = await loadAgentAndRules(db, claims.org, { id: claims.sub });
-  const minter = await loadMember(bindToOrg(db, claims.org), { id: claims.member }, now);
+  const loaded = await loadAgentAndRules(db, { id: claims.sub });
+  const minter = await loadMember(db, { id: claims.member }, now);
   if (!loaded || !minter) return undefined;
   const { agent, rules } = loaded;
   const ended = whyEnded(agent, claims);

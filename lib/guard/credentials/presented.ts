@@ -10,9 +10,10 @@ import type { Credential } from "./credential";
 import { DELEGATED_TOKEN_PREFIX, delegatedTokenCredential } from "./delegated-token";
 import type { IssuerKeys } from "./issuer-keys";
 import { issuerTokenCredential } from "./issuer-token";
+import { storedCallerCredential } from "./load-stored-caller";
 import { findCookie, openSessionCookie } from "./session-cookie";
 import { signInCredential } from "./sign-in";
-import { standingCredential, type Standing } from "./stored-caller";
+import type { StoredCaller } from "./stored-caller";
 import { USER_KEY_PREFIX, userKeyCredential } from "./user-key";
 
 export interface RequestHead {
@@ -20,7 +21,7 @@ export interface RequestHead {
   /** `name` is in lower case. */
   header(name: string): string | undefined;
   /** Only on a request that the server makes to itself. Nothing that arrives over HTTP can set it. */
-  readonly standing?: Standing;
+  readonly storedCaller?: StoredCaller;
 }
 
 export interface Presented {
@@ -28,7 +29,7 @@ export interface Presented {
   readonly inCookie: boolean;
   /** The org named by `X-Tenant-ID`. */
   readonly tenant: string | undefined;
-  readonly standing?: Standing;
+  readonly storedCaller?: StoredCaller;
 }
 
 export function bearerToken(request: RequestHead): string | undefined {
@@ -38,8 +39,8 @@ export function bearerToken(request: RequestHead): string | undefined {
 
 /** Identity comes from these headers alone. A header always wins over the cookie, even a bad one. */
 export function readPresented(request: RequestHead, cookieName: string): Presented {
-  const { standing } = request;
-  if (standing) return { token: "", inCookie: false, tenant: undefined, standing };
+  const { storedCaller } = request;
+  if (storedCaller) return { token: "", inCookie: false, tenant: undefined, storedCaller };
   const bearer = bearerToken(request);
   const apiKey = request.header("x-api-key");
   if (bearer !== undefined && apiKey !== undefined && bearer !== apiKey) {
@@ -52,13 +53,19 @@ export function readPresented(request: RequestHead, cookieName: string): Present
   return { token, inCookie: inHeader === undefined, tenant: tenant === "" ? undefined : tenant };
 }
 
+/** The hash to look it up by, if it is an agent key. Those are loaded in batches. */
+export function agentKeyHashOf({ token, inCookie }: Presented): string | undefined {
+  return !inCookie && token.startsWith(AGENT_KEY_PREFIX) ? sha256(token) : undefined;
+}
+
+/** Tells which kind of credential was presented, from its prefix or its audience. */
 export async function recognize(presented: Presented, platform: Platform, issuerKeys: IssuerKeys): Promise<Credential> {
-  const { token, inCookie, tenant, standing } = presented;
-  if (standing) return standingCredential(standing);
+  const { token, inCookie, tenant, storedCaller } = presented;
+  if (storedCaller) return storedCallerCredential(storedCaller);
   if (inCookie) return signInCredential("session", await openSessionCookie(platform, token), tenant);
-  if (token.startsWith(AGENT_KEY_PREFIX)) return agentKeyCredential({ secretHash: sha256(token) });
-  if (token.startsWith(USER_KEY_PREFIX)) return userKeyCredential({ secretHash: sha256(token) });
-  if (token.startsWith(DELEGATED_TOKEN_PREFIX)) return delegatedTokenCredential({ secretHash: sha256(token) });
+  if (token.startsWith(AGENT_KEY_PREFIX)) return agentKeyCredential(sha256(token));
+  if (token.startsWith(USER_KEY_PREFIX)) return userKeyCredential(sha256(token));
+  if (token.startsWith(DELEGATED_TOKEN_PREFIX)) return delegatedTokenCredential(sha256(token));
 
   const audiences = claimedAudiences(token);
   if (audiences.includes(ACCESS_TOKEN_AUDIENCE)) {

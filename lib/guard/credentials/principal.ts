@@ -1,9 +1,12 @@
 import type { Authority } from "@/lib/scopes/layer";
-import type { Standing } from "./stored-caller";
+import type { StoredCaller } from "./stored-caller";
+
+/** The callers that the logs tell apart. All of a member's own credentials are one of them. */
+export const CALLER_TYPES = ["member", "agent_key", "agent_token", "delegated_token", "issuer_token"] as const;
 
 /** Who did something, as the audit log and the decision log name them. */
 export interface Actor {
-  readonly type: "member" | "agent_key" | "agent_token" | "delegated_token" | "issuer_token" | "server";
+  readonly type: (typeof CALLER_TYPES)[number] | "server";
   readonly id: string;
   readonly name: string;
 }
@@ -29,8 +32,8 @@ interface Common {
   readonly endsAt: number;
   /** What the caller is told from then on. */
   readonly endMessage: string;
-  /** Set when it was loaded for deferred work, and no credential was presented. */
-  readonly standing?: Standing;
+  /** Set when it was loaded for background work, and no credential was presented. */
+  readonly storedCaller?: StoredCaller;
 }
 
 export interface SignedInPerson extends Common {
@@ -47,7 +50,7 @@ interface AbsentPerson extends Common {
   readonly member: MemberIdentity;
 }
 
-interface UserKeyHolder extends Common {
+export interface UserKeyHolder extends Common {
   readonly kind: "user_key";
   readonly keyId: string;
   readonly member: MemberIdentity;
@@ -58,7 +61,7 @@ export interface NamedAgent {
   readonly name: string;
 }
 
-interface AgentKeyHolder extends Common {
+export interface AgentKeyHolder extends Common {
   readonly kind: "agent_key";
   readonly keyId: string;
   readonly status: "active" | "rotated" | "revoked";
@@ -102,12 +105,28 @@ export type AgentPrincipal = DelegationRoot | DelegatedTokenHolder;
 export type Borrower = Person | AgentKeyHolder;
 export type Principal = Person | AgentPrincipal | IssuerTokenHolder;
 
+export function isPerson(principal: Principal): principal is Person {
+  return "member" in principal;
+}
+
+export function isSignedIn(principal: Principal): principal is SignedInPerson {
+  return "signInId" in principal;
+}
+
+export function isUserKey(principal: Principal): principal is UserKeyHolder {
+  return principal.kind === "user_key";
+}
+
+export function isAgentKey(principal: Principal): principal is AgentKeyHolder {
+  return principal.kind === "agent_key";
+}
+
 export function isAgent(principal: Principal): principal is AgentPrincipal {
   return "agent" in principal;
 }
 
 /** The credential that a delegated token descends from. Any other is its own. */
-export function rootOf<P extends Principal>(principal: P): Exclude<P, DelegatedTokenHolder> | DelegationRoot {
+export function rootCredentialOf<P extends Principal>(principal: P): Exclude<P, DelegatedTokenHolder> | DelegationRoot {
   return principal.kind === "delegated_token" ? principal.root : (principal as Exclude<P, DelegatedTokenHolder>);
 }
 
@@ -117,20 +136,13 @@ export function agentsOf(principal: Principal): NamedAgent[] {
   return isAgent(principal) ? [principal.agent] : [];
 }
 
-export function isPerson(principal: Principal): principal is Person {
-  return "member" in principal;
-}
-
-export function mayRequestScopes(principal: Principal): principal is Borrower {
-  return isPerson(principal) || principal.kind === "agent_key";
-}
-
-export function isSignedIn(principal: Principal): principal is SignedInPerson {
-  return "signInId" in principal;
-}
-
 /** The member who answers for what this caller does, if any. */
 export function sponsorOf(principal: Principal): string | null {
   if (isPerson(principal)) return principal.member.id;
   return isAgent(principal) ? principal.sponsorId : null;
+}
+
+/** The ids of the delegations that a credential came through, ending with its own. Empty unless it is a delegated token. */
+export function delegationIdsOf(principal: Principal): string[] {
+  return principal.kind === "delegated_token" ? principal.chain.map(({ id }) => id) : [];
 }

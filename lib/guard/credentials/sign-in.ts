@@ -10,7 +10,7 @@ export interface SignInClaim {
   readonly expiresAt: number;
 }
 
-/** The memberships that a sign-in opens. One with a password skips each org that takes only its identity provider's word. */
+/** The memberships that a sign-in opens. A sign-in by password opens none in an org that requires single sign-on. */
 export function reachedBy({ userId, ssoOrgId }: Pick<SignIn, "userId" | "ssoOrgId">): Prisma.MemberWhereInput {
   if (ssoOrgId !== null) return { userId, orgId: ssoOrgId };
   return { userId, ssoOnly: false, org: { OR: [{ sso: null }, { sso: { allowsPasswords: true } }] } };

@@ -1,98 +1,82 @@
-import { unauthorized } from "@/lib/platform/api-error";
-import type { Db } from "@/lib/platform/database";
-import { bindToOrg } from "@/lib/platform/org-data";
-import type { Authority } from "@/lib/scopes/layer";
-import { loadMember } from "../member-authority";
-import { agentKeyCredential, scopeCeiling } from "./agent-key";
-import type { Credential } from "./credential";
-import { delegatedTokenCredential } from "./delegated-token";
-import { issuerPrincipal } from "./issuer-token";
-import { isAgent, sponsorOf, type Actor, type Principal } from "./principal";
-import { userKeyCredential } from "./user-key";
+// Who started some work that outlasts its request, in a form that can be stored and holds no secret.
+import { z } from "zod";
+import { EVERYTHING } from "@/lib/scopes/grammar";
+import { CALLER_TYPES, sponsorOf, type Principal } from "./principal";
+
+const Common = z.object({
+  orgId: z.string(),
+  actor: z.object({ type: z.enum([...CALLER_TYPES, "server"]), id: z.string(), name: z.string() }),
+  /** The member who answers for the work. */
+  sponsorId: z.string().nullable(),
+  /** The agent on whose behalf it is done. */
+  agentId: z.string().optional(),
+});
+
+const Kinds = z.discriminatedUnion("kind", [
+  Common.extend({ kind: z.literal("member") }),
+  Common.extend({ kind: z.literal("user_key"), userKeyId: z.string() }),
+  Common.extend({ kind: z.literal("agent_key") }),
+  Common.extend({ kind: z.literal("agent_token"), agentId: z.string(), permissionsVersion: z.int() }),
+  Common.extend({ kind: z.literal("delegated_token") }),
+  Common.extend({ kind: z.literal("issuer_token"), tokenScopes: z.array(z.string()).readonly() }),
+]);
+
+/** Version 0.1.0 stored no `kind`. It was the actor's type, except that a user key had its id beside the member's. */
+function withKind(stored: unknown): unknown {
+  if (typeof stored !== "object" || stored === null || "kind" in stored) return stored;
+  const { actor, userKeyId } = stored as { actor?: { type?: unknown }; userKeyId?: unknown };
+  return { ...stored, kind: userKeyId === undefined ? actor?.type : "user_key" };
+}
+
+const OneCaller = z.preprocess(withKind, Kinds);
+export type OneCaller = z.output<typeof OneCaller>;
+
+const Circumstances = z.object({
+  /** Somebody else who must be allowed all of the work too, such as whoever triggered a schedule. */
+  alongWith: OneCaller.optional(),
+  schedule: z.object({ id: z.string(), runId: z.string() }).optional(),
+});
+
+export type StoredCaller = Readonly<OneCaller & z.output<typeof Circumstances>>;
+
+/** Throws on anything else, such as a kind from a later version, so that no work runs with rights that were guessed. */
+export function parseStoredCaller(json: unknown): StoredCaller {
+  return { ...OneCaller.parse(json), ...Circumstances.parse(json) };
+}
+
+export function toStoredCaller(principal: Principal): StoredCaller {
+  if (principal.storedCaller) return principal.storedCaller;
+  const common = { orgId: principal.orgId, actor: principal.actor, sponsorId: sponsorOf(principal) };
+  switch (principal.kind) {
+    case "session":
+    case "access_token":
+    case "deferred":
+      return { ...common, kind: "member" };
+    case "user_key":
+      return { ...common, kind: "user_key", userKeyId: principal.keyId };
+    case "agent_key":
+    case "delegated_token":
+      return { ...common, kind: principal.kind, agentId: principal.agent.id };
+    case "agent_token":
+      return {
+        ...common,
+        kind: "agent_token",
+        agentId: principal.agent.id,
+        permissionsVersion: principal.permissionsVersion,
+      };
+    case "issuer_token":
+      return { ...common, kind: "issuer_token", tokenScopes: principal.authority[0].scopes };
+  }
+}
 
 /**
- * Who started some work, in a form that can be stored and holds no secret. A short-lived token's expiry does not end the
- * work, but whatever would have revoked the token does.
+ * For a record that kept only an actor's type and id, or `undefined` if those are not enough. An issuer's token is then
+ * bounded by the issuer's ceiling alone, which is the part of its rights that the org can still change.
  */
-export interface Standing {
-  readonly orgId: string;
-  readonly actor: Actor;
-  /** The member who answers for it. */
-  readonly sponsorId: string | null;
-  readonly agentId?: string;
-  readonly userKeyId?: string;
-  readonly permissionsVersion?: number;
-  readonly tokenScopes?: readonly string[];
-  /** Somebody else who must be allowed all of it too. */
-  readonly alongWith?: Standing;
-  readonly schedule?: { readonly id: string; readonly runId: string };
-}
-
-export interface Rights {
-  readonly authority: Authority;
-  readonly endsAt: number;
-}
-
-export function standingOf(principal: Principal): Standing {
-  return (
-    principal.standing ?? {
-      orgId: principal.orgId,
-      actor: principal.actor,
-      sponsorId: sponsorOf(principal),
-      ...(isAgent(principal) && { agentId: principal.agent.id }),
-      ...(principal.kind === "user_key" && { userKeyId: principal.keyId }),
-      ...(principal.kind === "agent_token" && { permissionsVersion: principal.permissionsVersion }),
-      ...(principal.kind === "issuer_token" && { tokenScopes: principal.authority[0].scopes }),
-    }
-  );
-}
-
-/** What `loadPrincipal` would find for a principal that the guard has just loaded. */
-export function rightsOf({ kind, authority, endsAt, standing }: Principal): Rights {
-  const endsWork = standing !== undefined || ["agent_key", "user_key", "delegated_token"].includes(kind);
-  return { authority, endsAt: endsWork ? endsAt : Infinity };
-}
-
-async function loadOwn(prisma: Db, standing: Standing, now: Date): Promise<Principal | undefined> {
-  const { orgId, actor, sponsorId, userKeyId, tokenScopes = [] } = standing;
-  const db = bindToOrg(prisma, orgId);
-  if (actor.type === "agent_key") return agentKeyCredential({ id: actor.id }).load(prisma, orgId, now);
-  if (actor.type === "delegated_token") return delegatedTokenCredential({ id: actor.id }).load(prisma, orgId, now);
-  if (userKeyId !== undefined) return userKeyCredential({ id: userKeyId }).load(prisma, orgId, now);
-  if (actor.type === "issuer_token") {
-    const [issuerId = "", ...rest] = actor.id.split("/");
-    const issuer = await db.issuer.findFirst({ where: { id: issuerId } });
-    const claims = { subject: rest.join("/") || null, sessionId: null, endsAt: Infinity };
-    return issuer ? issuerPrincipal(issuer, tokenScopes, claims) : undefined;
-  }
-  const member = sponsorId === null ? undefined : await loadMember(db, { id: sponsorId }, now);
-  if (!member) return undefined;
-  const person = { ...member, kind: "deferred" as const, endsAt: Infinity, endMessage: "" };
-  if (actor.type !== "agent_token") return person;
-  const { agentId: id, permissionsVersion } = standing;
-  if (id === undefined || permissionsVersion === undefined) return undefined;
-  const agent = await db.agent.findFirst({ where: { id, permissionsVersion, revoked: false } });
-  return agent ? { ...person, actor, authority: [...member.authority, ...scopeCeiling(agent)] } : undefined;
-}
-
-/** Whoever started some work, with the rights that they have now. `undefined` once the key, member or issuer is gone. */
-export async function loadPrincipal(prisma: Db, standing: Standing, now: Date): Promise<Principal | undefined> {
-  const own = await loadOwn(prisma, standing, now);
-  if (!own || !standing.alongWith) return own && { ...own, standing };
-  const other = await loadOwn(prisma, standing.alongWith, now);
-  if (!other) return undefined;
-  const { endsAt, endMessage } = other.endsAt < own.endsAt ? other : own;
-  return { ...own, standing, authority: [...own.authority, ...other.authority], endsAt, endMessage };
-}
-
-/** For a request that the server makes to itself, on behalf of whoever set it up. */
-export function standingCredential(standing: Standing): Credential {
-  return {
-    locate: () => Promise.resolve(standing.orgId),
-    async load(db, _orgId, now) {
-      const principal = await loadPrincipal(db, standing, now);
-      if (principal) return principal;
-      throw unauthorized(`${standing.actor.name} no longer has access to this organization.`);
-    },
-  };
+export function storedCallerOfActor(
+  orgId: string,
+  { type, id }: { type: string; id: string },
+): StoredCaller | undefined {
+  const sponsorId = type === "member" ? id : null;
+  return OneCaller.safeParse({ orgId, actor: { type, id, name: "" }, sponsorId, tokenScopes: [EVERYTHING] }).data;
 }

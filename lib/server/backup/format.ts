@@ -1,4 +1,4 @@
-// The container of a backup, as docs/backup.md describes it: a plain header, and then encrypted frames.
+// The container of a backup, as docs/operating/backup.md describes it: a plain header, and then encrypted frames.
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from "node:crypto";
 import type { FileHandle } from "node:fs/promises";
 import { deflateRawSync, inflateRawSync } from "node:zlib";

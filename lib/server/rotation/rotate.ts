@@ -6,6 +6,7 @@ import { assertCurrentSecret, replaceSecret, storedFingerprint } from "@/lib/pla
 import type { Platform } from "@/lib/platform/platform";
 import { Secrets } from "@/lib/platform/secrets";
 import { StartupError } from "@/lib/platform/startup-error";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { resealAll, type Resealed } from "./reseal";
 
 /**
@@ -17,11 +18,11 @@ export async function rotateSecret(platform: Platform, secret: string): Promise<
   if ([old.auditKey, ...old.auditKey.retired].some(({ id }) => id === next.auditKey.id))
     throw new StartupError("This database has had that secret before. Make a new one with `openssl rand -base64 32`.");
 
-  return platform.prisma.$transaction(
+  return unconfinedDatabase(platform).prisma.$transaction(
     async (tx) => {
       // Waits for the changes that are under way, and holds off others. Reads go on.
       await tx.$executeRaw`LOCK TABLE orgs IN EXCLUSIVE MODE`;
-      assertCurrentSecret(old, await storedFingerprint(platform.pool));
+      assertCurrentSecret(old, await storedFingerprint(unconfinedDatabase(platform).pool));
       const resealed = await resealAll(tx, old, next);
       await tx.signIn.deleteMany();
 

@@ -68,7 +68,7 @@ function tokensOf(metrics: Tokens | null | undefined, field: "input_tokens" | "o
 /** A workflow keeps the requirements of its earlier pauses, and the last is the one that holds it. */
 export const pausedStep = (run: AgnoRun) => (run.status === "PAUSED" ? run.step_requirements?.at(-1) : undefined);
 
-/** The calls that a paused run cannot make without somebody's word. */
+/** The calls of a paused run that need a confirmation. */
 export function heldCalls(run: AgnoRun): AgnoTool[] {
   const requirements = pausedStep(run)?.executor_requirements ?? run.requirements;
   const calls = requirements?.flatMap(({ tool_execution: tool }) => tool ?? []) ?? run.tools ?? [];

@@ -26,7 +26,7 @@ async function approvedIn(run: AgnoRun): Promise<string[]> {
  * that has an approval gets that approval's verdict, whatever the caller says of the others.
  */
 export async function answerOf(type: Target["type"], run: AgnoRun, isConfirmed: boolean | undefined) {
-  // An agent or a team looks a verdict up by itself. A workflow would take silence for a rejection.
+  // An agent or a team reads the verdict by itself. A workflow has to be sent it, or it assumes a rejection.
   if (isConfirmed === undefined && type !== "workflow") return {};
   const approved = await approvedIn(run);
   const held = heldCalls(run).map(({ tool_call_id: id }) => id);

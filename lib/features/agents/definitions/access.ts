@@ -25,7 +25,10 @@ export function may({ caller }: Org, component: Named, action: Action): boolean 
   return decide(caller.authority, needOn(component, action)).allowed;
 }
 
-/** For routes whose own scope is not about this one. A scope can name something that does not exist yet. */
+/**
+ * Requires the scope for one named agent, team or workflow, in a route whose own scope does not cover it. The name need
+ * not exist yet.
+ */
 export function enforceOn(org: Org, component: Named, action: Action): void {
   enforceNeed(org, needOn(component, action));
 }
@@ -34,7 +37,10 @@ export function isDenied({ caller }: Org, component: Named, action: Action): boo
   return findDenial(caller.authority, needOn(component, action)) !== undefined;
 }
 
-/** For routes that another scope opens, such as `components:write` or `agent:manage`. No scope beats a denial. */
+/**
+ * Refuses a caller who is explicitly denied this component, in a route that a wider scope opens, such as
+ * `components:write` or `agent:manage`.
+ */
 export function enforceUndenied(org: Org, component: Named, action: Action): void {
   enforceNoDenialOf(org, needOn(component, action));
 }

@@ -68,10 +68,10 @@ export async function createAny(org: OrgChange, body: z.output<typeof NewCompone
   const name = body.component_id ?? slugOf(displayName);
   enforceUndenied(org, { type, name }, "write");
   if (await org.db.component.count({ where: { name } })) throw invalid("component_id", `"${name}" already exists`);
-  const caption = { displayName, description };
+  const naming = { displayName, description };
   const { id } = await (type === "agent"
-    ? createAgent(org, name, caption, { isDraft: true })
-    : createComposite(org, type, "component_id", name, caption));
+    ? createAgent(org, name, naming, { isDraft: true })
+    : createComposite(org, type, "component_id", name, naming));
   const component = await org.db.component.update({ where: { id }, data: given({ metadata: jsonColumn(metadata) }) });
   if (body.config || body.stage === "published") await addVersion(org, component, body, body.set_current);
   return reload(org, id);
@@ -84,9 +84,9 @@ export async function patchAny(
 ): Promise<Listed> {
   const { id, type } = component;
   if (patch.component_type && patch.component_type !== type) throw invalid("component_type", "cannot be changed");
-  const caption = { displayName: patch.name, description: patch.description };
-  if (type === "agent") await updateAgent(org, await getAgent(org.db, id), caption);
-  else await editComposite(org, await getComponent(org.db, type, id), caption);
+  const naming = { displayName: patch.name, description: patch.description };
+  if (type === "agent") await updateAgent(org, await getAgent(org.db, id), naming);
+  else await editComposite(org, await getComponent(org.db, type, id), naming);
   await org.db.component.update({ where: { id }, data: given({ metadata: jsonColumn(patch.metadata) }) });
   if (patch.current_version) await makeCurrent(org, component, await getVersion(org.db, id, patch.current_version));
   return reload(org, id);

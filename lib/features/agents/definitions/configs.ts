@@ -8,7 +8,7 @@ import { ToolList } from "../tool-access/schemas";
 import { GraphInput, toGraph, type Graph } from "../workflows/graph";
 
 /** How a model is asked. An agent has it, and so does a team's leader. */
-export interface Voice {
+export interface ModelSettings {
   readonly instructions: string | null;
   readonly backend: string | null;
   readonly model: string | null;
@@ -16,11 +16,13 @@ export interface Voice {
   readonly max_steps: number | null;
 }
 
-/** The part of each kind of component that has versions. Names and descriptions decide nothing, and have none. */
+/**
+ * The versioned part of each kind of component. Names and descriptions do not affect a run, so they are not versioned.
+ */
 export interface Configs {
   /** A version that says nothing of an agent's tools, memory or knowledge leaves them as they are. */
-  readonly agent: Voice & { readonly allowed_tools?: string[] } & z.output<typeof Faculties>;
-  readonly team: Voice & { readonly members: string[] };
+  readonly agent: ModelSettings & { readonly allowed_tools?: string[] } & z.output<typeof Faculties>;
+  readonly team: ModelSettings & { readonly members: string[] };
   readonly workflow: Graph;
 }
 
@@ -29,7 +31,7 @@ export type ComponentOf<T extends ComponentType> = Omit<Component, "config"> & {
   readonly config: Configs[T];
 };
 
-export const VoiceFields = z.object({
+export const ModelSettingsFields = z.object({
   instructions: Text(200_000).nullish(),
   backend: Slug(128).nullish().describe("Without one, the default backend"),
   model: Line(200).nullish().describe("Without one, the backend's model"),
@@ -70,17 +72,17 @@ export const Members = z
   .describe("The names of agents");
 
 /** Agno's spellings are taken too: instructions as a list, a model as an object, and tools as objects. */
-const VoiceInput = VoiceFields.extend({
+const ModelSettingsInput = ModelSettingsFields.extend({
   instructions: z
-    .preprocess((value) => (Array.isArray(value) ? value.join("\n") : value), VoiceFields.shape.instructions)
+    .preprocess((value) => (Array.isArray(value) ? value.join("\n") : value), ModelSettingsFields.shape.instructions)
     .optional(),
-  system_prompt: VoiceFields.shape.instructions,
-  model: z.preprocess(nameIn("id", "model"), VoiceFields.shape.model).optional(),
+  system_prompt: ModelSettingsFields.shape.instructions,
+  model: z.preprocess(nameIn("id", "model"), ModelSettingsFields.shape.model).optional(),
 });
 
 const Tools = z.preprocess((list) => (Array.isArray(list) ? list.map(nameIn("name")) : list), ToolList).nullish();
 
-function toVoice(input: z.output<typeof VoiceInput>): Voice {
+function toModelSettings(input: z.output<typeof ModelSettingsInput>): ModelSettings {
   const { backend = null, model = null, history_limit = null, max_steps = null } = input;
   return { instructions: input.instructions ?? input.system_prompt ?? null, backend, model, history_limit, max_steps };
 }
@@ -104,7 +106,7 @@ export function graphOfSteps(steps: z.output<typeof Steps>): GraphInput {
 }
 
 const INPUTS = {
-  agent: VoiceInput.extend({
+  agent: ModelSettingsInput.extend({
     ...Faculties.shape,
     allowed_tools: Tools,
     tools: Tools,
@@ -113,10 +115,10 @@ const INPUTS = {
       .optional(),
   }).transform((input) => {
     const tools = input.allowed_tools ?? input.tools;
-    return { ...toVoice(input), ...given(Faculties.parse(input)), ...(tools && { allowed_tools: tools }) };
+    return { ...toModelSettings(input), ...given(Faculties.parse(input)), ...(tools && { allowed_tools: tools }) };
   }),
-  team: VoiceInput.extend({ members: Members.default([]) }).transform((input) => ({
-    ...toVoice(input),
+  team: ModelSettingsInput.extend({ members: Members.default([]) }).transform((input) => ({
+    ...toModelSettings(input),
     members: input.members,
   })),
   workflow: GraphInput.extend({ definition: fromJsonText(GraphInput).optional(), steps: Steps.optional() }).transform(

@@ -9,10 +9,10 @@ import { enforceOn, may } from "./access";
 import { membersOf, parseConfig, type ComponentOf, type Configs } from "./configs";
 import { storeConfig } from "./history";
 
-/** Teams and workflows. An agent's component follows the agent. */
+/** A team or a workflow. An agent's component is only a copy of the agent's own row. */
 export type Composite = "team" | "workflow";
 
-export interface Caption {
+export interface TitleAndDescription {
   readonly displayName?: string | null | undefined;
   readonly description?: string | null | undefined;
 }
@@ -49,7 +49,7 @@ export async function listReadable<T extends Composite>(org: Org, type: T): Prom
   return (await listComponents(org.db, type)).filter((component) => may(org, component, "read"));
 }
 
-/** The ids of a config's members. `gone` are names that may stay although nothing has them any more. */
+/** Returns the ids of a config's members. A name in `gone` is accepted although its agent or team has been deleted. */
 export async function resolveMembers(db: OrgReader, config: Configs[ComponentType], gone: readonly string[] = []) {
   const members = membersOf(config);
   const found = await db.component.findMany({
@@ -63,7 +63,10 @@ export async function resolveMembers(db: OrgReader, config: Configs[ComponentTyp
   });
 }
 
-/** Its run scope covers its members, so adding one hands out the right to run that member. */
+/**
+ * Requires the right to run each member that is added, since whoever may run a team or a workflow runs its members
+ * through it.
+ */
 export async function checkMembers(
   org: Org,
   config: Configs[ComponentType],
@@ -84,14 +87,14 @@ export async function createComposite<T extends Composite>(
   type: T,
   field: string,
   name: string,
-  caption: Caption,
+  naming: TitleAndDescription,
   config?: Configs[T],
 ): Promise<ComponentOf<T>> {
   if (await findComponent(org.db, type, name)) throw taken(field, `a ${type} named "${name}" already exists`);
   assertRoomFor(`${type}s`, await org.db.component.count({ where: { type } }), MAX_COMPOSITES);
   const empty = parseConfig(type, {}) as unknown as Prisma.InputJsonObject;
   const created = (await org.db.component.create({
-    data: { ...given(caption), orgId: org.id, type, name, config: empty, uses: [] },
+    data: { ...given(naming), orgId: org.id, type, name, config: empty, uses: [] },
   })) as unknown as ComponentOf<T>;
   await org.audit(`${type}.created`, name, {
     uuid: created.id,
@@ -116,20 +119,20 @@ async function applyConfig<T extends Composite>(
 export async function editComposite<T extends Composite>(
   org: OrgChange,
   component: ComponentOf<T>,
-  caption: Caption,
+  naming: TitleAndDescription,
   config?: Configs[T],
 ): Promise<ComponentOf<T>> {
   const { id, type, name } = component;
   if (config) await applyConfig(org, component, config);
   await org.audit(`${type}.updated`, name, {
-    ...caption,
+    ...naming,
     members: config && membersOf(config).map((member) => member.name),
   });
-  return (await org.db.component.update({ where: { id }, data: given(caption) })) as unknown as ComponentOf<T>;
+  return (await org.db.component.update({ where: { id }, data: given(naming) })) as unknown as ComponentOf<T>;
 }
 
 export async function deleteComposite(org: OrgChange, { id, type, name }: ComponentOf<Composite>): Promise<void> {
   await org.db.component.delete({ where: { id } });
-  await cancelRuns(org.tx, { orgId: org.id, type, componentName: name }, `The ${type} ${name} was deleted.`);
+  await cancelRuns(org, { type, componentName: name }, `The ${type} ${name} was deleted.`);
   await org.audit(`${type}.deleted`, name, { uuid: id });
 }

@@ -1,32 +1,37 @@
 import canonicalize from "canonicalize";
 import type { OrgChange } from "@/lib/guard/org";
-import type { Db } from "@/lib/platform/database";
 import type { Agent, Component, ComponentType, Prisma } from "@/lib/platform/generated/client";
+import type { OrgData } from "@/lib/platform/org-data";
 import { configOfAgent, type Configs } from "./configs";
 
 export const MAX_VERSIONS = 1000;
 
-/** Transaction → component id → the version that its edits are going into, or `null` while one is being applied. */
-const open = new WeakMap<Db, Map<string, number | null>>();
+/** A change's `db` → component id → the version that its edits are going into, or `null` while one is being applied. */
+const open = new WeakMap<OrgData, Map<string, number | null>>();
 
-function openIn({ tx }: OrgChange): Map<string, number | null> {
-  const versions = open.get(tx) ?? new Map<string, number | null>();
-  open.set(tx, versions);
+function openIn({ db }: OrgChange): Map<string, number | null> {
+  const versions = open.get(db) ?? new Map<string, number | null>();
+  open.set(db, versions);
   return versions;
 }
 
-/** The component's edits in this transaction come from a version that exists, and make no new one. */
+/**
+ * Stops this change from creating a new version of the component. It is for when an existing version is being applied.
+ */
 export function stopRecording(org: OrgChange, componentId: string): void {
   openIn(org).set(componentId, null);
 }
 
-/** Moving a node about changes nothing that runs. */
+/** A config without the positions of its nodes, so that moving one on the canvas makes no new version. */
 const essence = (config: unknown) =>
   canonicalize(
     JSON.parse(JSON.stringify(config, (key, value: unknown) => (key.startsWith("position_") ? undefined : value))),
   );
 
-/** Stores what runs from now on. A direct edit is published as a version of its own, one for each request. */
+/**
+ * Stores the config that runs from now on. A request that edits it directly publishes one new version, however many
+ * edits it makes.
+ */
 export async function storeConfig(
   org: OrgChange,
   component: Omit<Component, "config"> & { config: unknown },
@@ -56,7 +61,7 @@ export async function storeConfig(
   });
 }
 
-/** An agent's own row is what runs, so its versions follow it. */
+/** Records the agent's row as a version. Runs read the row, and versions are only its history. */
 export async function recordAgent(org: OrgChange, agent: Agent): Promise<Agent> {
   const component = await org.db.component.findUniqueOrThrow({ where: { id: agent.id } });
   const config = configOfAgent(agent);
@@ -64,7 +69,10 @@ export async function recordAgent(org: OrgChange, agent: Agent): Promise<Agent> 
   return agent;
 }
 
-/** In one step, since updating a component raises the epoch, and creating an agent has no reason to. */
+/**
+ * Creates the component with its first version in one write. Updating it afterwards would raise the org's epoch for no
+ * reason.
+ */
 export async function startHistory(org: OrgChange, agent: Agent, { isDraft = false } = {}): Promise<void> {
   const { id, orgId, name } = agent;
   const config = configOfAgent(agent) as unknown as Prisma.InputJsonObject;

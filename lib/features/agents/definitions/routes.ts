@@ -58,6 +58,7 @@ const oneVersion = { params: VersionParams, query: TypeQuery };
 const ofComponents = [
   route({
     id: "GET /components",
+    errorFormat: "agentos",
     summary: "List agents, teams and workflows together",
     access: read,
     query: numberedPageQuery(20, 100).extend(TypeQuery.shape),
@@ -69,6 +70,7 @@ const ofComponents = [
   }),
   changeRoute({
     id: "POST /components",
+    errorFormat: "agentos",
     summary: "Create an agent, a team or a workflow. It runs once a version is published",
     access: write,
     body: NewComponent,
@@ -78,6 +80,7 @@ const ofComponents = [
   }),
   route({
     id: "GET /components/:id",
+    errorFormat: "agentos",
     summary: "Get a component",
     access: read,
     ...one,
@@ -86,6 +89,7 @@ const ofComponents = [
   }),
   changeRoute({
     id: "PATCH /components/:id",
+    errorFormat: "agentos",
     summary: "Edit a component's name, description, metadata or current version",
     access: write,
     ...one,
@@ -96,6 +100,7 @@ const ofComponents = [
   }),
   changeRoute({
     id: "DELETE /components/:id",
+    errorFormat: "agentos",
     summary: "Delete a component and its versions",
     access: remove,
     ...one,
@@ -107,6 +112,7 @@ const ofComponents = [
 const ofVersions = [
   route({
     id: "GET /components/:id/configs",
+    errorFormat: "agentos",
     summary: "List a component's versions, newest first",
     access: read,
     params: ComponentParams,
@@ -124,6 +130,7 @@ const ofVersions = [
   }),
   changeRoute({
     id: "POST /components/:id/configs",
+    errorFormat: "agentos",
     summary: "Add a version, as a draft or published",
     access: write,
     ...one,
@@ -137,6 +144,7 @@ const ofVersions = [
   }),
   route({
     id: "GET /components/:id/configs/current",
+    errorFormat: "agentos",
     summary: "Get the version that runs, or the newest draft if none does",
     access: read,
     ...one,
@@ -154,6 +162,7 @@ const ofVersions = [
   }),
   route({
     id: "GET /components/:id/configs/:n",
+    errorFormat: "agentos",
     summary: "Get a version",
     access: read,
     ...oneVersion,
@@ -165,6 +174,7 @@ const ofVersions = [
   }),
   changeRoute({
     id: "PATCH /components/:id/configs/:n",
+    errorFormat: "agentos",
     summary: "Edit or publish a draft",
     access: write,
     ...oneVersion,
@@ -177,6 +187,7 @@ const ofVersions = [
   }),
   changeRoute({
     id: "DELETE /components/:id/configs/:n",
+    errorFormat: "agentos",
     summary: "Delete a version that is not the current one",
     access: remove,
     ...oneVersion,
@@ -185,6 +196,7 @@ const ofVersions = [
   }),
   changeRoute({
     id: "POST /components/:id/configs/:n/set-current",
+    errorFormat: "agentos",
     summary: "Make a published version the one that runs",
     access: write,
     ...oneVersion,
@@ -196,4 +208,4 @@ const ofVersions = [
   }),
 ];
 
-export const componentRoutes = [...ofComponents, ...ofVersions];
+export const definitionRoutes = [...ofComponents, ...ofVersions];

@@ -28,7 +28,7 @@ export async function getVersion(db: OrgReader, componentId: string, version: nu
   return found;
 }
 
-/** The config of any version, for a caller who holds a scope on the component, which reaches only the current one. */
+/** Returns the config of a version. A scope on the component reaches only the current one, so any other needs more. */
 export async function configAt<T extends ComponentType>(
   org: Org,
   component: ComponentOf<T>,
@@ -39,7 +39,7 @@ export async function configAt<T extends ComponentType>(
   return parseConfig(component.type, (await getVersion(org.db, component.id, version)).config);
 }
 
-/** Through the same functions as any other edit, and so through the same checks. */
+/** Applies a version's config through the functions that any other edit uses, so that it passes the same checks. */
 async function apply(org: OrgChange, { id, type }: Component, stored: unknown): Promise<void> {
   stopRecording(org, id);
   if (type !== "agent") {
@@ -53,10 +53,10 @@ async function apply(org: OrgChange, { id, type }: Component, stored: unknown): 
     max_steps: maxSteps,
     enable_user_memories: hasMemory,
     search_knowledge: searchesKnowledge,
-    ...voice
+    ...settings
   } = parseConfig(type, stored);
   const agent = await updateAgent(org, await getAgent(org.db, id), {
-    ...voice,
+    ...settings,
     historyLimit,
     maxSteps,
     hasMemory,

@@ -1,4 +1,11 @@
-import { agentsOf, type AgentPrincipal, type Person, type Principal } from "@/lib/guard/credentials/principal";
+import { DELEGATORS } from "@/lib/guard/credentials/kinds";
+import {
+  agentsOf,
+  delegationIdsOf,
+  type AgentPrincipal,
+  type Person,
+  type Principal,
+} from "@/lib/guard/credentials/principal";
 import type { Org } from "@/lib/guard/org";
 import { needs, type Access } from "@/lib/http/access";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
@@ -23,10 +30,7 @@ export const mayDelegate: Access<Delegator> = {
   ...needs("agent:delegate"),
   description: "agent:delegate, as the agent itself or as a member who may run it",
   takesAgentTokens: true,
-  only: {
-    name: "an agent's credential, or a member's session, access token or user key",
-    kinds: ["session", "access_token", "user_key", "agent_key", "agent_token", "delegated_token"],
-  },
+  only: DELEGATORS,
 };
 
 export function overseerOrDelegator(action: Action): Access {
@@ -43,13 +47,13 @@ export function overseerOrDelegator(action: Action): Access {
 }
 
 /**
- * The delegations of this agent's that a caller admitted by `overseerOrDelegator` reaches. Whoever delegates to an agent
- * gets to see the token, so a delegated token reaches only what descends from it, and nothing else that its holder made.
+ * Filters an agent's delegations to those that this caller may see. A delegated token sees only those that descend from
+ * it. Whoever delegated to the agent has seen that token too, and must not reach the agent's other delegations with it.
  */
 export function reachable(org: Org, agent: Agent, action: Action): Prisma.DelegationWhereInput {
   const { caller } = org;
   const made = { parentAgentId: agent.id };
   if (decide(caller.authority, need(OVERSIGHT[action])).allowed) enforceNoDenial(org, agent, action);
-  else if (caller.kind === "delegated_token") return { ...made, ancestorIds: { has: caller.actor.id } };
+  else if (delegationIdsOf(caller).length > 0) return { ...made, ancestorIds: { has: caller.actor.id } };
   return made;
 }

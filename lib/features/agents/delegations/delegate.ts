@@ -2,19 +2,19 @@ import { v7 as uuid } from "uuid";
 import type { z } from "zod";
 import { assertValidScopes } from "@/lib/features/org/scopes/scope-list";
 import { AGENT_TOKEN_SECONDS, loadAgentToken } from "@/lib/guard/credentials/agent-token";
-import { DELEGATED_TOKEN_PREFIX } from "@/lib/guard/credentials/delegated-token";
-import { agentsOf, isPerson, rootOf, type AgentPrincipal } from "@/lib/guard/credentials/principal";
+import { DELEGATED_TOKEN_PREFIX, rootColumnsOf } from "@/lib/guard/credentials/delegated-token";
+import { agentsOf, delegationIdsOf, isPerson, type AgentPrincipal } from "@/lib/guard/credentials/principal";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { forbidden, Refusal } from "@/lib/guard/refusal";
 import { assertRoomFor, invalid, notFound } from "@/lib/platform/api-error";
 import { DAY, HOUR, SECOND } from "@/lib/platform/clock";
 import type { Agent } from "@/lib/platform/generated/client";
 import { randomToken, sha256 } from "@/lib/platform/secrets";
+import { formatQuery } from "@/lib/scopes/access-query";
 import { decide, explain, findDenial, missingScope } from "@/lib/scopes/decide";
 import { findExcess } from "@/lib/scopes/fits-within";
 import { denialsOf, proposed, type Authority } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
-import { spell } from "@/lib/scopes/questions";
 import { findAgent, getAgent } from "../agents";
 import { enforceOn } from "../definitions/access";
 import { DELEGATE, isHeldBy, type Delegator } from "./access";
@@ -35,11 +35,10 @@ export async function delegate(org: OrgChange<Delegator>, agentId: string, body:
   const expiresAt = new Date(Math.min(wantedEnd(org.now, body.expires_at), parent.endsAt));
   assertNarrows(org, scopes, parent.authority, agent);
 
-  const ancestorIds = parent.kind === "delegated_token" ? parent.chain.map(({ id }) => id) : [];
+  const ancestorIds = delegationIdsOf(parent);
   assertRoomFor("delegations in one chain", ancestorIds.length, MAX_DEPTH);
   assertRoomFor(`live delegations under the agent ${parent.agent.name}`, await liveUnder(org, parent.agent), MAX_LIVE);
 
-  const root = rootOf(parent);
   const token = randomToken(DELEGATED_TOKEN_PREFIX);
   const { id } = await org.db.delegation.create({
     data: {
@@ -51,9 +50,7 @@ export async function delegate(org: OrgChange<Delegator>, agentId: string, body:
       agentIds: [...agentsOf(parent), child].map(({ id }) => id),
       parentAgentId: agent.id,
       childAgentId: child.id,
-      ...(root.kind === "agent_key"
-        ? { rootKeyId: root.keyId }
-        : { rootMemberId: root.sponsorId, rootVersion: root.permissionsVersion }),
+      ...rootColumnsOf(parent),
       scopes,
       purpose,
       createdAt: org.now,
@@ -74,7 +71,7 @@ async function parentFor(org: OrgChange<Delegator>, agent: Agent): Promise<Agent
   enforceOn(org, { type: "agent", name: agent.name }, "run");
   if (agent.revoked) throw forbidden(`The agent ${agent.name} was revoked.`);
   const token = await loadAgentToken(
-    org.tx,
+    org.db,
     {
       sub: agent.id,
       org: org.id,
@@ -98,9 +95,12 @@ function wantedEnd(now: Date, asked: Date | null | undefined): number {
   return asked.getTime();
 }
 
-/** Unlike in a grant, loans count: the token keeps its parent's layers, and so loses a loan when the parent does. */
+/**
+ * Requires the scopes to fit within the parent's. Borrowed scopes count here, unlike in a grant, because the token is
+ * checked against its parent on each request and loses a loan when the parent does.
+ */
 function assertNarrows({ asked }: Org, scopes: readonly string[], parent: Authority, { name }: Agent): void {
-  for (const scope of scopes) if (!scope.startsWith("!")) asked.push(spell({ how: "all", need: need(scope) }));
+  for (const scope of scopes) if (!scope.startsWith("!")) asked.push(formatQuery({ how: "all", need: need(scope) }));
   const wanted = proposed(scopes);
   const excess = findExcess([...wanted, denialsOf("proposed", parent)], parent);
   if (!excess) return;
@@ -109,7 +109,10 @@ function assertNarrows({ asked }: Org, scopes: readonly string[], parent: Author
   throw new Refusal("forbidden", message, { scope, requiredScope: missingScope(excess) }, excess);
 }
 
-/** The agent at the top answers for all that descends from it, or any agent could use up the room of another. */
+/**
+ * Counts the live delegations under the agent at the top of a chain. Counting by recipient would let one agent use up
+ * another's limit.
+ */
 async function liveUnder({ db, now }: Org, top: { id: string }): Promise<number> {
   const live = liveDelegationsAt(now);
   const firsts = await db.delegation.findMany({

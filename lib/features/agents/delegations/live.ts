@@ -5,7 +5,10 @@ export function unendedAt(now: Date) {
   return { revokedAt: null, expiresAt: { gt: now } } satisfies Prisma.DelegationWhereInput;
 }
 
-/** No filter can compare an agent token's version with its agent's, so those that ended that way stay until they expire. */
+/**
+ * A filter for live delegations. It still matches those whose root agent token was ended by a change of permissions,
+ * since Prisma cannot compare the two versions.
+ */
 export function liveDelegationsAt(now: Date) {
   return {
     ...unendedAt(now),

@@ -63,7 +63,10 @@ function view(row: Row, chain: Link[], now: Date): View {
   };
 }
 
-/** Revoking a delegation or an agent marks every row below it. The end of the credential at the top marks none. */
+/**
+ * A revocation is written to every delegation below it. The end of the key or token at the top is not, so that is
+ * checked here.
+ */
 function statusOf(row: Row, [top]: Link[], now: Date): Pick<View, "status" | "status_reason"> {
   const { revokedAt, expiresAt, rootKey, rootVersion } = row;
   if (revokedAt) return { status: "revoked", status_reason: null };

@@ -11,7 +11,7 @@ async function end({ db, now }: LockedOrg, where: Prisma.DelegationWhereInput): 
   return count;
 }
 
-/** With all that descends from it. */
+/** Revokes the delegation, and all that descend from it. */
 export async function revokeDelegation(org: LockedOrg, id: string, among: Prisma.DelegationWhereInput): Promise<void> {
   const name = { select: { name: true } };
   const found = await org.db.delegation.findFirst({
@@ -25,7 +25,7 @@ export async function revokeDelegation(org: LockedOrg, id: string, among: Prisma
   await org.audit("delegation.revoked", id, { from: parentAgent.name, to: childAgent.name, descendants: count - 1 });
 }
 
-/** Those that the agent made or holds, and all that descends from them. */
+/** Revokes the delegations that the agent made or holds, and all that descend from them. */
 export async function revokeDelegationsThrough(org: LockedOrg, { id, name }: Agent): Promise<void> {
   const count = await end(org, { agentIds: { has: id } });
   if (count > 0) await org.audit("agent.delegations_revoked", name, { count });

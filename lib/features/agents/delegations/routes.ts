@@ -13,6 +13,7 @@ import { AgentDelegationQuery, DelegationParams, DelegationQuery, DelegationView
 
 const create = changeRoute({
   id: "POST /v1/agents/:id/delegations",
+  errorFormat: "maip",
   summary: "Hand part of an agent's access to another agent, as a token that is shown once",
   access: mayDelegate,
   idempotent: true,
@@ -28,6 +29,7 @@ const create = changeRoute({
 
 const listOfAgent = route({
   id: "GET /v1/agents/:id/delegations",
+  errorFormat: "maip",
   summary: "List the delegations that an agent has made, newest first",
   access: overseerOrDelegator("read"),
   params: AgentParams,
@@ -41,6 +43,7 @@ const listOfAgent = route({
 
 const revoke = changeRoute({
   id: "POST /v1/agents/:id/delegations/:delegation/revoke",
+  errorFormat: "maip",
   summary: "Revoke a delegation that an agent has made, and all that descends from it",
   access: overseerOrDelegator("write"),
   params: DelegationParams,

@@ -3,8 +3,8 @@ import type { z } from "zod";
 import { publishKey } from "@/lib/features/events/publish";
 import { assertValidScopes } from "@/lib/features/org/scopes/scope-list";
 import { AGENT_KEY_PREFIX } from "@/lib/guard/credentials/agent-key";
-import { sponsorOf, type RateLimit } from "@/lib/guard/credentials/principal";
-import { currentAuthority } from "@/lib/guard/current-authority";
+import { currentAuthority } from "@/lib/guard/credentials/load-stored-caller";
+import { isAgentKey, sponsorOf, type RateLimit } from "@/lib/guard/credentials/principal";
 import { assertMayGrant, type Granter } from "@/lib/guard/granting";
 import type { OrgChange } from "@/lib/guard/org";
 import { invalid, notFound } from "@/lib/platform/api-error";
@@ -55,14 +55,17 @@ export async function assertValidTerms({ db, now }: OrgChange, { scopes, expires
  */
 export async function keyGranter(org: OrgChange): Promise<Granter> {
   const { caller } = org;
-  if (caller.kind !== "agent_key" || !decide(withoutLoans(caller.authority), ADMINISTER).allowed) return caller;
+  if (!isAgentKey(caller) || !decide(withoutLoans(caller.authority), ADMINISTER).allowed) return caller;
   const sponsor = caller.sponsorId ? await currentAuthority(org, { type: "member", id: caller.sponsorId }) : undefined;
   return sponsor
     ? { authority: [...sponsor, denialsOf("key", caller.authority)], standsFor: "this key's sponsor" }
     : { authority: [compileLayer("roles", [])], standsFor: "this key's sponsor, who is no longer a member," };
 }
 
-/** The caller becomes the sponsor, on rotation too: otherwise rotating a key would lend them its old sponsor's rights. */
+/**
+ * Makes the caller the key's sponsor, also in a rotation. Otherwise whoever rotated a key could use its old sponsor's
+ * rights.
+ */
 export async function mintKey(
   org: OrgChange,
   agent: Agent,
@@ -88,7 +91,10 @@ export async function mintKey(
   return { key: { ...key, agent }, secret };
 }
 
-/** Issuing a key is no right to rename an agent, so a display name that is already set stays. */
+/**
+ * Finds or creates the key's agent. An existing display name is kept, since issuing a key does not give the right to
+ * rename an agent.
+ */
 async function agentFor(org: OrgChange, { id, ...fields }: NewKey["agent"]): Promise<Agent> {
   const agent = await findAgent(org.db, id);
   if (agent) return updateAgent(org, agent, { ...fields, displayName: agent.displayName ?? fields.displayName });

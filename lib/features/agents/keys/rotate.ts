@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { publishKey } from "@/lib/features/events/publish";
 import { keyEndsAt, rateLimitOf } from "@/lib/guard/credentials/agent-key";
-import type { Principal } from "@/lib/guard/credentials/principal";
+import { isAgentKey, type Principal } from "@/lib/guard/credentials/principal";
 import { assertMayGrant, assertNotStronger } from "@/lib/guard/granting";
 import type { OrgChange } from "@/lib/guard/org";
 import { ApiError } from "@/lib/platform/api-error";
@@ -13,7 +13,7 @@ import type { Rotation } from "./schemas";
 
 /** A key that rotated itself may be dead by the time it retries. One that was since revoked gets nothing. */
 export function rotatedItself(caller: Principal, { keyId }: { keyId?: string }): boolean {
-  return caller.kind === "agent_key" && caller.keyId === keyId && caller.status === "rotated";
+  return isAgentKey(caller) && caller.keyId === keyId && caller.status === "rotated";
 }
 
 export async function rotateKey(org: OrgChange, keyId: string, rotation: z.infer<typeof Rotation>): Promise<Issued> {

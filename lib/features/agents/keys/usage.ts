@@ -1,7 +1,6 @@
 import type { z } from "zod";
 import type { Org } from "@/lib/guard/org";
 import { currentWindow } from "@/lib/guard/rate-window";
-import { shareOf } from "@/lib/guard/shares";
 import { openApiPath } from "@/lib/http/openapi";
 import type { Services } from "@/lib/http/route";
 import { DAY, HOUR, MINUTE } from "@/lib/platform/clock";
@@ -11,9 +10,9 @@ import type { ActivityPoint, ActivityQuery, KeyUsage } from "./schemas";
 const MAX_BREAKDOWN_ROWS = 100;
 
 /** Returns a view of these keys that has the time of their last request, whatever its verdict. */
-export async function viewWithLastUse({ platform, guard }: Services, org: Org, keys: KeyWithAgent[]) {
+export async function viewWithLastUse({ guard }: Services, org: Org, keys: KeyWithAgent[]) {
   await guard.decisions.flush(org.id);
-  const rows = await shareOf(platform, org.id).$queryRaw<{ id: string; at: Date | null }[]>`
+  const rows = await org.db.$queryRaw<{ id: string; at: Date | null }[]>`
     SELECT key.id, (
       SELECT max(last_at) FROM decision_counts
       WHERE org_id = ${org.id}::uuid AND actor_id = key.id
@@ -63,7 +62,7 @@ const RANGES = { hour: { step: MINUTE, steps: 60 }, day: { step: HOUR, steps: 24
 
 /** Requests over time, oldest first, with a point for every step. Days are UTC days. */
 export async function keyActivity(
-  { platform, guard }: Services,
+  { guard }: Services,
   org: Org,
   keyId: string,
   { range }: z.infer<typeof ActivityQuery>,
@@ -71,7 +70,7 @@ export async function keyActivity(
   const { step, steps } = RANGES[range];
   const start = (Math.floor(org.now.getTime() / step) - steps + 1) * step;
   await guard.decisions.flush(org.id);
-  const rows = await shareOf(platform, org.id).$queryRaw<{ index: number; accepted: number; denied: number }[]>`
+  const rows = await org.db.$queryRaw<{ index: number; accepted: number; denied: number }[]>`
     SELECT floor((extract(epoch FROM minute) * 1000 - ${start}::bigint) / ${step}::bigint)::int AS index,
       coalesce(sum(count) FILTER (WHERE verdict = 'allowed'), 0)::float8 AS accepted,
       coalesce(sum(count) FILTER (WHERE verdict <> 'allowed'), 0)::float8 AS denied

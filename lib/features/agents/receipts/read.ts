@@ -14,7 +14,7 @@ import type { ChainQuery, ReceiptQuery } from "./schemas";
 
 type Where = Prisma.ReceiptWhereInput;
 
-/** A chain mixes the work of all of an agent's users. */
+/** Refuses an isolated end user, since an agent's receipts cover the work of all its users. */
 function assertNotIsolated({ caller }: Org): void {
   if (ownData(caller).userId === undefined) return;
   throw forbidden("This token's issuer isolates users, and receipts are not kept by user.");
@@ -50,7 +50,7 @@ export async function listChain(org: Org, id: string, { limit, offset }: z.outpu
 /** Leaves out the agents that the caller is denied, as a filter, so that pages stay full. */
 function undenied(org: Org): Where {
   const hides = (name: string) => isDenied(org, { type: "agent", name }, "read");
-  // No scope names the empty name, so only a denial of every agent hides it.
+  // The org's own chain has an empty agent name, which no scope can name. Only a denial of every agent hides it.
   if (hides("")) return { agentId: org.id };
   const named = org.caller.authority.flatMap(({ denials }) => denials.ids("agents"));
   return { agentName: { notIn: named.filter(hides) } };

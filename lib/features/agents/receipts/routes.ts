@@ -24,6 +24,7 @@ const to = (action: "create" | "verify" | "revoke"): Access => ({
 
 const create = changeRoute({
   id: "POST /v1/agent-receipts",
+  errorFormat: "maip",
   summary: "Sign a record of what an agent did",
   access: to("create"),
   idempotent: true,
@@ -36,6 +37,7 @@ const create = changeRoute({
 
 const list = route({
   id: "GET /v1/agent-receipts",
+  errorFormat: "maip",
   summary: "List the organization's receipts, newest first",
   access: to("verify"),
   query: ReceiptQuery,
@@ -46,6 +48,7 @@ const list = route({
 
 const chain = route({
   id: "GET /v1/agent-receipts/agent/:id",
+  errorFormat: "maip",
   summary: "List one agent's chain of receipts, newest first",
   access: to("verify"),
   params: AgentParams,
@@ -57,6 +60,7 @@ const chain = route({
 
 const get = route({
   id: "GET /v1/agent-receipts/:id",
+  errorFormat: "maip",
   summary: "Get a receipt, with the text that was signed",
   access: to("verify"),
   params: ReceiptParams,
@@ -67,6 +71,7 @@ const get = route({
 
 const verify = route({
   id: "GET /v1/agent-receipts/verify/:id",
+  errorFormat: "maip",
   summary: "Check a receipt's signature, its link to the one before it, and whether it was revoked",
   access: to("verify"),
   params: ReceiptParams,
@@ -77,6 +82,7 @@ const verify = route({
 
 const revoke = changeRoute({
   id: "POST /v1/agent-receipts/:id/revoke",
+  errorFormat: "maip",
   summary: "Revoke a receipt, which stays in its chain",
   access: to("revoke"),
   params: ReceiptParams,

@@ -10,7 +10,10 @@ export const ReceiptParams = idOf("Receipt");
 
 const AgentId = Slug(128).describe("The agent's name or UUID");
 
-/** Reading JSON has already rounded a larger number, and a signature must not vouch for what nobody sent. */
+/**
+ * Refuses integers too large for a double. Parsing has already rounded them, and a signature must not cover a number
+ * that nobody sent.
+ */
 function hasExactNumbers(value: unknown): boolean {
   if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   return typeof value !== "object" || value === null || Object.values(value).every(hasExactNumbers);

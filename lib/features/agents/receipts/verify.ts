@@ -16,7 +16,7 @@ const REASONS: Record<Verification["verdict"], string> = {
   VALID: "The signature is good, and the receipt is in its place in its chain.",
 };
 
-/** A sign of tampering comes before a revocation, so that revoking cannot hide it. */
+/** Reports tampering ahead of a revocation, so that revoking a receipt cannot hide that it was altered. */
 export async function verifyReceipt(db: OrgReader, key: SigningKey, receipt: Receipt): Promise<Verification> {
   const isSigned = signerOf(receipt, key) !== undefined;
   const content = isSigned ? readContent(receipt) : undefined;

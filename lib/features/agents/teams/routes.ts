@@ -5,10 +5,10 @@ import { needs, needsOnSome } from "@/lib/http/access";
 import { Slug } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
-import { given, type Db } from "@/lib/platform/database";
-import { AgentView, loadAgentViews, VoiceView, voiceView } from "../agentos-view";
+import { given } from "@/lib/platform/database";
+import { AgentView, loadAgentViews, ModelSettingsView, modelSettingsView } from "../agentos-view";
 import { enforceOn, may, needsOnComponent } from "../definitions/access";
-import { Members, parseConfig, VoiceFields, type ComponentOf } from "../definitions/configs";
+import { Members, ModelSettingsFields, parseConfig, type ComponentOf } from "../definitions/configs";
 import {
   createComposite,
   deleteComposite,
@@ -20,17 +20,16 @@ import { CompositeFields, summaryOf } from "../definitions/schemas";
 
 const Mode = z.literal("coordinate", "must be coordinate: a leader delegates to members");
 
-const TeamView = VoiceView.extend({
+const TeamView = ModelSettingsView.extend({
   mode: Mode,
   members: z.array(AgentView).describe("Those that the caller may read"),
   member_ids: z.array(z.string()).optional().describe("All of their names, for a caller who may edit the team"),
 });
 
-async function views(db: Db, org: Org, teams: ComponentOf<"team">[]): Promise<z.input<typeof TeamView>[]> {
+async function views(org: Org, teams: ComponentOf<"team">[]): Promise<z.input<typeof TeamView>[]> {
   const agents = new Map(
     (
       await loadAgentViews(
-        db,
         org,
         teams.flatMap(({ config }) => config.members),
       )
@@ -39,7 +38,7 @@ async function views(db: Db, org: Org, teams: ComponentOf<"team">[]): Promise<z.
   const backends = await listBackends(org.db);
   return teams.map((team) => ({
     ...summaryOf(team, team.currentVersion),
-    ...voiceView(team.config, backends),
+    ...modelSettingsView(team.config, backends),
     mode: "coordinate",
     members: team.config.members
       .flatMap((name) => agents.get(name) ?? [])
@@ -48,35 +47,37 @@ async function views(db: Db, org: Org, teams: ComponentOf<"team">[]): Promise<z.
   }));
 }
 
-async function view(db: Db, org: Org, team: ComponentOf<"team">): Promise<z.input<typeof TeamView>> {
-  const [only] = await views(db, org, [team]);
+async function view(org: Org, team: ComponentOf<"team">): Promise<z.input<typeof TeamView>> {
+  const [only] = await views(org, [team]);
   if (!only) throw new Error("A team has no view");
   return only;
 }
 
-const NewTeam = CompositeFields.extend({ ...VoiceFields.shape, members: Members, mode: Mode.optional() });
+const NewTeam = CompositeFields.extend({ ...ModelSettingsFields.shape, members: Members, mode: Mode.optional() });
 const params = z.object({ id: Slug(128).describe("The team's name or UUID") }).describe("Team");
 
 const list = route({
   id: "GET /teams",
+  errorFormat: "agentos",
   summary: "List the teams that the caller may read",
   access: needsOnSome("teams:read"),
   response: z.array(TeamView),
-  handle: async ({ org, platform }) => views(platform.prisma, org, await listReadable(org, "team")),
+  handle: async ({ org }) => views(org, await listReadable(org, "team")),
 });
 
 const get = route({
   id: "GET /teams/:id",
+  errorFormat: "agentos",
   summary: "Get a team",
   access: needsOnComponent("team", "read"),
   params,
   response: TeamView,
-  handle: async ({ org, platform, params }) =>
-    view(platform.prisma, org, await getComponent(org.db, "team", params.id)),
+  handle: async ({ org, params }) => view(org, await getComponent(org.db, "team", params.id)),
 });
 
 const create = changeRoute({
   id: "POST /teams",
+  errorFormat: "agentos",
   summary: "Create a team, of agents that the caller may run",
   access: needs("teams:write"),
   body: NewTeam,
@@ -85,7 +86,6 @@ const create = changeRoute({
   async handle({ org, body: { id, name, description, ...config } }) {
     enforceOn(org, { type: "team", name: id }, "write");
     return view(
-      org.tx,
       org,
       await createComposite(org, "team", "id", id, { displayName: name, description }, parseConfig("team", config)),
     );
@@ -94,6 +94,7 @@ const create = changeRoute({
 
 const update = changeRoute({
   id: "PATCH /teams/:id",
+  errorFormat: "agentos",
   summary: "Edit a team: an absent field is left alone, and null clears it",
   access: needsOnComponent("team", "write"),
   params,
@@ -104,12 +105,13 @@ const update = changeRoute({
     if (id !== undefined && id !== team.name) throw invalid("id", "cannot be changed, because scopes refer to it");
     const config =
       Object.keys(changes).length > 0 ? parseConfig("team", { ...team.config, ...given(changes) }) : undefined;
-    return view(org.tx, org, await editComposite(org, team, { displayName: name, description }, config));
+    return view(org, await editComposite(org, team, { displayName: name, description }, config));
   },
 });
 
 const remove = changeRoute({
   id: "DELETE /teams/:id",
+  errorFormat: "agentos",
   summary: "Delete a team. Its agents stay",
   access: needsOnComponent("team", "delete"),
   params,

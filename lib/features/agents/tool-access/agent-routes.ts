@@ -29,9 +29,9 @@ const effective = route({
   access: inspect,
   params: AgentParams,
   response: z.array(EffectiveTool),
-  async handle({ org, platform, params }) {
+  async handle({ org, params }) {
     const agent = await getReadableAgent(org, params.id);
-    return effectiveTools(org, agent, await loadToolRules(platform.prisma, org.id, agent));
+    return effectiveTools(org, agent, await loadToolRules(org.db, agent));
   },
 });
 

@@ -4,7 +4,7 @@ import { invalid, notFound } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import { getAgent } from "../agents";
 import { recordAgent } from "../definitions/history";
-import { retool } from "./retool";
+import { changeAgentTools } from "./change-tools";
 import { boundWildcard, unionOf, withoutTools } from "./wildcards";
 
 const ACTIONS = {
@@ -23,7 +23,7 @@ async function set<Field extends keyof typeof ACTIONS>(
   const before = agent[field];
   if (isDeepStrictEqual(before, after)) return agent;
   const where = { id: agent.id };
-  await retool(org, where, () => org.db.agent.update({ where, data: { [field]: after } }));
+  await changeAgentTools(org, where, () => org.db.agent.update({ where, data: { [field]: after } }));
   await org.audit(ACTIONS[field], agent.name, { before, after });
   return recordAgent(org, await getAgent(org.db, agent.id));
 }

@@ -4,7 +4,7 @@ import { assertRoomFor, notFound, taken } from "@/lib/platform/api-error";
 import type { CapabilityRole } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { toolLayer } from "@/lib/scopes/tools";
-import { retool } from "./retool";
+import { changeAgentTools } from "./change-tools";
 import { boundWildcard } from "./wildcards";
 
 const MAX_ROLES = 1000;
@@ -22,7 +22,7 @@ export async function getRole(db: OrgReader, name: string): Promise<CapabilityRo
   return role;
 }
 
-/** Checked even while no agent holds the role. */
+/** Requires the caller to hold the tools that they add to a capability role, even while no agent has that role. */
 async function grantable(org: OrgChange, tools: string[], before: string[]): Promise<string[]> {
   const bounded = before.includes("*") ? tools : await boundWildcard(org, tools, null);
   assertMayGrant(org.caller, [toolLayer("proposed", bounded)], [toolLayer("proposed", before)]);
@@ -46,15 +46,17 @@ export async function updateRole(org: OrgChange, name: string, fields: RoleField
   const tools = await grantable(org, fields.tools ?? role.tools, role.tools);
   await org.audit("capability_role.updated", name, { before: role.tools, after: tools });
   const where = { orgId_name: { orgId: org.id, name } };
-  return retool(org, holdersOf(name), () => org.db.capabilityRole.update({ where, data: { description, tools } }));
+  return changeAgentTools(org, holdersOf(name), () =>
+    org.db.capabilityRole.update({ where, data: { description, tools } }),
+  );
 }
 
-/** Its holders lose it, so that a later role of the same name does not reach them. */
+/** Also removes the role from its agents, so that they do not gain a later role of the same name. */
 export async function deleteRole(org: OrgChange, name: string): Promise<void> {
   const { tools } = await getRole(org.db, name);
-  const agents = await retool(org, holdersOf(name), async () => {
+  const agents = await changeAgentTools(org, holdersOf(name), async () => {
     await org.db.capabilityRole.deleteMany({ where: { name } });
-    return org.tx.$executeRaw`
+    return org.db.$executeRaw`
       UPDATE agents SET tool_roles = array_remove(tool_roles, ${name})
       WHERE org_id = ${org.id}::uuid AND ${name} = ANY(tool_roles)`;
   });

@@ -1,13 +1,12 @@
 import { z } from "zod";
 import { readDefinition, stateOf, ToolState } from "@/lib/features/shared/tool-definitions";
-import { scopeCeiling } from "@/lib/guard/credentials/agent-key";
 import type { Org } from "@/lib/guard/org";
-import { toolAuthority, type ToolRules } from "@/lib/guard/tool-policy";
+import { policyOf, toolAuthority, type ToolRules } from "@/lib/guard/tool-policy";
 import type { Agent } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
-import { decide, explain } from "@/lib/scopes/decide";
-import type { Authority } from "@/lib/scopes/layer";
-import { isToolName, patternFor, toolLayer, toolNeed } from "@/lib/scopes/tools";
+import { explain } from "@/lib/scopes/decide";
+import { isToolName, patternFor, toolLayer } from "@/lib/scopes/tools";
+import { decideTool } from "./decide-tool";
 
 export const RegisteredTool = z.object({
   name: z.string(),
@@ -44,7 +43,8 @@ export async function effectiveTools(
   agent: Agent,
   rules: ToolRules,
 ): Promise<z.input<typeof EffectiveTool>[]> {
-  const authority: Authority = [...toolAuthority(rules, agent), ...scopeCeiling(agent)];
+  const policy = policyOf(agent, rules);
+  const [toolList] = toolAuthority(rules, agent);
   const direct = toolLayer("proposed", agent.allowedTools);
   const gated = toolLayer("approval list", agent.approvalTools);
   const roles = agent.toolRoles.map((role) => ({
@@ -54,13 +54,13 @@ export async function effectiveTools(
 
   const registered = await listRegisteredTools(db);
   const known = new Set(registered.map(({ name }) => name));
-  const unregistered = authority[0].grants
+  const unregistered = toolList.grants
     .actions("tool")
     .filter((name) => isToolName(name) && !known.has(name))
     .map((name) => ({ name, description: null, server: null, state: null }));
 
   return [...registered, ...unregistered].map((tool) => {
-    const decision = decide(authority, toolNeed(tool.name));
+    const decision = decideTool([], policy, tool);
     return {
       ...tool,
       allowed: decision.allowed,

@@ -36,7 +36,7 @@ export async function describeGroup(
   return org.db.agentGroup.update({ where: { orgId_name: { orgId: org.id, name } }, data: given(fields), include });
 }
 
-/** Only an empty one, since its agents would otherwise slip out from under its ceiling. */
+/** Deletes a group only if it is empty, since its agents would otherwise lose its ceiling. */
 export async function deleteGroup(org: OrgChange, name: string): Promise<void> {
   const { agents } = (await getGroup(org.db, name))._count;
   if (agents > 0) {

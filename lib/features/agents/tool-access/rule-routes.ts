@@ -120,8 +120,8 @@ const ceilingRoutes = [
     summary: "Get the tool ceilings of the organization and the server",
     access: personWith("agent:inspect"),
     response: z.object({ org: Ceiling, server: Ceiling, may_edit_server: z.boolean() }),
-    async handle({ org, platform }) {
-      const { orgCeiling, serverCeiling } = await loadToolRules(platform.prisma, org.id);
+    async handle({ org }) {
+      const { orgCeiling, serverCeiling } = await loadToolRules(org.db);
       return { org: orgCeiling, server: serverCeiling, may_edit_server: org.caller.member.isOperator };
     },
   }),

@@ -1,23 +1,25 @@
 import { digestOf, readDefinition, stateOf, type Definition } from "@/lib/features/shared/tool-definitions";
-import { scopeCeiling } from "@/lib/guard/credentials/agent-key";
 import { agentsOf, isAgent, type AgentPrincipal, type Principal } from "@/lib/guard/credentials/principal";
 import { EpochCache } from "@/lib/guard/epoch-cache";
 import type { Caller } from "@/lib/guard/guard";
 import {
-  ceilingLayers,
+  chainPolicy,
   loadAgentAndRules,
   loadToolRules,
-  toolAuthority,
-  type AgentLimits,
+  NO_TOOLS,
+  orgPolicyOf,
+  policyOf,
   type AgentWithVersion,
-  type ToolRules,
+  type ToolPolicy,
 } from "@/lib/guard/tool-policy";
-import type { Db } from "@/lib/platform/database";
-import type { Agent, McpServer } from "@/lib/platform/generated/client";
+import type { McpServer } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
+import type { OrgReader } from "@/lib/platform/org-data";
 import { perReplica, type Platform } from "@/lib/platform/platform";
-import { decide, type Decision } from "@/lib/scopes/decide";
-import { denialsOf, NOTHING, type Authority, type Layer } from "@/lib/scopes/layer";
-import { patternFor, toolLayer, toolNeed } from "@/lib/scopes/tools";
+import type { Decision } from "@/lib/scopes/decide";
+import { denialsOf, type Authority, type Layer } from "@/lib/scopes/layer";
+import { patternFor } from "@/lib/scopes/tools";
+import { decideTool, type ToolRef } from "./decide-tool";
 
 export interface ServedTool {
   readonly name: string;
@@ -30,22 +32,16 @@ export interface ServedTool {
   readonly isReady: boolean;
 }
 
-export interface Policy {
-  readonly layers: readonly Layer[];
-  /** The approval list of each agent that the call passes through. */
-  readonly gated: readonly Layer[];
-}
-
 /** One caller's view of the org's tools. Listing and calling both ask it, which is why they cannot disagree. */
 export class Toolbox {
   constructor(
     private readonly credential: Authority,
-    private readonly policy: Policy,
+    private readonly policy: ToolPolicy,
     readonly tools: ReadonlyMap<string, ServedTool>,
   ) {}
 
-  decide(name: string): Decision {
-    return decide([...this.credential, ...this.policy.layers], toolNeed(name));
+  decide(tool: ToolRef): Decision {
+    return decideTool(this.credential, this.policy, tool);
   }
 
   needsApproval(name: string): boolean {
@@ -58,47 +54,34 @@ export class Toolbox {
   }
 
   allowed(): ServedTool[] {
-    return [...this.tools.values()].filter(({ name }) => this.decide(name).allowed);
+    return [...this.tools.values()].filter((tool) => this.decide(tool).allowed);
   }
 }
 
-export const NO_TOOLS: Policy = { layers: NOTHING, gated: [] };
-
-export interface AgentPolicy extends Policy {
+export interface AgentPolicy extends ToolPolicy {
   readonly agent: AgentWithVersion;
 }
 
-export function policyOf(agent: AgentLimits & Pick<Agent, "approvalTools">, rules: ToolRules): Policy {
-  return {
-    layers: [...toolAuthority(rules, agent), ...scopeCeiling(agent)],
-    gated: [toolLayer("approval list", agent.approvalTools)],
-  };
-}
-
-/** A delegated token uses the tools of the agent at the top, under the ceilings and approval lists of all below it. */
-export function chainPolicy([top = NO_TOOLS, ...below]: readonly Policy[]): Policy {
-  if (below.length === 0) return top;
-  const ceilings = below.flatMap(({ layers }) => layers).filter(({ name }) => name !== "agent's tools");
-  return { layers: [...top.layers, ...ceilings], gated: [top, ...below].flatMap(({ gated }) => gated) };
-}
-
-async function loadAgentPolicy(db: Db, orgId: string, name: string): Promise<AgentPolicy | undefined> {
-  const loaded = await loadAgentAndRules(db, orgId, { name });
+async function loadAgentPolicy(db: OrgReader, name: string): Promise<AgentPolicy | undefined> {
+  const loaded = await loadAgentAndRules(db, { name });
   return loaded && { agent: loaded.agent, ...policyOf(loaded.agent, loaded.rules) };
 }
 
 /** For callers who are not agents. */
-async function loadOrgPolicy(db: Db, orgId: string): Promise<Policy> {
-  const rules = await loadToolRules(db, orgId, { allowedTools: [], toolRoles: [], groupName: null });
-  return { layers: ceilingLayers(rules, null), gated: [] };
+async function loadOrgPolicy(db: OrgReader): Promise<ToolPolicy> {
+  const rules = await loadToolRules(db, { allowedTools: [], toolRoles: [], groupName: null });
+  return orgPolicyOf(rules);
 }
 
-/** A later agent of the same name is not the caller's. */
+/**
+ * The policy of the agents that a credential passed through. If one was deleted and another took its name, there are no
+ * tools.
+ */
 async function callersPolicy(
   caller: AgentPrincipal,
   load: (name: string) => Promise<AgentPolicy | undefined>,
-): Promise<Policy> {
-  const policies: Policy[] = [];
+): Promise<ToolPolicy> {
+  const policies: ToolPolicy[] = [];
   for (const { id, name } of agentsOf(caller)) {
     const policy = await load(name);
     policies.push(policy?.agent.id === id ? policy : NO_TOOLS);
@@ -106,9 +89,8 @@ async function callersPolicy(
   return chainPolicy(policies);
 }
 
-export async function loadTools(db: Db, orgId: string): Promise<Map<string, ServedTool>> {
+export async function loadTools(db: OrgReader): Promise<Map<string, ServedTool>> {
   const servers = await db.mcpServer.findMany({
-    where: { orgId },
     include: { tools: { orderBy: { name: "asc" } } },
     orderBy: { name: "asc" },
   });
@@ -132,17 +114,17 @@ export async function loadTools(db: Db, orgId: string): Promise<Map<string, Serv
 }
 
 /** Straight from the database, for a transaction that holds the org's lock. */
-export async function loadToolbox(db: Db, caller: Principal): Promise<Toolbox> {
-  const { orgId, authority } = caller;
+export async function loadToolbox(db: OrgReader, caller: Principal): Promise<Toolbox> {
+  const { authority } = caller;
   const policy = isAgent(caller)
-    ? await callersPolicy(caller, (name) => loadAgentPolicy(db, orgId, name))
-    : await loadOrgPolicy(db, orgId);
-  return new Toolbox(authority, policy, await loadTools(db, orgId));
+    ? await callersPolicy(caller, (name) => loadAgentPolicy(db, name))
+    : await loadOrgPolicy(db);
+  return new Toolbox(authority, policy, await loadTools(db));
 }
 
 const caches = perReplica(() => ({
   agents: new EpochCache<AgentPolicy | undefined>(10_000),
-  orgs: new EpochCache<Policy>(2000),
+  orgs: new EpochCache<ToolPolicy>(2000),
   tools: new EpochCache<Map<string, ServedTool>>(500),
 }));
 
@@ -152,23 +134,23 @@ export function agentPolicyOf(
   epoch: string,
   name: string,
 ): Promise<AgentPolicy | undefined> {
-  return caches(platform).agents.get(`${orgId}/${name}`, epoch, () => loadAgentPolicy(platform.prisma, orgId, name));
+  return caches(platform).agents.get(`${orgId}/${name}`, epoch, () => loadAgentPolicy(orgData(platform, orgId), name));
 }
 
 function toolsOf(platform: Platform, orgId: string, epoch: string): Promise<Map<string, ServedTool>> {
-  return caches(platform).tools.get(orgId, epoch, () => loadTools(platform.prisma, orgId));
+  return caches(platform).tools.get(orgId, epoch, () => loadTools(orgData(platform, orgId)));
 }
 
-/** At the gateway. */
+/** The toolbox of a caller at the gateway. */
 export async function toolboxOf(platform: Platform, { principal, epoch }: Caller): Promise<Toolbox> {
   const { orgId, authority } = principal;
   const policy = isAgent(principal)
     ? await callersPolicy(principal, (name) => agentPolicyOf(platform, orgId, epoch, name))
-    : await caches(platform).orgs.get(orgId, epoch, () => loadOrgPolicy(platform.prisma, orgId));
+    : await caches(platform).orgs.get(orgId, epoch, () => loadOrgPolicy(orgData(platform, orgId)));
   return new Toolbox(authority, policy, await toolsOf(platform, orgId, epoch));
 }
 
-/** In a run, where an agent uses its own tools, less the denials of whoever runs it. */
+/** The toolbox of an agent in a run: its own tools, less those that whoever runs it is denied. */
 export async function runToolboxOf(
   platform: Platform,
   epoch: string,

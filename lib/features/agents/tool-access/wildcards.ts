@@ -22,7 +22,7 @@ export async function boundWildcard(org: OrgChange, tools: string[], groupName: 
   if (!tools.includes(ANY)) return tools;
   const bounds: Authority = [
     ...withoutLoans(org.caller.authority),
-    ...ceilingLayers(await loadToolRules(org.tx, org.id), groupName),
+    ...ceilingLayers(await loadToolRules(org.db), groupName),
   ];
   const fits = (pattern: string) =>
     isToolName(pattern)
@@ -45,7 +45,10 @@ export function unionOf(tools: string[], more: string[]): string[] {
   return union;
 }
 
-/** A pattern that covers a revoked tool gives way to the other registered tools under it. */
+/**
+ * Removes tools from a list. A pattern that covers one of them is replaced by the other registered tools that it
+ * covers.
+ */
 export async function withoutTools(db: OrgReader, tools: string[], revoked: string[]): Promise<string[]> {
   const registered = await registeredTools(db);
   const taken = toolLayer("proposed", revoked);

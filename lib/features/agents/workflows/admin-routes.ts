@@ -174,7 +174,7 @@ const ofGraphs = [
     response: NodeView,
     async handle({ org, params: { name, part }, body }) {
       const changes = given(await byName(org, body));
-      // A team that is named in `agent_id` must not lose to the one already in `team_id`.
+      // `agent_id` may name a team. When the patch sets it, the node's earlier `team_id` must not take precedence.
       const team = changes.agent_id ? { team_id: null } : {};
       const graph = await editGraph(org, name, ({ nodes }) => ({
         nodes: nodes.map((node) => (node.id === part ? { ...node, ...team, ...changes } : node)),

@@ -59,6 +59,7 @@ const params = z.object({ id: Slug(128).describe("The workflow's name or UUID") 
 
 const list = route({
   id: "GET /workflows",
+  errorFormat: "agentos",
   summary: "List the workflows that the caller may read",
   access: needsOnSome("workflows:read"),
   response: z.array(Summary),
@@ -68,6 +69,7 @@ const list = route({
 
 const get = route({
   id: "GET /workflows/:id",
+  errorFormat: "agentos",
   summary: "Get a workflow and its graph",
   access: needsOnComponent("workflow", "read"),
   params,
@@ -81,6 +83,7 @@ const get = route({
 
 const create = changeRoute({
   id: "POST /workflows",
+  errorFormat: "agentos",
   summary: "Create a workflow, of agents and teams that the caller may run",
   access: needs("workflows:write"),
   body: NewWorkflow,
@@ -104,6 +107,7 @@ const create = changeRoute({
 
 const update = changeRoute({
   id: "PATCH /workflows/:id",
+  errorFormat: "agentos",
   summary: "Edit a workflow. A graph replaces the whole of the old one",
   access: needsOnComponent("workflow", "write"),
   params,
@@ -121,6 +125,7 @@ const update = changeRoute({
 
 const remove = changeRoute({
   id: "DELETE /workflows/:id",
+  errorFormat: "agentos",
   summary: "Delete a workflow",
   access: needsOnComponent("workflow", "delete"),
   params,

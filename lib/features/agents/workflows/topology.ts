@@ -24,7 +24,7 @@ function backEdges({ nodes, edges }: Graph): Map<Edge, string[]> {
   return found;
 }
 
-/** A loop in which no node has a choice. */
+/** Finds a loop in which no node has a conditional edge, and which would therefore never end. */
 export function findEndlessLoop({ nodes, edges }: Graph): string[] | undefined {
   const choosing = new Set(
     edges.filter(({ condition }) => condition !== null).map(({ source_node_id: source }) => source),

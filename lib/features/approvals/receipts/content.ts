@@ -41,7 +41,7 @@ export const Content = z.object({
 
 export type Content = z.output<typeof Content>;
 
-/** The rest of a receipt that says no more than its columns. */
+/** The empty values of the fields that a receipt's row has no column for. */
 export const BLANK = {
   actor: null,
   approval: null,
@@ -56,7 +56,10 @@ export const BLANK = {
 
 type Columns = Pick<Receipt, "id" | "orgId" | "agentId" | "agentName" | "seq" | "type" | "action" | "createdAt">;
 
-/** The part of the content that a row repeats, to be found by. The chain of no agent has the org's own id. */
+/**
+ * The part of a receipt's content that its row repeats in columns, for searching. The org's own chain uses the org's id
+ * in place of an agent's.
+ */
 export function fromColumns(row: Columns) {
   return {
     receipt_id: row.id,

@@ -8,7 +8,10 @@ import type { Approval } from "@/lib/platform/generated/client";
 import { proposed } from "@/lib/scopes/layer";
 import { auditedGrant, include, statusOf } from "./view";
 
-/** The scope counts as written: a denial or a ceiling that cuts it today may be gone before the grant ends. */
+/**
+ * The approver must hold the whole scope as requested, even if a denial or a ceiling of the requester's limits it
+ * today. That limit could be lifted before the grant ends.
+ */
 export function whyNotGrant(approver: Principal, { callerId, arguments: args }: Approval): Refusal | undefined {
   if (approver.actor.id === callerId) return new Refusal("forbidden", "Nobody approves their own request for a scope.");
   try {
@@ -20,7 +23,7 @@ export function whyNotGrant(approver: Principal, { callerId, arguments: args }: 
   }
 }
 
-/** Its time runs from now, and the approval is spent by it. */
+/** The grant's time runs from now. */
 export async function startGrant(org: OrgChange, approvalId: string, grantedBy: string): Promise<void> {
   const { db, now } = org;
   const grant = await db.grant.findFirst({ where: { approvalId }, include });
@@ -31,6 +34,5 @@ export async function startGrant(org: OrgChange, approvalId: string, grantedBy: 
     );
   const endsAt = new Date(now.getTime() + grant.seconds * SECOND);
   await db.grant.update({ where: { id: grant.id }, data: { endsAt, grantedBy } });
-  await db.approval.update({ where: { id: approvalId }, data: { spentAt: now, callKey: null } });
   await org.audit("grant.started", grant.scope, { ...auditedGrant(grant), endsAt: endsAt.toISOString() });
 }

@@ -1,10 +1,9 @@
 import type { z } from "zod";
-import { publishApproval } from "@/lib/features/events/publish";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { containing, pageArgs, toPage } from "@/lib/http/paging";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import type { Prisma } from "@/lib/platform/generated/client";
-import { CANCELLATION } from "../status";
+import { cancelApprovals } from "../cancel";
 import type { GrantQuery } from "./schemas";
 import { auditedGrant, include, statusOf, viewGrant, whereStatus, type Grant } from "./view";
 
@@ -34,14 +33,7 @@ export async function withdrawGrant(org: OrgChange, where: Prisma.GrantWhereInpu
   const status = statusOf(grant, now);
   if (status !== "pending" && status !== "active")
     throw new ApiError("conflict", `This grant is ${status}. Only one that is pending or active can be withdrawn.`);
-  if (status === "pending" && grant.approvalId) {
-    const data = { ...CANCELLATION, resolvedAt: now };
-    await publishApproval(
-      org,
-      "approval.resolved",
-      await db.approval.update({ where: { id: grant.approvalId }, data }),
-    );
-  }
+  if (status === "pending" && grant.approvalId) await cancelApprovals(org, { id: grant.approvalId });
   await org.audit("grant.withdrawn", grant.scope, auditedGrant(grant));
   return db.grant.update({ where: { id: grant.id }, data: { withdrawnAt: now }, include });
 }

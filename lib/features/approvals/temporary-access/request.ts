@@ -1,7 +1,8 @@
 import type { z } from "zod";
 import { readScope } from "@/lib/features/org/identity/authorize";
 import { assertValidScopes } from "@/lib/features/org/scopes/scope-list";
-import { isPerson, sponsorOf, type Borrower } from "@/lib/guard/credentials/principal";
+import { isPerson, type Borrower } from "@/lib/guard/credentials/principal";
+import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { OrgChange } from "@/lib/guard/org";
 import { ApiError, assertRoomFor } from "@/lib/platform/api-error";
 import { explain } from "@/lib/scopes/decide";
@@ -9,7 +10,7 @@ import { decideAll } from "@/lib/scopes/decide-many";
 import { fitsWithin } from "@/lib/scopes/fits-within";
 import type { Authority } from "@/lib/scopes/layer";
 import { withLoans, withoutLoans } from "@/lib/scopes/loans";
-import { noteRejectionHeard, requestApproval } from "../request";
+import { markRejectionSeen, requestApproval } from "../request";
 import type { ScopeRequest } from "./schemas";
 import { auditedGrant, include, whereStatus, type Grant } from "./view";
 
@@ -19,7 +20,10 @@ export function heldBy(caller: Borrower) {
   return isPerson(caller) ? { memberId: caller.member.id } : { keyId: caller.keyId };
 }
 
-/** Other loans are left out, so that a grant can be renewed before it ends. */
+/**
+ * Refuses a request that would add nothing. The caller's other loans are ignored, so that a grant can be renewed before
+ * it ends.
+ */
 function assertUseful(authority: Authority, scope: string): void {
   const before = withoutLoans(authority);
   const [own, ...limits] = before;
@@ -40,17 +44,16 @@ export async function requestScope(org: OrgChange<Borrower>, request: z.output<t
   assertUseful(caller.authority, scope);
   const { actor } = caller;
   const approval = await requestApproval(org, ["request_scope", actor.id, scope, reason, String(seconds)], {
-    caller: actor,
+    caller: toStoredCaller(caller),
     agent: isPerson(caller) ? undefined : caller.agent,
     source: { type: "scope_request", name: actor.name },
     runId: null,
-    starterId: sponsorOf(caller),
     userId: null,
     sessionId: actor.id,
     toolName: "request_scope",
     arguments: JSON.stringify({ duration_seconds: seconds, reason, scope }),
   });
-  await noteRejectionHeard(db, approval, now.getTime());
+  await markRejectionSeen(db, approval.id, now.getTime());
   const earlier = await db.grant.findFirst({ where: { approvalId: approval.id }, include });
   if (earlier) return earlier;
 

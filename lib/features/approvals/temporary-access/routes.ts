@@ -76,4 +76,4 @@ const withdraw = changeRoute({
   handle: async ({ org, params }) => ({ data: viewGrant(await withdrawGrant(org, params), org.now) }),
 });
 
-export const grantRoutes = [request, listOwn, getOwn, withdrawOwn, list, withdraw];
+export const temporaryAccessRoutes = [request, listOwn, getOwn, withdrawOwn, list, withdraw];

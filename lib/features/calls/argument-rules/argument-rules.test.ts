@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { sha256 } from "@/lib/platform/secrets";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { connect } from "@/tests/support/gateway";
 import { runOrg } from "@/tests/support/runs";
 import { clock, startServer } from "@/tests/support/server";
@@ -188,7 +189,7 @@ describe("at the gateway", () => {
     const child = await owner.must("POST", "/admin/agents", { name: "child", approval_required_tools: ["write"] });
     const parent = await owner.must("GET", "/v1/agents/worker");
     const secret = `adt_${randomUUID()}`;
-    await server.app.platform.prisma.delegation.create({
+    await unconfinedDatabase(server.app.platform).prisma.delegation.create({
       data: {
         id: randomUUID(),
         orgId: org.id,

@@ -1,6 +1,9 @@
 import type { ASTNode } from "@marcbachmann/cel-js";
 
-/** Each takes time in proportion to the size of what it is given. The library's others do not. */
+/**
+ * The CEL functions that rules may use. Each takes time in proportion to its input, which the library's other functions
+ * do not.
+ */
 const LINEAR = ["size", "startsWith", "endsWith", "lowerAscii", "upperAscii", "trim", "substring"];
 const CONVERSIONS = ["int", "double", "string", "bool", "timestamp", "type", "dyn"];
 const LOOPS = ["all", "exists", "exists_one", "filter", "map"];

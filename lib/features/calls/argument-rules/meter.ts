@@ -12,7 +12,7 @@ const OVER_BUDGET = new Error("The arguments are too large for the rules to be e
 export class Meter {
   #left = BUDGET;
 
-  /** Once it has thrown, it always does: CEL's `||` and `exists` swallow errors. */
+  /** Throws once the budget is spent, and on every later call too, since CEL's `||` and `exists` swallow errors. */
   charge(units: number): void {
     if ((this.#left -= units) < 0) throw OVER_BUDGET;
   }

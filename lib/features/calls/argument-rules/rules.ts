@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { OrgChange } from "@/lib/guard/org";
 import { invalid } from "@/lib/platform/api-error";
 import type { OrgReader } from "@/lib/platform/org-data";
-import { compileRules, type Rulebook } from "./rulebook";
+import { compileRules, type RuleSet } from "./rule-set";
 import { ArgumentRules, type ArgumentRule } from "./schemas";
 
 /** Throws on anything else, so that damaged rules never read as none. */
@@ -12,7 +12,7 @@ export async function readArgumentRules(db: OrgReader): Promise<ArgumentRule[]> 
 }
 
 /** Compiles rules that somebody has sent, and refuses the first that could not be evaluated. */
-export function checkRules(rules: readonly ArgumentRule[]): Rulebook {
+export function checkRules(rules: readonly ArgumentRule[]): RuleSet {
   const repeat = rules.findIndex(({ name }, index) => rules.findIndex((rule) => rule.name === name) < index);
   if (repeat >= 0) throw invalid(`rules.${repeat}.name`, "is the name of another rule");
   return compileRules(rules, (index, reason) => {

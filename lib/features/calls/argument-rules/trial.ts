@@ -3,12 +3,12 @@ import type { Org } from "@/lib/guard/org";
 import { invalid } from "@/lib/platform/api-error";
 import type { Platform } from "@/lib/platform/platform";
 import { patternFor, toolLayer } from "@/lib/scopes/tools";
-import { judge, type Asker } from "./judge";
-import { loadRulebook } from "./load";
+import { evaluateRules, type CallingAgent } from "./evaluate";
+import { loadRuleSet } from "./load";
 import { checkRules } from "./rules";
 import type { RuleResult, Trial, TrialView } from "./schemas";
 
-async function askerFor({ db }: Org, name: string | undefined, tool: string): Promise<Asker> {
+async function askerFor({ db }: Org, name: string | undefined, tool: string): Promise<CallingAgent> {
   if (name === undefined) return { agent: undefined, isListed: false };
   const agent = await db.agent.findFirst({ where: { name }, select: { approvalTools: true } });
   if (!agent) throw invalid("agent", "is not the name of an agent");
@@ -21,11 +21,11 @@ export async function tryRules(
   org: Org,
   { rules, tool, agent, arguments: args }: z.output<typeof Trial>,
 ): Promise<z.input<typeof TrialView>> {
-  const rulebook = rules ? checkRules(rules) : await loadRulebook(platform, org.db);
+  const ruleSet = rules ? checkRules(rules) : await loadRuleSet(platform, org.db);
   const asker = await askerFor(org, agent, tool);
   const heard: { result: RuleResult; error: string | null }[] = [];
   const witness = (result: RuleResult, error?: string) => heard.push({ result, error: error ?? null });
-  const { outcome, rule } = judge(rulebook, tool, () => args, [asker], witness);
+  const { outcome, rule } = evaluateRules(ruleSet, tool, () => args, [asker], witness);
   const otherwise = asker.isListed
     ? "No rule matches, and the tool is on the agent's approval list."
     : "No rule matches, so scopes and ceilings alone decide.";
@@ -33,6 +33,6 @@ export async function tryRules(
     outcome,
     rule: rule?.name ?? null,
     reason: rule?.reason ?? otherwise,
-    rules: rulebook.map(({ name }, index) => ({ name, ...(heard[index] ?? { result: "not_reached", error: null }) })),
+    rules: ruleSet.map(({ name }, index) => ({ name, ...(heard[index] ?? { result: "not_reached", error: null }) })),
   };
 }

@@ -2,19 +2,21 @@ import { isSameDefinition, stateOf, type Offer } from "@/lib/features/shared/too
 import { changeAs, SERVER_ACTOR } from "@/lib/guard/org";
 import { MINUTE } from "@/lib/platform/clock";
 import type { McpServer } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 import { UpstreamFailure } from "./failure";
 import { reconcile } from "./reconcile";
 
-/** Writes down what a look at a server found, unless the server has been edited since the look began. */
+/** Stores the result of listing a server's tools, unless the server has been edited since the listing began. */
 export async function recordCheck(
   platform: Platform,
   { id, orgId, revision }: McpServer,
   found: Offer | UpstreamFailure,
 ): Promise<void> {
-  const { prisma, clock } = platform;
+  const { clock } = platform;
+  const db = orgData(platform, orgId);
   const where = { id, revision };
-  const stored = await prisma.mcpServer.findFirst({ where, include: { tools: true } });
+  const stored = await db.mcpServer.findFirst({ where, include: { tools: true } });
   if (!stored) return;
 
   let failure = found instanceof UpstreamFailure ? found.forAdministrators : null;
@@ -40,6 +42,6 @@ export async function recordCheck(
     });
   }
   if (failure !== stored.failure || clock() - stored.checkedAt.getTime() >= MINUTE) {
-    await prisma.mcpServer.updateMany({ where, data: { failure, checkedAt: new Date(clock()) } });
+    await db.mcpServer.updateMany({ where, data: { failure, checkedAt: new Date(clock()) } });
   }
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { digestOf, readDefinition, stateOf } from "@/lib/features/shared/tool-definitions";
 import { needs } from "@/lib/http/access";
 import { nameOf } from "@/lib/http/fields";
-import { changeRoute, route } from "@/lib/http/route";
+import { changeRoute, route, writeRoute } from "@/lib/http/route";
 import type { McpTool } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { Acceptance, NewServer, ServerPatch, ServerView } from "./schemas";
@@ -95,7 +95,7 @@ const remove = changeRoute({
   handle: ({ org, params }) => deleteServer(org, params.name).then(() => ({ deleted: params.name })),
 });
 
-const check = route({
+const check = writeRoute({
   id: "POST /admin/mcp/servers/:name/check",
   summary: "Check an MCP server's health and tools now",
   ...one,

@@ -25,7 +25,7 @@ type Patch = z.output<typeof ServerPatch>;
 interface Discovery {
   readonly endpoint: Endpoint;
   readonly offer: Offer;
-  /** Of the server that the endpoint was derived from. */
+  /** The revision of the stored server that the endpoint was derived from. */
   readonly basis: string | undefined;
 }
 
@@ -123,7 +123,10 @@ export async function createServer(
   return saveTools(org, "mcp_server.created", server, found);
 }
 
-/** Under new names, tools are out of reach of every denial and approval list that names the old ones. */
+/**
+ * A new prefix renames the server's tools, so denials and approval lists that name the old ones would no longer match.
+ * This checks that the caller may do that.
+ */
 async function assertMayRename({ db, caller }: OrgChange, { tools }: ServerWithTools, prefix: string): Promise<void> {
   assertMayGrant(caller, [
     toolLayer(

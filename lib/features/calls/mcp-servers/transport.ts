@@ -20,7 +20,7 @@ export const LONGEST_CALL = 10 * MINUTE;
 const LIMITS = { timeoutMs: LONGEST_CALL, maxBytes: 16 * 1024 * 1024 };
 const ACCEPT = { accept: "application/json, text/event-stream", "content-type": "application/json" };
 
-/** Where a stream that ended before its answer can be picked up again. */
+/** The position from which to resume a stream that ended before its answer. */
 interface Progress {
   answered: boolean;
   lastEventId?: string | undefined;

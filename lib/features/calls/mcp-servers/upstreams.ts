@@ -18,15 +18,15 @@ const IDLE = 10 * MINUTE;
 const MAX_CALLS = 500;
 
 /** What a server offered when it was asked. */
-export interface Sighting {
+export interface ToolListSnapshot {
   readonly at: number;
   /** The server's name for each tool → the digest of its definition. */
   readonly digests: ReadonlyMap<string, string>;
 }
 
 interface Health {
-  last?: Sighting | undefined;
-  looking?: Promise<Sighting> | undefined;
+  last?: ToolListSnapshot | undefined;
+  looking?: Promise<ToolListSnapshot> | undefined;
   lookingSince: number;
   failing: boolean;
   calls: number;
@@ -52,8 +52,11 @@ class Upstreams {
     });
   }
 
-  /** Asks the server for its tools, unless it was asked within `maxAge`, and records any difference. Callers share a look. */
-  look(server: McpServer, maxAge = 0): Sighting | Promise<Sighting> {
+  /**
+   * Lists the server's tools, unless that was done within `maxAge`, and records any difference. Concurrent callers
+   * share one request.
+   */
+  snapshotOf(server: McpServer, maxAge = 0): ToolListSnapshot | Promise<ToolListSnapshot> {
     const health = this.#healthOf(server);
     const now = this.platform.clock();
     if (health.last && now - health.last.at < maxAge) return health.last;
@@ -61,10 +64,10 @@ class Upstreams {
     return (health.looking ??= this.#look(server, health).finally(() => (health.looking = undefined)));
   }
 
-  /** Whether the last look failed, or the present one has already taken longer than `patience`. */
-  isUnresponsive(server: McpServer, patience: number): boolean {
+  /** Whether the last listing failed, or the one under way has already taken too long. */
+  isUnresponsive(server: McpServer, maxWait: number): boolean {
     const { failing, looking, lookingSince } = this.#healthOf(server);
-    return failing || (looking !== undefined && this.platform.clock() - lookingSince >= patience);
+    return failing || (looking !== undefined && this.platform.clock() - lookingSince >= maxWait);
   }
 
   /** Each caller has a session of its own, so that what a server remembers of one never reaches another. */
@@ -85,7 +88,7 @@ class Upstreams {
     }
   }
 
-  async #look(server: McpServer, health: Health): Promise<Sighting> {
+  async #look(server: McpServer, health: Health): Promise<ToolListSnapshot> {
     const at = this.platform.clock();
     const found = await (await this.#sessionOf(server, "")).list().catch((error: unknown) => error as UpstreamFailure);
     health.failing = found instanceof UpstreamFailure;
@@ -114,10 +117,10 @@ class Upstreams {
 
 export const upstreams = perReplica((platform) => new Upstreams(platform));
 
-/** Looks now. A failure is recorded as the server's health, and not thrown. */
+/** Lists the server's tools now. A failure is recorded as the server's health, and not thrown. */
 export async function checkServer(platform: Platform, server: McpServer): Promise<void> {
   try {
-    await upstreams(platform).look(server);
+    await upstreams(platform).snapshotOf(server);
   } catch (error) {
     if (!(error instanceof UpstreamFailure)) throw error;
   }

@@ -1,6 +1,7 @@
 import type { z } from "zod";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
-import { enforceStanding, successorOf } from "@/lib/guard/deferred";
+import { enforceStoredCaller } from "@/lib/guard/background-work";
+import { successorOf } from "@/lib/guard/credentials/load-stored-caller";
+import { parseStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import { changeAs, SERVER_ACTOR } from "@/lib/guard/org";
 import { Refusal } from "@/lib/guard/refusal";
 import type { Services } from "@/lib/http/route";
@@ -8,13 +9,14 @@ import { SECOND } from "@/lib/platform/clock";
 import type { Event, Subscription } from "@/lib/platform/generated/client";
 import { prefixedId } from "@/lib/platform/ids";
 import type { JobKind } from "@/lib/platform/jobs";
+import { orgData } from "@/lib/platform/org-access";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
 import { hmacOf } from "@/lib/platform/secrets";
 import { VERSION } from "@/lib/platform/version";
 import { need } from "@/lib/scopes/need";
 import { DELIVER_JOB } from "../publish";
-import { eventId, mayHear } from "../types";
+import { eventId, mayReceive } from "../types";
 import { Attempts, RETRY_POLICY } from "./schemas";
 import { disable, secretContext } from "./subscriptions";
 
@@ -64,8 +66,9 @@ export const deliverEvent: JobKind<Services> = {
   concurrency: 32,
   async run(services, { orgId, subject: id }) {
     const { platform } = services;
-    const { prisma, clock } = platform;
-    const delivery = await prisma.delivery.findUnique({
+    const { clock } = platform;
+    const db = orgData(platform, orgId);
+    const delivery = await db.delivery.findUnique({
       where: { id, orgId, status: "pending" },
       include: { subscription: true, event: true },
     });
@@ -73,10 +76,10 @@ export const deliverEvent: JobKind<Services> = {
     const { subscription, event } = delivery;
     const end = (reason: string) =>
       changeAs(platform, orgId, SERVER_ACTOR, (org) => disable(org, subscription.id, reason)).then(() => undefined);
-    const standing = await successorOf(prisma, subscription.standing as unknown as Standing);
+    const storedCaller = await successorOf(db, parseStoredCaller(subscription.storedCaller));
     try {
-      if (!mayHear(await enforceStanding(services, standing, SUBSCRIBE, "Delivering an event"), event))
-        return await prisma.delivery.deleteMany({ where: { id } }).then(() => undefined);
+      if (!mayReceive(await enforceStoredCaller(services, storedCaller, SUBSCRIBE, "Delivering an event"), event))
+        return await db.delivery.deleteMany({ where: { id } }).then(() => undefined);
     } catch (error) {
       if (error instanceof Refusal) return end(error.message);
       throw error;
@@ -91,7 +94,7 @@ export const deliverEvent: JobKind<Services> = {
       : undefined;
     const status = attempt.error === null ? "delivered" : isRetried ? "pending" : "failed";
     const nextAttemptAt = pause === undefined ? null : new Date(clock() + pause);
-    await prisma.delivery.updateMany({
+    await db.delivery.updateMany({
       where: { id, status: "pending" },
       data: { attempts: [...earlier, attempt], status, nextAttemptAt },
     });

@@ -1,12 +1,13 @@
 import type { z } from "zod";
+import { isIsolated } from "@/lib/guard/credentials/end-user";
 import { isAgent } from "@/lib/guard/credentials/principal";
-import { standingOf, type Standing } from "@/lib/guard/credentials/stored-caller";
+import { parseStoredCaller, toStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { LockedOrg, Org, OrgChange } from "@/lib/guard/org";
 import { ApiError, assertRoomFor, notFound } from "@/lib/platform/api-error";
 import type { Prisma, Subscription } from "@/lib/platform/generated/client";
 import { prefixedId } from "@/lib/platform/ids";
 import type { Secrets } from "@/lib/platform/secrets";
-import { assertMayHear } from "../types";
+import { assertMayReceive } from "../types";
 import { RETRY_POLICY, type NewSubscription, type SubscriptionView } from "./schemas";
 
 export const MAX_ACTIVE = 100;
@@ -19,7 +20,7 @@ export function subscriptionView(subscription: Subscription): z.input<typeof Sub
     ...subscription,
     filters: { taskIds: subscription.taskIds },
     status: isActive ? "active" : "disabled",
-    createdBy: (subscription.standing as unknown as Standing).actor.name,
+    createdBy: parseStoredCaller(subscription.storedCaller).actor.name,
     signingAlgorithm: "hmac_sha256",
     retryPolicy: RETRY_POLICY,
     availableActions: isActive ? ["deactivate"] : [],
@@ -29,9 +30,7 @@ export function subscriptionView(subscription: Subscription): z.input<typeof Sub
 /** An agent reaches those that its own keys made, and an isolated end user their own. */
 export function reachable({ caller }: Org): Prisma.SubscriptionWhereInput {
   if (isAgent(caller)) return { agentId: caller.agent.id };
-  return caller.kind === "issuer_token" && caller.isolated
-    ? { standing: { path: ["actor", "id"], equals: caller.actor.id } }
-    : {};
+  return isIsolated(caller) ? { storedCaller: { path: ["actor", "id"], equals: caller.actor.id } } : {};
 }
 
 export async function getSubscription(org: Org, id: string): Promise<Subscription> {
@@ -48,7 +47,7 @@ export async function subscribe(
   const { db, caller } = org;
   const { url, eventTypes, description = null } = body;
   const taskIds = body.filters?.taskIds ?? [];
-  assertMayHear(org, eventTypes);
+  assertMayReceive(org, eventTypes);
   const alike = await db.subscription.findMany({
     where: {
       ...reachable(org),
@@ -67,7 +66,7 @@ export async function subscribe(
   assertRoomFor("active subscriptions", await db.subscription.count({ where: { disabledReason: null } }), MAX_ACTIVE);
   const id = prefixedId("whsub");
   await org.audit("subscription.created", id, { origin: new URL(url).origin, eventTypes });
-  const owner = { standing: standingOf(caller) as object, agentId: isAgent(caller) ? caller.agent.id : null };
+  const owner = { storedCaller: toStoredCaller(caller), agentId: isAgent(caller) ? caller.agent.id : null };
   const sealedSecret = secrets.seal(body.secret, secretContext(id));
   return db.subscription.create({
     data: { ...owner, id, orgId: org.id, url, description, eventTypes, taskIds, sealedSecret, createdAt: org.now },

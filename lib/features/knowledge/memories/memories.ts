@@ -1,13 +1,11 @@
 import type { z } from "zod";
-import { ownData } from "@/lib/guard/credentials/end-user";
-import { isPerson } from "@/lib/guard/credentials/principal";
-import type { Org } from "@/lib/guard/org";
+import { ownData, userIdOf } from "@/lib/guard/credentials/end-user";
+import type { Org, OrgWriter } from "@/lib/guard/org";
 import { containing, readNumberedPage } from "@/lib/http/paging";
 import { invalid, notFound } from "@/lib/platform/api-error";
-import { given, type Db } from "@/lib/platform/database";
+import { given } from "@/lib/platform/database";
 import type { Memory } from "@/lib/platform/generated/client";
-import { bindToOrg } from "@/lib/platform/org-data";
-import { talliedKeys, totalOf } from "@/lib/platform/row-counts";
+import { countedKeys, totalOf } from "@/lib/platform/row-counts";
 import { isUuid } from "@/lib/scopes/grammar";
 import type { ListQuery, MemoryInput, MemoryView, StatsQuery } from "./schemas";
 
@@ -64,22 +62,20 @@ export async function getMemory(org: Org, id: string, asked: Asked): Promise<Mem
 }
 
 export function createMemory(
-  db: Db,
-  org: Org,
+  org: OrgWriter,
   { memory, topics, user_id }: z.output<typeof MemoryInput>,
 ): Promise<Memory> {
   const { caller, now } = org;
-  const itself = isPerson(caller) ? caller.member.id : caller.kind === "issuer_token" ? caller.subject : null;
-  const userId = whose(org, user_id).userId ?? itself;
+  const userId = whose(org, user_id).userId ?? userIdOf(caller);
   if (userId === null) throw invalid("user_id", "is required");
-  return db.memory.create({
+  return org.db.memory.create({
     data: { orgId: org.id, userId, memory, topics: topics ?? [], createdAt: now, updatedAt: now },
   });
 }
 
 /** `user_id` only has to match: a memory never passes to another user. */
-export async function replaceMemory(db: Db, org: Org, id: string, body: z.output<typeof MemoryInput>): Promise<Memory> {
-  const [memory] = await bindToOrg(db, org.id).memory.updateManyAndReturn({
+export async function replaceMemory(org: OrgWriter, id: string, body: z.output<typeof MemoryInput>): Promise<Memory> {
+  const [memory] = await org.db.memory.updateManyAndReturn({
     where: { ...whose(org, body.user_id), id },
     data: { memory: body.memory, topics: body.topics ?? [], updatedAt: org.now },
   });
@@ -87,15 +83,15 @@ export async function replaceMemory(db: Db, org: Org, id: string, body: z.output
   return memory;
 }
 
-export async function deleteMemories(db: Db, org: Org, ids: string[], asked: Asked): Promise<void> {
-  await bindToOrg(db, org.id).memory.deleteMany({ where: { ...whose(org, asked), id: { in: ids.filter(isUuid) } } });
+export async function deleteMemories(org: OrgWriter, ids: string[], asked: Asked): Promise<void> {
+  await org.db.memory.deleteMany({ where: { ...whose(org, asked), id: { in: ids.filter(isUuid) } } });
 }
 
-export async function listTopics(db: Db, org: Org, asked: Asked): Promise<string[]> {
+export async function listTopics(org: Org, asked: Asked): Promise<string[]> {
   const { userId } = whose(org, asked);
   if (userId === undefined)
-    return (await talliedKeys(org.db, "memory topics", { skip: 0, take: MAX_LISTED_TOPICS })).sort();
-  const rows = await db.$queryRaw<{ topic: string }[]>`
+    return (await countedKeys(org.db, "memory topics", { skip: 0, take: MAX_LISTED_TOPICS })).sort();
+  const rows = await org.db.$queryRaw<{ topic: string }[]>`
     SELECT DISTINCT unnest(topics) AS topic FROM memories WHERE org_id = ${org.id}::uuid AND user_id = ${userId}
     LIMIT ${MAX_LISTED_TOPICS}`;
   return rows.map(({ topic }) => topic).sort();
@@ -105,9 +101,9 @@ export function listUserStats(org: Org, query: z.output<typeof StatsQuery>) {
   const { db } = org;
   const { userId } = whose(org, query.user_id);
   const where = { kind: "memory users", ...given({ key: userId }) };
-  const count = userId === undefined ? totalOf(db, "memory users") : db.tally.count({ where });
+  const count = userId === undefined ? totalOf(db, "memory users") : db.rowCount.count({ where });
   return readNumberedPage(query, count, async (window) => {
-    const users = await db.tally.findMany({ where, orderBy: [{ lastAt: "desc" }, { key: "desc" }], ...window });
+    const users = await db.rowCount.findMany({ where, orderBy: [{ lastAt: "desc" }, { key: "desc" }], ...window });
     return users.map(({ key, count, lastAt }) => ({
       user_id: key,
       total_memories: count,

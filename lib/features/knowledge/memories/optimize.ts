@@ -1,7 +1,7 @@
 import { v7 as uuid } from "uuid";
 import type { z } from "zod";
-import { consult, findAdviser } from "@/lib/features/models/backends/consult";
-import type { Org } from "@/lib/guard/org";
+import { completeOnce, resolveModel } from "@/lib/features/models/backends/complete-once";
+import type { OrgWriter } from "@/lib/guard/org";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import type { Memory } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
@@ -43,20 +43,20 @@ function readAnswer(answer: string, known: string[]): Draft[] {
 }
 
 /** All or nothing, and only if the memories are still those that the model saw. */
-function replace({ prisma }: Platform, before: Memory[], after: Memory[]): Promise<void> {
-  return prisma.$transaction(async (tx) => {
-    const removed = await tx.$queryRaw<(Draft & { id: string })[]>`
-      DELETE FROM memories WHERE id = ANY(${before.map(({ id }) => id)}::uuid[]) RETURNING id, memory, topics`;
+function replace(org: OrgWriter, before: Memory[], after: Memory[]): Promise<void> {
+  return org.transaction(async ({ db }) => {
+    const removed = await db.$queryRaw<(Draft & { id: string })[]>`
+      DELETE FROM memories WHERE org_id = ${org.id}::uuid AND id = ANY(${before.map(({ id }) => id)}::uuid[]) RETURNING id, memory, topics`;
     const found = new Map(removed.map((row) => [row.id, lineOf(row)]));
     if (before.some((memory) => found.get(memory.id) !== lineOf(memory)))
       throw new ApiError("conflict", "A memory was edited or deleted meanwhile. Nothing was changed: try again.");
-    await tx.memory.createMany({ data: after });
+    await db.memory.createMany({ data: after });
   });
 }
 
 export async function optimize(
   platform: Platform,
-  org: Org,
+  org: OrgWriter,
   body: z.output<typeof Optimizing>,
 ): Promise<z.input<typeof Optimized>> {
   const { userId = body.user_id } = whose(org, body.user_id);
@@ -70,10 +70,10 @@ export async function optimize(
   const latest = before.at(-1);
   if (!latest) throw notFound("Memories of this user");
 
-  const answer = await consult(
+  const answer = await completeOnce(
     platform,
     org,
-    await findAdviser(org, body.model),
+    await resolveModel(org, body.model),
     INSTRUCTIONS,
     before.map(lineOf).join("\n"),
   );
@@ -83,7 +83,7 @@ export async function optimize(
   const common = { ...latest, agentId: shared("agentId"), teamId: shared("teamId"), createdAt: org.now };
   const topics = [...new Set(before.flatMap(({ topics }) => topics))];
   const after = readAnswer(answer, topics).map((draft) => ({ ...common, ...draft, id: uuid() }));
-  if (body.apply) await replace(platform, before, after);
+  if (body.apply) await replace(org, before, after);
 
   const saved = Math.max(0, tokensIn(before) - tokensIn(after));
   return {

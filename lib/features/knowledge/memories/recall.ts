@@ -1,14 +1,15 @@
-import type { Db } from "@/lib/platform/database";
 import type { Memory } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
+import type { OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 
 const MAX_RECALLED = 200;
 const MAX_RECALLED_LENGTH = 30_000;
 
 /** The part of an agent's instructions that holds its user's latest memories. They are quoted, since users write them. */
-export async function recall(db: Db, orgId: string, userId: string): Promise<string | undefined> {
+export async function recall(db: OrgReader, userId: string): Promise<string | undefined> {
   const latest = await db.memory.findMany({
-    where: { orgId, userId },
+    where: { userId },
     select: { memory: true },
     orderBy: [{ updatedAt: "desc" }, { id: "desc" }],
     take: MAX_RECALLED,
@@ -23,12 +24,13 @@ export async function recall(db: Db, orgId: string, userId: string): Promise<str
 
 /** False if the user has exactly this memory already. */
 export async function remember(
-  { prisma, clock }: Platform,
+  platform: Platform,
   data: Omit<Memory, "id" | "createdAt" | "updatedAt">,
 ): Promise<boolean> {
   const { orgId, userId, memory } = data;
-  if (await prisma.memory.count({ where: { orgId, userId, memory } })) return false;
-  const now = new Date(clock());
-  await prisma.memory.create({ data: { ...data, createdAt: now, updatedAt: now } });
+  const db = orgData(platform, orgId);
+  if (await db.memory.count({ where: { userId, memory } })) return false;
+  const now = new Date(platform.clock());
+  await db.memory.create({ data: { ...data, createdAt: now, updatedAt: now } });
   return true;
 }

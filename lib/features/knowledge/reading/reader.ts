@@ -13,7 +13,7 @@ const BATCH_LENGTH = 128 * 1024;
 const BATCH_ROWS = 500;
 
 const parts: Uint8Array[] = [];
-/** The last comes first. */
+/** The sections still to be sent, in reverse order, so that `pop` gives the next. */
 let waiting: Section[] = [];
 
 async function read({ label, options }: Extract<Request, { kind: "read" }>): Promise<Replies["read"]> {

@@ -16,7 +16,7 @@ export function gitHub(
   const { owner, repo } = repoOf(repository);
   const api = (limits: OutboundLimits) => octokitFor(platform, endpoint ?? GITHUB_URL, token, limits).request;
 
-  /** Trees, since the listing of a folder's contents stops at 1000 files without a word. */
+  /** Uses GitHub's tree API, since its contents API silently stops at 1,000 files. */
   async function treeAt(tree_sha: string, deep: boolean) {
     const { data } = await api(LISTING)("GET /repos/{owner}/{repo}/git/trees/{tree_sha}", {
       owner,

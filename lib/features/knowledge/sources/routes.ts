@@ -20,6 +20,7 @@ const nameIn = (path: string) => path.replace(/\/$/, "").replace(/.*\//s, "");
 export const sourceRoutes = [
   route({
     id: "GET /knowledge/:base/sources",
+    errorFormat: "agentos",
     summary: "List the remote sources that knowledge can be added from",
     access: needs("knowledge:read"),
     params: inBase,
@@ -29,6 +30,7 @@ export const sourceRoutes = [
   }),
   route({
     id: "GET /knowledge/:base/sources/:name/files",
+    errorFormat: "agentos",
     summary: "List a folder of a remote source",
     access: needs("knowledge:read"),
     params: inBase.safeExtend({ name: Slug(128) }).describe("Source"),

@@ -11,7 +11,7 @@ export interface Listing {
   readonly files: { readonly key: string; readonly size: number | null; readonly modified: Date | null }[];
 }
 
-/** Both throw a 502 that says what the service answered. */
+/** Access to one remote source. Both methods throw a 502 that says what the service answered. */
 export interface Remote {
   /** What begins with `prefix`. Unless `deep`, what lies past the next slash is only named as a folder. */
   list(prefix: string, deep: boolean): Promise<Listing>;

@@ -4,7 +4,8 @@ import type { OrgChange } from "@/lib/guard/org";
 import { assertRoomFor, invalid, notFound, taken } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Backend } from "@/lib/platform/generated/client";
-import { bindToOrg, type OrgReader } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
+import type { OrgReader } from "@/lib/platform/org-data";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import type { Secrets } from "@/lib/platform/secrets";
 import { embedWhatIsMissing } from "./embedder";
@@ -26,10 +27,13 @@ export function listBackends(db: OrgReader): Promise<Backend[]> {
 const cache = perReplica(() => new EpochCache<Backend[]>(2000));
 
 export function backendsOf(platform: Platform, orgId: string, epoch: string): Promise<Backend[]> {
-  return cache(platform).get(orgId, epoch, () => listBackends(bindToOrg(platform.prisma, orgId)));
+  return cache(platform).get(orgId, epoch, () => listBackends(orgData(platform, orgId)));
 }
 
-/** The backend that something which names `name` runs on, or what to configure. The console links "under Backends". */
+/**
+ * Returns the backend called `name`, or the default one, or else a sentence that says what to configure. The console
+ * turns its words "under Backends" into a link.
+ */
 export function chooseBackend(backends: readonly Backend[], name: string | null): Backend | string {
   const chatting = backends.filter(({ capabilities }) => capabilities.includes("chat"));
   const chosen =

@@ -25,7 +25,7 @@ export interface Completion {
   readonly finishReason: LanguageModelV3FinishReason;
 }
 
-export interface Question extends Pick<LanguageModelV3CallOptions, "prompt" | "tools" | "maxOutputTokens"> {
+export interface ModelRequest extends Pick<LanguageModelV3CallOptions, "prompt" | "tools" | "maxOutputTokens"> {
   readonly abortSignal: AbortSignal;
 }
 
@@ -48,7 +48,7 @@ export async function complete(
   platform: Platform,
   backend: Backend,
   modelId: string,
-  question: Question,
+  question: ModelRequest,
   onText?: (text: string) => void,
 ): Promise<Completion> {
   const model = await languageModelOf(platform, backend, modelId);

@@ -18,11 +18,11 @@ export async function findEmbedder(db: OrgReader): Promise<Backend | undefined> 
 }
 
 /** After a change of backends: one job for each content that lacks vectors of the model now in use. */
-export async function embedWhatIsMissing({ id, db, tx, now }: LockedOrg): Promise<void> {
+export async function embedWhatIsMissing({ id, db, now }: LockedOrg): Promise<void> {
   const embedder = await findEmbedder(db);
   if (!embedder) return;
   await db.job.deleteMany({ where: { kind: EMBED_JOB } });
-  await tx.$executeRaw`
+  await db.$executeRaw`
     INSERT INTO jobs (id, org_id, kind, subject, run_at)
     SELECT gen_random_uuid(), org_id, ${EMBED_JOB}, id, ${now} FROM contents
     WHERE org_id = ${id}::uuid AND chunk_count > 0

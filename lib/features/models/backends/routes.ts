@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { needs } from "@/lib/http/access";
 import { nameOf } from "@/lib/http/fields";
-import { changeRoute, route } from "@/lib/http/route";
+import { changeRoute, route, writeRoute } from "@/lib/http/route";
 import { SECOND } from "@/lib/platform/clock";
 import type { Backend } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
@@ -24,7 +24,10 @@ function view(backend: Backend): z.input<typeof BackendView> {
   };
 }
 
-/** The smallest real request, since a list of models proves neither the key nor the model's name. */
+/**
+ * Tests a backend with the smallest real request, since listing its models would check neither the key nor the model's
+ * name.
+ */
 async function tryOut(platform: Platform, backend: Backend): Promise<string | null> {
   const abortSignal = AbortSignal.timeout(60 * SECOND);
   const text = "Reply with OK.";
@@ -89,7 +92,7 @@ const remove = changeRoute({
   handle: ({ org, params }) => deleteBackend(org, params.name).then(() => ({ deleted: params.name })),
 });
 
-const test = route({
+const test = writeRoute({
   id: "POST /admin/llm/:name/test",
   summary: "Send a backend one small request",
   ...one,

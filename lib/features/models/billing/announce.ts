@@ -3,7 +3,7 @@ import { loadSettings, webhookUrlOf } from "@/lib/features/approvals/settings";
 import { changeAs, SERVER_ACTOR } from "@/lib/guard/org";
 import type { Budget } from "@/lib/platform/generated/client";
 import { enqueue, type JobKind } from "@/lib/platform/jobs";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 
 export const whose = (agentName: string) => (agentName === "" ? "the organization" : `the agent ${agentName}`);
@@ -32,7 +32,7 @@ export const announceBudget: JobKind = {
   name: "announce-budget",
   concurrency: 2,
   async run({ platform }, { orgId, subject: news }) {
-    const url = webhookUrlOf(platform.secrets, orgId, await loadSettings(bindToOrg(platform.prisma, orgId)));
+    const url = webhookUrlOf(platform.secrets, orgId, await loadSettings(orgData(platform, orgId)));
     if (url) await postToWebhook(platform, url, `${news} ${platform.config.url}/console/billing?org=${orgId}`);
     return undefined;
   },

@@ -5,7 +5,8 @@ import type { Org, OrgChange } from "@/lib/guard/org";
 import { invalid } from "@/lib/platform/api-error";
 import { HOUR, SECOND } from "@/lib/platform/clock";
 import type { Budget, Component } from "@/lib/platform/generated/client";
-import { bindToOrg, type OrgReader } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
+import type { OrgReader } from "@/lib/platform/org-data";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { announce, whose } from "./announce";
@@ -15,10 +16,10 @@ import { endOf, monthOf, startOf } from "./months";
 import type { Budgets, BudgetView, Prices } from "./schemas";
 import { loadSettings } from "./settings";
 
-/** By then an entry has been committed, whichever replica wrote it. One that was later still is counted within the hour. */
+/** Any replica commits a usage entry within this time. One that takes longer is still counted, within the hour. */
 const SETTLES_IN = 10 * SECOND;
 
-/** By agent, and under the empty name in all. */
+/** Spending by agent name. The empty name holds the org's total. */
 type Spending = ReadonlyMap<string, Money>;
 
 async function loadTerms(db: OrgReader) {
@@ -39,18 +40,19 @@ function add(before: Spending, prices: Prices, lines: Metered[]): Spending {
   return spending;
 }
 
-/** This month's, up to this moment. Only the ledger's last seconds are read each time. */
+/** The month's spending so far. Earlier sums are cached, so each call reads only the ledger's last seconds. */
 async function spendingOf(platform: Platform, orgId: string, prices: Prices, month: string): Promise<Spending> {
-  const { prisma, clock } = platform;
+  const { clock } = platform;
+  const db = orgData(platform, orgId);
   const { settled } = caches(platform);
   const key = sha256(JSON.stringify([orgId, month, prices]));
   let base = settled.get(key) ?? { upTo: startOf(month), spending: new Map<string, Money>() };
   if (clock() - base.upTo.getTime() > 2 * SETTLES_IN) {
     const upTo = new Date(clock() - SETTLES_IN);
-    base = { upTo, spending: add(base.spending, prices, await readLedger(prisma, orgId, base.upTo, upTo)) };
+    base = { upTo, spending: add(base.spending, prices, await readLedger(db, orgId, base.upTo, upTo)) };
     settled.set(key, base);
   }
-  return add(base.spending, prices, await readLedger(prisma, orgId, base.upTo, endOf(month)));
+  return add(base.spending, prices, await readLedger(db, orgId, base.upTo, endOf(month)));
 }
 
 async function assess(
@@ -88,9 +90,7 @@ export async function findSpentBudget(
   { type, name }: Pick<Component, "type" | "name">,
   only?: "own",
 ): Promise<string | undefined> {
-  const { budgets, prices } = await caches(platform).terms.get(orgId, epoch, () =>
-    loadTerms(bindToOrg(platform.prisma, orgId)),
-  );
+  const { budgets, prices } = await caches(platform).terms.get(orgId, epoch, () => loadTerms(orgData(platform, orgId)));
   const binding = budgets.filter(({ agentName }) =>
     agentName === "" ? !only : type === "agent" && agentName === name,
   );

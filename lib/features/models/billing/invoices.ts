@@ -2,7 +2,6 @@ import type { z } from "zod";
 import { changeAs, SERVER_ACTOR, type LockedOrg, type Org } from "@/lib/guard/org";
 import { notFound } from "@/lib/platform/api-error";
 import { MINUTE } from "@/lib/platform/clock";
-import type { Db } from "@/lib/platform/database";
 import type { Invoice } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { gatewayCalls } from "../usage/gateway-calls";
@@ -15,11 +14,11 @@ import { listPaymentMethods, loadSettings } from "./settings";
 /** For the last entries of a month to arrive from every replica. */
 const CLOSES_AFTER = 5 * MINUTE;
 
-type Place = Pick<Org, "id" | "db" | "now">;
+type OrgView = Pick<Org, "id" | "db" | "now">;
 
-async function draw(tx: Db, { id, db }: Place, month: string) {
+async function computeInvoice({ id, db }: OrgView, month: string) {
   const { details, prices } = await loadSettings(db);
-  const lines = (await readLedger(tx, id, startOf(month), endOf(month))).map((line) => priced(prices, line));
+  const lines = (await readLedger(db, id, startOf(month), endOf(month))).map((line) => priced(prices, line));
   const [method] = await listPaymentMethods(db);
   const summary: z.output<typeof Summary> = {
     number: `${month}-${id.slice(-8).toUpperCase()}`,
@@ -35,7 +34,7 @@ async function draw(tx: Db, { id, db }: Place, month: string) {
 }
 
 /** The earliest month with any usage that has no closed invoice. */
-async function firstOpenMonth({ db }: Place): Promise<string | undefined> {
+async function firstOpenMonth({ db }: OrgView): Promise<string | undefined> {
   const last = await db.invoice.findFirst({ orderBy: { month: "desc" }, select: { month: true } });
   const next = await db.usage.findFirst({
     where: last ? { at: { gte: endOf(last.month) } } : {},
@@ -44,23 +43,23 @@ async function firstOpenMonth({ db }: Place): Promise<string | undefined> {
   return next ? monthOf(next.at) : undefined;
 }
 
-const isOver = ({ now }: Place, month: string | undefined): month is string =>
+const isOver = ({ now }: OrgView, month: string | undefined): month is string =>
   month !== undefined && endOf(month).getTime() + CLOSES_AFTER <= now.getTime();
 
 /**
- * Every billing route comes here first. The ledger's past does not change, and nothing else that an invoice shows can be
- * edited before this, so it makes no difference how long after its end a month is closed.
+ * Closes each month that has ended. Every billing route calls this first, so nothing that an invoice shows can be
+ * edited before its month is closed, however late that happens.
  */
 export async function closeMonths(org: LockedOrg): Promise<void> {
   for (let month = await firstOpenMonth(org); isOver(org, month); month = await firstOpenMonth(org)) {
-    const { summary, lines } = await draw(org.tx, org, month);
+    const { summary, lines } = await computeInvoice(org, month);
     await org.db.invoice.create({ data: { orgId: org.id, month, summary, lines, closedAt: org.now } });
     await org.audit("invoice.closed", summary.number, { total: summary.total, currency: summary.currency });
   }
 }
 
-/** The same for a route that only reads, which also gets this replica's latest counts. */
-export async function settle(platform: Platform, org: Org): Promise<void> {
+/** `closeMonths` for a route that holds no lock. It first writes this replica's pending counts. */
+export async function closeEndedMonths(platform: Platform, org: Org): Promise<void> {
   await gatewayCalls(platform).flush();
   if (isOver(org, await firstOpenMonth(org))) await changeAs(platform, org.id, SERVER_ACTOR, closeMonths);
 }
@@ -74,16 +73,16 @@ async function openMonths(org: Org): Promise<string[]> {
   return [...new Set([current, (await firstOpenMonth(org)) ?? current])].filter((month) => month <= current);
 }
 
-export async function getInvoice(db: Db, org: Org, month: string): Promise<z.input<typeof InvoiceView>> {
+export async function getInvoice(org: Org, month: string): Promise<z.input<typeof InvoiceView>> {
   const closed = await org.db.invoice.findFirst({ where: { month } });
   if (closed) return { ...closedRow(closed), lines: closed.lines as UsageLine[] };
   if (!(await openMonths(org)).includes(month)) throw notFound("Invoice");
-  const { summary, lines } = await draw(db, org, month);
+  const { summary, lines } = await computeInvoice(org, month);
   return { ...summary, month, status: "open", closedAt: null, lines };
 }
 
-export async function listInvoices(db: Db, org: Org): Promise<z.input<typeof InvoiceRow>[]> {
+export async function listInvoices(org: Org): Promise<z.input<typeof InvoiceRow>[]> {
   const closed = (await org.db.invoice.findMany({ omit: { lines: true }, orderBy: { month: "desc" } })).map(closedRow);
   const open = (await openMonths(org)).filter((month) => month > (closed[0]?.month ?? ""));
-  return [...(await Promise.all(open.map((month) => getInvoice(db, org, month)))), ...closed];
+  return [...(await Promise.all(open.map((month) => getInvoice(org, month)))), ...closed];
 }

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { Db } from "@/lib/platform/database";
+import type { OrgReader } from "@/lib/platform/org-data";
 import { ANY } from "@/lib/scopes/grammar";
 import { formatMoney, parseMoney, sumOf, type Money } from "./money";
 import type { Dimension, GroupView, Prices, UsageLine } from "./schemas";
@@ -9,7 +9,7 @@ const MILLION = 1_000_000n;
 export type Metered = Omit<UsageLine, "amount" | "isPriced">;
 
 /** The ledger from `from` up to but not including `to`, summed by who used what. */
-export function readLedger(db: Db, orgId: string, from: Date, to: Date): Promise<Metered[]> {
+export function readLedger(db: OrgReader, orgId: string, from: Date, to: Date): Promise<Metered[]> {
   return db.$queryRaw`
     SELECT component_name AS agent, component_type::text AS "agentType", actor_id AS "callerId", max(actor_name) AS "callerName",
       backend, model, tool, count(*) FILTER (WHERE kind = 'model')::float8 AS requests,

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { shareOf } from "@/lib/guard/shares";
 import { needs } from "@/lib/http/access";
 import { ApiReply } from "@/lib/http/exchange";
 import { dataOf } from "@/lib/http/fields";
@@ -7,7 +6,7 @@ import { sentAs } from "@/lib/http/reply-kinds";
 import { route } from "@/lib/http/route";
 import { listBudgets } from "./budgets";
 import { toCsv } from "./csv";
-import { getInvoice, listInvoices, settle } from "./invoices";
+import { closeEndedMonths, getInvoice, listInvoices } from "./invoices";
 import { groupLines } from "./lines";
 import { monthOf } from "./months";
 import { BudgetView, Details, Dimension, GroupView, InvoiceRow, InvoiceView, Month } from "./schemas";
@@ -22,10 +21,10 @@ export const billingRoutes = [
     access,
     response: dataOf(InvoiceRow.extend({ details: Details, budgets: z.array(BudgetView) })),
     async handle({ org, platform }) {
-      await settle(platform, org);
+      await closeEndedMonths(platform, org);
       return {
         data: {
-          ...(await getInvoice(shareOf(platform, org.id), org, monthOf(org.now))),
+          ...(await getInvoice(org, monthOf(org.now))),
           budgets: await listBudgets(platform, org),
         },
       };
@@ -38,12 +37,9 @@ export const billingRoutes = [
     query: z.object({ month: Month.optional().describe("The default is this one"), by: Dimension.default("agent") }),
     response: dataOf(z.array(GroupView)),
     async handle({ org, platform, query }) {
-      await settle(platform, org);
+      await closeEndedMonths(platform, org);
       return {
-        data: groupLines(
-          (await getInvoice(shareOf(platform, org.id), org, query.month ?? monthOf(org.now))).lines,
-          query.by,
-        ),
+        data: groupLines((await getInvoice(org, query.month ?? monthOf(org.now))).lines, query.by),
       };
     },
   }),
@@ -53,7 +49,7 @@ export const billingRoutes = [
     access,
     response: dataOf(z.array(BudgetView)),
     async handle({ org, platform }) {
-      await settle(platform, org);
+      await closeEndedMonths(platform, org);
       return { data: await listBudgets(platform, org) };
     },
   }),
@@ -63,8 +59,8 @@ export const billingRoutes = [
     access,
     response: dataOf(z.array(InvoiceRow)),
     async handle({ org, platform }) {
-      await settle(platform, org);
-      return { data: await listInvoices(shareOf(platform, org.id), org) };
+      await closeEndedMonths(platform, org);
+      return { data: await listInvoices(org) };
     },
   }),
   route({
@@ -74,8 +70,8 @@ export const billingRoutes = [
     params,
     response: dataOf(InvoiceView),
     async handle({ org, platform, params }) {
-      await settle(platform, org);
-      return { data: await getInvoice(shareOf(platform, org.id), org, params.month) };
+      await closeEndedMonths(platform, org);
+      return { data: await getInvoice(org, params.month) };
     },
   }),
   route({
@@ -85,8 +81,8 @@ export const billingRoutes = [
     params,
     response: sentAs(z.string().describe("CSV"), [200, "text/csv"]),
     async handle({ org, platform, params }) {
-      await settle(platform, org);
-      const invoice = await getInvoice(shareOf(platform, org.id), org, params.month);
+      await closeEndedMonths(platform, org);
+      const invoice = await getInvoice(org, params.month);
       const headers = {
         "cache-control": "no-store",
         "content-type": "text/csv; charset=utf-8",

@@ -6,7 +6,7 @@ export async function loadSettings(db: OrgReader) {
   return { details: Details.parse(details), prices: Prices.parse(prices) };
 }
 
-/** The one that invoices name comes first. */
+/** Lists payment methods, starting with the one that is printed on invoices. */
 export function listPaymentMethods(db: OrgReader) {
   return db.paymentMethod.findMany({ orderBy: [{ isDefault: "desc" }, { id: "asc" }] });
 }

@@ -1,8 +1,10 @@
 import type { z } from "zod";
 import { DAY, HOUR } from "@/lib/platform/clock";
 import { given } from "@/lib/platform/database";
+import { orgData } from "@/lib/platform/org-access";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { gatewayCalls } from "./gateway-calls";
 import type { DayView, Figures } from "./schemas";
 
@@ -39,10 +41,10 @@ const STRIDE = 7 * DAY;
 /** Computes each UTC day again, from that of `since` to the last in the ledger. */
 export async function computeDays(platform: Platform, orgId: string, since = new Date(0)): Promise<void> {
   await gatewayCalls(platform).flush();
-  const { prisma, pool } = platform;
+  const { pool } = unconfinedDatabase(platform);
   let from = since;
   for (;;) {
-    const next = await prisma.usage.findFirst({
+    const next = await orgData(platform, orgId).usage.findFirst({
       where: { orgId, at: { gte: from } },
       orderBy: { at: "asc" },
       select: { at: true },
@@ -56,7 +58,7 @@ export async function computeDays(platform: Platform, orgId: string, since = new
 
 /** Only the days that can have changed. The hour allows for replicas whose clocks differ. */
 export async function catchUp(platform: Platform, orgId: string): Promise<void> {
-  const latest = await platform.prisma.dailyMetrics.findFirst({ where: { orgId }, orderBy: { date: "desc" } });
+  const latest = await orgData(platform, orgId).dailyMetrics.findFirst({ where: { orgId }, orderBy: { date: "desc" } });
   await computeDays(platform, orgId, latest ? new Date(latest.updatedAt.getTime() - HOUR) : undefined);
 }
 

@@ -4,15 +4,16 @@ import { needs } from "@/lib/http/access";
 import { reply } from "@/lib/http/exchange";
 import { Time } from "@/lib/http/fields";
 import { JSON_TYPE, sentAs } from "@/lib/http/reply-kinds";
-import { route } from "@/lib/http/route";
+import { route, writeRoute } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import { catchUp, listDays } from "./days";
 import { beginRefresh, refresh } from "./refresh";
 import { DayView, MetricsQuery, RefreshQuery, RefreshStatus, Started } from "./schemas";
 
-export const metricRoutes = [
+export const usageRoutes = [
   route({
     id: "GET /metrics",
+    errorFormat: "agentos",
     summary: "Get the figures of each UTC day that had any activity, up to this moment",
     access: needs("metrics:read"),
     query: MetricsQuery,
@@ -23,14 +24,15 @@ export const metricRoutes = [
       return { metrics: await listDays(org.db, { gte, lte }), updated_at: org.now };
     },
   }),
-  route({
+  writeRoute({
     id: "POST /metrics/refresh",
+    errorFormat: "agentos",
     summary: "Compute every day's figures again. In the background, a 202",
     access: needs("metrics:write"),
     query: RefreshQuery,
     response: sentAs(z.union([z.array(DayView), Started]), [200, JSON_TYPE], [202, JSON_TYPE]),
     async handle({ org, platform, query: { background } }) {
-      const hasBegun = await beginRefresh(platform, org, background);
+      const hasBegun = await beginRefresh(org, background);
       if (background) {
         const status = hasBegun ? "started" : "already_running";
         const message = "GET /metrics/refresh/status tells when it has finished.";
@@ -42,6 +44,7 @@ export const metricRoutes = [
   }),
   route({
     id: "GET /metrics/refresh/status",
+    errorFormat: "agentos",
     summary: "Get the state of the latest refresh",
     access: needs("metrics:read"),
     query: inDatabase("metrics", DatabaseQuery),

@@ -1,6 +1,7 @@
 import type { Actor } from "@/lib/guard/credentials/principal";
 import type { ComponentType, UsageKind } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { noTokens, type Tokens } from "../backends/tokens";
 
 /** A line of the ledger that metrics and bills are computed from. Its time is that of its writing, so a past day never changes. */
@@ -62,6 +63,8 @@ export const insertUsage = (json: string, now: string) => `
   INSERT INTO usage (at, ${COLUMNS}) SELECT ${now}::timestamptz, ${COLUMNS}
   FROM json_populate_recordset(NULL::usage, ${json}) WHERE org_id IN (SELECT id FROM orgs)`;
 
-export async function meter({ pool, clock }: Platform, entries: readonly UsageEntry[]): Promise<void> {
+export async function meter(platform: Platform, entries: readonly UsageEntry[]): Promise<void> {
+  const { pool } = unconfinedDatabase(platform);
+  const { clock } = platform;
   if (entries.length > 0) await pool.query(insertUsage("$1", "$2"), [usageJson(entries), new Date(clock())]);
 }

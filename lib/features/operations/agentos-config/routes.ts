@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { VoiceView, voiceView } from "@/lib/features/agents/agentos-view";
+import { ModelSettingsView, modelSettingsView } from "@/lib/features/agents/agentos-view";
 import { may } from "@/lib/features/agents/definitions/access";
 import { configOfAgent } from "@/lib/features/agents/definitions/configs";
 import { listReadable } from "@/lib/features/agents/definitions/definitions";
@@ -21,7 +21,7 @@ import { RegistryEntry, registryOf } from "./registry";
 const AGNO_VERSION = "3.1.10";
 
 const Model = z.object({ id: z.string(), provider: z.string() });
-const WithModel = Summary.extend({ model: VoiceView.shape.model });
+const WithModel = Summary.extend({ model: ModelSettingsView.shape.model });
 
 /** All that the caller may read, and the models that the backends or those use. */
 async function inventory(org: Org) {
@@ -30,11 +30,11 @@ async function inventory(org: Org) {
     .filter(({ name }) => may(org, { type: "agent", name }, "read"))
     .map((agent) => ({
       ...summaryOf(agent, agent.component?.currentVersion ?? null),
-      ...voiceView(configOfAgent(agent), backends),
+      ...modelSettingsView(configOfAgent(agent), backends),
     }));
   const teams = (await listReadable(org, "team")).map((team) => ({
     ...summaryOf(team, team.currentVersion),
-    ...voiceView(team.config, backends),
+    ...modelSettingsView(team.config, backends),
     mode: "coordinate",
   }));
   const workflows = (await listReadable(org, "workflow")).map((workflow) =>
@@ -69,6 +69,7 @@ function family(name: keyof typeof TABLES, display_name: string): z.input<typeof
 
 const config = route({
   id: "GET /config",
+  errorFormat: "agentos",
   summary: "Describe the organization's AgentOS: what the caller may read of it",
   access: needs("config:read"),
   response: z.object({
@@ -118,6 +119,7 @@ const config = route({
 
 const models = route({
   id: "GET /models",
+  errorFormat: "agentos",
   summary: "List the models that are configured or in use. The provider is the backend's name",
   access: needs("config:read"),
   response: z.array(Model),
@@ -133,6 +135,7 @@ const SERVER = {
 
 const info = route({
   id: "GET /info",
+  errorFormat: "agentos",
   summary: "Describe the server. With a credential, also count what the caller may read",
   access: { ...anyCredential, description: "no credential, or any but an agent token" },
   response: z.object({
@@ -162,6 +165,7 @@ const info = route({
 
 const registry = route({
   id: "GET /registry",
+  errorFormat: "agentos",
   summary: "List the tools, models, agents, teams and workflows that can be built on",
   access: needs("registry:read"),
   query: numberedPageQuery(20, 100).extend({
@@ -169,8 +173,8 @@ const registry = route({
     name: Text(200).optional().describe("Text that the name contains"),
   }),
   response: numberedPageOf(RegistryEntry),
-  async handle({ org, platform, query }) {
-    const all = await registryOf(org, (await loadTools(platform.prisma, org.id)).values());
+  async handle({ org, query }) {
+    const all = await registryOf(org, (await loadTools(org.db)).values());
     const entries = all.filter(
       ({ type, name }) =>
         (query.resource_type ?? type) === type && name.toLowerCase().includes(query.name?.toLowerCase() ?? ""),
@@ -185,6 +189,7 @@ const Target = z.object({
 
 const migrate = route({
   id: "POST /databases/:id/migrate",
+  errorFormat: "agentos",
   summary: "Apply the migrations that the database lacks. The id is ambit or all",
   access: needs("config:write"),
   params: z.object({ id: z.string() }).describe("Database"),
@@ -203,4 +208,4 @@ const migrate = route({
   },
 });
 
-export const instanceRoutes = [config, models, info, registry, migrate];
+export const agentOsConfigRoutes = [config, models, info, registry, migrate];

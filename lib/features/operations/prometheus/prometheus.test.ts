@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { JOBS } from "@/lib/features/jobs";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { startServer } from "@/tests/support/server";
 
 const TOKEN = "the-token-of-the-scraper";
@@ -50,7 +51,7 @@ test("requests are counted by template and status, with nothing that a caller ch
 
 test("a job that nobody has taken is due, and a busy connection shows", async () => {
   const [{ name }] = JOBS;
-  const { prisma, pool } = server.app.platform;
+  const { prisma, pool } = unconfinedDatabase(server.app.platform);
   const job = await prisma.job.create({ data: { orgId: org.id, kind: name, subject: "x", runAt: new Date(2999, 0) } });
   // Replicas skip a row that is locked, and this kind of lock lets its time be changed.
   const holder = await pool.connect();

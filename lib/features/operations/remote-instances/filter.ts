@@ -7,7 +7,7 @@ import { familyOf, idIn, isObject, listIn, memberUnder, NESTING, type Family, ty
 
 const FAMILIES = ["agents", "teams", "workflows"] as const;
 
-/** The instance knows no denials, so Ambit takes out of its replies what the caller may not read. */
+/** A remote instance does not support denials, so Ambit removes from its replies what the caller may not read. */
 class Reader {
   constructor(private readonly authority: Authority) {}
 

@@ -3,6 +3,7 @@ import { Line } from "@/lib/http/fields";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
 import type { Remote } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
+import { orgData } from "@/lib/platform/org-access";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
 import { isStorable } from "@/lib/platform/storable";
@@ -72,7 +73,7 @@ export async function checkRemote(platform: Platform, stored: Remote): Promise<R
       : { health }),
   };
   const { id, url, sealedKey, sealedNextKey } = stored;
-  await platform.prisma.remote.updateMany({ where: { id, url, sealedKey, sealedNextKey }, data });
+  await orgData(platform, remote.orgId).remote.updateMany({ where: { id, url, sealedKey, sealedNextKey }, data });
   return { ...remote, ...data };
 }
 
@@ -80,7 +81,7 @@ export const watchRemote: JobKind = {
   name: "watch-remote",
   concurrency: 8,
   async run({ platform }, { orgId, subject: id }) {
-    const remote = await platform.prisma.remote.findUnique({ where: { id, orgId } });
+    const remote = await orgData(platform, orgId).remote.findUnique({ where: { id, orgId } });
     return remote ? checkRemote(platform, remote).then(() => CHECK_EVERY) : undefined;
   },
 };

@@ -1,4 +1,5 @@
-// An instance runs members, tools, evals and schedules on its own authority. Ambit looks first at what a request would reach.
+// A remote instance runs members, tools, evals and schedules with its own rights. So Ambit first finds out what a
+// request would reach, and checks that itself.
 import { assertMayGrant } from "@/lib/guard/granting";
 import type { Org } from "@/lib/guard/org";
 import { enforceNeed, enforceNoDenialOf, forbidden } from "@/lib/guard/refusal";
@@ -13,7 +14,7 @@ import { familyOf, idIn, isObject, listIn, memberUnder, NESTING, type Family, ty
 const RUN_ENDPOINT = /^\/(agent|team|workflow)s\/([\w.-]+)\/runs\/?$/;
 const ADMIN = "agent_os:admin";
 
-/** To run its members, and to call its and their tools. */
+/** The scopes needed to run a component's members, and to call its tools and theirs. */
 function needsWithin(definition: unknown): Need[] {
   if (!isObject(definition)) return [];
   const tools = listIn(isObject(definition.tools) ? definition.tools.tools : undefined).filter(isObject);

@@ -36,7 +36,7 @@ export function openKey(platform: Platform, remoteId: string, sealed: string): K
 
 export const noRotation = (sealedKey: string) => ({ sealedKey, sealedNextKey: null, nextKeyAt: null });
 
-/** A rotation ends by the clock, with no write. */
+/** The instance's keys at this time. A rotation's end is a time, and nothing is written when it passes. */
 export function asOf(remote: Remote, now: number): Remote {
   const { sealedNextKey, nextKeyAt } = remote;
   return sealedNextKey && nextKeyAt && nextKeyAt.getTime() <= now

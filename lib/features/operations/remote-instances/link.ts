@@ -1,4 +1,5 @@
 import type { Readable } from "node:stream";
+import { subjectOf } from "@/lib/guard/credentials/end-user";
 import { isAgent, isPerson, type Principal } from "@/lib/guard/credentials/principal";
 import { ApiError } from "@/lib/platform/api-error";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
@@ -10,7 +11,7 @@ import { checkRemote } from "./health";
 import { asOf, audienceOf, signToken } from "./keys";
 import { Health } from "./schemas";
 
-/** The time is that of one silence. */
+/** The time limit applies to each gap between bytes, not to the whole reply. */
 const LIMITS = { timeoutMs: 10 * MINUTE, maxBytes: 1024 ** 3 };
 const MAX_JSON_MIB = 32;
 const RECHECK_AFTER = 5 * SECOND;
@@ -24,9 +25,10 @@ export interface Outgoing {
   readonly body?: Readable | string | undefined;
 }
 
-function subjectOf(caller: Principal): string {
+/** What the instance knows the caller as. */
+function remoteUserOf(caller: Principal): string {
   if (isPerson(caller)) return caller.member.email;
-  return isAgent(caller) ? `agent:${caller.agent.name}` : (caller.subject ?? caller.actor.id);
+  return isAgent(caller) ? `agent:${caller.agent.name}` : (subjectOf(caller) ?? caller.actor.id);
 }
 
 /** One caller's requests to one instance. Each carries a token made for it, and nothing of the caller's credential. */
@@ -66,7 +68,7 @@ export class Link {
     }
   }
 
-  /** What Ambit has to see for itself before it can decide. */
+  /** Reads from the instance what Ambit needs for a decision, with a token of its own. */
   async look(target: string, scope: string, noun: string): Promise<unknown> {
     const reply = await this.send({ method: "GET", target, scopes: [scope] });
     const found = await this.json(reply);
@@ -87,7 +89,7 @@ export class Link {
 
   async #request({ method, target, scopes, headers, body }: Outgoing): Promise<OutboundReply> {
     const { platform, remote, caller, signal } = this;
-    const claims = { sub: subjectOf(caller), aud: audienceOf(remote), scopes: [...new Set(scopes)] };
+    const claims = { sub: remoteUserOf(caller), aud: audienceOf(remote), scopes: [...new Set(scopes)] };
     const token = await signToken(platform, remote.id, asOf(remote, platform.clock()).sealedKey, claims);
     const init = { method, body, signal, headers: { ...headers, authorization: `Bearer ${token}` } };
     return platform.outbound.request(remote.url + target, init, LIMITS).catch((error: unknown) => {

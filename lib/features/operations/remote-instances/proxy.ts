@@ -12,7 +12,7 @@ import { bodyTooLarge, parseJson } from "@/lib/http/input";
 import { demandOf, UNMAPPED } from "@/lib/http/mapped-access";
 import { toApiError } from "@/lib/http/pipeline";
 import { sentAs } from "@/lib/http/reply-kinds";
-import { METHODS, route, type Services, type Visit } from "@/lib/http/route";
+import { METHODS, route, type Services, type RequestContext } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { OutboundReply } from "@/lib/platform/outbound";
 import { OutboundError } from "@/lib/platform/outbound-error";
@@ -40,10 +40,10 @@ const CONFINED = {
   "x-accel-buffering": "no",
 };
 
-/** What holds no end user's data. */
+/** The paths that hold no end user's data. */
 const SHARED = /^GET (config|models|registry|(agent|team|workflow)s(\/[^/]+)?)$|^\w+ knowledge\//;
 
-type Context = Services & Visit & { org: Org };
+type Context = Services & RequestContext & { org: Org };
 
 const pick = (names: string[], from: Pick<ApiRequest, "header">) =>
   Object.fromEntries(
@@ -143,6 +143,7 @@ async function forward(context: Context, id: string): Promise<ApiReply> {
 export const proxyRoutes = METHODS.map((method) =>
   route({
     id: `${method} /os/:id/**:path`,
+    errorFormat: "agentos",
     summary: "Send a request on to a remote instance, with a token that is made for it",
     access: { description: "the scopes of the same route on the built-in instance, or those that it is mapped to" },
     params: z.object({ id: z.string(), path: z.string().default("") }),

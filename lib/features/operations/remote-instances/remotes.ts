@@ -88,7 +88,7 @@ export async function updateRemote(
   const remote = await getRemote(org, id);
   const { name = remote.name, url = remote.url, isolatesUsers = remote.isolatesUsers } = patch;
   if (name !== remote.name) await assertNameIsFree(org, name);
-  // It lets end users in to data that they were kept from.
+  // Turning this on lets end users reach data on the instance, so it counts as a grant.
   if (isolatesUsers && !remote.isolatesUsers) assertMayGrant(org.caller, ALL_OF_AGENTOS);
   const isMoved = url !== remote.url;
   const newKey = isMoved && !holdsAllOfAgentOs(org) ? spareKey : undefined;

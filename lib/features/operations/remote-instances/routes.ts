@@ -2,7 +2,7 @@ import { v7 as uuid } from "uuid";
 import { needs } from "@/lib/http/access";
 import { dataOf, idOf } from "@/lib/http/fields";
 import { containing, pageArgs, pageOf, toPage, UuidPageQuery } from "@/lib/http/paging";
-import { changeRoute, route } from "@/lib/http/route";
+import { changeRoute, route, writeRoute } from "@/lib/http/route";
 import { checkRemote, probe } from "./health";
 import { newSealedKey } from "./keys";
 import { createRemote, finishRotation, getRemote, remoteView, rotateKey, updateRemote } from "./remotes";
@@ -11,7 +11,7 @@ import { NewRemote, RemotePatch, RemoteView, Rotation } from "./schemas";
 const [read, write] = [needs("os:read"), needs("os:write")];
 const one = { params: idOf("Instance"), response: dataOf(RemoteView) };
 
-export const remoteRoutes = [
+export const remoteInstanceRoutes = [
   route({
     id: "GET /v1/os",
     summary: "List the AgentOS instances that run elsewhere",
@@ -49,7 +49,7 @@ export const remoteRoutes = [
     ...one,
     handle: async ({ org, platform, params }) => ({ data: remoteView(platform, await getRemote(org, params.id)) }),
   }),
-  route({
+  writeRoute({
     id: "POST /v1/os/:id/check",
     summary: "Check an instance now",
     access: read,

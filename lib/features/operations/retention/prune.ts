@@ -1,4 +1,5 @@
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 
 /** Rows of one org in one statement, so that no lock is held for long. */
 const BATCH = 2000;
@@ -12,7 +13,7 @@ function overdue(table: string, key: string, time: string, setting: string, cond
     LIMIT ${BATCH} FOR UPDATE OF r SKIP LOCKED) old`;
 }
 
-/** Each caller's last minute stays, since that is where "last used" is read from. */
+/** Each caller's latest count is kept, since "last used" is read from it. */
 const HAS_LATER =
   "EXISTS (SELECT FROM decision_counts WHERE (org_id, actor_id) = (r.org_id, r.actor_id) AND minute > r.minute)";
 const HAS_ENDED = "EXISTS (SELECT FROM runs WHERE id = r.run_id AND lease_until IS NULL AND status <> 'PAUSED')";
@@ -36,7 +37,9 @@ const STATEMENTS = [
 ];
 
 /** Deletes what each org's retention setting no longer keeps. Any number of replicas may do so at once. */
-export async function prune({ pool, clock }: Platform): Promise<void> {
+export async function prune(platform: Platform): Promise<void> {
+  const { pool } = unconfinedDatabase(platform);
+  const { clock } = platform;
   for (const statement of STATEMENTS) {
     for (let batch = 0; batch < MAX_BATCHES; batch++) {
       const { rowCount } = await pool.query(statement, [new Date(clock())]);

@@ -4,7 +4,7 @@ import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 import { isStorable } from "@/lib/platform/storable";
 import { askProvider, providerOf, type ProviderRequest } from "../sso/provider";
-import { signInWithSso, type Proof } from "../sso/sign-in";
+import { signInWithSso, type ProviderResult } from "../sso/sign-in";
 import { Credentials } from "./schemas";
 import { SIGN_IN_LIFETIME, signIn, signOut } from "./sign-in";
 
@@ -34,6 +34,6 @@ export function signInFromConsole(platform: Platform) {
     signOut: (id: string) => signOut(platform, id),
     ssoProvider: (orgId: string) => providerOf(platform, orgId),
     ssoFetch: (request: ProviderRequest) => askProvider(platform, request),
-    ssoSignIn: (proof: Proof) => signInWithSso(platform, proof),
+    ssoSignIn: (proof: ProviderResult) => signInWithSso(platform, proof),
   };
 }

@@ -5,6 +5,7 @@ import { invalid } from "@/lib/platform/api-error";
 import type { User } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { randomToken } from "@/lib/platform/secrets";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { changeAccount } from "./change-account";
 import { throttled } from "./throttle";
 
@@ -21,7 +22,7 @@ export async function changePassword(
   { member, signInId }: SignedInPerson,
   { currentPassword, newPassword }: { currentPassword: string; newPassword: string },
 ): Promise<void> {
-  const user = await platform.prisma.user.findUniqueOrThrow({ where: { id: member.userId } });
+  const user = await unconfinedDatabase(platform).prisma.user.findUniqueOrThrow({ where: { id: member.userId } });
   await throttled(platform, { address: signInId, email: user.email }, async () => {
     if (!(await platform.passwords.verify(currentPassword, user.passwordHash ?? undefined))) throw wrongPassword();
   });
@@ -30,7 +31,9 @@ export async function changePassword(
 
 /** Returns the new password, or `undefined` if no account has this email. */
 export async function resetPassword(platform: Platform, email: string): Promise<string | undefined> {
-  const user = await platform.prisma.user.findUnique({ where: { email: email.trim().toLowerCase() } });
+  const user = await unconfinedDatabase(platform).prisma.user.findUnique({
+    where: { email: email.trim().toLowerCase() },
+  });
   if (!user) return undefined;
   const password = randomToken().slice(0, 24);
   await setPassword(platform, user, password);
@@ -46,8 +49,9 @@ async function setPassword(platform: Platform, user: User, password: string, ask
     const { count } = await tx.user.updateMany({ where: { id: user.id, ...unchanged }, data: { passwordHash } });
     if (count === 0) throw wrongPassword();
     await tx.signIn.deleteMany({ where: { userId: user.id, id: { notIn: askedBy ? [askedBy] : [] } } });
-    // Only this person now knows the password, so it may open what single sign-on made. That is the way back in when a
-    // provider is gone. The first owner is left out, since it would give any org that has named them their powers.
+    // After a reset only this person knows the password, so it may now open the memberships that single sign-on made.
+    // That is the way back in when a provider is gone. The server's first owner is excepted: any org whose provider
+    // named their address would gain their powers.
     if (!askedBy && !user.isOperator)
       await tx.member.updateMany({ where: { userId: user.id, ssoOnly: true }, data: { ssoOnly: false } });
     for (const { id, orgId } of memberships) {

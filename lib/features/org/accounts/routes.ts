@@ -2,7 +2,7 @@ import { z } from "zod";
 import { verifyAccessToken } from "@/lib/guard/credentials/access-token";
 import { bearerToken } from "@/lib/guard/credentials/presented";
 import { signedIn } from "@/lib/http/access";
-import { publicRoute, route } from "@/lib/http/route";
+import { publicRoute, writeRoute } from "@/lib/http/route";
 import { invalid, unauthorized } from "@/lib/platform/api-error";
 import { changePassword } from "./password";
 import { Credentials, NewPassword, Password, Token, Tokens } from "./schemas";
@@ -45,7 +45,7 @@ const logout = publicRoute({
     }),
 });
 
-const password = route({
+const password = writeRoute({
   id: "POST /v1/me/password",
   summary: "Change your password and end your other sign-ins",
   access: signedIn,

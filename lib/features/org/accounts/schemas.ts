@@ -6,7 +6,7 @@ export const Email = Text(254)
   .toLowerCase()
   .regex(/^[^\s@\p{Cc}]+@[^\s@\p{Cc}]+$/u, "must be an email address");
 
-/** One that is being checked. It may predate today's rules. */
+/** A password that is being checked, not set. It may predate today's rules. */
 export const Password = Text(1024);
 export const NewPassword = Password.min(8, "must have at least 8 characters");
 export const PersonName = Line(200);

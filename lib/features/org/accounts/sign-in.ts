@@ -4,6 +4,7 @@ import { ApiError, unauthorized } from "@/lib/platform/api-error";
 import { DAY } from "@/lib/platform/clock";
 import type { SignIn } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { changeAccount } from "./change-account";
 import type { Credentials } from "./schemas";
 import { throttled } from "./throttle";
@@ -18,12 +19,18 @@ export function signIn(
 ): Promise<SignIn> {
   const wrong = () => unauthorized("The email or the password is wrong.");
   return throttled(platform, { address, email }, async () => {
-    const user = await platform.prisma.user.findUnique({ where: { email, memberships: { some: {} } } });
+    const user = await unconfinedDatabase(platform).prisma.user.findUnique({
+      where: { email, memberships: { some: {} } },
+    });
     if (!(await platform.passwords.verify(password, user?.passwordHash ?? undefined)) || !user) throw wrong();
-    if (!(await platform.prisma.member.count({ where: reachedBy({ userId: user.id, ssoOrgId: null }) })))
+    if (
+      !(await unconfinedDatabase(platform).prisma.member.count({
+        where: reachedBy({ userId: user.id, ssoOrgId: null }),
+      }))
+    )
       throw new ApiError("forbidden", "Your organization takes no passwords. Use its single sign-on.");
 
-    return platform.prisma.$transaction(async (tx) => {
+    return unconfinedDatabase(platform).prisma.$transaction(async (tx) => {
       // The password may have been reset while it was being checked, and the reset must end this sign-in too.
       const unchanged = await tx.$queryRaw<unknown[]>`
         SELECT 1 FROM users WHERE id = ${user.id}::uuid AND password_hash = ${user.passwordHash} FOR SHARE`;
@@ -35,6 +42,6 @@ export function signIn(
 
 /** Ends the sign-in's cookie, access tokens and refresh token, on every replica, before it returns. */
 export async function signOut(platform: Platform, id: string): Promise<void> {
-  const found = await platform.prisma.signIn.findUnique({ where: { id } });
+  const found = await unconfinedDatabase(platform).prisma.signIn.findUnique({ where: { id } });
   if (found) await changeAccount(platform, found.userId, (tx) => tx.signIn.deleteMany({ where: { id } }));
 }

@@ -1,4 +1,4 @@
-import { refund, spend } from "@/lib/guard/rate-window";
+import { refundRateLimit, consumeRateLimit } from "@/lib/guard/rate-window";
 import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 
@@ -25,9 +25,9 @@ export async function throttled<T>(
   }
   const message = "Too many failed attempts. Try again in a few minutes.";
   for (const [bucket, maxRequests] of limits) {
-    await spend(platform, bucket, { windowSeconds: WINDOW_SECONDS, maxRequests }, message);
+    await consumeRateLimit(platform, bucket, { windowSeconds: WINDOW_SECONDS, maxRequests }, message);
   }
   const result = await attempt();
-  await refund(platform, [...limits.keys()]);
+  await refundRateLimit(platform, [...limits.keys()]);
   return result;
 }

@@ -5,6 +5,7 @@ import { SECOND } from "@/lib/platform/clock";
 import type { SignIn } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { randomToken, sha256 } from "@/lib/platform/secrets";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import type { Tokens } from "./schemas";
 import { signOut } from "./sign-in";
 
@@ -19,7 +20,7 @@ export async function issueTokens(
   { id, userId, refreshHash }: SignIn,
 ): Promise<z.infer<typeof Tokens>> {
   const refreshToken = randomToken("ambit_rt_");
-  const { count } = await platform.prisma.signIn.updateMany({
+  const { count } = await unconfinedDatabase(platform).prisma.signIn.updateMany({
     where: { id, refreshHash },
     data: {
       refreshHash: sha256(refreshToken),
@@ -36,7 +37,8 @@ export async function issueTokens(
   };
 }
 
-export function findByRefreshToken({ prisma }: Platform, token: string): Promise<SignIn | null> {
+export function findByRefreshToken(platform: Platform, token: string): Promise<SignIn | null> {
+  const { prisma } = unconfinedDatabase(platform);
   const hash = sha256(token);
   return prisma.signIn.findFirst({ where: { OR: [{ refreshHash: hash }, { previousRefreshHash: hash }] } });
 }

@@ -1,6 +1,7 @@
 import { createHash, createPublicKey, verify } from "node:crypto";
 import { expect, test } from "vitest";
 import { hashEntry } from "@/lib/guard/audit-chain";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { times } from "@/tests/support/client";
 import { startServer } from "@/tests/support/server";
 
@@ -87,7 +88,7 @@ test.each([
 
 test("write access to the database is not enough to forge an entry", async () => {
   const org = await orgWithHistory();
-  const { prisma } = server.app.platform;
+  const { prisma } = unconfinedDatabase(server.app.platform);
   const where = { orgId_seq: { orgId: org.id, seq: 4 } };
   const hash = hashEntry({ ...(await prisma.auditEntry.findUnique({ where })), target: "forged" });
   await prisma.auditEntry.update({ where, data: { target: "forged", hash } });

@@ -13,7 +13,10 @@ export const Checkpoint = z.object({
 });
 export type Checkpoint = z.infer<typeof Checkpoint>;
 
-/** The end as it was signed when it was written. Signing afresh would vouch for whatever the database now holds. */
+/**
+ * Returns the chain's head with the signature that it got when it was written. A fresh signature would vouch for a
+ * database that may have been tampered with.
+ */
 export async function readCheckpoint(db: OrgReader, key: SigningKey): Promise<Checkpoint> {
   const head = await db.auditHead.findFirst();
   if (!head || !isHeadSigned(head, key.publicKey))

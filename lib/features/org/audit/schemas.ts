@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { CALLER_TYPES } from "@/lib/guard/credentials/principal";
 import { VERDICTS } from "@/lib/guard/decision-log";
 import { Text, Time } from "@/lib/http/fields";
 import { pageQuery } from "@/lib/http/paging";
@@ -34,11 +35,9 @@ export const DecisionQuery = pageQuery(/^\d{1,18}$/).extend({
   actorType: z
     .string()
     .transform((list) => list.split(","))
-    .pipe(z.array(z.enum(["member", "agent_key", "agent_token", "delegated_token", "issuer_token"])))
+    .pipe(z.array(z.enum(CALLER_TYPES)))
     .optional()
-    .describe(
-      "One or more of member, agent_key, agent_token, delegated_token and issuer_token, with commas between them",
-    ),
+    .describe(`One or more of ${CALLER_TYPES.join(", ")}, with commas between them`),
 });
 
 export const DecisionView = z.object({

@@ -1,14 +1,13 @@
 import { z } from "zod";
-import { rootOf } from "@/lib/guard/credentials/principal";
+import { whyCredentialIsRefused } from "@/lib/guard/credentials/kinds";
 import type { Outcome } from "@/lib/guard/decision-log";
 import { mappingsOf } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
 import type { Access } from "@/lib/http/access";
 import { Text } from "@/lib/http/fields";
-import { refuseKind } from "@/lib/http/guarded";
 import { decideMapped, demandOf, isAgentOs, UNMAPPED } from "@/lib/http/mapped-access";
-import type { Services, Visit } from "@/lib/http/route";
+import type { RequestContext, Services } from "@/lib/http/route";
 import type { Router } from "@/lib/http/router";
 import { invalid } from "@/lib/platform/api-error";
 import { explain, type Decision } from "@/lib/scopes/decide";
@@ -18,24 +17,28 @@ import { hasEffect, MAX_SCOPE_LENGTH, parseScope, type Scope } from "@/lib/scope
 import type { Mapping } from "@/lib/scopes/mappings";
 import { readPath } from "@/lib/scopes/paths";
 
-export const Question = z.strictObject({
+export const AuthorizeRequest = z.strictObject({
   scope: Text(MAX_SCOPE_LENGTH).optional().describe("The scope to ask about. Leave it out to ask about a route"),
   method: Text(16).optional(),
   path: Text(2048).optional(),
 });
 
-export const Verdict = z.object({
+export const AuthorizeResponse = z.object({
   allowed: z.boolean(),
   reason: z.string(),
   layer: z.string().nullable(),
   matchedScope: z.string().nullable(),
 });
 
-type Verdict = z.infer<typeof Verdict>;
+type AuthorizeResponse = z.infer<typeof AuthorizeResponse>;
 
-type Asking = Services & Visit;
+type AuthorizeContext = Services & RequestContext;
 
-export function answer(org: Org, asking: Asking, question: z.infer<typeof Question>): Verdict | Promise<Verdict> {
+export function authorizeRequest(
+  org: Org,
+  asking: AuthorizeContext,
+  question: z.infer<typeof AuthorizeRequest>,
+): AuthorizeResponse | Promise<AuthorizeResponse> {
   const { scope, method, path } = question;
   if (scope !== undefined && method === undefined && path === undefined)
     return decided(decideAll(org.caller.authority, readScope(scope)), asking.outcome);
@@ -53,7 +56,7 @@ export function readScope(text: string): Scope {
   return scope;
 }
 
-interface RouteVerdict {
+interface RouteDecision {
   readonly isPublic?: boolean;
   /** Of Ambit's own route. Whether it takes the caller's kind of credential has not been checked. */
   readonly access?: Access | undefined;
@@ -68,7 +71,7 @@ export async function decideRoute(
   mappings: readonly Mapping[],
   asked: string,
   target: string,
-): Promise<RouteVerdict> {
+): Promise<RouteDecision> {
   if (!target.startsWith("/")) throw invalid("path", "must start with /");
   const [method, path] = [asked.toUpperCase(), readPath(target)];
   if (!path) return { refusal: "The path is ambiguous." };
@@ -88,10 +91,10 @@ export async function decideRoute(
 
 async function askRoute(
   org: Org,
-  { platform, router, caller, outcome }: Asking,
+  { platform, router, caller, outcome }: AuthorizeContext,
   method: string,
   target: string,
-): Promise<Verdict> {
+): Promise<AuthorizeResponse> {
   const { isPublic, access, refusal, decision } = await decideRoute(
     org,
     router,
@@ -99,24 +102,24 @@ async function askRoute(
     method,
     target,
   );
-  const reason = (access && refuseKind(access, org.caller.kind, rootOf(org.caller).kind)) ?? refusal;
+  const reason = (access && whyCredentialIsRefused(access, org.caller)) ?? refusal;
   if (reason) return refused(reason, outcome);
   return decision
     ? decided(decision, outcome)
     : withoutScope(true, `This route needs no ${isPublic ? "credential" : "scope"}.`);
 }
 
-function decided(decision: Decision, outcome: Outcome): Verdict {
+function decided(decision: Decision, outcome: Outcome): AuthorizeResponse {
   outcome.decision = decision;
   const { allowed, layer, matchedScope = null } = decision;
   return { allowed, reason: explain(decision), layer, matchedScope };
 }
 
-function refused(reason: string, outcome: Outcome): Verdict {
+function refused(reason: string, outcome: Outcome): AuthorizeResponse {
   outcome.refusal = forbidden(reason);
   return withoutScope(false, reason);
 }
 
-function withoutScope(allowed: boolean, reason: string): Verdict {
+function withoutScope(allowed: boolean, reason: string): AuthorizeResponse {
   return { allowed, reason, layer: null, matchedScope: null };
 }

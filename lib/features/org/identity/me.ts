@@ -1,24 +1,18 @@
 import { z } from "zod";
+import { isIsolated, subjectOf } from "@/lib/guard/credentials/end-user";
+import { CREDENTIAL_KINDS } from "@/lib/guard/credentials/kinds";
 import { isAgent, isPerson, isSignedIn } from "@/lib/guard/credentials/principal";
 import { reachedBy } from "@/lib/guard/credentials/sign-in";
 import type { Org } from "@/lib/guard/org";
 import { Time } from "@/lib/http/fields";
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { mayCreateOrgs } from "../organizations/orgs";
 
 const Named = z.object({ id: z.string(), name: z.string() });
 
 export const Me = z.object({
-  credential: z.enum([
-    "session",
-    "access_token",
-    "user_key",
-    "agent_key",
-    "agent_token",
-    "delegated_token",
-    "issuer_token",
-    "deferred",
-  ]),
+  credential: z.enum(CREDENTIAL_KINDS),
   identity: Named.extend({
     type: z.string(),
     email: z.string().optional(),
@@ -43,7 +37,9 @@ export const Me = z.object({
   expiresAt: Time.nullable(),
 });
 
-export async function describeCaller({ prisma, config }: Platform, { caller, db }: Org): Promise<z.input<typeof Me>> {
+export async function describeCaller(platform: Platform, { caller, db }: Org): Promise<z.input<typeof Me>> {
+  const { prisma } = unconfinedDatabase(platform);
+  const { config } = platform;
   const org = await db.org.findUniqueOrThrow({ where: { id: caller.orgId } });
   const me = {
     credential: caller.kind,
@@ -54,7 +50,9 @@ export async function describeCaller({ prisma, config }: Platform, { caller, db 
     expiresAt: Number.isFinite(new Date(caller.endsAt).getTime()) ? new Date(caller.endsAt) : null,
   };
   if (!isPerson(caller)) {
-    const own = isAgent(caller) ? { agent: caller.agent } : { subject: caller.subject, isolated: caller.isolated };
+    const own = isAgent(caller)
+      ? { agent: caller.agent }
+      : { subject: subjectOf(caller), isolated: isIsolated(caller) };
     return { ...me, identity: { ...caller.actor, ...own } };
   }
 

@@ -1,7 +1,7 @@
 import { anyCredential } from "@/lib/http/access";
 import { dataOf } from "@/lib/http/fields";
 import { route } from "@/lib/http/route";
-import { answer, Question, Verdict } from "./authorize";
+import { authorizeRequest, AuthorizeRequest, AuthorizeResponse } from "./authorize";
 import { describeCaller, Me } from "./me";
 
 const me = route({
@@ -16,9 +16,9 @@ const authorize = route({
   id: "POST /v1/authorize",
   summary: "Ask whether the caller holds a scope, or may call a route",
   access: { description: "any credential", takesAgentTokens: true },
-  body: Question,
-  response: dataOf(Verdict),
-  handle: async (input) => ({ data: await answer(input.org, input, input.body) }),
+  body: AuthorizeRequest,
+  response: dataOf(AuthorizeResponse),
+  handle: async (input) => ({ data: await authorizeRequest(input.org, input, input.body) }),
 });
 
 export const identityRoutes = [me, authorize];

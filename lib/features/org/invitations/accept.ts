@@ -1,6 +1,6 @@
 import { v7 as uuid } from "uuid";
 import type { z } from "zod";
-import { currentAuthority } from "@/lib/guard/current-authority";
+import { currentAuthority } from "@/lib/guard/credentials/load-stored-caller";
 import { memberActor } from "@/lib/guard/member-authority";
 import { lockedOrg, lockOrg, type LockedOrg } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
@@ -9,6 +9,7 @@ import { isUniqueViolation, type Db } from "@/lib/platform/database";
 import type { Invitation } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import { NewPassword } from "../accounts/schemas";
@@ -31,13 +32,14 @@ async function findInvitation({ clock }: Platform, db: Db, token: string) {
 
 export function previewInvitation(platform: Platform, token: string, address: string) {
   return throttled(platform, { address }, async () => {
-    const { email, roles, org, orgId } = await findInvitation(platform, platform.prisma, token);
+    const { email, roles, org, orgId } = await findInvitation(platform, unconfinedDatabase(platform).prisma, token);
     return {
       email,
       roles,
       orgId,
       orgName: org.name,
-      hasAccount: (await platform.prisma.user.count({ where: { email, passwordHash: { not: null } } })) > 0,
+      hasAccount:
+        (await unconfinedDatabase(platform).prisma.user.count({ where: { email, passwordHash: { not: null } } })) > 0,
     };
   });
 }
@@ -45,11 +47,11 @@ export function previewInvitation(platform: Platform, token: string, address: st
 export async function acceptInvitation(platform: Platform, acceptance: Acceptance, address: string) {
   const { token } = acceptance;
   const { email, orgId } = await throttled(platform, { address }, () =>
-    findInvitation(platform, platform.prisma, token),
+    findInvitation(platform, unconfinedDatabase(platform).prisma, token),
   );
   const account = await proveOrPrepareAccount(platform, email, acceptance, address);
 
-  const joining = platform.prisma.$transaction(async (tx) => {
+  const joining = unconfinedDatabase(platform).prisma.$transaction(async (tx) => {
     await lockOrg(platform, tx, orgId);
     const invitation = await findInvitation(platform, tx, token);
     const { roles } = invitation;
@@ -72,8 +74,9 @@ export async function acceptInvitation(platform: Platform, acceptance: Acceptanc
 }
 
 /**
- * Whoever can invite can also read the link, so a link must never replace a password. An account that has none
- * can be given one, since a password opens none of the memberships that single sign-on made.
+ * Checks an existing account's password, or prepares a new account. The inviter can read the link, so it never replaces
+ * a password. It may set one on an account that has none, since a password opens no membership that single sign-on
+ * made.
  */
 async function proveOrPrepareAccount(
   platform: Platform,
@@ -81,7 +84,7 @@ async function proveOrPrepareAccount(
   { name, password }: Acceptance,
   address: string,
 ) {
-  const user = await platform.prisma.user.findUnique({ where: { email } });
+  const user = await unconfinedDatabase(platform).prisma.user.findUnique({ where: { email } });
   if (user?.passwordHash) {
     const { passwordHash } = user;
     return throttled(platform, { address, email }, async () => {

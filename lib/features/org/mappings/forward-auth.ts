@@ -1,10 +1,11 @@
+import { subjectOf } from "@/lib/guard/credentials/end-user";
 import { isAgent, type Principal } from "@/lib/guard/credentials/principal";
 import { mappingsOf } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
 import { enforce, forbidden } from "@/lib/guard/refusal";
 import { ApiReply } from "@/lib/http/exchange";
 import { demandOf, UNMAPPED } from "@/lib/http/mapped-access";
-import type { Services, Visit } from "@/lib/http/route";
+import type { RequestContext, Services } from "@/lib/http/route";
 import { decideDemand } from "@/lib/scopes/demand";
 import { readPath } from "@/lib/scopes/paths";
 
@@ -20,20 +21,20 @@ function identityHeaders(caller: Principal): Record<string, string> {
     "actor-id": actor.id,
     "actor-name": actor.name,
     agent: isAgent(caller) ? caller.agent.name : "",
-    subject: caller.kind === "issuer_token" ? (caller.subject ?? "") : "",
+    subject: subjectOf(caller) ?? "",
   };
   return Object.fromEntries(Object.entries(values).map(([name, value]) => [`x-ambit-${name}`, encodeURI(value)]));
 }
 
-/** Whatever is wrong with the question is a 403, since nginx takes any other 4xx for a fault of its own. */
+/** Every fault in the request is a 403, since nginx treats any other 4xx as an error of its own. */
 export async function forwardAuth(
-  input: Services & Visit & { org: Org },
+  input: Services & RequestContext & { org: Org },
   orgId: string | undefined,
 ): Promise<ApiReply> {
   const { platform, router, request, caller, org, outcome } = input;
   if (orgId !== undefined && orgId.toLowerCase() !== org.id)
     throw forbidden("This credential belongs to another organization.");
-  // Otherwise anybody could found an org, map every path to no scope, and be let in with its key.
+  // Otherwise anybody could create an org, map every path to no scope, and be let in with its key.
   if (platform.config.orgCreation === "anyone" && (orgId ?? caller.presented.tenant) === undefined)
     throw forbidden("The proxy must name the service's organization, with X-Tenant-ID or the parameter org.");
   const [method, target] = [request.header("x-forwarded-method"), request.header("x-forwarded-uri")];

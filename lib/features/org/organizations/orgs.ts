@@ -9,6 +9,7 @@ import type { Config } from "@/lib/platform/config";
 import type { Db } from "@/lib/platform/database";
 import type { Org } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { OWNER } from "@/lib/scopes/built-in-roles";
 
 const MAX_ORGS_PER_PERSON = 5000;
@@ -26,14 +27,16 @@ export async function createOrg(platform: Platform, caller: SignedInPerson, name
   const { userId, email } = caller.member;
   assertRoomFor(
     "organizations for one person",
-    await platform.prisma.member.count({ where: { userId } }),
+    await unconfinedDatabase(platform).prisma.member.count({ where: { userId } }),
     MAX_ORGS_PER_PERSON,
   );
-  return platform.prisma.$transaction((tx) => foundOrg(platform, tx, name, { id: userId, email }));
+  return unconfinedDatabase(platform).prisma.$transaction((tx) =>
+    createOrgWithOwner(platform, tx, name, { id: userId, email }),
+  );
 }
 
 /** Makes an org with its first owner and the first entry of its audit chain. */
-export async function foundOrg(
+export async function createOrgWithOwner(
   platform: Platform,
   tx: Db,
   name: string,

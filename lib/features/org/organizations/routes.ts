@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { needs, signedIn } from "@/lib/http/access";
 import { dataOf } from "@/lib/http/fields";
-import { changeRoute, route } from "@/lib/http/route";
+import { changeRoute, route, writeRoute } from "@/lib/http/route";
 import { createOrg, renameOrg } from "./orgs";
 import { OrgName, OrgView } from "./schemas";
 
-const create = route({
+const create = writeRoute({
   id: "POST /v1/orgs",
   summary: "Create an organization, with the caller as its owner",
   access: signedIn,

@@ -10,9 +10,9 @@ import { proposed } from "@/lib/scopes/layer";
 import type { Loan } from "@/lib/scopes/loans";
 
 /**
- * Checks a change to a member's merged scopes twice: as they are written, so that none is parked behind a missing
- * prerequisite, and as they take effect, because adding a prerequisite wakes up every scope that waited for it, and
- * removing a denial frees what it masked of a loan.
+ * Checks a change to a member's scopes twice. The first check is of the scopes as written, so that one whose
+ * prerequisite is missing cannot be granted unchecked. The second is of their effect, since adding a prerequisite
+ * enables every scope that needs it, and removing a denial frees any loan that it covered.
  */
 function assertMayChangeScopes(
   granter: Granter,
@@ -39,7 +39,10 @@ export async function assertMayAssign(
   assertMayChangeScopes(granter, mergeRoles(before, custom), mergeRoles(after, custom), loans);
 }
 
-/** Editing a role edits all who hold it or are invited to, and a denial in it may be masking their other roles. */
+/**
+ * Checks an edit of a role for each member and invitation that has it, since a denial in this role may be what limits
+ * their other roles.
+ */
 export async function assertMayRescope(
   { db, caller, now }: OrgChange,
   role: RoleDefinition,

@@ -6,6 +6,7 @@ import { Category, NewScope, ScopeView } from "./schemas";
 
 const list = route({
   id: "GET /v1/scopes",
+  errorFormat: "maip",
   summary: "List the built-in and custom scopes",
   access: anyCredential,
   query: z.object({ category: Category.optional() }),
@@ -15,6 +16,7 @@ const list = route({
 
 const create = changeRoute({
   id: "POST /v1/scopes",
+  errorFormat: "maip",
   summary: "Add a custom scope",
   access: needs("org:roles:write"),
   body: NewScope,
@@ -23,4 +25,4 @@ const create = changeRoute({
   handle: ({ org, body }) => createScope(org, body),
 });
 
-export const catalogueRoutes = [list, create];
+export const scopeRoutes = [list, create];

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { invalid } from "@/lib/platform/api-error";
 import type { SsoConnection } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
 import { errorMessage } from "@/lib/platform/startup-error";
@@ -19,8 +20,10 @@ export const secretContext = (orgId: string) => `sso:${orgId}`;
 export const providerId = (orgId: string) => `sso-${orgId}`;
 
 /** What next-auth needs to run an org's sign-in, if it has one. */
-export async function providerOf({ prisma, secrets }: Platform, orgId: string) {
-  const connection = isUuid(orgId) ? await prisma.ssoConnection.findUnique({ where: { orgId } }) : null;
+export async function providerOf(platform: Platform, orgId: string) {
+  const connection = isUuid(orgId)
+    ? await orgData(platform, orgId).ssoConnection.findUnique({ where: { orgId } })
+    : null;
   if (!connection) return undefined;
   const { label, issuer, clientId, scopes, sealedSecret } = connection;
   return {
@@ -29,7 +32,7 @@ export async function providerOf({ prisma, secrets }: Platform, orgId: string) {
     issuer,
     clientId,
     scopes,
-    clientSecret: secrets.open(sealedSecret, secretContext(connection.orgId)),
+    clientSecret: platform.secrets.open(sealedSecret, secretContext(connection.orgId)),
   };
 }
 
@@ -70,7 +73,10 @@ export async function discover(platform: Platform, issuer: string): Promise<z.ou
   return data;
 }
 
-/** Some providers leave the email or the groups out of the ID token. An address counts only with its own source's word on it. */
+/**
+ * Fetches the email or the groups from the userinfo endpoint if the ID token lacks them. An address counts as verified
+ * only if the source that gave it says so.
+ */
 export async function completeClaims(
   platform: Platform,
   connection: SsoConnection,

@@ -39,6 +39,6 @@ export const ssoRoutes = [
     summary: "List the ways to sign in, to the server or to one organization",
     query: z.object({ org: Uuid.optional() }),
     response: dataOf(SignInOptions),
-    handle: async ({ platform, query }) => ({ data: await signInOptions(platform.prisma, query.org) }),
+    handle: async ({ platform, query }) => ({ data: await signInOptions(platform, query.org) }),
   }),
 ];

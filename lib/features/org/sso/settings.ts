@@ -3,8 +3,8 @@ import { isPerson, type Actor } from "@/lib/guard/credentials/principal";
 import { assertMayGrant } from "@/lib/guard/granting";
 import { changeAs, type Org, type OrgChange } from "@/lib/guard/org";
 import { ApiError, invalid } from "@/lib/platform/api-error";
-import type { Db } from "@/lib/platform/database";
 import type { Platform } from "@/lib/platform/platform";
+import { unconfinedDatabase, unconfinedTransaction } from "@/lib/platform/unconfined";
 import { OWNER } from "@/lib/scopes/built-in-roles";
 import { EVERYTHING, isUuid } from "@/lib/scopes/grammar";
 import { proposed } from "@/lib/scopes/layer";
@@ -31,15 +31,16 @@ export async function ssoView({ config: { url } }: Platform, { id, db }: Org): P
 /** Whoever chooses the provider can sign in as any member, the owners included. */
 const assertHoldsEverything = ({ caller }: Org) => assertMayGrant(caller, proposed([EVERYTHING]));
 
-/** Subjects mean nothing at another provider, and its sign-ins end. */
-async function unlinkAll({ id, db, tx }: OrgChange): Promise<void> {
+/** Unlinks every member from the provider and ends its sign-ins, since a subject is unique only within one provider. */
+async function unlinkAll(org: OrgChange): Promise<void> {
+  const { id, db } = org;
   if (!(await db.member.count({ where: { roles: { has: OWNER }, ssoOnly: false } })))
     throw new ApiError(
       "conflict",
       "No owner could sign in without this provider. Make one of a member who has a password.",
     );
   await db.member.updateMany({ where: { ssoSubject: { not: null } }, data: { ssoSubject: null } });
-  await tx.signIn.deleteMany({ where: { ssoOrgId: id } });
+  await unconfinedTransaction(org).signIn.deleteMany({ where: { ssoOrgId: id } });
 }
 
 export async function saveSso(
@@ -86,7 +87,11 @@ export async function allowPasswords(platform: Platform, orgId: string, actor: A
 }
 
 /** With no org named, only the providers that the server's first owner chose, so that no other org can put a button there. */
-export async function signInOptions(db: Db, orgId: string | undefined): Promise<z.input<typeof SignInOptions>> {
+export async function signInOptions(
+  platform: Platform,
+  orgId: string | undefined,
+): Promise<z.input<typeof SignInOptions>> {
+  const db = unconfinedDatabase(platform).prisma;
   const connections = await db.ssoConnection.findMany({
     where: orgId ? { orgId } : { byOperator: true },
     orderBy: { orgId: "asc" },

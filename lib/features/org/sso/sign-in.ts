@@ -4,8 +4,10 @@ import { Line } from "@/lib/http/fields";
 import { ApiError } from "@/lib/platform/api-error";
 import { HOUR } from "@/lib/platform/clock";
 import type { Member, SsoConnection, User } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 import { isStorable } from "@/lib/platform/storable";
+import { unconfinedTransaction } from "@/lib/platform/unconfined";
 import { OWNER } from "@/lib/scopes/built-in-roles";
 import { Email, PersonName } from "../accounts/schemas";
 import { assertInviterStillMay } from "../invitations/accept";
@@ -15,8 +17,8 @@ import { completeClaims } from "./provider";
 /** Short, since the provider is asked about a person's groups, and whether they still work there, only when they sign in. */
 const LIFETIME = 12 * HOUR;
 
-/** What next-auth has had from the provider of this issuer. */
-export interface Proof {
+/** What next-auth received from the provider. */
+export interface ProviderResult {
   readonly orgId: string;
   readonly issuer: string;
   readonly claims: Claims;
@@ -56,8 +58,11 @@ async function join(
   const invited = mapped.length > 0 ? undefined : await invitedRoles(org, email);
   const roles = invited ?? (mapped.length > 0 ? mapped : connection.defaultRoles);
   if (roles.length === 0) return "no_access";
-  await org.tx.user.createMany({ data: { email, name: read(PersonName, claims.name) ?? email }, skipDuplicates: true });
-  const { id: userId } = await org.tx.user.findUniqueOrThrow({ where: { email } });
+  await unconfinedTransaction(org).user.createMany({
+    data: { email, name: read(PersonName, claims.name) ?? email },
+    skipDuplicates: true,
+  });
+  const { id: userId } = await unconfinedTransaction(org).user.findUniqueOrThrow({ where: { email } });
   await org.db.invitation.deleteMany({ where: { email } });
   await org.audit("member.joined", email, { roles, through: "sso" });
   return org.db.member.create({
@@ -65,7 +70,9 @@ async function join(
   });
 }
 
-/** Groups decide the roles of everybody who is in one that is mapped, or once was, except an owner. */
+/**
+ * Sets a member's roles from their groups, if they are or ever were in a mapped group. An owner's roles are left alone.
+ */
 async function update(
   org: LockedOrg,
   connection: SsoConnection,
@@ -108,10 +115,10 @@ async function admit(org: LockedOrg, connection: SsoConnection, claims: Claims):
 
 export async function signInWithSso(
   platform: Platform,
-  { orgId, issuer, ...proof }: Proof,
+  { orgId, issuer, ...proof }: ProviderResult,
 ): Promise<{ id: string } | { refused: SsoRefusal }> {
   const failed = { refused: "provider_failed" as const };
-  const asked = await platform.prisma.ssoConnection.findUnique({ where: { orgId, issuer } });
+  const asked = await orgData(platform, orgId).ssoConnection.findUnique({ where: { orgId, issuer } });
   const claims =
     asked &&
     (await completeClaims(platform, asked, proof.claims, proof.accessToken).catch((error: unknown) => {
@@ -123,7 +130,7 @@ export async function signInWithSso(
     const member = connection ? await admit(org, connection, claims) : failed.refused;
     if (typeof member === "string") return { refused: member };
     const data = { userId: member.userId, ssoOrgId: orgId, expiresAt: new Date(org.now.getTime() + LIFETIME) };
-    return { id: (await org.tx.signIn.create({ data })).id };
+    return { id: (await unconfinedTransaction(org).signIn.create({ data })).id };
   });
   return outcome ?? failed;
 }

@@ -21,6 +21,7 @@ const access = personWith("org:read");
 
 const list = route({
   id: "GET /api/v1/api-keys",
+  errorFormat: "beeos",
   summary: "List your user keys",
   access,
   response: successOf(z.array(UserKeyView)),
@@ -29,6 +30,7 @@ const list = route({
 
 const create = changeRoute({
   id: "POST /api/v1/api-keys",
+  errorFormat: "beeos",
   summary: "Create a user key, which acts with your current roles in this organization",
   access,
   body: z.strictObject({ name: Line(200), expires_at: TimeInput.nullish() }),
@@ -42,6 +44,7 @@ const create = changeRoute({
 
 const remove = changeRoute({
   id: "DELETE /api/v1/api-keys/:id",
+  errorFormat: "beeos",
   summary: "Delete one of your user keys",
   access,
   params: idOf("API key"),

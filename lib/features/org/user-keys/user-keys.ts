@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import type { Person } from "@/lib/guard/credentials/principal";
+import { isUserKey, type Person } from "@/lib/guard/credentials/principal";
 import { USER_KEY_PREFIX } from "@/lib/guard/credentials/user-key";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
@@ -17,7 +17,7 @@ export async function createUserKey(org: OrgChange<Person>, name: string, expire
   const { db, caller, now } = org;
   const memberId = caller.member.id;
   if (expiresAt && expiresAt <= now) throw invalid("expires_at", "must be in the future");
-  if (caller.kind === "user_key" && (expiresAt?.getTime() ?? Infinity) > caller.endsAt) {
+  if (isUserKey(caller) && (expiresAt?.getTime() ?? Infinity) > caller.endsAt) {
     throw forbidden("A user key cannot create one that outlives it.");
   }
   assertRoomFor("user keys for one member", await db.userKey.count({ where: { memberId } }), MAX_PER_MEMBER);

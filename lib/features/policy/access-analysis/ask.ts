@@ -1,11 +1,11 @@
-import { builtInChecks } from "@/lib/features/runs/engine/built-in-limits";
+import { ceilingCheck, toolChecks, type ToolCheck } from "@/lib/features/agents/tool-access/decide-tool";
 import { builtInToolsOf } from "@/lib/features/runs/engine/built-in-tools";
+import type { Holder, Holders } from "@/lib/guard/credentials/holders";
+import type { AccessQuery } from "@/lib/scopes/access-query";
 import { decide, type Decision } from "@/lib/scopes/decide";
 import { decideAll, decideAny } from "@/lib/scopes/decide-many";
 import { denialsOf, NOTHING, type Authority } from "@/lib/scopes/layer";
 import type { Need } from "@/lib/scopes/need";
-import type { Question } from "@/lib/scopes/questions";
-import type { Holder, Holders } from "./holders";
 
 /** A question, with the layers that it is put to. */
 export interface Check {
@@ -18,19 +18,19 @@ export interface Check {
 export function checksOf(
   holders: Holders,
   { authority, policy }: Holder,
-  { how, need, agent: name }: Question,
+  { how, need, agent: name }: AccessQuery,
 ): Check[] {
   const denials = () => denialsOf("caller's denials", authority);
-  if (how === "gateway") return [{ how: "one", need, layers: [...authority, ...policy.layers] }];
+  const each = (checks: readonly ToolCheck[]) => checks.map((check): Check => ({ how: "one", ...check }));
+  const tool = { name: need.action };
+  if (how === "gateway") return each(toolChecks(authority, policy, tool));
+  if (how === "ceilings") return each([ceilingCheck(authority, policy, tool.name)]);
   if (how === "undenied") return [{ how: "one", need, layers: [denials()] }];
   if (how !== "run") return [{ how, need, layers: authority }];
   const agent = holders.agentNamed(name ?? "");
   if (!agent) return [{ how: "one", need, layers: NOTHING }];
-  const running = holders.policyOf(agent);
-  const builtIn = builtInToolsOf(agent, "anybody").find((tool) => tool.name === need.action);
-  return builtIn
-    ? builtInChecks(authority, running, builtIn).map((check) => ({ how: "one", ...check }))
-    : [{ how: "one", need, layers: [denials(), ...running.layers] }];
+  const builtIn = builtInToolsOf(agent, "anybody").find(({ name }) => name === tool.name);
+  return each(toolChecks([denials()], holders.policyOf(agent), builtIn ?? tool));
 }
 
 export function decideCheck({ how, need, layers }: Check): Decision {
@@ -38,7 +38,11 @@ export function decideCheck({ how, need, layers }: Check): Decision {
   return how === "all" ? decideAll(layers, need) : decide(layers, need);
 }
 
-export function firstRefusal(holders: Holders, holder: Holder, questions: readonly Question[]): Decision | undefined {
+export function firstRefusal(
+  holders: Holders,
+  holder: Holder,
+  questions: readonly AccessQuery[],
+): Decision | undefined {
   return questions
     .flatMap((question) => checksOf(holders, holder, question))
     .map(decideCheck)

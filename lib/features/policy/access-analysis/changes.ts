@@ -1,9 +1,9 @@
 import type { z } from "zod";
 import { assertValidScopes } from "@/lib/features/org/scopes/scope-list";
+import { agentNamed, type Directory } from "@/lib/guard/directory";
 import type { Org } from "@/lib/guard/org";
 import { invalid, notFound } from "@/lib/platform/api-error";
 import { BUILT_IN_ROLES } from "@/lib/scopes/built-in-roles";
-import { agentNamed, type Directory } from "./directory";
 import type { Change } from "./schemas";
 
 type Change = z.output<typeof Change>;

@@ -1,20 +1,21 @@
 import type { z } from "zod";
+import { Holders, type Holder } from "@/lib/guard/credentials/holders";
+import { mayRequestScopes } from "@/lib/guard/credentials/kinds";
+import { agentNamed, loadDirectory } from "@/lib/guard/directory";
 import type { Org } from "@/lib/guard/org";
 import { openApiPath } from "@/lib/http/openapi";
 import type { Services } from "@/lib/http/route";
 import { notFound } from "@/lib/platform/api-error";
+import { parseQueries, type AccessQuery } from "@/lib/scopes/access-query";
 import { explain, type Decision } from "@/lib/scopes/decide";
 import { EVERYTHING } from "@/lib/scopes/grammar";
 import type { Layer } from "@/lib/scopes/layer";
-import { readQuestions, type Question } from "@/lib/scopes/questions";
 import { patternFor } from "@/lib/scopes/tools";
 import { checksOf, decideCheck, firstRefusal, type Check } from "./ask";
-import { agentNamed, directoryOf } from "./directory";
 import { smallestChange } from "./fixes";
-import { Holders, type Holder } from "./holders";
-import { hurdlesOf, isAboutTool, obstacleFor, type Hurdles } from "./hurdles";
+import { isAboutTool, requirementsFor, whyExcluded, type Requirements } from "./requirements";
 import type { ExplainBody, Explanation, RecordedExplanation, Target, WhoCan } from "./schemas";
-import { eachInTurns } from "./turns";
+import { forEachYielding } from "./yielding";
 
 type Explanation = z.input<typeof Explanation>;
 
@@ -26,7 +27,7 @@ const isLent = ({ name, loan }: Layer, { matchedScope = "" }: Decision) =>
   loan.scopes.includes(matchedScope) &&
   !loan.rest.scopes.includes(matchedScope);
 
-function needsApproval({ policy }: Holder, questions: readonly Question[]): boolean {
+function needsApproval({ policy }: Holder, questions: readonly AccessQuery[]): boolean {
   return questions.some(
     ({ how, need }) => how === "gateway" && policy.gated.some((list) => patternFor(list, need.action)),
   );
@@ -39,7 +40,7 @@ function settled(decision: Decision) {
 function viewCheck(check: Check): Explanation["checks"][number] {
   const layers = check.layers.flatMap((layer) => {
     const decision = decideCheck({ ...check, layers: [layer] });
-    if (layer.name === "caller's denials" && decision.allowed)
+    if (layer.kind === "denials" && decision.allowed)
       return {
         name: layer.name,
         allowed: true,
@@ -57,51 +58,53 @@ function viewCheck(check: Check): Explanation["checks"][number] {
   return { scope: check.need.text, ...(granting ?? settled(decision)), layers: distinct };
 }
 
-function explainFor(holders: Holders, holder: Holder, hurdles: Hurdles): Explanation {
+function explainFor(holders: Holders, holder: Holder, requirements: Requirements): Explanation {
   const { subject, kind } = holder;
-  const checks = hurdles.questions.flatMap((question) => checksOf(holders, holder, question));
+  const checks = requirements.questions.flatMap((question) => checksOf(holders, holder, question));
   const views = checks.map(viewCheck);
-  const obstacle = obstacleFor(holder, hurdles);
+  const obstacle = whyExcluded(holder, requirements);
   const deciding = views.find(({ allowed }) => !allowed) ?? views[0];
   const fixes = obstacle === undefined ? smallestChange(holders.directory, holder, checks) : [];
   const [only, ...more] = fixes;
   const lacksPrerequisite = checks.some((check) => decideCheck(check).prerequisite);
-  const mayBorrow =
-    (kind === "session" || kind === "agent_key") && only?.action === "add" && ["roles", "key"].includes(only.layer);
+  const mayBorrow = mayRequestScopes(kind) && only?.action === "add" && ["roles", "key"].includes(only.layer);
   return {
     subject,
     allowed: obstacle === undefined && deciding?.allowed !== false,
     reason: obstacle ?? deciding?.reason ?? "This needs no scope.",
     checks: views,
-    needsApproval: needsApproval(holder, hurdles.questions),
+    needsApproval: needsApproval(holder, requirements.questions),
     fixes,
     mayRequest: mayBorrow && !lacksPrerequisite && more.length === 0 ? only.scope : null,
   };
 }
 
-/** An agent has its tools itself, and all else through its keys: the newest that allows it, or else the newest. */
-function explainAgent(holders: Holders, agent: Holder, hurdles: Hurdles): Explanation {
-  if (isAboutTool(hurdles)) return explainFor(holders, agent, hurdles);
+/**
+ * Explains a tool by the agent's own layers. Anything else is explained by one of its keys: the newest that allows it,
+ * or else the newest.
+ */
+function explainAgent(holders: Holders, agent: Holder, requirements: Requirements): Explanation {
+  if (isAboutTool(requirements)) return explainFor(holders, agent, requirements);
   const ofKeys = [...holders.directory.keys.values()]
     .filter(({ agentId }) => agentId === agent.subject.id)
     .flatMap(({ id }) => holders.find({ type: "agent_key", id }) ?? [])
     .filter(({ ended }) => ended === undefined)
-    .map((key) => explainFor(holders, key, hurdles));
+    .map((key) => explainFor(holders, key, requirements));
   const refusal = agent.ended ?? `The agent ${agent.subject.name} has no live key.`;
   return (
     ofKeys.findLast(({ allowed }) => allowed) ?? ofKeys.at(-1) ?? explainFor(holders, agent, { questions: [], refusal })
   );
 }
 
-const holdersIn = async (services: Services, org: Org) => new Holders(await directoryOf(services, org));
+const holdersIn = async (org: Org) => new Holders(await loadDirectory(org));
 
 export async function explainAccess(
   services: Services,
   org: Org,
   { subject, ...target }: z.output<typeof ExplainBody>,
 ): Promise<Explanation> {
-  const hurdles = await hurdlesOf(services, org, target);
-  const holders = await holdersIn(services, org);
+  const requirements = await requirementsFor(services, org, target);
+  const holders = await holdersIn(org);
   const { directory } = holders;
   const { type } = subject;
   const named =
@@ -111,25 +114,21 @@ export async function explainAccess(
         [...directory.members.values()].find(({ user }) => user.email === subject.id.toLowerCase());
   const holder = holders.find({ type, id: named ? named.id : subject.id });
   if (!holder) throw notFound("Subject");
-  return type === "agent" ? explainAgent(holders, holder, hurdles) : explainFor(holders, holder, hurdles);
+  return type === "agent" ? explainAgent(holders, holder, requirements) : explainFor(holders, holder, requirements);
 }
 
-export async function explainRecorded(
-  services: Services,
-  org: Org,
-  id: bigint,
-): Promise<z.input<typeof RecordedExplanation>> {
+export async function explainRecorded(org: Org, id: bigint): Promise<z.input<typeof RecordedExplanation>> {
   const row = await org.db.decisionCount.findFirst({ where: { id } });
   if (!row) throw notFound("Decision");
   const { actorType, actorId, actorName, asked, layer, matchedScope } = row;
   const actor = { type: actorType, id: actorId, name: actorName };
-  const holders = await holdersIn(services, org);
+  const holders = await holdersIn(org);
   const refusedByToken = row.verdict !== "allowed" && layer === "token";
   const holder = holders.findRecorded(
     actor,
     refusedByToken ? (matchedScope ? [EVERYTHING, matchedScope] : []) : undefined,
   );
-  const questions = readQuestions(asked || row.need);
+  const questions = parseQueries(asked || row.need);
   return {
     recorded: { ...row, actor, route: openApiPath(row.route) },
     now: holder && (questions.length > 0 || holder.ended) ? explainFor(holders, holder, { questions }) : null,
@@ -141,19 +140,19 @@ export async function whoCan(
   org: Org,
   target: z.output<typeof Target>,
 ): Promise<z.input<typeof WhoCan>> {
-  const hurdles = await hurdlesOf(services, org, target);
-  const holders = await holdersIn(services, org);
-  const { questions } = hurdles;
+  const requirements = await requirementsFor(services, org, target);
+  const holders = await holdersIn(org);
+  const { questions } = requirements;
   const able: Holder[] = [];
-  await eachInTurns(holders.live(), (holder) => {
-    if (holder.subject.type === "agent" && !isAboutTool(hurdles)) return;
-    if (obstacleFor(holder, hurdles) === undefined && !firstRefusal(holders, holder, questions)) able.push(holder);
+  await forEachYielding(holders.live(), (holder) => {
+    if (holder.subject.type === "agent" && !isAboutTool(requirements)) return;
+    if (whyExcluded(holder, requirements) === undefined && !firstRefusal(holders, holder, questions)) able.push(holder);
   });
   return {
     scopes: questions.filter(({ how }) => how !== "undenied").map(({ need }) => need.text),
     total: able.length,
     holders: able.slice(0, MAX_LISTED_HOLDERS).map((holder) => {
-      const { subject, checks, needsApproval } = explainFor(holders, holder, hurdles);
+      const { subject, checks, needsApproval } = explainFor(holders, holder, requirements);
       const matchedScope = checks.find((check) => check.matchedScope !== null)?.matchedScope ?? null;
       return {
         subject,

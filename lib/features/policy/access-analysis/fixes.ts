@@ -1,17 +1,17 @@
 import type { z } from "zod";
+import type { Holder } from "@/lib/guard/credentials/holders";
+import type { Directory } from "@/lib/guard/directory";
 import { BUILT_IN_ROLES } from "@/lib/scopes/built-in-roles";
 import { missingScope } from "@/lib/scopes/decide";
-import { compileLayer, type Layer, type LayerName } from "@/lib/scopes/layer";
+import { compileLayer, kindOfLayer, type Layer, type LayerName } from "@/lib/scopes/layer";
 import { decideCheck, type Check } from "./ask";
-import type { Directory } from "./directory";
-import type { Holder } from "./holders";
 import type { Explanation } from "./schemas";
 
 type Fix = z.input<typeof Explanation>["fixes"][number];
 type Step = Pick<Fix, "action" | "scope"> & { layer: LayerName };
 
 const MAX_STEPS_IN_A_LAYER = 20;
-const TOOL_LAYERS: LayerName[] = ["agent's tools", "group ceiling", "org ceiling", "server ceiling"];
+const listsTools = (layer: LayerName) => ["tool list", "tool ceiling"].includes(kindOfLayer(layer));
 
 const PLACES: Partial<Record<LayerName, string>> = {
   roles: "one of the member's roles",
@@ -36,12 +36,10 @@ function stepsIn(check: Check, original: Layer): Step[] {
 
 /** Where the step has to be taken, when its layer is derived from another. */
 function atSource({ authority }: Holder, step: Step): Step[] {
-  if (step.layer === "caller's denials")
+  if (kindOfLayer(step.layer) === "denials")
     return authority.filter(({ scopes }) => scopes.includes(step.scope)).map(({ name }) => ({ ...step, layer: name }));
   // Beyond its tools, an agent token holds what the agent's ceiling names.
-  return [
-    TOOL_LAYERS.includes(step.layer) && !step.scope.startsWith("tool:") ? { ...step, layer: "agent ceiling" } : step,
-  ];
+  return [listsTools(step.layer) && !step.scope.startsWith("tool:") ? { ...step, layer: "agent ceiling" } : step];
 }
 
 export function smallestChange({ roles, members }: Directory, holder: Holder, checks: readonly Check[]): Fix[] {
@@ -55,7 +53,7 @@ export function smallestChange({ roles, members }: Directory, holder: Holder, ch
       .filter(({ name, scopes }) => held.includes(name) && scopes.includes(scope))
       .map(({ name }) => name);
     const place = names.length > 0 ? `the role ${names.join(" and the role ")}` : (PLACES[layer] ?? `the ${layer}`);
-    const what = TOOL_LAYERS.includes(layer) ? scope.slice("tool:".length) : scope;
+    const what = listsTools(layer) ? scope.slice("tool:".length) : scope;
     const description = action === "add" ? `Add ${what} to ${place}.` : `Remove ${what} from ${place}.`;
     return { layer, action, scope, roles: names, description };
   });

@@ -1,13 +1,14 @@
 import type { z } from "zod";
+import { decideTool } from "@/lib/features/agents/tool-access/decide-tool";
+import type { Holder, Holders } from "@/lib/guard/credentials/holders";
 import { BUILT_IN_SCOPES } from "@/lib/scopes/catalogue";
 import { decide } from "@/lib/scopes/decide";
 import { ANY, parseScope } from "@/lib/scopes/grammar";
 import type { Authority } from "@/lib/scopes/layer";
 import { needOf, type Need } from "@/lib/scopes/need";
 import { signatureOf } from "./ask";
-import type { Holder, Holders } from "./holders";
 import type { Preview } from "./schemas";
-import { eachInTurns } from "./turns";
+import { forEachYielding } from "./yielding";
 
 type Group = z.input<typeof Preview>["newlyPossible"][number];
 
@@ -22,7 +23,10 @@ const CATALOGUE = BUILT_IN_SCOPES.filter(({ action, resource }) => action !== AN
 const layersOf = ({ authority, policy }: Holder): Authority => [...authority, ...policy.layers];
 
 function may(holder: Holder | undefined, need: Need): boolean {
-  return holder !== undefined && decide(need.resource === "tool" ? layersOf(holder) : holder.authority, need).allowed;
+  if (!holder) return false;
+  const { authority, policy } = holder;
+  return (need.resource === "tool" ? decideTool(authority, policy, { name: need.action }) : decide(authority, need))
+    .allowed;
 }
 
 /** Among the catalogue's scopes, and all that either side names. */
@@ -39,7 +43,7 @@ function gains(before: Holder | undefined, after: Holder): string[] {
 export async function newlyPossible(today: Holders, then: Holders): Promise<Group[]> {
   const known = new Map<string, string[]>();
   const groups = new Map<string, Group>();
-  await eachInTurns(then.live(), (after) => {
+  await forEachYielding(then.live(), (after) => {
     const before = today.find(after.subject);
     const [was, will] = [before && signatureOf(before), signatureOf(after)];
     if (was === will) return;

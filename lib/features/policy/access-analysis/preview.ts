@@ -1,25 +1,30 @@
 import type { z } from "zod";
+import { Holders, type Holder } from "@/lib/guard/credentials/holders";
+import type { Directory } from "@/lib/guard/directory";
+import type { Org } from "@/lib/guard/org";
 import { openApiPath } from "@/lib/http/openapi";
 import type { Services } from "@/lib/http/route";
 import { explain, type Decision } from "@/lib/scopes/decide";
 import { firstRefusal, signatureOf } from "./ask";
-import type { Directory } from "./directory";
-import { readHistory, type History, type Kind } from "./history";
-import { Holders, type Holder } from "./holders";
+import { readHistory, type History, type RequestGroup } from "./history";
 import { newlyPossible } from "./newly-possible";
 import type { Preview } from "./schemas";
-import { eachInTurns } from "./turns";
+import { forEachYielding } from "./yielding";
 
 type Preview = z.input<typeof Preview>;
 type Difference = Preview["refused"];
 
 const MAX_ROWS = 200;
 
-/** Requests whose verdict turns, by caller, route and scope. */
-class Turned {
+/** The requests whose verdict a change would reverse, by caller, route and scope. */
+class ChangedVerdicts {
   readonly #rows = new Map<string, Difference["rows"][number]>();
 
-  add({ subject }: Holder, { route, count, lastAt }: Kind, refusal: Pick<Decision, "need"> & { reason: string }): void {
+  add(
+    { subject }: Holder,
+    { route, count, lastAt }: RequestGroup,
+    refusal: Pick<Decision, "need"> & { reason: string },
+  ): void {
     const key = JSON.stringify([subject.id, route, refusal.need.text]);
     const row = this.#rows.get(key) ?? {
       subject,
@@ -43,15 +48,19 @@ class Turned {
 }
 
 export async function previewChange(
-  services: Pick<Services, "platform" | "guard">,
+  services: Pick<Services, "guard">,
+  org: Org,
   before: Directory,
   after: Directory,
 ): Promise<Preview> {
-  return replay(await readHistory(services, before), before, after);
+  return replay(await readHistory(services, org, before), before, after);
 }
 
-/** Asks each recorded question of both directories. What was answered at the time does not count, since rights have moved on. */
-export async function replay({ kinds, isComplete }: History, before: Directory, after: Directory): Promise<Preview> {
+/**
+ * Decides each recorded request before and after the change. Its original verdict is ignored, since rights may have
+ * changed since.
+ */
+export async function replay({ groups, isComplete }: History, before: Directory, after: Directory): Promise<Preview> {
   const [today, then] = [new Holders(before, true), new Holders(after, true)];
   const signatures = new WeakMap<Holder, string>();
   const signature = (holder: Holder | undefined) => {
@@ -60,12 +69,12 @@ export async function replay({ kinds, isComplete }: History, before: Directory, 
   };
   const agentIn = (holders: Holders, name: string) =>
     holders.find({ type: "agent", id: holders.agentNamed(name)?.id ?? "" });
-  const [refused, allowed] = [new Turned(), new Turned()];
+  const [refused, allowed] = [new ChangedVerdicts(), new ChangedVerdicts()];
   let replayed = 0;
 
-  await eachInTurns(kinds, (kind) => {
+  await forEachYielding(groups, (kind) => {
     const { actor, questions, refusedBy, count } = kind;
-    // No change in Ambit lets in what a token's own scopes refused.
+    // A request that a token's own scopes refused stays refused, whatever is changed in Ambit.
     if (refusedBy === "token") return;
     const [was, will] = [today.findRecorded(actor), then.findRecorded(actor)];
     if (!was || was.isGone) return;

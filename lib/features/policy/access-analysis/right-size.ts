@@ -1,4 +1,6 @@
 import type { z } from "zod";
+import { Holders, type Holder } from "@/lib/guard/credentials/holders";
+import { loadDirectory, type Directory, type RowOf } from "@/lib/guard/directory";
 import type { Org } from "@/lib/guard/org";
 import { loadCatalogue } from "@/lib/guard/org-catalogue";
 import type { Services } from "@/lib/http/route";
@@ -9,13 +11,11 @@ import { fitsWithin } from "@/lib/scopes/fits-within";
 import { compileLayer, proposed } from "@/lib/scopes/layer";
 import type { Catalogue } from "@/lib/scopes/validate";
 import { withChange } from "./changes";
-import { directoryOf, type Directory, type RowOf } from "./directory";
-import { readHistory, type History, type Kind } from "./history";
-import { Holders, type Holder } from "./holders";
+import { readHistory, type History, type RequestGroup } from "./history";
 import { replay } from "./preview";
 import { FLAGS, type Findings, type RightSize } from "./schemas";
 import { SmallestSet } from "./smallest-set";
-import { eachInTurns } from "./turns";
+import { forEachYielding } from "./yielding";
 
 /** A key is not called unused while its owner may still be setting it up. */
 const UNUSED_AFTER = 7 * DAY;
@@ -29,21 +29,21 @@ const GRANTING = [
   "approvals:write",
 ];
 
-interface Evidence {
+interface UsageRecord {
   readonly directory: Directory;
   readonly history: History;
   readonly holders: Holders;
   readonly catalogue: Catalogue;
   /** A key's or a member's id → its requests, with those of its earlier keys and of the tokens that draw on it. */
-  readonly bySource: ReadonlyMap<string, readonly { holder: Holder; kind: Kind }[]>;
+  readonly bySource: ReadonlyMap<string, readonly { holder: Holder; kind: RequestGroup }[]>;
 }
 
-async function gather(services: Services, org: Org): Promise<Evidence> {
-  const directory = await directoryOf(services, org);
-  const history = await readHistory(services, directory);
+async function loadUsage(services: Services, org: Org): Promise<UsageRecord> {
+  const directory = await loadDirectory(org);
+  const history = await readHistory(services, org, directory);
   const holders = new Holders(directory, true);
-  const bySource = new Map<string, { holder: Holder; kind: Kind }[]>();
-  await eachInTurns(history.kinds, (kind) => {
+  const bySource = new Map<string, { holder: Holder; kind: RequestGroup }[]>();
+  await forEachYielding(history.groups, (kind) => {
     const holder = holders.findRecorded(kind.actor);
     if (holder?.sourceId === undefined || holder.isGone || kind.refusedBy !== "") return;
     const requests = bySource.get(holder.sourceId) ?? [];
@@ -54,11 +54,11 @@ async function gather(services: Services, org: Org): Promise<Evidence> {
 }
 
 async function setOfKey(
-  { catalogue, holders, bySource }: Evidence,
+  { catalogue, holders, bySource }: UsageRecord,
   { id, scopes }: RowOf<"keys">,
 ): Promise<SmallestSet> {
   const set = new SmallestSet(catalogue, scopes);
-  await eachInTurns(bySource.get(id) ?? [], ({ holder, kind }) => set.add(holders, holder, kind));
+  await forEachYielding(bySource.get(id) ?? [], ({ holder, kind }) => set.add(holders, holder, kind));
   return set;
 }
 
@@ -71,7 +71,7 @@ function firstIssued({ keys }: Directory, key: RowOf<"keys">): Date {
   return key.createdAt;
 }
 
-function suggest({ history }: Evidence, current: readonly string[], set: SmallestSet, notes: (string | false)[]) {
+function suggest({ history }: UsageRecord, current: readonly string[], set: SmallestSet, notes: (string | false)[]) {
   const scopes = set.scopes();
   const all = [
     ...notes,
@@ -87,14 +87,14 @@ function suggest({ history }: Evidence, current: readonly string[], set: Smalles
 }
 
 export async function rightSizeKey(services: Services, org: Org, keyId: string): Promise<z.input<typeof RightSize>> {
-  const evidence = await gather(services, org);
-  const { directory, history, holders } = evidence;
+  const usage = await loadUsage(services, org);
+  const { directory, history, holders } = usage;
   const key = directory.keys.get(keyId);
   if (!key) throw notFound("Agent API key");
   if (key.status !== "active" || holders.find({ type: "agent_key", id: keyId })?.ended)
     throw new ApiError("conflict", "Only a key that is active can be right-sized.");
-  const set = await setOfKey(evidence, key);
-  const suggestion = suggest(evidence, key.scopes, set, [
+  const set = await setOfKey(usage, key);
+  const suggestion = suggest(usage, key.scopes, set, [
     set.uses().length === 0 && "No use of this key's scopes is on record. If nothing needs it, revoke it.",
     firstIssued(directory, key) > directory.since &&
       "The key is newer than the record, so work that it does only now and then may be missing.",
@@ -104,8 +104,8 @@ export async function rightSizeKey(services: Services, org: Org, keyId: string):
 }
 
 export async function rightSizeRole(services: Services, org: Org, name: string): Promise<z.input<typeof RightSize>> {
-  const evidence = await gather(services, org);
-  const { directory, history, holders, catalogue, bySource } = evidence;
+  const usage = await loadUsage(services, org);
+  const { directory, history, holders, catalogue, bySource } = usage;
   if (BUILT_IN_ROLES.some((role) => role.name === name))
     throw new ApiError("conflict", `"${name}" is a built-in role, and cannot be changed.`);
   const role = directory.roles.find((custom) => custom.name === name);
@@ -120,9 +120,9 @@ export async function rightSizeRole(services: Services, org: Org, name: string):
         directory.roles,
       ),
     );
-    await eachInTurns(bySource.get(id) ?? [], ({ holder, kind }) => set.add(holders, holder, kind, others));
+    await forEachYielding(bySource.get(id) ?? [], ({ holder, kind }) => set.add(holders, holder, kind, others));
   }
-  const suggestion = suggest(evidence, role.scopes, set, [
+  const suggestion = suggest(usage, role.scopes, set, [
     set.uses().length === 0 && "Nobody has needed this role for anything on record.",
     set.uses().some(({ scope }) => GRANTING.includes(scope)) &&
       "Its holders may hand out scopes. They can hand out only what they hold, and that is not counted as use.",
@@ -132,15 +132,15 @@ export async function rightSizeRole(services: Services, org: Org, name: string):
 }
 
 export async function findKeyRisks(services: Services, org: Org): Promise<z.input<typeof Findings>> {
-  const evidence = await gather(services, org);
-  const { directory, holders, bySource } = evidence;
+  const usage = await loadUsage(services, org);
+  const { directory, holders, bySource } = usage;
   const found: z.input<typeof Findings>["keys"] = [];
   for (const key of directory.keys.values()) {
     const holder = key.status === "active" ? holders.find({ type: "agent_key", id: key.id }) : undefined;
     if (!holder || holder.ended) continue;
     const isUsed = bySource.has(key.id);
     const has = {
-      over_broad: isUsed && isNarrower((await setOfKey(evidence, key)).scopes(), key.scopes),
+      over_broad: isUsed && isNarrower((await setOfKey(usage, key)).scopes(), key.scopes),
       unused: !isUsed && org.now.getTime() - firstIssued(directory, key).getTime() >= UNUSED_AFTER,
       never_expires: key.expiresAt === null,
     };

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { KeyParams } from "@/lib/features/agents/keys/schemas";
 import { RoleParams } from "@/lib/features/org/roles/schemas";
+import { loadDirectory } from "@/lib/guard/directory";
 import { needs } from "@/lib/http/access";
 import { dataOf } from "@/lib/http/fields";
 import { route } from "@/lib/http/route";
 import { assertValidChange, withChange } from "./changes";
-import { directoryOf } from "./directory";
 import { explainAccess, explainRecorded, whoCan } from "./explain";
 import { previewChange } from "./preview";
 import { findKeyRisks, rightSizeKey, rightSizeRole } from "./right-size";
@@ -47,7 +47,7 @@ const recorded = route({
   access: audit,
   params: z.object({ id: z.string().regex(/^\d{1,18}$/) }).describe("Decision"),
   response: dataOf(RecordedExplanation),
-  handle: async ({ org, params, ...services }) => ({ data: await explainRecorded(services, org, BigInt(params.id)) }),
+  handle: async ({ org, params }) => ({ data: await explainRecorded(org, BigInt(params.id)) }),
 });
 
 const preview = route({
@@ -57,9 +57,9 @@ const preview = route({
   body: Change,
   response: dataOf(Preview),
   async handle({ org, body, ...services }) {
-    const directory = await directoryOf(services, org);
+    const directory = await loadDirectory(org);
     await assertValidChange(org, directory, body);
-    return { data: await previewChange(services, directory, withChange(directory, body)) };
+    return { data: await previewChange(services, org, directory, withChange(directory, body)) };
   },
 });
 
@@ -89,4 +89,4 @@ const findings = route({
   handle: async ({ org, ...services }) => ({ data: await findKeyRisks(services, org) }),
 });
 
-export const insightRoutes = [explain, who, recorded, preview, ofKey, ofRole, findings];
+export const accessAnalysisRoutes = [explain, who, recorded, preview, ofKey, ofRole, findings];

@@ -1,23 +1,22 @@
 import { z } from "zod";
 import { ToolList } from "@/lib/features/agents/tool-access/schemas";
-import { Question } from "@/lib/features/org/identity/authorize";
+import { AuthorizeRequest } from "@/lib/features/org/identity/authorize";
 import { RoleNames } from "@/lib/features/org/roles/schemas";
 import { ScopeList } from "@/lib/features/org/scopes/scope-list";
+import { SUBJECT_TYPES } from "@/lib/guard/credentials/holders";
 import { Slug, Text, Time, Uuid } from "@/lib/http/fields";
 import { isToolName, MAX_TOOL_NAME_LENGTH } from "@/lib/scopes/tools";
 
-const SUBJECT_TYPES = ["member", "agent_key", "agent", "agent_token", "delegated_token", "issuer"] as const;
 const SubjectType = z.enum(SUBJECT_TYPES, `must be one of ${SUBJECT_TYPES.join(", ")}`);
 
-export const Subject = z.object({
+const Subject = z.object({
   type: SubjectType,
   id: z.string(),
   name: z.string(),
   prefix: z.string().optional().describe("How a key begins, which tells the keys of one agent apart"),
 });
-export type Subject = z.output<typeof Subject>;
 
-export const Target = Question.extend({
+export const Target = AuthorizeRequest.extend({
   tool: Text(MAX_TOOL_NAME_LENGTH)
     .refine(isToolName, "is not a tool name")
     .optional()

@@ -1,12 +1,12 @@
+import type { Holder, Holders } from "@/lib/guard/credentials/holders";
+import type { AccessQuery } from "@/lib/scopes/access-query";
 import { ANY, parseScope, type Scope } from "@/lib/scopes/grammar";
 import { compileLayer, type Layer } from "@/lib/scopes/layer";
 import { needOf, prerequisitesOf, type Need } from "@/lib/scopes/need";
-import type { Question } from "@/lib/scopes/questions";
 import { ScopeIndex } from "@/lib/scopes/scope-index";
 import { findProblem, type Catalogue } from "@/lib/scopes/validate";
 import { firstRefusal } from "./ask";
-import type { Kind } from "./history";
-import type { Holder, Holders } from "./holders";
+import type { RequestGroup } from "./history";
 
 interface Use {
   readonly scope: string;
@@ -27,7 +27,7 @@ export class SmallestSet {
   }
 
   /** Only a request that would pass today counts, and only for what the set itself grants. `others` are the holder's other roles. */
-  add(holders: Holders, holder: Holder, { questions, count, lastAt }: Kind, others?: Layer): void {
+  add(holders: Holders, holder: Holder, { questions, count, lastAt }: RequestGroup, others?: Layer): void {
     if (firstRefusal(holders, holder, questions)) return;
     const needs = questions.flatMap((question) => this.#needsOf(question));
     const prerequisites = others
@@ -61,7 +61,7 @@ export class SmallestSet {
   }
 
   /** A list keeps all that it shows today, since the log does not say which of its items were wanted. */
-  #needsOf(question: Question): Need[] {
+  #needsOf(question: AccessQuery): Need[] {
     const { how, need } = question;
     if (!asksForGrant(question)) return [];
     if (how !== "some" || this.#own.grants.match(need) !== undefined) return [need];
@@ -76,7 +76,7 @@ export class SmallestSet {
   }
 }
 
-const asksForGrant = ({ how }: Question) => how !== "undenied" && how !== "run";
+const asksForGrant = ({ how }: AccessQuery) => !["undenied", "ceilings", "run"].includes(how);
 
 function breadthOf({ resource, id, action }: Scope): number {
   const isWide = action.endsWith(ANY) || action === "admin";

@@ -1,76 +1,59 @@
-import { requestApproval, spendApproval, type Question } from "@/lib/features/approvals/request";
-import { statusOf, type Status } from "@/lib/features/approvals/status";
+// How a run asks for an approval, learns its verdict, and redeems it.
+import { redeemApproval, type Redemption } from "@/lib/features/approvals/redeem";
+import { requestApproval, type ApprovalRequest } from "@/lib/features/approvals/request";
+import { readApprovalState, type ApprovalState } from "@/lib/features/approvals/state";
 import { changeAs } from "@/lib/guard/org";
-import type { Approval } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import type { Execution } from "./execution";
-import { Halt } from "./halt";
-import type { Clearance } from "./rights";
-import type { Gate } from "./state";
+import { RunHalt } from "./halt";
+import type { CheckedRights } from "./rights";
+import type { AwaitedApproval } from "./state";
 
 /** `place` is where in the run it is asked, so that asking again after a crash finds the same approval. */
-export async function openGate(
+export async function requestInRun(
   execution: Execution,
   place: string,
-  question: Pick<Question, "agent" | "toolName" | "arguments">,
-): Promise<Gate> {
-  const { platform, run, state } = execution;
-  const { actor, sponsorId, schedule } = execution.starter;
-  const origin = {
-    caller: actor,
-    schedule,
-    starterId: sponsorId,
-    source: state.root,
-    runId: run.id,
-    sessionId: run.sessionId,
-    userId: run.userId,
-  };
-  const approval = await changeAs(platform, run.orgId, actor, (org) =>
-    requestApproval(org, [run.id, place], { ...origin, ...question }),
+  call: Pick<ApprovalRequest, "agent" | "toolName" | "arguments">,
+): Promise<AwaitedApproval> {
+  const { platform, run, state, starter } = execution;
+  const origin = { caller: starter, source: state.root, runId: run.id, sessionId: run.sessionId, userId: run.userId };
+  const approval = await changeAs(platform, run.orgId, starter.actor, (org) =>
+    requestApproval(org, [run.id, place], { ...origin, ...call }),
   );
-  if (!approval) throw new Halt("The organization was deleted.");
+  if (!approval) throw orgDeleted();
   return { approvalId: approval.id, openedAt: approval.createdAt.getTime() };
 }
 
-export type Verdict = Pick<Approval, "id" | "toolName" | "resolvedBy" | "resolutionData" | "spentAt"> & {
-  readonly status: Status;
-};
-
-/** From the stored approval, and from nothing that the caller sent. One that was deleted counts as withdrawn. */
-export async function readVerdict({ platform, run }: Execution, gate: Gate, toolName: string): Promise<Verdict> {
-  const id = gate.approvalId;
-  const approval = await platform.prisma.approval.findFirst({ where: { id, orgId: run.orgId, runId: run.id } });
-  const verdict: Verdict = approval
-    ? { ...approval, status: statusOf(approval, new Date(platform.clock())) }
-    : { id, toolName, status: "cancelled", resolvedBy: null, resolutionData: null, spentAt: null };
-  const { status, resolvedBy: by } = verdict;
-  if (status === "pending") return verdict;
-  gate.verdict = status === "approved" ? "approved" : "refused";
-  gate.outcome = {
-    status,
-    by,
-    at: Math.min(platform.clock(), Number(approval?.resolvedAt ?? approval?.expiresAt ?? Infinity)),
-  };
-  return verdict;
+/** Reads the stored approval, never anything that the caller sent. Any verdict is recorded in the run's state. */
+export async function refreshApproval({ platform, run }: Execution, awaited: AwaitedApproval): Promise<ApprovalState> {
+  const now = platform.clock();
+  const state = await readApprovalState(orgData(platform, run.orgId), awaited.approvalId, new Date(now));
+  const { status, resolvedBy, endsAt } = state;
+  if (status === "pending") return state;
+  awaited.verdict = status === "approved" ? "approved" : "refused";
+  awaited.outcome = { status, by: resolvedBy, at: Math.min(now, endsAt?.getTime() ?? now) };
+  return state;
 }
 
 /**
- * Spends an approval under the org's lock, at the very epoch under which `decide` has just passed. Returns what `decide`
- * did and the approval, or `undefined` if that has expired or gone meanwhile.
+ * Checks the run's rights, calls `decide`, which throws to refuse, and redeems the approval under the org's lock. If
+ * the org's epoch moved in between, it starts again, so no revocation can come between the decision and the redemption.
  */
-export async function passGate<T>(
+export async function redeemInRun(
   execution: Execution,
-  { approvalId: id }: Gate,
-  decide: (clearance: Clearance) => Promise<T> | T,
-): Promise<{ decided: T; approval: Approval } | undefined> {
-  const { platform, run } = execution;
+  { approvalId }: AwaitedApproval,
+  decide?: (checked: CheckedRights) => Promise<unknown>,
+): Promise<Redemption> {
+  const { platform, run, starter } = execution;
   for (;;) {
-    const clearance = await execution.clear();
-    const decided = await decide(clearance);
-    const outcome = await changeAs(platform, run.orgId, execution.starter.actor, async (org, epoch) => {
-      if (epoch !== clearance.epoch) return "stale";
-      const approval = await org.db.approval.findFirst({ where: { id, runId: run.id } });
-      return approval && (await spendApproval(org, approval)) ? approval : undefined;
-    });
-    if (outcome !== "stale") return outcome && { decided, approval: outcome };
+    const checked = await execution.checkRights();
+    await decide?.(checked);
+    const redemption = await changeAs(platform, run.orgId, starter.actor, async (org, epoch) =>
+      epoch === checked.epoch ? redeemApproval(org, approvalId) : "stale",
+    );
+    if (redemption === undefined) throw orgDeleted();
+    if (redemption !== "stale") return redemption;
   }
 }
+
+const orgDeleted = () => new RunHalt("The organization was deleted.");

@@ -11,8 +11,8 @@ import { invalid } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
 import { need, type Need } from "@/lib/scopes/need";
-import type { Clearance } from "./rights";
-import type { Speaker } from "./turn-emitter";
+import type { CheckedRights } from "./rights";
+import type { TurnEmitter } from "./turn-emitter";
 
 const PASSAGES = 8;
 
@@ -21,23 +21,23 @@ export interface BuiltInTool {
   readonly description: string;
   readonly inputSchema: object;
   /** The scope of the data that it reaches. */
-  readonly need: Need;
-  call(speaker: Speaker, clearance: Clearance, args: Arguments): Promise<string>;
+  readonly scope: Need;
+  call(emitter: TurnEmitter, checked: CheckedRights, args: Arguments): Promise<string>;
 }
 
 function builtIn<Input extends z.ZodType>(
   { input, scope, ...tool }: { name: string; description: string; scope: BuiltInScope; input: Input },
-  work: (args: z.output<Input>, speaker: Speaker, clearance: Clearance) => Promise<string>,
+  work: (args: z.output<Input>, emitter: TurnEmitter, checked: CheckedRights) => Promise<string>,
 ): BuiltInTool {
   return {
     ...tool,
-    need: need(scope),
+    scope: need(scope),
     inputSchema: { ...z.toJSONSchema(input, { io: "input" }), $schema: undefined },
-    call(speaker, clearance, args) {
+    call(emitter, checked, args) {
       assertWithinBounds(JSON.stringify(args), "arguments");
       assertStorable(args, "arguments");
       const parsed = input.safeParse(args);
-      if (parsed.success) return work(parsed.data, speaker, clearance);
+      if (parsed.success) return work(parsed.data, emitter, checked);
       const [issue] = parsed.error.issues;
       throw invalid(issue?.path.join(".") ?? "", issue?.message ?? "");
     },

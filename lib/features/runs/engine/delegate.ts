@@ -2,19 +2,19 @@ import { z } from "zod";
 import type { Agent } from "@/lib/platform/generated/client";
 import { allOf, RunFailure } from "./halt";
 import { agentTurn } from "./initial-state";
-import { assertUndenied, type Clearance } from "./rights";
+import { assertUndenied, type CheckedRights } from "./rights";
 import type { Call } from "./state";
-import type { Offer } from "./turn";
-import { Speaker } from "./turn-emitter";
+import type { ToolOffer } from "./turn";
+import { TurnEmitter } from "./turn-emitter";
 
 /** Agno's name for it, which its clients show as a delegation. */
 const DELEGATE = "delegate_task_to_member";
 
 const Delegation = z.object({ member_id: z.string(), task: z.string().min(1) });
 
-async function memberNamed({ execution, turn }: Speaker, clearance: Clearance, name: string): Promise<Agent> {
+async function memberNamed({ execution, turn }: TurnEmitter, checked: CheckedRights, name: string): Promise<Agent> {
   if (!turn.members.includes(name)) throw new RunFailure(`The team has no member named ${JSON.stringify(name)}.`);
-  const { agent } = await execution.rights.agent(clearance, name, turn.uses);
+  const { agent } = await execution.rights.agent(checked, name, turn.uses);
   if (agent.component?.currentVersion === null) throw new RunFailure(`The agent ${name} has no published version.`);
   return agent;
 }
@@ -25,10 +25,10 @@ const unlessFailure = (error: unknown) => {
 };
 
 /** The leader is told only of the members that this run may use. */
-export async function offerMembers(speaker: Speaker, clearance: Clearance): Promise<Offer> {
-  const { turn } = speaker;
-  assertUndenied(clearance.layers, turn);
-  const found = await allOf(turn.members.map((name) => memberNamed(speaker, clearance, name).catch(unlessFailure)));
+export async function offerMembers(emitter: TurnEmitter, checked: CheckedRights): Promise<ToolOffer> {
+  const { turn } = emitter;
+  assertUndenied(checked.layers, turn);
+  const found = await allOf(turn.members.map((name) => memberNamed(emitter, checked, name).catch(unlessFailure)));
   const members = found.flatMap((member) => (member instanceof RunFailure ? [] : member));
   const nameOf = (name: string) => name;
   if (members.length === 0) return { system: turn.voice.instructions ?? "", tools: [], nameOf };
@@ -56,12 +56,12 @@ export async function offerMembers(speaker: Speaker, clearance: Clearance): Prom
   };
 }
 
-async function assign(leader: Speaker, call: Call): Promise<void> {
+async function assign(leader: TurnEmitter, call: Call): Promise<void> {
   const { execution, turn } = leader;
   if (call.name !== DELEGATE) throw new RunFailure(`A team's leader has no tool but ${DELEGATE}.`);
   const { data } = Delegation.safeParse(JSON.parse(call.arguments));
   if (!data) throw new RunFailure(`${DELEGATE} takes the texts member_id and task.`);
-  const agent = await memberNamed(leader, await execution.clear(), data.member_id);
+  const agent = await memberNamed(leader, await execution.checkRights(), data.member_id);
   call.member = agentTurn(agent, {
     input: data.task,
     parentId: turn.id,
@@ -74,14 +74,14 @@ async function assign(leader: Speaker, call: Call): Promise<void> {
 
 /** Members work side by side. False while any of them is paused. A member's failure is the leader's to deal with. */
 export async function delegate(
-  leader: Speaker,
+  leader: TurnEmitter,
   calls: Call[],
-  perform: (member: Speaker) => Promise<void>,
+  perform: (member: TurnEmitter) => Promise<void>,
 ): Promise<boolean> {
   const follow = async (call: Call) => {
     const failure = call.member ? undefined : await assign(leader, call).catch(unlessFailure);
     const { member } = call;
-    if (member) await perform(new Speaker(leader.execution, member, leader.place));
+    if (member) await perform(new TurnEmitter(leader.execution, member, leader.place));
     if (member?.status !== "PAUSED")
       leader.finishCall(call, member?.content ?? failure?.message ?? "", member?.status !== "COMPLETED");
   };

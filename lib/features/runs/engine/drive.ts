@@ -1,38 +1,44 @@
-import { withdrawApprovals } from "@/lib/features/agents/cancel-runs";
+import { cancelApprovalsOfRuns } from "@/lib/features/agents/cancel-runs";
 import { meter } from "@/lib/features/models/usage/usage";
 import { ApiError } from "@/lib/platform/api-error";
 import { isOutage } from "@/lib/platform/database";
+import { orgData } from "@/lib/platform/org-access";
 import { cutShort, endEvents } from "./endings";
 import type { Execution } from "./execution";
-import { Halt } from "./halt";
-import { openGates } from "./state";
+import { RunHalt } from "./halt";
+import { unresolvedApprovals } from "./state";
 import { closeRun } from "./store";
-import { perform } from "./turn";
-import { Speaker } from "./turn-emitter";
-import { FlowRunner } from "./workflow-runner";
+import { runTurn } from "./turn";
+import { TurnEmitter } from "./turn-emitter";
+import { WorkflowRunner } from "./workflow-runner";
 
-function toHalt({ platform, run }: Execution, error: unknown): Halt {
-  if (error instanceof Halt) return error;
-  if (error instanceof ApiError) return new Halt(error.message, "ERROR");
+function toHalt({ platform, run }: Execution, error: unknown): RunHalt {
+  if (error instanceof RunHalt) return error;
+  if (error instanceof ApiError) return new RunHalt(error.message, "ERROR");
   platform.log.error({ err: error, run: run.id }, "A run failed");
   // Its lease runs out, and it is then treated like a run whose replica died.
-  if (isOutage(error)) return new Halt("The database is unavailable.", "abandoned");
-  return new Halt("Something went wrong on the server. Its log has the cause.", "ERROR");
+  if (isOutage(error)) return new RunHalt("The database is unavailable.", "abandoned");
+  return new RunHalt("Something went wrong on the server. Its log has the cause.", "ERROR");
 }
 
-async function work(execution: Execution): Promise<Halt | undefined> {
+async function work(execution: Execution): Promise<RunHalt | undefined> {
   const { root } = execution.state;
   try {
     execution.signal.throwIfAborted();
-    await (root.type === "workflow" ? new FlowRunner(execution, root).run() : perform(new Speaker(execution, root)));
+    await (root.type === "workflow"
+      ? new WorkflowRunner(execution, root).run()
+      : runTurn(new TurnEmitter(execution, root)));
     return undefined;
   } catch (error) {
     return toHalt(execution, error);
   }
 }
 
-/** The last events are stored with the status, and said only then, so whoever hears them can at once continue the run. */
-async function close(execution: Execution, halt: Halt | undefined): Promise<boolean> {
+/**
+ * The last events are emitted only after they are stored with the status, so a client that receives them can continue
+ * the run at once.
+ */
+async function close(execution: Execution, halt: RunHalt | undefined): Promise<boolean> {
   const { platform, run, state } = execution;
   if (halt?.outcome === "abandoned") {
     await meter(platform, execution.takeUsage());
@@ -46,11 +52,11 @@ async function close(execution: Execution, halt: Halt | undefined): Promise<bool
   );
   const now = platform.clock();
   if (state.root.status !== "PAUSED") state.root.endedAt = now;
-  const news = { events: [...events, ...last.map(([, json]) => json)], usage: execution.takeUsage(), now };
-  if (!(await closeRun(platform.pool, run, news, reason))) return false;
-  if (state.root.status !== "PAUSED" && openGates(state.root).length > 0)
-    await withdrawApprovals(platform.prisma, [run.id]);
-  for (const [name, json] of last) execution.news.emit("event", name, json);
+  const pending = { events: [...events, ...last.map(([, json]) => json)], usage: execution.takeUsage(), now };
+  if (!(await closeRun(platform, run, pending, reason))) return false;
+  if (state.root.status !== "PAUSED" && unresolvedApprovals(state.root).length > 0)
+    await cancelApprovalsOfRuns(platform, run.orgId, [run.id]);
+  for (const [name, json] of last) execution.events.emit("event", name, json);
   return true;
 }
 
@@ -60,11 +66,11 @@ export async function drive(execution: Execution): Promise<boolean> {
   const halt = await work(execution);
   try {
     if (await close(execution, halt)) return true;
-    const cancelled = await platform.prisma.run.findFirst({
+    const cancelled = await orgData(platform, run.orgId).run.findFirst({
       where: { id: run.id, leaseId: run.leaseId, status: "CANCELLED" },
       select: { reason: true },
     });
-    return cancelled !== null && (await close(execution, new Halt(cancelled.reason ?? "")));
+    return cancelled !== null && (await close(execution, new RunHalt(cancelled.reason ?? "")));
   } catch (error) {
     platform.log.error({ err: error, run: run.id }, "Could not store the end of a run");
     return false;

@@ -2,14 +2,18 @@ import type { RunStatus } from "@/lib/platform/generated/client";
 import { turnOutput } from "../turn-views";
 import { flowOutput } from "../workflow-views";
 import type { RunEvent } from "./execution";
-import { callsOf, isUnfinished, turnsIn, type Flow, type Turn } from "./state";
+import { callsOf, isUnfinished, turnsIn, type WorkflowRun, type Turn } from "./state";
 import { identityFields } from "./turn-emitter";
 
 export const UNKNOWN_OUTCOME =
   "This call was cut off while it was under way. Its outcome is unknown, and it was not repeated.";
 
 /** Ends whatever is unfinished in a run that was stopped from outside. A cancelled one keeps its text so far. */
-export function cutShort(root: Turn | Flow, status: Extract<RunStatus, "CANCELLED" | "ERROR">, why: string): void {
+export function cutShort(
+  root: Turn | WorkflowRun,
+  status: Extract<RunStatus, "CANCELLED" | "ERROR">,
+  why: string,
+): void {
   const turns = turnsIn(root);
   const cutOff = turns.flatMap(callsOf).filter(({ stage }) => stage === "sent");
   for (const call of cutOff) Object.assign(call, { stage: "done", result: UNKNOWN_OUTCOME, isError: true });
@@ -20,8 +24,8 @@ export function cutShort(root: Turn | Flow, status: Extract<RunStatus, "CANCELLE
   if (status === "ERROR" || root.content === "") root.content = [why, ...unknown].join(" ");
 }
 
-/** What says that something has paused or ended. */
-export function endEvents(activity: Turn | Flow, reason: string | null = null): RunEvent[] {
+/** The events that report a pause or an end. */
+export function endEvents(activity: Turn | WorkflowRun, reason: string | null = null): RunEvent[] {
   const { status, content } = activity;
   const event = (name: string, fields: object) => ({ event: name, ...identityFields(activity), ...fields });
   if (activity.type === "workflow") {

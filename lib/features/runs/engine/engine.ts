@@ -5,18 +5,18 @@ import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 import { drive } from "./drive";
 import { Execution } from "./execution";
-import { Halt } from "./halt";
+import { RunHalt } from "./halt";
 import type { Runtime } from "./rights";
-import { pulse, release, takeAbandoned, type Held } from "./store";
+import { renewLeases, release, takeAbandoned, type LeasedRun } from "./store";
 
 const TICK = SECOND / 2;
 const MAX_LIVE = 5000;
 /** So that one org cannot take a whole replica. */
 const MAX_LIVE_PER_ORG = 2000;
-/** A run that has been under this many dying replicas may be what kills them. */
+/** A run is given up after this many replicas have died while executing it, since it may be the cause. */
 const MAX_RECOVERIES = 5;
 
-export interface Live {
+export interface LiveRun {
   readonly execution: Execution;
   /** Settles when the run has paused or ended: with false if this replica could not see it through. */
   readonly stored: Promise<boolean>;
@@ -24,7 +24,7 @@ export interface Live {
 
 /** The runs that this replica is executing. It keeps their leases, watches what may stop them, and adopts orphans. */
 class Engine {
-  readonly #live = new Map<string, Live>();
+  readonly #live = new Map<string, LiveRun>();
   readonly #timer = setInterval(() => void (this.#ticking ??= this.#tick()), TICK).unref();
   #ticking: Promise<void> | undefined;
   #ticks = 0;
@@ -45,20 +45,20 @@ class Engine {
   }
 
   /** Nothing happens in this turn of the event loop, so the caller can listen from the first event. */
-  launch(run: Held, hasEvents: boolean, arrival?: Caller): Live {
+  launch(run: LeasedRun, hasEvents: boolean, arrival?: Caller): LiveRun {
     const execution = new Execution(this.runtime, run, hasEvents, arrival);
     const stored = setImmediate(execution)
       .then(drive)
       .finally(() => {
         if (this.#live.get(run.id) === live) this.#live.delete(run.id);
-        execution.news.emit("stored");
+        execution.events.emit("stored");
       });
     const live = { execution, stored };
     this.#live.set(run.id, live);
     return live;
   }
 
-  find(runId: string): Live | undefined {
+  find(runId: string): LiveRun | undefined {
     return this.#live.get(runId);
   }
 
@@ -66,21 +66,21 @@ class Engine {
   async stop(): Promise<void> {
     clearInterval(this.#timer);
     await this.#ticking;
-    const handBack = async ({ execution, stored }: Live) => {
-      execution.halt(new Halt("The server is stopping.", "abandoned"));
-      if (!(await stored)) await release(this.runtime.platform.pool, execution.run);
+    const handBack = async ({ execution, stored }: LiveRun) => {
+      execution.halt(new RunHalt("The server is stopping.", "abandoned"));
+      if (!(await stored)) await release(this.runtime.platform, execution.run);
     };
     await Promise.allSettled([...this.#live.values()].map(handBack));
   }
 
   async #tick(): Promise<void> {
-    const { pool, log } = this.runtime.platform;
+    const { platform } = this.runtime;
     try {
       await this.#watch();
       if (this.#ticks++ % 2 === 0 && this.#live.size < MAX_LIVE)
-        for (const run of await takeAbandoned(pool, 50)) this.#adopt(run);
+        for (const run of await takeAbandoned(platform, 50)) this.#adopt(run);
     } catch (error) {
-      log.debug({ err: error }, "Could not look after runs");
+      platform.log.debug({ err: error }, "Could not look after runs");
     }
     this.#ticking = undefined;
   }
@@ -88,27 +88,27 @@ class Engine {
   async #watch(): Promise<void> {
     const executions = [...this.#live.values()].map(({ execution }) => execution);
     if (executions.length === 0) return;
-    const pulses = await pulse(
-      this.runtime.platform.pool,
+    const pulses = await renewLeases(
+      this.runtime.platform,
       executions.map(({ run }) => run),
     );
     for (const execution of executions) {
       const found = pulses.get(execution.run.leaseId);
       if (!found)
-        execution.halt(new Halt("The run has passed to another server, or its session was deleted.", "abandoned"));
-      else if (found.status === "CANCELLED") execution.halt(new Halt(found.reason ?? ""));
-      // It would find out before its next step anyway. This stops it in the middle of a long one.
-      else if (found.epoch !== execution.epoch) execution.clear().catch(() => undefined);
+        execution.halt(new RunHalt("The run has passed to another server, or its session was deleted.", "abandoned"));
+      else if (found.status === "CANCELLED") execution.halt(new RunHalt(found.reason ?? ""));
+      // The run checks its rights before its next step anyway. Checking now stops it in the middle of a long one.
+      else if (found.epoch !== execution.epoch) execution.checkRights().catch(() => undefined);
     }
   }
 
   /** Only a background run goes on. Any other had a client waiting on the replica that died, and so ends. */
-  #adopt(run: Held): void {
+  #adopt(run: LeasedRun): void {
     const { state, status, reason, eventCount } = run;
     const { execution } = this.launch(run, state.isBackground || eventCount > 0);
-    if (status === "CANCELLED") execution.halt(new Halt(reason ?? ""));
+    if (status === "CANCELLED") execution.halt(new RunHalt(reason ?? ""));
     else if (!state.isBackground || ++state.recoveries > MAX_RECOVERIES)
-      execution.halt(new Halt("The server stopped during this run.", "ERROR"));
+      execution.halt(new RunHalt("The server stopped during this run.", "ERROR"));
     else execution.checkpoint().catch(() => undefined);
   }
 }

@@ -1,14 +1,14 @@
 import { EventEmitter, setMaxListeners } from "node:events";
 import type { UsageEntry } from "@/lib/features/models/usage/usage";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
+import type { StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Caller } from "@/lib/guard/guard";
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 import type { Attachment } from "../attachments";
-import { Halt } from "./halt";
-import { RunRights, type Clearance, type Runtime } from "./rights";
-import type { Flow, RunState, Turn } from "./state";
-import { checkpoint, type Held } from "./store";
+import { RunHalt } from "./halt";
+import { RunRights, type CheckedRights, type Runtime } from "./rights";
+import type { WorkflowRun, RunState, Turn } from "./state";
+import { checkpoint, type LeasedRun } from "./store";
 
 const FLUSH_EVERY = SECOND / 5;
 /** Of a run's state as JSON. It is written whole at every checkpoint. */
@@ -21,8 +21,8 @@ export class Execution {
   readonly platform: Platform;
   readonly state: RunState;
   readonly rights: RunRights;
-  /** Says `event`, with its JSON, as each one happens, and `stored` when some have reached the database. */
-  readonly news = new EventEmitter<{ event: [string, string]; stored: [] }>().setMaxListeners(0);
+  /** Emits `event`, with its JSON, as each one happens, and `stored` when some have reached the database. */
+  readonly events = new EventEmitter<{ event: [string, string]; stored: [] }>().setMaxListeners(0);
   /** The epoch that its rights were last checked under. */
   epoch: string | undefined;
   readonly #abort = new AbortController();
@@ -34,7 +34,7 @@ export class Execution {
 
   constructor(
     readonly runtime: Runtime,
-    readonly run: Held,
+    readonly run: LeasedRun,
     /** Whether anybody can follow it. Otherwise it makes no events, and asks its models for whole replies. */
     readonly hasEvents: boolean,
     arrival?: Caller,
@@ -51,7 +51,7 @@ export class Execution {
   }
 
   /** Whoever started the run. */
-  get starter(): Standing {
+  get starter(): StoredCaller {
     const [starter] = this.state.callers;
     if (!starter) throw new Error("A run has at least one caller");
     return starter;
@@ -61,26 +61,26 @@ export class Execution {
     return JSON.parse(this.run.attachments ?? "[]") as Attachment[];
   }
 
-  halt(reason: Halt): void {
+  halt(reason: RunHalt): void {
     this.#abort.abort(reason);
   }
 
   /** Comes before every request to a model and every tool call. */
-  async clear(): Promise<Clearance> {
-    const clearance = await this.rights.check().catch((error: unknown) => {
-      if (error instanceof Halt) this.halt(error);
+  async checkRights(): Promise<CheckedRights> {
+    const checked = await this.rights.check().catch((error: unknown) => {
+      if (error instanceof RunHalt) this.halt(error);
       throw error;
     });
     this.signal.throwIfAborted();
-    this.epoch = clearance.epoch;
-    return clearance;
+    this.epoch = checked.epoch;
+    return checked;
   }
 
   emit(event: RunEvent): void {
     if (!this.hasEvents) return;
     const json = this.serialize(event, this.#nextIndex++);
     this.#unstored.push(json);
-    this.news.emit("event", event.event, json);
+    this.events.emit("event", event.event, json);
     // A background run's followers, on any replica, read its events from the database.
     if (this.state.isBackground)
       this.#flushTimer ??= setTimeout(() => void this.#write().catch(() => undefined), FLUSH_EVERY);
@@ -89,7 +89,7 @@ export class Execution {
   /** It reaches the ledger with the next write. */
   meter(
     kind: UsageEntry["kind"],
-    component: Turn | Flow,
+    component: Turn | WorkflowRun,
     more?: Pick<UsageEntry, "backend" | "model" | "tokens" | "tool">,
   ): void {
     const { orgId, sessionId, userId } = this.run;
@@ -136,17 +136,18 @@ export class Execution {
       const events = [...this.#unstored];
       const json = state && JSON.stringify(state);
       if ((json?.length ?? 0) > MAX_STATE_LENGTH)
-        throw new Halt("The run has grown past the limit of 32 MiB.", "ERROR");
+        throw new RunHalt("The run has grown past the limit of 32 MiB.", "ERROR");
       const row = await checkpoint(
-        this.platform.pool,
+        this.platform,
         this.run,
         { events, usage: this.takeUsage(), now: this.platform.clock() },
         json,
       );
       this.#unstored = this.#unstored.slice(events.length);
-      this.news.emit("stored");
-      if (!row) this.halt(new Halt("The run has passed to another server, or its session was deleted.", "abandoned"));
-      else if (row.status === "CANCELLED") this.halt(new Halt(row.reason ?? ""));
+      this.events.emit("stored");
+      if (!row)
+        this.halt(new RunHalt("The run has passed to another server, or its session was deleted.", "abandoned"));
+      else if (row.status === "CANCELLED") this.halt(new RunHalt(row.reason ?? ""));
     };
     const written = this.#writing.then(write);
     this.#writing = written.catch(() => undefined);

@@ -2,7 +2,7 @@
 export class RunFailure extends Error {}
 
 /** Ends a whole run, from wherever in it it is thrown. */
-export class Halt extends Error {
+export class RunHalt extends Error {
   constructor(
     message: string,
     /** `abandoned` leaves the row as it is: another replica has the run, or is about to take it. */

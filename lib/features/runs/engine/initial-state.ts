@@ -1,8 +1,8 @@
 import { v7 as uuid } from "uuid";
-import { configOfAgent, type ComponentOf, type Voice } from "@/lib/features/agents/definitions/configs";
+import { configOfAgent, type ComponentOf, type ModelSettings } from "@/lib/features/agents/definitions/configs";
 import { ancestorsIn } from "@/lib/features/agents/workflows/topology";
 import type { Agent } from "@/lib/platform/generated/client";
-import type { Definition, Flow, Turn } from "./state";
+import type { Definition, WorkflowRun, Turn } from "./state";
 
 export interface Task {
   readonly input: string;
@@ -28,7 +28,7 @@ function begin(
   };
 }
 
-function speaking({ instructions, backend, model, history_limit, max_steps }: Voice, { seesAttachments }: Task) {
+function newTurn({ instructions, backend, model, history_limit, max_steps }: ModelSettings, { seesAttachments }: Task) {
   return {
     voice: { instructions, backend, model, history_limit, max_steps },
     seesAttachments,
@@ -36,10 +36,10 @@ function speaking({ instructions, backend, model, history_limit, max_steps }: Vo
   };
 }
 
-export function agentTurn(agent: Agent, task: Task, voice: Voice = configOfAgent(agent)): Turn {
+export function agentTurn(agent: Agent, task: Task, voice: ModelSettings = configOfAgent(agent)): Turn {
   return {
     ...begin(agent, task),
-    ...speaking(voice, task),
+    ...newTurn(voice, task),
     type: "agent",
     members: [],
     permissionsVersion: agent.permissionsVersion,
@@ -47,10 +47,10 @@ export function agentTurn(agent: Agent, task: Task, voice: Voice = configOfAgent
 }
 
 export function teamTurn(team: ComponentOf<"team">, task: Task): Turn {
-  return { ...begin(team, task), ...speaking(team.config, task), type: "team", members: team.config.members };
+  return { ...begin(team, task), ...newTurn(team.config, task), type: "team", members: team.config.members };
 }
 
-export function workflowFlow(workflow: ComponentOf<"workflow">, task: Task): Flow {
+export function workflowFlow(workflow: ComponentOf<"workflow">, task: Task): WorkflowRun {
   const graph = workflow.config;
   const ancestors = ancestorsIn(graph);
   const arrivals = graph.nodes

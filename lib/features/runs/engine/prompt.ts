@@ -1,4 +1,5 @@
 import type { LanguageModelV3Message as Message } from "@ai-sdk/provider";
+import { orgData } from "@/lib/platform/org-access";
 import { sha256 } from "@/lib/platform/secrets";
 import type { Attachment } from "../attachments";
 import type { Execution } from "./execution";
@@ -6,8 +7,11 @@ import type { Step, Turn } from "./state";
 
 const DEFAULT_HISTORY_LIMIT = 40;
 
-/** Providers allow a tool's name 64 letters, digits, `_` and `-`. The hash keeps two names that differ from meeting. */
-export function spokenName(name: string): string {
+/**
+ * The name that a model sees for a tool. Providers allow 64 letters, digits, `_` and `-`, and a hash keeps two
+ * shortened names apart.
+ */
+export function modelToolName(name: string): string {
   if (/^[\w-]{1,64}$/.test(name)) return name;
   return `${name.replace(/[^\w-]/g, "_").slice(0, 57)}_${sha256(name).slice(0, 6)}`;
 }
@@ -18,7 +22,7 @@ const said = (role: "user" | "assistant", text: string): Message => ({ role, con
 export async function historyOf({ platform, run, state }: Execution, turn: Turn): Promise<Message[]> {
   const pairs = Math.floor((turn.voice.history_limit ?? DEFAULT_HISTORY_LIMIT) / 2);
   if (turn !== state.root || !state.withHistory || pairs === 0) return [];
-  const earlier = await platform.prisma.run.findMany({
+  const earlier = await orgData(platform, run.orgId).run.findMany({
     where: {
       orgId: run.orgId,
       sessionId: run.sessionId,
@@ -41,7 +45,7 @@ function partOf(attachment: Attachment) {
 }
 
 function stepMessages({ text, calls }: Step): Message[] {
-  const named = calls.map((call) => ({ call, toolCallId: call.id, toolName: spokenName(call.name) }));
+  const named = calls.map((call) => ({ call, toolCallId: call.id, toolName: modelToolName(call.name) }));
   const asked = named.map(({ call, ...ids }) => ({
     type: "tool-call" as const,
     ...ids,

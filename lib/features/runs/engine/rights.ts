@@ -1,14 +1,16 @@
 import { needOn } from "@/lib/features/agents/definitions/access";
 import { agentPolicyOf, type AgentPolicy } from "@/lib/features/agents/tool-access/toolbox";
-import { loadPrincipal, rightsOf, type Rights, type Standing } from "@/lib/guard/credentials/stored-caller";
+import { loadStoredCaller, rightsOf, type Rights } from "@/lib/guard/credentials/load-stored-caller";
+import type { StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Caller, Guard } from "@/lib/guard/guard";
 import type { Agent, Component } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 import { decide, explain, findDenial, type Decision } from "@/lib/scopes/decide";
 import type { Authority, Layer } from "@/lib/scopes/layer";
 import { firstLoanEnds } from "@/lib/scopes/loans";
 import { needOf, type Need } from "@/lib/scopes/need";
-import { Halt, RunFailure } from "./halt";
+import { RunFailure, RunHalt } from "./halt";
 import type { RunState } from "./state";
 
 export interface Runtime {
@@ -17,7 +19,7 @@ export interface Runtime {
 }
 
 /** What a run may do, as of one epoch of its org. */
-export interface Clearance {
+export interface CheckedRights {
   readonly epoch: string;
   /** Every layer of every caller. In a run only their denials reach tools and members. */
   readonly layers: readonly Layer[];
@@ -25,7 +27,7 @@ export interface Clearance {
 
 /** Decides again whether a run may go on. While no epoch has moved, that costs one shared read. */
 export class RunRights {
-  readonly #known = new Map<Standing, { epoch: string; rights: Rights | undefined }>();
+  readonly #known = new Map<StoredCaller, { epoch: string; rights: Rights | undefined }>();
   readonly #recorded = new Set<string>();
   #checkedAt: string | undefined;
 
@@ -40,8 +42,10 @@ export class RunRights {
     if (arrival && last) this.#known.set(last, { epoch: arrival.epoch, rights: rightsOf(arrival.principal) });
   }
 
-  /** Throws a `Halt` if any caller, or the agent, team or workflow itself, no longer stands. */
-  async check(): Promise<Clearance> {
+  /**
+   * Throws a `RunHalt` if any caller has lost the right to run it, or the agent, team or workflow is revoked or gone.
+   */
+  async check(): Promise<CheckedRights> {
     const epoch = await this.#epochOf(this.orgId);
     const { root, admittedBy, callers } = this.state;
     const layers: Layer[] = [];
@@ -54,7 +58,7 @@ export class RunRights {
       const decision = admittedBy === "scope" ? decide(authority, need) : findDenial(authority, need);
       if (this.#checkedAt === undefined || decision?.allowed === false) this.#record(caller, need, decision);
       if (decision?.allowed === false)
-        throw new Halt(`${caller.actor.name} may no longer run this. ${explain(decision)}`);
+        throw new RunHalt(`${caller.actor.name} may no longer run this. ${explain(decision)}`);
       layers.push(...authority);
     }
     if (this.#checkedAt !== epoch) await this.#checkRoot(epoch);
@@ -63,7 +67,7 @@ export class RunRights {
   }
 
   /** The agent of a turn, or one that is about to get one, as it is now. */
-  async agent({ epoch, layers }: Clearance, name: string, ids: readonly string[]): Promise<AgentPolicy> {
+  async agent({ epoch, layers }: CheckedRights, name: string, ids: readonly string[]): Promise<AgentPolicy> {
     const policy = await agentPolicyOf(this.runtime.platform, this.orgId, epoch, name);
     if (!policy || !ids.includes(policy.agent.id)) throw new RunFailure(`The agent ${name} no longer exists.`);
     if (policy.agent.revoked) throw new RunFailure(`The agent ${name} was revoked.`);
@@ -72,7 +76,7 @@ export class RunRights {
   }
 
   /** Once for each execution, however many of its branches ask. */
-  #record({ actor }: Standing, { text: need }: Need, decision: Decision | undefined): void {
+  #record({ actor }: StoredCaller, { text: need }: Need, decision: Decision | undefined): void {
     const reason = decision ? explain(decision) : "The agent's visibility lets the caller in.";
     if (this.#recorded.has(actor.id + reason)) return;
     this.#recorded.add(actor.id + reason);
@@ -82,34 +86,38 @@ export class RunRights {
 
   async #epochOf(orgId: string): Promise<string> {
     const epoch = await this.runtime.guard.epochOf(orgId);
-    if (epoch === undefined) throw new Halt("The organization was deleted.");
+    if (epoch === undefined) throw new RunHalt("The organization was deleted.");
     return epoch;
   }
 
-  async #authorityOf(caller: Standing, epoch: string): Promise<Authority> {
-    const { prisma, clock } = this.runtime.platform;
+  async #authorityOf(caller: StoredCaller, epoch: string): Promise<Authority> {
+    const { platform } = this.runtime;
+    const { clock } = platform;
     let known = this.#known.get(caller);
     if (known?.epoch !== epoch || (known.rights && clock() >= firstLoanEnds(known.rights.authority)))
-      this.#known.set(caller, (known = { epoch, rights: await loadPrincipal(prisma, caller, new Date(clock())) }));
+      this.#known.set(
+        caller,
+        (known = { epoch, rights: await loadStoredCaller(orgData(platform, caller.orgId), caller, new Date(clock())) }),
+      );
     const { rights } = known;
     if (!rights || clock() >= rights.endsAt)
-      throw new Halt(`The credential of ${caller.actor.name} was revoked, or has expired.`);
+      throw new RunHalt(`The credential of ${caller.actor.name} was revoked, or has expired.`);
     return rights.authority;
   }
 
   async #checkRoot(epoch: string): Promise<void> {
     const { platform } = this.runtime;
     const { root, admittedBy, callers } = this.state;
-    const gone = () => new Halt(`The ${root.type} ${root.name} was deleted.`);
+    const gone = () => new RunHalt(`The ${root.type} ${root.name} was deleted.`);
     if (root.type !== "agent") {
-      if (await platform.prisma.component.count({ where: { id: root.componentId } })) return;
+      if (await orgData(platform, this.orgId).component.count({ where: { id: root.componentId } })) return;
       throw gone();
     }
     const agent: Agent | undefined = (await agentPolicyOf(platform, this.orgId, epoch, root.name))?.agent;
     if (agent?.id !== root.componentId) throw gone();
-    if (agent.revoked) throw new Halt(`The agent ${root.name} was revoked.`);
+    if (agent.revoked) throw new RunHalt(`The agent ${root.name} was revoked.`);
     const isHidden = agent.visibility === "private" && callers[0]?.sponsorId !== agent.ownerId;
-    if (admittedBy !== "scope" && isHidden) throw new Halt(`The agent ${root.name} was made private.`);
+    if (admittedBy !== "scope" && isHidden) throw new RunHalt(`The agent ${root.name} was made private.`);
   }
 }
 

@@ -1,28 +1,24 @@
 import type { LanguageModelV3FunctionTool } from "@ai-sdk/provider";
 import type { CallToolResult } from "@modelcontextprotocol/server";
-import {
-  NO_TOOLS,
-  runToolboxOf,
-  Toolbox,
-  type AgentPolicy,
-  type ServedTool,
-} from "@/lib/features/agents/tool-access/toolbox";
+import { scopeCheck } from "@/lib/features/agents/tool-access/decide-tool";
+import { runToolboxOf, Toolbox, type AgentPolicy, type ServedTool } from "@/lib/features/agents/tool-access/toolbox";
 import { admitTool, assertUnchanged, CHECK_LASTS, enforceOnTool } from "@/lib/features/calls/admit";
-import { identityOf } from "@/lib/features/calls/approval-gate";
-import { judge, type Judgement } from "@/lib/features/calls/argument-rules/judge";
-import { rulebookOf } from "@/lib/features/calls/argument-rules/load";
-import type { Rulebook } from "@/lib/features/calls/argument-rules/rulebook";
+import { evaluateRules, type RuleOutcome } from "@/lib/features/calls/argument-rules/evaluate";
+import { ruleSetOf } from "@/lib/features/calls/argument-rules/load";
+import type { RuleSet } from "@/lib/features/calls/argument-rules/rule-set";
+import { identityOf } from "@/lib/features/calls/await-approval";
 import { listTools } from "@/lib/features/calls/list-tools";
 import { explainUnsent, send, type Arguments } from "@/lib/features/calls/send";
 import { recall } from "@/lib/features/knowledge/memories/recall";
+import { NO_TOOLS } from "@/lib/guard/tool-policy";
+import { orgData } from "@/lib/platform/org-access";
 import { decide, type Decision } from "@/lib/scopes/decide";
-import { NOTHING } from "@/lib/scopes/layer";
+import { denialsOf, NOTHING } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
-import { dataLimits, decideBuiltIn } from "./built-in-limits";
 import { builtInToolsOf, type BuiltInTool } from "./built-in-tools";
-import { spokenName } from "./prompt";
-import type { Clearance } from "./rights";
-import type { Speaker } from "./turn-emitter";
+import { modelToolName } from "./prompt";
+import type { CheckedRights } from "./rights";
+import type { TurnEmitter } from "./turn-emitter";
 
 const MAX_RESULT_LENGTH = 200_000;
 const READ_MEMORIES = need("memories:read");
@@ -50,7 +46,7 @@ function textOf({ content, structuredContent }: CallToolResult): string {
     : text;
 }
 
-function served({ execution, turn }: Speaker, tool: ServedTool): RunTool {
+function served({ execution, turn }: TurnEmitter, tool: ServedTool): RunTool {
   const { platform, signal, run, starter } = execution;
   const unsent = (error: unknown): never => {
     throw explainUnsent(tool, error);
@@ -66,47 +62,46 @@ function served({ execution, turn }: Speaker, tool: ServedTool): RunTool {
   };
 }
 
-/** What an agent has in a run, as of one clearance. */
-export class Kit {
+/** The tools of an agent in a run, as of one check of its rights. */
+export class RunTools {
   readonly #builtIn: readonly BuiltInTool[];
 
   constructor(
-    private readonly speaker: Speaker,
-    private readonly clearance: Clearance,
+    private readonly emitter: TurnEmitter,
+    private readonly checked: CheckedRights,
     private readonly toolbox: Toolbox,
-    private readonly rulebook: Rulebook,
+    private readonly ruleSet: RuleSet,
     /** None for a guest, who reaches nothing of the org's. */
     private readonly policy: AgentPolicy | undefined,
   ) {
-    this.#builtIn = policy ? builtInToolsOf(policy.agent, speaker.execution.run.userId) : [];
+    this.#builtIn = policy ? builtInToolsOf(policy.agent, emitter.execution.run.userId) : [];
   }
 
   decide(name: string): Decision {
-    const tool = this.#find(name);
-    return tool && this.policy ? decideBuiltIn(this.clearance.layers, this.policy, tool) : this.toolbox.decide(name);
+    return this.toolbox.decide(this.#find(name) ?? { name });
   }
 
-  /** By the rules on arguments, and the agent's approval list. */
-  judge(name: string, args: string): Judgement {
-    const asker = { agent: this.speaker.turn.name, isListed: this.toolbox.needsApproval(name) };
-    return judge(this.rulebook, name, () => JSON.parse(args), [asker]);
+  /** What the rules on arguments, and the agent's approval list, say of a call. */
+  applyRules(name: string, args: string): RuleOutcome {
+    const asker = { agent: this.emitter.turn.name, isListed: this.toolbox.needsApproval(name) };
+    return evaluateRules(this.ruleSet, name, () => JSON.parse(args), [asker]);
   }
 
   admit(name: string): RunTool {
-    const { speaker, clearance } = this;
+    const { emitter, checked } = this;
     const tool = this.#find(name);
-    if (!tool) return served(speaker, admitTool(this.toolbox, name));
+    if (!tool) return served(emitter, admitTool(this.toolbox, name));
     enforceOnTool(this.decide(name));
     return {
       identity: name,
       assertUnchanged: () => Promise.resolve(),
-      call: async (args) => ({ text: await tool.call(speaker, clearance, args), isError: false }),
+      call: async (args) => ({ text: await tool.call(emitter, checked, args), isError: false }),
     };
   }
 
   async list(): Promise<LanguageModelV3FunctionTool[]> {
     const allowed = this.toolbox.allowed().filter(({ name }) => !this.#find(name));
-    const listed = await listTools(this.speaker.execution.platform, allowed, CHECK_LASTS);
+    const listed = await listTools(this.emitter.execution.platform, allowed, CHECK_LASTS);
     return [...listed, ...this.#builtIn.filter(({ name }) => this.decide(name).allowed)].map(
       ({ name, description, inputSchema }) =>
         ({ type: "function", name, description, inputSchema }) as LanguageModelV3FunctionTool,
@@ -114,18 +109,23 @@ export class Kit {
   }
 
   /** The tool that a model means by a name. */
-  nameOf(spoken: string): string {
+  nameOf(modelName: string): string {
     const { tools } = this.toolbox;
-    return tools.has(spoken) ? spoken : ([...tools.keys()].find((name) => spokenName(name) === spoken) ?? spoken);
+    return tools.has(modelName)
+      ? modelName
+      : ([...tools.keys()].find((name) => modelToolName(name) === modelName) ?? modelName);
   }
 
   /** What the agent is told of its user, if it may be. */
   async recall(): Promise<string | undefined> {
-    const { platform, run } = this.speaker.execution;
+    const { platform, run } = this.emitter.execution;
     if (!this.policy?.agent.hasMemory || run.userId === null) return undefined;
-    return decide(dataLimits(this.clearance.layers, this.policy), READ_MEMORIES).allowed
-      ? recall(platform.prisma, run.orgId, run.userId)
-      : undefined;
+    const { layers, need } = scopeCheck(
+      [denialsOf("caller's denials", this.checked.layers)],
+      this.policy,
+      READ_MEMORIES,
+    );
+    return decide(layers, need).allowed ? recall(orgData(platform, run.orgId), run.userId) : undefined;
   }
 
   #find(name: string): BuiltInTool | undefined {
@@ -133,17 +133,17 @@ export class Kit {
   }
 }
 
-/** The agent's tools as they are now. This is also where a run hears that they have changed. */
-export async function kitFor(speaker: Speaker, clearance: Clearance): Promise<Kit> {
-  const { execution, turn } = speaker;
-  const policy = await execution.rights.agent(clearance, turn.name, [turn.componentId]);
+/** Loads the agent's tools as they are now, and emits an event if its permissions have changed. */
+export async function runToolsFor(emitter: TurnEmitter, checked: CheckedRights): Promise<RunTools> {
+  const { execution, turn } = emitter;
+  const policy = await execution.rights.agent(checked, turn.name, [turn.componentId]);
   if (execution.state.admittedBy === "guest")
-    return new Kit(speaker, clearance, new Toolbox(NOTHING, NO_TOOLS, new Map()), [], undefined);
+    return new RunTools(emitter, checked, new Toolbox(NOTHING, NO_TOOLS, new Map()), [], undefined);
   const { permissionsVersion } = policy.agent;
   if (turn.permissionsVersion !== permissionsVersion)
-    speaker.say("CustomEvent", { name: "permissions_changed", permissions_version: permissionsVersion });
+    emitter.emit("CustomEvent", { name: "permissions_changed", permissions_version: permissionsVersion });
   turn.permissionsVersion = permissionsVersion;
-  const toolbox = await runToolboxOf(execution.platform, clearance.epoch, policy, clearance.layers);
-  const rulebook = await rulebookOf(execution.platform, execution.run.orgId, clearance.epoch);
-  return new Kit(speaker, clearance, toolbox, rulebook, policy);
+  const toolbox = await runToolboxOf(execution.platform, checked.epoch, policy, checked.layers);
+  const ruleSet = await ruleSetOf(execution.platform, execution.run.orgId, checked.epoch);
+  return new RunTools(emitter, checked, toolbox, ruleSet, policy);
 }

@@ -1,29 +1,30 @@
-import type { Voice } from "@/lib/features/agents/definitions/configs";
+import type { ModelSettings } from "@/lib/features/agents/definitions/configs";
 import type { Graph } from "@/lib/features/agents/workflows/graph";
 import { noTokens, type Tokens } from "@/lib/features/models/backends/tokens";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
+import { parseStoredCaller, type StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { RunStatus } from "@/lib/platform/generated/client";
 
 // What is stored in a run's row. It is plain JSON, and holds all that another replica needs to go on from a checkpoint.
+// Released versions have stored these fields, so renaming one takes a migration of every run's state.
 
 export interface RunState {
-  readonly root: Turn | Flow;
+  readonly root: Turn | WorkflowRun;
   /** Whoever started or continued it. Each of them must still be allowed to. */
-  callers: Standing[];
+  callers: StoredCaller[];
   /** What let the caller in. A guest, from another org, gets an agent without its tools. */
   readonly admittedBy: "scope" | "visibility" | "guest";
   readonly withHistory: boolean;
   readonly metadata: Record<string, unknown> | undefined;
   /** Of the latest start or continuation. */
   isBackground: boolean;
-  /** How often a replica has died under it. */
+  /** How many replicas have died while executing it. */
   recoveries: number;
   /** Why each caller was let in, and the refusal that stopped the run, if one did. */
-  readonly rulings: Ruling[];
+  readonly rulings: TracedDecision[];
 }
 
 /** An access decision, as a trace shows it. */
-export interface Ruling {
+export interface TracedDecision {
   readonly at: number;
   readonly who: string;
   readonly need: string;
@@ -65,7 +66,8 @@ export interface Step {
 /** One model's work on one message: an agent's, or a team leader's. */
 export interface Turn extends Activity {
   readonly type: "agent" | "team";
-  readonly voice: Voice;
+  /** The model, its instructions and its limits. */
+  readonly voice: ModelSettings;
   readonly members: readonly string[];
   readonly seesAttachments: boolean;
   readonly steps: Step[];
@@ -77,7 +79,7 @@ export interface Turn extends Activity {
 }
 
 /** An approval that part of a run waits for. */
-export interface Gate {
+export interface AwaitedApproval {
   readonly approvalId: string;
   readonly openedAt: number;
   verdict?: "approved" | "refused";
@@ -93,17 +95,17 @@ export interface Call {
   readonly createdAt: number;
   /** `sent` is stored before the call goes out, so a call that is found in it after a crash is never sent again. */
   stage: "new" | "waiting" | "sent" | "done";
-  gate?: Gate & { readonly toolIdentity: string };
+  gate?: AwaitedApproval & { readonly toolIdentity: string };
   /** For a delegation. */
   member?: Turn;
-  ruling?: Ruling;
+  ruling?: TracedDecision;
   endedAt?: number;
   result?: string;
   isError?: boolean;
 }
 
 /** One pass through one node of a workflow. */
-export interface Visit {
+export interface NodeRun {
   readonly nodeId: string;
   readonly input: string;
   readonly startedAt: number;
@@ -111,21 +113,27 @@ export interface Visit {
   status: RunStatus;
   output: string;
   turn?: Turn;
-  gate?: Gate;
+  gate?: AwaitedApproval;
   /** No edge was taken from it, so its output is part of the workflow's. */
   isLast?: true;
 }
 
-export interface Flow extends Activity {
+export interface WorkflowRun extends Activity {
   readonly type: "workflow";
   readonly graph: Graph;
-  readonly visits: Visit[];
+  readonly visits: NodeRun[];
   /** Outputs that have arrived at a node which has not started on them yet. */
   arrivals: { readonly nodeId: string; readonly text: string }[];
 }
 
+/** The callers are parsed, since access rests on them. The rest was written by the engine, and is trusted. */
+export function parseRunState(json: string): RunState {
+  const state = JSON.parse(json) as RunState;
+  return { ...state, callers: state.callers.map(parseStoredCaller) };
+}
+
 /** The activity's own turn, if it is one, and all those inside it. */
-export function turnsIn(activity: Turn | Flow): Turn[] {
+export function turnsIn(activity: Turn | WorkflowRun): Turn[] {
   if (activity.type === "workflow") return activity.visits.flatMap(({ turn }) => (turn ? turnsIn(turn) : []));
   return [activity, ...membersOf(activity).flatMap(turnsIn)];
 }
@@ -134,21 +142,21 @@ export const callsOf = (turn: Turn): Call[] => turn.steps.flatMap(({ calls }) =>
 export const membersOf = (turn: Turn): Turn[] => callsOf(turn).flatMap(({ member }) => member ?? []);
 export const isUnfinished = ({ status }: { status: RunStatus }): boolean => status === "RUNNING" || status === "PAUSED";
 
-export function tokensIn(activity: Turn | Flow): Tokens {
+export function tokensIn(activity: Turn | WorkflowRun): Tokens {
   const sum = noTokens();
   for (const { tokens } of turnsIn(activity).flatMap(({ steps }) => steps))
     for (const kind of Object.keys(sum) as (keyof Tokens)[]) sum[kind] += tokens[kind];
   return sum;
 }
 
-export function agentsAtWork(activity: Turn | Flow): string[] {
+export function activeAgentIds(activity: Turn | WorkflowRun): string[] {
   return turnsIn(activity)
     .filter((turn) => turn.type === "agent" && isUnfinished(turn))
     .map(({ componentId }) => componentId);
 }
 
 /** The approvals whose verdict the run has not yet seen. */
-export function openGates(activity: Turn | Flow): Gate[] {
+export function unresolvedApprovals(activity: Turn | WorkflowRun): AwaitedApproval[] {
   const ofNodes = activity.type === "workflow" ? activity.visits : [];
   return [...ofNodes, ...turnsIn(activity).flatMap(callsOf)].flatMap(({ gate }) => (gate && !gate.verdict ? gate : []));
 }

@@ -1,17 +1,20 @@
-import type pg from "pg";
 import { insertUsage, usageJson, type UsageEntry } from "@/lib/features/models/usage/usage";
 import type { Run, RunStatus } from "@/lib/platform/generated/client";
+import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
+import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { storeTrace, traceJson } from "../traces/record";
-import { agentsAtWork, tokensIn, type RunState } from "./state";
+import { activeAgentIds, parseRunState, tokensIn, type RunState } from "./state";
 
 // A run's writes are hand-written so that each is one statement: fenced by the lease, and with its events inside it.
+
+const poolOf = (platform: Platform) => unconfinedDatabase(platform).pool;
 
 /** A replica that has not renewed its lease for this long is taken for dead. */
 const LEASE = "now() + interval '10 seconds'";
 
 /** A run that this replica holds the lease of. */
-export type Held = Pick<
+export type LeasedRun = Pick<
   Run,
   "id" | "orgId" | "sessionId" | "userId" | "status" | "reason" | "eventCount" | "attachments"
 > & {
@@ -19,7 +22,7 @@ export type Held = Pick<
   readonly state: RunState;
 };
 
-export interface Opening {
+export interface NewRun {
   readonly orgId: string;
   readonly sessionId: string;
   readonly userId: string | null;
@@ -45,13 +48,13 @@ const OPEN = `
   RETURNING user_id`;
 
 /** Stores a new run, and its session if that is new. `undefined` if the session is something else's or somebody else's. */
-export async function openRun(pool: pg.Pool, opening: Opening): Promise<Held | undefined> {
+export async function openRun(platform: Platform, opening: NewRun): Promise<LeasedRun | undefined> {
   const { orgId, sessionId, userId, joins, sessionState, attachments, state } = opening;
   const { id, type, name, input, createdAt } = state.root;
   const leaseId = crypto.randomUUID();
   const session = [orgId, sessionId, type, name, userId, input, sessionState ?? null, new Date(createdAt), joins];
-  const run = [id, JSON.stringify(state), attachments, agentsAtWork(state.root), leaseId];
-  const [row] = (await pool.query<{ user_id: string | null }>(OPEN, [...session, ...run])).rows;
+  const run = [id, JSON.stringify(state), attachments, activeAgentIds(state.root), leaseId];
+  const [row] = (await poolOf(platform).query<{ user_id: string | null }>(OPEN, [...session, ...run])).rows;
   return (
     row && {
       id,
@@ -68,39 +71,42 @@ export async function openRun(pool: pg.Pool, opening: Opening): Promise<Held | u
   );
 }
 
-const HELD = `id, org_id AS "orgId", session_id AS "sessionId", user_id AS "userId", status, reason, attachments, state,
+const LEASED_RUN = `id, org_id AS "orgId", session_id AS "sessionId", user_id AS "userId", status, reason, attachments, state,
   event_count AS "eventCount", lease_id AS "leaseId"`;
 
-async function take(pool: pg.Pool, statement: string, values: unknown[]): Promise<Held[]> {
-  const { rows } = await pool.query<Omit<Held, "state"> & { state: string }>(`${statement} RETURNING ${HELD}`, values);
-  return rows.map((row) => ({ ...row, state: JSON.parse(row.state) as RunState }));
+async function take(platform: Platform, statement: string, values: unknown[]): Promise<LeasedRun[]> {
+  const { rows } = await poolOf(platform).query<Omit<LeasedRun, "state"> & { state: string }>(
+    `${statement} RETURNING ${LEASED_RUN}`,
+    values,
+  );
+  return rows.map((row) => ({ ...row, state: parseRunState(row.state) }));
 }
 
 /** Succeeds for one of any number of callers. `callers` are stored with it, so that a crash cannot drop one. */
 export async function takePaused(
-  pool: pg.Pool,
+  platform: Platform,
   { id, state: seen }: Pick<Run, "id" | "state">,
   next: RunState,
-): Promise<Held | undefined> {
+): Promise<LeasedRun | undefined> {
   const statement = `UPDATE runs SET status = 'RUNNING', state = $3, lease_id = gen_random_uuid(), lease_until = ${LEASE}
     WHERE id = $1 AND status = 'PAUSED' AND state = $2`;
-  return (await take(pool, statement, [id, seen, JSON.stringify(next)]))[0];
+  return (await take(platform, statement, [id, seen, JSON.stringify(next)]))[0];
 }
 
-export function takeAbandoned(pool: pg.Pool, limit: number): Promise<Held[]> {
+export function takeAbandoned(platform: Platform, limit: number): Promise<LeasedRun[]> {
   const statement = `UPDATE runs SET lease_id = gen_random_uuid(), lease_until = ${LEASE}
     WHERE id = ANY(ARRAY(SELECT id FROM runs WHERE lease_until < now() LIMIT $1 FOR UPDATE SKIP LOCKED))`;
-  return take(pool, statement, [limit]);
+  return take(platform, statement, [limit]);
 }
 
-export interface Pulse {
+export interface LeaseStatus {
   readonly leaseId: string;
   readonly reason: string | null;
   readonly status: RunStatus;
   readonly epoch: string;
 }
 
-const PULSE = `
+const RENEW_LEASES = `
   WITH renewed AS (
     UPDATE runs SET lease_until = ${LEASE} WHERE id = ANY(ARRAY(
       SELECT id FROM runs WHERE id = ANY($1) AND lease_id = ANY($2) AND lease_until < now() + interval '7 seconds'
@@ -108,20 +114,23 @@ const PULSE = `
   SELECT lease_id AS "leaseId", status, reason, epoch::text FROM runs JOIN orgs ON orgs.id = org_id WHERE runs.id = ANY($1)`;
 
 /** Renews the leases that are due, and says how each run stands. One that is missing has been lost or deleted. */
-export async function pulse(pool: pg.Pool, runs: Held[]): Promise<Map<string, Pulse>> {
-  const { rows } = await pool.query<Pulse>(PULSE, [runs.map(({ id }) => id), runs.map(({ leaseId }) => leaseId)]);
+export async function renewLeases(platform: Platform, runs: LeasedRun[]): Promise<Map<string, LeaseStatus>> {
+  const { rows } = await poolOf(platform).query<LeaseStatus>(RENEW_LEASES, [
+    runs.map(({ id }) => id),
+    runs.map(({ leaseId }) => leaseId),
+  ]);
   return new Map(rows.map((row) => [row.leaseId, row]));
 }
 
-export async function release(pool: pg.Pool, { id, leaseId }: Held): Promise<void> {
-  await pool.query("UPDATE runs SET lease_until = now() - interval '1 second' WHERE id = $1 AND lease_id = $2", [
-    id,
-    leaseId,
-  ]);
+export async function release(platform: Platform, { id, leaseId }: LeasedRun): Promise<void> {
+  await poolOf(platform).query(
+    "UPDATE runs SET lease_until = now() - interval '1 second' WHERE id = $1 AND lease_id = $2",
+    [id, leaseId],
+  );
 }
 
 /** What has happened since the last write. */
-export interface News {
+export interface PendingWrites {
   readonly events: string[];
   readonly usage: UsageEntry[];
   readonly now: number;
@@ -130,26 +139,30 @@ export interface News {
 // Both statements begin with the same seven values. Usage is stored even if the lease was lost, since it was spent.
 const MINE = "id = $1 AND lease_id = $2";
 const COUNT_EVENTS = "event_count = event_count + cardinality($3::text[])";
-const STORE_NEWS = `
+const STORE_PENDING = `
   stored AS (
     INSERT INTO run_events (run_id, org_id, end_index, events, created_at)
     SELECT id, org_id, event_count, $3, $7 FROM run WHERE cardinality($3) > 0),
   metered AS (${insertUsage("$6", "$7")})`;
 
-function valuesOf({ id, leaseId, state }: Held, { events, usage, now }: News, json: string | undefined) {
-  return [id, leaseId, events, json, json && agentsAtWork(state.root), usageJson(usage), new Date(now)];
+function valuesOf({ id, leaseId, state }: LeasedRun, { events, usage, now }: PendingWrites, json: string | undefined) {
+  return [id, leaseId, events, json, json && activeAgentIds(state.root), usageJson(usage), new Date(now)];
 }
 
 const CHECKPOINT = `
   WITH run AS (
     UPDATE runs SET ${COUNT_EVENTS}, state = coalesce($4, state), agent_ids = coalesce($5, agent_ids)
     WHERE ${MINE} RETURNING id, org_id, event_count, status, reason),
-  ${STORE_NEWS}
+  ${STORE_PENDING}
   SELECT status, reason FROM run`;
 
-/** Without `json`, the state's text, only the news is stored. `undefined` if the lease has been lost. */
-export async function checkpoint(pool: pg.Pool, run: Held, news: News, json?: string) {
-  return (await pool.query<Pick<Run, "status" | "reason">>(CHECKPOINT, valuesOf(run, news, json))).rows[0];
+/**
+ * Without `json`, which is the state's text, only the pending events and usage are stored. `undefined` if the lease has
+ * been lost.
+ */
+export async function checkpoint(platform: Platform, run: LeasedRun, pending: PendingWrites, json?: string) {
+  return (await poolOf(platform).query<Pick<Run, "status" | "reason">>(CHECKPOINT, valuesOf(run, pending, json)))
+    .rows[0];
 }
 
 // The session is updated first, as it is when a run opens or a session is deleted, so that they cannot deadlock.
@@ -165,14 +178,22 @@ const CLOSE = `
       output_tokens = $11, reason = $12, lease_id = NULL, lease_until = NULL
     WHERE ${MINE} AND status IN ('RUNNING', $8) AND (SELECT sessions FROM counted) = 1
     RETURNING id, org_id, event_count, status),
-  ${STORE_NEWS},
+  ${STORE_PENDING},
   ${storeTrace("$13", "$7")}
   SELECT id FROM run`;
 
 /** Ends an execution with its root's status, and stores its trace. False if the run was cancelled meanwhile, or the lease lost. */
-export async function closeRun(pool: pg.Pool, run: Held, news: News, reason: string | null): Promise<boolean> {
+export async function closeRun(
+  platform: Platform,
+  run: LeasedRun,
+  pending: PendingWrites,
+  reason: string | null,
+): Promise<boolean> {
   const { root } = run.state;
   const { input, output } = tokensIn(root);
-  const ending = [root.status, toStorable(root.content), input, output, reason, traceJson(run, news.now)];
-  return (await pool.query(CLOSE, [...valuesOf(run, news, JSON.stringify(run.state)), ...ending])).rowCount === 1;
+  const ending = [root.status, toStorable(root.content), input, output, reason, traceJson(run, pending.now)];
+  return (
+    (await poolOf(platform).query(CLOSE, [...valuesOf(run, pending, JSON.stringify(run.state)), ...ending]))
+      .rowCount === 1
+  );
 }

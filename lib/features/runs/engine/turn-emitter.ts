@@ -1,39 +1,39 @@
 import { toolView } from "../turn-views";
 import type { Execution } from "./execution";
-import type { Call, Flow, Turn } from "./state";
+import type { Call, WorkflowRun, Turn } from "./state";
 
 /** Where in a workflow something happens. */
-export interface Place {
+export interface StepPosition {
   readonly workflow_run_id: string;
   readonly step_id: string;
   readonly step_name: string;
   readonly step_index: number;
 }
 
-export function identityFields({ type, id, name, title, parentId }: Turn | Flow) {
+export function identityFields({ type, id, name, title, parentId }: Turn | WorkflowRun) {
   return { run_id: id, [`${type}_id`]: name, [`${type}_name`]: title, parent_run_id: parentId };
 }
 
-/** A turn at work, which says what it does in AgentOS's events. A team's have `Team` in front. */
-export class Speaker {
+/** A running turn, which emits AgentOS's events. The names of a team's events start with `Team`. */
+export class TurnEmitter {
   constructor(
     readonly execution: Execution,
     readonly turn: Turn,
-    readonly place?: Place,
+    readonly place?: StepPosition,
   ) {}
 
   get isRoot(): boolean {
     return this.turn === this.execution.state.root;
   }
 
-  say(event: string, fields: object = {}): void {
+  emit(event: string, fields: object = {}): void {
     const { execution, turn, place } = this;
     const prefix = turn.type === "team" && event !== "CustomEvent" ? "Team" : "";
     if (execution.hasEvents) execution.emit({ event: prefix + event, ...identityFields(turn), ...place, ...fields });
   }
 
   callStarted(call: Call): void {
-    this.say("ToolCallStarted", { tool: toolView(call) });
+    this.emit("ToolCallStarted", { tool: toolView(call) });
   }
 
   /** Clients close a call on `ToolCallCompleted`, so a failed one gets that too. */
@@ -45,7 +45,7 @@ export class Speaker {
       endedAt: this.execution.platform.clock(),
     } satisfies Partial<Call>);
     const tool = toolView(call);
-    this.say("ToolCallCompleted", { tool, content: result });
-    if (isError) this.say("ToolCallError", { tool, error: result });
+    this.emit("ToolCallCompleted", { tool, content: result });
+    if (isError) this.emit("ToolCallError", { tool, error: result });
   }
 }

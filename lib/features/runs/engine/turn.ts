@@ -9,29 +9,29 @@ import { endEvents } from "./endings";
 import { RunFailure } from "./halt";
 import { historyOf, promptOf } from "./prompt";
 import { isUnfinished, type Call } from "./state";
-import type { Speaker } from "./turn-emitter";
+import type { TurnEmitter } from "./turn-emitter";
 import { offerTools, useTools } from "./use-tools";
 
 const DEFAULT_MAX_STEPS = 25;
 const MAX_CALLS_PER_STEP = 128;
 
 /** What a model is told that it can do, for one request. */
-export interface Offer {
+export interface ToolOffer {
   readonly system: string;
   readonly tools: LanguageModelV3FunctionTool[];
   /** The tool that the model means by a name. */
-  readonly nameOf: (spoken: string) => string;
+  readonly nameOf: (modelName: string) => string;
 }
 
-/** Goes on from wherever the turn stands, until it pauses or ends. Only a `Halt` is thrown. */
-export async function perform(speaker: Speaker): Promise<void> {
-  const { execution, turn, place } = speaker;
+/** Continues a turn from its stored state, until it pauses or ends. It throws only a `RunHalt`. */
+export async function runTurn(emitter: TurnEmitter): Promise<void> {
+  const { execution, turn, place } = emitter;
   if (!isUnfinished(turn)) return;
   const started = performance.now();
   turn.status = "RUNNING";
   try {
-    await announce(speaker);
-    turn.status = await converse(speaker);
+    await emitStart(emitter);
+    turn.status = await runSteps(emitter);
   } catch (error) {
     execution.signal.throwIfAborted();
     if (!(error instanceof RunFailure || error instanceof BackendFailure)) throw error;
@@ -41,12 +41,12 @@ export async function perform(speaker: Speaker): Promise<void> {
     turn.seconds += (performance.now() - started) / 1000;
     if (!isUnfinished(turn)) turn.endedAt = execution.platform.clock();
   }
-  // The root's end is said only once it has been stored.
-  if (!speaker.isRoot && execution.hasEvents)
+  // The root's last events are emitted only once they have been stored, by `drive`.
+  if (!emitter.isRoot && execution.hasEvents)
     for (const event of endEvents(turn)) execution.emit({ ...event, ...place });
 }
 
-async function backendOf({ execution, turn }: Speaker, epoch: string) {
+async function backendOf({ execution, turn }: TurnEmitter, epoch: string) {
   const backend = chooseBackend(await backendsOf(execution.platform, execution.run.orgId, epoch), turn.voice.backend);
   if (typeof backend === "string") throw new RunFailure(backend);
   const model = turn.voice.model ?? backend.model;
@@ -54,55 +54,55 @@ async function backendOf({ execution, turn }: Speaker, epoch: string) {
   return { backend, model, fields: { model, model_provider: backend.name } };
 }
 
-async function announce(speaker: Speaker): Promise<void> {
-  const { execution, turn } = speaker;
+async function emitStart(emitter: TurnEmitter): Promise<void> {
+  const { execution, turn } = emitter;
   const isNew = !turn.hasStarted;
   turn.hasStarted = true;
-  if (isNew && !speaker.isRoot) {
+  if (isNew && !emitter.isRoot) {
     const spent = await findSpentBudget(
       execution.platform,
       execution.run.orgId,
-      (await execution.clear()).epoch,
+      (await execution.checkRights()).epoch,
       turn,
       "own",
     );
     if (spent) throw new RunFailure(spent);
   }
-  if (!isNew) speaker.say("RunContinued");
+  if (!isNew) emitter.emit("RunContinued");
   else if (execution.hasEvents)
-    speaker.say("RunStarted", (await backendOf(speaker, (await execution.clear()).epoch)).fields);
+    emitter.emit("RunStarted", (await backendOf(emitter, (await execution.checkRights()).epoch)).fields);
 }
 
-async function converse(speaker: Speaker): Promise<"COMPLETED" | "PAUSED"> {
-  const { execution, turn } = speaker;
+async function runSteps(emitter: TurnEmitter): Promise<"COMPLETED" | "PAUSED"> {
+  const { execution, turn } = emitter;
   const history = await historyOf(execution, turn);
   const maxSteps = turn.voice.max_steps ?? DEFAULT_MAX_STEPS;
   for (;;) {
     const calls = turn.steps.at(-1)?.calls;
     if (calls?.length === 0) return "COMPLETED";
-    if (calls && !(await (turn.type === "team" ? delegate(speaker, calls, perform) : useTools(speaker, calls))))
+    if (calls && !(await (turn.type === "team" ? delegate(emitter, calls, runTurn) : useTools(emitter, calls))))
       return "PAUSED";
     if (turn.steps.length >= maxSteps)
       throw new RunFailure(
         `The run reached its limit of ${maxSteps} steps with no answer. Raise max_steps to allow more.`,
       );
-    await think(speaker, history);
+    await askModel(emitter, history);
   }
 }
 
 /** One request to the model. After a crash it is made again, which has no effect on the world. */
-async function think(speaker: Speaker, history: LanguageModelV3Message[]): Promise<void> {
-  const { execution, turn } = speaker;
+async function askModel(emitter: TurnEmitter, history: LanguageModelV3Message[]): Promise<void> {
+  const { execution, turn } = emitter;
   const { platform, signal } = execution;
-  const clearance = await execution.clear();
-  const offer = await (turn.type === "team" ? offerMembers : offerTools)(speaker, clearance);
-  const { backend, model, fields } = await backendOf(speaker, clearance.epoch);
+  const checked = await execution.checkRights();
+  const offer = await (turn.type === "team" ? offerMembers : offerTools)(emitter, checked);
+  const { backend, model, fields } = await backendOf(emitter, checked.epoch);
 
-  speaker.say("ModelRequestStarted", fields);
+  emitter.emit("ModelRequestStarted", fields);
   turn.content = "";
   const onText = (content: string) => {
     turn.content += content;
-    speaker.say("RunContent", { content, content_type: "str" });
+    emitter.emit("RunContent", { content, content_type: "str" });
   };
   const question = {
     prompt: promptOf(execution, turn, offer.system, history),
@@ -120,7 +120,7 @@ async function think(speaker: Speaker, history: LanguageModelV3Message[]): Promi
   const tokens = tokensOf(usage);
   const { input, output } = tokens;
   execution.meter("model", turn, { backend: backend.name, model, tokens });
-  speaker.say("ModelRequestCompleted", {
+  emitter.emit("ModelRequestCompleted", {
     ...fields,
     input_tokens: input,
     output_tokens: output,
@@ -136,11 +136,11 @@ async function think(speaker: Speaker, history: LanguageModelV3Message[]): Promi
     tokens,
     startedAt,
     endedAt: platform.clock(),
-    calls: calls.map((call) => toCall(speaker, offer, call)),
+    calls: calls.map((call) => toCall(emitter, offer, call)),
   });
-  // An approval is found again by its place, so the calls must be stored before one is asked for.
+  // An approval is identified by its call's position, so the calls must be stored before one is requested.
   if (calls.length > 0) await execution.checkpoint();
-  else speaker.say("RunContentCompleted");
+  else emitter.emit("RunContentCompleted");
 }
 
 function readArguments(json: string): string | undefined {
@@ -155,8 +155,8 @@ function readArguments(json: string): string | undefined {
 }
 
 function toCall(
-  speaker: Speaker,
-  { nameOf }: Offer,
+  emitter: TurnEmitter,
+  { nameOf }: ToolOffer,
   { toolCallId: id, toolName, input }: LanguageModelV3ToolCall,
 ): Call {
   const args = readArguments(input);
@@ -164,10 +164,10 @@ function toCall(
     id,
     name: nameOf(toolName),
     arguments: args ?? "{}",
-    createdAt: speaker.execution.platform.clock(),
+    createdAt: emitter.execution.platform.clock(),
     stage: "new",
   };
   if (args === undefined)
-    speaker.finishCall(call, "The arguments were not a JSON object, so the tool did not run.", true);
+    emitter.finishCall(call, "The arguments were not a JSON object, so the tool did not run.", true);
   return call;
 }

@@ -5,7 +5,7 @@ import { getComponent } from "@/lib/features/agents/definitions/definitions";
 import { Type } from "@/lib/features/agents/definitions/schemas";
 import { ownData } from "@/lib/guard/credentials/end-user";
 import type { Caller } from "@/lib/guard/guard";
-import type { Org } from "@/lib/guard/org";
+import type { Org, OrgWriter } from "@/lib/guard/org";
 import { enforce } from "@/lib/guard/refusal";
 import { readNumberedPage } from "@/lib/http/paging";
 import { invalid } from "@/lib/platform/api-error";
@@ -59,7 +59,7 @@ export function listEvals({ db, caller }: Org, query: z.output<typeof ListQuery>
   );
 }
 
-/** Decided before it is looked for, as on the route that runs it. */
+/** Checks the right to run the target before looking it up, as the route that runs it does. */
 async function targetOf(org: Org, spec: EvalSpec) {
   const [type, ...others] = Type.options.filter((one) => spec[`${one}_id`]);
   if (!type || others.length > 0) throw invalid("agent_id", "give exactly one of agent_id, team_id and workflow_id");
@@ -70,7 +70,7 @@ async function targetOf(org: Org, spec: EvalSpec) {
 }
 
 /** It goes on if its client hangs up, and is in the list when it has ended. */
-export async function runEval(platform: Platform, org: Org, caller: Caller, spec: EvalSpec): Promise<EvalRun> {
+export async function runEval(platform: Platform, org: OrgWriter, caller: Caller, spec: EvalSpec): Promise<EvalRun> {
   const { userId = null } = ownData(org.caller);
   const target = await targetOf(org, spec);
   const id = uuid();
@@ -83,7 +83,7 @@ export async function runEval(platform: Platform, org: Org, caller: Caller, spec
     spec,
   });
   const [first] = trials.flatMap(({ root }) => turnsIn(root));
-  return platform.prisma.evalRun.create({
+  return org.db.evalRun.create({
     data: {
       id,
       orgId: org.id,

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { consult, type Adviser } from "@/lib/features/models/backends/consult";
+import { completeOnce, type ModelRef } from "@/lib/features/models/backends/complete-once";
 import { ApiError } from "@/lib/platform/api-error";
-import type { Bench } from "./trials";
+import type { TrialContext } from "./trials";
 
 const Verdict = z.object({
   score: z.coerce.number().min(1).max(10).optional(),
@@ -35,7 +35,7 @@ function readVerdict(answer: string): z.output<typeof Verdict> | undefined {
 }
 
 /** An answer that is no verdict is a 502, and never a guess. */
-export async function judge({ platform, org, spec }: Bench, adviser: Adviser, rubric: Rubric, output: string) {
+export async function judge({ platform, org, spec }: TrialContext, modelRef: ModelRef, rubric: Rubric, output: string) {
   const { input, additional_guidelines: guidelines, additional_context: context } = spec;
   const question = JSON.stringify({
     input,
@@ -44,9 +44,9 @@ export async function judge({ platform, org, spec }: Bench, adviser: Adviser, ru
     context: context ?? undefined,
     output,
   });
-  const answer = await consult(platform, org, adviser, instructionsFor(rubric), question);
+  const answer = await completeOnce(platform, org, modelRef, instructionsFor(rubric), question);
   const { score, passed, reason = "" } = readVerdict(answer) ?? {};
   if (rubric.isNumeric && score !== undefined) return { score, passed: score >= (spec.threshold ?? 7), reason };
   if (!rubric.isNumeric && passed !== undefined) return { score: null, passed, reason };
-  throw new ApiError("bad_gateway", `The judge ${adviser.model} gave no verdict. It said: ${answer.slice(0, 200)}`);
+  throw new ApiError("bad_gateway", `The judge ${modelRef.model} gave no verdict. It said: ${answer.slice(0, 200)}`);
 }

@@ -3,9 +3,8 @@ import { ownData } from "@/lib/guard/credentials/end-user";
 import { needs } from "@/lib/http/access";
 import { idOf, Text } from "@/lib/http/fields";
 import { numberedPageOf } from "@/lib/http/paging";
-import { route } from "@/lib/http/route";
+import { route, writeRoute } from "@/lib/http/route";
 import { notFound } from "@/lib/platform/api-error";
-import { bindToOrg } from "@/lib/platform/org-data";
 import { isUuid } from "@/lib/scopes/grammar";
 import { evalView, listEvals, runEval } from "./evals";
 import { EvalName, EvalQuery, EvalView, ListQuery, NewEval } from "./schemas";
@@ -16,14 +15,16 @@ const one = { params: idOf("Eval run"), query: EvalQuery, response: EvalView };
 export const evalRoutes = [
   route({
     id: "GET /eval-runs",
+    errorFormat: "agentos",
     summary: "List eval runs",
     access: read,
     query: ListQuery,
     response: numberedPageOf(EvalView),
     handle: ({ org, query }) => listEvals(org, query),
   }),
-  route({
+  writeRoute({
     id: "POST /eval-runs",
+    errorFormat: "agentos",
     summary: "Run an eval, and answer with its result. It needs the scope to run its target as well",
     access: write,
     query: EvalQuery,
@@ -33,6 +34,7 @@ export const evalRoutes = [
   }),
   route({
     id: "GET /eval-runs/:id",
+    errorFormat: "agentos",
     summary: "Get an eval run",
     access: read,
     ...one,
@@ -42,14 +44,15 @@ export const evalRoutes = [
       return evalView(run);
     },
   }),
-  route({
+  writeRoute({
     id: "PATCH /eval-runs/:id",
+    errorFormat: "agentos",
     summary: "Rename an eval run",
     access: write,
     ...one,
     body: z.object({ name: EvalName }),
-    async handle({ org, platform, params, body }) {
-      const [run] = await bindToOrg(platform.prisma, org.id).evalRun.updateManyAndReturn({
+    async handle({ org, params, body }) {
+      const [run] = await org.db.evalRun.updateManyAndReturn({
         where: { ...params, ...ownData(org.caller) },
         data: { ...body, updatedAt: org.now },
       });
@@ -57,15 +60,16 @@ export const evalRoutes = [
       return evalView(run);
     },
   }),
-  route({
+  writeRoute({
     id: "DELETE /eval-runs",
+    errorFormat: "agentos",
     summary: "Delete several eval runs. The sessions that hold their runs stay",
     access: needs("evals:delete"),
     query: EvalQuery,
     body: z.object({ eval_run_ids: z.array(Text(256)).min(1).max(1000) }),
-    async handle({ org, platform, body }) {
+    async handle({ org, body }) {
       const where = { id: { in: body.eval_run_ids.filter(isUuid) }, ...ownData(org.caller) };
-      await bindToOrg(platform.prisma, org.id).evalRun.deleteMany({ where });
+      await org.db.evalRun.deleteMany({ where });
     },
   }),
 ];

@@ -1,16 +1,16 @@
-import { cancelRuns } from "@/lib/features/agents/cancel-runs";
+import { cancelRunsNow } from "@/lib/features/agents/cancel-runs";
 import { ownData } from "@/lib/guard/credentials/end-user";
 import type { Caller } from "@/lib/guard/guard";
 import type { Org } from "@/lib/guard/org";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import type { Component } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
-import type { Flow, Turn } from "../engine/state";
+import type { Turn, WorkflowRun } from "../engine/state";
 import { finalOutput } from "../outputs";
-import { assertHasBackend, rootOf, startRun } from "../start";
+import { assertHasBackend, initialRootOf, startRun } from "../start";
 import type { EvalSpec } from "./schemas";
 
-export interface Bench {
+export interface TrialContext {
   readonly platform: Platform;
   readonly org: Org;
   readonly caller: Caller;
@@ -21,7 +21,7 @@ export interface Bench {
 
 /** One real run of the target. */
 export interface Trial {
-  readonly root: Turn | Flow;
+  readonly root: Turn | WorkflowRun;
   /** Why it has no answer, if it has none. */
   readonly error: string | undefined;
   readonly seconds: number;
@@ -31,20 +31,23 @@ export interface Trial {
 
 const PAUSED = "The run paused for an approval, which an eval does not wait for.";
 
-function onModel(root: Turn | Flow, { model_id: model, model_provider: backend }: EvalSpec): Turn | Flow {
+function onModel(root: Turn | WorkflowRun, { model_id: model, model_provider: backend }: EvalSpec): Turn | WorkflowRun {
   if (!model && !backend) return root;
   if (root.type === "workflow") throw invalid("model_id", "cannot be set for a workflow, whose steps have their own");
   return { ...root, voice: { ...root.voice, backend: backend ?? root.voice.backend, model: model ?? null } };
 }
 
 /** With the caller's rights, like any run. It has no history, and no user's memories unless the caller is an end user. */
-export async function runTrial({ platform, org, caller, target, sessionId, spec }: Bench): Promise<Trial> {
+export async function runTrial({ platform, org, caller, target, sessionId, spec }: TrialContext): Promise<Trial> {
   const task = { input: spec.input, seesAttachments: false, now: platform.clock() };
-  const root = onModel(await rootOf(platform, org, caller.epoch, target.type, target.name, task, undefined), spec);
+  const root = onModel(
+    await initialRootOf(platform, org, caller.epoch, target.type, target.name, task, undefined),
+    spec,
+  );
   await assertHasBackend(platform, org.id, caller.epoch, root);
   const { userId = null } = ownData(org.caller);
   const session = { orgId: org.id, sessionId, userId, joins: "any" as const, sessionState: undefined };
-  const beginning = {
+  const start = {
     ...session,
     root,
     attachments: null,
@@ -53,13 +56,13 @@ export async function runTrial({ platform, org, caller, target, sessionId, spec 
     metadata: undefined,
   };
   const started = performance.now();
-  const live = await startRun(platform, caller, beginning, { stream: false, background: false });
+  const live = await startRun(platform, caller, start, { stream: false, background: false });
   const { status, content } = await finalOutput(live);
   const seconds = (performance.now() - started) / 1000;
 
   if (status === "CANCELLED")
     throw new ApiError("conflict", `The eval was stopped, since its run was cancelled. ${content}`);
-  if (status === "PAUSED") await cancelRuns(platform.prisma, { orgId: org.id, id: root.id }, PAUSED);
+  if (status === "PAUSED") await cancelRunsNow(platform, org.id, { id: root.id }, PAUSED);
   const error = status === "COMPLETED" ? undefined : status === "PAUSED" ? PAUSED : content;
   return { root, error, seconds, mebibytes: Buffer.byteLength(JSON.stringify(live.execution.state)) / 2 ** 20 };
 }

@@ -1,10 +1,11 @@
 import { liveDelegationsAt, unendedAt } from "@/lib/features/agents/delegations/live";
 import { whereStatus } from "@/lib/features/approvals/temporary-access/view";
 import { liveAt } from "@/lib/features/shared/live-keys";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
+import { credentialsOfAgents } from "@/lib/guard/credentials/agent-credentials";
+import type { OneCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Org } from "@/lib/guard/org";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
-import type { RunState } from "../engine/state";
+import { parseRunState } from "../engine/state";
 
 // What a kill ends. The preview and the kill itself both ask here, which is why they agree.
 
@@ -23,7 +24,7 @@ export async function withDelegates({ db, now }: Org, agent: Agent): Promise<Age
   return agents;
 }
 
-export async function reachOf(org: Org, agents: readonly Agent[]) {
+export async function affectedByKill(org: Org, agents: readonly Agent[]) {
   const { db, now } = org;
   const ids = idsOf(agents);
   const ofAgents = { agentId: { in: ids } };
@@ -40,7 +41,13 @@ export async function reachOf(org: Org, agents: readonly Agent[]) {
   };
 }
 
-export function tollOf({ keys, runs, approvals, grants, delegations }: Awaited<ReturnType<typeof reachOf>>) {
+export function countAffected({
+  keys,
+  runs,
+  approvals,
+  grants,
+  delegations,
+}: Awaited<ReturnType<typeof affectedByKill>>) {
   return {
     keys: keys.length,
     runs: runs.length,
@@ -50,25 +57,10 @@ export function tollOf({ keys, runs, approvals, grants, delegations }: Awaited<R
   };
 }
 
-/** Those of these callers that are a key of one of the agents, or a token delegated through one. */
-async function credentialsAmong(
-  { db }: Org,
-  agentIds: string[],
-  callers: readonly { type: string; id: string }[],
-): Promise<Set<string>> {
-  const among = (kind: string) => ({
-    in: [...new Set(idsOf(callers.filter(({ type }) => type === kind)))],
-  });
-  const select = { id: true };
-  const keys = await db.agentKey.findMany({ where: { id: among("agent_key"), agentId: { in: agentIds } }, select });
-  const tokens = await db.delegation.findMany({
-    where: { id: among("delegated_token"), agentIds: { hasSome: agentIds } },
-    select,
-  });
-  return new Set(idsOf([...keys, ...tokens]));
-}
-
-/** The agents' own, those that they are at work in, and those that their credentials started or continued. */
+/**
+ * The agents' own unfinished runs, those in which they are an active member, and those that their credentials started
+ * or continued.
+ */
 async function runsOf(org: Org, agents: readonly Agent[]): Promise<string[]> {
   const ids = idsOf(agents);
   const unfinished: Prisma.RunWhereInput = { status: { in: ["RUNNING", "PAUSED"] } };
@@ -80,7 +72,7 @@ async function runsOf(org: Org, agents: readonly Agent[]): Promise<string[]> {
 
   const callers = await callersOfUnfinishedRuns(org, unfinished);
   const actors = callers.map(({ actor }) => actor);
-  const theirs = await credentialsAmong(org, ids, actors);
+  const theirs = await credentialsOfAgents(org.db, ids, actors);
   const started = callers.filter(({ actor, agentId = "" }) => theirs.has(actor.id) || ids.includes(agentId));
   return [...new Set([...idsOf(atWork), ...started.map(({ runId }) => runId)])];
 }
@@ -89,7 +81,7 @@ const STATES_AT_ONCE = 100;
 
 /** Only a run's state says who started it, and a state can be large. Those with no agent among their callers are not read. */
 async function callersOfUnfinishedRuns({ db }: Org, unfinished: Prisma.RunWhereInput) {
-  const callers: (Standing & { runId: string })[] = [];
+  const callers: (OneCaller & { runId: string })[] = [];
   for (let after: string | undefined; ;) {
     const runs = await db.run.findMany({
       where: { ...unfinished, state: { contains: '"agentId":' }, ...(after && { id: { gt: after } }) },
@@ -98,8 +90,8 @@ async function callersOfUnfinishedRuns({ db }: Org, unfinished: Prisma.RunWhereI
       take: STATES_AT_ONCE,
     });
     for (const { id: runId, state } of runs) {
-      const standings = (JSON.parse(state) as RunState).callers.flatMap((one) => [one, one.alongWith ?? []].flat());
-      callers.push(...standings.map((standing) => ({ ...standing, runId })));
+      const storedCallers = parseRunState(state).callers.flatMap((one) => [one, one.alongWith ?? []].flat());
+      callers.push(...storedCallers.map((storedCaller) => ({ ...storedCaller, runId })));
     }
     if (runs.length < STATES_AT_ONCE) return callers;
     after = runs.at(-1)?.id;
@@ -116,6 +108,10 @@ async function approvalsOf(org: Org, agentIds: string[], runIds: string[]): Prom
     select: { id: true, agentId: true, runId: true, callerType: true, callerId: true },
   });
   const callers = open.map(({ callerType: type, callerId: id }) => ({ type, id }));
-  const ending = new Set<string | null>([...agentIds, ...runIds, ...(await credentialsAmong(org, agentIds, callers))]);
+  const ending = new Set<string | null>([
+    ...agentIds,
+    ...runIds,
+    ...(await credentialsOfAgents(org.db, agentIds, callers)),
+  ]);
   return idsOf(open.filter(({ agentId, runId, callerId }) => [agentId, runId, callerId].some((id) => ending.has(id))));
 }

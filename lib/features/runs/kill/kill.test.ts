@@ -27,8 +27,8 @@ test("a kill ends keys, tokens, grants, delegations and open approvals, and unre
   await ask(mcp, 3);
   const [delegated, bosses] = [await ask(await connect(passedOn), 4), await ask(await connect(boss), 5)];
 
-  const toll = { keys: 2, runs: 0, approvals: 4, grants: 1, delegations: 2 };
-  expect((await owner.must("GET", "/v1/agents/worker/kill")).alone).toEqual({ agents: ["worker"], ...toll });
+  const counts = { keys: 2, runs: 0, approvals: 4, grants: 1, delegations: 2 };
+  expect((await owner.must("GET", "/v1/agents/worker/kill")).alone).toEqual({ agents: ["worker"], ...counts });
   const { permissions_version: version } = await owner.must("GET", "/v1/agents/worker");
   expect((await kill(owner, "worker")).body).toMatchObject({
     agent: { name: "worker", revoked: true, permissions_version: version + 1 },
@@ -38,7 +38,7 @@ test("a kill ends keys, tokens, grants, delegations and open approvals, and unre
   expect((await owner.must("GET", "/v1/audit"))[0]).toMatchObject({
     action: "agent.killed",
     target: "worker",
-    details: { reason: "Its key leaked", ...toll },
+    details: { reason: "Its key leaked", ...counts },
   });
 
   await owner.must("POST", "/admin/agents/worker/unrevoke");

@@ -4,10 +4,11 @@ import { needs } from "@/lib/http/access";
 import { dataOf } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
 import { kill, previewKill } from "./kill";
-import { Killed, KillOrder, KillPreview } from "./schemas";
+import { KillResult, KillRequest, KillPreview } from "./schemas";
 
 const preview = route({
   id: "GET /v1/agents/:id/kill",
+  errorFormat: "maip",
   summary: "Count what killing an agent would end, alone and with a cascade",
   access: needs("agent:manage"),
   params: AgentParams,
@@ -17,11 +18,12 @@ const preview = route({
 
 const killAgent = changeRoute({
   id: "POST /v1/agents/:id/kill",
+  errorFormat: "maip",
   summary: "End an agent's keys, tokens, runs, approvals, temporary grants and delegations in one step",
   access: needs("agent:manage"),
   params: AgentParams,
-  body: KillOrder,
-  response: Killed,
+  body: KillRequest,
+  response: KillResult,
   handle: async ({ org, params, body }) => kill(org, await getManagedAgent(org, params.id), body),
 });
 

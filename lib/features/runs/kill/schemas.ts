@@ -2,18 +2,18 @@ import { z } from "zod";
 import { AdminAgent } from "@/lib/features/agents/admin-view";
 import { Line } from "@/lib/http/fields";
 
-export const KillOrder = z.strictObject({
+export const KillRequest = z.strictObject({
   reason: Line(1000),
   cascade: z.boolean().nullish().describe("Also kills the agents that hold delegations from it, and so on down"),
 });
 
-export const Killed = z.object({
+export const KillResult = z.object({
   agent: AdminAgent,
   terminated_sessions: z.int().describe("How many runs were cancelled"),
   cascaded_to: z.array(z.string()).describe("The names of the other agents that were killed"),
 });
 
-const Toll = z.object({
+const KillCounts = z.object({
   agents: z.array(z.string()),
   keys: z.int(),
   runs: z.int(),
@@ -22,4 +22,4 @@ const Toll = z.object({
   delegations: z.int(),
 });
 
-export const KillPreview = z.object({ alone: Toll, cascade: Toll });
+export const KillPreview = z.object({ alone: KillCounts, cascade: KillCounts });

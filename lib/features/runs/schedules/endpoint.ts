@@ -1,8 +1,7 @@
-import { rootOf } from "@/lib/guard/credentials/principal";
+import { whyCredentialIsRefused } from "@/lib/guard/credentials/kinds";
 import { loadMappings } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
 import { enforce, forbidden } from "@/lib/guard/refusal";
-import { refuseKind } from "@/lib/http/guarded";
 import { decideMapped, isAgentOs } from "@/lib/http/mapped-access";
 import type { Route } from "@/lib/http/route";
 import type { Router } from "@/lib/http/router";
@@ -13,7 +12,10 @@ type Call = Pick<Schedule, "method" | "endpoint">;
 
 const find = (router: Router, { method, endpoint }: Call) => router.find(method, endpoint.replace(/\?.*/, ""));
 
-/** A verdict is a person's to give, a schedule that makes schedules has no end, and a stream has nobody to read it. */
+/**
+ * Routes that a schedule may not call. An approval needs a person, a schedule that creates schedules could multiply
+ * without end, and a stream would have no reader.
+ */
 const UNSCHEDULABLE = /^(?!GET)\w+ \/(schedules|approvals|\w+\/:id\/runs\/:run)/;
 
 function isSchedulable(route: Route): boolean {
@@ -36,7 +38,7 @@ export async function assertMayCall(org: Org, router: Router, call: Call): Promi
       "must be an AgentOS route, and not one that changes schedules, approvals or a run under way",
     );
   if (route.kind === "public") return;
-  const wrongKind = refuseKind(route.access, org.caller.kind, rootOf(org.caller).kind);
+  const wrongKind = whyCredentialIsRefused(route.access, org.caller);
   if (wrongKind) throw forbidden(wrongKind);
   const decision = await decideMapped(org, await loadMappings(org.db), route, params);
   if (decision) enforce(org, decision);

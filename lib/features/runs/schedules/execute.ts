@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { v7 as uuid } from "uuid";
-import { cancelRuns } from "@/lib/features/agents/cancel-runs";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
+import { cancelRunsNow } from "@/lib/features/agents/cancel-runs";
+import type { StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Services } from "@/lib/http/route";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
-import { given, type Db } from "@/lib/platform/database";
+import { given } from "@/lib/platform/database";
 import type { Schedule, ScheduleRun } from "@/lib/platform/generated/client";
 import { enqueue, type JobKind } from "@/lib/platform/jobs";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { orgData, orgTransaction } from "@/lib/platform/org-access";
+import type { OrgData, OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import { startsRun } from "./endpoint";
 import { makeRequest, type Progress } from "./request";
@@ -25,14 +26,19 @@ function attemptOf({ id, orgId, payload }: Schedule, now: Date, triggeredBy: obj
   return { orgId, scheduleId: id, createdAt: now, ...given({ input: payload ?? undefined, triggeredBy }) };
 }
 
-export async function openExecution(tx: Db, schedule: Schedule, now: Date, triggeredBy?: Standing): Promise<string> {
+export async function openExecution(
+  db: OrgData,
+  schedule: Schedule,
+  now: Date,
+  triggeredBy?: StoredCaller,
+): Promise<string> {
   const executionId = uuid();
-  await tx.scheduleRun.create({ data: { ...attemptOf(schedule, now, triggeredBy), executionId, attempt: 1 } });
-  await enqueue({ id: schedule.orgId, db: bindToOrg(tx, schedule.orgId), now }, followExecution, executionId);
+  await db.scheduleRun.create({ data: { ...attemptOf(schedule, now, triggeredBy), executionId, attempt: 1 } });
+  await enqueue({ id: schedule.orgId, db, now }, followExecution, executionId);
   return executionId;
 }
 
-export function latestAttempt(db: Db, executionId: string): Promise<Attempt | null> {
+export function latestAttempt(db: OrgReader, executionId: string): Promise<Attempt | null> {
   return db.scheduleRun.findFirst({
     where: { executionId },
     orderBy: { attempt: "desc" },
@@ -41,45 +47,45 @@ export function latestAttempt(db: Db, executionId: string): Promise<Attempt | nu
 }
 
 async function record(
-  { prisma, clock }: Platform,
-  { id, attempt, schedule }: Attempt,
+  platform: Platform,
+  { id, orgId, attempt, schedule }: Attempt,
   { isUnknown, ...progress }: Progress,
 ): Promise<void> {
   const isRetried = progress.status === "failed" && !isUnknown && attempt <= schedule.maxRetries;
-  const retryAt = isRetried ? new Date(clock() + schedule.retryDelaySeconds * SECOND) : null;
-  const ending = progress.status && { completedAt: new Date(clock()), retryAt };
-  await prisma.scheduleRun.updateMany({ where: { id, status: "running" }, data: { ...progress, ...ending } });
+  const retryAt = isRetried ? new Date(platform.clock() + schedule.retryDelaySeconds * SECOND) : null;
+  const ending = progress.status && { completedAt: new Date(platform.clock()), retryAt };
+  await orgData(platform, orgId).scheduleRun.updateMany({
+    where: { id, status: "running" },
+    data: { ...progress, ...ending },
+  });
 }
 
-function retry(
-  { prisma, clock }: Platform,
-  { id, executionId, attempt, schedule, triggeredBy }: Attempt,
-): Promise<void> {
-  return prisma.$transaction(async (tx) => {
-    const { count } = await tx.scheduleRun.updateMany({
+function retry(platform: Platform, { id, orgId, executionId, attempt, schedule, triggeredBy }: Attempt): Promise<void> {
+  return orgTransaction(platform, orgId, async (db) => {
+    const { count } = await db.scheduleRun.updateMany({
       where: { id, retryAt: { not: null } },
       data: { retryAt: null },
     });
-    const next = attemptOf(schedule, new Date(clock()), (triggeredBy ?? undefined) as object | undefined);
+    const next = attemptOf(schedule, new Date(platform.clock()), (triggeredBy ?? undefined) as object | undefined);
     if (count === 1 && schedule.enabled)
-      await tx.scheduleRun.create({ data: { ...next, executionId, attempt: attempt + 1 } });
+      await db.scheduleRun.create({ data: { ...next, executionId, attempt: attempt + 1 } });
   });
 }
 
 /** How an attempt whose request has been made has ended, if it has. */
 async function outcomeOf(
-  { platform: { prisma, clock }, router }: Services,
+  { platform, router }: Services,
   { orgId, runId, schedule }: Attempt,
   sentAt: Date,
 ): Promise<Progress | undefined> {
   const { timeoutSeconds } = schedule;
-  const waited = clock() - sentAt.getTime();
+  const waited = platform.clock() - sentAt.getTime();
   if (runId === null) {
     const patience = RUN_STARTS_WITHIN + (startsRun(router, schedule) ? 0 : timeoutSeconds * SECOND);
     const error = "The server stopped during this request. Its outcome is unknown, and it was not repeated.";
     return waited > patience ? { status: "failed", isUnknown: true, error } : undefined;
   }
-  const run = await prisma.run.findUnique({
+  const run = await orgData(platform, orgId).run.findUnique({
     where: { id: runId },
     select: { status: true, reason: true, content: true },
   });
@@ -89,30 +95,29 @@ async function outcomeOf(
     return { status: run.reason === timedOut ? "failed" : "cancelled", error: run.reason };
   if (run.status === "ERROR") return { status: "failed", error: run.content };
   if (run.status !== "RUNNING") return { status: run.status === "PAUSED" ? "paused" : "success", statusCode: 200 };
-  if (waited > timeoutSeconds * SECOND) await cancelRuns(prisma, { orgId, id: runId }, timedOut);
+  if (waited > timeoutSeconds * SECOND) await cancelRunsNow(platform, orgId, { id: runId }, timedOut);
   return undefined;
 }
 
 /** Takes an execution as far as it can go now. Returns how long to wait for more, or `undefined` when it has ended. */
-async function advance(services: Services, executionId: string): Promise<number | undefined> {
+async function advance(services: Services, orgId: string, executionId: string): Promise<number | undefined> {
   const { platform } = services;
-  const { prisma, clock } = platform;
   for (;;) {
-    const attempt = await latestAttempt(prisma, executionId);
+    const attempt = await latestAttempt(orgData(platform, orgId), executionId);
     if (!attempt) return undefined;
     const { id, status, retryAt, sentAt, schedule } = attempt;
     if (status !== "running") {
       if (!retryAt) return undefined;
-      if (retryAt.getTime() > clock()) return retryAt.getTime() - clock();
+      if (retryAt.getTime() > platform.clock()) return retryAt.getTime() - platform.clock();
       await retry(platform, attempt);
     } else if (sentAt) {
       const outcome = await outcomeOf(services, attempt, sentAt);
       if (!outcome) return POLL;
       await record(platform, attempt, outcome);
     } else {
-      const { count } = await prisma.scheduleRun.updateMany({
+      const { count } = await orgData(platform, orgId).scheduleRun.updateMany({
         where: { id, sentAt: null },
-        data: { sentAt: new Date(clock()) },
+        data: { sentAt: new Date(platform.clock()) },
       });
       if (count === 1) await record(platform, attempt, await makeRequest(services, schedule, attempt));
     }
@@ -122,11 +127,16 @@ async function advance(services: Services, executionId: string): Promise<number 
 export const followExecution: JobKind<Services> = {
   name: "follow-schedule-run",
   concurrency: 32,
-  run: (services, { subject }) => advance(services, subject),
+  run: (services, { orgId, subject }) => advance(services, orgId, subject),
 };
 
 /** For a caller who waits. If they hang up, the job goes on alone. */
-export async function awaitExecution(services: Services, executionId: string, signal: AbortSignal): Promise<void> {
-  for (let pause = 10; !signal.aborted && (await advance(services, executionId)) !== undefined; pause *= 2)
+export async function awaitExecution(
+  services: Services,
+  orgId: string,
+  executionId: string,
+  signal: AbortSignal,
+): Promise<void> {
+  for (let pause = 10; !signal.aborted && (await advance(services, orgId, executionId)) !== undefined; pause *= 2)
     await sleep(Math.min(pause, POLL));
 }

@@ -1,5 +1,6 @@
 import { Prisma } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
+import { orgTransaction } from "@/lib/platform/org-access";
 import { nextTime } from "./cron";
 import { openExecution } from "./execute";
 
@@ -11,21 +12,21 @@ import { openExecution } from "./execute";
 export const fireSchedule: JobKind = {
   name: "fire-schedule",
   concurrency: 4,
-  run: ({ platform: { prisma, clock } }, { orgId, subject: id }) =>
-    prisma.$transaction(async (tx) => {
-      await tx.$executeRaw`SELECT FROM schedules WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
-      const schedule = await tx.schedule.findUnique({ where: { id, orgId } });
+  run: ({ platform }, { orgId, subject: id }) =>
+    orgTransaction(platform, orgId, async (db) => {
+      await db.$executeRaw`SELECT FROM schedules WHERE id = ${id}::uuid AND org_id = ${orgId}::uuid FOR NO KEY UPDATE`;
+      const schedule = await db.schedule.findUnique({ where: { id, orgId } });
       if (!schedule?.nextRunAt) return undefined;
-      const now = new Date(clock());
+      const now = new Date(platform.clock());
       if (schedule.nextRunAt > now) return schedule.nextRunAt.getTime() - now.getTime();
 
       const nextRunAt = nextTime(schedule, now);
-      await tx.schedule.update({ where: { id }, data: { nextRunAt } });
-      const latest = await tx.scheduleRun.findFirst({
+      await db.schedule.update({ where: { id }, data: { nextRunAt } });
+      const latest = await db.scheduleRun.findFirst({
         where: { scheduleId: id, triggeredBy: { equals: Prisma.DbNull } },
         orderBy: { id: "desc" },
       });
-      if (latest?.status !== "running" && !latest?.retryAt) await openExecution(tx, schedule, now);
+      if (latest?.status !== "running" && !latest?.retryAt) await openExecution(db, schedule, now);
       return nextRunAt ? nextRunAt.getTime() - now.getTime() : undefined;
     }),
 };

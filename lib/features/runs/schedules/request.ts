@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
-import { successorOf } from "@/lib/guard/deferred";
+import { successorOf } from "@/lib/guard/credentials/load-stored-caller";
+import { parseStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import { internalRequest } from "@/lib/http/internal-request";
 import { createHandler } from "@/lib/http/pipeline";
 import type { Services } from "@/lib/http/route";
 import { SECOND } from "@/lib/platform/clock";
 import type { Schedule, ScheduleRun } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import { toStorable } from "@/lib/platform/storable";
 import { Accepted } from "../schemas";
 import { startsRun } from "./endpoint";
@@ -28,16 +29,16 @@ function reasonIn(body: unknown): string | undefined {
 /** Through the whole pipeline and its guard, as the schedule's owner is now. A run is only started here. */
 export async function makeRequest(services: Services, schedule: Schedule, attempt: ScheduleRun): Promise<Progress> {
   const { id, method, endpoint, timeoutSeconds } = schedule;
-  const standing = {
-    ...(await successorOf(services.platform.prisma, schedule.standing as unknown as Standing)),
-    ...(attempt.triggeredBy !== null && { alongWith: attempt.triggeredBy as unknown as Standing }),
+  const storedCaller = {
+    ...(await successorOf(orgData(services.platform, schedule.orgId), parseStoredCaller(schedule.storedCaller))),
+    ...(attempt.triggeredBy !== null && { alongWith: parseStoredCaller(attempt.triggeredBy) }),
     schedule: { id, runId: attempt.id },
   };
   const isRun = startsRun(services.router, schedule);
   const payload = { ...(schedule.payload as object | null), ...(isRun && { stream: false, background: true }) };
   const answered = new AbortController();
   const reply = await Promise.race([
-    createHandler(services)(internalRequest(standing, method, endpoint, payload)),
+    createHandler(services)(internalRequest(storedCaller, method, endpoint, payload)),
     isRun
       ? new Promise<never>(() => undefined)
       : sleep(timeoutSeconds * SECOND, undefined, { signal: answered.signal, ref: false }),

@@ -1,15 +1,15 @@
 import { z } from "zod";
 import { ownData } from "@/lib/guard/credentials/end-user";
-import { standingOf } from "@/lib/guard/credentials/stored-caller";
+import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Org } from "@/lib/guard/org";
 import { needs } from "@/lib/http/access";
 import { hangUpSignal } from "@/lib/http/exchange";
 import { dataOf } from "@/lib/http/fields";
 import { Flag } from "@/lib/http/form-fields";
 import { numberedPageOf, readNumberedPage } from "@/lib/http/paging";
-import { changeRoute, route } from "@/lib/http/route";
+import { changeRoute, route, writeRoute } from "@/lib/http/route";
 import { ApiError, notFound } from "@/lib/platform/api-error";
-import { given, type Db } from "@/lib/platform/database";
+import { given } from "@/lib/platform/database";
 import type { Schedule, ScheduleRun } from "@/lib/platform/generated/client";
 import { inWords, nextTimes } from "./cron";
 import { assertMayCall } from "./endpoint";
@@ -34,7 +34,7 @@ const PREVIEWED_TIMES = 5;
 const [read, write] = [needs("schedules:read"), needs("schedules:write")];
 const one = { params: ScheduleParams, response: ScheduleView };
 
-const view = async (db: Db, schedule: Schedule) => (await scheduleViewer(db, [schedule]))(schedule);
+const view = async (org: Org, schedule: Schedule) => (await scheduleViewer(org, [schedule]))(schedule);
 
 async function attemptView(org: Org, attempt: ScheduleRun | null) {
   const [only] = await attemptViews(org, attempt ? [attempt] : []);
@@ -45,44 +45,50 @@ async function attemptView(org: Org, attempt: ScheduleRun | null) {
 export const scheduleRoutes = [
   route({
     id: "GET /schedules",
+    errorFormat: "agentos",
     summary: "List schedules, newest first",
     access: read,
     query: ListQuery,
     response: numberedPageOf(ScheduleView),
-    handle({ org: { db, caller }, platform, query }) {
+    handle({ org, query }) {
+      const { db, caller } = org;
       const where = { ...given({ enabled: query.enabled }), ...ownData(caller) };
       return readNumberedPage(query, db.schedule.count({ where }), async (window) => {
         const schedules = await db.schedule.findMany({ where, orderBy: { id: "desc" }, ...window });
-        return schedules.map(await scheduleViewer(platform.prisma, schedules));
+        return schedules.map(await scheduleViewer(org, schedules));
       });
     },
   }),
   changeRoute({
     id: "POST /schedules",
+    errorFormat: "agentos",
     summary: "Create a schedule. The caller must be allowed to make its request, now and each time that it fires",
     access: write,
     body: NewSchedule,
     status: 201,
     response: ScheduleView,
-    handle: async ({ org, router, body }) => view(org.tx, await createSchedule(org, router, body)),
+    handle: async ({ org, router, body }) => view(org, await createSchedule(org, router, body)),
   }),
   route({
     id: "GET /schedules/:id",
+    errorFormat: "agentos",
     summary: "Get a schedule",
     access: read,
     ...one,
-    handle: async ({ org, platform, params }) => view(platform.prisma, await getSchedule(org, params.id)),
+    handle: async ({ org, params }) => view(org, await getSchedule(org, params.id)),
   }),
   changeRoute({
     id: "PATCH /schedules/:id",
+    errorFormat: "agentos",
     summary: "Edit a schedule. Sending more than its name and description makes it run as the caller",
     access: write,
     ...one,
     body: SchedulePatch,
-    handle: async ({ org, router, params, body }) => view(org.tx, await updateSchedule(org, router, params.id, body)),
+    handle: async ({ org, router, params, body }) => view(org, await updateSchedule(org, router, params.id, body)),
   }),
   changeRoute({
     id: "DELETE /schedules/:id",
+    errorFormat: "agentos",
     summary: "Delete a schedule and its history. A run under way goes on",
     access: needs("schedules:delete"),
     params: ScheduleParams,
@@ -90,20 +96,23 @@ export const scheduleRoutes = [
   }),
   changeRoute({
     id: "POST /schedules/:id/enable",
+    errorFormat: "agentos",
     summary: "Enable a schedule, from its next slot",
     access: write,
     ...one,
-    handle: async ({ org, router, params }) => view(org.tx, await setEnabled(org, router, params.id, true)),
+    handle: async ({ org, router, params }) => view(org, await setEnabled(org, router, params.id, true)),
   }),
   changeRoute({
     id: "POST /schedules/:id/disable",
+    errorFormat: "agentos",
     summary: "Disable a schedule, and drop any retry that is waiting",
     access: write,
     ...one,
-    handle: async ({ org, router, params }) => view(org.tx, await setEnabled(org, router, params.id, false)),
+    handle: async ({ org, router, params }) => view(org, await setEnabled(org, router, params.id, false)),
   }),
-  route({
+  writeRoute({
     id: "POST /schedules/:id/trigger",
+    errorFormat: "agentos",
     summary:
       "Run a schedule now, with the rights that its owner and the caller share, and answer with its last attempt",
     access: write,
@@ -114,15 +123,15 @@ export const scheduleRoutes = [
       const schedule = await getSchedule(org, params.id);
       await assertMayCall(org, router, schedule);
       if (!schedule.enabled) throw new ApiError("conflict", "This schedule is disabled. Enable it first.");
-      const id = await platform.prisma.$transaction((tx) =>
-        openExecution(tx, schedule, org.now, standingOf(org.caller)),
-      );
-      if (!query.background) await awaitExecution({ platform, guard, router, migrate }, id, hangUpSignal(request));
-      return attemptView(org, await latestAttempt(platform.prisma, id));
+      const id = await org.transaction(({ db }) => openExecution(db, schedule, org.now, toStoredCaller(org.caller)));
+      if (!query.background)
+        await awaitExecution({ platform, guard, router, migrate }, org.id, id, hangUpSignal(request));
+      return attemptView(org, await latestAttempt(org.db, id));
     },
   }),
   route({
     id: "GET /schedules/:id/runs",
+    errorFormat: "agentos",
     summary: "List a schedule's attempts, latest first",
     access: read,
     params: ScheduleParams,
@@ -137,6 +146,7 @@ export const scheduleRoutes = [
   }),
   route({
     id: "GET /schedules/:id/runs/:run",
+    errorFormat: "agentos",
     summary: "Get one attempt",
     access: read,
     params: RunParams,

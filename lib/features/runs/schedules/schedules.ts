@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { z } from "zod";
 import { ownData } from "@/lib/guard/credentials/end-user";
-import { standingOf } from "@/lib/guard/credentials/stored-caller";
+import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import type { Router } from "@/lib/http/router";
 import { assertRoomFor, notFound, taken } from "@/lib/platform/api-error";
@@ -23,7 +23,7 @@ export async function getSchedule({ db, caller }: Org, id: string): Promise<Sche
   return schedule;
 }
 
-/** Those that decide what is run, and when. */
+/** The fields that decide what is run, and when. */
 function workOf(body: z.output<typeof SchedulePatch>) {
   const { timezone, method, endpoint, payload } = body;
   const retries = { maxRetries: body.max_retries, retryDelaySeconds: body.retry_delay_seconds };
@@ -69,7 +69,7 @@ export async function createSchedule(
     orgId: org.id,
     name,
     description,
-    standing: { ...standingOf(caller) } as object,
+    storedCaller: toStoredCaller(caller),
     nextRunAt: nextTime(work, now),
     createdAt: now,
     updatedAt: now,
@@ -101,7 +101,7 @@ export async function updateSchedule(
     name,
     description,
     payload: jsonColumn(work.payload),
-    standing: Object.keys(work).length > 0 ? (standingOf(org.caller) as object) : undefined,
+    storedCaller: Object.keys(work).length > 0 ? toStoredCaller(org.caller) : undefined,
     nextRunAt: isRetimed ? nextTime(after, org.now) : undefined,
     updatedAt: org.now,
   });

@@ -1,7 +1,6 @@
 import type { z } from "zod";
-import type { Standing } from "@/lib/guard/credentials/stored-caller";
+import { parseStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Org } from "@/lib/guard/org";
-import type { Db } from "@/lib/platform/database";
 import type { Schedule, ScheduleRun, ScheduleRunStatus } from "@/lib/platform/generated/client";
 import { turnsIn } from "../engine/state";
 import { stateOf, WITHOUT_ATTACHMENTS } from "../outputs";
@@ -12,12 +11,12 @@ import type { ScheduleRunView, ScheduleView } from "./schemas";
 
 type Json = Record<string, unknown> | null;
 
-const actorOf = (standing: unknown) => (standing as Standing).actor;
+const actorOf = (stored: unknown) => parseStoredCaller(stored).actor;
 
 /** Returns a view of these schedules that has the status of their latest attempts. */
-export async function scheduleViewer(db: Db, schedules: Schedule[]) {
+export async function scheduleViewer({ id: orgId, db }: Pick<Org, "id" | "db">, schedules: Schedule[]) {
   const latest = await db.$queryRaw<{ id: string; status: ScheduleRunStatus | null }[]>`
-    SELECT s.id, (SELECT status::text FROM schedule_runs WHERE schedule_id = s.id ORDER BY id DESC LIMIT 1)
+    SELECT s.id, (SELECT status::text FROM schedule_runs WHERE schedule_id = s.id AND org_id = ${orgId}::uuid ORDER BY id DESC LIMIT 1)
     FROM unnest(${schedules.map(({ id }) => id)}::uuid[]) AS s(id)`;
   const statuses = new Map(latest.map(({ id, status }) => [id, status]));
   return (schedule: Schedule): z.input<typeof ScheduleView> => ({
@@ -29,7 +28,7 @@ export async function scheduleViewer(db: Db, schedules: Schedule[]) {
     max_retries: schedule.maxRetries,
     retry_delay_seconds: schedule.retryDelaySeconds,
     user_id: schedule.userId,
-    runs_as: actorOf(schedule.standing),
+    runs_as: actorOf(schedule.storedCaller),
     last_status: statuses.get(schedule.id) ?? null,
     next_run_at: schedule.nextRunAt,
     created_at: schedule.createdAt,

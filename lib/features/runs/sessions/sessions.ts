@@ -1,16 +1,16 @@
 import { v7 as uuid } from "uuid";
 import type { z } from "zod";
-import { cancelRuns } from "@/lib/features/agents/cancel-runs";
+import { cancelRunsNow } from "@/lib/features/agents/cancel-runs";
 import { Type } from "@/lib/features/agents/definitions/schemas";
 import { assertDatabase } from "@/lib/features/shared/database-choice";
 import { ownData } from "@/lib/guard/credentials/end-user";
-import type { Org } from "@/lib/guard/org";
+import type { Org, OrgWriter } from "@/lib/guard/org";
 import { containing, readNumberedPage } from "@/lib/http/paging";
 import { invalid, notFound, taken } from "@/lib/platform/api-error";
-import { given, isUniqueViolation, jsonColumn, type Db } from "@/lib/platform/database";
+import { given, isUniqueViolation, jsonColumn } from "@/lib/platform/database";
 import type { Prisma, Session } from "@/lib/platform/generated/client";
-import { bindToOrg } from "@/lib/platform/org-data";
-import { endUserOf } from "../start";
+import type { Platform } from "@/lib/platform/platform";
+import { sessionOwnerOf } from "../start";
 import type { ListQuery, NewSession, RunsQuery, SessionPatch, SessionQuery } from "./schemas";
 
 // Sessions bear on nobody's access, so writing one takes neither the org's lock nor a place in its audit log.
@@ -53,18 +53,13 @@ function columns({ session_name: name, session_state: state, metadata, summary }
   return given({ name, state: jsonColumn(state), metadata: jsonColumn(metadata), summary: jsonColumn(summary) });
 }
 
-export async function createSession(
-  db: Db,
-  org: Org,
-  query: Query,
-  body: z.output<typeof NewSession>,
-): Promise<Session> {
+export async function createSession(org: OrgWriter, query: Query, body: z.output<typeof NewSession>): Promise<Session> {
   reachable(org, query);
   const named = Type.options.filter((type) => body[`${type}_id`]);
   const type = query.type ?? named[0] ?? "agent";
   const stray = named.find((other) => other !== type);
   if (stray) throw invalid(`${stray}_id`, `does not belong in a session of the type ${type}`);
-  const { userId, sessionId = uuid() } = endUserOf(org.caller, body);
+  const { userId, sessionId = uuid() } = sessionOwnerOf(org.caller, body);
   const data = {
     ...columns(body),
     orgId: org.id,
@@ -75,20 +70,19 @@ export async function createSession(
     createdAt: org.now,
     updatedAt: org.now,
   };
-  return db.session.create({ data }).catch((error: unknown) => {
+  return org.db.session.create({ data }).catch((error: unknown) => {
     throw isUniqueViolation(error) ? taken("session_id", "a session with this id already exists") : error;
   });
 }
 
 export async function updateSession(
-  db: Db,
-  org: Org,
+  org: OrgWriter,
   id: string,
   query: Query,
   patch: z.output<typeof SessionPatch>,
 ): Promise<Session> {
   const data = { ...columns(patch), updatedAt: org.now };
-  const [session] = await bindToOrg(db, org.id).session.updateManyAndReturn({
+  const [session] = await org.db.session.updateManyAndReturn({
     where: { ...reachable(org, query), id },
     data,
   });
@@ -97,8 +91,13 @@ export async function updateSession(
 }
 
 /** Their runs go with them, and those under way stop. */
-export async function deleteSessions(db: Db, org: Org, query: Query, which: Prisma.SessionWhereInput): Promise<void> {
-  const where = { ...reachable(org, query), ...which, orgId: org.id };
-  await cancelRuns(db, { orgId: org.id, session: where }, "Its session was deleted.");
-  await db.session.deleteMany({ where });
+export async function deleteSessions(
+  platform: Platform,
+  org: OrgWriter,
+  query: Query,
+  which: Prisma.SessionWhereInput,
+): Promise<void> {
+  const where = { ...reachable(org, query), ...which };
+  await cancelRunsNow(platform, org.id, { session: where }, "Its session was deleted.");
+  await org.db.session.deleteMany({ where });
 }

@@ -34,7 +34,7 @@ export function sessionRow(session: Session): z.input<typeof SessionRow> {
   };
 }
 
-/** What was said in each run, without its state. */
+/** Each run's message and answer, without its state. */
 async function exchanges({ db }: Org, where: Prisma.RunWhereInput) {
   return (
     await db.run.findMany({
@@ -48,7 +48,7 @@ async function exchanges({ db }: Org, where: Prisma.RunWhereInput) {
 
 export async function sessionDetail(org: Org, session: Session): Promise<z.input<typeof SessionDetail>> {
   const row = sessionRow(session);
-  // Renaming a session is no way to read it.
+  // The messages are left out for a caller who may write the session but not read it.
   const said = decide(org.caller.authority, READ).allowed
     ? await exchanges(org, { sessionId: session.id, status: "COMPLETED" })
     : [];

@@ -4,7 +4,7 @@ import { enforceNeed, forbidden } from "@/lib/guard/refusal";
 import { needs } from "@/lib/http/access";
 import { dataOf, HttpUrl, Time } from "@/lib/http/fields";
 import { OutboundHeaders } from "@/lib/http/header-fields";
-import { changeRoute, route } from "@/lib/http/route";
+import { changeRoute, route, writeRoute } from "@/lib/http/route";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import type { TraceExport } from "@/lib/platform/generated/client";
 import type { Secrets } from "@/lib/platform/secrets";
@@ -73,7 +73,7 @@ export const traceExportRoutes = [
       await org.audit("trace_export.deleted", "trace export");
     },
   }),
-  route({
+  writeRoute({
     id: "POST /v1/org/trace-export/test",
     summary: "Send the collector a request with no spans",
     access,

@@ -1,6 +1,6 @@
 import type { TraceExport } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { orgData } from "@/lib/platform/org-access";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
 import type { Secrets } from "@/lib/platform/secrets";
@@ -19,7 +19,7 @@ export function headersOf(secrets: Secrets, { orgId, sealedHeaders }: TraceExpor
 
 /** Sends one request, and notes how it went for the console. */
 export async function postSpans(platform: Platform, target: TraceExport, request: object) {
-  const { outbound, secrets, prisma, clock } = platform;
+  const { outbound, secrets, clock } = platform;
   const url = new URL(target.url);
   url.pathname = url.pathname.replace(/(\/v1\/traces)?\/?$/, "/v1/traces");
   let outcome: { failure: string | null; mayRetry: boolean };
@@ -37,7 +37,10 @@ export async function postSpans(platform: Platform, target: TraceExport, request
     outcome = { failure: error.message, mayRetry: true };
   }
   const data = { failure: outcome.failure, attemptedAt: new Date(clock()) };
-  await prisma.traceExport.updateMany({ where: { orgId: target.orgId, url: target.url }, data });
+  await orgData(platform, target.orgId).traceExport.updateMany({
+    where: { orgId: target.orgId, url: target.url },
+    data,
+  });
   return outcome;
 }
 
@@ -45,7 +48,7 @@ export const exportTrace: JobKind = {
   name: EXPORT_JOB,
   concurrency: 8,
   async run({ platform }, { orgId, subject: runId }) {
-    const db = bindToOrg(platform.prisma, orgId);
+    const db = orgData(platform, orgId);
     const target = await db.traceExport.findFirst();
     const loaded = target && (await loadTree(db, runId, platform.clock()));
     if (!target || !loaded) return undefined;

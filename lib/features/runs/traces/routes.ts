@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { ownData } from "@/lib/guard/credentials/end-user";
-import { shareOf } from "@/lib/guard/shares";
 import { needs } from "@/lib/http/access";
 import { numberedPageOf } from "@/lib/http/paging";
 import { route } from "@/lib/http/route";
@@ -25,17 +24,19 @@ const access = needs("traces:read");
 export const traceRoutes = [
   route({
     id: "GET /traces",
+    errorFormat: "agentos",
     summary: "List traces, latest first. A run has one from its first pause or its end",
     access,
     query: ListQuery,
     response: numberedPageOf(TraceView),
-    async handle({ org, platform, query }) {
-      const { data, meta } = await listTraces(shareOf(platform, org.id), org, conditionsOf(query), query);
+    async handle({ org, query }) {
+      const { data, meta } = await listTraces(org, conditionsOf(query), query);
       return { data: data.map(traceView), meta };
     },
   }),
   route({
     id: "GET /traces/filter-schema",
+    errorFormat: "agentos",
     summary: "List the fields and operators of the filter language",
     access,
     response: FilterSchema,
@@ -43,6 +44,7 @@ export const traceRoutes = [
   }),
   route({
     id: "GET /traces/:id",
+    errorFormat: "agentos",
     summary: "Get a trace with its tree of spans, or with span_id one span. A run's id finds its trace too",
     access,
     params: z.object({ id: z.string() }),
@@ -64,23 +66,25 @@ export const traceRoutes = [
   }),
   route({
     id: "GET /trace_session_stats",
+    errorFormat: "agentos",
     summary: "Count traces by session, the most lately active first",
     access,
     query: ListQuery,
     response: numberedPageOf(SessionStats),
-    handle: ({ org, platform, query }) => listSessionStats(shareOf(platform, org.id), org, conditionsOf(query), query),
+    handle: ({ org, query }) => listSessionStats(org, conditionsOf(query), query),
   }),
   route({
     id: "POST /traces/search",
+    errorFormat: "agentos",
     summary: "Search traces with the filter language",
     access,
     query: TraceQuery,
     body: Search,
     response: numberedPageOf(z.union([TraceDetail, SessionStats])),
-    async handle({ org, platform, body }) {
+    async handle({ org, body }) {
       const conditions = body.filter && Object.keys(body.filter).length > 0 ? [compileFilter(body.filter)] : [];
-      if (body.group_by === "session") return listSessionStats(shareOf(platform, org.id), org, conditions, body);
-      const { data: traces, meta } = await listTraces(shareOf(platform, org.id), org, conditions, body);
+      if (body.group_by === "session") return listSessionStats(org, conditions, body);
+      const { data: traces, meta } = await listTraces(org, conditions, body);
       const data = [];
       // One at a time, since a run's state may be large.
       for (const trace of traces) {

@@ -3,13 +3,13 @@ import { sha256 } from "@/lib/platform/secrets";
 import {
   isUnfinished,
   type Call,
-  type Flow,
-  type Gate,
-  type Ruling,
+  type WorkflowRun,
+  type AwaitedApproval,
+  type TracedDecision,
   type RunState,
   type Step,
   type Turn,
-  type Visit,
+  type NodeRun,
 } from "../engine/state";
 
 export interface Span {
@@ -20,7 +20,7 @@ export interface Span {
   readonly input?: string | undefined;
   readonly output?: string | undefined;
   readonly error?: string | undefined;
-  /** Never what a user, a model or a tool wrote. */
+  /** Attributes that hold no text from a user, a model or a tool. */
   readonly facts: Readonly<Record<string, string | number | boolean | undefined>>;
   readonly spans: readonly Span[];
 }
@@ -33,18 +33,18 @@ export const flatten = (span: Span): Span[] => [span, ...span.spans.flatMap(flat
 const CUT_OFF = "The run ended before this did.";
 
 /** Where the parent ends, and whether anything that is unfinished then can still finish. */
-interface Horizon {
+interface ParentEnd {
   readonly end: number;
   readonly isOpen: boolean;
 }
 
-function ofRuling({ at, who, need, allowed, reason }: Ruling): Span {
+function ofRuling({ at, who, need, allowed, reason }: TracedDecision): Span {
   const facts = { caller: who, need, allowed, reason };
   const verdict = allowed ? { output: reason } : { error: reason };
   return { type: "ACCESS", name: need, start: at, end: at, ...verdict, facts, spans: [] };
 }
 
-function ofGate({ approvalId, openedAt, outcome }: Gate, { end, isOpen }: Horizon): Span {
+function ofGate({ approvalId, openedAt, outcome }: AwaitedApproval, { end, isOpen }: ParentEnd): Span {
   const status = outcome?.status ?? (isOpen ? "pending" : "cancelled");
   return {
     type: "APPROVAL",
@@ -57,10 +57,10 @@ function ofGate({ approvalId, openedAt, outcome }: Gate, { end, isOpen }: Horizo
   };
 }
 
-function ofCall(call: Call, horizon: Horizon): Span {
+function ofCall(call: Call, parentEnd: ParentEnd): Span {
   const { id, name, gate, member, ruling, result, isError, stage, endedAt } = call;
-  const inner = { ...horizon, end: endedAt ?? horizon.end };
-  const unfinished = stage === "done" || horizon.isOpen ? undefined : CUT_OFF;
+  const inner = { ...parentEnd, end: endedAt ?? parentEnd.end };
+  const unfinished = stage === "done" || parentEnd.isOpen ? undefined : CUT_OFF;
   return {
     type: "TOOL",
     name,
@@ -80,14 +80,14 @@ function askedAfter({ input }: Turn, before: Step | undefined): string {
   return before ? before.calls.map(({ name, result = "" }) => `${name}: ${result}`).join("\n") : input;
 }
 
-function endingOf({ status, content }: Turn | Flow) {
+function endingOf({ status, content }: Turn | WorkflowRun) {
   if (status === "CANCELLED") return { output: content, error: "The run was cancelled." };
   return status === "ERROR" ? { error: content } : { output: content };
 }
 
-function ofTurn(turn: Turn, outer: Horizon): Span {
+function ofTurn(turn: Turn, outer: ParentEnd): Span {
   const { type, id, name, title, steps, model, provider, askedAt, status } = turn;
-  const horizon = { ...outer, end: turn.endedAt ?? outer.end };
+  const parentEnd = { ...outer, end: turn.endedAt ?? outer.end };
   const request = { type: "LLM" as const, name: model ?? "model", spans: [] };
   const spans = steps.flatMap(({ text, calls, startedAt, endedAt, tokens }, n): Span[] => [
     {
@@ -98,14 +98,14 @@ function ofTurn(turn: Turn, outer: Horizon): Span {
       output: [text, ...calls.map((call) => `${call.name}(${call.arguments})`)].filter(Boolean).join("\n"),
       facts: { model, provider, input_tokens: tokens.input, output_tokens: tokens.output },
     },
-    ...calls.map((call) => ofCall(call, horizon)),
+    ...calls.map((call) => ofCall(call, parentEnd)),
   ]);
   if (askedAt !== undefined) {
     const error = status === "RUNNING" ? undefined : endingOf(turn).error;
     spans.push({
       ...request,
       start: askedAt,
-      end: horizon.end,
+      end: parentEnd.end,
       input: askedAfter(turn, steps.at(-1)),
       error,
       facts: { model, provider },
@@ -115,7 +115,7 @@ function ofTurn(turn: Turn, outer: Horizon): Span {
     type: type === "team" ? "TEAM" : "AGENT",
     name: `${title}.run`,
     start: turn.createdAt,
-    end: horizon.end,
+    end: parentEnd.end,
     input: turn.input,
     ...endingOf(turn),
     facts: { run_id: id, [`${type}_id`]: name, status },
@@ -124,41 +124,41 @@ function ofTurn(turn: Turn, outer: Horizon): Span {
 }
 
 function ofVisit(
-  { graph }: Flow,
-  { nodeId, input, output, status, startedAt, endedAt, turn, gate }: Visit,
-  outer: Horizon,
+  { graph }: WorkflowRun,
+  { nodeId, input, output, status, startedAt, endedAt, turn, gate }: NodeRun,
+  outer: ParentEnd,
 ): Span {
-  const horizon = { ...outer, end: endedAt ?? outer.end };
+  const parentEnd = { ...outer, end: endedAt ?? outer.end };
   const node = graph.nodes.find(({ id }) => id === nodeId);
   return {
     type: "STEP",
     name: node ? labelOf(node) : nodeId,
     start: startedAt,
-    end: horizon.end,
+    end: parentEnd.end,
     input,
     ...(status === "ERROR" ? { error: output } : { output, error: status === "CANCELLED" ? CUT_OFF : undefined }),
     facts: { step_id: nodeId, status },
-    spans: [gate && ofGate(gate, horizon), turn && ofTurn(turn, horizon)].filter((span) => span !== undefined),
+    spans: [gate && ofGate(gate, parentEnd), turn && ofTurn(turn, parentEnd)].filter((span) => span !== undefined),
   };
 }
 
-function ofFlow(flow: Flow, horizon: Horizon): Span {
+function ofFlow(flow: WorkflowRun, parentEnd: ParentEnd): Span {
   const { id, name, title, status } = flow;
   return {
     type: "WORKFLOW",
     name: `${title}.run`,
     start: flow.createdAt,
-    end: horizon.end,
+    end: parentEnd.end,
     input: flow.input,
     ...endingOf(flow),
     facts: { run_id: id, workflow_id: name, status },
-    spans: flow.visits.map((visit) => ofVisit(flow, visit, horizon)),
+    spans: flow.visits.map((visit) => ofVisit(flow, visit, parentEnd)),
   };
 }
 
 /** A run as a tree. What has not ended yet reaches to `now`. */
 export function spanTree({ root, rulings }: RunState, now: number): Span {
-  const horizon = { end: root.endedAt ?? now, isOpen: isUnfinished(root) };
-  const span = root.type === "workflow" ? ofFlow(root, horizon) : ofTurn(root, horizon);
+  const parentEnd = { end: root.endedAt ?? now, isOpen: isUnfinished(root) };
+  const span = root.type === "workflow" ? ofFlow(root, parentEnd) : ofTurn(root, parentEnd);
   return { ...span, spans: [...rulings.map(ofRuling), ...span.spans].sort((one, other) => one.start - other.start) };
 }

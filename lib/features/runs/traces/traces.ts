@@ -2,9 +2,9 @@ import type { z } from "zod";
 import { ownData } from "@/lib/guard/credentials/end-user";
 import type { Org } from "@/lib/guard/org";
 import { readNumberedPage, type NumberedPage } from "@/lib/http/paging";
-import type { Db } from "@/lib/platform/database";
 import { Prisma, type Trace } from "@/lib/platform/generated/client";
-import { talliedKeys, totalOf } from "@/lib/platform/row-counts";
+import type { OrgReader } from "@/lib/platform/org-data";
+import { countedKeys, totalOf } from "@/lib/platform/row-counts";
 import { comparison } from "./filter";
 import { TraceFilters, type SessionStats } from "./schemas";
 
@@ -30,35 +30,35 @@ function narrow({ id, caller }: Org, conditions: Prisma.Sql[]) {
   return { where, isEverything: all.length === 0 };
 }
 
-async function count(db: Db, what: string, where: Prisma.Sql): Promise<number> {
+async function count(db: OrgReader, what: string, where: Prisma.Sql): Promise<number> {
   const [row] = await db.$queryRaw<
     { n: number }[]
   >`SELECT count(${Prisma.raw(what)})::int AS n FROM traces WHERE ${where}`;
   return row?.n ?? 0;
 }
 
-export function listTraces(db: Db, org: Org, conditions: Prisma.Sql[], page: NumberedPage) {
+export function listTraces(org: Org, conditions: Prisma.Sql[], page: NumberedPage) {
   const { where, isEverything } = narrow(org, conditions);
-  const total = isEverything ? totalOf(org.db, "traces") : count(db, "*", where);
+  const total = isEverything ? totalOf(org.db, "traces") : count(org.db, "*", where);
   return readNumberedPage(
     page,
     total,
     ({ skip, take }) =>
-      db.$queryRaw<ListedTrace[]>`
+      org.db.$queryRaw<ListedTrace[]>`
       SELECT page.*, coalesce((SELECT status = 'PAUSED' FROM runs WHERE id = page."runId"), false) AS paused
       FROM (SELECT ${COLUMNS} FROM traces WHERE ${where} ORDER BY start_time DESC, run_id DESC OFFSET ${skip} LIMIT ${take}) page
       ORDER BY "startTime" DESC, "runId" DESC`,
   );
 }
 
-export function listSessionStats(db: Db, org: Org, conditions: Prisma.Sql[], page: NumberedPage) {
+export function listSessionStats(org: Org, conditions: Prisma.Sql[], page: NumberedPage) {
   const { where, isEverything } = narrow(org, conditions);
-  const total = isEverything ? totalOf(org.db, "trace sessions") : count(db, "DISTINCT session_id", where);
+  const total = isEverything ? totalOf(org.db, "trace sessions") : count(org.db, "DISTINCT session_id", where);
   return readNumberedPage(page, total, async (window) => {
     const only = isEverything
-      ? Prisma.sql`session_id = ANY(${await talliedKeys(org.db, "trace sessions", window)})`
+      ? Prisma.sql`session_id = ANY(${await countedKeys(org.db, "trace sessions", window)})`
       : Prisma.sql`true`;
-    return db.$queryRaw<z.input<typeof SessionStats>[]>`
+    return org.db.$queryRaw<z.input<typeof SessionStats>[]>`
       SELECT session_id, max(user_id) AS user_id, max(agent_id) AS agent_id, max(team_id) AS team_id,
         max(workflow_id) AS workflow_id, count(*)::int AS total_traces, min(start_time) AS first_trace_at,
         max(start_time) AS last_trace_at

@@ -15,7 +15,7 @@ export interface Check {
   readonly url: string | null;
   readonly startedAt: string | null;
   readonly endedAt: string | null;
-  /** What it says of itself. */
+  /** The check's own summary. */
   readonly message: string;
   /** A check run's id, if it has annotations. */
   readonly annotatedAs?: number | undefined;
@@ -51,7 +51,7 @@ export async function listChecks(github: GitHub, repository: string, sha: string
   const statuses = await everyPage(
     github.paginate.iterator("GET /repos/{owner}/{repo}/commits/{ref}/statuses", { ...all, ref: sha }),
   );
-  // They only add names, and a token without access to Actions may not read them.
+  // Workflow runs only add names, so a token that may not read Actions does without them.
   const runs = await everyPage(
     github.paginate.iterator("GET /repos/{owner}/{repo}/actions/runs", { ...all, head_sha: sha }),
   ).catch((error: unknown) => {

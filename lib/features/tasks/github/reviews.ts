@@ -1,6 +1,6 @@
 import { answered, everyPage, repoOf, type GitHub } from "@/lib/features/shared/github-client";
 
-export interface Verdict {
+export interface Review {
   readonly reviewer: string;
   readonly outcome: "approved" | "changes_requested";
   /** Anybody can review a public repository. Only somebody who may write to it counts, as on GitHub. */
@@ -10,7 +10,7 @@ export interface Verdict {
   readonly createdAt: Date;
 }
 
-const OUTCOMES: Partial<Record<string, Verdict["outcome"]>> = {
+const OUTCOMES: Partial<Record<string, Review["outcome"]>> = {
   APPROVED: "approved",
   CHANGES_REQUESTED: "changes_requested",
 };
@@ -40,7 +40,7 @@ export async function listReviews(github: GitHub, repository: string, pull_numbe
     }),
   );
   const decisive = reviews.filter(({ state }) => state in OUTCOMES || state === "DISMISSED");
-  const verdicts: Verdict[] = [];
+  const verdicts: Review[] = [];
   for (const review of decisive.filter(
     (one) => decisive.findLast(({ user }) => user?.login === one.user?.login) === one,
   )) {
@@ -67,13 +67,13 @@ export function listComments(github: GitHub, repository: string, pull_number: nu
 }
 
 /**
- * An approval counts only for the commit that it was given on. A request for changes stands until its reviewer lifts it,
- * though once there is a newer commit the wait is for them.
+ * An approving review counts only for the commit that it was given on. A request for changes holds until its reviewer
+ * withdraws it. After a newer commit, the task is shown as waiting for that reviewer.
  */
 export function decisionOf(
-  verdicts: readonly Verdict[],
+  verdicts: readonly Review[],
   requiredReviews: number,
-): { outcome: Verdict["outcome"] | "pending"; by?: Verdict | undefined; summary: string } {
+): { outcome: Review["outcome"] | "pending"; by?: Review | undefined; summary: string } {
   const counted = verdicts.filter(({ mayWrite }) => mayWrite);
   const against = counted.filter(({ outcome }) => outcome === "changes_requested");
   const fresh = against.findLast(({ isOnHead }) => isOnHead);

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { Repository } from "@/lib/features/shared/github-client";
 import type { Task } from "@/lib/platform/generated/client";
 import type { FullTask } from "../access";
-import { changeTask, loadTasks, type Desk } from "../change";
+import { changeTask, loadTasks, type TaskContext } from "../change";
 import { takeIssue } from "../intake";
 import { isInsider } from "./reviews";
 
@@ -44,13 +44,13 @@ const StatusEvent = Common.extend({ sha: Sha, context: z.string(), state: z.stri
 
 /** Changes each open task that fits, and returns those that `change` did not pass over. */
 async function forEach(
-  desk: Desk,
+  context: TaskContext,
   { repository }: z.output<typeof Common>,
   which: Partial<Pick<Task, "prNumber" | "headSha">>,
   change: (task: FullTask) => Promise<Task> | undefined,
 ) {
   const changed: Task[] = [];
-  for (const task of await loadTasks(desk.org.db, {
+  for (const task of await loadTasks(context.org.db, {
     ...which,
     repository: repository.full_name,
     status: { notIn: ["done", "cancelled"] },
@@ -62,16 +62,18 @@ async function forEach(
 }
 
 /** A result for any other commit than a task's head is ignored. */
-const noteCi = (desk: Desk, event: z.output<typeof Common>, headSha: string, summary: string) =>
-  forEach(desk, event, { headSha }, (task) => changeTask(desk, task, {}, summary, { changedFields: ["ciStatus"] }));
+const noteCi = (context: TaskContext, event: z.output<typeof Common>, headSha: string, summary: string) =>
+  forEach(context, event, { headSha }, (task) =>
+    changeTask(context, task, {}, summary, { changedFields: ["ciStatus"] }),
+  );
 
 /** By the name in `X-GitHub-Event`. Each returns the tasks that it changed. */
-export const GITHUB_EVENTS: Partial<Record<string, (desk: Desk, payload: unknown) => Promise<Task[]>>> = {
-  issues(desk, payload) {
+export const GITHUB_EVENTS: Partial<Record<string, (context: TaskContext, payload: unknown) => Promise<Task[]>>> = {
+  issues(context, payload) {
     const { action, issue, repository } = IssueEvent.parse(payload);
     const isGone = action === "deleted" || action === "transferred";
     const closedAs = (issue.state_reason ?? "completed") === "completed" ? "done" : "cancelled";
-    return takeIssue(desk, {
+    return takeIssue(context, {
       source: "github",
       externalId: String(issue.id),
       identifier: `${repository.full_name}#${issue.number}`,
@@ -85,30 +87,30 @@ export const GITHUB_EVENTS: Partial<Record<string, (desk: Desk, payload: unknown
     });
   },
 
-  pull_request(desk, payload) {
+  pull_request(context, payload) {
     const event = PullEvent.parse(payload);
     const { number: prNumber, head, merged, updated_at: pullUpdatedAt } = event.pull_request;
-    return forEach(desk, event, { prNumber }, (task) => {
+    return forEach(context, event, { prNumber }, (task) => {
       if (task.pullUpdatedAt && pullUpdatedAt < task.pullUpdatedAt) return undefined;
       if (event.action === "synchronize" && head.sha !== task.headSha)
         return changeTask(
-          desk,
+          context,
           task,
           { headSha: head.sha, pullUpdatedAt },
           `The branch moved to ${head.sha.slice(0, 7)}.`,
         );
-      // A shipment tells of its own merge.
+      // A merge by a shipment is recorded by that shipment.
       if (event.action !== "closed" || task.shipments[0]?.status === "running") return undefined;
       if (merged)
         return changeTask(
-          desk,
+          context,
           task,
           { status: "done", blocker: null, pullUpdatedAt },
           "The pull request was merged on GitHub.",
         );
       return task.status === "in_review"
         ? changeTask(
-            desk,
+            context,
             task,
             { status: "in_progress", pullUpdatedAt },
             "The pull request was closed without a merge.",
@@ -117,36 +119,36 @@ export const GITHUB_EVENTS: Partial<Record<string, (desk: Desk, payload: unknown
     });
   },
 
-  pull_request_review(desk, payload) {
+  pull_request_review(context, payload) {
     const event = ReviewEvent.parse(payload);
     const { state, body, commit_id: commit, user, author_association: association } = event.review;
     const reviewOutcome = (["approved", "changes_requested"] as const).find(
       (outcome) => outcome === state.toLowerCase(),
     );
-    return forEach(desk, event, { prNumber: event.pull_request.number }, (task) => {
+    return forEach(context, event, { prNumber: event.pull_request.number }, (task) => {
       if (event.action !== "submitted" || !reviewOutcome || !user || !isInsider(association) || commit !== task.headSha)
         return undefined;
       const status = reviewOutcome === "changes_requested" && task.status === "in_review" ? "in_progress" : task.status;
       const summary =
         `${user.login} ${reviewOutcome === "approved" ? "approved" : "asked for changes"}. ${body ?? ""}`.trim();
-      return changeTask(desk, task, { status }, summary, {
+      return changeTask(context, task, { status }, summary, {
         reviewed: { reviewOutcome, reviewer: { id: user.login, role: "reviewer" } },
       });
     });
   },
 
-  check_suite(desk, payload) {
+  check_suite(context, payload) {
     const event = SuiteEvent.parse(payload);
     const { head_sha: sha, conclusion } = event.check_suite;
     return event.action === "completed"
-      ? noteCi(desk, event, sha, `A check suite ended with ${conclusion ?? "no conclusion"}.`)
+      ? noteCi(context, event, sha, `A check suite ended with ${conclusion ?? "no conclusion"}.`)
       : Promise.resolve([]);
   },
 
-  status(desk, payload) {
+  status(context, payload) {
     const event = StatusEvent.parse(payload);
     return event.state === "pending"
       ? Promise.resolve([])
-      : noteCi(desk, event, event.sha, `${event.context} ended with ${event.state}.`);
+      : noteCi(context, event, event.sha, `${event.context} ended with ${event.state}.`);
   },
 };

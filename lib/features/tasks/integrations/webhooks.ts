@@ -7,10 +7,11 @@ import { assertWithinBounds } from "@/lib/http/json-bounds";
 import { ApiError, invalid, unauthorized } from "@/lib/platform/api-error";
 import { DAY } from "@/lib/platform/clock";
 import type { Provider, Task } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 import { isSignedWith, sha256 } from "@/lib/platform/secrets";
 import { toStorable } from "@/lib/platform/storable";
-import type { Desk } from "../change";
+import type { TaskContext } from "../change";
 import { GITHUB_EVENTS } from "../github/webhooks";
 import { assertRecent, LINEAR_EVENTS } from "../linear/webhooks";
 import { PROVIDERS, webhookSecretOf } from "./integrations";
@@ -58,7 +59,9 @@ export async function receive(
     .header(names.signature)
     ?.replace(/^sha256=/, "")
     .toLowerCase();
-  const integration = await platform.prisma.integration.findUnique({ where: { orgId_provider: { orgId, provider } } });
+  const integration = await orgData(platform, orgId).integration.findUnique({
+    where: { orgId_provider: { orgId, provider } },
+  });
   const secret = integration && webhookSecretOf(platform.secrets, integration);
   const unsigned = () => unauthorized(`The signature does not match the webhook secret under Integrations.`);
   if (!signature) throw unsigned();
@@ -81,8 +84,9 @@ export async function receive(
     if (!handle) return [];
     const expiresAt = new Date(org.now.getTime() + REMEMBERED_FOR);
     try {
-      const tasks = await handle({ org, actor, url: platform.config.url } satisfies Desk, payload);
-      // One that changed nothing may be sent again, such as after a rule has been added for it.
+      const tasks = await handle({ org, actor, url: platform.config.url } satisfies TaskContext, payload);
+      // A delivery that changed nothing is not remembered, so it can be sent again, for example after a rule has been
+      // added for it.
       if (tasks.length > 0)
         await org.db.replay.createMany({ data: keys.map((key) => ({ orgId, key, requestHash: "", expiresAt })) });
       return tasks;

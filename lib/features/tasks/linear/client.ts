@@ -45,7 +45,7 @@ function refusal(
   });
 }
 
-/** The SDK's operations over Ambit's own way out. It is loaded on first use, since it is large. */
+/** Linear's SDK, with its requests sent through `outbound`. It is loaded on first use, since it is large. */
 export async function linearOf(platform: Platform, db: OrgReader): Promise<LinearSdk> {
   const { url, token } = await accountOf(platform, db, "linear");
   const sdk = await import("@linear/sdk");

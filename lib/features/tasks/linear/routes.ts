@@ -7,7 +7,7 @@ import { changeRoute, route } from "@/lib/http/route";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Platform } from "@/lib/platform/platform";
 import { getOwnTask } from "../access";
-import { act } from "../change";
+import { changeTaskAsCaller } from "../change";
 import { TaskParams } from "../schemas";
 import { linearOf } from "./client";
 
@@ -42,9 +42,17 @@ export const linearRoutes = [
       return payload.commentId ?? null;
     },
     async handle({ org, platform, params, checked: commentId }) {
-      await act(platform, org, await getOwnTask(org, params.id), "commented", {}, "Commented on the Linear issue.", {
-        changedFields: ["comments"],
-      });
+      await changeTaskAsCaller(
+        platform,
+        org,
+        await getOwnTask(org, params.id),
+        "commented",
+        {},
+        "Commented on the Linear issue.",
+        {
+          changedFields: ["comments"],
+        },
+      );
       return { data: { taskId: params.id, commentId }, availableActions };
     },
   }),
@@ -71,9 +79,17 @@ export const linearRoutes = [
       assertDone(await linear.updateIssue(issueId, body));
     },
     async handle({ org, platform, params, body }) {
-      await act(platform, org, await getOwnTask(org, params.id), "moved", {}, "Moved the Linear issue.", {
-        changedFields: ["workflowState"],
-      });
+      await changeTaskAsCaller(
+        platform,
+        org,
+        await getOwnTask(org, params.id),
+        "moved",
+        {},
+        "Moved the Linear issue.",
+        {
+          changedFields: ["workflowState"],
+        },
+      );
       return { data: { taskId: params.id, ...body }, availableActions };
     },
   }),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { invalid, unauthorized } from "@/lib/platform/api-error";
 import { MINUTE } from "@/lib/platform/clock";
 import type { Task } from "@/lib/platform/generated/client";
-import type { Desk } from "../change";
+import type { TaskContext } from "../change";
 import { takeIssue } from "../intake";
 
 const Envelope = z.object({ type: z.string(), webhookTimestamp: z.number() });
@@ -44,11 +44,11 @@ export function assertRecent(payload: unknown, now: number): string {
   return data.type;
 }
 
-export const LINEAR_EVENTS: Partial<Record<string, (desk: Desk, payload: unknown) => Promise<Task[]>>> = {
-  Issue(desk, payload) {
+export const LINEAR_EVENTS: Partial<Record<string, (context: TaskContext, payload: unknown) => Promise<Task[]>>> = {
+  Issue(context, payload) {
     const { action, data, updatedFrom } = IssueEvent.parse(payload);
     const open = updatedFrom?.stateId === undefined ? "open" : "reopened";
-    return takeIssue(desk, {
+    return takeIssue(context, {
       source: "linear",
       externalId: data.id,
       identifier: data.identifier,

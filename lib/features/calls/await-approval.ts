@@ -1,0 +1,120 @@
+import { loadToolbox, type ServedTool } from "@/lib/features/agents/tool-access/toolbox";
+import { redeemApproval, type NotRedeemable } from "@/lib/features/approvals/redeem";
+import { markRejectionSeen, requestApproval, type ApprovalRequest } from "@/lib/features/approvals/request";
+import { readApprovalState, type ApprovalState } from "@/lib/features/approvals/state";
+import { approvalWaiters } from "@/lib/features/approvals/waiting";
+import { claimedSessionOf, userIdOf } from "@/lib/guard/credentials/end-user";
+import { isAgent, type Principal } from "@/lib/guard/credentials/principal";
+import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
+import type { Caller } from "@/lib/guard/guard";
+import type { OrgChange } from "@/lib/guard/org";
+import { assertLive } from "@/lib/guard/refusal";
+import type { Services } from "@/lib/http/route";
+import { orgData } from "@/lib/platform/org-access";
+import { admitTool } from "./admit";
+import { applyRules } from "./apply-rules";
+import { loadRuleSet } from "./argument-rules/load";
+import type { Arguments } from "./send";
+import { ToolError, toolError } from "./tool-error";
+
+/**
+ * What an approval is tied to, beside the arguments. It includes the URL, so that an approval for a test system is not
+ * valid for the live one.
+ */
+export const identityOf = ({ server, upstreamName, digest }: ServedTool) =>
+  JSON.stringify([server.id, server.url, upstreamName, digest]);
+
+/** `askedBy` names the rule that asked for the approval, if one did. */
+export function notApprovedError(
+  toolName: string,
+  status: NotRedeemable,
+  { id, resolvedBy, note }: ApprovalState,
+  askedBy?: string,
+): ToolError {
+  const why = {
+    pending: `${toolName} needs a person's approval, and approval ${id} is still pending. The call has not run. Send exactly the same call again later to pick up the verdict.`,
+    rejected: `Approval ${id} was rejected by ${resolvedBy ?? "an approver"}, so ${toolName} did not run.${note}`,
+    expired: `Approval ${id} has expired, so ${toolName} did not run. Sending the call again asks for a new one.`,
+    cancelled: `Approval ${id} was withdrawn, so ${toolName} did not run.`,
+    spent: `Approval ${id} was used by another copy of this call, so this one did not run.`,
+  }[status];
+  return new ToolError(askedBy ? `${why} ${askedBy}` : why, {
+    "ambit/error": `approval_${status}`,
+    "ambit/approvalId": id,
+  });
+}
+
+export function assertSameTool(name: string, identity: string, approved: string): void {
+  if (identity === approved) return;
+  throw toolError(
+    "tool_changed",
+    `${name} has changed since this call was approved, so it did not run. Sending it again asks for a new approval.`,
+  );
+}
+
+function liveCaller({ caller, now }: OrgChange): Principal {
+  assertLive(caller, now.getTime());
+  return caller;
+}
+
+/** Whose call it is, for the approver and for the rule that nobody approves their own. */
+function originOf(caller: Principal): Omit<ApprovalRequest, "toolName" | "arguments"> {
+  const agent = isAgent(caller) ? caller.agent : undefined;
+  return {
+    caller: toStoredCaller(caller),
+    agent,
+    source: agent ? { type: "agent", name: agent.name } : { type: "gateway", name: caller.actor.name },
+    runId: null,
+    userId: userIdOf(caller),
+    sessionId: claimedSessionOf(caller) ?? "mcp",
+  };
+}
+
+/** Returns the approval's id once a person has approved this call. Any other end is thrown. `askedBy` names the rule that asks, if one does. */
+export async function awaitApproval(
+  { platform, guard }: Services,
+  caller: Caller,
+  tool: ServedTool,
+  args: string,
+  { waitSeconds, signal }: { waitSeconds: number; signal: AbortSignal },
+  askedBy: string | undefined,
+): Promise<string> {
+  const asked = await guard.change(caller, (org) => {
+    const origin = originOf(liveCaller(org));
+    const identity = [origin.caller.actor.id, origin.sessionId, tool.name, identityOf(tool), args];
+    return requestApproval(org, identity, { ...origin, toolName: tool.name, arguments: args });
+  });
+  if (asked.status === "pending") await approvalWaiters(platform).wait(asked.id, waitSeconds, signal);
+
+  const db = orgData(platform, asked.orgId);
+  const state = await readApprovalState(db, asked.id, new Date(platform.clock()));
+  const { status } = state;
+  // A caller who has gone would never learn the result, so the approval is left for their next try.
+  if (signal.aborted) throw notApprovedError(tool.name, "pending", state);
+  if (status === "rejected") await markRejectionSeen(db, asked.id, platform.clock());
+  if (status !== "approved")
+    throw notApprovedError(tool.name, status, state, status === "pending" ? askedBy : undefined);
+  return asked.id;
+}
+
+/**
+ * Decides the call again and redeems its approval, both under the org's lock, so that no revocation or new rule can
+ * come between the two. Returns the tool as it is now, and the arguments that were approved.
+ */
+export function redeemForCall(
+  { platform, guard }: Services,
+  caller: Caller,
+  tool: ServedTool,
+  args: string,
+  approvalId: string,
+): Promise<{ tool: ServedTool; args: string }> {
+  return guard.change(caller, async (org) => {
+    const toolbox = await loadToolbox(org.db, liveCaller(org));
+    const current = admitTool(toolbox, tool.name);
+    applyRules(await loadRuleSet(platform, org.db), org.caller, toolbox, tool.name, JSON.parse(args) as Arguments);
+    assertSameTool(tool.name, identityOf(current), identityOf(tool));
+    const redemption = await redeemApproval(org, approvalId);
+    if (!redemption.isRedeemed) throw notApprovedError(tool.name, redemption.reason, redemption.state);
+    return { tool: current, args: redemption.arguments };
+  });
+}
