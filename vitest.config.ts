@@ -4,12 +4,13 @@ export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },
   test: {
     include: ["{lib,components,tests}/**/*.test.ts"],
-    exclude: ["tests/faults/**", "tests/sweeps/**"],
+    exclude: ["tests/{faults,process,sweeps}/**"],
     globalSetup: "tests/support/postgres.ts",
     setupFiles: "tests/support/hooks.ts",
     // Loading the server again for each file would take longer than most files do. Each still has its own database.
     isolate: false,
-    maxWorkers: 2,
+    // More than the cores, since many tests wait for a job or a heartbeat.
+    maxWorkers: 3,
     // Generous, so that a busy machine cannot fail a test. Nothing here measures speed.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -1,9 +1,9 @@
 import { readFile, rm } from "node:fs/promises";
 import path from "node:path";
-import { test as base, expect } from "@playwright/test";
+import { expect, test as base } from "@playwright/test";
 import { Cluster } from "@/lib/server/embedded/cluster";
 import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
-import { query } from "@/tests/support/postgres";
+import { makeDisposable, query } from "@/tests/support/postgres";
 import { scratchFolder, serveAmbit } from "@/tests/support/process";
 import { reportViolations } from "./inspect";
 
@@ -41,6 +41,7 @@ export const test = base.extend({
       });
       const password = (await readFile(path.join(dataDir, "postgres-password"), "utf8")).trim();
       const databaseUrl = await new Cluster(dataDir, password).url();
+      await makeDisposable(databaseUrl);
       const sql = (text, values?) => query(databaseUrl, text, values);
       await use({ ...server, sql, operator: await logIn(server.url, OWNER) });
       await server.stop();

@@ -5,19 +5,22 @@ import path from "node:path";
 import { chromium } from "@playwright/test";
 import { run } from "./steps.js";
 
-const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
+// The headless shell comes first, since it takes a fifth less time than the whole browser.
+const NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
 
 function findBrowser() {
-  const onPath = (process.env.PATH ?? "")
-    .split(path.delimiter)
-    .flatMap((dir) => NAMES.map((name) => path.join(dir, name)));
+  const onPath = NAMES.flatMap((name) =>
+    (process.env.PATH ?? "").split(path.delimiter).map((dir) => path.join(dir, name)),
+  );
   return [process.env.CHROMIUM_PATH ?? "", chromium.executablePath(), ...onPath].find((file) => existsSync(file));
 }
 
 /** The system's package comes first where it can be had, because it brings the libraries that a browser needs. */
 const INSTALLERS = [
   ...(process.getuid?.() === 0
-    ? ["apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium"]
+    ? ["chromium-headless-shell", "chromium"].map(
+        (name) => `apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq ${name}`,
+      )
     : []),
   "npx playwright install --no-shell chromium",
 ];

@@ -19,10 +19,13 @@ describe("the comparison", () => {
   const parameter = ({ openapi }, name) => openapi.paths["/approvals"].get.parameters.find((one) => one.name === name);
   const keys = ({ commands }) => commands["ambit keys list"].inputs;
 
+  const paths = Object.fromEntries(["/v1/org/roles", "/approvals"].map((path) => [path, current.openapi.paths[path]]));
+  const sample = { ...current, openapi: { ...current.openapi, paths } };
+
   function breaksAfter(edit) {
-    const edited = structuredClone(current);
+    const edited = structuredClone(sample);
     edit(edited);
-    return interfaceBreaks(current, edited);
+    return interfaceBreaks(sample, edited);
   }
 
   // prettier-ignore

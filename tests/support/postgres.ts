@@ -14,8 +14,7 @@ export default async function setUp(project) {
   const cluster = new Cluster(dir, "test");
   await cluster.start();
   const url = await cluster.url();
-  await query(url, "ALTER SYSTEM SET fsync = off");
-  await query(url, "SELECT pg_reload_conf()");
+  await makeDisposable(url);
   await query(url, `CREATE DATABASE ${TEMPLATE}`);
   const client = new pg.Client(Object.assign(new URL(url), { pathname: TEMPLATE }).href);
   await client.connect();
@@ -25,6 +24,13 @@ export default async function setUp(project) {
     await cluster.stop();
     await rm(dir, { recursive: true });
   };
+}
+
+/** Turns off the work that only a database which outlives the tests needs. */
+export async function makeDisposable(url) {
+  for (const setting of ["fsync", "full_page_writes", "autovacuum"])
+    await query(url, `ALTER SYSTEM SET ${setting} = off`);
+  await query(url, "SELECT pg_reload_conf()");
 }
 
 export async function query(url, text, values?) {

@@ -17,7 +17,7 @@ import { runBlock } from "../support/shell";
 import { startReceiver, taskOrg, WORKER } from "../support/tasks";
 import { startUpstream, tool } from "../support/upstream";
 
-const DEMO = "It builds, and serves until Ctrl-C. lib/server/demo/demo.test.ts runs the demo and what it prints";
+const DEMO = "It builds, and serves until Ctrl-C. tests/process/demo.test.ts runs the demo and what it prints";
 
 /** Blocks that are not run, and why. */
 const NOT_RUN = {

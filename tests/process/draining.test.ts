@@ -2,11 +2,11 @@
 import { once } from "node:events";
 import { Agent, get } from "node:http";
 import { expect, test } from "vitest";
-import { Client } from "./support/client";
-import { serveAmbit } from "./support/process";
-import { openStream, postForm, runOrg } from "./support/runs";
-import { cleanup, SECRET, startServer } from "./support/server";
-import { text, tool } from "./support/upstream";
+import { Client } from "../support/client";
+import { serveAmbit } from "../support/process";
+import { openStream, postForm, runOrg } from "../support/runs";
+import { cleanup, SECRET, startServer } from "../support/server";
+import { text, tool } from "../support/upstream";
 
 const survivor = await startServer();
 

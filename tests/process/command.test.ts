@@ -4,12 +4,12 @@ import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { VERSION } from "@/lib/platform/version";
 import { freePort } from "@/lib/server/embedded/cluster";
-import { Client, times } from "./support/client";
-import { serveHttp } from "./support/loopback";
-import { logIn, PASSWORD, TestOrg } from "./support/org";
-import { query } from "./support/postgres";
-import { AMBIT, launch, scratchFolder, serveAmbit } from "./support/process";
-import { cleanup, createDatabase, OPERATOR, ROOT, SECRET, startReplica } from "./support/server";
+import { Client, times } from "../support/client";
+import { serveHttp } from "../support/loopback";
+import { logIn, PASSWORD, TestOrg } from "../support/org";
+import { query } from "../support/postgres";
+import { AMBIT, launch, scratchFolder, serveAmbit } from "../support/process";
+import { cleanup, createDatabase, OPERATOR, ROOT, SECRET, startReplica } from "../support/server";
 
 const INIT = { AMBIT_INIT_EMAIL: OPERATOR, AMBIT_INIT_PASSWORD: PASSWORD };
 const scratch = await scratchFolder();
