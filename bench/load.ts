@@ -28,7 +28,7 @@ const isComplete = (reply) => reply.endsWith("\r\n0\r\n\r\n") || (reply.endsWith
  * It works on raw sockets because an HTTP client in JavaScript is slower than a bare server, and would flatter every
  * ratio to it.
  */
-export async function load({ port, requests, expected }, seconds) {
+export async function load({ port, requests, expected, connections = CONNECTIONS }, seconds) {
   const start = performance.now();
   const deadline = start + seconds * 1000;
   let sent = 0;
@@ -51,6 +51,6 @@ export async function load({ port, requests, expected }, seconds) {
       );
       socket.setTimeout(30_000, () => socket.destroy(new Error("No reply for 30 s"))).on("error", reject);
     });
-  await Promise.all(Array.from({ length: CONNECTIONS }, drive));
+  await Promise.all(Array.from({ length: connections }, drive));
   return { answered: sent, rate: (sent * 1000) / (performance.now() - start) };
 }

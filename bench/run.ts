@@ -1,5 +1,6 @@
 import { rm } from "node:fs/promises";
 import { cpus } from "node:os";
+import { benchFlood } from "@/bench/flood";
 import { Cleanup } from "@/lib/server/cleanup";
 import { Cluster } from "@/lib/server/embedded/cluster";
 import { query } from "@/tests/support/postgres";
@@ -9,8 +10,8 @@ import { benchAuthorize } from "./authorize";
 import { benchDecision } from "./decision";
 import { benchFootprint } from "./footprint";
 import { benchGateway } from "./gateway";
-import { ROUNDS } from "./measure";
 import { benchChurn, benchKeys } from "./keys";
+import { ROUNDS } from "./measure";
 import { benchPostgres } from "./postgres";
 import { benchPreview } from "./preview";
 import { benchScale } from "./scale";
@@ -22,6 +23,7 @@ const BENCHES = {
   churn: benchChurn,
   postgres: benchPostgres,
   gateway: benchGateway,
+  flood: benchFlood,
   agentos: benchAgentOs,
   scale: benchScale,
   preview: benchPreview,

@@ -20,7 +20,7 @@ export const DOMAINS = [
 ];
 
 /** The two lists of everything, which come after every domain. */
-const REGISTRIES = ["lib/features/routes", "lib/features/jobs"];
+const REGISTRIES = ["lib/features/jobs", "lib/features/routes"];
 
 const SERVER_ORDER = [
   "lib/guard",
@@ -58,6 +58,7 @@ const MAY_BE_UNCONFINED = [
   "org/sso/settings",
   "org/sso/sign-in",
   // One statement serves every organization.
+  "approvals/lookup",
   "approvals/waiting",
   "events/watch",
   "models/usage/usage",

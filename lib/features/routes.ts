@@ -44,6 +44,7 @@ import { scopeRoutes } from "./org/scopes/routes";
 import { setupRoutes } from "./org/setup/routes";
 import { ssoRoutes } from "./org/sso/routes";
 import { userKeyRoutes } from "./org/user-keys/routes";
+import { authorizeRoute } from "./policy/access-analysis/authorize";
 import { accessAnalysisRoutes } from "./policy/access-analysis/routes";
 import { policyRoutes } from "./policy/routes";
 import { evalRoutes } from "./runs/evals/routes";
@@ -61,7 +62,7 @@ import { taskRoutes } from "./tasks/routes";
 
 /** Every route. The router, OpenAPI, the scope reference, the console's client and the access tests all read this. */
 export const ROUTES = {
-  Identity: identityRoutes,
+  Identity: [...identityRoutes, authorizeRoute],
   Agents: agentRoutes,
   Teams: teamRoutes,
   Workflows: [...workflowRoutes, ...workflowAdminRoutes],

@@ -55,15 +55,28 @@ test("a flood of invalid agent keys takes one connection, and callers who are kn
   expect(await flood).toEqual({ 401: 200 });
 });
 
-test("a lane's queue is bounded, keeps its order, and outlasts a failure", async () => {
-  const lanes = new KeyedSemaphore(1, "Full");
+test("a semaphore's queue is bounded, keeps its order, and outlasts a failure", async () => {
+  const semaphore = new KeyedSemaphore(1, "Full");
   const order = [];
-  const first = lanes.run("a", () => Promise.reject(new Error("Failed")));
-  const queued = times(2000, (n) => lanes.run("a", () => Promise.resolve(order.push(n))));
-  const [tooMany, other] = [lanes.run("a", () => Promise.resolve()), lanes.run("b", () => Promise.resolve("Ran"))];
+  const first = semaphore.run("a", () => Promise.reject(new Error("Failed")));
+  const queued = times(2000, (n) => semaphore.run("a", () => Promise.resolve(order.push(n))));
+  const [tooMany, other] = [
+    semaphore.run("a", () => Promise.resolve()),
+    semaphore.run("b", () => Promise.resolve("Ran")),
+  ];
   const [failed, refused, ran] = await Promise.allSettled([first, tooMany, other, ...queued]);
   expect([failed.reason.message, refused.reason.status, ran.value]).toEqual(["Failed", 429, "Ran"]);
   expect(order).toEqual(times(2000, (n) => n));
+});
+
+test("urgent work goes first, in its own order, and finds room when the queue is full", async () => {
+  const semaphore = new KeyedSemaphore(1, "Full", 2);
+  const order = [];
+  const run = (name, priority?) =>
+    semaphore.run("a", async () => order.push(name), priority).catch(() => order.push(`no ${name}`));
+  await Promise.all([run("a"), run("b"), run("c"), run("d"), run("x", "urgent"), run("y", "urgent")]);
+  expect(order.filter((name) => name !== "no d")).toEqual(["a", "x", "y", "b", "c"]);
+  expect(order).toContain("no d");
 });
 
 test("the cache of principals is bounded by weight, and counts a shared layer once", () => {

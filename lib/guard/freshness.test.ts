@@ -198,3 +198,14 @@ describe("the read barrier", () => {
     expect([await failing, await next]).toEqual(["away", "1"]);
   });
 });
+
+test("an epoch does not repeat when the database has lost its latest change", async () => {
+  const org = await a.newOrg();
+  const key = await org.key(["agents:read"]);
+  const [{ epoch }] = await a.sql("SELECT epoch FROM orgs WHERE id = $1", [org.id]);
+  await org.role(["org:read"]);
+  expect(await key.on(b).status()).toBe(200);
+  await a.sql("UPDATE orgs SET epoch = $2 WHERE id = $1", [org.id, epoch]);
+  await org.owner.must("POST", `/agent-api-keys/${key.id}/revoke`);
+  expect(await key.on(b).status()).toBe(401);
+});

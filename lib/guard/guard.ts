@@ -1,8 +1,9 @@
 import type { Db } from "@/lib/platform/database";
+import type { Priority } from "@/lib/platform/keyed-semaphore";
 import type { Platform } from "@/lib/platform/platform";
 import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { firstLoanEnds } from "@/lib/scopes/loans";
-import { connectionShares } from "./connection-shares";
+import { connectionShares, queueChange } from "./connection-shares";
 import { readPresented, type Presented, type RequestHead } from "./credentials/presented";
 import { isAgentKey, rootCredentialOf, type Principal } from "./credentials/principal";
 import { consoleOrigins, findCookie, sessionCookieName } from "./credentials/session-cookie";
@@ -19,6 +20,12 @@ export interface Caller {
   /** The epoch of its org that it was loaded under. Every change of access in that org raises the epoch. */
   readonly epoch: string;
   readonly presented: Presented;
+}
+
+interface ChangeOptions {
+  /** Collects what `work` asks of the caller's authority, for the decision log. */
+  readonly asked?: string[];
+  readonly priority?: Priority;
 }
 
 const SAFE_METHODS = ["GET", "HEAD"];
@@ -68,7 +75,11 @@ export class Guard {
    * Runs `work` in a transaction that holds the org's lock, with the caller as they are once it is held. Somebody who
    * was demoted while their request waited acts with the rights that they have left. `work` must check `assertLive`.
    */
-  change<T>(caller: Caller, work: (org: OrgChange) => Promise<T>, asked: string[] = []): Promise<T> {
+  change<T>(
+    caller: Caller,
+    work: (org: OrgChange) => Promise<T>,
+    { asked = [], priority = "normal" }: ChangeOptions = {},
+  ): Promise<T> {
     const { platform } = this;
     const { orgId } = caller.principal;
     const underLock = async (tx: Db) => {
@@ -77,7 +88,7 @@ export class Guard {
       return work({ ...lockedOrg(platform, tx, orgId, principal.actor), caller: principal, asked });
     };
     const { prisma } = unconfinedDatabase(platform);
-    return connectionShares(platform).changes.run(orgId, () => prisma.$transaction(underLock));
+    return queueChange(platform, caller.principal, priority, () => prisma.$transaction(underLock));
   }
 
   /** The org's epoch as read after this call, for work that goes on after its request. `undefined` if the org is gone. */

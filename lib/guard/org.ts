@@ -8,6 +8,7 @@ import { TRANSACTION, unconfinedDatabase } from "@/lib/platform/unconfined";
 import { appendEntry, type AuditDetails } from "./audit-chain";
 import { connectionShares, shareOf } from "./connection-shares";
 import type { Actor, Principal } from "./credentials/principal";
+import { EPOCH } from "./epoch";
 
 /** One org's data, for reading, and who is asking. */
 export interface Org<Caller extends Principal = Principal> {
@@ -60,7 +61,7 @@ export function writeOrg(platform: Platform, org: Org): OrgWriter {
 
 // A rotation locks the whole table, so a statement that waited for one sees the new fingerprint.
 const LOCK = `
-  SELECT epoch::text, ${STORED_FINGERPRINT} AS fingerprint FROM orgs WHERE id = $1::uuid FOR NO KEY UPDATE`;
+  SELECT ${EPOCH} AS epoch, ${STORED_FINGERPRINT} AS fingerprint FROM orgs WHERE id = $1::uuid FOR NO KEY UPDATE`;
 
 /**
  * Takes the org's lock until the transaction ends, and returns its epoch, or `undefined` if it is gone. Changes of

@@ -129,7 +129,9 @@ export class PrincipalLoader {
 
   async #loadFrom(credential: Credential, { orgId, epoch }: OrgEpoch): Promise<Cached | undefined> {
     const { clock } = this.platform;
-    const principal = await credential.load(shareOf(this.platform, orgId), orgId, new Date(clock()));
+    // It goes ahead of the org's other queries, so that an agent which floods those cannot keep its owner out.
+    const db = shareOf(this.platform, orgId, "urgent");
+    const principal = await credential.load(db, orgId, new Date(clock()));
     if (!principal) return undefined;
     const { maxAge = Infinity } = credential;
     return { principal, epoch, reusableUntil: Math.min(clock() + maxAge, firstLoanEnds(principal.authority)) };

@@ -2,6 +2,7 @@ import { assertCurrentSecret, STORED_FINGERPRINT } from "@/lib/platform/current-
 import type { Platform } from "@/lib/platform/platform";
 import { prepared } from "@/lib/platform/prepared";
 import { unconfinedDatabase } from "@/lib/platform/unconfined";
+import { EPOCH } from "./epoch";
 import { SharedRead, type Reader } from "./shared-read";
 
 /** What makes a revocation hold at once: no cached principal is used until its org's epoch has been read again. */
@@ -12,7 +13,7 @@ export class ReadBarrier extends SharedRead<string> {
   }
 }
 
-const EPOCHS = `SELECT id, epoch, ${STORED_FINGERPRINT} AS fingerprint FROM orgs WHERE id = ANY($1::uuid[])`;
+const EPOCHS = `SELECT id, ${EPOCH} AS epoch, ${STORED_FINGERPRINT} AS fingerprint FROM orgs WHERE id = ANY($1::uuid[])`;
 
 /** It fails on a replica whose secret has been rotated, which must not believe what the old one signed. */
 export function epochReader(platform: Platform): Reader<string> {

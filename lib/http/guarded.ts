@@ -115,7 +115,8 @@ async function serveChange(route: ChangeRoute, context: GuardedRequest): Promise
     if (json !== undefined) await replay?.save(org, json);
     return json;
   };
-  const json = await guard.change(caller, underLock, outcome.asked);
+  const priority = route.isUrgent?.(parsed) ? "urgent" : "normal";
+  const json = await guard.change(caller, underLock, { asked: outcome.asked, priority });
 
   await route.afterwards?.({ ...input, org: onArrival });
   return reply(successStatus(route), json);

@@ -107,6 +107,8 @@ interface ChangeDefinition<
   Checked = unknown,
 > extends Shape<Id, P, Q, B, R> {
   readonly access: Access<C>;
+  /** Whether this request only stops somebody or something. It then goes ahead of the org's other changes. */
+  isUrgent?(input: { body: Parsed<B> }): boolean;
   /** Honours `Idempotency-Key`. */
   readonly idempotent?: true;
   /** Whether this request is what ended its own credential, which may then still collect the stored reply. */

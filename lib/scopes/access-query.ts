@@ -9,11 +9,11 @@ import { needOf, type Need } from "./need";
  * - `one`: is the need allowed?
  * - `some`, `all`: is it allowed on at least one resource of the type, or on everything that it stands for?
  * - `undenied`: is it free of denials?
- * - `ceilings`: is the tool free of denials, and within every tool ceiling?
+ * - `offered`: may an agent be called as a tool by this name, leaving aside the scope to run it?
  * - `gateway`, `run`: may the tool be called at the gateway, or by `agent` in a run that the caller started?
  */
 export interface AccessQuery {
-  readonly how: "one" | "some" | "all" | "undenied" | "ceilings" | "gateway" | "run";
+  readonly how: "one" | "some" | "all" | "undenied" | "offered" | "gateway" | "run";
   readonly need: Need;
   readonly agent?: string | undefined;
 }
@@ -36,7 +36,7 @@ export function joinAsked(asked: readonly string[]): string {
   return [...new Set(asked.flatMap((lines) => lines.split("\n")))].join("\n");
 }
 
-const LINE = /^(?:(some|all|undenied|ceilings|gateway|run)(?:\/(\S+))? )?(org:members|org:roles|[^:]*):(.*)$/s;
+const LINE = /^(?:(some|all|undenied|offered|gateway|run)(?:\/(\S+))? )?(org:members|org:roles|[^:]*):(.*)$/s;
 
 /** The reverse of `formatQuery`. A need is not parsed as a scope, since a caller can ask for a tool or an id that none can spell. */
 export function parseQueries(asked: string): AccessQuery[] {

@@ -13,7 +13,7 @@ export type LayerKind =
   | "tool list"
   /** Limits tools, whoever calls them and whatever kind they are. */
   | "tool ceiling"
-  /** The tools that need approval. It is matched, and never decides access. */
+  /** The tools that need approval. It refuses only a tool whose call cannot be held. */
   | "approval list"
   /** Allows all that it does not deny. */
   | "denials";

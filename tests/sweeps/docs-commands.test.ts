@@ -58,7 +58,8 @@ const GUIDES = {
     Access: ({ replies }) => expect(replies[1].data.url).toContain(server.url),
   }),
 
-  "docs/guides/api.md": async ({ agentKey, standIns }) => {
+  "docs/guides/api.md": async ({ org, agentKey, standIns, env }) => {
+    env.ORG = org.id;
     await agentKey("worker", "data:*", "!data:delete");
     standIns["https://idp.example"] = (await serveHttp((_, res) => res.end('{"keys": []}'))).url;
     return {

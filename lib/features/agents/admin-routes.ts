@@ -70,6 +70,7 @@ const revoke = changeRoute({
   id: "POST /admin/agents/:id/revoke",
   summary: "Stop all of an agent's keys and tokens at once",
   ...manage,
+  isUrgent: () => true,
   handle: async ({ org, params }) => adminView(await revokeAgent(org, await getManagedAgent(org, params.id))),
 });
 

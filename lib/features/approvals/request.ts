@@ -25,6 +25,8 @@ export interface ApprovalRequest extends Pick<Approval, "runId" | "userId" | "se
   readonly source: { readonly type: ApprovalSource; readonly name: string };
 }
 
+export const callKeyOf = (identity: readonly string[]) => sha256(JSON.stringify(identity));
+
 /**
  * The open approval of the call that `identity` describes, or a new one. The org's lock keeps two callers from each
  * making one.
@@ -37,7 +39,7 @@ export async function requestApproval(
   const { db, now } = org;
   const { caller, agent, source, ...call } = request;
   const { actor, sponsorId, schedule } = caller;
-  const callKey = sha256(JSON.stringify(identity));
+  const callKey = callKeyOf(identity);
   const earlier = await db.approval.findFirst({ where: { callKey } });
   if (earlier && earlier.expiresAt > now) return earlier;
   if (earlier) await db.approval.update({ where: { id: earlier.id }, data: { callKey: null } });
@@ -72,13 +74,15 @@ export async function requestApproval(
   return approval;
 }
 
-/** Does nothing unless the approval was rejected. */
-export async function markRejectionSeen(db: OrgData, id: string, now: number): Promise<void> {
+/** Starts the time for which a rejection is repeated. It does nothing for any other approval, or a second time. */
+export async function markRejectionSeen(
+  db: OrgData,
+  { id, status, expiresAt }: Pick<Approval, "id" | "status" | "expiresAt">,
+  now: number,
+): Promise<void> {
   const until = new Date(now + REJECTION_REPEATS_FOR);
-  await db.approval.updateMany({
-    where: { id, status: "rejected", expiresAt: { gt: until } },
-    data: { expiresAt: until },
-  });
+  if (status !== "rejected" || expiresAt <= until) return;
+  await db.approval.updateMany({ where: { id, status, expiresAt: { gt: until } }, data: { expiresAt: until } });
 }
 
 /** The audit log cannot be edited, so it holds the hash of arguments that may one day have to be deleted. */

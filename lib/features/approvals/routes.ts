@@ -113,6 +113,7 @@ const resolve = changeRoute({
   params,
   body: Resolution,
   response: ApprovalView,
+  isUrgent: ({ body }) => body.status === "rejected",
   handle: async ({ org, params, body }) => view(org, await resolveApproval(org, params.id, body)),
 });
 

@@ -11,9 +11,16 @@ export interface ApprovalState extends Pick<Approval, "id" | "resolvedBy" | "spe
   readonly note: string;
 }
 
-/** An approval that was deleted counts as cancelled. */
 export async function readApprovalState(db: OrgReader, id: string, now: Date): Promise<ApprovalState> {
-  const approval = await db.approval.findFirst({ where: { id } });
+  return approvalStateOf(id, await db.approval.findFirst({ where: { id } }), now);
+}
+
+/** An approval that was deleted counts as cancelled. */
+export function approvalStateOf(
+  id: string,
+  approval: Omit<Approval, "arguments"> | null | undefined,
+  now: Date,
+): ApprovalState {
   if (!approval) return { id, status: "cancelled", resolvedBy: null, spentAt: null, endsAt: undefined, note: "" };
   const { resolvedBy, spentAt, resolvedAt, expiresAt, resolutionData } = approval;
   const note = (resolutionData as { note?: unknown } | null)?.note;

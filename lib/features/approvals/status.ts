@@ -5,7 +5,10 @@ export const Status = z.enum(["pending", "approved", "rejected", "expired", "can
 export type Status = z.infer<typeof Status>;
 
 /** An approval that was granted but not used in time expires like one that was never decided. */
-export function statusOf({ status, expiresAt, spentAt }: Approval, now: Date): Status {
+export function statusOf(
+  { status, expiresAt, spentAt }: Pick<Approval, "status" | "expiresAt" | "spentAt">,
+  now: Date,
+): Status {
   const isOpen = status === "pending" || (status === "approved" && !spentAt);
   return isOpen && expiresAt <= now ? "expired" : status;
 }

@@ -42,7 +42,7 @@ class ApprovalWaiters {
     const waiters = [...this.#waiting];
     try {
       const rows = await prisma.approval.findMany({
-        where: { id: { in: waiters.map(({ id }) => id) }, ...withStatus("pending", new Date(clock())) },
+        where: { id: { in: [...new Set(waiters.map(({ id }) => id))] }, ...withStatus("pending", new Date(clock())) },
         select: { id: true },
       });
       const pending = new Set(rows.map(({ id }) => id));

@@ -3,7 +3,7 @@ import { agentsOf, type Principal } from "@/lib/guard/credentials/principal";
 import { Refusal } from "@/lib/guard/refusal";
 import { toolNeed } from "@/lib/scopes/tools";
 import { evaluateRules, type CallingAgent, type RuleOutcome } from "./argument-rules/evaluate";
-import type { RuleSet } from "./argument-rules/rule-set";
+import { coversTool, type RuleSet } from "./argument-rules/rule-set";
 import type { Arguments } from "./send";
 
 /** A refusal by a rule on arguments. It carries a decision only so that the refusals log names the tool. */
@@ -46,4 +46,13 @@ export function applyRules(
   const ruleOutcome = evaluateRules(ruleSet, tool, () => args, callingAgentsOf(principal, toolbox, tool));
   enforceRules(tool, ruleOutcome);
   return ruleOutcome;
+}
+
+/** Whether any rule is about this tool and this caller, whatever the arguments. */
+export function anyRuleCovers(ruleSet: RuleSet, principal: Principal, tool: string): boolean {
+  const agents = agentsOf(principal).map(({ name }) => name);
+  return ruleSet.some(
+    (rule) =>
+      coversTool(rule, tool) && (rule.agents.length === 0 || agents.some((agent) => rule.agents.includes(agent))),
+  );
 }

@@ -1,7 +1,8 @@
 import { loadToolbox, type ServedTool } from "@/lib/features/agents/tool-access/toolbox";
+import { lookUpApproval, lookUpOpenApproval, type ApprovalHead } from "@/lib/features/approvals/lookup";
 import { redeemApproval, type NotRedeemable } from "@/lib/features/approvals/redeem";
 import { markRejectionSeen, requestApproval, type ApprovalRequest } from "@/lib/features/approvals/request";
-import { readApprovalState, type ApprovalState } from "@/lib/features/approvals/state";
+import { approvalStateOf, type ApprovalState } from "@/lib/features/approvals/state";
 import { approvalWaiters } from "@/lib/features/approvals/waiting";
 import { claimedSessionOf, userIdOf } from "@/lib/guard/credentials/end-user";
 import { isAgent, type Principal } from "@/lib/guard/credentials/principal";
@@ -79,19 +80,23 @@ export async function awaitApproval(
   { waitSeconds, signal }: { waitSeconds: number; signal: AbortSignal },
   askedBy: string | undefined,
 ): Promise<string> {
-  const asked = await guard.change(caller, (org) => {
-    const origin = originOf(liveCaller(org));
-    const identity = [origin.caller.actor.id, origin.sessionId, tool.name, identityOf(tool), args];
-    return requestApproval(org, identity, { ...origin, toolName: tool.name, arguments: args });
-  });
-  if (asked.status === "pending") await approvalWaiters(platform).wait(asked.id, waitSeconds, signal);
+  const { orgId } = caller.principal;
+  const request = { ...originOf(caller.principal), toolName: tool.name, arguments: args };
+  const identity = [request.caller.actor.id, request.sessionId, tool.name, identityOf(tool), args];
+  const asked =
+    (await lookUpOpenApproval(platform, orgId, identity)) ??
+    (await guard.change(caller, (org) => requestApproval(org, identity, { ...request, ...originOf(liveCaller(org)) })));
 
-  const db = orgData(platform, asked.orgId);
-  const state = await readApprovalState(db, asked.id, new Date(platform.clock()));
+  let approval: ApprovalHead | undefined = asked;
+  if (asked.status === "pending" && waitSeconds > 0) {
+    await approvalWaiters(platform).wait(asked.id, waitSeconds, signal);
+    approval = await lookUpApproval(platform, orgId, asked.id);
+  }
+  const state = approvalStateOf(asked.id, approval, new Date(platform.clock()));
   const { status } = state;
   // A caller who has gone would never learn the result, so the approval is left for their next try.
   if (signal.aborted) throw notApprovedError(tool.name, "pending", state);
-  if (status === "rejected") await markRejectionSeen(db, asked.id, platform.clock());
+  if (approval) await markRejectionSeen(orgData(platform, orgId), approval, platform.clock());
   if (status !== "approved")
     throw notApprovedError(tool.name, status, state, status === "pending" ? askedBy : undefined);
   return asked.id;

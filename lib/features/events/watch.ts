@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { EPOCH } from "@/lib/guard/epoch";
 import { SECOND } from "@/lib/platform/clock";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import { unconfinedDatabase } from "@/lib/platform/unconfined";
@@ -39,7 +40,7 @@ class Watch {
       const waiters = [...this.#waiters];
       const { rows } = await unconfinedDatabase(this.platform)
         .pool.query<Head & { id: string }>(
-          "SELECT id, event_sequence AS sequence, epoch::text FROM orgs WHERE id = ANY($1)",
+          `SELECT id, event_sequence AS sequence, ${EPOCH} AS epoch FROM orgs WHERE id = ANY($1)`,
           [[...new Set(waiters.map(({ orgId }) => orgId))]],
         )
         .catch(() => ({ rows: [] }));

@@ -1,7 +1,6 @@
 import type { CallToolResult, Tool } from "@modelcontextprotocol/server";
 import { v7 as uuid } from "uuid";
 import { z } from "zod";
-import { needOn } from "@/lib/features/agents/definitions/access";
 import { applyRules, RuleRefusal } from "@/lib/features/calls/apply-rules";
 import { ruleSetOf } from "@/lib/features/calls/argument-rules/load";
 import { IdempotentCall } from "@/lib/features/calls/idempotent-call";
@@ -10,25 +9,11 @@ import { toolError } from "@/lib/features/calls/tool-error";
 import { RunHalt } from "@/lib/features/runs/engine/halt";
 import { invoke, replyOf } from "@/lib/features/runs/invoke";
 import { ClientId, Message } from "@/lib/features/runs/schemas";
-import { exposedName } from "@/lib/features/shared/tool-definitions";
-import { EpochCache } from "@/lib/guard/epoch-cache";
 import { Refusal } from "@/lib/guard/refusal";
-import type { Agent } from "@/lib/platform/generated/client";
-import { orgData } from "@/lib/platform/org-access";
-import { perReplica } from "@/lib/platform/platform";
 import { errorMessage } from "@/lib/platform/startup-error";
-import { formatQuery, joinAsked } from "@/lib/scopes/access-query";
-import { explain, type Decision } from "@/lib/scopes/decide";
-import { toolNeed } from "@/lib/scopes/tools";
+import { explain } from "@/lib/scopes/decide";
+import { decideAgentTools, type AgentTool } from "./decide";
 import type { McpRequest } from "./server";
-
-type Exposed = Pick<Agent, "id" | "orgId" | "name" | "displayName" | "description">;
-
-export interface AgentTool {
-  readonly name: string;
-  readonly agent: Exposed;
-  readonly decision: Decision;
-}
 
 /** How long a repeat of an idempotency key waits for the first run. */
 const REPEAT_WAITS_SECONDS = 60;
@@ -44,41 +29,8 @@ const INPUT_SCHEMA: Tool["inputSchema"] = {
   required: ["message"],
 };
 
-const cache = perReplica(() => new EpochCache<Exposed[]>(2000));
-
-/**
- * The `mcp_enabled` agents, each under its own name unless an MCP server has a tool of that name. Calling one is a run,
- * so it takes the scope to run it. It cannot wait for an approver, so a caller whose approval list covers it has no such tool.
- */
-async function agentTools({ platform, caller, toolbox }: McpRequest): Promise<AgentTool[]> {
-  const { orgId } = caller.principal;
-  const agents = await cache(platform).get(orgId, caller.epoch, () =>
-    orgData(platform, orgId).agent.findMany({
-      where: { orgId, mcpEnabled: true, revoked: false, component: { currentVersion: { not: null } } },
-      select: { id: true, orgId: true, name: true, displayName: true, description: true },
-      orderBy: { name: "asc" },
-    }),
-  );
-  const taken = new Set<string>();
-  return agents.flatMap((agent) => {
-    const name = ["", "agent."]
-      .map((prefix) => exposedName(prefix, agent.name))
-      .find((one) => !toolbox.tools.has(one) && !taken.has(one));
-    if (name === undefined) return [];
-    taken.add(name);
-    const scope = needOn({ type: "agent", name: agent.name }, "run");
-    const asked = joinAsked([formatQuery({ how: "ceilings", need: toolNeed(name) }), scope.text]);
-    const decision = { ...toolbox.decide({ name, scope }), asked };
-    return toolbox.needsApproval(name) ? [] : { name, agent, decision };
-  });
-}
-
-export async function findAgentTool(mcp: McpRequest, name: string): Promise<AgentTool | undefined> {
-  return mcp.toolbox.tools.has(name) ? undefined : (await agentTools(mcp)).find((tool) => tool.name === name);
-}
-
 export async function listAgentTools(mcp: McpRequest): Promise<Tool[]> {
-  return (await agentTools(mcp))
+  return (await decideAgentTools(mcp))
     .filter(({ decision }) => decision.allowed)
     .map(({ name, agent }) => ({
       name,

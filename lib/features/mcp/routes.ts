@@ -8,9 +8,8 @@ import { writeRoute } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
 import type { Config } from "@/lib/platform/config";
 import { onFirstUse } from "@/lib/platform/on-first-use";
-import { withQuery } from "@/lib/scopes/access-query";
-import { MAX_TOOL_NAME_LENGTH, toolNeed } from "@/lib/scopes/tools";
-import { findAgentTool } from "./agent-tools";
+import { MAX_TOOL_NAME_LENGTH } from "@/lib/scopes/tools";
+import { decideAtGateway } from "./decide";
 
 const loadServer = onFirstUse(() => import("./serve"));
 
@@ -54,10 +53,7 @@ const gateway = writeRoute({
     const toolbox = await toolboxOf(platform, caller);
     const toolName = toolNameOf(body);
     const mcp = { ...input, toolbox, idempotencyKey, isCounted: false };
-    if (toolName !== undefined)
-      outcome.decision =
-        (await findAgentTool(mcp, toolName))?.decision ??
-        withQuery({ how: "gateway", need: toolNeed(toolName) }, toolbox.decide({ name: toolName }));
+    if (toolName !== undefined) outcome.decision = await decideAtGateway(mcp, toolName);
     const { serveMcp } = await loadServer();
     const reply = await serveMcp(mcp, body);
     mcp.isCounted = true;

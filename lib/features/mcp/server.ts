@@ -12,9 +12,10 @@ import { listTools } from "@/lib/features/calls/list-tools";
 import { ToolError, toolError } from "@/lib/features/calls/tool-error";
 import { Refusal } from "@/lib/guard/refusal";
 import { reportError } from "@/lib/http/pipeline";
-import type { Services, RequestContext } from "@/lib/http/route";
+import type { RequestContext, Services } from "@/lib/http/route";
 import { VERSION } from "@/lib/platform/version";
-import { callAgentTool, findAgentTool, listAgentTools } from "./agent-tools";
+import { callAgentTool, listAgentTools } from "./agent-tools";
+import { findAgentTool } from "./decide";
 
 const WAIT = "ambit/waitSeconds";
 const DEFAULT_WAIT_SECONDS = 45;

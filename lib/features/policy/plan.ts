@@ -32,7 +32,7 @@ async function dryRun<Result>(
     enforceNeed({ caller: org.caller, asked: [] }, need("agent:inspect"));
     throw new DryRunResult(await work(org));
   };
-  return guard.change(caller, undone, asked).catch((error: unknown) => {
+  return guard.change(caller, undone, { asked }).catch((error: unknown) => {
     if (error instanceof DryRunResult) return error.result as Result;
     throw error;
   });

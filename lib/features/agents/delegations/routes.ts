@@ -48,6 +48,7 @@ const revoke = changeRoute({
   access: overseerOrDelegator("write"),
   params: DelegationParams,
   response: DelegationView,
+  isUrgent: () => true,
   async handle({ org, params }) {
     await revokeDelegation(org, params.delegation, reachable(org, await getAgent(org.db, params.id), "write"));
     return getDelegation(org, params.delegation);

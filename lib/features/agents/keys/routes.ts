@@ -80,6 +80,7 @@ const revoke = changeRoute({
   access: needs("auth:admin"),
   params: KeyParams,
   response: dataOf(KeyView.omit({ lastUsedAt: true })),
+  isUrgent: () => true,
   handle: async ({ org, params }) => ({ data: viewKey(await revokeKey(org, params.keyId), org.now) }),
 });
 

@@ -1,9 +1,10 @@
 // The one decision on whether a tool may be called. The gateway, runs, explanations and previews all ask it.
 import type { ToolPolicy } from "@/lib/guard/tool-policy";
 import { decide, type Decision } from "@/lib/scopes/decide";
-import { onlyDenials, toAuthority, type Authority, type Layer, type LayerKind } from "@/lib/scopes/layer";
+import { EVERYTHING } from "@/lib/scopes/grammar";
+import { compileLayer, onlyDenials, toAuthority, type Authority, type Layer, type LayerKind } from "@/lib/scopes/layer";
 import type { Need } from "@/lib/scopes/need";
-import { toolNeed } from "@/lib/scopes/tools";
+import { patternFor, toolNeed } from "@/lib/scopes/tools";
 
 export interface ToolRef {
   readonly name: string;
@@ -12,6 +13,8 @@ export interface ToolRef {
    * tool reaches, and takes the place of a `tool:` grant and of the agent's list of tools.
    */
   readonly scope?: Need;
+  /** Set for an agent offered as a tool. A call to it cannot be held, so an approval list that covers it refuses it. */
+  readonly cannotWait?: true;
 }
 
 /** A need, and the layers that must all allow it. */
@@ -23,8 +26,16 @@ export interface ToolCheck {
 const ofKind = ({ layers }: ToolPolicy, kind: LayerKind) => layers.filter((layer) => layer.kind === kind);
 
 /** No kind of tool passes a denial of its name, or a tool ceiling that leaves it out. */
-export function ceilingCheck(caller: readonly Layer[], policy: ToolPolicy, name: string): ToolCheck {
-  return { need: toolNeed(name), layers: toAuthority([...caller.map(onlyDenials), ...ofKind(policy, "tool ceiling")]) };
+export function nameCheck(caller: readonly Layer[], policy: ToolPolicy, { name, cannotWait }: ToolRef): ToolCheck {
+  const listedAs = cannotWait ? policy.gated.flatMap((list) => patternFor(list, name) ?? []) : [];
+  const approvalLists = listedAs.map((pattern) => compileLayer("approval list", [EVERYTHING, `!tool:${pattern}`]));
+  const layers = [...caller.map(onlyDenials), ...ofKind(policy, "tool ceiling"), ...approvalLists];
+  return { need: toolNeed(name), layers: toAuthority(layers) };
+}
+
+/** An MCP server's tool must pass every layer of the caller and of the policy. */
+export function toolLayers(caller: readonly Layer[], policy: ToolPolicy): Authority {
+  return toAuthority([...caller, ...policy.layers]);
 }
 
 /** Whether the caller and the agent's scope ceiling allow something that is not a tool, such as reading memories. */
@@ -36,10 +47,10 @@ export function scopeCheck(caller: readonly Layer[], policy: ToolPolicy, need: N
 export function toolChecks(
   caller: readonly Layer[],
   policy: ToolPolicy,
-  { name, scope }: ToolRef,
+  tool: ToolRef,
 ): [ToolCheck] | [ToolCheck, ToolCheck] {
-  if (scope) return [ceilingCheck(caller, policy, name), scopeCheck(caller, policy, scope)];
-  return [{ need: toolNeed(name), layers: toAuthority([...caller, ...policy.layers]) }];
+  if (tool.scope) return [nameCheck(caller, policy, tool), scopeCheck(caller, policy, tool.scope)];
+  return [{ need: toolNeed(tool.name), layers: toolLayers(caller, policy) }];
 }
 
 /** The first check that refuses, or else the last. */

@@ -17,9 +17,11 @@ import { orgData } from "@/lib/platform/org-access";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { perReplica, type Platform } from "@/lib/platform/platform";
 import type { Decision } from "@/lib/scopes/decide";
+import { decideAll } from "@/lib/scopes/decide-many";
+import type { Scope } from "@/lib/scopes/grammar";
 import { denialsOf, type Authority, type Layer } from "@/lib/scopes/layer";
 import { patternFor } from "@/lib/scopes/tools";
-import { decideTool, type ToolRef } from "./decide-tool";
+import { decideTool, toolLayers, type ToolRef } from "./decide-tool";
 
 export interface ServedTool {
   readonly name: string;
@@ -42,6 +44,11 @@ export class Toolbox {
 
   decide(tool: ToolRef): Decision {
     return decideTool(this.credential, this.policy, tool);
+  }
+
+  /** Whether every tool under a pattern is allowed. */
+  decideAll(pattern: Scope): Decision {
+    return decideAll(toolLayers(this.credential, this.policy), pattern);
   }
 
   needsApproval(name: string): boolean {

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { readScope } from "@/lib/features/org/identity/authorize";
+import { readScope } from "@/lib/features/org/scopes/read-scope";
 import { assertValidScopes } from "@/lib/features/org/scopes/scope-list";
 import { isPerson, type Borrower } from "@/lib/guard/credentials/principal";
 import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
@@ -53,7 +53,7 @@ export async function requestScope(org: OrgChange<Borrower>, request: z.output<t
     toolName: "request_scope",
     arguments: JSON.stringify({ duration_seconds: seconds, reason, scope }),
   });
-  await markRejectionSeen(db, approval.id, now.getTime());
+  await markRejectionSeen(db, approval, now.getTime());
   const earlier = await db.grant.findFirst({ where: { approvalId: approval.id }, include });
   if (earlier) return earlier;
 

@@ -73,6 +73,7 @@ const withdraw = changeRoute({
   access: insiderWith("approvals:write"),
   params,
   response,
+  isUrgent: () => true,
   handle: async ({ org, params }) => ({ data: viewGrant(await withdrawGrant(org, params), org.now) }),
 });
 

@@ -1,7 +1,6 @@
-import { patternFor } from "@/lib/scopes/tools";
 import { describeFailure, toCel } from "./condition";
 import { Meter } from "./meter";
-import type { CompiledRule, RuleSet } from "./rule-set";
+import { coversTool, type CompiledRule, type RuleSet } from "./rule-set";
 import type { Effect, RuleResult } from "./schemas";
 
 /** An agent that a call passes through, or, with no name, a caller who is no agent. */
@@ -41,24 +40,24 @@ export function evaluateRules(
   ruleSet: RuleSet,
   tool: string,
   readArguments: () => unknown,
-  askers: readonly CallingAgent[],
-  witness?: RuleListener,
+  agents: readonly CallingAgent[],
+  listener?: RuleListener,
 ): RuleOutcome {
   const meter = new Meter();
   let args: unknown;
 
-  function judgeFor({ agent = "", isListed }: CallingAgent): RuleOutcome {
+  function evaluateFor({ agent = "", isListed }: CallingAgent): RuleOutcome {
     for (const rule of ruleSet) {
-      if (patternFor(rule.tools, tool) === undefined) witness?.("other_tool");
-      else if (rule.agents.length > 0 && !rule.agents.includes(agent)) witness?.("other_caller");
+      if (!coversTool(rule, tool)) listener?.("other_tool");
+      else if (rule.agents.length > 0 && !rule.agents.includes(agent)) listener?.("other_caller");
       else {
         try {
           const holds = rule.holds({ args: (args ??= toCel(readArguments())), tool, agent }, meter);
-          witness?.(holds ? "matched" : "not_matched");
+          listener?.(holds ? "matched" : "not_matched");
           if (holds) return settledBy(rule);
         } catch (thrown) {
           const error = describeFailure(thrown);
-          witness?.("failed", error);
+          listener?.("failed", error);
           return failedAt(rule, error);
         }
       }
@@ -67,5 +66,5 @@ export function evaluateRules(
   }
 
   const rank = ({ outcome }: RuleOutcome) => STRICTEST_FIRST.indexOf(outcome);
-  return askers.map(judgeFor).reduce((strictest, next) => (rank(next) < rank(strictest) ? next : strictest));
+  return agents.map(evaluateFor).reduce((strictest, next) => (rank(next) < rank(strictest) ? next : strictest));
 }

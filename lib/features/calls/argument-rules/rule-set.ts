@@ -1,5 +1,5 @@
 import type { Layer } from "@/lib/scopes/layer";
-import { toolLayer } from "@/lib/scopes/tools";
+import { patternFor, toolLayer } from "@/lib/scopes/tools";
 import { Compiler, describeFailure, type Condition } from "./condition";
 import type { ArgumentRule } from "./schemas";
 
@@ -30,3 +30,5 @@ export function compileRules(
     return { ...rule, tools: toolLayer("approval list", [rule.tool]), holds };
   });
 }
+
+export const coversTool = (rule: CompiledRule, tool: string): boolean => patternFor(rule.tools, tool) !== undefined;

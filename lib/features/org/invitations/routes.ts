@@ -44,6 +44,7 @@ const remove = changeRoute({
   summary: "Withdraw an invitation",
   access: needs("org:members:write"),
   params,
+  isUrgent: () => true,
   handle: ({ org, params }) => withdraw(org, params.id),
 });
 

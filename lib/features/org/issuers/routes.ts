@@ -55,6 +55,7 @@ const remove = changeRoute({
   summary: "Stop trusting an issuer, which ends its tokens at once",
   access,
   params,
+  isUrgent: () => true,
   handle: ({ org, params }) => deleteIssuer(org, params.id),
 });
 

@@ -41,6 +41,7 @@ const remove = changeRoute({
   summary: "Remove a member",
   access: needs("org:members:write"),
   params,
+  isUrgent: () => true,
   handle: ({ org, params }) => removeMember(org, params.id),
 });
 

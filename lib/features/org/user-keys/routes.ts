@@ -49,6 +49,7 @@ const remove = changeRoute({
   access,
   params: idOf("API key"),
   response: successOf(UserKeyView),
+  isUrgent: () => true,
   handle: async ({ org, params }) => ({ data: view(await deleteUserKey(org, params.id)) }),
 });
 

@@ -1,4 +1,4 @@
-import { ceilingCheck, toolChecks, type ToolCheck } from "@/lib/features/agents/tool-access/decide-tool";
+import { nameCheck, toolChecks, toolLayers, type ToolCheck } from "@/lib/features/agents/tool-access/decide-tool";
 import { builtInToolsOf } from "@/lib/features/runs/engine/built-in-tools";
 import type { Holder, Holders } from "@/lib/guard/credentials/holders";
 import type { AccessQuery } from "@/lib/scopes/access-query";
@@ -24,7 +24,8 @@ export function checksOf(
   const each = (checks: readonly ToolCheck[]) => checks.map((check): Check => ({ how: "one", ...check }));
   const tool = { name: need.action };
   if (how === "gateway") return each(toolChecks(authority, policy, tool));
-  if (how === "ceilings") return each([ceilingCheck(authority, policy, tool.name)]);
+  if (how === "offered") return each([nameCheck(authority, policy, { ...tool, cannotWait: true })]);
+  if (how === "all" && need.resource === "tool") return [{ how, need, layers: toolLayers(authority, policy) }];
   if (how === "undenied") return [{ how: "one", need, layers: [denials()] }];
   if (how !== "run") return [{ how, need, layers: authority }];
   const agent = holders.agentNamed(name ?? "");

@@ -13,7 +13,7 @@ import type { Layer } from "@/lib/scopes/layer";
 import { patternFor } from "@/lib/scopes/tools";
 import { checksOf, decideCheck, firstRefusal, type Check } from "./ask";
 import { smallestChange } from "./fixes";
-import { isAboutTool, requirementsFor, whyExcluded, type Requirements } from "./requirements";
+import { requirementsFor, whyExcluded, type Requirements } from "./requirements";
 import type { ExplainBody, Explanation, RecordedExplanation, Target, WhoCan } from "./schemas";
 import { forEachYielding } from "./yielding";
 
@@ -84,7 +84,7 @@ function explainFor(holders: Holders, holder: Holder, requirements: Requirements
  * or else the newest.
  */
 function explainAgent(holders: Holders, agent: Holder, requirements: Requirements): Explanation {
-  if (isAboutTool(requirements)) return explainFor(holders, agent, requirements);
+  if (requirements.isUsableInRuns) return explainFor(holders, agent, requirements);
   const ofKeys = [...holders.directory.keys.values()]
     .filter(({ agentId }) => agentId === agent.subject.id)
     .flatMap(({ id }) => holders.find({ type: "agent_key", id }) ?? [])
@@ -145,11 +145,11 @@ export async function whoCan(
   const { questions } = requirements;
   const able: Holder[] = [];
   await forEachYielding(holders.live(), (holder) => {
-    if (holder.subject.type === "agent" && !isAboutTool(requirements)) return;
+    if (holder.subject.type === "agent" && !requirements.isUsableInRuns) return;
     if (whyExcluded(holder, requirements) === undefined && !firstRefusal(holders, holder, questions)) able.push(holder);
   });
   return {
-    scopes: questions.filter(({ how }) => how !== "undenied").map(({ need }) => need.text),
+    scopes: questions.filter(({ how }) => how !== "undenied" && how !== "offered").map(({ need }) => need.text),
     total: able.length,
     holders: able.slice(0, MAX_LISTED_HOLDERS).map((holder) => {
       const { subject, checks, needsApproval } = explainFor(holders, holder, requirements);

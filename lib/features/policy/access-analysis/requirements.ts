@@ -1,5 +1,6 @@
 import type { z } from "zod";
-import { decideRoute, readScope } from "@/lib/features/org/identity/authorize";
+import { queriesAtGateway } from "@/lib/features/mcp/decide";
+import { readScope } from "@/lib/features/org/scopes/read-scope";
 import type { Holder } from "@/lib/guard/credentials/holders";
 import { whyKindIsRefused } from "@/lib/guard/credentials/kinds";
 import { loadMappings } from "@/lib/guard/mappings";
@@ -11,13 +12,16 @@ import { askedBy, joinAsked, parseQueries, type AccessQuery } from "@/lib/scopes
 import { EVERYTHING } from "@/lib/scopes/grammar";
 import { proposed } from "@/lib/scopes/layer";
 import { needOf } from "@/lib/scopes/need";
-import { toolNeed } from "@/lib/scopes/tools";
+import { isToolName } from "@/lib/scopes/tools";
+import { decideRoute } from "./authorize";
 import type { Target } from "./schemas";
 
 /** What somebody has to pass to reach a scope, a route or a tool. */
 export interface Requirements {
   readonly questions: readonly AccessQuery[];
   readonly access?: Access | undefined;
+  /** Set for a tool that an agent can call in a run, where it needs no key. */
+  readonly isUsableInRuns?: boolean;
   /** Set if nobody can. */
   readonly refusal?: string | undefined;
 }
@@ -28,9 +32,13 @@ export async function requirementsFor(
   { scope, tool, method, path }: z.output<typeof Target>,
 ): Promise<Requirements> {
   const given = [scope, tool, method ?? path].filter((part) => part !== undefined).length;
-  if (given === 1 && tool !== undefined) return { questions: [{ how: "gateway", need: toolNeed(tool) }] };
+  if (given === 1 && tool !== undefined) {
+    const questions = await queriesAtGateway(org.db, tool);
+    return { questions, isUsableInRuns: questions.some(({ how }) => how === "gateway") };
+  }
   if (given === 1 && scope !== undefined) {
     const { resource, id, action } = readScope(scope);
+    if (resource === "tool" && isToolName(action)) return { questions: await queriesAtGateway(org.db, action) };
     return { questions: [{ how: "all", need: needOf(resource, id, action) }] };
   }
   if (given !== 1 || method === undefined || path === undefined)
@@ -48,5 +56,3 @@ export async function requirementsFor(
 export function whyExcluded(holder: Holder, { access, refusal }: Requirements): string | undefined {
   return refusal ?? holder.ended ?? (access && whyKindIsRefused(access, holder.kind, holder.rootKind));
 }
-
-export const isAboutTool = ({ questions }: Requirements) => questions.some(({ how }) => how === "gateway");

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { ToolList } from "@/lib/features/agents/tool-access/schemas";
-import { AuthorizeRequest } from "@/lib/features/org/identity/authorize";
 import { RoleNames } from "@/lib/features/org/roles/schemas";
 import { ScopeList } from "@/lib/features/org/scopes/scope-list";
 import { SUBJECT_TYPES } from "@/lib/guard/credentials/holders";
 import { Slug, Text, Time, Uuid } from "@/lib/http/fields";
 import { isToolName, MAX_TOOL_NAME_LENGTH } from "@/lib/scopes/tools";
+import { AuthorizeRequest } from "./authorize";
 
 const SubjectType = z.enum(SUBJECT_TYPES, `must be one of ${SUBJECT_TYPES.join(", ")}`);
 

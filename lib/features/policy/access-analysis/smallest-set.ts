@@ -76,7 +76,7 @@ export class SmallestSet {
   }
 }
 
-const asksForGrant = ({ how }: AccessQuery) => !["undenied", "ceilings", "run"].includes(how);
+const asksForGrant = ({ how }: AccessQuery) => !["undenied", "offered", "run"].includes(how);
 
 function breadthOf({ resource, id, action }: Scope): number {
   const isWide = action.endsWith(ANY) || action === "admin";

@@ -1,4 +1,5 @@
 import { insertUsage, usageJson, type UsageEntry } from "@/lib/features/models/usage/usage";
+import { EPOCH } from "@/lib/guard/epoch";
 import type { Run, RunStatus } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
@@ -111,7 +112,8 @@ const RENEW_LEASES = `
     UPDATE runs SET lease_until = ${LEASE} WHERE id = ANY(ARRAY(
       SELECT id FROM runs WHERE id = ANY($1) AND lease_id = ANY($2) AND lease_until < now() + interval '7 seconds'
       FOR UPDATE SKIP LOCKED)))
-  SELECT lease_id AS "leaseId", status, reason, epoch::text FROM runs JOIN orgs ON orgs.id = org_id WHERE runs.id = ANY($1)`;
+  SELECT lease_id AS "leaseId", status, reason, ${EPOCH} AS epoch
+  FROM runs JOIN orgs ON orgs.id = org_id WHERE runs.id = ANY($1)`;
 
 /** Renews the leases that are due, and says how each run stands. One that is missing has been lost or deleted. */
 export async function renewLeases(platform: Platform, runs: LeasedRun[]): Promise<Map<string, LeaseStatus>> {

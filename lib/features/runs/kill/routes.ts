@@ -24,6 +24,7 @@ const killAgent = changeRoute({
   params: AgentParams,
   body: KillRequest,
   response: KillResult,
+  isUrgent: () => true,
   handle: async ({ org, params, body }) => kill(org, await getManagedAgent(org, params.id), body),
 });
 

@@ -1,21 +1,27 @@
 import { z } from "zod";
+import { toolboxOf } from "@/lib/features/agents/tool-access/toolbox";
+import { anyRuleCovers } from "@/lib/features/calls/apply-rules";
+import { ruleSetOf } from "@/lib/features/calls/argument-rules/load";
+import { decideAtGateway } from "@/lib/features/mcp/decide";
+import { readScope } from "@/lib/features/org/scopes/read-scope";
 import { whyCredentialIsRefused } from "@/lib/guard/credentials/kinds";
 import type { Outcome } from "@/lib/guard/decision-log";
 import { mappingsOf } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
 import type { Access } from "@/lib/http/access";
-import { Text } from "@/lib/http/fields";
+import { dataOf, Text } from "@/lib/http/fields";
 import { decideMapped, demandOf, isAgentOs, UNMAPPED } from "@/lib/http/mapped-access";
-import type { RequestContext, Services } from "@/lib/http/route";
+import { route, type RequestContext, type Services } from "@/lib/http/route";
 import type { Router } from "@/lib/http/router";
 import { invalid } from "@/lib/platform/api-error";
 import { explain, type Decision } from "@/lib/scopes/decide";
 import { decideAll } from "@/lib/scopes/decide-many";
 import { decideDemand } from "@/lib/scopes/demand";
-import { hasEffect, MAX_SCOPE_LENGTH, parseScope, type Scope } from "@/lib/scopes/grammar";
+import { MAX_SCOPE_LENGTH, type Scope } from "@/lib/scopes/grammar";
 import type { Mapping } from "@/lib/scopes/mappings";
 import { readPath } from "@/lib/scopes/paths";
+import { isToolName } from "@/lib/scopes/tools";
 
 export const AuthorizeRequest = z.strictObject({
   scope: Text(MAX_SCOPE_LENGTH).optional().describe("The scope to ask about. Leave it out to ask about a route"),
@@ -23,37 +29,38 @@ export const AuthorizeRequest = z.strictObject({
   path: Text(2048).optional(),
 });
 
-export const AuthorizeResponse = z.object({
+const AuthorizeResponse = z.object({
   allowed: z.boolean(),
   reason: z.string(),
   layer: z.string().nullable(),
   matchedScope: z.string().nullable(),
+  needsApproval: z.boolean().optional().describe("For a tool that is allowed: whether an approval list covers it"),
+  hasRules: z
+    .boolean()
+    .optional()
+    .describe("For a tool that is allowed: whether a rule on arguments may refuse or hold a call"),
 });
 
 type AuthorizeResponse = z.infer<typeof AuthorizeResponse>;
 
 type AuthorizeContext = Services & RequestContext;
 
-export function authorizeRequest(
+function authorizeRequest(
   org: Org,
   asking: AuthorizeContext,
   question: z.infer<typeof AuthorizeRequest>,
 ): AuthorizeResponse | Promise<AuthorizeResponse> {
   const { scope, method, path } = question;
-  if (scope !== undefined && method === undefined && path === undefined)
-    return decided(decideAll(org.caller.authority, readScope(scope)), asking.outcome);
+  if (scope !== undefined && method === undefined && path === undefined) {
+    const wanted = readScope(scope);
+    return wanted.resource === "tool"
+      ? askTool(asking, wanted)
+      : decided(decideAll(org.caller.authority, wanted), asking.outcome);
+  }
   if (scope === undefined && method !== undefined && path !== undefined) {
     return askRoute(org, asking, method, path);
   }
   throw invalid("scope", "give either scope, or method and path");
-}
-
-export function readScope(text: string): Scope {
-  const scope = parseScope(text.trim());
-  if (!scope || scope.denial) throw invalid("scope", `"${text}" is malformed: write resource[:id]:action`);
-  if (!hasEffect(scope))
-    throw invalid("scope", `"${text}" names an id: only agents, teams and workflows have one, and it is a name`);
-  return scope;
 }
 
 interface RouteDecision {
@@ -87,6 +94,26 @@ export async function decideRoute(
     access,
     decision: await (isAgentOs(route) ? decideMapped(org, mappings, route, params) : access.decide?.(org, params)),
   };
+}
+
+/** Answers as the gateway would decide. A pattern is allowed if every tool under it is. */
+async function askTool({ platform, caller, outcome }: AuthorizeContext, wanted: Scope): Promise<AuthorizeResponse> {
+  const name = wanted.action;
+  const toolbox = await toolboxOf(platform, caller);
+  if (!isToolName(name)) return decided(toolbox.decideAll(wanted), outcome);
+
+  const answer = decided(await decideAtGateway({ platform, caller, toolbox }, name), outcome);
+  if (!answer.allowed) return answer;
+  const needsApproval = toolbox.needsApproval(name);
+  const hasRules = anyRuleCovers(
+    await ruleSetOf(platform, caller.principal.orgId, caller.epoch),
+    caller.principal,
+    name,
+  );
+  const sentences = [answer.reason];
+  if (needsApproval) sentences.push("It is on an approval list.");
+  if (hasRules) sentences.push("A rule on arguments may still refuse a call, or hold it for approval.");
+  return { ...answer, reason: sentences.join(" "), needsApproval, hasRules };
 }
 
 async function askRoute(
@@ -123,3 +150,12 @@ function refused(reason: string, outcome: Outcome): AuthorizeResponse {
 function withoutScope(allowed: boolean, reason: string): AuthorizeResponse {
   return { allowed, reason, layer: null, matchedScope: null };
 }
+
+export const authorizeRoute = route({
+  id: "POST /v1/authorize",
+  summary: "Ask whether the caller holds a scope, or may call a route",
+  access: { description: "any credential", takesAgentTokens: true },
+  body: AuthorizeRequest,
+  response: dataOf(AuthorizeResponse),
+  handle: async (input) => ({ data: await authorizeRequest(input.org, input, input.body) }),
+});
