@@ -8,7 +8,7 @@ import { readPresented, type Presented, type RequestHead } from "./credentials/p
 import { isAgentKey, rootCredentialOf, type Principal } from "./credentials/principal";
 import { consoleOrigins, findCookie, sessionCookieName } from "./credentials/session-cookie";
 import { DecisionLog } from "./decision-log";
-import { lockedOrg, lockOrg, type OrgChange } from "./org";
+import { lockedOrg, lockEveryOrg, lockOrg, type OrgChange } from "./org";
 import { PrincipalLoader } from "./principal-loader";
 import { consumeRateLimit } from "./rate-window";
 import { epochReader, ReadBarrier } from "./read-barrier";
@@ -26,6 +26,8 @@ interface ChangeOptions {
   /** Collects what `work` asks of the caller's authority, for the decision log. */
   readonly asked?: string[];
   readonly priority?: Priority;
+  /** For a change that reaches every org. */
+  readonly locksEveryOrg?: boolean | undefined;
 }
 
 const SAFE_METHODS = ["GET", "HEAD"];
@@ -75,14 +77,12 @@ export class Guard {
    * Runs `work` in a transaction that holds the org's lock, with the caller as they are once it is held. Somebody who
    * was demoted while their request waited acts with the rights that they have left. `work` must check `assertLive`.
    */
-  change<T>(
-    caller: Caller,
-    work: (org: OrgChange) => Promise<T>,
-    { asked = [], priority = "normal" }: ChangeOptions = {},
-  ): Promise<T> {
+  change<T>(caller: Caller, work: (org: OrgChange) => Promise<T>, options: ChangeOptions = {}): Promise<T> {
+    const { asked = [], priority = "normal", locksEveryOrg } = options;
     const { platform } = this;
     const { orgId } = caller.principal;
     const underLock = async (tx: Db) => {
+      if (locksEveryOrg) await lockEveryOrg(tx);
       const epoch = await lockOrg(platform, tx, orgId);
       const principal = await this.#refresh(tx, caller, epoch);
       return work({ ...lockedOrg(platform, tx, orgId, principal.actor), caller: principal, asked });
@@ -114,7 +114,7 @@ export class Guard {
     );
   }
 
-  /** Loads the caller again if access in their org has changed, or a loan of theirs has ended, since they arrived. */
+  /** Loads the caller again if access in their org has changed, or a temporary grant of theirs has ended, since they arrived. */
   async #refresh(tx: Db, { principal, epoch, presented }: Caller, epochNow: string | undefined): Promise<Principal> {
     const hasLoanEnded = this.platform.clock() >= firstLoanEnds(principal.authority);
     if (epochNow === epoch && !hasLoanEnded) return principal;

@@ -73,6 +73,12 @@ export async function lockOrg({ secrets }: Platform, tx: Db, orgId: string): Pro
   return rows[0]?.epoch;
 }
 
+/** Returns their ids. Whoever locks several orgs does so in this order, and before holding any, or two could deadlock. */
+export async function lockEveryOrg(tx: Db): Promise<string[]> {
+  const rows = await tx.$queryRaw<{ id: string }[]>`SELECT id FROM orgs ORDER BY id FOR NO KEY UPDATE`;
+  return rows.map(({ id }) => id);
+}
+
 export const SERVER_ACTOR: Actor = { type: "server", id: "server", name: "Ambit" };
 
 /** For changes outside any request. `work` also gets the epoch that the lock holds still. Does nothing if the org is gone. */

@@ -65,7 +65,7 @@ export class PrincipalLoader {
     return principal;
   }
 
-  /** A loan's end, and a change of an issuer's published keys, raise no epoch. So an entry also has a time limit. */
+  /** The end of a temporary grant (a loan) raises no epoch, and nor do an issuer's new keys. So an entry also has a time limit. */
   #isReusable({ reusableUntil }: Cached): boolean {
     return this.platform.clock() < reusableUntil;
   }

@@ -116,7 +116,11 @@ async function serveChange(route: ChangeRoute, context: GuardedRequest): Promise
     return json;
   };
   const priority = route.isUrgent?.(parsed) ? "urgent" : "normal";
-  const json = await guard.change(caller, underLock, { asked: outcome.asked, priority });
+  const json = await guard.change(caller, underLock, {
+    asked: outcome.asked,
+    priority,
+    locksEveryOrg: route.locksEveryOrg,
+  });
 
   await route.afterwards?.({ ...input, org: onArrival });
   return reply(successStatus(route), json);

@@ -109,6 +109,8 @@ interface ChangeDefinition<
   readonly access: Access<C>;
   /** Whether this request only stops somebody or something. It then goes ahead of the org's other changes. */
   isUrgent?(input: { body: Parsed<B> }): boolean;
+  /** It takes every org's lock, and not only the caller's. Refuse in `check` whoever may not. */
+  readonly locksEveryOrg?: true;
   /** Honours `Idempotency-Key`. */
   readonly idempotent?: true;
   /** Whether this request is what ended its own credential, which may then still collect the stored reply. */

@@ -159,3 +159,15 @@ describe("a background run", () => {
     expect(upstream.calls).toHaveLength(2);
   });
 });
+
+test("a client that waits for a run is told if its session is deleted meanwhile, and not to try again", async () => {
+  const { caller, owner, model } = await runOrg(server);
+  stalling(model);
+  const reply = postForm(caller, RUNS, { message: "Hello", stream: false, session_id: "doomed" });
+  await expect.poll(() => model.requests).toHaveLength(1);
+  await owner.must("DELETE", "/sessions/doomed");
+  const { status, text } = await reply;
+  // The replica may see the cancellation, which comes just before the deletion, and end the run by that.
+  expect([200, 409]).toContain(status);
+  expect(text).toContain("session was deleted");
+});

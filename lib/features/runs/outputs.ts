@@ -2,6 +2,7 @@ import { z } from "zod";
 import { JsonObject } from "@/lib/http/fields";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Run } from "@/lib/platform/generated/client";
+import { orgData } from "@/lib/platform/org-access";
 import { cutShort } from "./engine/endings";
 import type { LiveRun } from "./engine/engine";
 import { parseRunState, type RunState } from "./engine/state";
@@ -45,8 +46,14 @@ export function storedRun(run: RunRow): z.input<typeof StoredRun> {
   return { ...runOutput(run), created_at: run.createdAt.toISOString(), run_input: run.input };
 }
 
-export async function finalOutput({ execution: { run, state }, stored }: LiveRun): Promise<z.input<typeof RunOutput>> {
+export async function finalOutput({ execution, stored }: LiveRun): Promise<z.input<typeof RunOutput>> {
+  const { platform, run, state } = execution;
   if (await stored) return outputOf(run, state);
+  // The database may be what cut the run off, and then the answer below still holds.
+  const rows = await orgData(platform, run.orgId)
+    .run.count({ where: { id: run.id } })
+    .catch(() => undefined);
+  if (rows === 0) throw new ApiError("conflict", `The run ${run.id} was stopped, because its session was deleted.`);
   throw new ApiError(
     "unavailable",
     `The run ${run.id} was cut off on this server. Its session will show how it ended.`,

@@ -45,7 +45,7 @@ export interface SignedInPerson extends Common {
 }
 
 /** A member on whose behalf the server acts, when they need not be signed in. */
-interface AbsentPerson extends Common {
+interface DeferredPerson extends Common {
   readonly kind: "deferred";
   readonly member: MemberIdentity;
 }
@@ -100,7 +100,7 @@ interface IssuerTokenHolder extends Common {
   readonly isolated: boolean;
 }
 
-export type Person = SignedInPerson | AbsentPerson | UserKeyHolder;
+export type Person = SignedInPerson | DeferredPerson | UserKeyHolder;
 export type AgentPrincipal = DelegationRoot | DelegatedTokenHolder;
 export type Borrower = Person | AgentKeyHolder;
 export type Principal = Person | AgentPrincipal | IssuerTokenHolder;

@@ -5,7 +5,7 @@ import { needs, personWith, signedInWith } from "@/lib/http/access";
 import { nameOf, Slug, Text } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
 import { createRole, deleteRole, getRole, updateRole } from "./capability-roles";
-import { setGroupCeiling, setOrgCeiling, setServerCeiling } from "./ceilings";
+import { assertIsOperator, setGroupCeiling, setOrgCeiling, setServerCeiling } from "./ceilings";
 import { createGroup, deleteGroup, describeGroup, getGroup, listGroups, type Group } from "./groups";
 import { CeilingBody, ToolList } from "./schemas";
 
@@ -144,6 +144,8 @@ const ceilingRoutes = [
     summary: "Set the most that anybody on the server can use. For the server's first owner",
     access: signedInWith("agent:manage"),
     ...setsCeiling,
+    locksEveryOrg: true,
+    check: ({ org }) => Promise.resolve(assertIsOperator(org)),
     handle: ({ org, platform, body }) => setServerCeiling(platform, org, body.tools).then(() => body),
   }),
 ];

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { tally, times } from "@/tests/support/client";
 import { addUpstream, connect, gatewayOrg } from "@/tests/support/gateway";
 import { unique } from "@/tests/support/org";
 import { startServer } from "@/tests/support/server";
@@ -111,6 +112,13 @@ test("the server's ceiling is its first owner's to set, and reaches every org", 
   expect((await org.owner.must("GET", "/v1/audit"))[0]).toMatchObject({ action: "server.ceiling_changed" });
   await server.operator.must("PUT", "/admin/server/ceiling", { tools: null });
   expect(await mcp.names()).toHaveLength(3);
+});
+
+test("changes of the server's ceiling that are sent from several orgs at once do not deadlock", async () => {
+  const orgs = [await server.newOrg(), await server.newOrg(), await server.newOrg()];
+  const replies = times(12, (n) => orgs[n % 3].owner.put("/admin/server/ceiling", { tools: ["*", `tool${n}`] }));
+  expect(await tally(replies)).toEqual({ 200: 12 });
+  await server.operator.must("PUT", "/admin/server/ceiling", { tools: null });
 });
 
 describe("*", async () => {
