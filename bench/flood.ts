@@ -1,5 +1,5 @@
 import { times } from "@/tests/support/client";
-import { startUpstream, tool } from "@/tests/support/upstream";
+import { connectMcp, startUpstream, tool } from "@/tests/support/upstream";
 import { inTurns, report, reportGrowth, ROUNDS } from "./measure";
 import { startAmbit, startPeer } from "./servers";
 
@@ -27,6 +27,11 @@ export async function benchFlood(createDatabase, cleanup) {
   const flooder = await org.key(["tool:pay"]);
   const others = await Promise.all(times(ROUNDS + 1, () => org.key(["tool:pay"])));
   const revoke = ({ id }) => timed(() => owner.post(`/agent-api-keys/${id}/revoke`));
+
+  // The call is held already, so the flood only repeats it.
+  const mcp = await connectMcp(flooder);
+  await mcp.call("pay", { amount: 1 }, { wait: 0 });
+  await mcp.close();
 
   const FLOOD = JSON.stringify({ port: server.port, headers: flooder.headers, connections: CONNECTIONS });
   const { rate } = await startPeer("flood-client.ts", { FLOOD }, cleanup, [process.execPath, "--import", "tsx"]);
