@@ -37,14 +37,26 @@ const TAKE = `
 
 const MOVE = "UPDATE jobs SET run_at = $1 WHERE id = ANY($2) AND lease_id = ANY($3)";
 
+interface JobOwner {
+  readonly id: string;
+  readonly db: OrgData;
+  readonly now: Date;
+}
+
 /** Commits with the change that calls for it, or not at all. */
-export async function enqueue(
-  org: { id: string; db: OrgData; now: Date },
+export function enqueue(org: JobOwner, kind: Pick<JobKind, "name">, subject: string, delay = 0): Promise<void> {
+  return enqueueAll(org, kind, [subject], delay);
+}
+
+/** One job for each subject, in one statement. */
+export async function enqueueAll(
+  org: JobOwner,
   { name: kind }: Pick<JobKind, "name">,
-  subject: string,
+  subjects: readonly string[],
   delay = 0,
 ): Promise<void> {
-  await org.db.job.create({ data: { orgId: org.id, kind, subject, runAt: new Date(org.now.getTime() + delay) } });
+  const runAt = new Date(org.now.getTime() + delay);
+  await org.db.job.createMany({ data: subjects.map((subject) => ({ orgId: org.id, kind, subject, runAt })) });
 }
 
 /** Makes the jobs of a subject due now. One that is running is run again, since it may have looked just too early. */

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { publishApproval } from "@/lib/features/events/publish";
+import { publishApprovals } from "@/lib/features/events/publish";
 import { delegatedThrough } from "@/lib/guard/credentials/agent-credentials";
 import { ownData, subjectOf } from "@/lib/guard/credentials/end-user";
 import { agentsOf, isPerson, type Principal } from "@/lib/guard/credentials/principal";
@@ -109,7 +109,7 @@ export async function resolveApproval(
     where: { id },
     data: { status, resolvedAt: now, resolvedBy, resolutionData, ...(startsGrant && spentColumns(now)) },
   });
-  await publishApproval(org, "approval.resolved", resolved);
+  await publishApprovals(org, "approval.resolved", [resolved]);
   if (approval.runId === null) await wake(org, approval.sessionId);
   return resolved;
 }

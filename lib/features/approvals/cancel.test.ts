@@ -1,8 +1,10 @@
-import { expect, test } from "vitest";
+import pg from "pg";
+import { expect, test, vi } from "vitest";
+import { times } from "@/tests/support/client";
 import { borrow } from "@/tests/support/delegations";
 import { postForm, runOrg } from "@/tests/support/runs";
 import { clock, startServer } from "@/tests/support/server";
-import { taskOrg } from "@/tests/support/tasks";
+import { startReceiver, taskOrg } from "@/tests/support/tasks";
 
 const server = await startServer();
 
@@ -94,4 +96,29 @@ test("cancelling a run while its approval is approved gives that approval one ou
     expect((await resolvedEvents(made.org)).filter(({ approvalId }) => approvalId === id)).toMatchObject([{ status }]);
   }
   expect(made.upstream.calls).toEqual([]);
+});
+
+test("a kill takes no more statements for many approvals than for two, and each has its event and delivery", async () => {
+  async function statementsOfKill(count) {
+    const made = await runOrg(server, { approval_required_tools: ["pay"] });
+    const { received, subscription } = await startReceiver();
+    await made.owner.must("POST", "/event-subscriptions", { ...subscription, eventTypes: ["approval.resolved"] });
+    const held = await Promise.all(times(count, (n) => made.mcp.call("pay", { n }, { wait: 0 })));
+
+    const query = vi.spyOn(pg.Client.prototype, "query");
+    await kill(made);
+    const inserts = query.mock.calls.filter(([{ text = "" }]) =>
+      /^INSERT INTO \S*"(events|deliveries|jobs)"/.test(text),
+    );
+    query.mockRestore();
+
+    await expect.poll(() => received).toHaveLength(count);
+    const events = received.map(({ event }) => event).sort((one, other) => one.sequence - other.sequence);
+    expect(events.map(({ sequence }) => sequence - events[0].sequence)).toEqual(times(count, (n) => n));
+    expect(events.map(({ data }) => data.approvalId).sort()).toEqual(held.map(({ approval }) => approval).sort());
+    return inserts.length;
+  }
+  const few = await statementsOfKill(2);
+  expect(few).toBeGreaterThan(0);
+  expect(await statementsOfKill(20)).toBe(few);
 });

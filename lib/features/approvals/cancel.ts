@@ -1,4 +1,4 @@
-import { publishApproval } from "@/lib/features/events/publish";
+import { publishApprovals } from "@/lib/features/events/publish";
 import type { LockedOrg } from "@/lib/guard/org";
 import type { Prisma } from "@/lib/platform/generated/client";
 
@@ -14,6 +14,7 @@ export async function cancelApprovals(org: LockedOrg, where: Prisma.ApprovalWher
   const cancelled = await db.approval.updateManyAndReturn({
     where: open,
     data: { status: "cancelled", callKey: null },
+    omit: { arguments: true },
   });
-  for (const approval of cancelled) await publishApproval(org, "approval.resolved", approval);
+  await publishApprovals(org, "approval.resolved", cancelled);
 }

@@ -1,5 +1,5 @@
 import { v7 as uuid } from "uuid";
-import { publishApproval } from "@/lib/features/events/publish";
+import { publishApprovals } from "@/lib/features/events/publish";
 import type { StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { LockedOrg } from "@/lib/guard/org";
 import { assertRoomFor } from "@/lib/platform/api-error";
@@ -69,7 +69,7 @@ export async function requestApproval(
       expiresAt: new Date(now.getTime() + settings.expiresInSeconds * SECOND),
     },
   });
-  await publishApproval(org, "approval.requested", approval);
+  await publishApprovals(org, "approval.requested", [approval]);
   if (settings.sealedWebhookUrl) await enqueue(org, announceApproval, approval.id);
   return approval;
 }

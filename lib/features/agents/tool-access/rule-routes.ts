@@ -145,7 +145,10 @@ const ceilingRoutes = [
     access: signedInWith("agent:manage"),
     ...setsCeiling,
     locksEveryOrg: true,
-    check: ({ org }) => Promise.resolve(assertIsOperator(org)),
+    check({ org }) {
+      assertIsOperator(org);
+      return Promise.resolve();
+    },
     handle: ({ org, platform, body }) => setServerCeiling(platform, org, body.tools).then(() => body),
   }),
 ];

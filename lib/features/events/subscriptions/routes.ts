@@ -7,7 +7,7 @@ import { changeRoute, route } from "@/lib/http/route";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Delivery, Subscription } from "@/lib/platform/generated/client";
-import { openDelivery } from "../publish";
+import { openDeliveries } from "../publish";
 import { eventId } from "../types";
 import { Attempts, DeliveryView, NewSubscription, SubscriptionView } from "./schemas";
 import { disable, getSubscription, MAX_ACTIVE, reachable, subscribe, subscriptionView } from "./subscriptions";
@@ -114,7 +114,8 @@ const redeliver = changeRoute({
     if (!earlier) throw notFound("Delivery");
     if (disabledReason !== null) throw new ApiError("conflict", `This subscription is disabled. ${disabledReason}`);
     await org.audit("subscription.redelivered", subscriptionId, { event: eventId(org.id, earlier.sequence) });
-    return { data: deliveryView({ ...earlier, ...(await openDelivery(org, subscriptionId, earlier.sequence)) }) };
+    const [delivery] = await openDeliveries(org, [{ subscriptionId, sequence: earlier.sequence }]);
+    return { data: deliveryView({ ...earlier, ...delivery }) };
   },
 });
 
