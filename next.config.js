@@ -11,6 +11,7 @@ export default {
   agentRules: false,
   devIndicators: false,
   poweredByHeader: false,
+  typedRoutes: true,
   experimental: {
     // A page's code is loaded when somebody opens it.
     preloadEntriesOnStart: false,

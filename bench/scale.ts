@@ -21,6 +21,8 @@ const MAX_INDEXING_SECONDS = 150;
 const { PER_SESSION, PER_USER, RARE, SESSION, TOPICS } = seed;
 
 const get = (path) => ["GET", path];
+/** The same request, from a caller who is denied an agent that has no rows. */
+const denied = (request) => Object.assign(request, { isDenied: true });
 const traces = (op, key, value) => ["POST", "/traces/search", { filter: { op, key, value } }];
 const search = (search_type, query) => ["POST", "/knowledge/search", { search_type, query }];
 
@@ -37,6 +39,9 @@ const SELECTIVE = [
   ["POST /traces/search, EQ of a user", traces("EQ", "user_id", "user-1"), () => PER_USER],
   ["  CONTAINS, part of a session's id", traces("CONTAINS", "session_id", SESSION.slice(-12)), () => PER_SESSION],
   ["GET /trace_session_stats", get("/trace_session_stats"), (size) => size / PER_SESSION],
+  ["GET /traces, denied an agent", denied(get("/traces")), (size) => size],
+  ["GET /trace_session_stats, denied an agent", denied(get("/trace_session_stats")), (size) => size / PER_SESSION],
+  ["GET /memories, denied an agent", denied(get("/memories")), (size) => size + RARE],
   ["GET /knowledge/content", get("/knowledge/content"), (size) => size / seed.CHUNKS_PER_CONTENT + 1],
   ["Keyword search, a rare word", search("keyword", RARE_WORD), () => RARE],
   ["  a rare and a common word", search("keyword", `${RARE_WORD} ${COMMON_WORD}`), () => RARE],
@@ -45,6 +50,7 @@ const SELECTIVE = [
 /** These count, rank or compare a share of all rows, so they have no target. */
 const BROAD = [
   ["GET /memories with a common topic", get("/memories?topics=topic-0"), (size) => (size * 13) / 500],
+  ["GET /user_memory_stats, denied an agent", denied(get("/user_memory_stats")), (size) => size / PER_USER + 1],
   ["GET /traces of the only agent", get("/traces?agent_id=worker"), (size) => size],
   ["Keyword search, a common word", search("keyword", COMMON_WORD), () => 100],
   [`Vector search, ${seed.DIMENSIONS} dimensions`, search("vector", RARE_WORD), () => 100],
@@ -52,7 +58,8 @@ const BROAD = [
 
 async function startSeeded(size, databaseUrl, modelUrl, cleanup) {
   const { org } = await startAmbit(databaseUrl, cleanup);
-  const side = { size, databaseUrl, owner: org.owner };
+  const viewer = await org.member("viewer", await org.role(["!agents:billing:*"]));
+  const side = { size, databaseUrl, owner: org.owner, viewer };
   await Promise.all([
     seed.seedMemories(side).then(() => seed.seedTraces(side, modelUrl)),
     seed.seedChunks(side).then(() => seed.seedVectors(side, modelUrl)),
@@ -70,9 +77,9 @@ async function milliseconds(work) {
   return performance.now() - start;
 }
 
-async function latency({ owner, size }, request, expected) {
+async function latency({ owner, viewer, size }, request, expected) {
   async function ask() {
-    const { body, text } = await owner.send(...request);
+    const { body, text } = await (request.isDenied ? viewer : owner).send(...request);
     if ((body?.meta?.total_count ?? body?.length) !== expected(size))
       throw new Error(`${request[1]} should find ${expected(size)} of ${size}, and ended with ${text.slice(-300)}`);
   }

@@ -1,4 +1,5 @@
 import { expect } from "@playwright/test";
+import { conflictIn } from "./editing";
 import { fill, OWNER, press, signIn, test } from "./fixtures";
 import { tour, visit } from "./inspect";
 
@@ -62,7 +63,7 @@ test("a rule is added, moved and tried before it is saved, and never over somebo
   await press(page, "Delete Large refunds");
   await org.owner.must("PUT", PATH, { rules: SAVED });
   await press(page, "Save rules");
-  await expect(page.getByText("Somebody else changed the rules")).toBeVisible();
+  await expect(conflictIn(page)).toContainText(/Added.*Mail to colleagues/);
   expect(await names()).toEqual(["Large refunds", "Mail to colleagues"]);
   await press(page, "Discard");
   await expect(page.getByRole("row", { name: "Mail to colleagues" })).toBeVisible();

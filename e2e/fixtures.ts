@@ -135,6 +135,14 @@ export async function save(page, button) {
   await expect(page.getByRole("dialog")).toBeHidden();
 }
 
+/** Cancels the open dialog, and agrees to lose what was entered in it. */
+export async function discard(page) {
+  await press(page.getByRole("dialog"), "Cancel");
+  await press(page.getByRole("alertdialog"), "Discard changes");
+  await expect(page.getByRole("alertdialog")).toBeHidden();
+  await expect(page.getByRole("dialog")).toBeHidden();
+}
+
 export const copyable = (page, name) => page.getByRole("group", { name, exact: true }).locator("pre").innerText();
 
 /** Chooses from a `Picker`, by searching for the choice. */

@@ -1,6 +1,19 @@
 import { expect } from "@playwright/test";
 import { times } from "@/tests/support/client";
-import { copyable, fill, follow, goTo, openTab, OWNER, pick, press, sidebarLink, signIn, test } from "./fixtures";
+import {
+  discard,
+  copyable,
+  fill,
+  follow,
+  goTo,
+  openTab,
+  OWNER,
+  pick,
+  press,
+  sidebarLink,
+  signIn,
+  test,
+} from "./fixtures";
 
 test("an over-broad key is right-sized, refused something new, granted it for an hour, and loses it on time", async ({
   page,
@@ -26,7 +39,7 @@ test("an over-broad key is right-sized, refused something new, granted it for an
     await press(dialog, "Remove agent_os:admin");
     await press(dialog, "agents:web:read, not set");
     await expect(items("Would have been refused")).toHaveText([/web.*GET \/sessions.*3 times/]);
-    await press(dialog, "Cancel");
+    await discard(page);
   });
 
   const key = await test.step("right-sizing breaks nothing", async () => {

@@ -1,14 +1,34 @@
 // Every page and dialog, with data in it. Set SCREENSHOTS to a folder to keep a picture of each.
+import { meetConflict } from "./editing";
+import type { EditorCase } from "./editors";
 import { fill, follow, goTo, OWNER, press, signIn, test } from "./fixtures";
 import { PHONE, tour } from "./inspect";
 import { populateAccess, populateData, populateGrants, populateRuns, populateTools } from "./populate";
 import { populateControl } from "./populate-control";
 import { populateDelegations } from "./populate-delegations";
+import { populateGuardrails } from "./populate-guardrails";
 import { populateTasks } from "./populate-tasks";
 
 const POLICY = `version: 1
 roles: { auditor: { description: Reads the log, scopes: [org:read, admin:audit] } }
 agents: { billing: { tools: [], scope_ceiling: [agents:read] } }`;
+
+const STALE_ROLE: EditorCase = {
+  path: "/roles?role=support",
+  edit: (dialog) => fill(dialog, { Description: "Answers tickets" }),
+  submit: "Save role",
+  read: "/v1/org/roles/support",
+  other: [
+    "PATCH",
+    "/v1/org/roles/support",
+    {
+      description: "First-line support",
+      scopes: ["org:read", "agents:read", "agents:web:run", "sessions:*", "!sessions:delete", "!agents:billing:read"],
+    },
+  ],
+  shown: "!agents:billing:read",
+  mine: { description: "Answers tickets" },
+};
 
 test.describe("no axe violations, and it fits the screen", () => {
   test.slow();
@@ -73,15 +93,18 @@ test.describe("no axe violations, and it fits the screen", () => {
         page.getByRole("listbox"),
       ],
       ["scope-request", "/approvals", "Their reason"],
+      ["conflict", () => meetConflict(page, org, STALE_ROLE)],
     ]);
   });
 
   test("tools and approvals", async ({ page, org, closing }) => {
     const { approval } = await populateTools(org, closing);
     await populateDelegations(org);
+    await populateGuardrails(org);
     await signIn(page, OWNER, org);
     await tour(page, [
       ["overview-pending", "", "2 requests are waiting"],
+      ["overview-runs-and-approves", "", "may both run an agent and approve"],
       ["agents", "/agents", "Revoked"],
       ["agent", "/agents/billing", "Removed by the group ceiling"],
       ["agent-tools", "/agents/billing?dialog=tools", "Select all"],
@@ -97,6 +120,7 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["ceilings", "/tool-rules?tab=ceilings", "Server ceiling"],
       ["ceiling", "/tool-rules?tab=ceilings&ceiling=org", "Covered by payments.*"],
       ["argument-rules", "/tool-rules?tab=arguments", "Mail to outsiders"],
+      ["remembered-guardrails", "/tool-rules?tab=remembered", "gets its approval list"],
       ["servers", "/mcp-servers", "3 to review"],
       ["add-server", "/mcp-servers?dialog=server", "Tool prefix"],
       ["server", "/mcp-servers/payments", "Always attach the ledger."],

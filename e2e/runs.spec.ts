@@ -41,7 +41,8 @@ test("a backend is added, an answer streams, and a gated call runs once after ap
   await say(page, "Hello");
   await expect(page.getByText("No model backend is configured")).toBeVisible();
   await expect(page.getByLabel("Message")).toHaveValue("Hello");
-  await follow(page.getByRole("link", { name: "Add a backend" }));
+  await page.getByRole("link", { name: "Add a backend" }).click();
+  await press(page.getByRole("alertdialog"), "Discard changes");
   await fill(dialog, { Name: "local", URL: `${model.url}/wrong`, Model: "small", "API key": "first" });
   await save(page, "Add backend");
   await press(page, "Test");

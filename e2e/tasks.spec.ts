@@ -2,7 +2,7 @@
 import { createHmac } from "node:crypto";
 import { expect } from "@playwright/test";
 import { receiveEvents } from "@/tests/support/receiver";
-import { copyable, fill, follow, goTo, OWNER, press, signIn, test } from "./fixtures";
+import { discard, copyable, fill, follow, goTo, OWNER, press, signIn, test } from "./fixtures";
 import { BLOCKER } from "./populate-tasks";
 
 test("a task goes from the board to an agent and back, and a subscriber hears of it", async ({
@@ -24,7 +24,7 @@ test("a task goes from the board to an agent and back, and a subscriber hears of
   await expect(dialog).toContainText("Keep it away from working agents.");
   await preset("Submit finished work");
   await expect(dialog).toContainText("a worker’s scopes (tasks:read, tasks:write)");
-  await press(dialog, "Cancel");
+  await discard(page);
 
   await goTo(page, "Tasks");
   await press(page, "New task");

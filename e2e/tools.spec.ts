@@ -108,9 +108,30 @@ test("an approver on a phone approves a held call, which runs once, and rejects 
   expect(upstream.calls).toEqual([{ name: "pay", arguments: args }]);
 
   await openTab(page, "History");
-  await expect(page.getByRole("row", { name: /Approved/ })).toContainText("Used just now");
+  await expect(page.getByRole("row", { name: /Approved/ })).toContainText("Ran just now");
   await page.getByLabel("Status").selectOption("Rejected");
   await expect(page.locator("tbody tr")).toHaveText([new RegExp(`${email}Not that account`)]);
+});
+
+test("the console shows every digit of an id, and that an approved call did not run", async ({
+  page,
+  org,
+  gateway: { upstream },
+}) => {
+  const key = await org.key(["tool:*"]);
+  const params = '{"name":"pay","arguments":{"id":1234567890123456789}}';
+  const call = key.post("/mcp", `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":${params}}`);
+  upstream.intercept = (req, res) => req.headers["mcp-method"] === "tools/call" && res.writeHead(401).end();
+  await signIn(page, OWNER, org);
+  await follow(page.getByRole("link", { name: "Review it" }));
+  await expect(page.getByRole("article")).toContainText('"id": 1234567890123456789');
+  await press(page.getByRole("article"), "Approve");
+  await call;
+
+  await openTab(page, "History");
+  await expect(page.getByRole("row", { name: /Approved/ })).toContainText(/Did not run.*HTTP 401/);
+  await goTo(page, "Overview");
+  await expect(page.getByRole("row", { name: /tool:pay/ })).toContainText("Did not run");
 });
 
 test("the webhook's link survives signing in, picks its organization, and keeps the second-person rule", async ({

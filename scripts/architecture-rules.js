@@ -19,8 +19,8 @@ export const DOMAINS = [
   "operations",
 ];
 
-/** The two lists of everything, which come after every domain. */
-const REGISTRIES = ["lib/features/jobs", "lib/features/routes"];
+/** The lists of everything, which come after every domain. */
+const REGISTRIES = ["lib/features/editables", "lib/features/jobs", "lib/features/routes"];
 
 const SERVER_ORDER = [
   "lib/guard",
@@ -60,6 +60,7 @@ const MAY_BE_UNCONFINED = [
   // One statement serves every organization.
   "approvals/lookup",
   "approvals/waiting",
+  "calls/cancellations",
   "events/watch",
   "models/usage/usage",
   "operations/prometheus/scrape",
@@ -141,6 +142,11 @@ const WRITES_APPROVALS = {
   message: "Use requestApproval, cancelApprovals or redeemApproval.",
 };
 
+const IMPORTS_USE_MUTATION = {
+  selector: "ImportSpecifier[imported.name='useMutation']",
+  message: "Use useAction, which acts once and never waits for the network.",
+};
+
 /** @type {(files: string[], ...forbidden: object[]) => import("eslint").Linter.Config} */
 const forbid = (files, ...forbidden) => ({
   files,
@@ -160,4 +166,5 @@ export const architecture = [
   forbid(["lib/**"], COMPARES_CREDENTIAL_KINDS, WRITES_APPROVALS),
   forbid(["lib/guard/credentials/**"], WRITES_APPROVALS),
   forbid(["lib/features/approvals/*"], COMPARES_CREDENTIAL_KINDS),
+  { ...forbid(["components/**"], IMPORTS_USE_MUTATION), ignores: ["components/api/use-action.ts"] },
 ];

@@ -1,7 +1,7 @@
 // The gateway, /v1/authorize, explain and who-can give one answer, for each kind of caller and each kind of tool.
 import { expect, test } from "vitest";
 import { delegate } from "./support/delegations";
-import { connect } from "./support/gateway";
+import { connect, gatewayOrg } from "./support/gateway";
 import { runOrg } from "./support/runs";
 import { startServer } from "./support/server";
 import { tool } from "./support/upstream";
@@ -111,4 +111,53 @@ test("a service that names its organization refuses another's key that has the s
   }
   const replies = await Promise.all(keys.map((key) => key.post("/v1/authorize", { scope: "invoice:approve" })));
   expect(replies).toMatchObject([{ status: 200, body: { data: { allowed: true } } }, { status: 403 }]);
+});
+
+test.each(await callers())(
+  "explain and who-can tell %s of approvals and rules as /v1/authorize does",
+  async (_, tools, caller, subject) => {
+    for (const name of tools) {
+      const { needsApproval, hasRules, reason } = await caller.must("POST", "/v1/authorize", { scope: `tool:${name}` });
+      const explained = await owner.must("POST", "/v1/access/explain", { subject, tool: name });
+      const { holders } = await owner.must("POST", "/v1/access/who-can", { tool: name });
+      expect(explained).toMatchObject({ needsApproval, hasRules });
+      expect(holders.find((holder) => holder.subject.id === subject.id)).toMatchObject({ needsApproval, hasRules });
+      for (const words of ["rule on arguments", "approval list.", "no tool"])
+        expect(explained.reason.includes(words), words).toBe(reason.includes(words));
+    }
+  },
+);
+
+test("a registered tool that the gateway does not serve is refused by all, and an unknown name is left to scopes", async () => {
+  const { org, owner, upstream, key, mcp } = await gatewayOrg(server);
+  const subject = { type: "agent_key", id: key.id };
+  const answersFor = async (name) => [
+    await key.must("POST", "/v1/authorize", { scope: `tool:${name}` }),
+    await owner.must("POST", "/v1/access/explain", { subject, tool: name }),
+    await owner.must("POST", "/v1/access/explain", { subject, scope: `tool:${name}` }),
+    await owner
+      .must("POST", "/v1/access/who-can", { tool: name })
+      .then(({ total, note }) => ({ allowed: total > 0, reason: note })),
+  ];
+  expect(await answersFor("read")).toMatchObject(Array(4).fill({ allowed: true }));
+  Object.assign(upstream.tools, { read: tool("Reads more"), fresh: tool("Is new") });
+  delete upstream.tools.write;
+  await mcp.names();
+
+  for (const [name, error, allowed, words] of [
+    ["read", "tool_held", false, "has changed"],
+    ["write", "tool_removed", false, "no longer offers"],
+    ["fresh", "unknown_tool", false, "is new"],
+    ["mine", "unknown_tool", true, "The gateway has no tool named mine."],
+  ]) {
+    expect((await mcp.call(name)).error).toBe(error);
+    expect(await answersFor(name)).toMatchObject(Array(4).fill({ allowed, reason: expect.stringContaining(words) }));
+  }
+
+  // Somebody who may not call a tool learns nothing of its state.
+  const outsider = await org.key(["tool:pay"]);
+  expect((await outsider.must("POST", "/v1/authorize", { scope: "tool:read" })).reason).not.toContain("changed");
+  upstream.tools.read = tool("Reads");
+  await mcp.names();
+  expect(await answersFor("read")).toMatchObject(Array(4).fill({ allowed: true }));
 });

@@ -31,6 +31,7 @@ test.each([
   ["lib/features/runs/a.ts", 'if (caller.kind === "issuer_token");', "compares kinds of credential"],
   ["lib/features/approvals/a.ts", 'switch (caller.kind) { case "user_key": }', "compares kinds of credential"],
   ["lib/features/tasks/a.ts", "org.db.approval.updateMany({});", "cancelApprovals"],
+  ["components/org/a.tsx", 'import { useMutation } from "@tanstack/react-query";', "Use useAction"],
 ])("%s may not hold %s", (file, code, reason) => {
   expect(lint(file, code)).toEqual([expect.stringContaining(reason)]);
 });

@@ -1,7 +1,9 @@
+import { useState } from "react";
 import { toast } from "sonner";
-import { call, type Item } from "@/components/api/client";
+import { call, requestIfMatch, type Item } from "@/components/api/client";
 import { useSession } from "@/components/shared/session";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Fold } from "@/components/ui/fold";
 import { SelectField, type Values } from "@/components/ui/form";
 import { DraftCheck, saveDraft, wantsDraft } from "./definitions/draft";
@@ -14,26 +16,34 @@ export type Agent = Item<"GET /agents">;
 const REACTIONS = { notify: "Go on with the new tools", abort: "Stop the run" };
 
 interface Props {
-  agent?: Agent;
+  editing?: Editing<"GET /agents/:id">;
   /** Missing for a member without agent:inspect. */
   admin?: Item<"GET /v1/agents/:id"> | undefined;
   onClose: () => void;
 }
 
-export function AgentDialog({ agent, admin, onClose }: Props) {
+export function AgentDialog({ editing, admin, onClose }: Props) {
+  const agent = editing?.saved;
   const { lacks } = useSession();
   const cannotReact = lacks("agent:manage") ?? (agent && lacks("agent:inspect"));
-  const reaction = admin?.on_permission_change ?? "notify";
+  // This comes from another reply than the tag, so it is sent only if it is changed here.
+  const [reaction] = useState(admin?.on_permission_change ?? "notify");
 
   async function save(values: Values) {
     const id = agent?.id ?? values.text("id");
     const [naming, isDraft] = [namingOf(values), wantsDraft(values)];
     const settings = { ...modelSettingsOf(values), ...memorySettingsOf(values) };
-    if (agent) await call("PATCH /agents/:id", { params: { id }, body: { ...naming, ...(!isDraft && settings) } });
-    else await call("POST /agents", { body: { ...naming, ...settings, id } });
     const chosen = values.optional("on_permission_change") as typeof reaction | null;
-    if (chosen && chosen !== reaction)
-      await call("PATCH /admin/agents/:id", { params: { id }, body: { on_permission_change: chosen } });
+    const params = { id };
+    const reacting = chosen && chosen !== reaction ? { params, body: { on_permission_change: chosen } } : undefined;
+    if (editing) {
+      await editing.write("PATCH /agents/:id", { params, body: { ...naming, ...(!isDraft && settings) } });
+      if (reacting) await editing.write("PATCH /admin/agents/:id", reacting);
+    } else {
+      await call("POST /agents", { body: { ...naming, ...settings, id } });
+      // It has only just been made, so there is no change to undo.
+      if (reacting) await requestIfMatch("PATCH /admin/agents/:id", reacting, "*");
+    }
     if (isDraft) await saveDraft({ type: "agent", id }, settings);
     else toast(agent ? "Agent saved." : "Agent added.");
     onClose();

@@ -1,27 +1,26 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { SelectField } from "@/components/ui/form";
 import { Pending } from "@/components/ui/page";
 import { CeilingChips } from "./tool-access/tool-chips";
 
 export function AgentGroupDialog({
-  id,
-  current,
+  editing,
   onClose,
 }: {
-  id: string;
-  current: string | null;
+  editing: Editing<"GET /v1/agents/:id">;
   onClose: () => void;
 }) {
+  const { name: id, group_id: current } = editing.saved;
   const { data: groups, error } = useApi("GET /admin/groups");
   const [chosen, choose] = useState(current);
   const group = groups?.find(({ name }) => name === chosen);
 
   async function save() {
-    await call("PATCH /admin/agents/:id", { params: { id }, body: { group_id: chosen } });
+    await editing.write("PATCH /admin/agents/:id", { params: { id }, body: { group_id: chosen } });
     toast("Group saved.");
     onClose();
   }

@@ -2,10 +2,12 @@
 
 import { useParams } from "next/navigation";
 import { useApi } from "@/components/api/hooks";
+import { AGENT } from "@/components/shared/editables";
 import { PlaygroundLink } from "@/components/shared/playground-link";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
+import { Editor } from "@/components/ui/editing/editor";
 import { Facts, Page, Pending } from "@/components/ui/page";
 import { Tabs } from "@/components/ui/tabs";
 import { Time } from "@/components/ui/time";
@@ -19,7 +21,7 @@ import { RevokeButton } from "./revoke-button";
 import { SettingsTab } from "./settings-tab";
 import { ToolsTab } from "./tools-tab";
 
-const BACK = { href: "/console/agents", label: "Agents" };
+const BACK = { href: "/console/agents", label: "Agents" } as const;
 
 export function AgentPage() {
   const { lacks } = useSession();
@@ -76,7 +78,11 @@ export function AgentPage() {
           versions: ["Versions", <VersionHistory target={{ type: "agent", id }} current={agent.current_version} />],
         }}
       />
-      {editing.isOpen && <AgentDialog agent={agent} admin={admin} onClose={editing.close} />}
+      {editing.isOpen && (
+        <Editor of={AGENT} params={params} onClose={editing.close}>
+          {(opened) => <AgentDialog editing={opened} admin={admin} onClose={editing.close} />}
+        </Editor>
+      )}
     </Page>
   );
 }

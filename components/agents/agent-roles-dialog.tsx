@@ -4,6 +4,7 @@ import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Check, FieldGroup } from "@/components/ui/form";
 import { Pending } from "@/components/ui/page";
 import { matches, SearchInput } from "@/components/ui/search";
@@ -11,19 +12,26 @@ import { ungrantableTools } from "./tool-access/ungrantable-tools";
 
 const SEARCH_FROM = 8;
 
-export function AgentRolesDialog({ id, held, onClose }: { id: string; held: string[]; onClose: () => void }) {
+export function AgentRolesDialog({
+  editing,
+  onClose,
+}: {
+  editing: Editing<"GET /v1/agents/:id">;
+  onClose: () => void;
+}) {
+  const { name: id, roles: held } = editing.saved;
   const whyNot = ungrantableTools(useSession().authority, []);
   const { data: roles, error } = useApi("GET /v1/roles");
   const [chosen, setChosen] = useState(held);
   const [search, setSearch] = useState("");
 
   async function save() {
-    // Read afresh, since an earlier attempt may have stopped halfway.
+    // An earlier attempt may have stopped halfway. Only the roles that were ticked or cleared here are touched.
     const { roles: now } = await call("GET /v1/agents/:id", { params: { id } });
-    for (const role of now.filter((name) => !chosen.includes(name)))
-      await call("DELETE /admin/agents/:id/roles/:role", { params: { id, role } });
-    for (const role of chosen.filter((name) => !now.includes(name)))
-      await call("POST /admin/agents/:id/roles", { params: { id }, body: { role } });
+    for (const role of now.filter((name) => held.includes(name) && !chosen.includes(name)))
+      await editing.write("DELETE /admin/agents/:id/roles/:role", { params: { id, role } });
+    for (const role of chosen.filter((name) => !held.includes(name) && !now.includes(name)))
+      await editing.write("POST /admin/agents/:id/roles", { params: { id }, body: { role } });
     toast("Capability roles saved.");
     onClose();
   }

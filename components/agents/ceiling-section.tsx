@@ -1,24 +1,27 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { LivePreview } from "@/components/shared/access-analysis/live-preview";
+import { SCOPE_CEILING } from "@/components/shared/editables";
 import { ScopePicker } from "@/components/shared/scopes/scope-picker";
 import { ScopeSummary } from "@/components/shared/scopes/scope-summary";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/dialog";
+import { Editor, type Editing } from "@/components/ui/editing/editor";
 import { Pending, Section } from "@/components/ui/page";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 
-const setCeiling = (id: string, scopes: string[] | null) =>
-  call("PUT /v1/agents/:id/scopes", { params: { id }, body: { scopes } });
+type EditedCeiling = Editing<"GET /v1/agents/:id/ceiling">;
+
+const setCeiling = (editing: EditedCeiling, id: string, scopes: string[] | null) =>
+  editing.write("PUT /v1/agents/:id/scopes", { params: { id }, body: { scopes } });
 
 export function CeilingSection({ id }: { id: string }) {
   const blocked = useSession().lacks("agent:manage");
   const { data, error } = useApi("GET /v1/agents/:id/ceiling", { params: { id } });
   const { data: effective } = useApi("GET /v1/agents/:id/scopes", { params: { id } });
-  const editing = useUrlDialog("ceiling");
+  const setting = useUrlDialog("ceiling");
   const removing = useUrlDialog("remove-ceiling");
   if (!data || !effective) return <Pending error={error} />;
   const ceiling = data.data.scopes;
@@ -34,7 +37,7 @@ export function CeilingSection({ id }: { id: string }) {
               Remove
             </Button>
           )}
-          <Button blocked={blocked} onClick={editing.open}>
+          <Button blocked={blocked} onClick={setting.open}>
             {ceiling ? "Edit ceiling" : "Set a ceiling"}
           </Button>
         </>
@@ -47,27 +50,46 @@ export function CeilingSection({ id }: { id: string }) {
           <p className="text-muted">None is set, so each key is limited only by its own scopes.</p>
         )}
       </div>
-      {editing.isOpen && <CeilingDialog id={id} current={effective.scopes} onClose={editing.close} />}
+      {setting.isOpen && (
+        <Editor of={SCOPE_CEILING} params={{ id }} onClose={setting.close}>
+          {(editing) => <CeilingDialog id={id} editing={editing} held={effective.scopes} onClose={setting.close} />}
+        </Editor>
+      )}
       {removing.isOpen && (
-        <FormDialog
-          title={`Remove the ceiling of ${id}?`}
-          description="Its keys get back everything that their own scopes allow."
-          pinned={<LivePreview change={{ type: "agent_ceiling", agent: id, scopes: null }} isTall />}
-          submit="Remove ceiling"
-          variant="danger"
-          onSubmit={() => setCeiling(id, null).then(removing.close)}
-          onClose={removing.close}
-        />
+        <Editor of={SCOPE_CEILING} params={{ id }} onClose={removing.close}>
+          {(editing) => (
+            <FormDialog
+              title={`Remove the ceiling of ${id}?`}
+              description="Its keys get back everything that their own scopes allow."
+              pinned={<LivePreview change={{ type: "agent_ceiling", agent: id, scopes: null }} isTall />}
+              submit="Remove ceiling"
+              variant="danger"
+              onSubmit={() => setCeiling(editing, id, null).then(removing.close)}
+              onClose={removing.close}
+            />
+          )}
+        </Editor>
       )}
     </Section>
   );
 }
 
 /** A first ceiling starts from what the agent's keys hold, so that saving it untouched breaks nothing. */
-function CeilingDialog({ id, current, onClose }: { id: string; current: string[]; onClose: () => void }) {
+function CeilingDialog({
+  id,
+  editing,
+  held,
+  onClose,
+}: {
+  id: string;
+  editing: EditedCeiling;
+  held: string[];
+  onClose: () => void;
+}) {
+  const [current] = useState(editing.saved.scopes ?? held);
   const [scopes, setScopes] = useState(current);
   async function save() {
-    await setCeiling(id, scopes);
+    await setCeiling(editing, id, scopes);
     toast("Ceiling saved.");
     onClose();
   }

@@ -1,12 +1,13 @@
-import { useMutation } from "@tanstack/react-query";
 import { Wrench } from "lucide-react";
 import { toast } from "sonner";
 import { call, type Item } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { useAction } from "@/components/api/use-action";
+import { AGENT_ACCESS } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
-import { ConfirmButton } from "@/components/ui/dialog";
+import { ConfirmEdit } from "@/components/ui/editing/confirm-edit";
 import { Empty, Section } from "@/components/ui/page";
 import { matches, PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
@@ -28,7 +29,7 @@ export function EffectiveTools({ id }: { id: string }) {
   const [show] = useUrlState("show");
   const whyNot = ungrantableTools(authority, []);
   const naming = (tool: string) => ({ params: { id }, body: { tools: [tool] } });
-  const grant = useMutation({
+  const grant = useAction({
     mutationFn: (tool: string) => call("POST /admin/agents/:id/tools", naming(tool)),
     onError: ({ message }) => toast(message),
   });
@@ -64,7 +65,8 @@ export function EffectiveTools({ id }: { id: string }) {
         }}
         actions={({ name, direct, roles }) =>
           direct ? (
-            <ConfirmButton
+            <ConfirmEdit
+              edits={{ of: AGENT_ACCESS, params: { id } }}
               variant="quiet"
               blocked={lacks("agent:manage")}
               title={`Take ${name} from ${id}?`}
@@ -74,10 +76,10 @@ export function EffectiveTools({ id }: { id: string }) {
                   : "Its next call to it is refused."
               } A pattern that covers it gives way to the other registered tools under that pattern.`}
               action="Revoke tool"
-              onConfirm={() => call("DELETE /admin/agents/:id/tools", naming(name))}
+              onConfirm={(editing) => editing.write("DELETE /admin/agents/:id/tools", naming(name))}
             >
               Revoke
-            </ConfirmButton>
+            </ConfirmEdit>
           ) : (
             roles.length === 0 && (
               <Button

@@ -1,15 +1,17 @@
-import { useMutation } from "@tanstack/react-query";
 import { call } from "@/components/api/client";
+import { useAction } from "@/components/api/use-action";
 import { ClientConfig } from "@/components/shared/client-config";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Section } from "@/components/ui/page";
 import { SecretDialog } from "@/components/ui/secret-dialog";
+import { useUnsaved } from "@/components/ui/unsaved";
 
 export function TokenSection({ id, revoked }: { id: string; revoked: boolean }) {
   const { lacks } = useSession();
-  const minting = useMutation({ mutationFn: () => call("POST /v1/agent-token", { body: { agent: id } }), gcTime: 0 });
+  const minting = useAction({ mutationFn: () => call("POST /v1/agent-token", { body: { agent: id } }), gcTime: 0 });
+  useUnsaved(minting.isPending && "request");
   return (
     <Section
       title="One-hour token"

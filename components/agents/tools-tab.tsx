@@ -1,6 +1,8 @@
-import { call, type Item } from "@/components/api/client";
+import type { Item } from "@/components/api/client";
+import { AGENT_ACCESS } from "@/components/shared/editables";
 import { useSession, type Needed } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
+import { EditDialog, Editor } from "@/components/ui/editing/editor";
 import { Setting, Settings } from "@/components/ui/setting";
 import { useUrlState } from "@/components/ui/use-url-state";
 import { AgentGroupDialog } from "./agent-group-dialog";
@@ -42,28 +44,40 @@ export function ToolsTab({ agent }: { agent: Item<"GET /v1/agents/:id"> }) {
       </Settings>
       <EffectiveTools id={id} />
       {dialog === "tools" && (
-        <ToolsDialog
-          title={`Tools of ${id}`}
-          description="A change applies from its next call, and ends its one-hour tokens."
-          field="allowed_tools"
-          current={agent.allowed_tools}
-          onSave={(tools) => call("PATCH /admin/agents/:id", { params: { id }, body: { allowed_tools: tools } })}
-          onClose={close}
-        />
+        <Editor of={AGENT_ACCESS} params={{ id }} onClose={close}>
+          {(editing) => (
+            <ToolsDialog
+              title={`Tools of ${id}`}
+              description="A change applies from its next call, and ends its one-hour tokens."
+              field="allowed_tools"
+              current={editing.saved.allowed_tools}
+              onSave={(tools) =>
+                editing.write("PATCH /admin/agents/:id", { params: { id }, body: { allowed_tools: tools } })
+              }
+              onClose={close}
+            />
+          )}
+        </Editor>
       )}
       {dialog === "approval" && (
-        <ToolsDialog
-          restricts
-          title={`Calls of ${id} that need approval`}
-          description="Each call to one of these waits until a person decides. Being on this list does not grant a tool."
-          field="tools"
-          current={agent.approval_required_tools}
-          onSave={(tools) => call("PUT /admin/agents/:id/approval-required-tools", { params: { id }, body: { tools } })}
-          onClose={close}
-        />
+        <Editor of={AGENT_ACCESS} params={{ id }} onClose={close}>
+          {(editing) => (
+            <ToolsDialog
+              restricts
+              title={`Calls of ${id} that need approval`}
+              description="Each call to one of these waits until a person decides. Being on this list does not grant a tool."
+              field="tools"
+              current={editing.saved.approval_required_tools}
+              onSave={(tools) =>
+                editing.write("PUT /admin/agents/:id/approval-required-tools", { params: { id }, body: { tools } })
+              }
+              onClose={close}
+            />
+          )}
+        </Editor>
       )}
-      {dialog === "roles" && <AgentRolesDialog id={id} held={agent.roles} onClose={close} />}
-      {dialog === "group" && <AgentGroupDialog id={id} current={agent.group_id} onClose={close} />}
+      {dialog === "roles" && <EditDialog of={AGENT_ACCESS} params={{ id }} Dialog={AgentRolesDialog} onClose={close} />}
+      {dialog === "group" && <EditDialog of={AGENT_ACCESS} params={{ id }} Dialog={AgentGroupDialog} onClose={close} />}
     </>
   );
 }

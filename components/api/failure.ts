@@ -38,3 +38,9 @@ export class ApiFailure extends Error {
     );
   }
 }
+
+/** Whether the same request may succeed later. If it was a write, it may also have had its effect already. */
+export const isTransient = (error: unknown) =>
+  error instanceof ApiFailure && (error.status === 0 || error.status >= 500);
+
+export const isSignedOut = (error: unknown) => error instanceof ApiFailure && error.status === 401;

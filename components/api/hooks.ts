@@ -1,5 +1,6 @@
 import { keepPreviousData, useInfiniteQuery, useQuery } from "@tanstack/react-query";
-import { call, type Args, type Item, type Reply, type RouteId } from "./client";
+import { call, type Args, type Item, type Reply, type PlainId } from "./client";
+import { readSnapshot, type Editable, type Target } from "./editable";
 
 interface Options {
   enabled?: boolean;
@@ -9,11 +10,16 @@ interface Options {
 
 export const LIVE_MS = 3000;
 
-export function useApi<Id extends RouteId>(id: Id, args: Args<Id> = {}, { enabled, live }: Options = {}) {
+export function useApi<Id extends PlainId>(id: Id, args: Args<Id> = {}, { enabled, live }: Options = {}) {
   return useQuery({ queryKey: [id, args], queryFn: () => call(id, args), enabled, refetchInterval: live && LIVE_MS });
 }
 
-type PagedId = { [Id in RouteId]: Reply<Id> extends { page: unknown } ? Id : never }[RouteId];
+/** Like `useApi`, with the ETag of the same reply. It is refetched, so a form must keep the one that it began from. */
+export function useSnapshot<Id extends PlainId>({ route }: Editable<Id>, target: Target<Id> = {}) {
+  return useQuery({ queryKey: [route, "snapshot", target], queryFn: () => readSnapshot(route, target) });
+}
+
+type PagedId = { [Id in PlainId]: Reply<Id> extends { page: unknown } ? Id : never }[PlainId];
 
 /** What a table needs, wherever its rows come from. */
 export interface Rows<Row> {
@@ -46,7 +52,7 @@ export function usePages<Id extends PagedId>(
   };
 }
 
-type NumberedId = { [Id in RouteId]: Reply<Id> extends { meta: { total_pages: number } } ? Id : never }[RouteId];
+type NumberedId = { [Id in PlainId]: Reply<Id> extends { meta: { total_pages: number } } ? Id : never }[PlainId];
 
 interface NumberedPage<Row> {
   data: Row[];

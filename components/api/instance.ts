@@ -1,4 +1,5 @@
 import { isUuid } from "@/lib/scopes/grammar";
+import { loadPage } from "./load-page";
 import { currentOrg } from "./tenant";
 
 const stored = () => `ambit.instance.${currentOrg()}`;
@@ -35,5 +36,5 @@ export const goesToRemote = (path: string) => isRemote() && AGENTOS.test(path);
 /** A full load, which drops everything that was cached about the last instance, and ends its streams. */
 export function enterInstance(id: string, path: string): void {
   localStorage.setItem(stored(), id);
-  location.assign(path);
+  loadPage(path);
 }

@@ -1,4 +1,5 @@
 import { isUuid } from "@/lib/scopes/grammar";
+import { loadPage } from "./load-page";
 
 const STORED = "ambit.org";
 
@@ -27,5 +28,5 @@ export function pinOrg(id: string): void {
 export function enterOrg(id: string, path = "/console"): void {
   isLeaving = true;
   localStorage.setItem(STORED, id);
-  location.assign(path);
+  loadPage(path);
 }

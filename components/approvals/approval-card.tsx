@@ -1,4 +1,7 @@
+import clsx from "clsx";
 import Link from "next/link";
+import type { ReactNode } from "react";
+import { useApi } from "@/components/api/hooks";
 import { currentInstance, isRemote } from "@/components/api/instance";
 import { ACTOR_KINDS } from "@/components/shared/actor";
 import { useSession } from "@/components/shared/session";
@@ -26,17 +29,21 @@ const MAX_LISTED_LENGTH = 2000;
 interface Props {
   approval: Approval;
   inList?: boolean;
+  /** It no longer waits. The card keeps its size, and shows the outcome in place of its buttons. */
+  hasLeft?: boolean;
   /** Shown inside the run that waits for it, which goes on by itself. */
   inRun?: boolean;
 }
 
-export function ApprovalCard({ approval, inList, inRun }: Props) {
+export function ApprovalCard({ approval, inList, hasLeft, inRun }: Props) {
   const { me, lacks } = useSession();
   const { id, status, source_type: sourceType, source_name: source, context } = approval;
   const asker = askerOf(approval);
-  const href = `/console/approvals/${id}?org=${me.org.id}${isRemote() ? `&instance=${currentInstance()}` : ""}`;
+  const href =
+    `/console/approvals/${id}?org=${me.org.id}${isRemote() ? `&instance=${currentInstance()}` : ""}` as const;
   const { input, question } = approval.tool_args;
-  const args = isNode(approval) && typeof input === "string" ? input : JSON.stringify(approval.tool_args, null, 2);
+  const json = context.tool_args_text ?? JSON.stringify(approval.tool_args, null, 2);
+  const args = isNode(approval) && typeof input === "string" ? input : json;
   const run = `a run of the ${sourceType} ${source}`;
   const isPending = status === "pending";
   const request = scopeRequestOf(approval);
@@ -59,7 +66,11 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
   );
 
   return (
-    <article aria-label={`${asker}: ${subject}`} className="panel grid grid-cols-1 gap-3 p-4">
+    <div
+      role={hasLeft ? "group" : "article"}
+      aria-label={`${asker}: ${subject}`}
+      className={clsx("panel grid grid-cols-1 gap-3 p-4", hasLeft && "border-dashed bg-transparent!")}
+    >
       <div className="wrap-anywhere">
         <h2 className="text-base font-semibold">
           {inList ? (
@@ -100,9 +111,11 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
         </p>
       )}
       {inList && !request && args.length > MAX_LISTED_LENGTH ? (
-        <Link href={href} className="link text-accent">
-          Read its {args.length.toLocaleString()} characters of arguments, and decide
-        </Link>
+        <Covered by={hasLeft && <Ending id={id} />}>
+          <Link href={href} className="link text-accent">
+            Read its {args.length.toLocaleString()} characters of arguments, and decide
+          </Link>
+        </Covered>
       ) : (
         <>
           {request ? (
@@ -123,7 +136,13 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
               The arguments hold invisible or text-reordering characters, marked by their codes.
             </Notice>
           )}
-          {isPending ? <Decision approval={approval} /> : <Outcome approval={approval} />}
+          {isPending ? (
+            <Covered by={hasLeft && <Ending id={id} />}>
+              <Decision approval={approval} hasLeft={hasLeft} />
+            </Covered>
+          ) : (
+            <Outcome approval={approval} />
+          )}
           {isPending && request && (
             <p className="text-xs text-muted">
               Its time runs from the approval. It ends by itself, and never beats a denial or a ceiling.
@@ -134,7 +153,33 @@ export function ApprovalCard({ approval, inList, inRun }: Props) {
           )}
         </>
       )}
-    </article>
+    </div>
+  );
+}
+
+/** Keeps the room that its children take. */
+function Covered({ by, children }: { by: ReactNode; children: ReactNode }) {
+  return (
+    <div className="relative">
+      <div className={clsx("grid grid-cols-1 gap-3", by && "invisible")}>{children}</div>
+      {by && <div className="absolute inset-0 flex items-center">{by}</div>}
+    </div>
+  );
+}
+
+function Ending({ id }: { id: string }) {
+  const { data } = useApi("GET /approvals/:id", { params: { id } });
+  const hasEnded = data !== undefined && data.status !== "pending";
+  return (
+    <p role="status" className="line-clamp-2 wrap-anywhere">
+      {hasEnded ? (
+        <>
+          <Status status={data.status} /> {data.resolved_by && `Decided by ${data.resolved_by}`}
+        </>
+      ) : (
+        "It no longer waits."
+      )}
+    </p>
   );
 }
 

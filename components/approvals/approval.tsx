@@ -55,15 +55,31 @@ export const isShipment = (approval: Approval) => approval.tool_name === "ship" 
 export const askerOf = (approval: Approval) =>
   isShipment(approval) ? approval.context.caller.name : (approval.agent_id ?? approval.source_name);
 
+const OUTCOMES: Record<NonNullable<Approval["context"]["outcome"]>, [className: string, words: string]> = {
+  sent: ["", "No answer yet. Sent"],
+  succeeded: ["", "Ran"],
+  failed: ["font-medium text-bad", "Ran and failed"],
+  did_not_run: ["font-medium text-bad", "Did not run"],
+  may_have_run: ["font-medium text-warn", "May have run"],
+};
+
 /** Whether what was approved went ahead. */
 export function Use({ approval }: { approval: Approval }) {
   const { status, context, resolved_by: approver } = approval;
   const request = scopeRequestOf(approval);
   if (request) return status === "approved" ? `Granted for ${request.length}` : "Nothing was granted";
-  if (context.spent_at !== null) {
+  if (context.spent_at !== null && isNode(approval))
     return (
       <>
-        Used <EpochTime at={context.spent_at} />
+        The workflow went on <EpochTime at={context.spent_at} />
+      </>
+    );
+  if (context.spent_at !== null) {
+    const [look, words] = context.outcome ? OUTCOMES[context.outcome] : ["", "Used"];
+    return (
+      <>
+        <span className={look}>{words}</span> <EpochTime at={context.spent_at} />
+        {context.outcome_reason && <span className="block">{context.outcome_reason}</span>}
       </>
     );
   }

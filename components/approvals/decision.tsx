@@ -1,13 +1,14 @@
-import { useMutation } from "@tanstack/react-query";
 import { Check, X } from "lucide-react";
-import { useState, type MouseEvent } from "react";
+import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { isRemote } from "@/components/api/instance";
+import { useAction } from "@/components/api/use-action";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { TextField } from "@/components/ui/form";
+import { useUnsaved } from "@/components/ui/unsaved";
 import { isNode, STATUSES, subjectOf, type Approval } from "./approval";
 
 type Resolution = "approved" | "rejected";
@@ -15,25 +16,26 @@ type Resolution = "approved" | "rejected";
 const THUMB_SIZED = "max-sm:h-11 max-sm:flex-1";
 
 /** Not a form, so that Enter in the note decides nothing. */
-export function Decision({ approval }: { approval: Approval }) {
+export function Decision({ approval, hasLeft }: { approval: Approval; hasLeft?: boolean | undefined }) {
   const { id, context } = approval;
   const cannotDecide = useSession().lacks("approvals:write");
   const cannotApprove = cannotDecide ?? context.cannot_approve ?? undefined;
   const [note, setNote] = useState("");
-  const decision = useMutation({
+  const decision = useAction({
     mutationFn: (status: Resolution) =>
       call("POST /approvals/:id/resolve", {
         params: { id },
         body: { status, resolution_data: note.trim() ? { note: note.trim() } : undefined },
       }),
     onSuccess: ({ status }) => toast(`${STATUSES[status][1]} ${subjectOf(approval)}.`),
-    // A toast outlives the card, which leaves the inbox if somebody else decided first.
+    // A notice in the card would move the cards below it.
     onError: ({ message }) => toast(message),
   });
 
-  const decide = (verdict: Resolution) => (event: MouseEvent) => {
-    // The second half of a double click could land on the next card, which has moved up.
-    if (event.detail < 2 && !decision.isPending) decision.mutate(verdict);
+  useUnsaved(note.trim() !== "" && !decision.isSuccess && !hasLeft && "input");
+
+  const decide = (verdict: Resolution) => () => {
+    if (!decision.isSuccess) decision.mutate(verdict);
   };
 
   return (

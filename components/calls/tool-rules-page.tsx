@@ -6,6 +6,7 @@ import { Groups } from "@/components/agents/tool-access/groups";
 import { Page } from "@/components/ui/page";
 import { Tabs } from "@/components/ui/tabs";
 import { ArgumentRules } from "./argument-rules/argument-rules";
+import { RememberedGuardrails } from "./remembered-guardrails";
 
 export function ToolRulesPage() {
   return (
@@ -20,6 +21,7 @@ export function ToolRulesPage() {
           groups: ["Groups", <Groups />],
           ceilings: ["Ceilings", <Ceilings />],
           arguments: ["Arguments", <ArgumentRules />],
+          remembered: ["Remembered", <RememberedGuardrails />],
         }}
       />
     </Page>

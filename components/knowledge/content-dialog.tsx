@@ -1,15 +1,23 @@
 import { toast } from "sonner";
-import { call, request, type Item, type Loose } from "@/components/api/client";
+import type { Item, Loose } from "@/components/api/client";
 import { formOf } from "@/components/api/form";
 import { isRemote } from "@/components/api/instance";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { TextField, type Values } from "@/components/ui/form";
 import { PairRows, pairsOf } from "@/components/ui/pair-rows";
 import { ReadingFields, readingOf } from "./reading-fields";
 
 export type Content = Loose<Item<"GET /knowledge/content">, "progress" | "chunk_count" | "origin">;
 
-export function ContentDialog({ content, onClose }: { content: Content; onClose: () => void }) {
+export function ContentDialog({
+  editing,
+  onClose,
+}: {
+  editing: Editing<"GET /knowledge/content/:id">;
+  onClose: () => void;
+}) {
+  const content: Content = editing.saved;
   async function save(values: Values) {
     const body = {
       ...readingOf(values),
@@ -20,8 +28,8 @@ export function ContentDialog({ content, onClose }: { content: Content; onClose:
     const params = { id: content.id };
     // Agno takes only a form here.
     const form = formOf({ ...body, metadata: JSON.stringify(body.metadata) });
-    if (isRemote()) await request("PATCH /knowledge/content/:id", { params }, { form });
-    else await call("PATCH /knowledge/content/:id", { params, body });
+    if (isRemote()) await editing.write("PATCH /knowledge/content/:id", { params }, form);
+    else await editing.write("PATCH /knowledge/content/:id", { params, body });
     toast("Saved.");
     onClose();
   }

@@ -1,16 +1,18 @@
-import { useMutation } from "@tanstack/react-query";
 import clsx from "clsx";
 import { Library } from "lucide-react";
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { useNumberedPages } from "@/components/api/hooks";
 import { isRemote } from "@/components/api/instance";
+import { useAction } from "@/components/api/use-action";
+import { CONTENT } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { useRemote } from "@/components/shared/use-remote";
 import { counted, sizeOf } from "@/components/ui/amounts";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty } from "@/components/ui/page";
 import { PageSearch, Toolbar, useSearch } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
@@ -52,8 +54,7 @@ export function ContentsTab() {
     (rows) => rows.some(({ status }) => status === "processing"),
   );
   const [editedId, edit] = useUrlState("content");
-  const edited = contents.rows?.find(({ id }) => id === editedId);
-  const reread = useMutation({
+  const reread = useAction({
     mutationFn: (id: string) => call("POST /knowledge/content/:id/refresh", { params: { id } }),
     onSuccess: ({ name }) => toast(`Reading ${name} again.`),
     onError: ({ message }) => toast(message),
@@ -122,7 +123,9 @@ export function ContentsTab() {
           </>
         )}
       />
-      {edited && <ContentDialog content={edited} onClose={() => edit("")} />}
+      {editedId && (
+        <EditDialog of={CONTENT} params={{ id: editedId }} Dialog={ContentDialog} onClose={() => edit("")} />
+      )}
     </>
   );
 }

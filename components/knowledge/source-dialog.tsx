@@ -1,15 +1,21 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call, type Item } from "@/components/api/client";
+import { call } from "@/components/api/client";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Check, TextField, type Values } from "@/components/ui/form";
 import { Segments } from "@/components/ui/segments";
 
-type Source = Item<"GET /v1/knowledge-sources">;
-
 export const SOURCE_TYPES = { s3: "S3 bucket", github: "GitHub repository" };
 
-export function SourceDialog({ source, onClose }: { source?: Source; onClose: () => void }) {
+export function SourceDialog({
+  editing,
+  onClose,
+}: {
+  editing?: Editing<"GET /v1/knowledge-sources/:name">;
+  onClose: () => void;
+}) {
+  const source = editing?.saved;
   const current = source?.settings;
   const [type, setType] = useState(current?.type ?? "s3");
   const [dropsSecret, setDropsSecret] = useState(false);
@@ -29,7 +35,7 @@ export function SourceDialog({ source, onClose }: { source?: Source; onClose: ()
           }
         : { ...common, type, repository: text("settings.repository"), branch: optional("settings.branch") };
     const body = { settings, secret: dropsSecret ? null : (optional("secret") ?? undefined) };
-    if (source) await call("PUT /v1/knowledge-sources/:name", { params: { name: source.name }, body });
+    if (editing) await editing.write("PUT /v1/knowledge-sources/:name", { params: { name: editing.saved.name }, body });
     else await call("POST /v1/knowledge-sources", { body: { ...body, name: text("name") } });
     toast(source ? "Source saved." : "Source added.");
     onClose();

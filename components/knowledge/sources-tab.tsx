@@ -1,7 +1,9 @@
 import { Cloud, Plus } from "lucide-react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { SOURCE } from "@/components/shared/editables";
 import { Button } from "@/components/ui/button";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty } from "@/components/ui/page";
 import { EditAndDelete } from "@/components/ui/row-actions";
 import { PageSearch, Toolbar, useMatching } from "@/components/ui/search";
@@ -14,7 +16,6 @@ export function SourcesTab() {
   const sources = useMatching({ data: data?.data, error }, ({ name }) => [name]);
   const adding = useUrlDialog("source");
   const [editedName, edit] = useUrlState("source");
-  const edited = data?.data.find(({ name }) => name === editedName);
   return (
     <>
       <Toolbar>
@@ -54,7 +55,9 @@ export function SourcesTab() {
         )}
       />
       {adding.isOpen && <SourceDialog onClose={adding.close} />}
-      {edited && <SourceDialog source={edited} onClose={() => edit("")} />}
+      {editedName && (
+        <EditDialog of={SOURCE} params={{ name: editedName }} Dialog={SourceDialog} onClose={() => edit("")} />
+      )}
     </>
   );
 }

@@ -6,37 +6,45 @@ import { enterOrg } from "@/components/api/tenant";
 import { CustomScopes } from "@/components/org/scopes/custom-scopes";
 import { TraceExportSection } from "@/components/runs/traces/trace-export-section";
 import { BuiltInNotice } from "@/components/shared/built-in-notice";
+import { ORGANIZATION } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Copyable } from "@/components/ui/copy";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { Editor, type Editing } from "@/components/ui/editing/editor";
 import { Form, FormError, Submit, TextField, type Values } from "@/components/ui/form";
 import { Page, Section } from "@/components/ui/page";
 import { RetentionSection } from "./retention/retention-section";
 
-async function rename({ text }: Values) {
-  await call("PATCH /v1/org", { body: { name: text("name") } });
-  toast("Name saved.");
+function NameForm({ name, blocked, editing }: { name: string; blocked?: string; editing?: Editing<"GET /v1/org"> }) {
+  async function rename({ text }: Values) {
+    if (!editing) return;
+    await editing.write("PATCH /v1/org", { body: { name: text("name") } });
+    toast("Name saved.");
+  }
+
+  return (
+    <Form onSubmit={rename} className="grid content-start gap-3">
+      <TextField name="name" label="Name" defaultValue={name} readOnly={blocked !== undefined} required />
+      <FormError />
+      <Submit blocked={blocked} className="justify-self-start">
+        Save name
+      </Submit>
+    </Form>
+  );
 }
 
 export function OrganizationPage() {
   const { me, lacks } = useSession();
   const { id, name } = me.org;
+  const cannotRename = lacks("org:write") ?? lacks("org:read");
   return (
     <Page title="Organization" description="Settings that apply to everyone in it.">
       <div className="panel grid gap-x-8 gap-y-4 p-4 md:grid-cols-2">
-        <Form onSubmit={rename} className="grid content-start gap-3">
-          <TextField
-            name="name"
-            label="Name"
-            defaultValue={name}
-            readOnly={lacks("org:write") !== undefined}
-            required
-          />
-          <FormError />
-          <Submit blocked={lacks("org:write")} className="justify-self-start">
-            Save name
-          </Submit>
-        </Form>
+        {cannotRename ? (
+          <NameForm name={name} blocked={cannotRename} />
+        ) : (
+          <Editor of={ORGANIZATION}>{(editing) => <NameForm name={editing.saved.name} editing={editing} />}</Editor>
+        )}
         <div className="grid content-start gap-1">
           <p className="font-medium">Id</p>
           <Copyable label="Organization id" text={id} />

@@ -1,10 +1,10 @@
 "use client";
 
-import { useMutation } from "@tanstack/react-query";
 import { Download, FileCode, Pencil } from "lucide-react";
 import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
+import { useAction } from "@/components/api/use-action";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
 import { Empty, Page } from "@/components/ui/page";
@@ -21,7 +21,7 @@ export function PolicyPage() {
   const { lacks } = useSession();
   const [draft, setDraft] = useState<Draft>({ yaml: "", prune: false });
   const [planned, setPlanned] = useState<Planned>();
-  const exporting = useMutation({
+  const exporting = useAction({
     mutationFn: async (take: (yaml: string) => void) => take((await call("GET /v1/policy")).data.yaml),
     onError: ({ message }) => toast(message),
   });

@@ -1,6 +1,6 @@
 import { Plus, X } from "lucide-react";
 import { Button } from "@/components/ui/button";
-import { TextField } from "@/components/ui/form";
+import { TextField, useEdit } from "@/components/ui/form";
 
 export interface Header {
   /** Keeps a row's inputs in place when one above it is removed. */
@@ -12,6 +12,7 @@ export interface Header {
 export function HeaderRows({ rows, onChange }: { rows: Header[]; onChange: (rows: Header[]) => void }) {
   const edit = (id: number, change: Partial<Header>) =>
     onChange(rows.map((row) => (row.id === id ? { ...row, ...change } : row)));
+  const remove = useEdit((id: number) => onChange(rows.filter((row) => row.id !== id)));
   const add = () => onChange([...rows, { id: (rows.at(-1)?.id ?? 0) + 1, name: "", value: "" }]);
   return (
     <>
@@ -39,7 +40,7 @@ export function HeaderRows({ rows, onChange }: { rows: Header[]; onChange: (rows
             variant="quiet"
             aria-label={`Remove header ${index + 1}`}
             className="mt-6 px-1.5!"
-            onClick={() => onChange(rows.filter((row) => row.id !== id))}
+            onClick={() => remove(id)}
           >
             <X />
           </Button>

@@ -1,8 +1,8 @@
 import { useQuery } from "@tanstack/react-query";
 import { Lock } from "lucide-react";
-import { createContext, use, useMemo, type ReactNode } from "react";
+import { createContext, use, useEffect, useMemo, useState, type ReactNode } from "react";
 import { call, type Item } from "@/components/api/client";
-import { ApiFailure } from "@/components/api/failure";
+import { ApiFailure, isSignedOut, isTransient } from "@/components/api/failure";
 import { isRemote, pinInstance } from "@/components/api/instance";
 import { pinOrg } from "@/components/api/tenant";
 import { Empty, Page, Pending } from "@/components/ui/page";
@@ -60,18 +60,29 @@ function sessionOf(me: Me): Session {
   return { me, userId: (isRemote() ? me.identity.email : null) ?? me.identity.id, authority, lacks };
 }
 
-export function SessionProvider({ children }: { children: ReactNode }) {
+/** `signInAgain` is shown, beside the children, once a sign-in that the page was using has ended. */
+export function SessionProvider({ signInAgain, children }: { signInAgain: ReactNode; children: ReactNode }) {
   const { data: me, error } = useQuery({ queryKey: ["me"], queryFn: loadMe });
   const session = useMemo(() => me && sessionOf(me), [me]);
+  const [hasEnded, setEnded] = useState(false);
+  // A lost connection says nothing about the sign-in.
+  if (!isTransient(error) && hasEnded !== isSignedOut(error)) setEnded(!hasEnded);
+
+  useEffect(() => {
+    if (!hasEnded || session) return;
+    location.assign(`/console/sign-in?${new URLSearchParams({ next: location.pathname + location.search })}`);
+  }, [hasEnded, session]);
+
   if (session)
     return (
       <SessionContext key={session.me.org.id} value={session}>
         {children}
+        {hasEnded && signInAgain}
       </SessionContext>
     );
   return (
     <main className="mx-auto mt-32 max-w-sm px-4">
-      <Pending error={error instanceof ApiFailure && error.status === 401 ? null : error} />
+      <Pending error={hasEnded ? null : error} />
     </main>
   );
 }

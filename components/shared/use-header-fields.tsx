@@ -36,5 +36,7 @@ export function useHeaderFields(stored: string[], hasMoved: boolean) {
       {!keeps && <HeaderRows rows={rows} onChange={setRows} />}
     </FieldGroup>
   );
-  return { fields, read: () => (keeps ? undefined : headersOf(rows)) };
+  // An empty set would remove headers that somebody has stored meanwhile.
+  const isUntouched = keeps || (stored.length === 0 && rows.length === 0);
+  return { fields, read: () => (isUntouched ? undefined : headersOf(rows)) };
 }

@@ -1,10 +1,12 @@
 import { Command } from "cmdk";
 import { Bot, Plus } from "lucide-react";
+import type { Route } from "next";
 import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { useApi } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
 import { matches } from "@/components/ui/search";
+import { askToLeave, PAGE } from "@/components/ui/unsaved";
 import { DESTINATIONS, isOffered, type Destination } from "./navigation";
 
 const ACTIONS: Destination[] = [
@@ -21,6 +23,8 @@ const ACTIONS: Destination[] = [
   { label: "Create a role", href: "/console/roles?dialog=role", icon: Plus, needs: "org:roles:write" },
 ];
 
+type Entry = Omit<Destination, "href"> & { href: Route<`/console/agents/${string}`> };
+
 const MAX_PER_GROUP = 20;
 
 export function CommandPalette({ onClose }: { onClose: () => void }) {
@@ -28,7 +32,7 @@ export function CommandPalette({ onClose }: { onClose: () => void }) {
   const { lacks } = useSession();
   const [search, setSearch] = useState("");
   const { data: agents = [] } = useApi("GET /agents", {}, { enabled: !lacks("agents:read") });
-  const groups = Object.entries<Destination[]>({
+  const groups = Object.entries<Entry[]>({
     Pages: DESTINATIONS,
     Actions: ACTIONS,
     Agents: agents.map(({ id }) => ({ label: id, href: `/console/agents/${id}`, icon: Bot })),
@@ -65,7 +69,7 @@ export function CommandPalette({ onClose }: { onClose: () => void }) {
                 className="menu-item"
                 onSelect={() => {
                   onClose();
-                  router.push(href);
+                  askToLeave(PAGE, () => router.push(href));
                 }}
               >
                 <Icon className="text-muted" /> {label}

@@ -5,6 +5,7 @@ import { currentInstance, enterInstance, isRemote } from "@/components/api/insta
 import { HealthBadges } from "@/components/operations/remote-instances/health";
 import { useSession } from "@/components/shared/session";
 import { Menu, MenuItem } from "@/components/ui/menu";
+import { askToLeave, PAGE } from "@/components/ui/unsaved";
 import { destinationOf } from "./navigation";
 
 export function InstanceSwitcher() {
@@ -14,7 +15,8 @@ export function InstanceSwitcher() {
   if (instances.length === 0 && !isRemote()) return null;
 
   // One instance's session or trace is not on another, so a switch leads to the list.
-  const enter = (id: string) => enterInstance(id, here && !(id && here.builtInOnly) ? here.href : "/console");
+  const enter = (id: string) =>
+    askToLeave(PAGE, () => enterInstance(id, here && !(id && here.builtInOnly) ? here.href : "/console"));
   const name = isRemote() ? (instances.find(({ id }) => id === currentInstance())?.name ?? "Remote") : "Built-in";
   const trigger = (
     <button

@@ -41,12 +41,13 @@ import {
   Workflow,
   type LucideIcon,
 } from "lucide-react";
+import type { Route as Href } from "next";
 import { isRemote } from "@/components/api/instance";
 import type { Needed } from "@/components/shared/session";
 
 export interface Destination {
   readonly label: string;
-  readonly href: string;
+  readonly href: Href;
   readonly icon: LucideIcon;
   readonly needs?: Needed;
   /** It shows the data of whichever instance is chosen. */
@@ -136,6 +137,9 @@ export function destinationOf(pathname: string): Destination | undefined {
   return DESTINATIONS.findLast(({ href }) => pathname === href || pathname.startsWith(`${href}/`));
 }
 
-export function isOffered({ needs, builtInOnly }: Destination, lacks: (scope: Needed) => string | undefined): boolean {
+export function isOffered(
+  { needs, builtInOnly }: Omit<Destination, "href">,
+  lacks: (scope: Needed) => string | undefined,
+): boolean {
   return !(needs && lacks(needs)) && !(builtInOnly && isRemote());
 }

@@ -7,6 +7,7 @@ import { FormDialog } from "@/components/ui/dialog";
 import { TextField } from "@/components/ui/form";
 import { Logo } from "@/components/ui/logo";
 import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
+import { askToLeave, PAGE } from "@/components/ui/unsaved";
 
 export function OrgSwitcher() {
   const { me } = useSession();
@@ -25,7 +26,7 @@ export function OrgSwitcher() {
     <>
       <Menu trigger={trigger}>
         {me.orgs.map(({ id, name }) => (
-          <MenuItem key={id} onSelect={() => enterOrg(id)}>
+          <MenuItem key={id} onSelect={() => askToLeave(PAGE, () => enterOrg(id))}>
             <span className="flex-1 truncate">{name}</span>
             {id === me.org.id && <Check />}
           </MenuItem>

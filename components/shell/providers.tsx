@@ -5,21 +5,30 @@ import { ThemeProvider } from "next-themes";
 import { Tooltip } from "radix-ui";
 import { useState, type ReactNode } from "react";
 import { Toaster } from "sonner";
-import { ApiFailure } from "@/components/api/failure";
-
-const isTransient = (error: Error) => error instanceof ApiFailure && (error.status === 0 || error.status >= 500);
+import { isSignedOut, isTransient } from "@/components/api/failure";
 
 function createClient(): QueryClient {
+  // The answer to this question decides whether the shell asks to sign in again.
+  function checkSignIn(error: Error) {
+    if (isSignedOut(error)) void client.refetchQueries({ queryKey: ["me"] }, { cancelRefetch: false });
+  }
+
   const client: QueryClient = new QueryClient({
-    defaultOptions: { queries: { retry: (failures, error) => failures < 2 && isTransient(error) } },
+    defaultOptions: {
+      queries: {
+        // The default would wait for the network, and so would a press that reads before it writes.
+        networkMode: "always",
+        refetchOnReconnect: true,
+        retry: (failures, error) => failures < 2 && isTransient(error) && navigator.onLine,
+      },
+    },
     queryCache: new QueryCache({
-      onError(error) {
-        if (!(error instanceof ApiFailure) || error.status !== 401) return;
-        location.assign(`/console/sign-in?${new URLSearchParams({ next: location.pathname + location.search })}`);
+      onError(error, { queryKey }) {
+        if (queryKey[0] !== "me") checkSignIn(error);
       },
     }),
     // Any change may alter any list, and the caller's own rights.
-    mutationCache: new MutationCache({ onSuccess: () => void client.invalidateQueries() }),
+    mutationCache: new MutationCache({ onSuccess: () => void client.invalidateQueries(), onError: checkSignIn }),
   });
   return client;
 }

@@ -9,9 +9,11 @@ import { Requires, SessionProvider } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
 import { CommandPalette } from "./command-palette";
 import { InstanceFrame } from "./instance-frame";
+import { LeaveGuard } from "./leave-guard";
 import { destinationOf } from "./navigation";
 import { OrgSwitcher } from "./org-switcher";
 import { Sidebar } from "./sidebar";
+import { SignInAgain } from "./sign-in-again";
 
 export function Shell({ children }: { children: ReactNode }) {
   const pathname = usePathname();
@@ -30,7 +32,7 @@ export function Shell({ children }: { children: ReactNode }) {
   }, []);
 
   return (
-    <SessionProvider>
+    <SessionProvider signInAgain={<SignInAgain />}>
       <a href="#main" className="panel fixed -top-20 left-2 z-50 p-2 focus:top-2 print:hidden">
         Skip to content
       </a>
@@ -61,6 +63,7 @@ export function Shell({ children }: { children: ReactNode }) {
         </Requires>
       </main>
       {overlay === "palette" && <CommandPalette onClose={close} />}
+      <LeaveGuard />
     </SessionProvider>
   );
 }

@@ -1,4 +1,5 @@
 import { ChevronRight } from "lucide-react";
+import type { Route } from "next";
 import Link from "next/link";
 import { usePathname } from "next/navigation";
 import { useState, type ReactNode } from "react";
@@ -21,7 +22,7 @@ export function SidebarLinks({ onNavigate }: { onNavigate: (() => void) | undefi
     setOpen(home ?? open);
   }
 
-  const link = (href: string, className: string, content: ReactNode) => (
+  const link = (href: Route, className: string, content: ReactNode) => (
     <Link
       key={href}
       href={href}

@@ -4,6 +4,7 @@ import { useTheme } from "next-themes";
 import { enterOrg } from "@/components/api/tenant";
 import { useSession } from "@/components/shared/session";
 import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
+import { askToLeave, PAGE } from "@/components/ui/unsaved";
 
 const THEMES = [
   { name: "system", label: "System theme", icon: Monitor },
@@ -41,7 +42,7 @@ export function UserMenu() {
         </MenuItem>
       ))}
       <MenuSeparator />
-      <MenuItem onSelect={() => void leave()}>
+      <MenuItem onSelect={() => askToLeave(PAGE, () => void leave())}>
         <LogOut /> Sign out
       </MenuItem>
     </Menu>

@@ -1,6 +1,5 @@
 import { call } from "@/components/api/client";
 import { useSession } from "@/components/shared/session";
-import { useAttempt } from "@/components/shared/use-attempt";
 import { Button } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/dialog";
 import { AreaField } from "@/components/ui/form";
@@ -11,7 +10,6 @@ import { Prose } from "./prose";
 import type { Task } from "./task";
 
 function ResolveDialog({ id, onClose }: { id: string; onClose: () => void }) {
-  const { idempotencyKey } = useAttempt();
   return (
     <FormDialog
       title="Resolve the blocker"
@@ -19,7 +17,7 @@ function ResolveDialog({ id, onClose }: { id: string; onClose: () => void }) {
       submit="Resolve blocker"
       onSubmit={async ({ text }) => {
         const body = { resolutionSummary: text("resolutionSummary") };
-        await call("POST /tasks/:id/resolve-blocker", { params: { id }, body, idempotencyKey });
+        await call("POST /tasks/:id/resolve-blocker", { params: { id }, body });
         onClose();
       }}
       onClose={onClose}

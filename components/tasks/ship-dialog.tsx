@@ -1,6 +1,5 @@
 import { useState } from "react";
 import { call } from "@/components/api/client";
-import { useAttempt } from "@/components/shared/use-attempt";
 import { FormDialog } from "@/components/ui/dialog";
 import { SelectField, type Values } from "@/components/ui/form";
 import type { Task } from "./task";
@@ -9,7 +8,6 @@ import { usePullReport } from "./use-pull-report";
 const DEPLOYMENTS = { "": "Nowhere: only merge", staging: "Staging", production: "Production" };
 
 export function ShipDialog({ task, onClose }: { task: Task; onClose: () => void }) {
-  const { idempotencyKey } = useAttempt();
   const ci = usePullReport("GET /tasks/:id/ci-status", task).data?.data;
   // The commit that the page showed, so that a push while the dialog is open is refused and not merged unseen.
   const [expectedHeadSha] = useState(ci?.headSha ?? task.headSha ?? "");
@@ -23,7 +21,6 @@ export function ShipDialog({ task, onClose }: { task: Task; onClose: () => void 
         targetEnvironment: target ?? "staging",
         expectedHeadSha,
       },
-      idempotencyKey,
     });
     onClose();
   }

@@ -1,7 +1,8 @@
-import { call } from "@/components/api/client";
+import { TASK } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
-import { ConfirmButton } from "@/components/ui/dialog";
+import { ConfirmEdit } from "@/components/ui/editing/confirm-edit";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 import { ShipDialog } from "./ship-dialog";
 import { hasEnded, type Task } from "./task";
@@ -41,15 +42,16 @@ export function TaskActions({ task }: { task: Task }) {
       {targets.map((status) => {
         const { verb, label, ...words } = MOVES[status];
         return (
-          <ConfirmButton
+          <ConfirmEdit
+            edits={{ of: TASK, params: { id: task.id } }}
             key={status}
             {...words}
             blocked={blocked}
             title={`${verb} ${task.identifier}?`}
-            onConfirm={() => call("PATCH /tasks/:id", { params: { id: task.id }, body: { status } })}
+            onConfirm={(opened) => opened.write("PATCH /tasks/:id", { params: { id: task.id }, body: { status } })}
           >
             {label}
-          </ConfirmButton>
+          </ConfirmEdit>
         );
       })}
       <Button blocked={blocked} onClick={editing.open}>
@@ -60,7 +62,7 @@ export function TaskActions({ task }: { task: Task }) {
           Ship
         </Button>
       )}
-      {editing.isOpen && <TaskDialog task={task} onClose={editing.close} />}
+      {editing.isOpen && <EditDialog of={TASK} params={{ id: task.id }} Dialog={TaskDialog} onClose={editing.close} />}
       {shipping.isOpen && <ShipDialog task={task} onClose={shipping.close} />}
     </>
   );

@@ -1,8 +1,8 @@
 import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
-import { useAttempt } from "@/components/shared/use-attempt";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Fold } from "@/components/ui/fold";
 import { AreaField, SelectField, TextField, type Values } from "@/components/ui/form";
 import { AssigneeField } from "./assignee";
@@ -43,17 +43,17 @@ function fieldsOf({ text, optional }: Values) {
   };
 }
 
-export function TaskDialog({ task, onClose }: { task?: Task; onClose: () => void }) {
+export function TaskDialog({ editing, onClose }: { editing?: Editing<"GET /tasks/:id">; onClose: () => void }) {
+  const task = editing?.saved;
   const [initial] = useState(() => textsOf(task));
-  const { idempotencyKey } = useAttempt();
 
   async function save(values: Values) {
     // Only what was touched is sent, so that the rules, and whoever edits the task meanwhile, keep the rest.
     const touched = Object.fromEntries(
       Object.entries(fieldsOf(values)).filter(([name]) => values.text(name) !== initial[name as keyof typeof initial]),
     );
-    if (task) await call("PATCH /tasks/:id", { params: { id: task.id }, body: touched });
-    else await call("POST /tasks", { body: { ...touched, title: values.text("title") }, idempotencyKey });
+    if (editing) await editing.write("PATCH /tasks/:id", { params: { id: editing.saved.id }, body: touched });
+    else await call("POST /tasks", { body: { ...touched, title: values.text("title") } });
     toast(task ? "Task saved." : "Task created.");
     onClose();
   }

@@ -17,7 +17,7 @@ import { TaskActions } from "./task-actions";
 import { Timeline } from "./timeline";
 import { WordBadge } from "./word-badge";
 
-const BACK = { href: "/console/tasks", label: "Tasks" };
+const BACK = { href: "/console/tasks", label: "Tasks" } as const;
 const NONE = <span className="text-muted">None</span>;
 
 function Brief({ task: { description, acceptanceCriteria: criteria } }: { task: Task }) {

@@ -1,5 +1,6 @@
 import clsx from "clsx";
 import { Plus } from "lucide-react";
+import type { Route } from "next";
 import Link from "next/link";
 import type { ComponentProps } from "react";
 import { Hint } from "./hint";
@@ -48,12 +49,12 @@ export function AddButton({ children, ...props }: ButtonProps) {
   );
 }
 
-export function LinkButton({
+export function LinkButton<Path extends string>({
   href,
   variant = "secondary",
   blocked,
   children,
-}: { href: string } & Pick<ButtonProps, "variant" | "blocked" | "children">) {
+}: { href: Route<Path> } & Pick<ButtonProps, "variant" | "blocked" | "children">) {
   if (blocked) return <Button {...{ variant, blocked }}>{children}</Button>;
   return (
     <Link href={href} className={clsx(SHAPE, VARIANTS[variant])}>

@@ -1,5 +1,5 @@
 import { X } from "lucide-react";
-import { FieldGroup, Options } from "./form";
+import { FieldGroup, Options, useEdit } from "./form";
 
 interface Props {
   name: string;
@@ -15,6 +15,7 @@ interface Props {
 
 /** A few choices out of a long list, in little room. */
 export function ChipsField({ name, label, noun, none, options, value, onChange }: Props) {
+  const change = useEdit(onChange);
   const offered = options.filter((option) => !value.includes(option));
   return (
     <FieldGroup name={name} label={label}>
@@ -27,7 +28,7 @@ export function ChipsField({ name, label, noun, none, options, value, onChange }
               type="button"
               aria-label={`Remove ${chosen}`}
               className="rounded p-1.5 text-muted hover:text-ink"
-              onClick={() => onChange(value.filter((other) => other !== chosen))}
+              onClick={() => change(value.filter((other) => other !== chosen))}
             >
               <X className="size-3" />
             </button>

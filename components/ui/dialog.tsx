@@ -1,9 +1,10 @@
 import clsx from "clsx";
 import { X } from "lucide-react";
 import { Dialog as Radix } from "radix-ui";
-import { useState, type ReactNode } from "react";
+import { createContext, use, useState, type ComponentProps, type ReactNode } from "react";
 import { Button, type ButtonProps } from "./button";
 import { Form, FormError, Submit, TextField, type Values } from "./form";
+import { askToLeave, RegionProvider, useLossIn, useNewRegion } from "./unsaved";
 
 export interface DialogProps {
   title: string;
@@ -13,12 +14,22 @@ export interface DialogProps {
   children?: ReactNode;
 }
 
-/** Open for as long as it is rendered. A click outside does not close it, since that would lose input or a secret. */
+const Closing = createContext<Pick<ButtonProps, "blocked" | "onClick">>({});
+
+/**
+ * Open for as long as it is rendered. A click outside does not close it, since that would lose input or a secret.
+ * Closing it asks about unsaved input, and is refused while a request is under way, which closing would not stop.
+ */
 export function Dialog({ title, description, wide, onClose, children }: DialogProps) {
   // Radix returns the focus only to a trigger of its own, and these dialogs are opened from the URL too.
   const [opener] = useState(() => document.activeElement);
+  const region = useNewRegion();
+  const blocked = useLossIn(region) === "request" ? "The request has been sent. Wait for its answer." : undefined;
+  const close = () => {
+    if (!blocked) askToLeave(region, onClose);
+  };
   return (
-    <Radix.Root open onOpenChange={onClose}>
+    <Radix.Root open onOpenChange={close}>
       <Radix.Portal>
         <Radix.Overlay className="fixed inset-0 z-40 bg-scrim" />
         <Radix.Content
@@ -35,14 +46,27 @@ export function Dialog({ title, description, wide, onClose, children }: DialogPr
             <Radix.Title className="text-base font-semibold">{title}</Radix.Title>
             <Radix.Description className="text-muted">{description}</Radix.Description>
           </div>
-          {children}
-          <Button variant="quiet" aria-label="Close" onClick={onClose} className="absolute top-3 right-3 px-1.5!">
+          <Closing value={{ blocked, onClick: close }}>
+            <RegionProvider region={region}>{children}</RegionProvider>
+          </Closing>
+          <Button
+            variant="quiet"
+            aria-label="Close"
+            blocked={blocked}
+            onClick={close}
+            className="absolute top-3 right-3 px-1.5!"
+          >
             <X />
           </Button>
         </Radix.Content>
       </Radix.Portal>
     </Radix.Root>
   );
+}
+
+/** Closes the dialog around it, as Escape does. */
+export function DialogClose({ children }: { children: ReactNode }) {
+  return <Button {...use(Closing)}>{children}</Button>;
 }
 
 export function DialogBody({ children }: { children: ReactNode }) {
@@ -68,13 +92,13 @@ export function InfoDialog({ children, ...dialog }: DialogProps) {
     <Dialog {...dialog}>
       <DialogBody>{children}</DialogBody>
       <DialogFooter>
-        <Button onClick={dialog.onClose}>Done</Button>
+        <DialogClose>Done</DialogClose>
       </DialogFooter>
     </Dialog>
   );
 }
 
-interface FormDialogProps extends DialogProps {
+interface FormDialogProps extends DialogProps, Pick<ComponentProps<typeof Form>, "scratch" | "outlives"> {
   submit: string;
   variant?: ButtonProps["variant"];
   blocked?: string | undefined;
@@ -83,14 +107,25 @@ interface FormDialogProps extends DialogProps {
   onSubmit: (values: Values) => Promise<unknown>;
 }
 
-export function FormDialog({ submit, variant, blocked, pinned, onSubmit, children, ...dialog }: FormDialogProps) {
+export function FormDialog({
+  submit,
+  variant,
+  blocked,
+  pinned,
+  scratch,
+  outlives,
+  onSubmit,
+  children,
+  ...dialog
+}: FormDialogProps) {
   return (
     <Dialog {...dialog}>
-      <Form onSubmit={onSubmit} className="flex min-h-0 flex-col">
+      <Form once {...{ scratch, outlives, onSubmit }} className="flex min-h-0 flex-col">
         <DialogBody>{children}</DialogBody>
-        {pinned}
+        {/* After a conflict a save is combined with the other change, so a preview of the input alone would be untrue. */}
+        <div className="contents [form:has([data-conflict])_&]:hidden">{pinned}</div>
         <DialogFooter>
-          <Button onClick={dialog.onClose}>Cancel</Button>
+          {!outlives && <DialogClose>Cancel</DialogClose>}
           <Submit variant={variant} blocked={blocked}>
             {submit}
           </Submit>
@@ -119,6 +154,7 @@ export function ConfirmButton({ title, consequence, action, typeToConfirm, onCon
       <Button variant="danger" {...button} onClick={() => setTyped("")} />
       {typed !== undefined && (
         <FormDialog
+          scratch
           title={title}
           description={consequence}
           submit={action}

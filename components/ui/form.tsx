@@ -1,9 +1,10 @@
-import { useMutation } from "@tanstack/react-query";
 import clsx from "clsx";
 import { createContext, use, useId, useRef, useState, type ComponentProps, type ReactNode } from "react";
 import { ApiFailure } from "@/components/api/failure";
-import { Notice } from "./badge";
+import { useAction } from "@/components/api/use-action";
 import { Button, type ButtonProps } from "./button";
+import { FailureNotice } from "./failure-notice";
+import { useUnsaved } from "./unsaved";
 
 export interface Values {
   text: (name: string) => string;
@@ -14,26 +15,46 @@ export interface Values {
   all: (name: string) => string[];
 }
 
-const FormState = createContext<{ pending: boolean; fields: ApiFailure["fields"]; general?: string }>({
+const FormState = createContext<{ pending: boolean; fields: ApiFailure["fields"]; general?: Error }>({
   pending: false,
   fields: {},
 });
+
+const MarkEdited = createContext<(() => void) | undefined>(undefined);
+
+/** Wraps a change that a button makes to a form's input, since the form notices only the changes of its fields. */
+export function useEdit<Args extends unknown[]>(change: (...args: Args) => void): (...args: Args) => void {
+  const markEdited = use(MarkEdited);
+  return (...args) => {
+    markEdited?.();
+    change(...args);
+  };
+}
 
 interface FormProps {
   onSubmit: (values: Values) => Promise<unknown>;
   /** Empties the inputs after a success. */
   clears?: boolean;
+  /** Its input is not worth keeping, as with a question or a password, so leaving it asks nothing. */
+  scratch?: boolean | undefined;
+  /** It is about to close after a success, and must not act again meanwhile. */
+  once?: boolean;
+  /** Its request takes long, and may be left to go on. */
+  outlives?: boolean | undefined;
   className?: string;
   children: ReactNode;
 }
 
 /** Inputs keep what was typed when a call fails, and each error appears beside the field that the server named. */
-export function Form({ onSubmit, clears, className = "grid gap-4", children }: FormProps) {
+export function Form({ onSubmit, clears, scratch, once, outlives, className = "grid gap-4", children }: FormProps) {
   const form = useRef<HTMLFormElement>(null);
-  const [general, setGeneral] = useState<string>();
-  const submission = useMutation({
+  const [general, setGeneral] = useState<Error>();
+  const [isEdited, setEdited] = useState(false);
+  const submission = useAction({
     mutationFn: onSubmit,
+    once,
     onSuccess: () => {
+      setEdited(false);
       if (clears) form.current?.reset();
     },
     onError(error) {
@@ -41,10 +62,12 @@ export function Form({ onSubmit, clears, className = "grid gap-4", children }: F
       const shown = named.map((name) => form.current?.querySelector(`[data-field="${CSS.escape(name)}"]`));
       for (const field of shown) field?.closest("details")?.setAttribute("open", "");
       shown[0]?.querySelector<HTMLElement>("input, textarea, select")?.focus();
-      if (shown.length === 0 || !shown.every(Boolean)) setGeneral(error.message);
+      if (shown.length === 0 || !shown.every(Boolean)) setGeneral(error);
     },
   });
   const fields = submission.error instanceof ApiFailure ? submission.error.fields : {};
+  useUnsaved(submission.isPending && !outlives && "request");
+  useUnsaved(isEdited && !scratch && !submission.isPending && "input");
 
   return (
     <FormState value={{ pending: submission.isPending, fields, general }}>
@@ -53,14 +76,19 @@ export function Form({ onSubmit, clears, className = "grid gap-4", children }: F
         // If the page's script has not loaded yet, the browser must not put a password into the URL.
         method="post"
         className={className}
+        onChange={({ target, currentTarget }) => {
+          // React also brings the events of a dialog or a picker that was opened from inside the form.
+          if (target.closest("form") === currentTarget && target.type !== "search") setEdited(true);
+        }}
+        onReset={() => setEdited(false)}
         onSubmit={(event) => {
           event.preventDefault();
           event.stopPropagation();
           setGeneral(undefined);
-          if (!submission.isPending) submission.mutate(valuesOf(new FormData(event.currentTarget)));
+          submission.mutate(valuesOf(new FormData(event.currentTarget)));
         }}
       >
-        {children}
+        <MarkEdited value={() => setEdited(true)}>{children}</MarkEdited>
       </form>
     </FormState>
   );
@@ -76,7 +104,7 @@ function valuesOf(data: FormData): Values {
 /** The error that belongs to no one field. */
 export function FormError() {
   const { general } = use(FormState);
-  return general ? <Notice tone="bad">{general}</Notice> : null;
+  return general ? <FailureNotice error={general} /> : null;
 }
 
 export function Submit({ variant = "primary", ...props }: ButtonProps) {

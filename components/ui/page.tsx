@@ -1,4 +1,5 @@
 import { ChevronLeft, type LucideIcon } from "lucide-react";
+import type { Route } from "next";
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { Notice } from "./badge";
@@ -22,7 +23,7 @@ function Heading({ description, actions, children }: Omit<Headed, "title">) {
   );
 }
 
-export function Page({ title, back, children, ...heading }: Headed & { back?: { href: string; label: string } }) {
+export function Page({ title, back, children, ...heading }: Headed & { back?: { href: Route; label: string } }) {
   return (
     <div className="mx-auto grid max-w-6xl grid-cols-1 gap-6 px-4 py-6 md:px-8 md:py-8">
       <Heading {...heading}>

@@ -1,7 +1,7 @@
 import { Plus, X } from "lucide-react";
 import { useState } from "react";
 import { Button } from "./button";
-import { FieldGroup, type Values } from "./form";
+import { FieldGroup, useEdit, type Values } from "./form";
 
 /** JSON only if nothing is lost by it, so that 2024 is a number while 1.10 and 007 stay text. */
 function readValue(text: string): unknown {
@@ -35,6 +35,7 @@ export function PairRows({ name, label, hint, noun = "field", initial }: Props) 
   const [rows, setRows] = useState(() =>
     Object.entries(initial ?? {}).map(([key, value], id) => ({ id, key, value: showValue(value) })),
   );
+  const change = useEdit(setRows);
   return (
     <FieldGroup {...{ name, label, hint }}>
       {rows.map(({ id, key, value }, index) => (
@@ -59,7 +60,7 @@ export function PairRows({ name, label, hint, noun = "field", initial }: Props) 
             variant="quiet"
             aria-label={`Remove ${noun} ${index + 1}`}
             className="px-1.5!"
-            onClick={() => setRows(rows.filter((row) => row.id !== id))}
+            onClick={() => change(rows.filter((row) => row.id !== id))}
           >
             <X />
           </Button>

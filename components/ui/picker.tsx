@@ -2,7 +2,7 @@ import { Command } from "cmdk";
 import { ChevronsUpDown } from "lucide-react";
 import { Popover } from "radix-ui";
 import { useState } from "react";
-import { FieldGroup } from "./form";
+import { FieldGroup, useEdit } from "./form";
 import { matches } from "./search";
 
 export interface Choice {
@@ -32,6 +32,7 @@ const MAX_PER_GROUP = 50;
 /** One choice from lists that are too long for a select. */
 export function Picker({ name, label, placeholder, chosen, mono, groups, accepts, onSearch, onChange }: Props) {
   const [search, setSearch] = useState<string>();
+  const choose = useEdit(onChange);
   const typed = search?.trim() ?? "";
   const isListed = Object.values(groups).some((choices) => choices.some(({ value }) => value === typed));
   const found = Object.entries<readonly Choice[]>({
@@ -90,7 +91,7 @@ export function Picker({ name, label, placeholder, chosen, mono, groups, accepts
                         value={value}
                         className="menu-item flex-wrap gap-y-0 wrap-anywhere"
                         onSelect={() => {
-                          onChange(value);
+                          choose(value);
                           find(undefined);
                         }}
                       >

@@ -2,6 +2,7 @@ import clsx from "clsx";
 import { Plus, X } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { Button } from "./button";
+import { useEdit } from "./form";
 
 export function useRowList<Row extends object>(initial: readonly Row[]) {
   // An id keeps a row's inputs in place when one above it is removed.
@@ -23,7 +24,8 @@ interface Props<Row extends object> {
 
 /** Rows of fields that are saved together. */
 export function RowList<Row extends object>({ list, noun, blank, empty, columns, blocked, children }: Props<Row>) {
-  const { entries, setEntries } = list;
+  const { entries } = list;
+  const setEntries = useEdit(list.setEntries);
   const edit = (id: number) => (change: Partial<Row>) =>
     setEntries(entries.map((entry) => (entry.id === id ? { id, row: { ...entry.row, ...change } } : entry)));
   return (

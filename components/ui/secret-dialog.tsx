@@ -2,8 +2,10 @@ import { Notice } from "./badge";
 import { Button } from "./button";
 import { Copyable } from "./copy";
 import { Dialog, DialogBody, DialogFooter, type DialogProps } from "./dialog";
+import { useUnsaved } from "./unsaved";
 
 export function SecretDialog({ label, secret, children, ...dialog }: DialogProps & { label: string; secret: string }) {
+  useUnsaved("secret");
   return (
     <Dialog {...dialog}>
       <DialogBody>

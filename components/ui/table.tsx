@@ -1,5 +1,6 @@
 import clsx from "clsx";
 import { SearchX } from "lucide-react";
+import type { Route } from "next";
 import Link from "next/link";
 import { useState, type ReactNode } from "react";
 import type { Rows } from "@/components/api/hooks";
@@ -96,15 +97,15 @@ export function Stacked({ children, under }: { children: ReactNode; under: React
   );
 }
 
-interface StackedLinkProps {
-  href: string;
+interface StackedLinkProps<Path extends string> {
+  href: Route<Path>;
   under: ReactNode;
   badge?: ReactNode;
   children: ReactNode;
 }
 
 /** A stacked cell whose main text leads to the row's own page. */
-export function StackedLink({ href, under, badge, children }: StackedLinkProps) {
+export function StackedLink<Path extends string>({ href, under, badge, children }: StackedLinkProps<Path>) {
   return (
     <Stacked under={under}>
       <Link href={href} className="link">

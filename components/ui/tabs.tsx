@@ -1,5 +1,6 @@
 import { Tabs as Radix } from "radix-ui";
 import type { ReactNode } from "react";
+import { askToLeave, RegionProvider, useNewRegion } from "./unsaved";
 import { useUrlState } from "./use-url-state";
 
 interface Props {
@@ -15,6 +16,7 @@ export function Tabs({ label, param = "tab", tabs }: Props) {
   const [, setSearch] = useUrlState("q");
   const offered = Object.entries(tabs).flatMap(([name, tab]) => (tab ? { name, title: tab[0], content: tab[1] } : []));
   const current = offered.find(({ name }) => name === chosen) ?? offered[0];
+  const region = useNewRegion();
 
   function change(name: string) {
     // A page has one search, which belongs to the list on the tab that is being left.
@@ -23,7 +25,13 @@ export function Tabs({ label, param = "tab", tabs }: Props) {
   }
 
   return (
-    <Radix.Root value={current?.name} onValueChange={change} className="grid grid-cols-1 gap-4">
+    // Chosen by a press and not by the focus, which comes back to a tab after the question about unsaved input.
+    <Radix.Root
+      activationMode="manual"
+      value={current?.name}
+      onValueChange={(name) => askToLeave(region, () => change(name))}
+      className="grid grid-cols-1 gap-4"
+    >
       <Radix.List aria-label={label} className="flex flex-wrap gap-x-5 border-b">
         {offered.map(({ name, title }) => (
           <Radix.Trigger
@@ -37,7 +45,7 @@ export function Tabs({ label, param = "tab", tabs }: Props) {
       </Radix.List>
       {offered.map(({ name, content }) => (
         <Radix.Content key={name} value={name} className="grid grid-cols-1 gap-6">
-          {content}
+          <RegionProvider region={region}>{content}</RegionProvider>
         </Radix.Content>
       ))}
     </Radix.Root>

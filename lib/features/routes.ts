@@ -1,7 +1,9 @@
+import { withEditables } from "@/lib/http/entity-tags";
 import { agentAdminRoutes } from "./agents/admin-routes";
 import { beeOsAgentRoutes } from "./agents/beeos-routes";
 import { definitionRoutes } from "./agents/definitions/routes";
 import { delegationRoutes } from "./agents/delegations/routes";
+import { guardrailRoutes } from "./agents/guardrails/routes";
 import { keyRoutes } from "./agents/keys/routes";
 import { receiptRoutes } from "./agents/receipts/routes";
 import { agentRoutes } from "./agents/routes";
@@ -14,6 +16,7 @@ import { approvalRoutes } from "./approvals/routes";
 import { temporaryAccessRoutes } from "./approvals/temporary-access/routes";
 import { argumentRuleRoutes } from "./calls/argument-rules/routes";
 import { mcpServerRoutes } from "./calls/mcp-servers/routes";
+import { EDITABLES } from "./editables";
 import { eventRoutes } from "./events/stream";
 import { subscriptionRoutes } from "./events/subscriptions/routes";
 import { JOBS } from "./jobs";
@@ -60,8 +63,7 @@ import { integrationRoutes } from "./tasks/integrations/routes";
 import { linearRoutes } from "./tasks/linear/routes";
 import { taskRoutes } from "./tasks/routes";
 
-/** Every route. The router, OpenAPI, the scope reference, the console's client and the access tests all read this. */
-export const ROUTES = {
+const GROUPS = {
   Identity: [...identityRoutes, authorizeRoute],
   Agents: agentRoutes,
   Teams: teamRoutes,
@@ -83,6 +85,7 @@ export const ROUTES = {
   MCP: [...gatewayRoutes, ...mcpServerRoutes],
   Approvals: approvalRoutes,
   "Rules on arguments": argumentRuleRoutes,
+  "Remembered guardrails": guardrailRoutes,
   "Explain, preview and right-size": accessAnalysisRoutes,
   "Temporary grants": temporaryAccessRoutes,
   "Delegation and kill": [...delegationRoutes, ...killRoutes],
@@ -107,6 +110,9 @@ export const ROUTES = {
   "User keys": userKeyRoutes,
   Server: [...systemRoutes, ...prometheusRoutes(JOBS)],
 };
+
+/** Every route. The router, OpenAPI, the scope reference, the console's client and the access tests all read this. */
+export const ROUTES = withEditables(GROUPS, EDITABLES);
 
 type RouteTypes = NonNullable<(typeof ROUTES)[keyof typeof ROUTES][number]["types"]>;
 

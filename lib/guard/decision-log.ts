@@ -10,10 +10,17 @@ import type { Refusal } from "./refusal";
 export const VERDICTS = ["allowed", "denied", "rate_limited", "unauthorized"] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
+/** The ends of an allowed tool call that the log counts apart. */
+export type CountedEnding = "did_not_run" | "may_have_run";
+
+/** Where an allowed request was counted, beside its caller and route. */
+export type CountPlace = Pick<DecisionCount, "need" | "asked" | "at">;
+
 /** How a request ended, as far as access goes. Neither part is set when it needed no scope and was let in. */
 export interface Outcome {
   decision?: Decision | undefined;
   refusal?: Refusal | undefined;
+  ending?: CountedEnding;
   /** What was asked beside the decision: see `Org`. */
   readonly asked?: readonly string[];
 }
@@ -46,21 +53,25 @@ const UPSERT = `
   WITH t AS (
     SELECT t.*, to_timestamp(t.at / 1000) AS time
     FROM json_to_recordset($1) AS t(org uuid, type text, id text, name text, route text, need text, asked text,
-      verdict text, reason text, layer text, matched text, count int, at numeric)
+      verdict text, reason text, layer text, matched text, count int, at numeric,
+      "didNotRun" int, "mayHaveRun" int)
     JOIN orgs ON orgs.id = t.org),
   days AS (
     INSERT INTO decision_days AS d (org_id, actor_id, day, route, asked, refused_by, actor_type, actor_name, count, last_at)
     SELECT org, id, date_trunc('day', time, 'UTC'), route, asked, CASE verdict WHEN 'allowed' THEN '' ELSE layer END,
       min(type), min(name), sum(count), max(time)
-    FROM t WHERE asked <> '' GROUP BY 1, 2, 3, 4, 5, 6 ORDER BY 1, 2, 3, 4, 5, 6
+    FROM t WHERE asked <> '' AND count > 0 GROUP BY 1, 2, 3, 4, 5, 6 ORDER BY 1, 2, 3, 4, 5, 6
     ON CONFLICT (org_id, actor_id, day, route, asked, refused_by)
     DO UPDATE SET count = d.count + excluded.count, last_at = greatest(d.last_at, excluded.last_at))
   INSERT INTO decision_counts AS d
-    (org_id, minute, actor_type, actor_id, actor_name, route, need, asked, verdict, reason, layer, matched_scope, count, last_at)
-  SELECT org, date_trunc('minute', time), type, id, name, route, need, asked, verdict, reason, layer, matched, count, time
+    (org_id, minute, actor_type, actor_id, actor_name, route, need, asked, verdict, reason, layer, matched_scope, count, last_at,
+    did_not_run, may_have_run)
+  SELECT org, date_trunc('minute', time), type, id, name, route, need, asked, verdict, reason, layer, matched, count, time,
+    "didNotRun", "mayHaveRun"
   FROM t ORDER BY 2, org, id, route, need, asked, verdict
   ON CONFLICT (org_id, actor_id, minute, route, need, asked, verdict)
-  DO UPDATE SET count = d.count + excluded.count, last_at = greatest(d.last_at, excluded.last_at)`;
+  DO UPDATE SET count = d.count + excluded.count, last_at = greatest(d.last_at, excluded.last_at),
+    did_not_run = d.did_not_run + excluded.did_not_run, may_have_run = d.may_have_run + excluded.may_have_run`;
 
 /** Counts decisions in memory and writes them in batches, so that no request waits for its own count. */
 export class DecisionLog {
@@ -78,11 +89,48 @@ export class DecisionLog {
     const need = decision?.need.text ?? "";
     const verdict = verdictOf(decision, refusal);
     const asked = askedIn(outcome);
-    if (this.#pending.addTo({ id: actor.id, need, asked, route, verdict, at: now, count: 1 })) return;
-    const { type, id, name } = actor;
+    const didNotRun = Number(verdict === "allowed" && outcome.ending === "did_not_run");
+    const mayHaveRun = Number(verdict === "allowed" && outcome.ending === "may_have_run");
+    const counted = { id: actor.id, need, asked, route, verdict, at: now, count: 1, didNotRun, mayHaveRun };
+    if (this.#pending.addTo(counted)) return;
+    const { type, name } = actor;
     const { layer, matchedScope: matched } = decision ?? {};
     const reason = reasonOf(decision, refusal);
-    this.#open({ org: orgId, type, id, name, route, need, asked, verdict, reason, layer, matched, count: 1, at: now });
+    this.#open({ ...counted, org: orgId, type, name, reason, layer, matched });
+  }
+
+  /** For a request that is counted now. */
+  placeOf(outcome: Outcome): CountPlace {
+    return { need: outcome.decision?.need.text ?? "", asked: askedIn(outcome), at: this.platform.clock() };
+  }
+
+  /** For a tool call that was counted as allowed before its end was known. */
+  addEnding(
+    { orgId, actor }: Pick<Principal, "orgId" | "actor">,
+    route: string,
+    place: CountPlace,
+    ending: CountedEnding,
+  ): void {
+    const { type, id, name } = actor;
+    const counts = {
+      count: 0,
+      didNotRun: Number(ending === "did_not_run"),
+      mayHaveRun: Number(ending === "may_have_run"),
+    };
+    const row = {
+      ...place,
+      ...counts,
+      org: orgId,
+      type,
+      id,
+      name,
+      route,
+      verdict: "allowed",
+      reason: "",
+      layer: undefined,
+      matched: undefined,
+    };
+    if (!this.#pending.addTo(row)) this.#open(row);
   }
 
   /** Resolves once all that this replica has counted for the org is in the database. */

@@ -5,10 +5,10 @@ import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { firstLoanEnds } from "@/lib/scopes/loans";
 import { connectionShares, queueChange } from "./connection-shares";
 import { readPresented, type Presented, type RequestHead } from "./credentials/presented";
-import { isAgentKey, rootCredentialOf, type Principal } from "./credentials/principal";
+import { isAgentKey, rootCredentialOf, type Principal, type RateLimit } from "./credentials/principal";
 import { consoleOrigins, findCookie, sessionCookieName } from "./credentials/session-cookie";
 import { DecisionLog } from "./decision-log";
-import { lockedOrg, lockEveryOrg, lockOrg, type OrgChange } from "./org";
+import { lockedOrg, lockEveryOrg, lockOrg, type LockedRequest } from "./org";
 import { PrincipalLoader } from "./principal-loader";
 import { consumeRateLimit } from "./rate-window";
 import { epochReader, ReadBarrier } from "./read-barrier";
@@ -31,6 +31,8 @@ interface ChangeOptions {
 }
 
 const SAFE_METHODS = ["GET", "HEAD"];
+/** A key may cancel this many more requests in a window than it may make, since calls of earlier windows may still wait. */
+const SPARE_CANCELLATIONS = 500;
 
 /**
  * Establishes who is calling. `lib/http/guarded.ts` takes each request through `identify` and `admit`, decides its
@@ -66,18 +68,28 @@ export class Guard {
     return { principal, epoch, presented };
   }
 
-  /** The checks that come before any question of scope. It returns a promise only if there is a rate limit to wait for. */
-  admit({ principal, presented }: Caller, request: RequestHead): Promise<void> | undefined {
+  /**
+   * The checks that come before any question of scope. It returns a promise, and asks `isCancellation`, only if there is
+   * a rate limit to wait for.
+   */
+  admit(
+    { principal, presented }: Caller,
+    request: RequestHead,
+    isCancellation?: () => Promise<boolean>,
+  ): Promise<void> | undefined {
     assertOwnTenant(principal, presented);
     this.#assertNotCrossSite(presented, request);
-    return this.#consumeRateLimit(principal);
+    // A delegated token uses up the limit of the key that it descends from.
+    const root = rootCredentialOf(principal);
+    if (!isAgentKey(root) || !root.rateLimit) return undefined;
+    return this.#consumeRateLimit(root.orgId, root.rateBucket, root.rateLimit, isCancellation);
   }
 
   /**
    * Runs `work` in a transaction that holds the org's lock, with the caller as they are once it is held. Somebody who
    * was demoted while their request waited acts with the rights that they have left. `work` must check `assertLive`.
    */
-  change<T>(caller: Caller, work: (org: OrgChange) => Promise<T>, options: ChangeOptions = {}): Promise<T> {
+  change<T>(caller: Caller, work: (org: LockedRequest) => Promise<T>, options: ChangeOptions = {}): Promise<T> {
     const { asked = [], priority = "normal", locksEveryOrg } = options;
     const { platform } = this;
     const { orgId } = caller.principal;
@@ -104,14 +116,24 @@ export class Guard {
     throw forbidden(`A session can make changes only from ${url}. If the console is served elsewhere, set AMBIT_URL.`);
   }
 
-  /** A delegated token uses up the limit of the key that it descends from. */
-  #consumeRateLimit(principal: Principal): Promise<void> | undefined {
-    const root = rootCredentialOf(principal);
-    if (!isAgentKey(root) || !root.rateLimit) return undefined;
-    const { orgId, keyId, rateLimit } = root;
-    return connectionShares(this.platform).queries.run(orgId, () =>
-      consumeRateLimit(this.platform, keyId, rateLimit, "Rate limit exceeded for this agent key."),
-    );
+  /** Cancellations have a window of their own, so that a key that has used up its limit can still stop its calls. */
+  async #consumeRateLimit(
+    orgId: string,
+    bucket: string,
+    limit: RateLimit,
+    isCancellation: (() => Promise<boolean>) | undefined,
+  ): Promise<void> {
+    const { platform } = this;
+    const consume = (bucket: string, limit: RateLimit, message: string) =>
+      connectionShares(platform).queries.run(orgId, () => consumeRateLimit(platform, bucket, limit, message));
+    if (await isCancellation?.()) {
+      return consume(
+        `${bucket}/cancellations`,
+        { ...limit, maxRequests: limit.maxRequests + SPARE_CANCELLATIONS },
+        "This agent key has sent too many cancellations. To stop a call now, close its connection.",
+      );
+    }
+    return consume(bucket, limit, "Rate limit exceeded for this agent key.");
   }
 
   /** Loads the caller again if access in their org has changed, or a temporary grant of theirs has ended, since they arrived. */

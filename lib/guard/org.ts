@@ -5,10 +5,12 @@ import { bindToOrg, type OrgData, type OrgReader } from "@/lib/platform/org-data
 import type { Platform } from "@/lib/platform/platform";
 import type { SigningKey } from "@/lib/platform/secrets";
 import { TRANSACTION, unconfinedDatabase } from "@/lib/platform/unconfined";
+import type { Decision } from "@/lib/scopes/decide";
 import { appendEntry, type AuditDetails } from "./audit-chain";
 import { connectionShares, shareOf } from "./connection-shares";
 import type { Actor, Principal } from "./credentials/principal";
 import { EPOCH } from "./epoch";
+import { ownRightsOf, type Granter } from "./granting";
 
 /** One org's data, for reading, and who is asking. */
 export interface Org<Caller extends Principal = Principal> {
@@ -40,7 +42,26 @@ export interface LockedOrg {
   withSavepoint<T>(work: () => Promise<T>): Promise<T>;
 }
 
-export type OrgChange<Caller extends Principal = Principal> = LockedOrg & Pick<Org<Caller>, "caller" | "asked">;
+/** A request that holds its org's lock. Its caller still has their loans, so it cannot be put to the granting check. */
+export type LockedRequest<Caller extends Principal = Principal> = LockedOrg & Pick<Org<Caller>, "caller" | "asked">;
+
+/** A change. Its caller has only their own rights, so whatever is asked of them, no loan counts. */
+export interface OrgChange<Caller extends Principal = Principal> extends LockedRequest<Caller & Granter> {
+  /** The same caller, with their loans. */
+  readonly borrower: Caller;
+}
+
+export function toChange<Caller extends Principal>(
+  org: LockedRequest<Caller>,
+  borrowedEntry?: Decision,
+): OrgChange<Caller> {
+  return { ...org, caller: { ...ownRightsOf(org.caller), borrowedEntry }, borrower: org.caller };
+}
+
+/** For what leaves no right behind: a reply, ordinary data, or work whose caller is checked again each time. */
+export function asBorrower<Caller extends Principal>(org: OrgChange<Caller>): LockedRequest<Caller> {
+  return { ...org, caller: org.borrower };
+}
 
 export function readOrg(platform: Platform, caller: Principal, asked: string[] = []): Org {
   const { orgId: id } = caller;
@@ -73,10 +94,9 @@ export async function lockOrg({ secrets }: Platform, tx: Db, orgId: string): Pro
   return rows[0]?.epoch;
 }
 
-/** Returns their ids. Whoever locks several orgs does so in this order, and before holding any, or two could deadlock. */
-export async function lockEveryOrg(tx: Db): Promise<string[]> {
-  const rows = await tx.$queryRaw<{ id: string }[]>`SELECT id FROM orgs ORDER BY id FOR NO KEY UPDATE`;
-  return rows.map(({ id }) => id);
+/** Whoever locks several orgs does so in this order, and before holding any, or two could deadlock. */
+export async function lockEveryOrg(tx: Db): Promise<void> {
+  await tx.$executeRaw`SELECT FROM orgs ORDER BY id FOR NO KEY UPDATE`;
 }
 
 export const SERVER_ACTOR: Actor = { type: "server", id: "server", name: "Ambit" };

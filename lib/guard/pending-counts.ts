@@ -10,6 +10,8 @@ export interface DecisionCount {
   readonly asked: string;
   readonly verdict: string;
   count: number;
+  didNotRun: number;
+  mayHaveRun: number;
   at: number;
 }
 
@@ -26,11 +28,13 @@ export class PendingCounts<Row extends DecisionCount> {
   }
 
   /** Adds to an existing count. False if there is none yet. */
-  addTo({ id, need, asked, route, verdict, at, count }: DecisionCount): boolean {
+  addTo({ id, need, asked, route, verdict, at, count, didNotRun, mayHaveRun }: DecisionCount): boolean {
     for (const row of this.#index.get(id)?.get(need) ?? []) {
       if (row.route !== route || row.verdict !== verdict || row.asked !== asked) continue;
       if (minuteOf(row.at) !== minuteOf(at)) continue;
       row.count += count;
+      row.didNotRun += didNotRun;
+      row.mayHaveRun += mayHaveRun;
       row.at = Math.max(row.at, at);
       return true;
     }

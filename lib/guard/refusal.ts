@@ -30,6 +30,10 @@ export function enforce({ caller: principal, asked }: Asking, decision: Decision
   if (decision.allowed) return;
   const [own] = principal.authority;
   const reason = explain(decision);
+  if (decision.isOnlyLent) {
+    const details = { requiredScope: missingScope(decision), grantedScopes: own.scopes, availableActions: [], reason };
+    throw new Refusal("insufficient_scope", reason, details, decision);
+  }
   // AgentRail and AgentOS publish the exact body for a scope that is simply absent. Other causes need more words.
   const simplyAbsent = decision.layer === own.name && !decision.matchedScope && !decision.prerequisite;
   const details = {

@@ -1,3 +1,4 @@
+import type { Holder } from "@/lib/guard/credentials/holders";
 import { PEOPLE, SCOPE_REQUESTERS, SIGNED_IN, type Accepted } from "@/lib/guard/credentials/kinds";
 import type { Borrower, Person, Principal, SignedInPerson } from "@/lib/guard/credentials/principal";
 import type { Org } from "@/lib/guard/org";
@@ -15,7 +16,13 @@ export interface Access<Caller extends Principal = Principal> extends Accepted<C
   readonly description: string;
 
   decide?(org: Org, params: Readonly<Record<string, string>>): Decision | Promise<Decision>;
+
+  /** For explanations, where the route asks more than scopes, such as who owns the agent. */
+  restriction?(org: Org, params: Readonly<Record<string, string>>): Promise<Restriction | undefined>;
 }
+
+/** Says why a route turns somebody away, if it does. */
+export type Restriction = (holder: Holder) => string | undefined;
 
 export function needs(scope: BuiltInScope): Access {
   const needed = need(scope);

@@ -17,7 +17,7 @@ export function allowOrigin(origins: readonly string[], request: ApiRequest, ans
   answer.headers.vary = "Origin";
   if (origin !== undefined && origins.includes(origin)) {
     answer.headers["access-control-allow-origin"] = origin;
-    answer.headers["access-control-expose-headers"] = "Retry-After, X-Request-Id";
+    answer.headers["access-control-expose-headers"] = "ETag, Retry-After, X-Request-Id";
   }
   return answer;
 }

@@ -9,7 +9,7 @@ export interface EventStream {
   /** Frames that are ready together. Empty text keeps the connection alive. */
   readonly batches: AsyncIterable<string>;
   /** Throws unless the caller, as they are now, may still listen. */
-  stillAllowed(org: Org): void;
+  stillAllowed(org: Org): Promise<void> | void;
   /** The last frame of a stream that cannot go on. */
   failure(error: ApiError): string;
 }
@@ -28,7 +28,7 @@ export function eventStream(
       for await (const batch of stream.batches) {
         const { principal } = await guard.identify(request);
         assertLive(principal, platform.clock());
-        stream.stillAllowed(readOrg(platform, principal));
+        await stream.stillAllowed(readOrg(platform, principal));
         yield batch || ": heartbeat\n\n";
       }
     } catch (thrown) {

@@ -2,23 +2,27 @@
 //
 // 1. Identify the caller.
 // 2. Check that their credential is live.
-// 3. Admit the request: its tenant, its origin and its rate limit.
+// 3. Admit the request: its tenant, its origin and its rate limit. For the limit, a route that takes cancellations
+//    looks at a small body.
 // 4. Authorize it: the kind of credential, and the route's scope.
 // 5. Only then read its input, and run the handler.
 // 6. Count the outcome in the decision log, once.
 //
-// A change repeats steps 2 and 4 once it holds the org's lock.
+// A change repeats steps 2 and 4 once it holds the org's lock. Its handler gets the caller without their loans.
 import { whyCredentialIsRefused } from "@/lib/guard/credentials/kinds";
 import type { Outcome } from "@/lib/guard/decision-log";
+import { ownRightsOf } from "@/lib/guard/granting";
 import { loadMappings, mappingsOf } from "@/lib/guard/mappings";
-import { readOrg, writeOrg, type Org, type OrgChange } from "@/lib/guard/org";
+import { readOrg, toChange, writeOrg, type LockedRequest, type Org, type OrgWriter } from "@/lib/guard/org";
 import { assertLive, enforce, forbidden, Refusal } from "@/lib/guard/refusal";
 import { ApiError } from "@/lib/platform/api-error";
+import type { Decision } from "@/lib/scopes/decide";
 import type { Mapping } from "@/lib/scopes/mappings";
+import { Version } from "./entity-tags";
 import { reply, type ApiReply, type ApiRequest } from "./exchange";
 import { Replay } from "./idempotency";
-import { parseInput, type ParsedInput } from "./input";
-import { decideMapped, isAgentOs } from "./mapped-access";
+import { parseInput, peekBody, rereadableBody, type BodyReader, type ParsedInput } from "./input";
+import { decideEntry } from "./mapped-access";
 import { serialize, successStatus, toReply } from "./output";
 import type { ChangeRoute, GuardedRoute, ReadRoute, RequestContext, Services, WriteRoute } from "./route";
 
@@ -66,15 +70,46 @@ async function serveWithoutLock(route: ReadRoute | WriteRoute, context: GuardedR
   const { services, request, rawParams, caller, outcome } = context;
   const { platform, guard, router, migrate } = services;
   const org = readOrg(platform, caller.principal, outcome.asked);
+  const readBody = rereadableBody(request);
 
   assertCallerIsLive(org);
-  await guard.admit(caller, request);
+  await guard.admit(caller, request, () => isCancellation(route, request, readBody));
   await authorize(route, org, context, () => mappingsOf(platform, caller));
 
-  const { params, query, body } = await parseInput(route, request, rawParams);
+  const { params, query, body } = await parseInput(route, request, rawParams, readBody);
   const input = { platform, guard, router, migrate, params, query, body, org, request, caller, outcome };
-  if (route.kind === "read") return toReply(route, await route.handle(input));
-  return toReply(route, await route.handle({ ...input, org: writeOrg(platform, org) }));
+  const version = Version.of(platform, route, request, params);
+  const audience = { caller: org.caller, asked: org.asked, params: rawParams };
+  if (route.kind === "read") {
+    const tag = version && (await version.tagToShow(caller, org));
+    return withTag(toReply(route, await route.handle(input), audience), tag);
+  }
+
+  const write = async (writer: OrgWriter) => toReply(route, await route.handle({ ...input, org: writer }), audience);
+  const idempotencyKey = route.idempotent ? request.header("idempotency-key") : undefined;
+  if (idempotencyKey !== undefined) {
+    const replay = new Replay(platform.secrets, idempotencyKey, caller.principal, route.id, { params, query, body });
+    return replay.once(writeOrg(platform, org), successStatus(route), write);
+  }
+  if (!version) return write(writeOrg(platform, org));
+  return version.write(writeOrg(platform, org), async (writer) =>
+    withTag(await write(writer), await version.tag(writer)),
+  );
+}
+
+function withTag(answer: ApiReply, tag: string | undefined): ApiReply {
+  if (tag !== undefined) answer.headers.etag = tag;
+  return answer;
+}
+
+async function isCancellation(
+  route: ReadRoute | WriteRoute,
+  request: ApiRequest,
+  readBody: BodyReader,
+): Promise<boolean> {
+  if (!route.isCancellation) return false;
+  const body = await peekBody(route, request, readBody);
+  return body !== undefined && route.isCancellation(body);
 }
 
 async function serveChange(route: ChangeRoute, context: GuardedRequest): Promise<ApiReply> {
@@ -99,31 +134,35 @@ async function serveChange(route: ChangeRoute, context: GuardedRequest): Promise
     idempotencyKey === undefined
       ? undefined
       : new Replay(platform.secrets, idempotencyKey, caller.principal, route.id, parsed);
+  const version = Version.of(platform, route, request, parsed.params);
   const checked = await runCheck(route, { ...input, org: onArrival }, replay);
 
-  const underLock = async (org: OrgChange): Promise<string | undefined> => {
+  const underLock = async (org: LockedRequest): Promise<ApiReply> => {
     assertLiveOrRetrying(org);
     // The guard passes on the same principal only if nothing that it rests on has changed.
     const wasReloaded = org.caller !== caller.principal;
     if (wasReloaded) await authorize(route, org, context, () => loadMappings(org.db));
 
     const storedReply = await replay?.find(org);
-    if (storedReply !== undefined) return storedReply;
+    if (storedReply !== undefined) return reply(successStatus(route), storedReply);
 
     assertCallerIsLive(org);
-    const json = serialize(route, await route.handle({ ...input, org, checked }));
+    await version?.assertCurrent(org);
+    const change = toChange(org, await findBorrowedEntry(route, org, context));
+    const result = await route.handle({ ...input, org: change, checked });
+    const json = serialize(route, result, { caller: org.caller, asked: org.asked, params: rawParams });
     if (json !== undefined) await replay?.save(org, json);
-    return json;
+    return withTag(reply(successStatus(route), json), await version?.tag(org));
   };
   const priority = route.isUrgent?.(parsed) ? "urgent" : "normal";
-  const json = await guard.change(caller, underLock, {
+  const answer = await guard.change(caller, underLock, {
     asked: outcome.asked,
     priority,
     locksEveryOrg: route.locksEveryOrg,
   });
 
   await route.afterwards?.({ ...input, org: onArrival });
-  return reply(successStatus(route), json);
+  return answer;
 }
 
 function assertCallerIsLive({ caller, now }: Org): void {
@@ -140,13 +179,21 @@ async function authorize(
   const refusal = whyCredentialIsRefused(access, org.caller);
   if (refusal !== undefined) throw forbidden(refusal);
 
-  // A few routes have no scope of their own. tests/sweeps/every-route.test.ts lists them.
-  if (!access.decide) return;
-  // An org's mappings can add to the scope of an AgentOS route, replace it, or leave the route with none.
-  outcome.decision = isAgentOs(route)
-    ? await decideMapped(org, await getMappings(), route, rawParams)
-    : await access.decide(org, rawParams);
+  outcome.decision = await decideEntry(org, route, rawParams, getMappings);
   if (outcome.decision) enforce(org, outcome.decision);
+}
+
+/** How the route would refuse the caller's own rights, if only a loan has let them in. */
+async function findBorrowedEntry(
+  route: ChangeRoute,
+  org: Org,
+  { rawParams }: GuardedRequest,
+): Promise<Decision | undefined> {
+  const hasLoans = org.caller.authority.some(({ loan }) => loan !== undefined);
+  if (!hasLoans) return undefined;
+  const own = { ...org, caller: ownRightsOf(org.caller), asked: [] };
+  const decision = await decideEntry(own, route, rawParams, () => loadMappings(org.db));
+  return decision?.allowed === false ? decision : undefined;
 }
 
 /** Runs the route's slow check before the lock is taken. A retry whose reply is stored already needs none. */

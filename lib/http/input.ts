@@ -1,7 +1,8 @@
 import type { z } from "zod";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
+import { parseExact } from "@/lib/platform/exact-json";
 import { cutTo, isStorable } from "@/lib/platform/storable";
-import type { ApiRequest } from "./exchange";
+import type { ApiRequest, Bytes } from "./exchange";
 import { isMultipart, parseForm } from "./form";
 import { assertWithinBounds } from "./json-bounds";
 import type { Route } from "./route";
@@ -11,6 +12,8 @@ const MAX_REPORTED_ERRORS = 20;
 const MAX_NAME_LENGTH = 64;
 /** A larger body can have so many faults that listing them would hold up other requests. */
 const MAX_FULLY_CHECKED_BYTES = 16 * 1024;
+/** The most that is parsed for a caller who may be over their rate limit. */
+const MAX_PEEKED_BYTES = 16 * 1024;
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -20,7 +23,32 @@ export interface ParsedInput {
   readonly body: unknown;
 }
 
-export async function parseInput(route: Route, request: ApiRequest, rawParams: unknown): Promise<ParsedInput> {
+export type BodyReader = ApiRequest["body"];
+
+/** A request's body can be read only once. This lets `peekBody` and `parseInput` both have it. */
+export function rereadableBody(request: ApiRequest): BodyReader {
+  let reading: Promise<Bytes> | undefined;
+  return (limit) => (reading ??= Promise.resolve(request.body(limit)));
+}
+
+/** The route's JSON body if it is small and valid, and otherwise `undefined`. Reporting a fault is left to `parseInput`. */
+export async function peekBody(route: Route, request: ApiRequest, readBody: BodyReader): Promise<unknown> {
+  if (Number(request.header("content-length")) > MAX_PEEKED_BYTES) return undefined;
+  try {
+    const bytes = await readBody(maxBodyMiB(route) * MIB);
+    if (!bytes || bytes.length > MAX_PEEKED_BYTES) return undefined;
+    return route.body?.parse(parseJson(bytes, route));
+  } catch {
+    return undefined;
+  }
+}
+
+export async function parseInput(
+  route: Route,
+  request: ApiRequest,
+  rawParams: unknown,
+  readBody: BodyReader = (limit) => request.body(limit),
+): Promise<ParsedInput> {
   const params = route.params?.safeParse(rawParams);
   if (params?.success === false) throw notFound(route.params?.description ?? "Resource");
   const query = route.query && parseWith(route.query, readQuery(request), "query");
@@ -28,10 +56,10 @@ export async function parseInput(route: Route, request: ApiRequest, rawParams: u
 
   const type = route.takesForms && (request.header("content-type") ?? "");
   const limit = ((type && isMultipart(type) ? route.maxUploadMiB : undefined) ?? maxBodyMiB(route)) * MIB;
-  const bytes = Number(request.header("content-length")) > limit ? undefined : await request.body(limit);
+  const bytes = Number(request.header("content-length")) > limit ? undefined : await readBody(limit);
   if (!bytes) throw bodyTooLarge(limit);
   const body =
-    type === undefined || /^application\/json\b/i.test(type) ? parseJson(bytes) : await readForm(bytes, type);
+    type === undefined || /^application\/json\b/i.test(type) ? parseJson(bytes, route) : await readForm(bytes, type);
   return {
     params: params?.data,
     query,
@@ -64,13 +92,14 @@ function readQuery({ search }: ApiRequest): unknown {
 export const maxBodyMiB = (route: Route) => route.maxBodyMiB ?? 1;
 
 /** No body is read as `{}`, so that a route whose fields are all optional can be called with none. */
-export function parseJson(bytes: Uint8Array): unknown {
+export function parseJson(bytes: Uint8Array, { keepsDigits }: Pick<Route, "keepsDigits"> = {}): unknown {
   let text: string;
   let value: unknown;
   try {
     text = utf8.decode(bytes);
     assertWithinBounds(text, "body");
-    value = text === "" ? {} : JSON.parse(text);
+    const parse = keepsDigits ? parseExact : JSON.parse;
+    value = text === "" ? {} : parse(text);
   } catch (error) {
     if (error instanceof ApiError) throw error;
     // The parser's own message quotes the body, which may hold a secret.

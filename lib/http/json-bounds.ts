@@ -1,4 +1,5 @@
 import { invalid } from "@/lib/platform/api-error";
+import { endOfString } from "@/lib/platform/exact-json";
 
 const MAX_DEPTH = 32;
 const MAX_VALUES = 200_000;
@@ -26,13 +27,4 @@ export function assertWithinBounds(json: string, field: string): void {
     }
     if (values > MAX_VALUES) throw invalid(field, `has more than ${MAX_VALUES} values`);
   }
-}
-
-function endOfString(json: string, start: number): number {
-  for (let end = json.indexOf('"', start + 1); end !== -1; end = json.indexOf('"', end + 1)) {
-    let backslashes = 0;
-    while (json[end - 1 - backslashes] === "\\") backslashes++;
-    if (backslashes % 2 === 0) return end;
-  }
-  return json.length;
 }

@@ -1,3 +1,4 @@
+import { ownRightsOf } from "@/lib/guard/granting";
 import type { Org } from "@/lib/guard/org";
 import { askedBy } from "@/lib/scopes/access-query";
 import type { Decision } from "@/lib/scopes/decide";
@@ -5,7 +6,7 @@ import { decideDemand, type Demand } from "@/lib/scopes/demand";
 import { AGENTOS_FAMILIES, isUuid, PER_ID_RESOURCES } from "@/lib/scopes/grammar";
 import { findMappings, parsePattern, type Mapping, type Pattern } from "@/lib/scopes/mappings";
 import type { Path } from "@/lib/scopes/paths";
-import { methodAndPath, type GuardedRoute, type Route } from "./route";
+import { methodAndPath, takesLoans, type GuardedRoute, type Route } from "./route";
 import type { Router } from "./router";
 
 export const UNMAPPED = "No route or scope mapping has this method and path.";
@@ -71,4 +72,21 @@ export async function decideMapped(
   if (native?.allowed === false) return native;
   if (native) org.asked.push(askedBy(native));
   return decideDemand(org.caller.authority, demand, "some") ?? native;
+}
+
+/**
+ * The decision on a route's scope, or `undefined` if it needs none. An org's mappings can add to the scope of an
+ * AgentOS route, replace it, or leave the route with none.
+ */
+export async function decideEntry(
+  org: Org,
+  route: GuardedRoute,
+  params: Readonly<Record<string, string>>,
+  getMappings: () => Promise<readonly Mapping[]>,
+): Promise<Decision | undefined> {
+  // A few routes have no scope of their own. tests/sweeps/every-route.test.ts lists them.
+  if (!route.access.decide) return undefined;
+  const asking = takesLoans(route) ? org : { ...org, caller: ownRightsOf(org.caller) };
+  if (!isAgentOs(route)) return route.access.decide(asking, params);
+  return decideMapped(asking, await getMappings(), route, params);
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { MAX_IF_MATCH_LENGTH } from "./entity-tags";
 import { envelopeOf } from "./envelopes";
 import { maxBodyMiB } from "./input";
 import { successStatus } from "./output";
@@ -39,6 +40,13 @@ const TENANT = {
   in: "header",
   description: "Picks among a person's organizations. The default is the oldest membership.",
   schema: { type: "string", format: "uuid" },
+};
+
+const IF_MATCH = {
+  name: "If-Match",
+  in: "header",
+  description: "The ETag that you read. If somebody has made a change since, the answer is a 412.",
+  schema: { type: "string", maxLength: MAX_IF_MATCH_LENGTH },
 };
 
 const IDEMPOTENCY_KEY = {
@@ -109,7 +117,8 @@ function operation(route: Route, tag: string) {
       ...parameters(route.params, "path"),
       ...parameters(route.query, "query"),
       ...(route.kind === "public" ? [] : [TENANT]),
-      ...(route.kind === "change" && route.idempotent ? [IDEMPOTENCY_KEY] : []),
+      ...("idempotent" in route ? [IDEMPOTENCY_KEY] : []),
+      ...(route.editable && method !== "GET" ? [IF_MATCH] : []),
     ],
     requestBody: body && requestBody(route, body),
     responses: responses(route, envelopeOf(route.errorFormat).schema),

@@ -5,6 +5,7 @@ import type { Caller, Guard } from "@/lib/guard/guard";
 import type { Org, OrgChange, OrgWriter } from "@/lib/guard/org";
 import type { Platform } from "@/lib/platform/platform";
 import type { Access } from "./access";
+import type { Editable } from "./entity-tags";
 import type { ErrorFormat } from "./envelopes";
 import type { ApiReply, ApiRequest } from "./exchange";
 import type { Router } from "./router";
@@ -37,6 +38,8 @@ interface Shape<Id, P extends Schema, Q extends Schema, B extends Schema, R exte
   readonly body?: B;
   /** The body may also be an urlencoded or multipart form, whose fields are all text or files. */
   readonly takesForms?: true;
+  /** A number in its JSON body that a double would change is read as an `ExactNumber`. */
+  readonly keepsDigits?: true;
   /** The default is 1. */
   readonly maxBodyMiB?: number;
   /** A higher limit for a multipart body. */
@@ -44,6 +47,8 @@ interface Shape<Id, P extends Schema, Q extends Schema, B extends Schema, R exte
   /** Every reply is parsed with it, so that nothing leaves unless it is declared. Without one, the status is 204. */
   readonly response?: R;
   readonly status?: 201 | 202;
+  /** Set from `lib/features/editables.ts`. */
+  readonly editable?: Editable | undefined;
 }
 
 interface Input<
@@ -67,6 +72,22 @@ export interface RequestContext {
   readonly outcome: Outcome;
 }
 
+/** A route that takes no lock. `Data` is the org as its handler receives it. */
+interface UnlockedDefinition<
+  Id,
+  C extends Principal,
+  P extends Schema,
+  Q extends Schema,
+  B extends Schema,
+  R extends Schema,
+  Data,
+> extends Shape<Id, P, Q, B, R> {
+  readonly access: Access<C>;
+  /** Whether this body does nothing but cancel an earlier request. It then does not count toward a key's rate limit. */
+  isCancellation?(body: Parsed<B>): boolean;
+  handle(input: Input<P, Q, B> & RequestContext & { org: Data }): Answer<R> | Promise<ApiReply | NoInfer<Returned<R>>>;
+}
+
 interface ReadDefinition<
   Id,
   C extends Principal,
@@ -74,13 +95,9 @@ interface ReadDefinition<
   Q extends Schema,
   B extends Schema,
   R extends Schema,
-> extends Shape<Id, P, Q, B, R> {
-  readonly access: Access<C>;
+> extends UnlockedDefinition<Id, C, P, Q, B, R, Org<C>> {
   /** The answer for a request with no credential at all. A test lists every route that has one. */
   anonymous?(): NoInfer<Returned<R>>;
-  handle(
-    input: Input<P, Q, B> & RequestContext & { org: Org<C> },
-  ): Answer<R> | Promise<ApiReply | NoInfer<Returned<R>>>;
 }
 
 interface WriteDefinition<
@@ -90,11 +107,9 @@ interface WriteDefinition<
   Q extends Schema,
   B extends Schema,
   R extends Schema,
-> extends Shape<Id, P, Q, B, R> {
-  readonly access: Access<C>;
-  handle(
-    input: Input<P, Q, B> & RequestContext & { org: OrgWriter<C> },
-  ): Answer<R> | Promise<ApiReply | NoInfer<Returned<R>>>;
+> extends UnlockedDefinition<Id, C, P, Q, B, R, OrgWriter<C>> {
+  /** Honours `Idempotency-Key`. */
+  readonly idempotent?: true;
 }
 
 interface ChangeDefinition<
@@ -109,6 +124,11 @@ interface ChangeDefinition<
   readonly access: Access<C>;
   /** Whether this request only stops somebody or something. It then goes ahead of the org's other changes. */
   isUrgent?(input: { body: Parsed<B> }): boolean;
+  /**
+   * Its scope may be borrowed, because it edits ordinary data or only takes access away. Without this, the caller must
+   * hold the scope as their own. Either way, the handler's `org.caller` has no loans.
+   */
+  readonly takesLoans?: true;
   /** It takes every org's lock, and not only the caller's. Refuse in `check` whoever may not. */
   readonly locksEveryOrg?: true;
   /** Honours `Idempotency-Key`. */
@@ -138,7 +158,9 @@ type RouteId = `${Method} /${string}`;
 type Any = z.ZodType;
 
 export type ReadRoute = ReadDefinition<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "read" };
-export type WriteRoute = WriteDefinition<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "write" };
+export type WriteRoute = WriteDefinition<RouteId, Principal, Any, Any, Any, Any> & {
+  readonly kind: "write";
+};
 export type ChangeRoute = ChangeDefinition<RouteId, Principal, Any, Any, Any, Any> & { readonly kind: "change" };
 export type PublicRoute = PublicDefinition<RouteId, Any, Any, Any, Any> & { readonly kind: "public" };
 export type GuardedRoute = ReadRoute | WriteRoute | ChangeRoute;
@@ -204,6 +226,11 @@ export function publicRoute<
   R extends Schema = undefined,
 >(definition: PublicDefinition<Id, P, Q, B, R>): Typed<Id, P, Q, B, R> {
   return { ...definition, kind: "public" };
+}
+
+/** Only a change can leave a right behind, so every other kind of route takes a borrowed scope. */
+export function takesLoans(route: GuardedRoute): boolean {
+  return route.kind !== "change" || route.takesLoans === true;
 }
 
 export function methodAndPath({ id }: Pick<Route, "id">): [Method, string] {

@@ -9,6 +9,7 @@ const STATUS = {
   method_not_allowed: 405,
   conflict: 409,
   cursor_expired: 410,
+  precondition_failed: 412,
   payload_too_large: 413,
   rate_limited: 429,
   internal_error: 500,

@@ -17,7 +17,10 @@ const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|U
 export function failed(host: string, cause: unknown, timedOut: boolean, timeoutMs: number): OutboundError {
   if (cause instanceof OutboundError) return cause;
   const what = timedOut ? `did not answer within ${timeoutMs / SECOND} s` : `failed: ${errorMessage(cause)}`;
-  const mayHaveArrived = !NEVER_CONNECTED.test(errorCode(cause) ?? "");
+  // A host can also become unreachable while a connection to it is in use.
+  const wasConnected =
+    cause instanceof Error && "syscall" in cause && ["read", "write"].includes(String(cause.syscall));
+  const mayHaveArrived = wasConnected || !NEVER_CONNECTED.test(errorCode(cause) ?? "");
   return new OutboundError(`The request to ${host} ${what}`, { cause, mayHaveArrived });
 }
 

@@ -50,6 +50,7 @@ export class Secrets {
   readonly receiptKey: SigningKey;
   readonly backupKey: Buffer;
   readonly #sealingKey: Buffer;
+  readonly #digestKey: string;
 
   constructor(root: string) {
     const derive = (purpose: string) => Buffer.from(hkdfSync("sha256", root, "ambit", purpose, 32));
@@ -60,6 +61,12 @@ export class Secrets {
     this.receiptKey = signingKey("receipt", derive("receipts"));
     this.backupKey = derive("backups");
     this.#sealingKey = derive("sealing");
+    this.#digestKey = derive("digests").toString("hex");
+  }
+
+  /** A digest that only this server can compute. */
+  digest(text: string): string {
+    return hmacOf(this.#digestKey, text);
   }
 
   /**

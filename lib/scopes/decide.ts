@@ -10,6 +10,8 @@ export interface Decision {
   readonly matchedScope: string | undefined;
   /** Set when the refusal is about a prerequisite of the need, and not the need itself. */
   readonly prerequisite: Need | undefined;
+  /** Set when it was refused because loans do not count here, and the layer has the scope only as a loan. */
+  readonly isOnlyLent?: true;
   /** The queries that it answers, when they are more than "is `need` allowed?". See `access-query.ts`. */
   readonly asked?: string;
 }
@@ -32,11 +34,13 @@ export function findDenial(authority: readonly Layer[], need: Need): Decision | 
   return layer && decideLayer(layer, need);
 }
 
-function decideLayer({ name, grants, denials }: Layer, need: Need): Decision {
+function decideLayer({ name, grants, denials, asBorrowed }: Layer, need: Need): Decision {
   const denial = denials.match(need);
   const matchedScope = denial ?? grants.match(need);
   const allowed = denial === undefined && matchedScope !== undefined;
-  return { allowed, need, layer: name, matchedScope, prerequisite: undefined };
+  const decision: Decision = { allowed, need, layer: name, matchedScope, prerequisite: undefined };
+  if (allowed || !asBorrowed) return decision;
+  return decideLayer(asBorrowed, need).allowed ? { ...decision, isOnlyLent: true } : decision;
 }
 
 /**
@@ -63,6 +67,8 @@ export function explain(decision: Decision): string {
   if (allowed && matchedScope === need.text) return `${need.text} is granted by the ${layer}.`;
   if (allowed) return `${need.text} is granted by ${matchedScope ?? ""} in the ${layer}.`;
   const subject = prerequisite ? `${prerequisite.text}, a prerequisite of ${need.text},` : need.text;
+  if (decision.isOnlyLent)
+    return `${subject} is only lent, by a temporary grant or a delegation, and this change would outlast the loan.`;
   return matchedScope === undefined
     ? `${subject} is not granted by the ${layer}.`
     : `${subject} is denied by ${matchedScope} in the ${layer}.`;

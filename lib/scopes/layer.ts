@@ -18,6 +18,9 @@ export type LayerKind =
   /** Allows all that it does not deny. */
   | "denials";
 
+/** The empty layer that an agent token gets in place of a right that its minter has lost. */
+export const LAPSED_MINTER = "minter, who may no longer run the agent";
+
 /** Each layer's name, as explanations and the API show it, and its kind. */
 const KINDS = {
   roles: "roles",
@@ -25,6 +28,7 @@ const KINDS = {
   token: "credential",
   delegation: "credential",
   proposed: "credential",
+  [LAPSED_MINTER]: "credential",
   "agent ceiling": "scope ceiling",
   "issuer ceiling": "scope ceiling",
   "agent's tools": "tool list",
@@ -54,6 +58,8 @@ export interface Layer {
     /** The layer without them. */
     readonly rest: Layer;
   };
+  /** Set when loans were taken out of it: the layer as it was, so that a refusal can say that a scope is only lent. */
+  readonly asBorrowed?: Layer;
 }
 
 /** A need is allowed when every layer allows it. "No limit" is an absent layer, and there is always one. */

@@ -11,6 +11,7 @@ export async function sweep(platform: Platform): Promise<void> {
   const expired = { where: { expiresAt: past } };
   await prisma.rateWindow.deleteMany({ where: { resetAt: past } });
   await prisma.replay.deleteMany(expired);
+  await prisma.cancellation.deleteMany(expired);
   await prisma.invitation.deleteMany(expired);
   await prisma.setupToken.deleteMany(expired);
   await prisma.signIn.deleteMany(expired);

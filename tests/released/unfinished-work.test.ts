@@ -1,5 +1,6 @@
 // Work that a release left unfinished is finished by this code. tests/fixtures/make-unfinished.ts set it up.
 import { expect, test, vi } from "vitest";
+import { Outbound } from "@/lib/platform/outbound";
 import { runOn } from "../support/backups";
 import { connect } from "../support/gateway";
 import { startModel } from "../support/model";
@@ -9,7 +10,6 @@ import { postForm } from "../support/runs";
 import { cleanup, clock, createDatabase, startReplica } from "../support/server";
 import { startUpstream, tool } from "../support/upstream";
 import { fixtureOf, readFixture, RELEASES } from "./releases";
-import { Outbound } from "@/lib/platform/outbound";
 
 /**
  * Sends calls for the stand-ins of the fixture to those of this test. The stored URLs cannot be edited instead, since an
@@ -49,6 +49,14 @@ test.each(RELEASES)("what %s left paused, pending, scheduled and queued is finis
   const owner = (await logIn(server.url, facts.owner.email, facts.owner.password)).with({ "x-tenant-id": facts.orgId });
   const approve = (id) => owner.must("POST", `/approvals/${id}/resolve`, { status: "approved" });
   expect((await owner.must("GET", "/approvals/count")).count).toBe(facts.pausedRuns.length + 1);
+
+  // The owner is behind every credential here but one member's own. For the issuer, only the audit log says so.
+  const requireSecondPerson = (isOn) => owner.must("PATCH", "/v1/org/approval-settings", { requireSecondPerson: isOn });
+  await requireSecondPerson(true);
+  const pending = await owner.must("GET", "/approvals?status=pending");
+  const approvable = pending.filter(({ context }) => context.cannot_approve === null);
+  expect(approvable.map(({ tool_args }) => tool_args.invoice)).toEqual(["member"]);
+  await requireSecondPerson(false);
 
   // Each was started with another kind of credential, which its stored state names.
   for (const { path, approvalId, invoice } of facts.pausedRuns) {

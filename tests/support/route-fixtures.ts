@@ -206,6 +206,11 @@ export async function routeFixtures(server) {
       (await (await org.key(["ci:read"])).must("POST", "/v1/me/scope-requests", BODIES["POST /v1/me/scope-requests"]()))
         .id,
     "/v1/me/scope-requests": (org) => RESOURCES["/v1/grants"](org),
+    async "/v1/org/remembered-guardrails"(org) {
+      const name = await named("/admin/agents", { approval_required_tools: ["held"] })(org);
+      await org.owner.must("DELETE", `/agents/${name}`);
+      return (await org.owner.must("GET", "/v1/org/remembered-guardrails"))[0].id;
+    },
     "/v1/org/issuers": async (org) => (await org.issuer()).id,
   };
 
@@ -326,14 +331,14 @@ export async function routeFixtures(server) {
   const fill = (path, id) =>
     path.replace(/:\w+/, id).replace(/:\w+/g, (name) => inside.get(id)?.[name] ?? (name === ":n" ? "1" : "held"));
 
-  async function call(client, route, id = "some-id") {
+  async function call(client, route, id = "some-id", body = undefined) {
     const [method, path] = methodAndPath(route);
     // Reading a body's parts with a key would be counted against it too.
     const query = method === "GET" && path.endsWith("/runs") ? "?session_id=any" : "";
     return client.send(
       method,
       fill(path, id) + query,
-      await BODIES[route.id]?.(client.secret ? org.owner : client, id),
+      body ?? (await BODIES[route.id]?.(client.secret ? org.owner : client, id)),
     );
   }
 

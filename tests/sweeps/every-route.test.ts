@@ -187,6 +187,7 @@ describe("another org's id gives the same 404 as one that is gone or cannot exis
     "DELETE /memories/:id",
     "GET /knowledge/content/:id/status",
     "POST /databases/:id/migrate",
+    "GET /v1/integrations/:provider",
     "PUT /v1/integrations/:provider",
     "DELETE /v1/integrations/:provider",
     "POST /v1/integrations/:provider/test",

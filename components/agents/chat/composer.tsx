@@ -1,11 +1,12 @@
-import { useMutation } from "@tanstack/react-query";
 import { ArrowUp, Paperclip, Square, X } from "lucide-react";
 import Link from "next/link";
 import { useRef, useState } from "react";
 import { ApiFailure } from "@/components/api/failure";
+import { useAction } from "@/components/api/use-action";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
+import { useUnsaved } from "@/components/ui/unsaved";
 import { isOpen } from "./run";
 import type { Conversation } from "./use-conversation";
 
@@ -30,7 +31,7 @@ export function Composer({ conversation, blocked }: { conversation: Conversation
   const [files, setFiles] = useState<File[]>([]);
   const picker = useRef<HTMLInputElement>(null);
   const field = useRef<HTMLTextAreaElement>(null);
-  const sending = useMutation({
+  const sending = useAction({
     mutationFn: () => conversation.send(message, files),
     onSuccess() {
       setMessage("");
@@ -38,7 +39,8 @@ export function Composer({ conversation, blocked }: { conversation: Conversation
       field.current?.focus();
     },
   });
-  const stopping = useMutation({ mutationFn: conversation.stop });
+  const stopping = useAction({ mutationFn: conversation.stop });
+  useUnsaved((message.trim() !== "" || files.length > 0) && "input");
   const open = conversation.runs?.findLast(isOpen);
   const isBusy = conversation.isStreaming || open?.status === "RUNNING";
   const cannotSend = conversation.blocked ?? blocked ?? (isBusy ? "Wait for the answer, or stop the run." : undefined);
@@ -48,7 +50,7 @@ export function Composer({ conversation, blocked }: { conversation: Conversation
       className="grid grid-cols-1 gap-2"
       onSubmit={(event) => {
         event.preventDefault();
-        if (!cannotSend && !sending.isPending) sending.mutate();
+        if (!cannotSend) sending.mutate();
       }}
     >
       {sending.error && <Refusal error={sending.error} />}

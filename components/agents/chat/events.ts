@@ -1,9 +1,10 @@
 import { EventSourceParserStream } from "eventsource-parser/stream";
+import { readJson } from "@/components/api/read-json";
 import { textOf } from "@/components/api/remote-text";
 import { toolOf, type AgnoTool } from "./remote/agno-run";
 import type { Part, Run, RunStatus, Tool } from "./run";
 
-interface RunEvent {
+export interface RunEvent {
   event: string;
   run_id: string;
   session_id?: string;
@@ -25,7 +26,7 @@ interface RunEvent {
 export async function* eventsOf({ body }: Response): AsyncGenerator<RunEvent> {
   const reader = body?.pipeThrough(new TextDecoderStream()).pipeThrough(new EventSourceParserStream()).getReader();
   for (let next = await reader?.read(); next?.value; next = await reader?.read())
-    yield JSON.parse(next.value.data) as RunEvent;
+    yield readJson(next.value.data) as RunEvent;
 }
 
 const STEP_STATUSES: Partial<Record<string, RunStatus>> = {

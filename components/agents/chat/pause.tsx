@@ -1,8 +1,9 @@
-import { useMutation, useQueries } from "@tanstack/react-query";
+import { useQueries } from "@tanstack/react-query";
 import { useEffect, useEffectEvent } from "react";
 import { call } from "@/components/api/client";
 import { ApiFailure } from "@/components/api/failure";
 import { LIVE_MS } from "@/components/api/hooks";
+import { useAction } from "@/components/api/use-action";
 import { ApprovalCard } from "@/components/approvals/approval-card";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
@@ -28,7 +29,7 @@ export function Pause({ run, conversation: { proceed, isStreaming } }: { run: Ru
       refetchInterval: LIVE_MS,
     })),
   });
-  const { mutate, error, isPending, isIdle } = useMutation({ mutationFn: () => proceed(run) });
+  const { mutate, error, isPending, isIdle } = useAction({ mutationFn: () => proceed(run) });
   const hasVerdict =
     run.waiting.length === 0 ||
     approvals.some(({ data, error }) => hasStatus(error, 404) || (data && data.status !== "pending"));

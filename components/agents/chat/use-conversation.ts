@@ -1,18 +1,22 @@
 import { useQuery, useQueryClient } from "@tanstack/react-query";
 import { useEffect, useRef, useState } from "react";
 import { call, request } from "@/components/api/client";
+import { ApiFailure } from "@/components/api/failure";
 import { formOf } from "@/components/api/form";
 import { LIVE_MS } from "@/components/api/hooks";
 import { isRemote } from "@/components/api/instance";
 import { useSession } from "@/components/shared/session";
 import type { Target } from "@/components/shared/target";
 import { useUrlState } from "@/components/ui/use-url-state";
-import { eventsOf, withEvent } from "./events";
+import { eventsOf, withEvent, type RunEvent } from "./events";
 import { answerOf } from "./remote/answers";
 import { remoteRunsOf } from "./remote/runs";
 import { isOpen, runOf, type Run } from "./run";
 
 export type Conversation = ReturnType<typeof useConversation>;
+
+const withRun = (runs: Run[], run: Run) =>
+  runs.some(({ id }) => id === run.id) ? runs.map((one) => (one.id === run.id ? run : one)) : [...runs, run];
 
 /**
  * The runs of the session in the URL, and the means to add to them. They run in the background, so that a reload or a
@@ -42,13 +46,11 @@ export function useConversation({ type, id }: Target) {
     refetchInterval: ({ state }) => !live && (state.data?.some(isOpen) ?? false) && LIVE_MS,
   });
 
-  async function follow(response: Response, from: Run, signal: AbortSignal) {
+  async function follow(events: AsyncIterable<RunEvent>, from: Run, signal: AbortSignal) {
     let run = from;
     try {
-      for await (const event of eventsOf(response)) {
-        const isNewSession = run.sessionId === "";
+      for await (const event of events) {
         run = withEvent(run, event);
-        if (isNewSession) setSessionId(run.sessionId);
         setLive(run);
       }
     } catch {
@@ -57,8 +59,8 @@ export function useConversation({ type, id }: Target) {
     if (signal.aborted) return;
     const list = listOf(run.sessionId);
     await client.cancelQueries(list);
-    // A failure shows as the error of the list.
-    await client.query(list).catch(() => undefined);
+    // What was streamed stays in sight until the stored run can be read.
+    await client.query(list).catch(() => client.setQueryData<Run[]>(list.queryKey, (runs = []) => withRun(runs, run)));
     setSeen((known) => ({ ...known, [run.id]: run.seen }));
     setLive((shown) => (shown === run ? undefined : shown));
     void client.invalidateQueries({ queryKey: ["GET /approvals/count"] });
@@ -67,9 +69,16 @@ export function useConversation({ type, id }: Target) {
   async function begin(from: Run, open: (signal: AbortSignal) => Promise<Response>) {
     stream.current?.abort();
     const { signal } = (stream.current = new AbortController());
-    const response = await open(signal);
-    setLive(from);
-    void follow(response, from, signal);
+    const events = eventsOf(await open(signal));
+    // Only the first event names the run. Until it comes, the message has to stay in its box.
+    const first = await events.next().catch(() => undefined);
+    if (signal.aborted) return;
+    if (!first || first.done)
+      throw new ApiFailure(0, "The connection was lost as the run began. It may still be running.");
+    const run = withEvent(from, first.value);
+    if (from.sessionId === "") setSessionId(run.sessionId);
+    setLive(run);
+    void follow(events, run, signal);
   }
 
   function send(input: string, files: File[]) {

@@ -3,11 +3,13 @@ import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { EpochTime } from "@/components/approvals/approval";
+import { VERSIONS, DRAFT } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import type { Target } from "@/components/shared/target";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { ConfirmEdit } from "@/components/ui/editing/confirm-edit";
 import { Empty } from "@/components/ui/page";
 import { Stacked, Table } from "@/components/ui/table";
 import { useUrlState } from "@/components/ui/use-url-state";
@@ -34,25 +36,38 @@ export function VersionHistory({ target: { type, id }, current }: { target: Targ
   function actions({ version: n, stage }: Version) {
     const args = { params: { id, n }, query };
     const verb = stage === "draft" ? "Publish" : n < (current ?? 0) ? "Roll back" : "Make current";
-    async function makeCurrent() {
-      if (stage === "draft") await call("PATCH /components/:id/configs/:n", { ...args, body: { stage: "published" } });
-      else await call("POST /components/:id/configs/:n/set-current", args);
-      toast(`Version ${n} is now current.`);
-    }
+    const question = {
+      variant: "quiet",
+      blocked: lacks("components:write"),
+      title: `Make version ${n} of the ${type} ${id} current?`,
+      consequence: `New runs use it at once${type === "agent" ? ", and any tools that it grants replace the agent's" : ""}. The other versions are kept.`,
+      action: verb,
+      children: verb,
+    } as const;
+    const announce = () => toast(`Version ${n} is now current.`);
     return (
       <>
         {n !== current && (
           <>
-            <ConfirmButton
-              variant="quiet"
-              blocked={lacks("components:write")}
-              title={`Make version ${n} of the ${type} ${id} current?`}
-              consequence={`New runs use it at once${type === "agent" ? ", and any tools that it grants replace the agent's" : ""}. The other versions are kept.`}
-              action={verb}
-              onConfirm={makeCurrent}
-            >
-              {verb}
-            </ConfirmButton>
+            {stage === "draft" ? (
+              <ConfirmEdit
+                {...question}
+                edits={{ of: DRAFT, ...args }}
+                onConfirm={(editing) =>
+                  editing
+                    .write("PATCH /components/:id/configs/:n", { ...args, body: { stage: "published" } })
+                    .then(announce)
+                }
+              />
+            ) : (
+              <ConfirmEdit
+                {...question}
+                edits={{ of: VERSIONS, params: { id }, query }}
+                onConfirm={(editing) =>
+                  editing.write("POST /components/:id/configs/:n/set-current", args).then(announce)
+                }
+              />
+            )}
             <ConfirmButton
               variant="quiet"
               blocked={lacks("components:delete")}

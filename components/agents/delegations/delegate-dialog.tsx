@@ -1,4 +1,5 @@
 import { useState } from "react";
+import { pressedAt } from "@/components/api/attempt";
 import { call, type Reply } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { ClientConfig } from "@/components/shared/client-config";
@@ -46,7 +47,7 @@ export function DelegateDialog({ onClose }: { onClose: () => void }) {
       child_agent_id: values.text("child_agent_id"),
       scopes,
       purpose: values.optional("purpose"),
-      expires_at: minutes === null ? null : new Date(Date.now() + minutes * 60_000).toISOString(),
+      expires_at: minutes === null ? null : new Date(pressedAt() + minutes * 60_000).toISOString(),
     };
     setMade(await call("POST /v1/agents/:id/delegations", { params: { id: values.text("from") }, body }));
   }

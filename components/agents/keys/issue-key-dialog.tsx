@@ -3,7 +3,6 @@ import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { ScopePicker } from "@/components/shared/scopes/scope-picker";
 import { useSession } from "@/components/shared/session";
-import { useAttempt } from "@/components/shared/use-attempt";
 import { FormDialog } from "@/components/ui/dialog";
 import { SelectField, TextField, type Values } from "@/components/ui/form";
 import { KeySecretDialog, type IssuedKey } from "./key-secret-dialog";
@@ -12,15 +11,14 @@ import { KeyTermsFields, readKeyTerms } from "./key-terms";
 export function IssueKeyDialog({ agent: preselected, onClose }: { agent?: string; onClose: () => void }) {
   const { lacks } = useSession();
   const { data: agents = [], isLoading } = useApi("GET /agents", {}, { enabled: !lacks("agents:read") });
-  const { idempotencyKey, startedAt } = useAttempt();
   const [chosen, choose] = useState(preselected);
   const [scopes, setScopes] = useState<string[]>([]);
   const [issued, setIssued] = useState<IssuedKey>();
   if (issued) return <KeySecretDialog issued={issued} onClose={onClose} />;
 
   async function issue(values: Values) {
-    const body = { agent: { id: values.text("agent.id") }, scopes, ...readKeyTerms(values, startedAt) };
-    setIssued((await call("POST /agent-api-keys", { body, idempotencyKey })).data);
+    const body = { agent: { id: values.text("agent.id") }, scopes, ...readKeyTerms(values) };
+    setIssued((await call("POST /agent-api-keys", { body })).data);
   }
 
   const agent = chosen ?? agents[0]?.id;

@@ -18,7 +18,7 @@ import { RightSizeDialog } from "./right-size-dialog";
 import { RotateKeyDialog } from "./rotate-key-dialog";
 import { UsageSection } from "./usage-section";
 
-const BACK = { href: "/console/keys", label: "Keys" };
+const BACK = { href: "/console/keys", label: "Keys" } as const;
 
 const useKey = (keyId: string) => useApi("GET /agent-api-keys/:keyId", { params: { keyId } }, { live: true });
 

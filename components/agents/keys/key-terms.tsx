@@ -1,4 +1,5 @@
 import { useState } from "react";
+import { pressedAt } from "@/components/api/attempt";
 import { expiryFrom, LIFETIMES } from "@/components/shared/lifetimes";
 import { SelectField, TextField, type Values } from "@/components/ui/form";
 import { useUrlState } from "@/components/ui/use-url-state";
@@ -50,12 +51,11 @@ export function KeyTermsFields({ current }: { current?: Terms }) {
   );
 }
 
-/** `from` is when the form opened, so that sending it twice gives the same body. */
-export function readKeyTerms({ text }: Values, from: number): Partial<Terms> {
+export function readKeyTerms({ text }: Values): Partial<Terms> {
   const days = text("expiresAt");
   const window = text("rateLimit.windowSeconds");
   const terms: Partial<Terms> = {};
-  if (days !== "keep") terms.expiresAt = expiryFrom(days, from);
+  if (days !== "keep") terms.expiresAt = expiryFrom(days, pressedAt());
   if (window !== "keep") {
     terms.rateLimit =
       window === "none" ? null : { windowSeconds: Number(window), maxRequests: Number(text("rateLimit.maxRequests")) };

@@ -1,7 +1,6 @@
 import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { call } from "@/components/api/client";
-import { useAttempt } from "@/components/shared/use-attempt";
 import { SelectField, type Values } from "@/components/ui/form";
 import { KeySecretDialog, type IssuedKey } from "./key-secret-dialog";
 import type { Key } from "./key-status";
@@ -27,18 +26,15 @@ export function RotationFields({ old }: { old: Key }) {
 /** `rotate` reads `RotationFields`. After it, `secret` is the dialog to show in the form's place. */
 export function useRotation(old: Key) {
   const router = useRouter();
-  const { idempotencyKey, startedAt } = useAttempt();
   const [issued, setIssued] = useState<IssuedKey>();
 
   async function rotate(scopes: string[], values: Values) {
     const body = {
       scopes,
       gracePeriodSeconds: Number(values.text("gracePeriodSeconds")),
-      ...readKeyTerms(values, startedAt),
+      ...readKeyTerms(values),
     };
-    setIssued(
-      (await call("POST /agent-api-keys/:keyId/rotate", { params: { keyId: old.id }, body, idempotencyKey })).data,
-    );
+    setIssued((await call("POST /agent-api-keys/:keyId/rotate", { params: { keyId: old.id }, body })).data);
   }
 
   return {

@@ -3,6 +3,7 @@ import { useState } from "react";
 import { toast } from "sonner";
 import { call, type Item } from "@/components/api/client";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import type { Values } from "@/components/ui/form";
 import { DraftCheck, saveDraft, wantsDraft } from "../definitions/draft";
 import { ModelSettingsFields, modelSettingsOf } from "../model-settings-fields";
@@ -13,20 +14,22 @@ type Team = Item<"GET /teams">;
 
 export const memberIdsOf = (team: Team) => team.member_ids ?? team.members.map(({ id }) => id);
 
-export function TeamDialog({ team, onClose }: { team?: Team; onClose: () => void }) {
+export function TeamDialog({ editing, onClose }: { editing?: Editing<"GET /teams/:id">; onClose: () => void }) {
+  const team = editing?.saved;
   const router = useRouter();
   const existing = team ? memberIdsOf(team) : [];
   const [members, setMembers] = useState(existing);
 
   async function save(values: Values) {
     const [naming, config, isDraft] = [namingOf(values), { ...modelSettingsOf(values), members }, wantsDraft(values)];
-    if (!team) {
+    if (!editing) {
       const { id } = await call("POST /teams", { body: { ...naming, ...config, id: values.text("id") } });
       router.replace(`/console/teams/${id}`);
       return;
     }
-    await call("PATCH /teams/:id", { params: { id: team.id }, body: { ...naming, ...(!isDraft && config) } });
-    if (isDraft) await saveDraft({ type: "team", id: team.id }, config);
+    const { id } = editing.saved;
+    await editing.write("PATCH /teams/:id", { params: { id }, body: { ...naming, ...(!isDraft && config) } });
+    if (isDraft) await saveDraft({ type: "team", id }, config);
     else toast("Team saved.");
     onClose();
   }

@@ -4,11 +4,13 @@ import { Bot } from "lucide-react";
 import { useParams, useRouter } from "next/navigation";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { TEAM } from "@/components/shared/editables";
 import { PlaygroundLink } from "@/components/shared/playground-link";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty, Facts, Page, Pending, Section } from "@/components/ui/page";
 import { Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
@@ -18,7 +20,7 @@ import { VersionHistory } from "../definitions/version-history";
 import { modelFacts } from "../model-facts";
 import { memberIdsOf, TeamDialog } from "./team-dialog";
 
-const BACK = { href: "/console/teams", label: "Teams" };
+const BACK = { href: "/console/teams", label: "Teams" } as const;
 
 export function TeamPage() {
   const router = useRouter();
@@ -91,7 +93,7 @@ export function TeamPage() {
       <Section title="Versions">
         <VersionHistory target={target} current={team.current_version} />
       </Section>
-      {editing.isOpen && <TeamDialog team={team} onClose={editing.close} />}
+      {editing.isOpen && <EditDialog of={TEAM} params={{ id: team.id }} Dialog={TeamDialog} onClose={editing.close} />}
     </Page>
   );
 }

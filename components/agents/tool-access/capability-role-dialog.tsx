@@ -1,18 +1,26 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call, type Item } from "@/components/api/client";
+import { call } from "@/components/api/client";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import type { Values } from "@/components/ui/form";
 import { NameFields } from "./name-fields";
 import { ToolPicker } from "./tool-picker";
 
-export function CapabilityRoleDialog({ role, onClose }: { role?: Item<"GET /v1/roles">; onClose: () => void }) {
+export function CapabilityRoleDialog({
+  editing,
+  onClose,
+}: {
+  editing?: Editing<"GET /admin/roles/:name">;
+  onClose: () => void;
+}) {
+  const role = editing?.saved;
   const existing = role?.tools ?? [];
   const [tools, setTools] = useState(existing);
 
   async function save({ text, optional }: Values) {
     const body = { description: optional("description"), tools };
-    if (role) await call("PATCH /admin/roles/:name", { params: { name: role.name }, body });
+    if (editing) await editing.write("PATCH /admin/roles/:name", { params: { name: editing.saved.name }, body });
     else await call("POST /admin/roles", { body: { ...body, name: text("name") } });
     toast(role ? "Capability role saved." : "Capability role created.");
     onClose();

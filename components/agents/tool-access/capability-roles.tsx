@@ -1,8 +1,10 @@
 import { Layers } from "lucide-react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { CAPABILITY_ROLE } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { AddButton } from "@/components/ui/button";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty } from "@/components/ui/page";
 import { EditAndDelete } from "@/components/ui/row-actions";
 import { matches, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
@@ -17,7 +19,6 @@ export function CapabilityRoles() {
   const search = useSearch();
   const adding = useUrlDialog("role");
   const [editedName, edit] = useUrlState("role");
-  const edited = roles?.find(({ name }) => name === editedName);
   return (
     <>
       <Toolbar>
@@ -54,7 +55,14 @@ export function CapabilityRoles() {
         )}
       />
       {adding.isOpen && <CapabilityRoleDialog onClose={adding.close} />}
-      {edited && <CapabilityRoleDialog role={edited} onClose={() => edit("")} />}
+      {editedName && (
+        <EditDialog
+          of={CAPABILITY_ROLE}
+          params={{ name: editedName }}
+          Dialog={CapabilityRoleDialog}
+          onClose={() => edit("")}
+        />
+      )}
     </>
   );
 }

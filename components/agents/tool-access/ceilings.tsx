@@ -1,7 +1,8 @@
-import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { TOOL_CEILINGS } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
+import { Editor } from "@/components/ui/editing/editor";
 import { Pending } from "@/components/ui/page";
 import { Setting, Settings } from "@/components/ui/setting";
 import { useUrlState } from "@/components/ui/use-url-state";
@@ -48,15 +49,19 @@ export function Ceilings() {
         </Setting>
       ))}
       {edited && !blocked[edited.level] && (
-        <ToolCeilingDialog
-          title={edited.title}
-          description={`${edited.hint} It grants nothing by itself.`}
-          current={data[edited.level]}
-          unchecked={edited.level === "server"}
-          changeTo={(tools) => ({ type: `${edited.level}_ceiling`, tools })}
-          onSave={(tools) => call(`PUT /admin/${edited.level}/ceiling`, { body: { tools } })}
-          onClose={() => edit("")}
-        />
+        <Editor key={edited.level} of={TOOL_CEILINGS[edited.level]} onClose={() => edit("")}>
+          {(editing) => (
+            <ToolCeilingDialog
+              title={edited.title}
+              description={`${edited.hint} It grants nothing by itself.`}
+              current={editing.saved[edited.level]}
+              unchecked={edited.level === "server"}
+              changeTo={(tools) => ({ type: `${edited.level}_ceiling`, tools })}
+              onSave={(tools) => editing.write(`PUT /admin/${edited.level}/ceiling`, { body: { tools } })}
+              onClose={() => edit("")}
+            />
+          )}
+        </Editor>
       )}
     </Settings>
   );

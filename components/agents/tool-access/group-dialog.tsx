@@ -1,13 +1,22 @@
 import { toast } from "sonner";
-import { call, type Item } from "@/components/api/client";
+import { call } from "@/components/api/client";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import type { Values } from "@/components/ui/form";
 import { NameFields } from "./name-fields";
 
-export function GroupDialog({ group, onClose }: { group?: Item<"GET /admin/groups">; onClose: () => void }) {
+export function GroupDialog({
+  editing,
+  onClose,
+}: {
+  editing?: Editing<"GET /admin/groups/:name">;
+  onClose: () => void;
+}) {
+  const group = editing?.saved;
   async function save({ text, optional }: Values) {
     const description = optional("description");
-    if (group) await call("PATCH /admin/groups/:name", { params: { name: group.name }, body: { description } });
+    if (editing)
+      await editing.write("PATCH /admin/groups/:name", { params: { name: editing.saved.name }, body: { description } });
     else await call("POST /admin/groups", { body: { name: text("name"), description } });
     toast(group ? "Group saved." : "Group created.");
     onClose();

@@ -1,8 +1,10 @@
 import { Boxes, Lock } from "lucide-react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { GROUP } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { AddButton, Button } from "@/components/ui/button";
+import { EditDialog, Editor } from "@/components/ui/editing/editor";
 import { Empty } from "@/components/ui/page";
 import { EditAndDelete } from "@/components/ui/row-actions";
 import { matches, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
@@ -19,7 +21,6 @@ export function Groups() {
   const adding = useUrlDialog("group");
   const [editedName, edit] = useUrlState("group");
   const [cappedName, cap] = useUrlState("ceiling");
-  const [edited, capped] = [editedName, cappedName].map((wanted) => groups?.find(({ name }) => name === wanted));
   if (blocked) {
     return (
       <Empty icon={Lock} title="Your roles do not reach the groups">
@@ -67,18 +68,24 @@ export function Groups() {
         )}
       />
       {adding.isOpen && <GroupDialog onClose={adding.close} />}
-      {edited && <GroupDialog group={edited} onClose={() => edit("")} />}
-      {capped && (
-        <ToolCeilingDialog
-          title={`Ceiling of ${capped.name}`}
-          description="The most that the group's agents can use. It grants nothing by itself."
-          current={capped.ceiling}
-          changeTo={(tools) => ({ type: "group_ceiling", name: capped.name, tools })}
-          onSave={(tools) =>
-            call("PUT /admin/groups/:name/ceiling", { params: { name: capped.name }, body: { tools } })
-          }
-          onClose={() => cap("")}
-        />
+      {editedName && (
+        <EditDialog of={GROUP} params={{ name: editedName }} Dialog={GroupDialog} onClose={() => edit("")} />
+      )}
+      {cappedName && (
+        <Editor of={GROUP} params={{ name: cappedName }} onClose={() => cap("")}>
+          {(editing) => (
+            <ToolCeilingDialog
+              title={`Ceiling of ${cappedName}`}
+              description="The most that the group's agents can use. It grants nothing by itself."
+              current={editing.saved.ceiling}
+              changeTo={(tools) => ({ type: "group_ceiling", name: cappedName, tools })}
+              onSave={(tools) =>
+                editing.write("PUT /admin/groups/:name/ceiling", { params: { name: cappedName }, body: { tools } })
+              }
+              onClose={() => cap("")}
+            />
+          )}
+        </Editor>
       )}
     </>
   );

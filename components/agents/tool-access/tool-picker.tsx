@@ -3,7 +3,7 @@ import { useState } from "react";
 import { useApi } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
-import { Check, FieldGroup } from "@/components/ui/form";
+import { Check, FieldGroup, useEdit } from "@/components/ui/form";
 import { Pending } from "@/components/ui/page";
 import { matches, SearchInput } from "@/components/ui/search";
 import { isToolPattern, patternFor, toolLayer } from "@/lib/scopes/tools";
@@ -20,7 +20,8 @@ interface Props {
 }
 
 /** The one editor for lists of tools: grants, capability roles, ceilings and approval lists. */
-export function ToolPicker({ name, label, value, existing, onChange }: Props) {
+export function ToolPicker({ name, label, value, existing, ...props }: Props) {
+  const onChange = useEdit(props.onChange);
   const { authority, lacks } = useSession();
   const cannotList = lacks("agent:inspect");
   const { data: tools = [], error, isLoading } = useApi("GET /v1/tools", {}, { enabled: !cannotList });

@@ -1,11 +1,12 @@
-import { useMutation } from "@tanstack/react-query";
 import { useReactFlow } from "@xyflow/react";
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
+import { useAction } from "@/components/api/use-action";
+import { Conflict } from "@/components/api/writer";
 import { useSession } from "@/components/shared/session";
 import { Badge, Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { ConflictNotice } from "@/components/ui/editing/conflict-notice";
 import { Tabs } from "@/components/ui/tabs";
 import { useUrlState } from "@/components/ui/use-url-state";
 import { Chat } from "../chat/chat";
@@ -13,26 +14,26 @@ import { useConversation } from "../chat/use-conversation";
 import { saveDraft } from "../definitions/draft";
 import { Canvas, FIT } from "./canvas";
 import { faultOf } from "./fault";
-import { graphOf, type Graph, type Workflow } from "./graph";
+import { graphOf, type Graph } from "./graph";
 import { Inspector } from "./inspector";
 import { Palette } from "./palette";
-import { useDrawing } from "./use-drawing";
+import { useDrawing, type Editing, type SavedWorkflow } from "./use-drawing";
 
-export function Editor({ workflow }: { workflow: Workflow }) {
-  const { id } = workflow;
+export function Editor({ latest }: { latest: SavedWorkflow }) {
+  const { id } = latest.saved;
   const target = { type: "workflow", id } as const;
   const { lacks } = useSession();
   const cannotEdit = lacks(`workflows:${id}:write`);
   const { fitView } = useReactFlow();
-  const editing = useDrawing(workflow);
+  const editing = useDrawing(latest);
   const conversation = useConversation(target);
   const [, setPanel] = useUrlState("panel");
   const inspect = () => setPanel("");
 
-  const saving = useMutation({
-    async mutationFn({ graph, asDraft }: { graph: Graph; asDraft: boolean }) {
+  const saving = useAction({
+    async mutationFn({ graph, asDraft, writer }: { graph: Graph; asDraft: boolean; writer: Editing["writer"] }) {
       if (asDraft) return saveDraft(target, graph);
-      await call("PATCH /workflows/:id", { params: { id }, body: { graph } });
+      await writer.write("PATCH /workflows/:id", { params: { id }, body: { graph } });
       toast("Workflow saved.");
     },
     onError(error, { graph }) {
@@ -43,9 +44,9 @@ export function Editor({ workflow }: { workflow: Workflow }) {
     },
   });
   const save = (asDraft: boolean) => () => {
-    if (!saving.isPending) saving.mutate({ graph: graphOf(editing), asDraft });
+    if (!saving.isPending) saving.mutate({ graph: graphOf(editing), asDraft, writer: editing.writer });
   };
-  const error = editing.isChanged ? saving.error : null;
+  const error = editing.isChanged && saving.variables?.writer === editing.writer ? saving.error : null;
   const fault = error && saving.variables ? faultOf(error, saving.variables.graph) : undefined;
   const cannotSave = cannotEdit ?? (editing.isChanged ? undefined : "Nothing has changed.");
 
@@ -88,7 +89,13 @@ export function Editor({ workflow }: { workflow: Workflow }) {
         </div>
         {error && (
           <div className="w-full">
-            <Notice tone="bad">Not saved. {fault ? "The place to fix is marked on the canvas." : error.message}</Notice>
+            {error instanceof Conflict ? (
+              <ConflictNotice conflict={error} />
+            ) : (
+              <Notice tone="bad">
+                Not saved. {fault ? "The place to fix is marked on the canvas." : error.message}
+              </Notice>
+            )}
           </div>
         )}
       </div>

@@ -2,7 +2,7 @@ import type { Edge, Node, XYPosition } from "@xyflow/react";
 import { Bot, Network, UserCheck } from "lucide-react";
 import type { Item } from "@/components/api/client";
 
-export type Workflow = Item<"GET /workflows/:id">;
+type Workflow = Item<"GET /workflows/:id">;
 export type Graph = Workflow["graph"];
 export type Kind = Graph["nodes"][number]["node_type"];
 

@@ -1,8 +1,13 @@
 import type { XYPosition } from "@xyflow/react";
-import { useEffect, useState } from "react";
-import { drawingOf, freeId, graphOf, placeUnder, type Drawing, type Kind, type StepNode, type Workflow } from "./graph";
+import { useCallback, useEffect, useMemo, useState } from "react";
+import type { Snapshot } from "@/components/api/editable";
+import { Writer } from "@/components/api/writer";
+import { WORKFLOW } from "@/components/shared/editables";
+import { drawingOf, freeId, graphOf, placeUnder, type Drawing, type Kind, type StepNode } from "./graph";
 
 export type Editing = ReturnType<typeof useDrawing>;
+
+export type SavedWorkflow = Snapshot<"GET /workflows/:id">;
 
 const textOf = (drawing: Drawing) => JSON.stringify(graphOf(drawing));
 
@@ -14,31 +19,41 @@ function selecting({ nodes, edges }: Drawing, nodeId: string | undefined, edgeId
 }
 
 /** By workflow. Leaving for another page of the console asks nothing, so changes wait here for the return. */
-const unsaved = new Map<string, Drawing>();
+const unsaved = new Map<string, { drawing: Drawing; base: SavedWorkflow }>();
 
 /** The graph as it is being edited. It follows the saved one for as long as it has no changes of its own. */
-export function useDrawing({ graph: saved, metadata: { uuid } }: Workflow) {
-  const [drawing, setDrawing] = useState(() => unsaved.get(uuid) ?? drawingOf(saved));
-  const savedText = textOf(drawingOf(saved));
-  const text = textOf(drawing);
-  const isChanged = text !== savedText;
+export function useDrawing(latest: SavedWorkflow) {
+  const { uuid } = latest.saved.metadata;
+  const [base, setBase] = useState(() => unsaved.get(uuid)?.base ?? latest);
+  const [drawing, setDrawing] = useState(() => unsaved.get(uuid)?.drawing ?? drawingOf(latest.saved.graph));
+  const isDrawn = ({ saved }: SavedWorkflow) => textOf(drawing) === textOf(drawingOf(saved.graph));
+  const isChanged = !isDrawn(base);
 
-  function discard() {
-    const { nodes, edges } = drawingOf(saved);
+  const restart = useCallback((from: SavedWorkflow) => {
+    const { nodes, edges } = drawingOf(from.saved.graph);
+    setBase(from);
     // React Flow keeps a node's measured size on the node.
-    setDrawing({ nodes: nodes.map((node) => ({ ...drawing.nodes.find(({ id }) => id === node.id), ...node })), edges });
-  }
+    setDrawing((now) => ({
+      nodes: nodes.map((node) => ({ ...now.nodes.find(({ id }) => id === node.id), ...node })),
+      edges,
+    }));
+  }, []);
+  const writer = useMemo(
+    () => new Writer(WORKFLOW, { params: { id: base.saved.id } }, base, { restart, advance: setBase }),
+    [base, restart],
+  );
 
-  const [followed, setFollowed] = useState(savedText);
-  if (followed !== savedText) {
-    setFollowed(savedText);
-    if (text === followed) discard();
+  const [followed, setFollowed] = useState(latest);
+  if (followed !== latest) {
+    setFollowed(latest);
+    if (isDrawn(latest)) setBase(latest);
+    else if (!isChanged) restart(latest);
   }
 
   useEffect(() => {
-    if (isChanged) unsaved.set(uuid, drawing);
+    if (isChanged) unsaved.set(uuid, { drawing, base });
     else unsaved.delete(uuid);
-  }, [uuid, isChanged, drawing]);
+  }, [uuid, isChanged, drawing, base]);
 
   useEffect(() => {
     if (!isChanged) return;
@@ -50,7 +65,8 @@ export function useDrawing({ graph: saved, metadata: { uuid } }: Workflow) {
   return {
     ...drawing,
     isChanged,
-    discard,
+    writer,
+    discard: () => restart(latest),
     setDrawing,
     select: (nodeId: string | undefined, edgeId?: string) => setDrawing((now) => selecting(now, nodeId, edgeId)),
     addNode: (kind: Kind, position?: XYPosition) =>

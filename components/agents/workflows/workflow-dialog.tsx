@@ -1,16 +1,17 @@
 import { useRouter } from "next/navigation";
 import { call } from "@/components/api/client";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import type { Values } from "@/components/ui/form";
 import { NamingFields, namingOf } from "../naming-fields";
-import type { Workflow } from "./graph";
 
-export function WorkflowDialog({ workflow, onClose }: { workflow?: Workflow; onClose: () => void }) {
+export function WorkflowDialog({ editing, onClose }: { editing?: Editing<"GET /workflows/:id">; onClose: () => void }) {
+  const workflow = editing?.saved;
   const router = useRouter();
 
   async function save(values: Values) {
     const body = namingOf(values);
-    if (workflow) return call("PATCH /workflows/:id", { params: { id: workflow.id }, body }).then(onClose);
+    if (editing) return editing.write("PATCH /workflows/:id", { params: { id: editing.saved.id }, body }).then(onClose);
     const { id } = await call("POST /workflows", { body: { ...body, id: values.text("id") } });
     router.replace(`/console/workflows/${id}`);
   }

@@ -3,31 +3,34 @@
 import { ReactFlowProvider } from "@xyflow/react";
 import { useParams, useRouter } from "next/navigation";
 import { call } from "@/components/api/client";
-import { useApi } from "@/components/api/hooks";
+import { useSnapshot } from "@/components/api/hooks";
+import { WORKFLOW } from "@/components/shared/editables";
 import { PlaygroundLink } from "@/components/shared/playground-link";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Page, Pending, Section } from "@/components/ui/page";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 import { VersionHistory } from "../definitions/version-history";
 import { Editor } from "./editor";
 import { WorkflowDialog } from "./workflow-dialog";
 
-const BACK = { href: "/console/workflows", label: "Workflows" };
+const BACK = { href: "/console/workflows", label: "Workflows" } as const;
 
 export function WorkflowPage() {
   const router = useRouter();
   const { lacks } = useSession();
-  const { data: workflow, error } = useApi("GET /workflows/:id", { params: useParams<{ id: string }>() });
+  const { data: latest, error } = useSnapshot(WORKFLOW, { params: useParams<{ id: string }>() });
   const renaming = useUrlDialog("workflow");
-  if (!workflow)
+  if (!latest)
     return (
       <Page title="Workflow" back={BACK}>
         <Pending error={error} />
       </Page>
     );
 
+  const workflow = latest.saved;
   const { id } = workflow;
   const target = { type: "workflow", id } as const;
   return (
@@ -57,12 +60,12 @@ export function WorkflowPage() {
       }
     >
       <ReactFlowProvider key={id}>
-        <Editor workflow={workflow} />
+        <Editor latest={latest} />
       </ReactFlowProvider>
       <Section title="Versions">
         <VersionHistory target={target} current={workflow.current_version} />
       </Section>
-      {renaming.isOpen && <WorkflowDialog workflow={workflow} onClose={renaming.close} />}
+      {renaming.isOpen && <EditDialog of={WORKFLOW} params={{ id }} Dialog={WorkflowDialog} onClose={renaming.close} />}
     </Page>
   );
 }

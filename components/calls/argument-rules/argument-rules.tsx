@@ -1,33 +1,32 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { ARGUMENT_RULES } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { AddButton, Button } from "@/components/ui/button";
+import { Editor, type Editing } from "@/components/ui/editing/editor";
 import { Form, FormError, Submit } from "@/components/ui/form";
-import { Pending, Section } from "@/components/ui/page";
+import { Section } from "@/components/ui/page";
+import { useUnsaved } from "@/components/ui/unsaved";
 import type { Rule } from "./rule";
 import { RuleDialog } from "./rule-dialog";
 import { RuleTable } from "./rule-table";
 import { RuleTester } from "./rule-tester";
 
 export function ArgumentRules() {
-  const blocked = useSession().lacks("guardrails:write");
-  const { data, error, refetch } = useApi("GET /v1/org/argument-rules");
-  const agentNames = (useApi("GET /v1/agents").data ?? []).map(({ name }) => name);
-  // What is saved may be fetched anew at any time, so a draft keeps the rules that it began from.
-  const [draft, setDraft] = useState<{ base: Rule[]; rules: Rule[] }>();
-  const [edited, setEdited] = useState<{ index: number; among: Rule[] }>();
-  const rules = draft?.rules ?? edited?.among ?? data?.data.rules;
-  if (!rules) return <Pending error={error} />;
+  return <Editor of={ARGUMENT_RULES}>{(editing) => <RuleList editing={editing} />}</Editor>;
+}
 
-  const base = draft?.base ?? rules;
-  const change = (changed: Rule[]) => setDraft({ base, rules: changed });
-  const edit = (index: number) => setEdited({ index, among: rules });
+function RuleList({ editing }: { editing: Editing<"GET /v1/org/argument-rules"> }) {
+  const blocked = useSession().lacks("guardrails:write");
+  const agentNames = (useApi("GET /v1/agents").data ?? []).map(({ name }) => name);
+  const [draft, setDraft] = useState<Rule[]>();
+  const [editedIndex, edit] = useState<number>();
+  const rules = draft ?? editing.saved.rules;
+  useUnsaved(draft !== undefined && "input");
 
   const save = async () => {
-    // Also after a conflict, so that discarding the draft shows what is saved now.
-    await call("PUT /v1/org/argument-rules", { body: { rules, replacing: base } }).finally(refetch);
+    await editing.write("PUT /v1/org/argument-rules", { body: { rules } });
     setDraft(undefined);
     toast("Rules saved.");
   };
@@ -43,7 +42,7 @@ export function ArgumentRules() {
           </AddButton>
         }
       >
-        <RuleTable rules={rules} blocked={blocked} onEdit={edit} onChange={change} />
+        <RuleTable rules={rules} blocked={blocked} onEdit={edit} onChange={setDraft} />
         {draft && (
           <Form onSubmit={save} className="panel grid gap-3 p-3">
             <FormError />
@@ -51,20 +50,20 @@ export function ArgumentRules() {
               <p role="status" className="mr-auto font-medium text-warn">
                 These changes are not saved yet.
               </p>
-              <Button onClick={() => setDraft(undefined)}>Discard</Button>
+              <Button onClick={() => editing.discard()}>Discard</Button>
               <Submit>Save rules</Submit>
             </div>
           </Form>
         )}
       </Section>
       <RuleTester rules={rules} agentNames={agentNames} />
-      {edited && (
+      {editedIndex !== undefined && (
         <RuleDialog
           rules={rules}
-          index={edited.index}
+          index={editedIndex}
           agentNames={agentNames}
-          onChange={change}
-          onClose={() => setEdited(undefined)}
+          onChange={setDraft}
+          onClose={() => edit(undefined)}
         />
       )}
     </>

@@ -1,6 +1,7 @@
 import { useState } from "react";
 import { call, type Item } from "@/components/api/client";
 import { ApiFailure } from "@/components/api/failure";
+import { readJson } from "@/components/api/read-json";
 import { Badge, Notice, type Tone } from "@/components/ui/badge";
 import { AreaField, Form, FormError, SelectField, Submit, type Values } from "@/components/ui/form";
 import { Section } from "@/components/ui/page";
@@ -20,7 +21,7 @@ const RESULTS: Record<Trial["rules"][number]["result"], [string, Tone]> = {
 
 function readArguments(json: string): Record<string, unknown> {
   try {
-    return JSON.parse(json.trim() || "{}") as Record<string, unknown>;
+    return readJson(json.trim() || "{}") as Record<string, unknown>;
   } catch {
     throw new ApiFailure(400, "", { arguments: 'must be a JSON object, such as {"amount": 250}' });
   }
@@ -43,7 +44,7 @@ export function RuleTester({ rules, agentNames }: { rules: Rule[]; agentNames: s
       title="Try a call"
       description="By the rules above, saved or not, and the agent's approval list. Nothing is called."
     >
-      <Form onSubmit={ask} className="panel grid grid-cols-1 gap-3 p-3">
+      <Form scratch onSubmit={ask} className="panel grid grid-cols-1 gap-3 p-3">
         <div className="grid grid-cols-1 gap-3 md:grid-cols-2">
           <ToolField name="tool" />
           <SelectField

@@ -1,8 +1,9 @@
-import { useMutation, useQueryClient } from "@tanstack/react-query";
+import { useQueryClient } from "@tanstack/react-query";
 import { Minus, Plus } from "lucide-react";
 import { toast } from "sonner";
 import { ToolState } from "@/components/agents/tool-access/tool-state";
 import { call } from "@/components/api/client";
+import { useAction } from "@/components/api/use-action";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Literal } from "@/components/ui/literal";
@@ -38,7 +39,7 @@ function Side({ side, text }: { side: keyof typeof SIDES; text: string | undefin
 export function HeldTool({ server, tool }: { server: string; tool: Server["tools"][number] }) {
   const { name, state, digest, difference } = tool;
   const queries = useQueryClient();
-  const acceptance = useMutation({
+  const acceptance = useAction({
     mutationFn: () =>
       call("POST /admin/mcp/servers/:name/accept", { params: { name: server }, body: { tools: [{ name, digest }] } }),
     onSuccess: () => toast(`Accepted ${name}.`),

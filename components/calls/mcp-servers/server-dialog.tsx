@@ -3,10 +3,17 @@ import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { useHeaderFields } from "@/components/shared/use-header-fields";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { TextField, type Values } from "@/components/ui/form";
-import type { Server } from "./health";
 
-export function ServerDialog({ server, onClose }: { server?: Server; onClose: () => void }) {
+export function ServerDialog({
+  editing,
+  onClose,
+}: {
+  editing?: Editing<"GET /admin/mcp/servers/:name">;
+  onClose: () => void;
+}) {
+  const server = editing?.saved;
   const [url, setUrl] = useState(server?.url ?? "");
   const headers = useHeaderFields(server?.header_names ?? [], url !== server?.url);
 
@@ -17,8 +24,8 @@ export function ServerDialog({ server, onClose }: { server?: Server; onClose: ()
       tool_prefix: optional("tool_prefix"),
       timeout_seconds: Number(text("timeout_seconds")),
     };
-    const { tools } = await (server
-      ? call("PATCH /admin/mcp/servers/:name", { params: { name: server.name }, body })
+    const { tools } = await (editing
+      ? editing.write("PATCH /admin/mcp/servers/:name", { params: { name: editing.saved.name }, body })
       : call("POST /admin/mcp/servers", { body: { ...body, name: text("name") } }));
     toast(`Server ${server ? "saved" : "added"}, with ${tools.length} ${tools.length === 1 ? "tool" : "tools"}.`);
     onClose();

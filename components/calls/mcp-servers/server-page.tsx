@@ -1,6 +1,5 @@
 "use client";
 
-import { useMutation } from "@tanstack/react-query";
 import { RefreshCw, Wrench } from "lucide-react";
 import { useParams, useRouter } from "next/navigation";
 import { toast } from "sonner";
@@ -8,9 +7,12 @@ import { ToolChips } from "@/components/agents/tool-access/tool-chips";
 import { ToolState } from "@/components/agents/tool-access/tool-state";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { useAction } from "@/components/api/use-action";
+import { MCP_SERVER } from "@/components/shared/editables";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Literal } from "@/components/ui/literal";
 import { Empty, Facts, Page, Pending, Section } from "@/components/ui/page";
 import { matches, PageSearch, useSearch } from "@/components/ui/search";
@@ -21,13 +23,13 @@ import { Health } from "./health";
 import { HeldTool } from "./held-tool";
 import { ServerDialog } from "./server-dialog";
 
-const BACK = { href: "/console/mcp-servers", label: "MCP servers" };
+const BACK = { href: "/console/mcp-servers", label: "MCP servers" } as const;
 
 export function ServerPage() {
   const router = useRouter();
   const params = useParams<{ name: string }>();
   const { data: server, error } = useApi("GET /admin/mcp/servers/:name", { params });
-  const check = useMutation({
+  const check = useAction({
     mutationFn: () => call("POST /admin/mcp/servers/:name/check", { params }),
     onSuccess: ({ health }) => toast(health.ok ? "The server is healthy." : "The check failed."),
     onError: ({ message }) => toast(message),
@@ -117,7 +119,9 @@ export function ServerPage() {
           }}
         />
       </Section>
-      {editing.isOpen && <ServerDialog server={server} onClose={editing.close} />}
+      {editing.isOpen && (
+        <EditDialog of={MCP_SERVER} params={{ name: server.name }} Dialog={ServerDialog} onClose={editing.close} />
+      )}
     </Page>
   );
 }

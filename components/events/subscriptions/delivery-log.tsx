@@ -1,8 +1,8 @@
-import { useMutation } from "@tanstack/react-query";
 import { Send } from "lucide-react";
 import { toast } from "sonner";
 import { call, type Item } from "@/components/api/client";
 import { usePages } from "@/components/api/hooks";
+import { useAction } from "@/components/api/use-action";
 import { useSession } from "@/components/shared/session";
 import { durationOf } from "@/components/ui/amounts";
 import { Badge, Notice } from "@/components/ui/badge";
@@ -45,7 +45,7 @@ export function DeliveryLog({ subscription }: { subscription: Subscription }) {
   const status = (Object.keys(STATUSES) as Delivery["status"][]).find((one) => one === chosen);
   const params = { id: subscription.id };
   const deliveries = usePages("GET /event-subscriptions/:id/deliveries", { status }, { params, live: true });
-  const redeliver = useMutation({
+  const redeliver = useAction({
     mutationFn: (delivery: string) =>
       call("POST /event-subscriptions/:id/deliveries/:delivery/redeliver", { params: { ...params, delivery } }),
     onSuccess: () => toast("Queued as a new delivery."),

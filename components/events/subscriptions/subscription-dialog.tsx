@@ -3,7 +3,6 @@ import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { ApiFailure } from "@/components/api/failure";
 import { useSession, type Needed } from "@/components/shared/session";
-import { useAttempt } from "@/components/shared/use-attempt";
 import { FormDialog } from "@/components/ui/dialog";
 import { Check, FieldGroup, TextField, type Values } from "@/components/ui/form";
 import { SecretDialog } from "@/components/ui/secret-dialog";
@@ -26,7 +25,6 @@ const randomSecret = () =>
 
 export function SubscriptionDialog({ onClose }: { onClose: () => void }) {
   const { lacks } = useSession();
-  const { idempotencyKey } = useAttempt();
   const [madeSecret] = useState(randomSecret);
   const [isRevealed, setRevealed] = useState(false);
   if (isRevealed)
@@ -45,7 +43,7 @@ export function SubscriptionDialog({ onClose }: { onClose: () => void }) {
     if (eventTypes.length === 0) throw new ApiFailure(400, "Choose an event.", { eventTypes: "choose at least one" });
     const secret = optional("secret") ?? madeSecret;
     const body = { url: text("url"), description: optional("description"), eventTypes, secret };
-    await call("POST /event-subscriptions", { body, idempotencyKey });
+    await call("POST /event-subscriptions", { body });
     if (secret === madeSecret) {
       setRevealed(true);
       return;

@@ -9,7 +9,7 @@ import { Time } from "@/components/ui/time";
 import { DeliveryLog } from "./delivery-log";
 import { DisableButton, EventTypes, nameOf, SubscriptionStatus } from "./subscription";
 
-const BACK = { href: "/console/subscriptions", label: "Subscriptions" };
+const BACK = { href: "/console/subscriptions", label: "Subscriptions" } as const;
 
 export function SubscriptionPage() {
   const params = useParams<{ id: string }>();

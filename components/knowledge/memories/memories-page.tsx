@@ -6,10 +6,12 @@ import { call } from "@/components/api/client";
 import { useApi, useNumberedPages } from "@/components/api/hooks";
 import { isRemote } from "@/components/api/instance";
 import { useUserName } from "@/components/org/members/use-user-name";
+import { MEMORY } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { counted } from "@/components/ui/amounts";
 import { AddButton, Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty, Page } from "@/components/ui/page";
 import { EditAndDelete } from "@/components/ui/row-actions";
 import { PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
@@ -42,7 +44,6 @@ export function MemoriesPage() {
   const listed = memories.rows?.map(({ memory_id: id }) => id) ?? [];
   // What a filter has hidden since it was ticked is not deleted.
   const selected = ticked.filter((id) => listed.includes(id));
-  const edited = memories.rows?.find(({ memory_id: id }) => id === editedId);
 
   return (
     <Page
@@ -129,7 +130,7 @@ export function MemoriesPage() {
       />
       {adding.isOpen && <MemoryDialog onClose={adding.close} />}
       {optimizing.isOpen && <OptimizeDialog onClose={optimizing.close} />}
-      {edited && <MemoryDialog memory={edited} onClose={() => edit("")} />}
+      {editedId && <EditDialog of={MEMORY} params={{ id: editedId }} Dialog={MemoryDialog} onClose={() => edit("")} />}
     </Page>
   );
 }

@@ -4,13 +4,15 @@ import { call, type Item, type Loose } from "@/components/api/client";
 import { isRemote } from "@/components/api/instance";
 import { useSession } from "@/components/shared/session";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { AreaField, Options, TextField, type Values } from "@/components/ui/form";
 import { useUrlState } from "@/components/ui/use-url-state";
 import { useMemoryUsers } from "./use-memory-users";
 
 export type Memory = Loose<Item<"GET /memories">, "topics">;
 
-export function MemoryDialog({ memory, onClose }: { memory?: Memory; onClose: () => void }) {
+export function MemoryDialog({ editing, onClose }: { editing?: Editing<"GET /memories/:id">; onClose: () => void }) {
+  const memory: Memory | undefined = editing?.saved;
   const [user] = useUrlState("user");
   const { userId } = useSession();
   const users = useMemoryUsers();
@@ -25,7 +27,7 @@ export function MemoryDialog({ memory, onClose }: { memory?: Memory; onClose: ()
       topics: topics.map((topic) => topic.trim()).filter(Boolean),
       user_id: memory?.user_id ?? optional("user_id") ?? (isRemote() ? userId : null),
     };
-    if (memory) await call("PATCH /memories/:id", { params: { id: memory.memory_id }, body });
+    if (editing) await editing.write("PATCH /memories/:id", { params: { id: editing.saved.memory_id }, body });
     else await call("POST /memories", { body });
     toast(memory ? "Memory saved." : "Memory added.");
     onClose();

@@ -2,8 +2,7 @@ import { useState } from "react";
 import { call, type Reply } from "@/components/api/client";
 import { counted } from "@/components/ui/amounts";
 import { Notice } from "@/components/ui/badge";
-import { Button } from "@/components/ui/button";
-import { Dialog, DialogBody, DialogFooter } from "@/components/ui/dialog";
+import { Dialog, DialogBody, DialogClose, DialogFooter } from "@/components/ui/dialog";
 import { Form, SelectField, Submit } from "@/components/ui/form";
 import { useUrlState } from "@/components/ui/use-url-state";
 import { Topics } from "./topics";
@@ -30,7 +29,7 @@ export function OptimizeDialog({ onClose }: { onClose: () => void }) {
       description="A model merges those that overlap and shortens the rest, so that each run spends fewer tokens on them."
       onClose={onClose}
     >
-      <Form onSubmit={optimize} className="flex min-h-0 flex-col">
+      <Form scratch onSubmit={optimize} className="flex min-h-0 flex-col">
         <DialogBody>
           <SelectField
             name="user_id"
@@ -65,7 +64,7 @@ export function OptimizeDialog({ onClose }: { onClose: () => void }) {
           )}
         </DialogBody>
         <DialogFooter>
-          <Button onClick={onClose}>{shown?.isApplied ? "Done" : "Cancel"}</Button>
+          <DialogClose>{shown?.isApplied ? "Done" : "Cancel"}</DialogClose>
           {!shown?.isApplied && <Submit>{shown ? "Apply" : "Preview"}</Submit>}
         </DialogFooter>
       </Form>

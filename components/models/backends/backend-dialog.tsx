@@ -4,9 +4,10 @@ import { call, type Item } from "@/components/api/client";
 import { ApiFailure } from "@/components/api/failure";
 import { Button } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Check, FieldGroup, SelectField, TextField, type Values } from "@/components/ui/form";
 
-export type Backend = Item<"GET /admin/llm">;
+type Backend = Item<"GET /admin/llm">;
 
 export const KINDS = { "open-ai": "OpenAI-compatible", claude: "Anthropic" };
 
@@ -19,7 +20,14 @@ const PRESETS: Record<string, Pick<Backend, "kind" | "url">> = {
 
 const CAPABILITIES = { chat: "Chat", embed: "Embeddings" };
 
-export function BackendDialog({ backend, onClose }: { backend?: Backend; onClose: () => void }) {
+export function BackendDialog({
+  editing,
+  onClose,
+}: {
+  editing?: Editing<"GET /admin/llm/:name">;
+  onClose: () => void;
+}) {
+  const backend = editing?.saved;
   const [{ kind, url }, setAddress] = useState<Pick<Backend, "kind" | "url">>(backend ?? { kind: "open-ai", url: "" });
   const [dropsKey, setDropsKey] = useState(false);
   const hasKey = backend?.has_api_key ?? false;
@@ -40,7 +48,7 @@ export function BackendDialog({ backend, onClose }: { backend?: Backend; onClose
       api_key: dropsKey ? null : (optional("api_key") ?? undefined),
       is_default: text("is_default") === "on",
     };
-    if (backend) await call("PATCH /admin/llm/:name", { params: { name: backend.name }, body });
+    if (editing) await editing.write("PATCH /admin/llm/:name", { params: { name: editing.saved.name }, body });
     else await call("POST /admin/llm", { body: { ...body, name: text("name") } });
     toast(backend ? "Backend saved." : "Backend added.");
     onClose();

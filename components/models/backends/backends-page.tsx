@@ -3,7 +3,9 @@
 import { Cpu } from "lucide-react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { BACKEND } from "@/components/shared/editables";
 import { Badge } from "@/components/ui/badge";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { ListPage } from "@/components/ui/list-page";
 import { Empty } from "@/components/ui/page";
 import { EditAndDelete } from "@/components/ui/row-actions";
@@ -17,7 +19,6 @@ export function BackendsPage() {
   const all = useApi("GET /admin/llm");
   const backends = useMatching(all, ({ name, url, model }) => [name, url, model]);
   const [editedName, edit] = useUrlState("backend");
-  const edited = all.data?.find(({ name }) => name === editedName);
   return (
     <ListPage
       title="Backends"
@@ -59,7 +60,9 @@ export function BackendsPage() {
           />
         )}
       />
-      {edited && <BackendDialog backend={edited} onClose={() => edit("")} />}
+      {editedName && (
+        <EditDialog of={BACKEND} params={{ name: editedName }} Dialog={BackendDialog} onClose={() => edit("")} />
+      )}
     </ListPage>
   );
 }

@@ -1,10 +1,10 @@
-import { useMutation } from "@tanstack/react-query";
 import { call } from "@/components/api/client";
+import { useAction } from "@/components/api/use-action";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 
 export function ConnectionTest({ name }: { name: string }) {
-  const { data, error, isPending, mutate } = useMutation({
+  const { data, error, isPending, mutate } = useAction({
     mutationFn: () => call("POST /admin/llm/:name/test", { params: { name } }),
   });
   const problem = error?.message ?? data?.error;

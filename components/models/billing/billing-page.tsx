@@ -2,6 +2,8 @@
 
 import { useApi } from "@/components/api/hooks";
 import { BuiltInNotice } from "@/components/shared/built-in-notice";
+import { BILLING_DETAILS } from "@/components/shared/editables";
+import { Editor } from "@/components/ui/editing/editor";
 import { Page, Pending } from "@/components/ui/page";
 import { Tabs } from "@/components/ui/tabs";
 import { BudgetNotice } from "./budget-notice";
@@ -38,7 +40,7 @@ export function BillingPage() {
               details: [
                 "Details",
                 <>
-                  <DetailsForm details={billing.details} />
+                  <Editor of={BILLING_DETAILS}>{(editing) => <DetailsForm editing={editing} />}</Editor>
                   <PaymentMethods />
                 </>,
               ],

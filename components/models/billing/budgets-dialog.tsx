@@ -1,20 +1,20 @@
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { SelectField, TextField } from "@/components/ui/form";
 import { RowList, useRowList } from "@/components/ui/row-list";
 import { AmountField } from "./amount-field";
-import type { Budget } from "./budget-bar";
 
 interface Props {
-  saved: Budget[];
+  editing: Editing<"GET /v1/billing/budgets">;
   currency: string;
   onClose: () => void;
 }
 
-export function BudgetsDialog({ saved, currency, onClose }: Props) {
+export function BudgetsDialog({ editing, currency, onClose }: Props) {
+  const { saved } = editing;
   const { data: agents = [] } = useApi(
     "GET /agents",
     { builtIn: true },
@@ -31,7 +31,7 @@ export function BudgetsDialog({ saved, currency, onClose }: Props) {
       amount,
       warnAtPercent: Number(warnAt),
     }));
-    await call("PUT /v1/billing/budgets", { body: { budgets } });
+    await editing.write("PUT /v1/billing/budgets", { body: { budgets } });
     toast("Budgets saved.");
     onClose();
   }

@@ -1,6 +1,8 @@
 import { Gauge } from "lucide-react";
+import { BUDGETS } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
+import { Editor } from "@/components/ui/editing/editor";
 import { Empty, Section } from "@/components/ui/page";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 import { BudgetBar, type Budget } from "./budget-bar";
@@ -31,7 +33,11 @@ export function BudgetsTab({ budgets, currency }: { budgets: Budget[]; currency:
           ))}
         </ul>
       )}
-      {editing.isOpen && <BudgetsDialog saved={budgets} currency={currency} onClose={editing.close} />}
+      {editing.isOpen && (
+        <Editor of={BUDGETS} onClose={editing.close}>
+          {(opened) => <BudgetsDialog editing={opened} currency={currency} onClose={editing.close} />}
+        </Editor>
+      )}
     </Section>
   );
 }

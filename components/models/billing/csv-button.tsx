@@ -1,7 +1,7 @@
-import { useMutation } from "@tanstack/react-query";
 import { Download } from "lucide-react";
 import { toast } from "sonner";
 import { request, type Item } from "@/components/api/client";
+import { useAction } from "@/components/api/use-action";
 import { Button, type ButtonProps } from "@/components/ui/button";
 
 type Invoice = Item<"GET /v1/billing/invoices">;
@@ -15,7 +15,7 @@ async function download({ month, number }: Invoice) {
 }
 
 export function CsvButton({ invoice, variant }: { invoice: Invoice } & Pick<ButtonProps, "variant">) {
-  const { mutate, isPending } = useMutation({ mutationFn: download, onError: ({ message }) => toast(message) });
+  const { mutate, isPending } = useAction({ mutationFn: download, onError: ({ message }) => toast(message) });
   return (
     <Button variant={variant} aria-busy={isPending} onClick={() => mutate(invoice)}>
       <Download /> Download CSV

@@ -1,18 +1,22 @@
 import { toast } from "sonner";
-import { call, type Item } from "@/components/api/client";
 import { useSession } from "@/components/shared/session";
+import type { Editing } from "@/components/ui/editing/editor";
 import { AreaField, Form, FormError, Submit, TextField, type Values } from "@/components/ui/form";
 import { Section } from "@/components/ui/page";
 
 const FIELDS = ["name", "email", "address", "taxId", "note"];
 
-async function save({ optional }: Values) {
-  await call("PATCH /v1/billing", { body: Object.fromEntries(FIELDS.map((field) => [field, optional(field)])) });
-  toast("Billing details saved.");
-}
-
-export function DetailsForm({ details }: Pick<Item<"GET /v1/billing">, "details">) {
+export function DetailsForm({ editing }: { editing: Editing<"GET /v1/billing"> }) {
+  const { details } = editing.saved;
   const blocked = useSession().lacks("billing:write");
+
+  async function save({ optional }: Values) {
+    await editing.write("PATCH /v1/billing", {
+      body: Object.fromEntries(FIELDS.map((field) => [field, optional(field)])),
+    });
+    toast("Billing details saved.");
+  }
+
   return (
     <Section title="Billing details" description="Who the invoices are made out to.">
       <Form onSubmit={save} className="panel grid gap-4 p-4">

@@ -1,5 +1,6 @@
 import { call, type Item } from "@/components/api/client";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Check, SelectField, TextField, type Values } from "@/components/ui/form";
 
 type Method = Item<"GET /v1/billing/payment-methods">;
@@ -8,7 +9,14 @@ const TYPES = { purchase_order: "Purchase order", cost_centre: "Cost centre", ba
 
 export const typeName = ({ type }: Method) => TYPES[type as keyof typeof TYPES];
 
-export function PaymentMethodDialog({ method, onClose }: { method?: Method; onClose: () => void }) {
+export function PaymentMethodDialog({
+  editing,
+  onClose,
+}: {
+  editing?: Editing<"GET /v1/billing/payment-methods/:id">;
+  onClose: () => void;
+}) {
+  const method = editing?.saved;
   async function save({ text, optional }: Values) {
     const body = {
       type: text("type") as keyof typeof TYPES,
@@ -16,7 +24,8 @@ export function PaymentMethodDialog({ method, onClose }: { method?: Method; onCl
       note: optional("note"),
       isDefault: text("isDefault") === "on",
     };
-    if (method) await call("PATCH /v1/billing/payment-methods/:id", { params: { id: method.id }, body });
+    if (editing)
+      await editing.write("PATCH /v1/billing/payment-methods/:id", { params: { id: editing.saved.id }, body });
     else await call("POST /v1/billing/payment-methods", { body });
     onClose();
   }

@@ -1,9 +1,11 @@
 import { Landmark, Plus } from "lucide-react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { PAYMENT_METHOD } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty, Section } from "@/components/ui/page";
 import { EditAndDelete } from "@/components/ui/row-actions";
 import { Stacked, Table } from "@/components/ui/table";
@@ -16,7 +18,6 @@ export function PaymentMethods() {
   const adding = useUrlDialog("method");
   const [editedId, edit] = useUrlState("method");
   const methods = data?.data;
-  const edited = methods?.find(({ id }) => id === editedId);
   return (
     <Section
       title="Payment methods"
@@ -57,7 +58,14 @@ export function PaymentMethods() {
         )}
       />
       {adding.isOpen && <PaymentMethodDialog onClose={adding.close} />}
-      {edited && <PaymentMethodDialog method={edited} onClose={() => edit("")} />}
+      {editedId && (
+        <EditDialog
+          of={PAYMENT_METHOD}
+          params={{ id: editedId }}
+          Dialog={PaymentMethodDialog}
+          onClose={() => edit("")}
+        />
+      )}
     </Section>
   );
 }

@@ -1,9 +1,10 @@
 import { toast } from "sonner";
-import { call, type Item } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { PRICES } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
+import { Editor, type Editing } from "@/components/ui/editing/editor";
 import { Form, FormError, SelectField, Submit, TextField, type Values } from "@/components/ui/form";
-import { Pending, Section } from "@/components/ui/page";
+import { Section } from "@/components/ui/page";
 import { RowList, useRowList } from "@/components/ui/row-list";
 import { AmountField } from "./amount-field";
 
@@ -15,8 +16,7 @@ const RATES = [
 ] as const;
 
 export function PricesTab() {
-  const { data, error } = useApi("GET /v1/billing/prices");
-  return data ? <PriceList key={JSON.stringify(data)} saved={data.data} /> : <Pending error={error} />;
+  return <Editor of={PRICES}>{(editing) => <PriceList editing={editing} />}</Editor>;
 }
 
 /** Offers the models or tools that were used this month to the inputs that name this list. */
@@ -31,7 +31,8 @@ function Used({ by }: { by: "model" | "tool" }) {
   );
 }
 
-function PriceList({ saved }: { saved: Item<"GET /v1/billing/prices"> }) {
+function PriceList({ editing }: { editing: Editing<"GET /v1/billing/prices"> }) {
+  const { saved } = editing;
   const blocked = useSession().lacks("billing:write");
   const tools = useRowList(saved.tools);
   const models = useRowList(
@@ -44,7 +45,9 @@ function PriceList({ saved }: { saved: Item<"GET /v1/billing/prices"> }) {
       backend: row.backend || null,
       cachedInput: row.cachedInput || null,
     }));
-    await call("PUT /v1/billing/prices", { body: { currency: text("currency"), models: rows, tools: tools.rows } });
+    await editing.write("PUT /v1/billing/prices", {
+      body: { currency: text("currency"), models: rows, tools: tools.rows },
+    });
     toast("Prices saved.");
   }
 

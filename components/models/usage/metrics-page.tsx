@@ -1,11 +1,11 @@
 "use client";
 
-import { useMutation } from "@tanstack/react-query";
 import { ChartColumn, RefreshCw } from "lucide-react";
 import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { useAction } from "@/components/api/use-action";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
@@ -52,7 +52,7 @@ export function MetricsPage() {
     { query: { starting_date: first, ending_date: last } },
     { enabled: isSound },
   );
-  const refresh = useMutation({
+  const refresh = useAction({
     mutationFn: () => call("POST /metrics/refresh"),
     onSuccess: () => toast("Every day's figures were computed again."),
     onError: ({ message }) => toast(message),

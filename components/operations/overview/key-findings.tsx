@@ -1,3 +1,4 @@
+import Link from "next/link";
 import { useState } from "react";
 import { RevokeKeyButton } from "@/components/agents/keys/revoke-key-button";
 import type { Item } from "@/components/api/client";
@@ -12,6 +13,7 @@ import { StackedLink, Table } from "@/components/ui/table";
 type Flag = keyof Item<"GET /v1/access/findings">["counts"];
 
 const FLAGS: Record<Flag, { tone: Tone; label: string }> = {
+  runs_and_approves: { tone: "warn", label: "Runs and approves" },
   over_broad: { tone: "warn", label: "Over-broad" },
   unused: { tone: "warn", label: "Unused" },
   never_expires: { tone: "neutral", label: "Never expires" },
@@ -38,6 +40,17 @@ export function KeyFindings() {
         )
       }
     >
+      {counts.runs_and_approves > 0 && (
+        <Notice tone="warn">
+          A key that may both run an agent and approve its calls can pay, send or delete with nobody looking. Unless it
+          relays a person&apos;s decisions, rotate it without <code>approvals:write</code>, or require a second person
+          in the{" "}
+          <Link href="/console/approvals?tab=settings" className="link">
+            approval settings
+          </Link>
+          .
+        </Notice>
+      )}
       <Table
         label="Keys to tighten"
         rows={showsAll ? keys : keys.slice(0, SHOWN_AT_FIRST)}
@@ -62,6 +75,9 @@ export function KeyFindings() {
         }}
         actions={({ flags, ...key }) => (
           <div className="flex gap-2 max-md:ml-2.5">
+            {flags.includes("runs_and_approves") && !flags.includes("never_expires") && (
+              <LinkButton href={`/console/keys/${key.id}?dialog=rotate`}>Rotate</LinkButton>
+            )}
             {flags.includes("over_broad") && (
               <LinkButton href={`/console/keys/${key.id}?dialog=right-size`} blocked={lacks("usage:read")}>
                 Right-size

@@ -41,11 +41,13 @@ export function OverviewPage() {
   const adding = useUrlDialog("agent");
   const issuing = useUrlDialog("key");
 
-  const counts = [
-    { label: "Agents", href: "/console/agents", count: agents?.length },
-    { label: "Live keys", href: "/console/keys?state=live", count: countOf(keys) },
-    { label: "Members", href: "/console/members", count: countOf(members) },
-  ].filter(({ count }) => count !== undefined);
+  const counts = (
+    [
+      { label: "Agents", href: "/console/agents", count: agents?.length },
+      { label: "Live keys", href: "/console/keys?state=live", count: countOf(keys) },
+      { label: "Members", href: "/console/members", count: countOf(members) },
+    ] as const
+  ).filter(({ count }) => count !== undefined);
   const isNew = !isRemote() && agents && keys && requests?.data.length === 0;
 
   return (

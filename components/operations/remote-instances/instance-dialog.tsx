@@ -5,10 +5,11 @@ import { call } from "@/components/api/client";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Check, TextField, type Values } from "@/components/ui/form";
-import type { Instance } from "./health";
 
-export function InstanceDialog({ instance, onClose }: { instance?: Instance; onClose: () => void }) {
+export function InstanceDialog({ editing, onClose }: { editing?: Editing<"GET /v1/os/:id">; onClose: () => void }) {
+  const instance = editing?.saved;
   const router = useRouter();
   const isAdmin = !useSession().lacks("agent_os:admin");
   const [url, setUrl] = useState(instance?.url ?? "");
@@ -20,13 +21,13 @@ export function InstanceDialog({ instance, onClose }: { instance?: Instance; onC
       .map((tag) => tag.trim())
       .filter(Boolean);
     const body = { name: text("name"), url, tags: [...new Set(tags)], isolatesUsers: text("isolatesUsers") === "on" };
-    if (!instance) {
+    if (!editing) {
       const { data } = await call("POST /v1/os", { body });
       router.push(`/console/instances/${data.id}`);
       return;
     }
-    const params = { id: instance.id };
-    await call("PATCH /v1/os/:id", { params, body });
+    const params = { id: editing.saved.id };
+    await editing.write("PATCH /v1/os/:id", { params, body });
     if (isMoved) await call("POST /v1/os/:id/check", { params });
     toast("Instance saved.");
     onClose();

@@ -1,16 +1,18 @@
 "use client";
 
-import { useMutation } from "@tanstack/react-query";
 import { RefreshCw } from "lucide-react";
 import { useParams, useRouter } from "next/navigation";
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { currentInstance, enterInstance } from "@/components/api/instance";
+import { useAction } from "@/components/api/use-action";
+import { INSTANCE } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
 import { Copyable } from "@/components/ui/copy";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Facts, Page, Pending, Section } from "@/components/ui/page";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
@@ -19,14 +21,14 @@ import { InstanceDialog } from "./instance-dialog";
 import { KeySection } from "./key-section";
 import { Tags } from "./tags";
 
-const BACK = { href: "/console/instances", label: "Instances" };
+const BACK = { href: "/console/instances", label: "Instances" } as const;
 
 export function InstancePage() {
   const router = useRouter();
   const { lacks } = useSession();
   const params = useParams<{ id: string }>();
   const { data, error } = useApi("GET /v1/os/:id", { params });
-  const check = useMutation({
+  const check = useAction({
     mutationFn: () => call("POST /v1/os/:id/check", { params }),
     onSuccess: ({ data: { health } }) => toast(health.failure ?? "The instance accepts Ambit's token."),
     onError: ({ message }) => toast(message),
@@ -92,7 +94,9 @@ export function InstancePage() {
         <Copyable label="Set-up code" text={instance.setup} />
       </Section>
       <KeySection instance={instance} />
-      {editing.isOpen && <InstanceDialog instance={instance} onClose={editing.close} />}
+      {editing.isOpen && (
+        <EditDialog of={INSTANCE} params={{ id: instance.id }} Dialog={InstanceDialog} onClose={editing.close} />
+      )}
     </Page>
   );
 }

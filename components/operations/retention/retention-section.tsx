@@ -1,11 +1,12 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { RETENTION } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { counted } from "@/components/ui/amounts";
 import { Button } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/dialog";
+import { Editor, type Editing } from "@/components/ui/editing/editor";
 import { Check, TextField, type Values } from "@/components/ui/form";
 import { Pending, Section } from "@/components/ui/page";
 import { Setting, Settings } from "@/components/ui/setting";
@@ -19,17 +20,18 @@ const KEPT = [
 
 function RetentionDialog({
   kept: { field, title },
-  days,
+  editing,
   onClose,
 }: {
   kept: (typeof KEPT)[number];
-  days: number | null;
+  editing: Editing<"GET /v1/org/retention">;
   onClose: () => void;
 }) {
+  const days = editing.saved[field];
   const [isForEver, setIsForEver] = useState(days === null);
 
   async function save({ number }: Values) {
-    await call("PATCH /v1/org/retention", { body: { [field]: isForEver ? null : number(field) } });
+    await editing.write("PATCH /v1/org/retention", { body: { [field]: isForEver ? null : number(field) } });
     toast("Retention saved.");
     onClose();
   }
@@ -86,7 +88,11 @@ export function RetentionSection() {
       ) : (
         <Pending error={error} />
       )}
-      {data && edited && <RetentionDialog kept={edited} days={data.data[edited.field]} onClose={() => edit("")} />}
+      {edited && (
+        <Editor key={edited.field} of={RETENTION} onClose={() => edit("")}>
+          {(editing) => <RetentionDialog kept={edited} editing={editing} onClose={() => edit("")} />}
+        </Editor>
+      )}
     </Section>
   );
 }

@@ -1,9 +1,9 @@
 "use client";
 
-import { useMutation } from "@tanstack/react-query";
 import { ShieldCheck } from "lucide-react";
 import { call, type Item } from "@/components/api/client";
 import { usePages } from "@/components/api/hooks";
+import { useAction } from "@/components/api/use-action";
 import { Actor } from "@/components/shared/actor";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
@@ -30,7 +30,7 @@ function subjectOf({ action, target, details }: Entry): string {
 
 export function AuditPage() {
   const entries = usePages("GET /v1/audit", { q: useSearch() });
-  const verification = useMutation({ mutationFn: () => call("GET /v1/audit/verify") });
+  const verification = useAction({ mutationFn: () => call("GET /v1/audit/verify") });
   const [selectedSeq, select] = useUrlState("entry");
   const selected = entries.rows?.find(({ seq }) => String(seq) === selectedSeq);
 

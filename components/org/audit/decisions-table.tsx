@@ -19,6 +19,25 @@ const VERDICTS: Record<Decision["verdict"], [Tone, string]> = {
   unauthorized: ["bad", "Ended credential"],
 };
 
+/** A tool call that its scopes allowed may still wait for an approval, or be refused by its server. */
+function Verdict({ verdict, count, didNotRun, mayHaveRun }: Decision) {
+  const parts: [count: number, tone: Tone, label: string][] = [
+    [count - didNotRun - mayHaveRun, ...VERDICTS[verdict]],
+    [didNotRun, "neutral", "Did not run"],
+    [mayHaveRun, "warn", "May have run"],
+  ];
+  const shown = parts.filter(([some]) => some > 0);
+  return (
+    <span className="inline-flex flex-wrap gap-1">
+      {shown.map(([some, tone, label]) => (
+        <Badge key={label} tone={tone}>
+          {shown.length > 1 ? `${label}: ${some.toLocaleString()}` : label}
+        </Badge>
+      ))}
+    </span>
+  );
+}
+
 interface Props {
   route: "GET /v1/audit/decisions" | "GET /v1/audit/refusals";
   query: NonNullable<Args<"GET /v1/audit/decisions">["query"]>;
@@ -49,7 +68,7 @@ export function DecisionsTable({ route, query }: Props) {
               <p className="text-xs text-muted">{reason}</p>
             </>
           ),
-          Verdict: ({ verdict }) => <Badge tone={VERDICTS[verdict][0]}>{VERDICTS[verdict][1]}</Badge>,
+          Verdict: (decision) => <Verdict {...decision} />,
           Count: ({ count }) => <span className="tabular-nums">{count.toLocaleString()}</span>,
           When: ({ lastAt }) => <Time at={lastAt} />,
         }}

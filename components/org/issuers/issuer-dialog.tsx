@@ -4,13 +4,21 @@ import { call, type Item } from "@/components/api/client";
 import { LivePreview } from "@/components/shared/access-analysis/live-preview";
 import { ScopePicker } from "@/components/shared/scopes/scope-picker";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { AreaField, Check, SelectField, TextField, type Values } from "@/components/ui/form";
 
-export type Issuer = Item<"GET /v1/org/issuers">;
+type Issuer = Item<"GET /v1/org/issuers">;
 
 const ALGORITHMS = { RS256: "RS256", ES256: "ES256", EdDSA: "EdDSA", HS256: "HS256 (shared secret)" };
 
-export function IssuerDialog({ issuer, onClose }: { issuer?: Issuer; onClose: () => void }) {
+export function IssuerDialog({
+  editing,
+  onClose,
+}: {
+  editing?: Editing<"GET /v1/org/issuers/:id">;
+  onClose: () => void;
+}) {
+  const issuer = editing?.saved;
   const [algorithm, setAlgorithm] = useState(issuer?.algorithm ?? "RS256");
   const [source, setSource] = useState(issuer && !issuer.jwksUrl ? "key" : "jwksUrl");
   const [ceiling, setCeiling] = useState(issuer?.ceiling ?? ["agent_os:admin"]);
@@ -26,9 +34,10 @@ export function IssuerDialog({ issuer, onClose }: { issuer?: Issuer; onClose: ()
       key: optional("key") ?? undefined,
       jwksUrl: optional("jwksUrl") ?? undefined,
       isolateUsers: text("isolateUsers") === "on",
+      userPool: optional("userPool") ?? undefined,
       ceiling,
     };
-    if (issuer) await call("PATCH /v1/org/issuers/:id", { params: { id: issuer.id }, body });
+    if (editing) await editing.write("PATCH /v1/org/issuers/:id", { params: { id: editing.saved.id }, body });
     else await call("POST /v1/org/issuers", { body });
     toast(issuer ? "Issuer saved." : "Issuer added.");
     onClose();
@@ -106,6 +115,18 @@ export function IssuerDialog({ issuer, onClose }: { issuer?: Issuer; onClose: ()
         label="Isolate end users"
         hint="Without agent_os:admin, a token is confined to the data of its own sub."
         defaultChecked={issuer?.isolateUsers ?? true}
+      />
+      <TextField
+        name="userPool"
+        label="User pool"
+        hint={
+          issuer
+            ? "Issuers with the same pool share their users. Data stays in the pool that it was made in."
+            : "Leave it empty to keep its users apart from those of other issuers, or give another issuer's pool to share them."
+        }
+        defaultValue={issuer?.userPool}
+        required={issuer !== undefined}
+        mono
       />
       <ScopePicker
         name="ceiling"

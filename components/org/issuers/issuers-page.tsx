@@ -3,7 +3,9 @@
 import { Fingerprint } from "lucide-react";
 import { call } from "@/components/api/client";
 import { usePages } from "@/components/api/hooks";
+import { ISSUER } from "@/components/shared/editables";
 import { ScopeChips } from "@/components/shared/scopes/scope-chips";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { ListPage } from "@/components/ui/list-page";
 import { Empty } from "@/components/ui/page";
 import { EditAndDelete } from "@/components/ui/row-actions";
@@ -15,7 +17,6 @@ import { IssuerDialog } from "./issuer-dialog";
 export function IssuersPage() {
   const issuers = usePages("GET /v1/org/issuers", { q: useSearch() });
   const [editedId, edit] = useUrlState("issuer");
-  const edited = issuers.rows?.find(({ id }) => id === editedId);
   return (
     <ListPage
       title="Trusted issuers"
@@ -39,7 +40,16 @@ export function IssuersPage() {
           ),
           Audience: ({ audience }) => <code>{audience}</code>,
           Ceiling: ({ ceiling }) => <ScopeChips scopes={ceiling} max={3} />,
-          "End users": ({ isolateUsers }) => (isolateUsers ? "Isolated" : "Shared"),
+          "End users": ({ isolateUsers }) => (isolateUsers ? "Isolated" : "Not isolated"),
+          "User pool": ({ id, userPool }) => {
+            const others = issuers.rows?.filter((other) => other.id !== id && other.userPool === userPool) ?? [];
+            const under = others.length > 0 ? `Shared with ${others.map(({ name }) => name).join(", ")}` : undefined;
+            return (
+              <Stacked under={under}>
+                <code>{userPool}</code>
+              </Stacked>
+            );
+          },
         }}
         actions={({ id, name }) => (
           <EditAndDelete
@@ -51,7 +61,7 @@ export function IssuersPage() {
           />
         )}
       />
-      {edited && <IssuerDialog issuer={edited} onClose={() => edit("")} />}
+      {editedId && <EditDialog of={ISSUER} params={{ id: editedId }} Dialog={IssuerDialog} onClose={() => edit("")} />}
     </ListPage>
   );
 }

@@ -1,9 +1,9 @@
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
 import { ApiFailure } from "@/components/api/failure";
 import { useApi } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
 import { ChipsField } from "@/components/ui/chips-field";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Form, FormError, SelectField, Submit, TextField } from "@/components/ui/form";
 import { RowList, useRowList } from "@/components/ui/row-list";
 import { METHODS } from "./methods";
@@ -23,13 +23,15 @@ function rowOf([pattern, scopes]: [string, string[]]): Mapping {
 
 const faultAt = (index: number, reason: string) => new ApiFailure(400, reason, { [`path-${index}`]: reason });
 
-async function save(rows: Mapping[]) {
+type EditedMappings = Editing<"GET /v1/org/scope-mappings">;
+
+async function save(editing: EditedMappings, rows: Mapping[]) {
   const patterns = rows.map(patternOf);
   // The API takes an object, in which the second of two equal patterns would silently replace the first.
   const twin = patterns.findIndex((pattern, index) => patterns.indexOf(pattern) < index);
   if (twin !== -1) throw faultAt(twin, "Another mapping has this method and path.");
   const mappings = Object.fromEntries(rows.map((row) => [patternOf(row), row.scopes]));
-  await call("PUT /v1/org/scope-mappings", { body: { mappings } }).catch((error: unknown) => {
+  await editing.write("PUT /v1/org/scope-mappings", { body: { mappings } }).catch((error: unknown) => {
     const reason = error instanceof ApiFailure ? (error.fields.mappings ?? "") : "";
     const named = patterns.findIndex((pattern) => reason.startsWith(`"${pattern}"`));
     throw named === -1 ? error : faultAt(named, reason);
@@ -37,16 +39,16 @@ async function save(rows: Mapping[]) {
   toast("Mappings saved.");
 }
 
-export function MappingEditor({ saved }: { saved: Record<string, string[]> }) {
+export function MappingEditor({ editing }: { editing: EditedMappings }) {
   const blocked = useSession().lacks("guardrails:write");
   const catalogue = (useApi("GET /v1/scopes").data ?? []).map(({ scope }) => scope).sort();
   const list = useRowList(
-    Object.entries(saved)
+    Object.entries(editing.saved.mappings)
       .map(rowOf)
       .sort((one, other) => one.path.localeCompare(other.path)),
   );
   return (
-    <Form onSubmit={() => save(list.rows)} className="grid grid-cols-1 gap-3">
+    <Form onSubmit={() => save(editing, list.rows)} className="grid grid-cols-1 gap-3">
       <RowList
         list={list}
         noun="mapping"

@@ -1,22 +1,21 @@
 "use client";
 
-import { useApi } from "@/components/api/hooks";
+import { MAPPINGS } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Copyable } from "@/components/ui/copy";
-import { Page, Pending, Section } from "@/components/ui/page";
+import { Editor } from "@/components/ui/editing/editor";
+import { Page, Section } from "@/components/ui/page";
 import { MappingEditor } from "./mapping-editor";
 import { RouteTester } from "./route-tester";
 
 export function MappingsPage() {
   const { me } = useSession();
-  const { data, error } = useApi("GET /v1/org/scope-mappings");
-  const saved = data?.data.mappings;
   return (
     <Page
       title="Scope mappings"
       description="Which scopes a route needs: one of AgentOS's, one that an instance adds, or one of your own services."
     >
-      {saved ? <MappingEditor key={JSON.stringify(saved)} saved={saved} /> : <Pending error={error} />}
+      <Editor of={MAPPINGS}>{(editing) => <MappingEditor editing={editing} />}</Editor>
       <RouteTester />
       <Section
         title="Forward auth"

@@ -19,7 +19,7 @@ export function RouteTester() {
       title="Try a request"
       description="Asks whether you may make it, by the saved mappings. Nothing is called."
     >
-      <Form onSubmit={ask} className="panel grid grid-cols-1 gap-3 p-3">
+      <Form scratch onSubmit={ask} className="panel grid grid-cols-1 gap-3 p-3">
         <div className="grid grid-cols-[6.5rem_minmax(0,1fr)_auto] gap-3">
           <SelectField name="method" label="Method" options={METHODS} />
           <TextField name="path" label="Path" placeholder="/reports/2030" mono required />

@@ -5,10 +5,12 @@ import { toast } from "sonner";
 import { call, type Item } from "@/components/api/client";
 import { usePages } from "@/components/api/hooks";
 import { LivePreview } from "@/components/shared/access-analysis/live-preview";
+import { MEMBER } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Badge } from "@/components/ui/badge";
 import { AddButton, Button } from "@/components/ui/button";
 import { ConfirmButton, FormDialog } from "@/components/ui/dialog";
+import { EditDialog, type Editing } from "@/components/ui/editing/editor";
 import { Page } from "@/components/ui/page";
 import { PageSearch, useSearch } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
@@ -30,7 +32,6 @@ export function MembersPage() {
   const roles = useRoles();
   const inviting = useUrlDialog("invite");
   const [editedId, edit] = useUrlState("member");
-  const edited = members.rows?.find(({ id }) => id === editedId);
 
   function whyNotEditable(member: Member): string | undefined {
     const excess = findExcess([compileLayer("roles", mergeRoles(member.roles, roles))], withoutLoans(authority));
@@ -82,12 +83,13 @@ export function MembersPage() {
       />
       <PendingInvitations />
       {inviting.isOpen && <InviteDialog onClose={inviting.close} />}
-      {edited && <RolesDialog member={edited} onClose={() => edit("")} />}
+      {editedId && <EditDialog of={MEMBER} params={{ id: editedId }} Dialog={RolesDialog} onClose={() => edit("")} />}
     </Page>
   );
 }
 
-function RolesDialog({ member, onClose }: { member: Member; onClose: () => void }) {
+function RolesDialog({ editing, onClose }: { editing: Editing<"GET /v1/org/members/:id">; onClose: () => void }) {
+  const member = editing.saved;
   const [roles, setRoles] = useState(member.roles);
   return (
     <FormDialog
@@ -97,7 +99,7 @@ function RolesDialog({ member, onClose }: { member: Member; onClose: () => void 
       submit="Save roles"
       onClose={onClose}
       onSubmit={async ({ all }) => {
-        await call("PATCH /v1/org/members/:id", { params: { id: member.id }, body: { roles: all("roles") } });
+        await editing.write("PATCH /v1/org/members/:id", { params: { id: member.id }, body: { roles: all("roles") } });
         toast("Roles saved.");
         onClose();
       }}

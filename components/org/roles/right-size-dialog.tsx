@@ -1,17 +1,24 @@
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { Suggestion, whyNotApply } from "@/components/shared/access-analysis/suggestion";
 import { useSession } from "@/components/shared/session";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 
-export function RightSizeDialog({ name, onClose }: { name: string; onClose: () => void }) {
+export function RightSizeDialog({
+  editing,
+  onClose,
+}: {
+  editing: Editing<"GET /v1/org/roles/:name">;
+  onClose: () => void;
+}) {
+  const { name } = editing.saved;
   const { lacks } = useSession();
   const { data, error, isFetchedAfterMount } = useApi("GET /v1/org/roles/:name/right-size", { params: { name } });
   const suggested = isFetchedAfterMount && !error ? data?.data : undefined;
 
   async function save() {
-    await call("PATCH /v1/org/roles/:name", { params: { name }, body: { scopes: suggested?.scopes } });
+    await editing.write("PATCH /v1/org/roles/:name", { params: { name }, body: { scopes: suggested?.scopes } });
     toast("Role saved.");
     onClose();
   }

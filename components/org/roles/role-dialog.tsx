@@ -5,16 +5,24 @@ import { LivePreview } from "@/components/shared/access-analysis/live-preview";
 import { ScopePicker } from "@/components/shared/scopes/scope-picker";
 import { ScopeSummary } from "@/components/shared/scopes/scope-summary";
 import { FormDialog, InfoDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { TextField, type Values } from "@/components/ui/form";
 
 export type Role = Item<"GET /v1/org/roles">;
 
-export function RoleDialog({ role, onClose }: { role?: Role; onClose: () => void }) {
+export function RoleDialog({
+  editing,
+  onClose,
+}: {
+  editing?: Editing<"GET /v1/org/roles/:name">;
+  onClose: () => void;
+}) {
+  const role = editing?.saved;
   const [scopes, setScopes] = useState([...(role?.scopes ?? [])]);
 
   async function save(values: Values) {
     const body = { description: values.optional("description"), scopes };
-    if (role) await call("PATCH /v1/org/roles/:name", { params: { name: role.name }, body });
+    if (editing) await editing.write("PATCH /v1/org/roles/:name", { params: { name: editing.saved.name }, body });
     else await call("POST /v1/org/roles", { body: { ...body, name: values.text("name") } });
     toast(role ? "Role saved." : "Role created.");
     onClose();

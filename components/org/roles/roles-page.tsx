@@ -2,11 +2,13 @@
 
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { ROLE } from "@/components/shared/editables";
 import { ScopeChips } from "@/components/shared/scopes/scope-chips";
 import { useSession } from "@/components/shared/session";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { ListPage } from "@/components/ui/list-page";
 import { useMatching } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
@@ -22,7 +24,8 @@ export function RolesPage() {
   const selected = data?.data.find(({ name }) => name === selectedName);
   const [sized, size] = useUrlState("right-size");
   const isEditable = (role: Role) => !role.builtIn && !lacks("org:roles:write");
-  const Selected = selected && isEditable(selected) ? RoleDialog : RoleDetails;
+  // It need not be in the list, so that the dialog stays open with its input if the role is deleted.
+  const isEditing = data && selectedName && !selected?.builtIn && !lacks("org:roles:write");
 
   return (
     <ListPage
@@ -72,8 +75,11 @@ export function RolesPage() {
           </>
         )}
       />
-      {selected && <Selected role={selected} onClose={() => select("")} />}
-      {sized && <RightSizeDialog name={sized} onClose={() => size("")} />}
+      {isEditing && (
+        <EditDialog of={ROLE} params={{ name: selectedName }} Dialog={RoleDialog} onClose={() => select("")} />
+      )}
+      {selected && !isEditing && <RoleDetails role={selected} onClose={() => select("")} />}
+      {sized && <EditDialog of={ROLE} params={{ name: sized }} Dialog={RightSizeDialog} onClose={() => size("")} />}
     </ListPage>
   );
 }

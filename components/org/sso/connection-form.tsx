@@ -1,8 +1,8 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call, type Item } from "@/components/api/client";
 import { Notice } from "@/components/ui/badge";
 import { ChipsField } from "@/components/ui/chips-field";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Check, FieldGroup, Form, FormError, Submit, TextField, type Values } from "@/components/ui/form";
 import { Section } from "@/components/ui/page";
 import { RowList, useRowList } from "@/components/ui/row-list";
@@ -10,11 +10,12 @@ import { OWNER } from "@/lib/scopes/built-in-roles";
 import { useRoles } from "../members/role-choice";
 
 interface Props {
-  saved: Item<"GET /v1/org/sso">["connection"];
+  editing: Editing<"GET /v1/org/sso">;
   blocked: string | undefined;
 }
 
-export function ConnectionForm({ saved, blocked }: Props) {
+export function ConnectionForm({ editing, blocked }: Props) {
+  const saved = editing.saved.connection;
   const roles = useRoles().flatMap(({ name }) => (name === OWNER ? [] : name));
   const groups = useRowList(saved?.groupRoles ?? []);
   const [defaultRoles, setDefaultRoles] = useState(saved?.defaultRoles ?? []);
@@ -23,7 +24,7 @@ export function ConnectionForm({ saved, blocked }: Props) {
   const isSameClient = issuer === saved?.issuer && clientId === saved.clientId;
 
   async function save({ text, optional }: Values) {
-    await call("PUT /v1/org/sso", {
+    await editing.write("PUT /v1/org/sso", {
       body: {
         label: optional("label") ?? undefined,
         issuer,

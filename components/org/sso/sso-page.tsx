@@ -1,11 +1,14 @@
 "use client";
 
+import { useState } from "react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { SINGLE_SIGN_ON } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Badge, Notice } from "@/components/ui/badge";
 import { CopyField } from "@/components/ui/copy-field";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { Editor } from "@/components/ui/editing/editor";
 import { Page, Pending } from "@/components/ui/page";
 import { OWNER } from "@/lib/scopes/built-in-roles";
 import { ConnectionForm } from "./connection-form";
@@ -14,6 +17,7 @@ export function SsoPage() {
   const { me } = useSession();
   const { data, error } = useApi("GET /v1/org/sso");
   const sso = data?.data;
+  const [removals, setRemovals] = useState(0);
   const blocked = me.identity.roles?.includes(OWNER)
     ? undefined
     : "Only an owner can change this, since the provider can vouch for anybody.";
@@ -28,7 +32,7 @@ export function SsoPage() {
             title={`Remove single sign-on through ${sso.connection.issuer}?`}
             consequence="Everybody who came in through it is signed out, and members who joined through it cannot sign in again."
             action="Remove single sign-on"
-            onConfirm={() => call("DELETE /v1/org/sso")}
+            onConfirm={() => call("DELETE /v1/org/sso").then(() => setRemovals(removals + 1))}
           >
             Remove
           </ConfirmButton>
@@ -47,7 +51,9 @@ export function SsoPage() {
             />
             <CopyField label="Sign-in link" text={sso.signInUrl} hint="Give this to your members." />
           </div>
-          <ConnectionForm key={JSON.stringify(sso.connection)} saved={sso.connection} blocked={blocked} />
+          <Editor key={removals} of={SINGLE_SIGN_ON}>
+            {(editing) => <ConnectionForm editing={editing} blocked={blocked} />}
+          </Editor>
         </>
       )}
     </Page>

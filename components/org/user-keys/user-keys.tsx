@@ -1,5 +1,6 @@
 import { KeyRound, Plus } from "lucide-react";
 import { useState } from "react";
+import { pressedAt } from "@/components/api/attempt";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { expiryFrom, LIFETIMES } from "@/components/shared/lifetimes";
@@ -71,7 +72,7 @@ function NewUserKey({ onClose }: { onClose: () => void }) {
     );
 
   async function create({ text }: Values) {
-    const body = { name: text("name"), expires_at: expiryFrom(text("expires_at"), Date.now()) };
+    const body = { name: text("name"), expires_at: expiryFrom(text("expires_at"), pressedAt()) };
     setSecret((await call("POST /api/v1/api-keys", { body })).data.key);
   }
   return (

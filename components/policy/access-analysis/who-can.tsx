@@ -30,7 +30,7 @@ export function WhoCan() {
   );
 }
 
-function Holders({ scopes, total, holders }: Item<"POST /v1/access/who-can">) {
+function Holders({ scopes, note, total, holders }: Item<"POST /v1/access/who-can">) {
   const asked = Object.fromEntries(useSearchParams());
   const rows = useMatching({ data: holders, error: null }, ({ subject, matchedScope }) => [
     subject.name,
@@ -43,6 +43,7 @@ function Holders({ scopes, total, holders }: Item<"POST /v1/access/who-can">) {
         <div role="status" className="flex flex-wrap items-center gap-1.5">
           {counted(total, "caller")} can{total > holders.length && `, of whom ${holders.length} are listed`}. It takes{" "}
           {scopes.length > 0 ? <ScopeChips scopes={scopes} /> : "no scope."}
+          {note && <span className="text-muted">{note}</span>}
         </div>
         <PageSearch label="Search callers" />
       </div>

@@ -64,6 +64,7 @@ export function EvalDialog({ onClose }: { onClose: () => void }) {
 
   return (
     <FormDialog
+      outlives
       title="New eval"
       description="Its runs are real, and call real tools. Once started, it goes on if you close this."
       submit={isRunning ? "Running…" : "Run eval"}

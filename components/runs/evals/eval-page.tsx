@@ -4,10 +4,12 @@ import { useParams, useRouter } from "next/navigation";
 import { TargetLink } from "@/components/agents/chat/target-controls";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { EVAL } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { targetIn } from "@/components/shared/target";
 import { Button, LinkButton } from "@/components/ui/button";
 import { ConfirmButton, FormDialog } from "@/components/ui/dialog";
+import { Editor } from "@/components/ui/editing/editor";
 import { Excerpt } from "@/components/ui/excerpt";
 import { TextField } from "@/components/ui/form";
 import { Facts, Page, Pending, Section } from "@/components/ui/page";
@@ -17,7 +19,7 @@ import { EvalResults } from "./eval-results";
 import { EVAL_TITLES, SCALES, scoreOf, titleOf, type Eval } from "./eval-types";
 import { TrendSection } from "./trend-section";
 
-const BACK = { href: "/console/evals", label: "Evals" };
+const BACK = { href: "/console/evals", label: "Evals" } as const;
 
 const ASKED = {
   input: "Message",
@@ -105,17 +107,21 @@ export function EvalPage() {
       <EvalResults run={run} />
       {target && <TrendSection target={target} type={run.eval_type} />}
       {renaming.isOpen && (
-        <FormDialog
-          title="Rename the eval"
-          description="The list of evals shows this name."
-          submit="Rename"
-          onSubmit={({ text }) =>
-            call("PATCH /eval-runs/:id", { params, body: { name: text("name") } }).then(renaming.close)
-          }
-          onClose={renaming.close}
-        >
-          <TextField name="name" label="Name" required defaultValue={titleOf(run)} />
-        </FormDialog>
+        <Editor of={EVAL} params={params} onClose={renaming.close}>
+          {(editing) => (
+            <FormDialog
+              title="Rename the eval"
+              description="The list of evals shows this name."
+              submit="Rename"
+              onSubmit={({ text }) =>
+                editing.write("PATCH /eval-runs/:id", { params, body: { name: text("name") } }).then(renaming.close)
+              }
+              onClose={renaming.close}
+            >
+              <TextField name="name" label="Name" required defaultValue={titleOf(editing.saved)} />
+            </FormDialog>
+          )}
+        </Editor>
       )}
     </Page>
   );

@@ -1,6 +1,6 @@
-import { useMutation } from "@tanstack/react-query";
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
+import { useAction } from "@/components/api/use-action";
 import { useSession } from "@/components/shared/session";
 import { Button, type ButtonProps } from "@/components/ui/button";
 import type { Schedule } from "./schedule";
@@ -9,7 +9,7 @@ export function EnableButton({
   schedule: { id, enabled },
   variant,
 }: { schedule: Schedule } & Pick<ButtonProps, "variant">) {
-  const toggle = useMutation({
+  const toggle = useAction({
     mutationFn: () => call(`POST /schedules/:id/${enabled ? "disable" : "enable"}`, { params: { id } }),
     onError: ({ message }) => toast(message),
   });

@@ -1,19 +1,18 @@
 import { useRouter } from "next/navigation";
-import { useState } from "react";
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { isRemote } from "@/components/api/instance";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Fold } from "@/components/ui/fold";
 import { TextField, type Values } from "@/components/ui/form";
 import { RequestFields, requestOf } from "./request-fields";
 import type { Schedule } from "./schedule";
 import { TimingFields } from "./timing-fields";
 
-export function ScheduleDialog({ schedule: latest, onClose }: { schedule?: Schedule; onClose: () => void }) {
+export function ScheduleDialog({ editing, onClose }: { editing?: Editing<"GET /schedules/:id">; onClose: () => void }) {
+  const schedule: Schedule | undefined = editing?.saved;
   const router = useRouter();
-  // As the form was filled in, so that somebody else's edit meanwhile is not taken for a change and undone.
-  const [schedule] = useState(latest);
 
   async function save(values: Values) {
     const { text, optional } = values;
@@ -27,17 +26,20 @@ export function ScheduleDialog({ schedule: latest, onClose }: { schedule?: Sched
       retry_delay_seconds: Number(text("retry_delay_seconds")),
       timeout_seconds: Number(text("timeout_seconds")),
     };
-    if (!schedule) {
+    if (!editing) {
       const { id } = await call("POST /schedules", { body });
       router.replace(`/console/schedules/${id}`);
       return;
     }
     // Sending any field but the name and the description, even unchanged, would make it run as the editor.
     const changed = Object.entries(body).filter(
-      ([key, value]) => JSON.stringify(value) !== JSON.stringify(schedule[key as keyof typeof body]),
+      ([key, value]) => JSON.stringify(value) !== JSON.stringify(editing.saved[key as keyof typeof body]),
     );
     if (changed.length > 0)
-      await call("PATCH /schedules/:id", { params: { id: schedule.id }, body: Object.fromEntries(changed) });
+      await editing.write("PATCH /schedules/:id", {
+        params: { id: editing.saved.id },
+        body: Object.fromEntries(changed),
+      });
     toast("Schedule saved.");
     onClose();
   }

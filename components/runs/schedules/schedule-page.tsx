@@ -1,16 +1,18 @@
 "use client";
 
-import { useMutation } from "@tanstack/react-query";
 import { Play } from "lucide-react";
 import { useParams, useRouter } from "next/navigation";
 import { TargetLink } from "@/components/agents/chat/target-controls";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { useAction } from "@/components/api/use-action";
+import { SCHEDULE } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { durationOf } from "@/components/ui/amounts";
 import { Badge, Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Excerpt } from "@/components/ui/excerpt";
 import { Facts, Page, Pending, Section } from "@/components/ui/page";
 import { Time } from "@/components/ui/time";
@@ -21,7 +23,7 @@ import { errandOf, isoOf, type Schedule } from "./schedule";
 import { ScheduleDialog } from "./schedule-dialog";
 import { ScheduleHistory } from "./schedule-history";
 
-const BACK = { href: "/console/schedules", label: "Schedules" };
+const BACK = { href: "/console/schedules", label: "Schedules" } as const;
 
 export function SchedulePage() {
   const router = useRouter();
@@ -29,7 +31,7 @@ export function SchedulePage() {
   const params = useParams<{ id: string }>();
   const { data, error } = useApi("GET /schedules/:id", { params }, { live: true });
   const editing = useUrlDialog("schedule");
-  const trigger = useMutation({
+  const trigger = useAction({
     mutationFn: () => call("POST /schedules/:id/trigger", { params, query: { background: "true" } }),
   });
   const schedule: Schedule | undefined = data;
@@ -113,7 +115,9 @@ export function SchedulePage() {
       <Section title="History">
         <ScheduleHistory id={params.id} />
       </Section>
-      {editing.isOpen && <ScheduleDialog schedule={schedule} onClose={editing.close} />}
+      {editing.isOpen && (
+        <EditDialog of={SCHEDULE} params={{ id: schedule.id }} Dialog={ScheduleDialog} onClose={editing.close} />
+      )}
     </Page>
   );
 }

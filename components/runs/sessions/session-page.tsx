@@ -11,19 +11,21 @@ import { RunView } from "@/components/agents/chat/run-view";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { isRemote } from "@/components/api/instance";
+import { SESSION } from "@/components/shared/editables";
 import { PlaygroundLink } from "@/components/shared/playground-link";
 import { useSession } from "@/components/shared/session";
 import { TYPE_TITLES } from "@/components/shared/target";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton, FormDialog } from "@/components/ui/dialog";
+import { Editor } from "@/components/ui/editing/editor";
 import { TextField } from "@/components/ui/form";
 import { Empty, Facts, Page, Pending, Section } from "@/components/ui/page";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 import { targetOf, titleOf, type Session } from "./session-target";
 
-const BACK = { href: "/console/sessions", label: "Sessions" };
+const BACK = { href: "/console/sessions", label: "Sessions" } as const;
 const STEP = 20;
 
 export function SessionPage() {
@@ -86,21 +88,27 @@ export function SessionPage() {
         <Runs id={params.id} />
       </Section>
       {renaming.isOpen && (
-        <FormDialog
-          title="Rename the session"
-          description="Lists show this name, and search looks in it."
-          submit="Rename"
-          onSubmit={({ text }) =>
-            call("POST /sessions/:id/rename", {
-              params,
-              query: { type: session.session_type },
-              body: { session_name: text("session_name") },
-            }).then(renaming.close)
-          }
-          onClose={renaming.close}
-        >
-          <TextField name="session_name" label="Name" required defaultValue={session.session_name} />
-        </FormDialog>
+        <Editor of={SESSION} params={params} onClose={renaming.close}>
+          {(editing) => (
+            <FormDialog
+              title="Rename the session"
+              description="Lists show this name, and search looks in it."
+              submit="Rename"
+              onSubmit={({ text }) =>
+                editing
+                  .write("POST /sessions/:id/rename", {
+                    params,
+                    query: { type: session.session_type },
+                    body: { session_name: text("session_name") },
+                  })
+                  .then(renaming.close)
+              }
+              onClose={renaming.close}
+            >
+              <TextField name="session_name" label="Name" required defaultValue={editing.saved.session_name} />
+            </FormDialog>
+          )}
+        </Editor>
       )}
     </Page>
   );

@@ -34,6 +34,7 @@ export function FilterDialog({ fields, onClose }: { fields: FilterField[]; onClo
 
   return (
     <FormDialog
+      scratch
       title="Filter traces"
       description="The filter is kept in the address, so it can be shared."
       submit="Apply"

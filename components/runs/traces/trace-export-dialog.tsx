@@ -1,22 +1,23 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call, type Item } from "@/components/api/client";
 import { useHeaderFields } from "@/components/shared/use-header-fields";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Check, TextField, type Values } from "@/components/ui/form";
 
 export function TraceExportDialog({
-  current,
+  editing,
   onClose,
 }: {
-  current: Item<"GET /v1/org/trace-export">;
+  editing: Editing<"GET /v1/org/trace-export">;
   onClose: () => void;
 }) {
+  const current = editing.saved;
   const [url, setUrl] = useState(current?.url ?? "");
   const headers = useHeaderFields(current?.headerNames ?? [], url !== current?.url);
 
   async function save({ text }: Values) {
-    await call("PUT /v1/org/trace-export", {
+    await editing.write("PUT /v1/org/trace-export", {
       body: { url, headers: headers.read(), includeContent: text("includeContent") === "on" },
     });
     toast("Trace export saved.");

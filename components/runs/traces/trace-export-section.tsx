@@ -1,10 +1,12 @@
-import { useMutation } from "@tanstack/react-query";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { useAction } from "@/components/api/use-action";
+import { TRACE_EXPORT } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Facts, Pending, Section } from "@/components/ui/page";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
@@ -14,7 +16,7 @@ export function TraceExportSection() {
   const { lacks } = useSession();
   const blocked = lacks("admin:config");
   const { data, error } = useApi("GET /v1/org/trace-export", {}, { enabled: !blocked });
-  const test = useMutation({ mutationFn: () => call("POST /v1/org/trace-export/test") });
+  const test = useAction({ mutationFn: () => call("POST /v1/org/trace-export/test") });
   const editing = useUrlDialog("trace-export");
   const current = data?.data;
   return (
@@ -63,7 +65,7 @@ export function TraceExportSection() {
           {test.error && test.error.message !== current.failure && <Notice tone="bad">{test.error.message}</Notice>}
         </>
       )}
-      {editing.isOpen && data && <TraceExportDialog current={data.data} onClose={editing.close} />}
+      {editing.isOpen && <EditDialog of={TRACE_EXPORT} Dialog={TraceExportDialog} onClose={editing.close} />}
     </Section>
   );
 }

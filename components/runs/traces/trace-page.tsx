@@ -17,7 +17,7 @@ import { lengthOf, rowsOf, type Trace } from "./spans";
 import { TraceStatus } from "./trace-status";
 import { Waterfall } from "./waterfall";
 
-const BACK = { href: "/console/traces", label: "Traces" };
+const BACK = { href: "/console/traces", label: "Traces" } as const;
 
 export function TracePage() {
   const { lacks } = useSession();

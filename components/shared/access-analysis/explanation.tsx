@@ -1,4 +1,5 @@
 import { CircleCheck, CircleX } from "lucide-react";
+import type { Route } from "next";
 import Link from "next/link";
 import type { Item } from "@/components/api/client";
 import { Badge, Notice } from "@/components/ui/badge";
@@ -12,12 +13,12 @@ const capitalized = (text: string) => text.charAt(0).toUpperCase() + text.slice(
 
 /** The verdict, each layer's part in it, and what would change it. */
 export function Explanation({ explained }: { explained: Explained }) {
-  const { subject, allowed, reason, checks, needsApproval, fixes } = explained;
+  const { subject, allowed, reason, checks, needsApproval, hasRules, fixes } = explained;
   return (
     <div className="grid grid-cols-1 gap-4">
       <Notice tone={allowed ? "good" : "bad"}>
         <strong className="font-medium">{allowed ? "Allowed." : "Refused."}</strong> {reason}
-        {allowed && needsApproval && " Each call waits for a person's approval."}
+        {allowed && needsApproval && !hasRules && " Each call waits for a person's approval."}
       </Notice>
       {checks.map((check, index) => (
         <Layers key={index} {...check} />
@@ -66,8 +67,8 @@ function Layers({ scope, layers }: Explained["checks"][number]) {
 
 /** The page on which a layer is edited, where the subject tells which one that is. */
 function placeOf({ layer, roles: [role] }: Explained["fixes"][number], { type, id, name }: Explained["subject"]) {
-  const agent = (type === "agent" || type === "agent_key") && `/console/agents/${name}`;
-  const places: Partial<Record<string, string | false>> = {
+  const agent = (type === "agent" || type === "agent_key") && (`/console/agents/${name}` as const);
+  const places: Partial<Record<string, Route<`/console/${"agents" | "keys"}/${string}`> | false>> = {
     roles: role
       ? `/console/roles?role=${role}`
       : type === "member" && `/console/members?${new URLSearchParams({ q: name, member: id })}`,

@@ -1,6 +1,7 @@
 import { useState } from "react";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
+import { useUnsaved } from "@/components/ui/unsaved";
 import { buildCatalogue, findProblem } from "@/lib/scopes/validate";
 import { readPasted, type Definition } from "./selection";
 
@@ -11,10 +12,13 @@ interface Props {
 }
 
 const MAX_PROBLEMS_SHOWN = 3;
+const NOT_ADDED = "These scopes are not added yet. Press “Add these”, or clear the box.";
 
 export function PasteScopes({ definitions, inRole, onAdd }: Props) {
   const [text, setText] = useState("");
   const [problems, setProblems] = useState<string[]>([]);
+  const isWaiting = text.trim() !== "";
+  useUnsaved(isWaiting && "input");
 
   function add() {
     const catalogue = buildCatalogue(definitions);
@@ -27,6 +31,8 @@ export function PasteScopes({ definitions, inRole, onAdd }: Props) {
   return (
     <div className="grid gap-2 border-b p-2">
       <textarea
+        // The browser then refuses to submit the form, and points here.
+        ref={(field) => field?.setCustomValidity(isWaiting ? NOT_ADDED : "")}
         aria-label="Scopes to add"
         autoFocus
         rows={3}

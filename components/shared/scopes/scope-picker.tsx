@@ -3,10 +3,11 @@ import { useState } from "react";
 import { useApi } from "@/components/api/hooks";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
-import { FieldGroup } from "@/components/ui/form";
+import { FieldGroup, useEdit } from "@/components/ui/form";
 import { Menu, MenuItem } from "@/components/ui/menu";
 import { Pending } from "@/components/ui/page";
 import { SearchInput } from "@/components/ui/search";
+import { askToLeave, RegionProvider, useNewRegion } from "@/components/ui/unsaved";
 import { tidyScopes } from "@/lib/scopes/validate";
 import { useSession } from "../session";
 import { AdminWarning } from "./admin-warning";
@@ -29,11 +30,13 @@ interface Props {
 }
 
 /** The one editor for the scopes of roles, keys and ceilings. */
-export function ScopePicker({ name, label, purpose, value, existing, agent, onChange }: Props) {
+export function ScopePicker({ name, label, purpose, value, existing, agent, ...props }: Props) {
+  const onChange = useEdit(props.onChange);
   const { authority } = useSession();
   const { data: definitions, error } = useApi("GET /v1/scopes");
   const [search, setSearch] = useState("");
   const [pasting, setPasting] = useState(false);
+  const pasted = useNewRegion();
   if (!definitions) return <Pending error={error} />;
 
   const denials = value.filter((scope) => scope.startsWith("!"));
@@ -70,19 +73,24 @@ export function ScopePicker({ name, label, purpose, value, existing, agent, onCh
                 );
               })}
             </Menu>
-            <Button aria-expanded={pasting} onClick={() => setPasting(!pasting)}>
+            <Button
+              aria-expanded={pasting}
+              onClick={() => (pasting ? askToLeave(pasted, () => setPasting(false)) : setPasting(true))}
+            >
               <ClipboardPaste /> Paste
             </Button>
           </div>
           {pasting && (
-            <PasteScopes
-              definitions={definitions}
-              inRole={purpose === "role"}
-              onAdd={(scopes) => {
-                add(scopes);
-                setPasting(false);
-              }}
-            />
+            <RegionProvider region={pasted}>
+              <PasteScopes
+                definitions={definitions}
+                inRole={purpose === "role"}
+                onAdd={(scopes) => {
+                  add(scopes);
+                  setPasting(false);
+                }}
+              />
+            </RegionProvider>
           )}
           <div className="scroll-pt-9 overflow-y-auto max-md:max-h-72">
             <ScopeGrid

@@ -1,17 +1,31 @@
-import { useMutation } from "@tanstack/react-query";
 import { ArrowUp, Split } from "lucide-react";
-import { call } from "@/components/api/client";
-import { useApi } from "@/components/api/hooks";
+import { requestIfMatch } from "@/components/api/client";
+import type { Snapshot } from "@/components/api/editable";
+import { ApiFailure } from "@/components/api/failure";
+import { useSnapshot } from "@/components/api/hooks";
+import { isSame } from "@/components/api/merge";
+import { useAction } from "@/components/api/use-action";
+import { ASSIGNMENT_RULES } from "@/components/shared/editables";
 import { Notice } from "@/components/ui/badge";
 import { AddButton, Button } from "@/components/ui/button";
+import { ConfirmEdit } from "@/components/ui/editing/confirm-edit";
+import { Editor, type Editing } from "@/components/ui/editing/editor";
 import { Empty, Pending, Section } from "@/components/ui/page";
-import { EditAndDelete } from "@/components/ui/row-actions";
 import { Stacked, Table } from "@/components/ui/table";
 import { useUrlState } from "@/components/ui/use-url-state";
 import { PROVIDERS } from "./provider";
 import { RuleDialog, type Rule } from "./rule-dialog";
 
-const save = (rules: Rule[]) => call("PUT /v1/org/task-rules", { body: { rules } });
+const save = (editing: Editing<"GET /v1/org/task-rules">, rules: Rule[]) =>
+  editing.write("PUT /v1/org/task-rules", { body: { rules } });
+
+/** The rules have been read anew since the row was drawn, so its place may be another rule's. */
+async function remove(editing: Editing<"GET /v1/org/task-rules">, rule: Rule) {
+  const { rules } = editing.saved;
+  const index = rules.findIndex((one) => isSame(one, rule));
+  if (index === -1) throw new Error("This rule has been changed or deleted. Reload the page to see it as it is now.");
+  await save(editing, rules.toSpliced(index, 1));
+}
 
 function conditionsOf({ source, repository, team, label }: Rule): string {
   const conditions = [
@@ -24,21 +38,30 @@ function conditionsOf({ source, repository, team, label }: Rule): string {
 }
 
 export function AssignmentRules() {
-  const { data, error, isFetching } = useApi("GET /v1/org/task-rules");
-  const [editing, edit] = useUrlState("rule");
-  const reorder = useMutation({ mutationFn: save });
+  const { data, error, isFetching, refetch } = useSnapshot(ASSIGNMENT_RULES);
+  const [place, edit] = useUrlState("rule");
+  const reorder = useAction({
+    mutationFn: ({ shown, rules }: { shown: Snapshot<"GET /v1/org/task-rules">; rules: Rule[] }) =>
+      requestIfMatch("PUT /v1/org/task-rules", { body: { rules } }, shown.tag),
+    // After a conflict, the table shows what is saved now.
+    onError: () => refetch(),
+  });
   if (!data) return <Pending error={error} />;
 
-  const { rules } = data.data;
-  // Rules have no id, so the URL names one by its place, from 1.
-  const edited = rules[Number(editing) - 1];
+  const { rules } = data.saved;
   return (
     <Section
       title="Assignment rules"
       description="The first rule that fits an issue makes it a task. An issue that fits none is left alone."
       actions={<AddButton onClick={() => edit("new")}>New rule</AddButton>}
     >
-      {reorder.error && <Notice tone="bad">{reorder.error.message}</Notice>}
+      {reorder.error && (
+        <Notice tone="bad">
+          {reorder.error instanceof ApiFailure && reorder.error.status === 412
+            ? "The rules had changed, so none was moved. They are shown as they are now."
+            : reorder.error.message}
+        </Notice>
+      )}
       <Table
         rows={rules.map((rule, index) => ({ rule, index }))}
         error={null}
@@ -65,27 +88,46 @@ export function AssignmentRules() {
                 variant="quiet"
                 aria-label={`Move ${rule.name} up`}
                 disabled={reorder.isPending || isFetching}
-                onClick={() => reorder.mutate(rules.toSpliced(index, 1).toSpliced(index - 1, 0, rule))}
+                onClick={() =>
+                  reorder.mutate({ shown: data, rules: rules.toSpliced(index, 1).toSpliced(index - 1, 0, rule) })
+                }
               >
                 <ArrowUp />
               </Button>
             )}
-            <EditAndDelete
-              onEdit={() => edit(String(index + 1))}
+            <Button variant="quiet" onClick={() => edit(String(index + 1))}>
+              Edit
+            </Button>
+            <ConfirmEdit
+              variant="quiet"
+              edits={{ of: ASSIGNMENT_RULES }}
               title={`Delete the rule ${rule.name}?`}
               consequence="The tasks that it made stay as they are."
               action="Delete rule"
-              onConfirm={() => save(rules.toSpliced(index, 1))}
-            />
+              onConfirm={(editing) => remove(editing, rule)}
+            >
+              Delete
+            </ConfirmEdit>
           </>
         )}
       />
-      {editing && (
-        <RuleDialog
-          rule={edited}
-          onSave={(rule) => save(edited ? rules.map((one) => (one === edited ? rule : one)) : [...rules, rule])}
-          onClose={() => edit("")}
-        />
+      {place && (
+        <Editor key={place} of={ASSIGNMENT_RULES} onClose={() => edit("")}>
+          {(editing) => {
+            const { rules: all } = editing.saved;
+            // Rules have no id, so the URL names one by its place, from 1.
+            const edited = all[Number(place) - 1];
+            return (
+              <RuleDialog
+                rule={edited}
+                onSave={(rule) =>
+                  save(editing, edited ? all.map((one) => (one === edited ? rule : one)) : [...all, rule])
+                }
+                onClose={() => edit("")}
+              />
+            );
+          }}
+        </Editor>
       )}
     </Section>
   );

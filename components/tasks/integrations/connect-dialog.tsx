@@ -1,14 +1,21 @@
 import { useState } from "react";
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
 import { FormDialog } from "@/components/ui/dialog";
+import type { Editing } from "@/components/ui/editing/editor";
 import { Check, TextField, type Values } from "@/components/ui/form";
-import { PROVIDERS, type Integration } from "./provider";
+import { PROVIDERS } from "./provider";
 
 const KEEP = "Leave it empty to keep the stored one.";
 const SECRET = { type: "password", autoComplete: "new-password", mono: true };
 
-export function ConnectDialog({ integration, onClose }: { integration: Integration; onClose: () => void }) {
+export function ConnectDialog({
+  editing,
+  onClose,
+}: {
+  editing: Editing<"GET /v1/integrations/:provider">;
+  onClose: () => void;
+}) {
+  const integration = editing.saved;
   const { provider, isConnected, hasWebhookSecret } = integration;
   const words = PROVIDERS[provider];
   const [url, setUrl] = useState(integration.url);
@@ -19,7 +26,7 @@ export function ConnectDialog({ integration, onClose }: { integration: Integrati
   async function save({ optional }: Values) {
     const webhookSecret = dropsSecret ? null : (optional("webhookSecret") ?? undefined);
     const body = { url, token: optional("token") ?? undefined, webhookSecret };
-    await call("PUT /v1/integrations/:provider", { params: { provider }, body });
+    await editing.write("PUT /v1/integrations/:provider", { params: { provider }, body });
     toast(`${words.name} saved.`);
     onClose();
   }

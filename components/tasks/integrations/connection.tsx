@@ -1,9 +1,11 @@
-import { useMutation } from "@tanstack/react-query";
 import { call } from "@/components/api/client";
+import { useAction } from "@/components/api/use-action";
+import { INTEGRATION } from "@/components/shared/editables";
 import { Badge, Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Copyable } from "@/components/ui/copy";
 import { ConfirmButton } from "@/components/ui/dialog";
+import { EditDialog } from "@/components/ui/editing/editor";
 import { Section } from "@/components/ui/page";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
@@ -15,7 +17,7 @@ export function Connection({ integration }: { integration: Integration }) {
   const { name, purpose, events } = PROVIDERS[provider];
   const params = { provider };
   const editing = useUrlDialog(provider);
-  const test = useMutation({ mutationFn: () => call("POST /v1/integrations/:provider/test", { params }) });
+  const test = useAction({ mutationFn: () => call("POST /v1/integrations/:provider/test", { params }) });
 
   function edit() {
     test.reset();
@@ -69,7 +71,7 @@ export function Connection({ integration }: { integration: Integration }) {
           </p>
         )}
       </div>
-      {editing.isOpen && <ConnectDialog integration={integration} onClose={editing.close} />}
+      {editing.isOpen && <EditDialog of={INTEGRATION} params={params} Dialog={ConnectDialog} onClose={editing.close} />}
     </Section>
   );
 }

@@ -1,32 +1,34 @@
 import { toast } from "sonner";
-import { call } from "@/components/api/client";
-import { useApi } from "@/components/api/hooks";
+import { SHIP_RULES } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
+import { Editor, type Editing } from "@/components/ui/editing/editor";
 import { Check, Form, FormError, SelectField, Submit, TextField, type Values } from "@/components/ui/form";
-import { Pending, Section } from "@/components/ui/page";
+import { Section } from "@/components/ui/page";
 
 const METHODS = { merge: "Merge commit", squash: "Squash", rebase: "Rebase" };
 
-async function save({ text }: Values) {
-  const body = {
-    requireApproval: text("requireApproval") === "on",
-    requireChecks: text("requireChecks") === "on",
-    requiredReviews: Number(text("requiredReviews")),
-    mergeMethod: text("mergeMethod") as keyof typeof METHODS,
-  };
-  await call("PUT /v1/org/ship-rules", { body });
-  toast("Ship rules saved.");
+export function ShipRules() {
+  return <Editor of={SHIP_RULES}>{(editing) => <RulesForm editing={editing} />}</Editor>;
 }
 
-export function ShipRules() {
+function RulesForm({ editing }: { editing: Editing<"GET /v1/org/ship-rules"> }) {
   const blocked = useSession().lacks("guardrails:write");
-  const { data, error } = useApi("GET /v1/org/ship-rules");
-  if (!data) return <Pending error={error} />;
+  const rules = editing.saved;
 
-  const rules = data.data;
+  async function save({ text }: Values) {
+    const body = {
+      requireApproval: text("requireApproval") === "on",
+      requireChecks: text("requireChecks") === "on",
+      requiredReviews: Number(text("requiredReviews")),
+      mergeMethod: text("mergeMethod") as keyof typeof METHODS,
+    };
+    await editing.write("PUT /v1/org/ship-rules", { body });
+    toast("Ship rules saved.");
+  }
+
   return (
     <Section title="Ship rules" description="What must hold before Ambit merges a task's pull request.">
-      <Form key={JSON.stringify(rules)} onSubmit={save} className="panel grid gap-4 p-4">
+      <Form onSubmit={save} className="panel grid gap-4 p-4">
         <fieldset disabled={blocked !== undefined} className="grid min-w-0 gap-4">
           <Check
             name="requireApproval"

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { enforceOwn } from "@/lib/guard/granting";
 import type { OrgChange } from "@/lib/guard/org";
-import { enforceNeed } from "@/lib/guard/refusal";
 import { Line, Slug } from "@/lib/http/fields";
 import { invalid, taken } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
@@ -8,6 +8,8 @@ import { need } from "@/lib/scopes/need";
 import { OnPermissionChange } from "./admin-view";
 import { createAgent, findAgent, updateAgent, type AgentFields } from "./agents";
 import { enforceOn } from "./definitions/access";
+import { approvalListOf } from "./guardrails/approval-lists";
+import { keepGuardrails } from "./guardrails/keep";
 import { AgentName, NewAgent, Visibility } from "./schemas";
 import { moveToGroup, replaceTools, requireApprovalFor } from "./tool-access/agent-tools";
 import { ToolList } from "./tool-access/schemas";
@@ -56,8 +58,8 @@ async function applyAccess(org: OrgChange, original: Agent, patch: Patch): Promi
   let agent = original;
   if (group !== undefined) agent = await moveToGroup(org, agent, group);
   if (tools !== undefined) agent = await replaceTools(org, agent, tools ?? []);
-  if (gated && gated.join() !== agent.approvalTools.join()) {
-    enforceNeed(org, GUARDRAILS);
+  if (gated && gated.toSorted().join() !== agent.approvalTools.toSorted().join()) {
+    enforceOwn(org, GUARDRAILS);
     agent = await requireApprovalFor(org, agent, gated);
   }
   const exposure = { visibility: patch.visibility, mcpEnabled: patch.mcp_enabled };
@@ -65,9 +67,20 @@ async function applyAccess(org: OrgChange, original: Agent, patch: Patch): Promi
   return expose(org, agent, exposure);
 }
 
+/** A new agent has the list of a deleted one of its name. Giving it a list without those tools lifts a guardrail. */
+async function withListAsGiven(
+  org: OrgChange,
+  agent: Agent,
+  { approval_required_tools: gated }: Patch,
+): Promise<Agent> {
+  if (!gated || agent.approvalTools.every((tool) => gated.includes(tool))) return agent;
+  return keepGuardrails(org, approvalListOf(agent.name), () => requireApprovalFor(org, agent, gated));
+}
+
 export async function createAdminAgent(org: OrgChange, body: z.output<typeof NewAdminAgent>): Promise<Agent> {
   if (await findAgent(org.db, body.name)) throw taken("name", `an agent named "${body.name}" already exists`);
-  const { id } = await applyAccess(org, await createAgent(org, body.name, plainFields(body)), body);
+  const created = await withListAsGiven(org, await createAgent(org, body.name, plainFields(body)), body);
+  const { id } = await applyAccess(org, created, body);
   // Setting up a new agent may have raised its permissions version several times. It has no tokens yet, so the version
   // goes back to 1.
   return org.db.agent.update({ where: { id }, data: { permissionsVersion: 1 } });

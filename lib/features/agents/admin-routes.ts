@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { AGENT_TOKEN_SECONDS, signAgentToken } from "@/lib/guard/credentials/agent-token";
+import { agentTokenSeconds, signAgentToken } from "@/lib/guard/credentials/agent-token";
+import { asBorrower } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
 import { needs, needsOnSome, personWith } from "@/lib/http/access";
 import { Line, Slug } from "@/lib/http/fields";
@@ -39,6 +40,7 @@ const create = changeRoute({
   body: NewAdminAgent,
   status: 201,
   response: AdminAgent,
+  idempotent: true,
   async handle({ org, body }) {
     enforceNoDenial(org, { orgId: org.id, name: body.name }, "write");
     return adminView(await createAdminAgent(org, body));
@@ -57,6 +59,7 @@ const update = changeRoute({
 const remove = changeRoute({
   id: "DELETE /admin/agents/:id",
   summary: "Delete an agent, with its keys and tokens",
+  takesLoans: true,
   ...manage,
   response: z.object({ deleted: z.string() }),
   async handle({ org, params }) {
@@ -69,6 +72,7 @@ const remove = changeRoute({
 const revoke = changeRoute({
   id: "POST /admin/agents/:id/revoke",
   summary: "Stop all of an agent's keys and tokens at once",
+  takesLoans: true,
   ...manage,
   isUrgent: () => true,
   handle: async ({ org, params }) => adminView(await revokeAgent(org, await getManagedAgent(org, params.id))),
@@ -84,16 +88,19 @@ const unrevoke = changeRoute({
 const mint = changeRoute({
   id: "POST /v1/agent-token",
   summary: "Mint a one-hour token that acts as an agent, within your own roles",
+  takesLoans: true,
   access: { ...personWith("agents:run", needsOnSome("agents:run")), description: "a member who may run the agent" },
   body: z.strictObject({ agent: Slug(128), session_id: Line(256).nullish() }),
   response: z.object({ token: z.string(), expires_in: z.int() }),
+  idempotent: true,
   async handle({ org, platform, body: { agent: id, session_id: sessionId = null } }) {
     const agent = await getAgent(org.db, id);
-    enforceOn(org, { type: "agent", name: agent.name }, "run");
+    enforceOn(asBorrower(org), { type: "agent", name: agent.name }, "run");
     if (agent.revoked) throw forbidden(`The agent ${agent.name} was revoked.`);
     await org.audit("agent.token_minted", agent.name, { permissionsVersion: agent.permissionsVersion, sessionId });
-    const token = await signAgentToken(platform, agent, org.caller.member.id, sessionId);
-    return { token, expires_in: AGENT_TOKEN_SECONDS };
+    const seconds = agentTokenSeconds(org.caller, org.now);
+    const token = await signAgentToken(platform, agent, org.caller.member.id, sessionId, seconds);
+    return { token, expires_in: seconds };
   },
 });
 

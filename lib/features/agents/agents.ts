@@ -1,7 +1,7 @@
 import { cancelApprovals } from "@/lib/features/approvals/cancel";
 import { sponsorOf } from "@/lib/guard/credentials/principal";
+import { enforceOwn, enforceOwnEntry } from "@/lib/guard/granting";
 import type { Org, OrgChange } from "@/lib/guard/org";
-import { enforceNeed } from "@/lib/guard/refusal";
 import { assertRoomFor, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
@@ -11,6 +11,9 @@ import { need } from "@/lib/scopes/need";
 import { cancelRuns } from "./cancel-runs";
 import { enforceOn, may } from "./definitions/access";
 import { recordAgent, startHistory } from "./definitions/history";
+import { approvalListOf, rememberedListOf } from "./guardrails/approval-lists";
+import { keepGuardrails } from "./guardrails/keep";
+import { agentTools } from "./guardrails/tools";
 import { isName } from "./schemas";
 
 /** AgentOS lists agents as one array, so their number is bounded. */
@@ -67,12 +70,12 @@ export async function listReadableAgents(org: Org): Promise<Agent[]> {
  * Turning on an agent's memory or knowledge search is a grant, since whoever runs the agent reaches that data through
  * it.
  */
-function assertMayEquip(org: Org, fields: AgentFields, before?: Agent): void {
+function assertMayEquip(org: OrgChange, fields: AgentFields, before?: Agent): void {
   const scopes = [
     ...(fields.hasMemory && !before?.hasMemory ? (["memories:read", "memories:write"] as const) : []),
     ...(fields.searchesKnowledge && !before?.searchesKnowledge ? (["knowledge:read"] as const) : []),
   ];
-  for (const scope of scopes) enforceNeed(org, need(scope));
+  for (const scope of scopes) enforceOwn(org, need(scope));
 }
 
 export async function createAgent(
@@ -83,11 +86,16 @@ export async function createAgent(
 ): Promise<Agent> {
   assertMayEquip(org, fields);
   assertRoomFor("agents", await org.db.agent.count(), MAX_AGENTS);
-  const agent = await org.db.agent.create({
-    data: { ...given(fields), orgId: org.id, name, ownerId: sponsorOf(org.caller) },
-  });
+  // Owning an agent would outlast the loan that it was created with.
+  const ownerId = org.caller.borrowedEntry ? null : sponsorOf(org.caller);
+  const approvalTools = await rememberedListOf(org.db, name);
+  const data = { ...given(fields), orgId: org.id, name, ownerId, approvalTools };
+  const agent = await keepGuardrails(org, approvalListOf(name), () => org.db.agent.create({ data }));
   await startHistory(org, agent, options);
-  await org.audit("agent.created", name, { uuid: agent.id });
+  await org.audit("agent.created", name, {
+    uuid: agent.id,
+    approvalList: approvalTools.length > 0 ? approvalTools : undefined,
+  });
   return agent;
 }
 
@@ -103,10 +111,14 @@ export async function updateAgent(org: OrgChange, agent: Agent, fields: AgentFie
 }
 
 /** Its keys go with it, so that they cannot come back to life under a new agent of the same name. */
-export async function deleteAgent(org: OrgChange, { id, name }: Agent): Promise<void> {
+export async function deleteAgent(org: OrgChange, agent: Agent): Promise<void> {
+  const { id, name, mcpEnabled } = agent;
+  // A new agent of this name would have neither its ceiling nor its group's, and that would outlast a loan.
+  if (agent.hasCeiling || agent.groupName !== null) enforceOwnEntry(org);
   const keys = await org.db.agentKey.count({ where: { agentId: id } });
-  await org.db.agent.delete({ where: { id } });
+  const remove = () => keepGuardrails(org, approvalListOf(name), () => org.db.agent.delete({ where: { id } }));
+  await (mcpEnabled ? keepGuardrails(org, agentTools(name), remove) : remove());
   await cancelRuns(org, { type: "agent", componentName: name }, `The agent ${name} was deleted.`);
-  await cancelApprovals(org, { agentId: id, status: "pending" });
+  await cancelApprovals(org, { agentId: id });
   await org.audit("agent.deleted", name, { uuid: id, keys });
 }

@@ -5,6 +5,7 @@ import { successOf, Time } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
 import { given } from "@/lib/platform/database";
 import type { Agent } from "@/lib/platform/generated/client";
+import { ownerOrVisitor } from "./ownership";
 import { AgentParams, Visibility } from "./schemas";
 import { enforceNoDenial, expose, getVisibleAgent, listVisibleAgents, widens } from "./visibility";
 
@@ -55,13 +56,11 @@ function view(agent: Agent): z.input<typeof BeeOsAgent> {
   };
 }
 
-const access = personWith("org:read");
-
 const list = route({
   id: "GET /api/v1/agents",
   errorFormat: "beeos",
   summary: "List the agents that you own, or with visibility=public everybody's public ones",
-  access,
+  access: personWith("org:read"),
   query: z.object({
     limit: z.coerce.number<number>().int().min(1).max(1000).default(50),
     offset: z.coerce.number<number>().int().min(0).max(1_000_000).default(0),
@@ -81,7 +80,7 @@ const get = route({
   id: "GET /api/v1/agents/:id",
   errorFormat: "beeos",
   summary: "Get an agent that you own, or that is public or unlisted",
-  access,
+  access: ownerOrVisitor("read"),
   params: AgentParams,
   response: successOf(BeeOsAgent),
   async handle({ org, platform, params }) {
@@ -104,7 +103,7 @@ const update = changeRoute({
   id: "PATCH /api/v1/agents/:id",
   errorFormat: "beeos",
   summary: "Set the visibility of an agent that you own, or whether it is an MCP tool",
-  access,
+  access: ownerOrVisitor("write"),
   params: AgentParams,
   body: Patch,
   response: successOf(BeeOsAgent),

@@ -7,12 +7,16 @@ import { orgData } from "@/lib/platform/org-access";
 import type { OrgData } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 
-const pendingIn = (runIds: string[]) => ({ runId: { in: runIds }, status: "pending" }) as const;
+const unusedIn = (runIds: string[]): Prisma.ApprovalWhereInput => ({
+  runId: { in: runIds },
+  status: { in: ["pending", "approved"] },
+  spentAt: null,
+});
 
-/** As part of a change. The approvals that the runs wait for are cancelled with them. */
+/** As part of a change. The approvals that the runs have not used are cancelled with them. */
 export async function cancelRuns(org: LockedOrg, where: Prisma.RunWhereInput, reason: string): Promise<void> {
   const runIds = await markCancelled(org.db, where, reason);
-  if (runIds.length > 0) await cancelApprovals(org, pendingIn(runIds));
+  if (runIds.length > 0) await cancelApprovals(org, unusedIn(runIds));
 }
 
 /** Outside any change. The runs stop without waiting for the org's lock. */
@@ -25,10 +29,10 @@ export async function cancelRunsNow(
   await cancelApprovalsOfRuns(platform, orgId, await markCancelled(orgData(platform, orgId), where, reason));
 }
 
-/** For runs that have ended. It takes the org's lock only if one of them has left an approval pending. */
+/** For runs that have ended. It takes the org's lock only if one of them has left an approval unused. */
 export async function cancelApprovalsOfRuns(platform: Platform, orgId: string, runIds: string[]): Promise<void> {
   if (runIds.length === 0) return;
-  const where = pendingIn(runIds);
+  const where = unusedIn(runIds);
   if ((await orgData(platform, orgId).approval.count({ where })) === 0) return;
   await changeAs(platform, orgId, SERVER_ACTOR, (org) => cancelApprovals(org, where));
 }

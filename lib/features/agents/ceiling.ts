@@ -4,6 +4,7 @@ import { activeGrants } from "@/lib/guard/active-grants";
 import { keyAuthority } from "@/lib/guard/credentials/agent-key";
 import { assertMayGrant } from "@/lib/guard/granting";
 import type { Org, OrgChange } from "@/lib/guard/org";
+import { assertOnlyNarrows, isCallersAgent } from "@/lib/guard/own-limits";
 import type { Agent } from "@/lib/platform/generated/client";
 import { fitsWithin } from "@/lib/scopes/fits-within";
 import { EVERYTHING } from "@/lib/scopes/grammar";
@@ -58,6 +59,8 @@ export async function agentScopes(org: Org, agent: Agent) {
 export async function setCeiling(org: OrgChange, agent: Agent, scopes: string[] | null): Promise<Agent> {
   const next = { hasCeiling: scopes !== null, ceiling: scopes ?? [] };
   await assertValidScopes(org.db, "scopes", next.ceiling);
+  if (agent.hasCeiling && isCallersAgent(org.caller, agent.id))
+    assertOnlyNarrows(proposed(agent.ceiling), proposed(scopes ?? [EVERYTHING]), "its own agent's ceiling");
   if (agent.hasCeiling && scopes) assertMayGrant(org.caller, proposed(scopes), proposed(agent.ceiling));
   if (agent.hasCeiling && !scopes) {
     for (const key of await scopesHeldBy(org, agent.id)) {

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { backendsOf } from "@/lib/features/models/backends/backends";
 import { ScopeList } from "@/lib/features/org/scopes/scope-list";
-import type { OrgChange } from "@/lib/guard/org";
+import { asBorrower, type OrgChange } from "@/lib/guard/org";
 import { needs, needsOnOne, needsOnSome } from "@/lib/http/access";
 import { changeRoute, route } from "@/lib/http/route";
 import { invalid, notFound, taken } from "@/lib/platform/api-error";
@@ -23,7 +23,7 @@ import { agentPolicyOf, runToolboxOf } from "./tool-access/toolbox";
 import { getManagedAgent } from "./visibility";
 
 async function view(org: OrgChange, { name }: Agent): Promise<z.input<typeof AgentView>> {
-  const [only] = await loadAgentViews(org, [name], { justEdited: true });
+  const [only] = await loadAgentViews(asBorrower(org), [name], { justEdited: true });
   if (!only) throw notFound("Agent");
   return only;
 }
@@ -82,13 +82,15 @@ const create = changeRoute({
   id: "POST /agents",
   errorFormat: "agentos",
   summary: "Create an agent",
+  takesLoans: true,
   access: needs("agents:write"),
   body: NewAgent,
   status: 201,
   response: AgentView,
+  idempotent: true,
   async handle({ org, body }) {
     const { id } = body;
-    enforceOn(org, { type: "agent", name: id }, "write");
+    enforceOn(asBorrower(org), { type: "agent", name: id }, "write");
     if (await findAgent(org.db, id)) throw taken("id", `an agent with the id "${id}" already exists`);
     return view(org, await createAgent(org, id, toFields(body)));
   },
@@ -98,6 +100,7 @@ const update = changeRoute({
   id: "PATCH /agents/:id",
   errorFormat: "agentos",
   summary: "Edit an agent: an absent field is left alone, and null clears it",
+  takesLoans: true,
   access: needsOnOne("agents:write", resolveAgentName),
   params: AgentParams,
   body: AgentPatch,
@@ -114,6 +117,7 @@ const remove = changeRoute({
   id: "DELETE /agents/:id",
   errorFormat: "agentos",
   summary: "Delete an agent and its keys",
+  takesLoans: true,
   access: needsOnOne("agents:delete", resolveAgentName),
   params: AgentParams,
   handle: async ({ org, params }) => deleteAgent(org, await getAgent(org.db, params.id)),
@@ -128,7 +132,7 @@ const getScopes = route({
   access: needs("agent:inspect"),
   params: AgentParams,
   response: AgentScopes,
-  handle: async ({ org, params }) => agentScopes(org, await getAgent(org.db, params.id)),
+  handle: async ({ org, params }) => agentScopes(org, await getManagedAgent(org, params.id, "read")),
 });
 
 const putScopes = changeRoute({
@@ -150,7 +154,7 @@ const getCeiling = route({
   params: AgentParams,
   response: z.object({ data: z.object({ scopes: z.array(z.string()).nullable() }) }),
   async handle({ org, params }) {
-    const { hasCeiling, ceiling } = await getAgent(org.db, params.id);
+    const { hasCeiling, ceiling } = await getManagedAgent(org, params.id, "read");
     return { data: { scopes: hasCeiling ? ceiling : null } };
   },
 });

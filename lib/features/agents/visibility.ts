@@ -1,4 +1,5 @@
 import type { Person } from "@/lib/guard/credentials/principal";
+import { shownNames } from "@/lib/guard/hidden-data";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { enforceNoDenialOf } from "@/lib/guard/refusal";
 import { notFound } from "@/lib/platform/api-error";
@@ -6,10 +7,12 @@ import { given } from "@/lib/platform/database";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { TRANSACTION, unconfinedDatabase, unconfinedTransaction } from "@/lib/platform/unconfined";
-import { findDenial } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { needOf } from "@/lib/scopes/need";
 import { getAgent } from "./agents";
+import { keepGuardrails } from "./guardrails/keep";
+import { agentTools } from "./guardrails/tools";
+import { shownToOwner } from "./ownership";
 
 export type Exposure = Partial<Pick<Agent, "visibility" | "mcpEnabled">>;
 
@@ -24,7 +27,8 @@ export async function expose(org: OrgChange, agent: Agent, exposure: Exposure): 
   const after = { ...before, ...given(exposure) };
   if (after.visibility === before.visibility && after.mcpEnabled === before.mcpEnabled) return agent;
   await org.audit("agent.exposure_changed", agent.name, { before, after });
-  return org.db.agent.update({ where: { id: agent.id }, data: after });
+  const save = () => org.db.agent.update({ where: { id: agent.id }, data: after });
+  return after.mcpEnabled === before.mcpEnabled ? save() : keepGuardrails(org, agentTools(agent.name), save);
 }
 
 /**
@@ -39,16 +43,18 @@ export function enforceNoDenial(
   enforceNoDenialOf(org, needOf("agents", agent.orgId === org.id ? agent.name : undefined, action));
 }
 
-/** For routes that `agent:manage` or `guardrails:write` opens. */
-export async function getManagedAgent(org: Org, id: string, action: "write" | "delete" = "write"): Promise<Agent> {
+/** For routes that `agent:inspect`, `agent:manage` or `guardrails:write` opens. */
+export async function getManagedAgent(
+  org: Org,
+  id: string,
+  action: "read" | "write" | "delete" = "write",
+): Promise<Agent> {
   const agent = await getAgent(org.db, id);
   enforceNoDenial(org, agent, action);
   return agent;
 }
 
-const visibleTo = ({ member }: Person): Prisma.AgentWhereInput => ({
-  OR: [{ ownerId: member.id }, { visibility: { not: "private" } }],
-});
+const NOT_PRIVATE: Prisma.AgentWhereInput = { visibility: { not: "private" } };
 
 /** Lists agents of any org, among those that the caller owns or that are not private. */
 export async function listVisibleAgents(
@@ -58,7 +64,8 @@ export async function listVisibleAgents(
   window: { skip: number; take: number },
 ): Promise<{ agents: Agent[]; total: number }> {
   const { agent } = unconfinedDatabase(platform).prisma;
-  const where = { AND: [visibleTo(org.caller), undenied(org), filter] };
+  const shown = { OR: [shownToOwner(org.caller), NOT_PRIVATE] };
+  const where = { AND: [shown, undenied(org), filter] };
   return {
     agents: await agent.findMany({ where, orderBy: { id: "asc" }, ...window }),
     total: await agent.count({ where }),
@@ -76,18 +83,15 @@ export async function getVisibleAgent(
   const agent = await db.agent.findFirst({
     where: {
       ...(isUuid(id) ? { id } : { orgId: org.id, name: id }),
-      ...visibleTo(org.caller),
+      OR: [{ ownerId: org.caller.member.id }, NOT_PRIVATE],
     },
   });
   if (!agent) throw notFound("Agent");
   return agent;
 }
 
-/** Leaves out what the caller is denied, as a filter, so that pages and totals stay right. */
-export function undenied({ id, caller: { authority } }: Org): Prisma.AgentWhereInput {
-  const isDenied = (name?: string) => findDenial(authority, needOf("agents", name, "read")) !== undefined;
-  if (isDenied()) return { id: { in: [] } };
-  return {
-    NOT: { orgId: id, name: { in: authority.flatMap(({ denials }) => denials.ids("agents")).filter(isDenied) } },
-  };
+/** Leaves out what the caller is denied reading. A name in a denial means an agent of the caller's own org. */
+export function undenied({ id, caller }: Org): Prisma.AgentWhereInput {
+  const name = shownNames(caller, "agent");
+  return "in" in name ? { name } : { OR: [{ orgId: { not: id } }, { name }] };
 }

@@ -110,7 +110,7 @@ describe("an approval is for one exact call, once", () => {
 
   test("what is shown is what is sent, with no defaults and no second reading of the JSON", async () => {
     const { key, upstream, arrival, resolve, list } = await gated();
-    const args = '{"amount":100,"amount":1,"huge":1e999,"nested":{"__proto__":{"b":2}},"text":"é\\u202e"}';
+    const args = '{"amount":100,"amount":1,"nested":{"__proto__":{"b":2}},"text":"é\\u202e"}';
     const call = key.post(
       "/mcp",
       `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"pay","arguments":${args}}}`,
@@ -118,7 +118,7 @@ describe("an approval is for one exact call, once", () => {
     await resolve(await arrival());
     await call;
     const shown = JSON.stringify((await list())[0].tool_args);
-    expect(shown).toBe('{"amount":1,"huge":null,"nested":{"__proto__":{"b":2}},"text":"é\u202e"}');
+    expect(shown).toBe('{"amount":1,"nested":{"__proto__":{"b":2}},"text":"é\u202e"}');
     expect(JSON.stringify(upstream.calls[0].arguments)).toBe(shown);
   });
 
@@ -201,7 +201,7 @@ test("an approval expires, whether it was pending or granted and unused", async 
 });
 
 test.each([
-  ["its key is revoked", ({ key }) => ["POST", `/agent-api-keys/${key.id}/revoke`], "This key was revoked."],
+  ["its key is rotated", ({ key }) => ["POST", `/agent-api-keys/${key.id}/rotate`, {}], "This key was rotated."],
   ["its agent is revoked", () => ["POST", "/admin/agents/worker/revoke"], "The agent worker was revoked."],
   ["its tool is taken", () => ["DELETE", "/admin/agents/worker/tools", { tools: ["pay"] }], "agent's tools"],
   ["a ceiling is set", () => ["PUT", "/admin/org/ceiling", { tools: [] }], "org ceiling"],

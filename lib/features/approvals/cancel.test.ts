@@ -68,6 +68,21 @@ test.each([
   expect(await resolvedEvents(made.org)).toMatchObject([{ approvalId: id, status: "cancelled" }]);
 });
 
+// prettier-ignore
+test.each([
+  ["its run is cancelled", pausedRun, ({ caller, pathOf, paused }) => postForm(caller, `${pathOf(paused)}/cancel`)],
+  ["its run's session is deleted", pausedRun, ({ owner, paused }) => owner.must("DELETE", `/sessions/${paused.session_id}`)],
+  ["its run's agent is deleted", pausedRun, ({ owner }) => owner.must("DELETE", "/agents/worker")],
+  ["its run ends without the tool", pausedRun, ({ owner, proceed, paused }) => owner.must("PUT", "/admin/org/ceiling", { tools: ["read"] }).then(() => proceed(paused))],
+  ["its agent is deleted", heldCall, ({ owner }) => owner.must("DELETE", "/agents/worker")],
+])("one that was approved but not used is cancelled when %s", async (_, setUp, end) => {
+  const made = await setUp();
+  const [{ id }] = await made.pending();
+  await made.decide(id);
+  await end(made);
+  expect(await made.owner.must("GET", `/approvals/${id}`)).toMatchObject({ status: "cancelled", context: { outcome: "did_not_run" } });
+});
+
 test("one that was approved and then cancelled keeps its approver and the time of the approval", async () => {
   const made = await heldCall();
   const [{ id }] = await made.pending();
@@ -82,7 +97,7 @@ test("one that was approved and then cancelled keeps its approver and the time o
   expect(await resolvedEvents(made.org)).toMatchObject([{ status: "approved" }, { status: "cancelled" }]);
 });
 
-test("cancelling a run while its approval is approved gives that approval one outcome", async () => {
+test("cancelling a run while its approval is approved leaves that approval cancelled", async () => {
   const made = await runOrg(server, { approval_required_tools: ["pay"] });
   for (let round = 0; round < 5; round++) {
     const paused = await made.run("call pay");
@@ -92,8 +107,9 @@ test("cancelling a run while its approval is approved gives that approval one ou
       made.owner.post(`/approvals/${id}/resolve`, { status: "approved" }),
     ]);
     expect(cancelled.status).toBe(200);
-    const { status } = await made.owner.must("GET", `/approvals/${id}`);
-    expect((await resolvedEvents(made.org)).filter(({ approvalId }) => approvalId === id)).toMatchObject([{ status }]);
+    expect((await made.owner.must("GET", `/approvals/${id}`)).status).toBe("cancelled");
+    const events = (await resolvedEvents(made.org)).filter(({ approvalId }) => approvalId === id);
+    expect(events.map(({ status }) => status).join()).toMatch(/^(approved,)?cancelled$/);
   }
   expect(made.upstream.calls).toEqual([]);
 });

@@ -18,13 +18,17 @@ export const spentColumns = (now: Date) => ({ spentAt: now, callKey: null });
 /**
  * Uses up an approval, with a receipt and an audit entry. It succeeds once, however many callers try. It commits before
  * the call is sent, so a crash can lose the call but never repeat it. The caller must have decided the call again,
- * under the epoch that this lock holds.
+ * under the epoch that this lock holds, and must then record its outcome, unless there is nothing to send.
  */
-export async function redeemApproval(org: LockedOrg, id: string): Promise<Redemption> {
+export async function redeemApproval(
+  org: LockedOrg,
+  id: string,
+  outcome: "sent" | "succeeded" = "sent",
+): Promise<Redemption> {
   const { db, now } = org;
   const [approval] = await db.approval.updateManyAndReturn({
     where: { id, status: "approved", spentAt: null, expiresAt: { gt: now } },
-    data: spentColumns(now),
+    data: { ...spentColumns(now), outcome },
   });
   if (!approval) {
     const state = await readApprovalState(db, id, now);

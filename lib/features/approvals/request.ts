@@ -1,5 +1,6 @@
 import { v7 as uuid } from "uuid";
 import { publishApprovals } from "@/lib/features/events/publish";
+import { peopleBehind } from "@/lib/guard/credentials/people";
 import type { StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { LockedOrg } from "@/lib/guard/org";
 import { assertRoomFor } from "@/lib/platform/api-error";
@@ -9,6 +10,7 @@ import { enqueue } from "@/lib/platform/jobs";
 import type { OrgData } from "@/lib/platform/org-data";
 import { sha256 } from "@/lib/platform/secrets";
 import { announceApproval } from "./announce";
+import { tagsOfRequest } from "./denials";
 import { loadSettings } from "./settings";
 import { withStatus } from "./status";
 
@@ -16,6 +18,9 @@ import { withStatus } from "./status";
 const MAX_PENDING_PER_SOURCE = 500;
 /** After an agent has been told of a rejection, the same call gets it again for this long, and only then asks anew. */
 const REJECTION_REPEATS_FOR = 10 * MINUTE;
+
+/** The session of a call at the gateway, unless its caller's token claims one. */
+export const GATEWAY_SESSION = "mcp";
 
 export interface ApprovalRequest extends Pick<Approval, "runId" | "userId" | "sessionId" | "toolName" | "arguments"> {
   /** Who made the call, or started the work that made it. */
@@ -55,7 +60,9 @@ export async function requestApproval(
       orgId: org.id,
       callKey,
       ...call,
+      components: await tagsOfRequest(db, request),
       starterId: sponsorId,
+      personIds: await peopleBehind(db, [caller]),
       callerType: actor.type,
       callerId: actor.id,
       callerName: actor.name,

@@ -1,21 +1,32 @@
 import { z } from "zod";
-import type { Org } from "@/lib/guard/org";
+import { asBorrower, type Org } from "@/lib/guard/org";
+import type { Refusal } from "@/lib/guard/refusal";
 import { needs } from "@/lib/http/access";
 import { dataOf, idOf } from "@/lib/http/fields";
 import { numberedPageOf } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
 import { ApiError } from "@/lib/platform/api-error";
+import { hasExactNumber, parseExact, stringifyExact } from "@/lib/platform/exact-json";
 import type { Approval } from "@/lib/platform/generated/client";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import { postToWebhook } from "./announce";
 import { countPending, deleteApproval, getApproval, listApprovals, resolveApproval, whyNotApprove } from "./approvals";
+import { whyDeniedApproving } from "./denials";
+import { outcomeOf } from "./outcome";
 import { ApprovalQuery, ApprovalView, CountQuery, Resolution, StatusView } from "./schemas";
 import { loadSettings, saveSettings, SettingsPatch, SettingsView, settingsView, webhookUrlOf } from "./settings";
 import { statusOf } from "./status";
 
 type View = z.input<typeof ApprovalView>;
+function textIfExact(json: string): string | null {
+  const args = parseExact(json);
+  return hasExactNumber(args) ? stringifyExact(args, 2) : null;
+}
 
-async function viewFor({ db, caller, now }: Org, approvals: Approval[]): Promise<(approval: Approval) => View> {
+async function viewFor(org: Org, approvals: Approval[]): Promise<(approval: Approval) => View> {
+  const { db, caller, now } = org;
+  const denied = new Map<string, Refusal | undefined>();
+  for (const approval of approvals) denied.set(approval.id, await whyDeniedApproving(org, approval));
   const { requireSecondPerson } = await loadSettings(db);
   const runs = await db.run.findMany({
     where: { id: { in: approvals.flatMap(({ runId }) => runId ?? []) } },
@@ -31,7 +42,7 @@ async function viewFor({ db, caller, now }: Org, approvals: Approval[]): Promise
     approval_type: "required",
     pause_type: "confirmation",
     tool_name: approval.toolName,
-    tool_args: JSON.parse(approval.arguments) as Record<string, unknown>,
+    tool_args: parseExact(approval.arguments) as Record<string, unknown>,
     agent_id: approval.agentName,
     team_id: approval.sourceType === "team" ? approval.sourceName : null,
     workflow_id: approval.sourceType === "workflow" ? approval.sourceName : null,
@@ -41,8 +52,12 @@ async function viewFor({ db, caller, now }: Org, approvals: Approval[]): Promise
     context: {
       tool_names: [approval.toolName],
       caller: { type: approval.callerType, id: approval.callerId, name: approval.callerName },
+      tool_args_text: textIfExact(approval.arguments),
       spent_at: approval.spentAt,
-      cannot_approve: whyNotApprove(caller, approval, requireSecondPerson)?.message ?? null,
+      outcome: outcomeOf(approval, now)?.outcome ?? null,
+      outcome_reason: outcomeOf(approval, now)?.reason ?? null,
+      cannot_approve:
+        (whyNotApprove(caller, approval, requireSecondPerson) ?? denied.get(approval.id))?.message ?? null,
     },
     resolution_data: approval.resolutionData as Record<string, unknown> | null,
     resolved_by: approval.resolvedBy,
@@ -109,18 +124,21 @@ const resolve = changeRoute({
   id: "POST /approvals/:id/resolve",
   errorFormat: "agentos",
   summary: "Approve or reject a pending call",
+  takesLoans: true,
   access: needs("approvals:write"),
   params,
   body: Resolution,
   response: ApprovalView,
   isUrgent: ({ body }) => body.status === "rejected",
-  handle: async ({ org, params, body }) => view(org, await resolveApproval(org, params.id, body)),
+  idempotent: true,
+  handle: async ({ org, params, body }) => view(asBorrower(org), await resolveApproval(org, params.id, body)),
 });
 
 const remove = changeRoute({
   id: "DELETE /approvals/:id",
   errorFormat: "agentos",
   summary: "Delete an approval. A call that waits for it does not run",
+  takesLoans: true,
   access: needs("approvals:delete"),
   params,
   handle: ({ org, params }) => deleteApproval(org, params.id),

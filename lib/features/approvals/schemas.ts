@@ -1,12 +1,15 @@
 import { z } from "zod";
+import { MAX_USER_ID_LENGTH } from "@/lib/guard/credentials/end-user";
 import { BoundedObject, EpochSeconds, Text } from "@/lib/http/fields";
 import { numberedPageQuery } from "@/lib/http/paging";
+import { Outcome } from "./outcome";
 import { Status } from "./status";
 
 const Source = z
   .enum(["agent", "team", "workflow", "gateway", "scope_request"])
   .describe("gateway is a call at /mcp by somebody who is no agent, and scope_request asks for a temporary grant");
 const Filter = Text(256).optional();
+const UserFilter = Text(MAX_USER_ID_LENGTH).optional();
 
 export const ApprovalQuery = numberedPageQuery(100, 1000).extend({
   status: Status.optional(),
@@ -16,7 +19,7 @@ export const ApprovalQuery = numberedPageQuery(100, 1000).extend({
   agent_id: Filter,
   team_id: Filter,
   workflow_id: Filter,
-  user_id: Filter,
+  user_id: UserFilter,
   schedule_id: Filter,
   run_id: Filter,
   sort_order: z.enum(["asc", "desc"]).default("desc").describe("By the time of asking"),
@@ -24,7 +27,7 @@ export const ApprovalQuery = numberedPageQuery(100, 1000).extend({
   q: Filter.describe("Text to search for in the tool or scope, the caller and the approver"),
 });
 
-export const CountQuery = z.object({ user_id: Filter });
+export const CountQuery = z.object({ user_id: UserFilter });
 
 export const Resolution = z.object({
   status: z.enum(["approved", "rejected"], "must be approved or rejected"),
@@ -56,7 +59,10 @@ export const ApprovalView = z.object({
   context: z.object({
     tool_names: z.array(z.string()),
     caller: z.object({ type: z.string(), id: z.string(), name: z.string() }),
+    tool_args_text: Maybe.describe("tool_args as indented JSON, if it has a number that JavaScript would round"),
     spent_at: EpochSeconds.nullable().describe("When the approved call was let through"),
+    outcome: Outcome.nullable().describe("What came of the call. sent has no answer yet. Null while it may still run"),
+    outcome_reason: Maybe.describe("Why it did not run, or why that is unknown"),
     cannot_approve: Maybe.describe("Why you may not approve it, even with approvals:write"),
   }),
   resolution_data: z.record(z.string(), z.unknown()).nullable(),

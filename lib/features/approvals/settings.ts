@@ -13,7 +13,9 @@ const DEFAULTS: Settings = { requireSecondPerson: false, expiresInSeconds: DAY_S
 
 export const SettingsPatch = z
   .strictObject({
-    requireSecondPerson: z.boolean().describe("Only a member other than the one who started the work may approve"),
+    requireSecondPerson: z
+      .boolean()
+      .describe("Only a member who had no part in the call or in its credential may approve"),
     expiresInSeconds: z
       .int()
       .min(1)

@@ -7,13 +7,13 @@ const POLL = SECOND / 4;
 
 /** Lets calls wait for a verdict that any replica may record. However many wait, it costs one query at a time. */
 class ApprovalWaiters {
-  readonly #waiting = new Set<{ readonly id: string; wake(): void }>();
+  readonly #waiting = new Set<{ readonly id: string; isCancelled(): Promise<boolean>; wake(): void }>();
   #isPolling = false;
 
   constructor(private readonly platform: Platform) {}
 
-  /** Resolves when the approval is no longer pending, the time is up, or the caller has gone. */
-  wait(id: string, seconds: number, signal: AbortSignal): Promise<void> {
+  /** Resolves when the approval is no longer pending, the time is up, or the caller has gone or cancelled. */
+  wait(id: string, seconds: number, signal: AbortSignal, isCancelled: () => Promise<boolean>): Promise<void> {
     if (seconds === 0 || signal.aborted) return Promise.resolve();
     return new Promise((resolve) => {
       const wake = () => {
@@ -22,7 +22,7 @@ class ApprovalWaiters {
         this.#waiting.delete(waiter);
         resolve();
       };
-      const waiter = { id, wake };
+      const waiter = { id, isCancelled, wake };
       const deadline = setTimeout(wake, seconds * SECOND).unref();
       signal.addEventListener("abort", wake);
       this.#waiting.add(waiter);
@@ -47,6 +47,8 @@ class ApprovalWaiters {
       });
       const pending = new Set(rows.map(({ id }) => id));
       for (const waiter of waiters) if (!pending.has(waiter.id)) waiter.wake();
+      const cancelled = await Promise.all(waiters.map((waiter) => waiter.isCancelled()));
+      for (const [index, waiter] of waiters.entries()) if (cancelled[index]) waiter.wake();
     } catch (error) {
       log.debug({ err: error }, "Could not look for verdicts");
     }

@@ -27,7 +27,7 @@ export function admitTool(toolbox: Toolbox, name: string): ServedTool {
 }
 
 export function isAsAccepted({ upstreamName, digest }: ServedTool, { digests }: ToolListSnapshot): boolean {
-  return digests.get(upstreamName) === digest;
+  return digests.get(upstreamName)?.includes(digest) ?? false;
 }
 
 export async function assertUnchanged(platform: Platform, tool: ServedTool, maxAge = CHECK_LASTS): Promise<void> {

@@ -48,9 +48,8 @@ export function applyRules(
   return ruleOutcome;
 }
 
-/** Whether any rule is about this tool and this caller, whatever the arguments. */
-export function anyRuleCovers(ruleSet: RuleSet, principal: Principal, tool: string): boolean {
-  const agents = agentsOf(principal).map(({ name }) => name);
+/** Whether any rule is about this tool and a call through these agents, whatever the arguments. */
+export function anyRuleCovers(ruleSet: RuleSet, agents: readonly string[], tool: string): boolean {
   return ruleSet.some(
     (rule) =>
       coversTool(rule, tool) && (rule.agents.length === 0 || agents.some((agent) => rule.agents.includes(agent))),

@@ -1,20 +1,27 @@
 import { loadToolbox, type ServedTool } from "@/lib/features/agents/tool-access/toolbox";
 import { lookUpApproval, lookUpOpenApproval, type ApprovalHead } from "@/lib/features/approvals/lookup";
 import { redeemApproval, type NotRedeemable } from "@/lib/features/approvals/redeem";
-import { markRejectionSeen, requestApproval, type ApprovalRequest } from "@/lib/features/approvals/request";
+import {
+  GATEWAY_SESSION,
+  markRejectionSeen,
+  requestApproval,
+  type ApprovalRequest,
+} from "@/lib/features/approvals/request";
 import { approvalStateOf, type ApprovalState } from "@/lib/features/approvals/state";
 import { approvalWaiters } from "@/lib/features/approvals/waiting";
 import { claimedSessionOf, userIdOf } from "@/lib/guard/credentials/end-user";
 import { isAgent, type Principal } from "@/lib/guard/credentials/principal";
 import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Caller } from "@/lib/guard/guard";
-import type { OrgChange } from "@/lib/guard/org";
+import type { LockedRequest } from "@/lib/guard/org";
 import { assertLive } from "@/lib/guard/refusal";
 import type { Services } from "@/lib/http/route";
+import { parseExact } from "@/lib/platform/exact-json";
 import { orgData } from "@/lib/platform/org-access";
 import { admitTool } from "./admit";
 import { applyRules } from "./apply-rules";
 import { loadRuleSet } from "./argument-rules/load";
+import type { CancellationWatch } from "./cancellations";
 import type { Arguments } from "./send";
 import { ToolError, toolError } from "./tool-error";
 
@@ -45,6 +52,14 @@ export function notApprovedError(
   });
 }
 
+/** A client that has cancelled or gone would never learn the result, so the approval is left for its next try. */
+function cancelledError(toolName: string, approvalId: string): ToolError {
+  return new ToolError(
+    `A request with this id was cancelled, so ${toolName} has not run. Send exactly the same call again to pick up the verdict on approval ${approvalId}.`,
+    { "ambit/error": "approval_pending", "ambit/approvalId": approvalId },
+  );
+}
+
 export function assertSameTool(name: string, identity: string, approved: string): void {
   if (identity === approved) return;
   throw toolError(
@@ -53,7 +68,7 @@ export function assertSameTool(name: string, identity: string, approved: string)
   );
 }
 
-function liveCaller({ caller, now }: OrgChange): Principal {
+function liveCaller({ caller, now }: LockedRequest): Principal {
   assertLive(caller, now.getTime());
   return caller;
 }
@@ -67,7 +82,7 @@ function originOf(caller: Principal): Omit<ApprovalRequest, "toolName" | "argume
     source: agent ? { type: "agent", name: agent.name } : { type: "gateway", name: caller.actor.name },
     runId: null,
     userId: userIdOf(caller),
-    sessionId: claimedSessionOf(caller) ?? "mcp",
+    sessionId: claimedSessionOf(caller) ?? GATEWAY_SESSION,
   };
 }
 
@@ -77,7 +92,7 @@ export async function awaitApproval(
   caller: Caller,
   tool: ServedTool,
   args: string,
-  { waitSeconds, signal }: { waitSeconds: number; signal: AbortSignal },
+  { waitSeconds, signal, watch }: { waitSeconds: number; signal: AbortSignal; watch: CancellationWatch },
   askedBy: string | undefined,
 ): Promise<string> {
   const { orgId } = caller.principal;
@@ -89,13 +104,12 @@ export async function awaitApproval(
 
   let approval: ApprovalHead | undefined = asked;
   if (asked.status === "pending" && waitSeconds > 0) {
-    await approvalWaiters(platform).wait(asked.id, waitSeconds, signal);
+    await approvalWaiters(platform).wait(asked.id, waitSeconds, signal, () => watch.isCancelled());
     approval = await lookUpApproval(platform, orgId, asked.id);
   }
   const state = approvalStateOf(asked.id, approval, new Date(platform.clock()));
   const { status } = state;
-  // A caller who has gone would never learn the result, so the approval is left for their next try.
-  if (signal.aborted) throw notApprovedError(tool.name, "pending", state);
+  if (await watch.isCancelled()) throw cancelledError(tool.name, asked.id);
   if (approval) await markRejectionSeen(orgData(platform, orgId), approval, platform.clock());
   if (status !== "approved")
     throw notApprovedError(tool.name, status, state, status === "pending" ? askedBy : undefined);
@@ -112,12 +126,14 @@ export function redeemForCall(
   tool: ServedTool,
   args: string,
   approvalId: string,
+  watch: CancellationWatch,
 ): Promise<{ tool: ServedTool; args: string }> {
   return guard.change(caller, async (org) => {
     const toolbox = await loadToolbox(org.db, liveCaller(org));
     const current = admitTool(toolbox, tool.name);
-    applyRules(await loadRuleSet(platform, org.db), org.caller, toolbox, tool.name, JSON.parse(args) as Arguments);
+    applyRules(await loadRuleSet(platform, org.db), org.caller, toolbox, tool.name, parseExact(args) as Arguments);
     assertSameTool(tool.name, identityOf(current), identityOf(tool));
+    if (await watch.isCancelled(org.db)) throw cancelledError(tool.name, approvalId);
     const redemption = await redeemApproval(org, approvalId);
     if (!redemption.isRedeemed) throw notApprovedError(tool.name, redemption.reason, redemption.state);
     return { tool: current, args: redemption.arguments };

@@ -1,22 +1,28 @@
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import type { ServedTool, Toolbox } from "@/lib/features/agents/tool-access/toolbox";
+import { recordOutcome } from "@/lib/features/approvals/outcome";
 import { gatewayCalls } from "@/lib/features/models/usage/gateway-calls";
 import type { Caller } from "@/lib/guard/guard";
 import type { Services } from "@/lib/http/route";
-import { admitTool, assertUnchanged } from "./admit";
+import { parseExact } from "@/lib/platform/exact-json";
+import type { Platform } from "@/lib/platform/platform";
+import { admitTool, assertUnchanged, CHECK_LASTS } from "./admit";
 import { applyRules } from "./apply-rules";
 import type { RuleOutcome } from "./argument-rules/evaluate";
 import { ruleSetOf } from "./argument-rules/load";
 import { awaitApproval, redeemForCall } from "./await-approval";
+import { assertNotCancelled, watchForCancellation } from "./cancellations";
 import { IdempotentCall } from "./idempotent-call";
 import type { Listener } from "./mcp-servers/session";
-import { canonical, explainUnsent, send, type Arguments } from "./send";
+import { canonical, explainUnsent, isReadyToSend, prepareToSend, send, unsentEnding, type Arguments } from "./send";
 
 export interface ToolCall extends Listener {
   readonly name: string;
   readonly arguments: Arguments;
   readonly waitSeconds: number;
   readonly idempotencyKey: string | undefined;
+  /** The JSON-RPC id, by which its client can cancel it. */
+  readonly requestId: unknown;
   readonly signal: AbortSignal;
 }
 
@@ -35,8 +41,15 @@ export async function callTool(
     if (call.idempotencyKey !== undefined || ruleOutcome.outcome !== "allow") {
       return await callAtMostOnce(services, caller, ruleOutcome, tool, call);
     }
-    await assertUnchanged(platform, tool);
-    const result = await send(platform, caller.principal.actor.id, tool, call.arguments, call);
+    const sessionKey = caller.principal.actor.id;
+    if (isReadyToSend(platform, sessionKey, tool)) {
+      await assertUnchanged(platform, tool);
+    } else {
+      const watch = await watchForCancellation(platform, caller.principal, call);
+      await prepareToSend(platform, sessionKey, tool);
+      await assertNotCancelled(tool.name, watch);
+    }
+    const { result } = await send(platform, sessionKey, tool, call.arguments, call);
     gatewayCalls(platform).count(caller.principal, tool.name);
     return result;
   } catch (error) {
@@ -53,6 +66,7 @@ async function callAtMostOnce(
 ): Promise<CallToolResult> {
   const { platform } = services;
   const { idempotencyKey, signal } = call;
+  const watch = await watchForCancellation(platform, caller.principal, call);
   const args = canonical(call.arguments);
   const idempotentCall =
     idempotencyKey === undefined
@@ -65,24 +79,25 @@ async function callAtMostOnce(
   // second keeps an approval from being used up while the server is down.
   await assertUnchanged(platform, tool);
   const approvalId =
-    outcome === "allow" ? undefined : await awaitApproval(services, caller, tool, args, call, rule?.reason);
-  if (approvalId) await assertUnchanged(platform, tool, 0);
+    outcome === "allow"
+      ? undefined
+      : await awaitApproval(services, caller, tool, args, { ...call, watch }, rule?.reason);
+  await prepareToSend(platform, caller.principal.actor.id, tool, approvalId ? 0 : CHECK_LASTS);
 
   const first = await idempotentCall?.claimOrWait(tool.server.timeoutSeconds, signal);
   if (first) return first;
+  // The client's abort signal is not passed on. This call cannot be made again, so it must finish even if the client
+  // hangs up.
+  const listener = { onProgress: call.onProgress, onLog: call.onLog };
   let result: CallToolResult;
   try {
-    const cleared = approvalId ? await redeemForCall(services, caller, tool, args, approvalId) : { tool, args };
-    // The client's abort signal is not passed on. This call cannot be made again, so it must finish even if the client
-    // hangs up.
-    const listener = { onProgress: call.onProgress, onLog: call.onLog };
-    result = await send(
-      platform,
-      caller.principal.actor.id,
-      cleared.tool,
-      JSON.parse(cleared.args) as Arguments,
-      listener,
-    );
+    if (approvalId) {
+      const cleared = await redeemForCall(services, caller, tool, args, approvalId, watch);
+      result = await sendApproved(platform, caller, approvalId, cleared, listener);
+    } else {
+      await assertNotCancelled(tool.name, watch);
+      ({ result } = await send(platform, caller.principal.actor.id, tool, parseExact(args) as Arguments, listener));
+    }
   } catch (error) {
     await idempotentCall?.release();
     throw error;
@@ -90,4 +105,21 @@ async function callAtMostOnce(
   gatewayCalls(platform).count(caller.principal, tool.name);
   await idempotentCall?.keep(result);
   return result;
+}
+
+async function sendApproved(
+  platform: Platform,
+  { principal }: Caller,
+  approvalId: string,
+  { tool, args }: { tool: ServedTool; args: string },
+  listener: Listener,
+): Promise<CallToolResult> {
+  try {
+    const { result, ending } = await send(platform, principal.actor.id, tool, parseExact(args) as Arguments, listener);
+    await recordOutcome(platform, principal.orgId, approvalId, ending);
+    return result;
+  } catch (error) {
+    await recordOutcome(platform, principal.orgId, approvalId, unsentEnding(tool, error));
+    throw error;
+  }
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import type { Principal } from "@/lib/guard/credentials/principal";
 import { DAY, SECOND } from "@/lib/platform/clock";
+import { parseExact, stringifyExact } from "@/lib/platform/exact-json";
 import { orgData } from "@/lib/platform/org-access";
 import type { OrgData } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
@@ -36,7 +37,7 @@ export class IdempotentCall {
       if (!stored) return undefined;
       if (stored.requestHash !== this.#requestHash)
         throw toolError("conflict", "This X-Idempotency-Key was already used for a different call.");
-      if (stored.sealedReply) return JSON.parse(secrets.open(stored.sealedReply, stored.key)) as CallToolResult;
+      if (stored.sealedReply) return parseExact(secrets.open(stored.sealedReply, stored.key)) as CallToolResult;
       await sleep(POLL);
     }
     throw toolError(
@@ -60,11 +61,14 @@ export class IdempotentCall {
 
   async keep(result: CallToolResult): Promise<void> {
     const { secrets, log } = this.platform;
-    const sealedReply = secrets.seal(JSON.stringify(result), this.#row.key);
+
     // The call has run, so its caller gets the result even if a repeat will only learn that the outcome is unknown.
-    await this.#db.replay.updateMany({ where: this.#row, data: { sealedReply } }).catch((error: unknown) => {
+    try {
+      const sealedReply = secrets.seal(stringifyExact(result), this.#row.key);
+      await this.#db.replay.updateMany({ where: this.#row, data: { sealedReply } });
+    } catch (error) {
       log.warn({ err: error }, "Could not keep a tool call's result");
-    });
+    }
   }
 
   /** For a call that was never sent. */

@@ -1,3 +1,4 @@
+import { tagsOf } from "@/lib/guard/hidden-data";
 import type { LockedOrg } from "@/lib/guard/org";
 import type { AgentKey, Approval, Delivery, Event } from "@/lib/platform/generated/client";
 import { enqueueAll } from "@/lib/platform/jobs";
@@ -24,7 +25,7 @@ export async function openDeliveries(
 }
 
 /** What an event is about, which decides who may receive it. */
-type About = Partial<Pick<Event, "taskId" | "agentIds" | "userId">>;
+type About = Partial<Pick<Event, "taskId" | "agentIds" | "userId" | "components">>;
 
 /** The event and its deliveries commit with the change or not at all. `fields` follow those that every event has. */
 export function publish(org: LockedOrg, type: EventType, fields: object, about: About = {}): Promise<void> {
@@ -73,7 +74,7 @@ export function publishApprovals(
     const { id: approvalId, status, toolName, agentName: agent, runId, resolvedBy, expiresAt, userId } = approval;
     return {
       fields: { data: { approvalId, status, toolName, agent, runId, resolvedBy, expiresAt } },
-      about: { userId },
+      about: { userId, components: approval.components },
     };
   });
   return publishAll(org, type, events);
@@ -85,5 +86,6 @@ export function publishKey(
   key: AgentKey & { agent: { name: string } },
 ): Promise<void> {
   const { id: keyId, agent, scopes, rotatedFromId: rotatedFromKeyId } = key;
-  return publish(org, type, { data: { keyId, agent: agent.name, scopes, rotatedFromKeyId } });
+  const components = tagsOf([{ type: "agent", name: agent.name }]);
+  return publish(org, type, { data: { keyId, agent: agent.name, scopes, rotatedFromKeyId } }, { components });
 }

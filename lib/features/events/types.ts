@@ -1,7 +1,8 @@
 import { z } from "zod";
-import { seesEveryTask } from "@/lib/features/shared/task-visibility";
-import { isIsolated, ownData, subjectOf } from "@/lib/guard/credentials/end-user";
+import { seesOthersTasks } from "@/lib/features/shared/task-visibility";
+import { endUserIdOf, isIsolated, ownData } from "@/lib/guard/credentials/end-user";
 import { isAgent, type Principal } from "@/lib/guard/credentials/principal";
+import { hidesAnyOf } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
 import { enforceNeed, enforceNoDenialOf } from "@/lib/guard/refusal";
 import type { Event } from "@/lib/platform/generated/client";
@@ -35,12 +36,15 @@ export function assertMayReceive(org: Org, types: readonly string[]): void {
   }
 }
 
-export function mayReceive(caller: Principal, { type, agentIds, userId }: Event): boolean {
+export function mayReceive(caller: Principal, { type, agentIds, userId, components }: Event): boolean {
   const { authority } = caller;
   const needed = needFor(type);
   if (needed ? !decide(authority, needed).allowed : TASKS.some((one) => findDenial(authority, one))) return false;
-  if (type.startsWith("task.")) return seesEveryTask(caller) || (isAgent(caller) && agentIds.includes(caller.agent.id));
-  return !isIsolated(caller) || (userId !== null && userId === subjectOf(caller));
+  const isOfTask = type.startsWith("task.");
+  if (isOfTask && isAgent(caller) && agentIds.includes(caller.agent.id)) return true;
+  if (hidesAnyOf(caller, components)) return false;
+  if (isOfTask) return seesOthersTasks(caller);
+  return !isIsolated(caller) || (userId !== null && userId === endUserIdOf(caller));
 }
 
 /** It holds the event's number, so that a stream can be resumed from it, and part of its org's id, so that it is unique. */

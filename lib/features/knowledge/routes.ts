@@ -66,6 +66,7 @@ export const knowledgeRoutes = [
     body: NewContent,
     maxBodyMiB: 10,
     maxUploadMiB: MAX_FILE_MIB + 1,
+    idempotent: true,
     handle: async ({ org, platform, body }) => view(org, await upload(platform, org, body)),
   }),
   writeRoute({
@@ -74,6 +75,7 @@ export const knowledgeRoutes = [
     summary: "Add a file or a folder of a remote source",
     ...adding,
     body: RemoteContent,
+    idempotent: true,
     async handle({ org, platform, body }) {
       const { config_id: source, path } = body;
       if (!(await org.db.knowledgeSource.count({ where: { name: source } })))
@@ -136,6 +138,7 @@ export const knowledgeRoutes = [
     ...one,
     status: 202,
     response: ContentView,
+    idempotent: true,
     handle: async ({ org, params }) => view(org, await updateContent(org, params.id, {}, { reread: true })),
   }),
   writeRoute({

@@ -1,6 +1,6 @@
 import { needOn } from "@/lib/features/agents/definitions/access";
+import { byToolName } from "@/lib/features/agents/tool-access/offered-names";
 import { loadTools, type Toolbox } from "@/lib/features/agents/tool-access/toolbox";
-import { exposedName } from "@/lib/features/shared/tool-definitions";
 import { EpochCache } from "@/lib/guard/epoch-cache";
 import type { Caller } from "@/lib/guard/guard";
 import type { Agent } from "@/lib/platform/generated/client";
@@ -35,17 +35,6 @@ function loadOfferedAgents(db: OrgReader): Promise<Offered[]> {
     select: { id: true, orgId: true, name: true, displayName: true, description: true },
     orderBy: { name: "asc" },
   });
-}
-
-/** Each agent goes by its own name, unless an MCP server has a tool of that name. */
-function byToolName(agents: readonly Offered[], served: ReadonlyMap<string, unknown>): Map<string, Offered> {
-  const named = new Map<string, Offered>();
-  for (const agent of agents) {
-    const candidates = ["", "agent."].map((prefix) => exposedName(prefix, agent.name));
-    const name = candidates.find((one) => !served.has(one) && !named.has(one));
-    if (name !== undefined) named.set(name, agent);
-  }
-  return named;
 }
 
 /** Calling an agent is a run, so it takes the scope to run it. */

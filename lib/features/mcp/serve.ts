@@ -7,6 +7,7 @@ import {
 } from "@modelcontextprotocol/server";
 import { ApiReply, hangUpSignal, type ApiRequest } from "@/lib/http/exchange";
 import { perReplica } from "@/lib/platform/platform";
+import { messageForSdk, revealed } from "./digits";
 import { createServer, type McpRequest } from "./server";
 import { SingleRequestTransport } from "./single-request-transport";
 
@@ -29,10 +30,11 @@ function isPlainRequest(request: ApiRequest, body: object): body is JSONRPCMessa
 }
 
 /** Later revisions, notifications and everything malformed go to the SDK's own HTTP handler. */
-export async function serveMcp(mcp: McpRequest, body: object): Promise<ApiReply> {
-  const { platform, request, caller } = mcp;
+export async function serveMcp(mcp: McpRequest, message: object): Promise<ApiReply> {
+  const { platform, request, caller, placeholders } = mcp;
+  const body = messageForSdk(message, placeholders);
   if (isPlainRequest(request, body)) {
-    const transport = new SingleRequestTransport(request);
+    const transport = new SingleRequestTransport(request, placeholders);
     await createServer(mcp).connect(transport);
     return transport.serve(body);
   }
@@ -45,6 +47,8 @@ export async function serveMcp(mcp: McpRequest, body: object): Promise<ApiReply>
   const authInfo = { token: "", clientId: caller.principal.actor.id, scopes: [], extra: { mcp } };
   const response = await sdkHandler(platform).fetch(head, { parsedBody: body, authInfo });
   const isStream = response.headers.get("content-type") === "text/event-stream";
-  const content = isStream ? (response.body as AsyncIterable<Uint8Array>) : await response.text();
+  const content = isStream
+    ? revealed(response.body as AsyncIterable<Uint8Array>, placeholders)
+    : placeholders.revealIn(await response.text());
   return new ApiReply(response.status, Object.fromEntries(response.headers), content);
 }

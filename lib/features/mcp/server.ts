@@ -10,12 +10,15 @@ import type { Toolbox } from "@/lib/features/agents/tool-access/toolbox";
 import { callTool } from "@/lib/features/calls/call-tool";
 import { listTools } from "@/lib/features/calls/list-tools";
 import { ToolError, toolError } from "@/lib/features/calls/tool-error";
+import type { CountedEnding, CountPlace } from "@/lib/guard/decision-log";
 import { Refusal } from "@/lib/guard/refusal";
 import { reportError } from "@/lib/http/pipeline";
 import type { RequestContext, Services } from "@/lib/http/route";
+import type { Placeholders } from "@/lib/platform/exact-json";
 import { VERSION } from "@/lib/platform/version";
 import { callAgentTool, listAgentTools } from "./agent-tools";
 import { findAgentTool } from "./decide";
+import { resultForSdk } from "./digits";
 
 const WAIT = "ambit/waitSeconds";
 const DEFAULT_WAIT_SECONDS = 45;
@@ -25,8 +28,11 @@ const MAX_WAIT_SECONDS = 600;
 export interface McpRequest extends Services, RequestContext {
   readonly toolbox: Toolbox;
   readonly idempotencyKey: string | undefined;
-  /** The reply has begun, so the request is in the decision log already. */
-  isCounted: boolean;
+  /** For the exact numbers of its reply, on their way through the SDK. */
+  readonly placeholders: Placeholders;
+  readonly requestId: unknown;
+  /** Set once the reply has begun, and the request is therefore in the decision log. */
+  counted?: CountPlace;
 }
 
 function waitSecondsOf({ _meta }: CallToolRequestParams): number {
@@ -38,6 +44,11 @@ function waitSecondsOf({ _meta }: CallToolRequestParams): number {
   );
 }
 
+function countEnding({ guard, caller, outcome, counted }: McpRequest, ending: CountedEnding): void {
+  if (counted) guard.decisions.addEnding(caller.principal, "POST /mcp", counted, ending);
+  else outcome.ending = ending;
+}
+
 async function serveCall(
   mcp: McpRequest,
   params: CallToolRequestParams,
@@ -47,16 +58,17 @@ async function serveCall(
   const waitSeconds = waitSecondsOf(params);
   const progressToken = params._meta?.progressToken;
   const notify = (method: string, params: Record<string, unknown>) =>
-    void mcpReq.notify({ method, params }).catch(() => undefined);
+    void mcpReq.notify({ method, params: mcp.placeholders.hide(params) }).catch(() => undefined);
   try {
     const agent = await findAgentTool(mcp, params.name);
     if (agent) return await callAgentTool(mcp, agent, params.arguments, mcpReq.signal);
     // Nothing else of the request goes on: `_meta` would be a way round the approver, who sees only the arguments.
-    return await callTool(mcp, caller, toolbox, {
+    const result = await callTool(mcp, caller, toolbox, {
       name: params.name,
       arguments: params.arguments ?? {},
       waitSeconds,
       idempotencyKey,
+      requestId: mcp.requestId,
       signal: mcpReq.signal,
       onProgress:
         progressToken === undefined
@@ -64,14 +76,18 @@ async function serveCall(
           : (progress) => notify("notifications/progress", { ...progress, progressToken }),
       onLog: (message) => notify("notifications/message", message),
     });
+    if (result._meta?.["ambit/error"] === "upstream_failed") countEnding(mcp, "may_have_run");
+    return result;
   } catch (thrown) {
+    const isUnknown = thrown instanceof ToolError && thrown.meta["ambit/error"] === "outcome_unknown";
+    countEnding(mcp, isUnknown ? "may_have_run" : "did_not_run");
     if (thrown instanceof ToolError) return thrown.result;
     const error = reportError(platform, mcp.request, thrown, { tool: params.name });
     // The call passed its scopes, and was then refused by a rule or lost its rights while it waited. The log must show
     // the refusal.
     if (error instanceof Refusal && outcome.decision?.allowed) {
       const refused = { refusal: error, decision: error.decision };
-      if (mcp.isCounted) guard.decisions.count(caller.principal, "POST /mcp", refused);
+      if (mcp.counted) guard.decisions.count(caller.principal, "POST /mcp", refused);
       else Object.assign(outcome, refused);
     }
     return toolError(error.code, `${params.name} did not run. ${error.message}`).result;
@@ -83,8 +99,13 @@ export function createServer(mcp: McpRequest) {
   // eslint-disable-next-line @typescript-eslint/no-deprecated -- McpServer would parse arguments, which a gateway must not
   const server = new Server({ name: "ambit", version: VERSION }, { capabilities: { tools: {}, logging: {} } });
   server.setRequestHandler("tools/list", async () => ({
-    tools: [...(await listTools(mcp.platform, mcp.toolbox.allowed())), ...(await listAgentTools(mcp))],
+    tools: [
+      ...mcp.placeholders.hide(await listTools(mcp.platform, mcp.toolbox.allowed())),
+      ...(await listAgentTools(mcp)),
+    ],
   }));
-  server.setRequestHandler("tools/call", ({ params }, context) => serveCall(mcp, params, context));
+  server.setRequestHandler("tools/call", async ({ params }, context) =>
+    resultForSdk(await serveCall(mcp, params, context), mcp.placeholders),
+  );
   return server;
 }

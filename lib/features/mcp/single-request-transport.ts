@@ -2,6 +2,7 @@ import { PassThrough } from "node:stream";
 import type { JSONRPCMessage, Transport } from "@modelcontextprotocol/server";
 import { reply, streamReply, type ApiReply, type ApiRequest } from "@/lib/http/exchange";
 import { SECOND } from "@/lib/platform/clock";
+import type { Placeholders } from "@/lib/platform/exact-json";
 
 /** Well inside the idle time-out of common proxies, since a call may wait minutes for a person. */
 const KEEP_ALIVE = 15 * SECOND;
@@ -17,7 +18,10 @@ export class SingleRequestTransport implements Transport {
   #stream: PassThrough | undefined;
   #keepAlive: NodeJS.Timeout | undefined;
 
-  constructor(private readonly request: ApiRequest) {}
+  constructor(
+    private readonly request: ApiRequest,
+    private readonly placeholders: Placeholders,
+  ) {}
 
   start = () => Promise.resolve();
 
@@ -32,7 +36,7 @@ export class SingleRequestTransport implements Transport {
   }
 
   send(message: JSONRPCMessage): Promise<void> {
-    const json = JSON.stringify(message);
+    const json = this.placeholders.revealIn(JSON.stringify(message));
     const isResult = !("method" in message);
     if (isResult && !this.#stream) this.#reply(reply(200, json));
     // A client that does not read loses notifications, so that they cannot pile up here.

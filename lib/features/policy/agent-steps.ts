@@ -100,8 +100,10 @@ function* stepsOf(context: ApplyContext, name: string, entry: AgentEntry): Gener
   const existing = current.agents.get(name);
   const before = existing ?? NEW_AGENT;
   const changed = ADMIN_FIELDS.filter((field) => differs(entry[field], before[field]));
-  if (!existing)
-    yield ["agents", { path, needs: manage, run: () => createAdminAgent(org, { name, ...adminFields(entry) }) }];
+  // An empty list has no step of its own, yet it differs from the one that a new agent gets from a deleted one.
+  const emptyList = entry.approval_required_tools?.length === 0 ? { approval_required_tools: [] } : {};
+  const create = () => createAdminAgent(org, { name, ...adminFields(entry), ...emptyList });
+  if (!existing) yield ["agents", { path, needs: manage, run: create }];
   else if (changed.length > 0)
     yield [
       "agents",

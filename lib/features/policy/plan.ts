@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { loadDirectory } from "@/lib/guard/directory";
 import type { Caller } from "@/lib/guard/guard";
-import type { Org, OrgChange } from "@/lib/guard/org";
+import { toChange, type LockedRequest, type Org, type OrgChange } from "@/lib/guard/org";
 import { assertLive, enforceNeed } from "@/lib/guard/refusal";
 import type { Services } from "@/lib/http/route";
 import { decide } from "@/lib/scopes/decide";
@@ -27,7 +27,8 @@ async function dryRun<Result>(
   { asked }: Org,
   work: (org: OrgChange) => Promise<Result>,
 ): Promise<Result> {
-  const undone = async (org: OrgChange) => {
+  const undone = async (locked: LockedRequest) => {
+    const org = toChange(locked);
     assertLive(org.caller, org.now.getTime());
     enforceNeed({ caller: org.caller, asked: [] }, need("agent:inspect"));
     throw new DryRunResult(await work(org));
@@ -48,7 +49,7 @@ export async function planPolicy(
   const parsed = await parseInChildProcess(services.platform, reader.id, yaml);
   const { applied, directories } = await dryRun(services, caller, reader, async (org) => {
     const load = () => loadDirectory(org);
-    const before = decide(org.caller.authority, need("admin:audit")).allowed ? await load() : undefined;
+    const before = decide(org.borrower.authority, need("admin:audit")).allowed ? await load() : undefined;
     const applied = await applyPolicy(org, services.router, parsed, { prune });
     return { applied, directories: before && { before, after: applied.changes.length > 0 ? await load() : before } };
   });

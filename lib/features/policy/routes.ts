@@ -36,6 +36,7 @@ const apply = changeRoute({
   ...takesFile,
   body: ApplyRequest,
   response: dataOf(Applied),
+  idempotent: true,
   check: ({ platform, org, body }) => parseInChildProcess(platform, org.id, body.yaml),
   handle: async ({ org, router, checked, body }) => ({ data: await applyPolicy(org, router, checked, body) }),
 });

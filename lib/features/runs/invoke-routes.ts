@@ -1,8 +1,8 @@
 import { v7 as uuid } from "uuid";
 import { z } from "zod";
+import { ownerOrVisitor } from "@/lib/features/agents/ownership";
 import { AgentParams } from "@/lib/features/agents/schemas";
 import { enforceNoDenial, getVisibleAgent } from "@/lib/features/agents/visibility";
-import { personWith } from "@/lib/http/access";
 import { eventStream, frame } from "@/lib/http/event-stream";
 import { successOf } from "@/lib/http/fields";
 import { EVENT_STREAM, JSON_TYPE, sentAs } from "@/lib/http/reply-kinds";
@@ -31,7 +31,7 @@ const invokeAgent = writeRoute({
   id: "POST /api/v1/agents/:id/invoke",
   errorFormat: "beeos",
   summary: "Send a message to an agent that you own, or that is public or unlisted",
-  access: personWith("org:read"),
+  access: ownerOrVisitor("run"),
   params: AgentParams,
   body: z.object({
     message: Message,

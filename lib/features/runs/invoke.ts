@@ -1,4 +1,5 @@
 import { agentPolicyOf } from "@/lib/features/agents/tool-access/toolbox";
+import { guestIdOf } from "@/lib/guard/credentials/end-user";
 import { isPerson } from "@/lib/guard/credentials/principal";
 import type { Caller } from "@/lib/guard/guard";
 import { ApiError, notFound } from "@/lib/platform/api-error";
@@ -54,7 +55,7 @@ export async function invoke(
   const { userId, joins: asked } = sessionOwnerOf(principal, {});
   // Somebody who guessed the id and made the session first must not get to read this conversation.
   const joins = asked === "any" ? ("own or unowned" as const) : asked;
-  const guest = admittedBy === "guest" && isPerson(principal) ? `guest:${principal.member.id}` : undefined;
+  const guest = admittedBy === "guest" && isPerson(principal) ? guestIdOf(principal.member.id) : undefined;
   const start = {
     orgId,
     epoch,

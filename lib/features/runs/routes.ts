@@ -12,6 +12,7 @@ import { assertWithinBounds } from "@/lib/http/json-bounds";
 import { EVENT_STREAM, JSON_TYPE, sentAs, ServerSentEvents } from "@/lib/http/reply-kinds";
 import { route, writeRoute, type RequestContext, type Services } from "@/lib/http/route";
 import { invalid } from "@/lib/platform/api-error";
+import { stringifyExact } from "@/lib/platform/exact-json";
 import type { ComponentType } from "@/lib/platform/generated/client";
 import { isUuid } from "@/lib/scopes/grammar";
 import { readAttachments } from "./attachments";
@@ -21,7 +22,7 @@ import { RunHalt } from "./engine/halt";
 import type { Turn, WorkflowRun } from "./engine/state";
 import { identityFields } from "./engine/turn-emitter";
 import { finalOutput, RunOutput, runOutput, stateOf, StoredRun, storedRun, type RunRow } from "./outputs";
-import { assertContinuable, getRun, listRuns, runsOf } from "./runs";
+import { assertContinuable, assertStillFollowable, getRun, listRuns, runsOf } from "./runs";
 import { Accepted, ClientId, ContinueForm, ResumeForm, RunForm, Statuses } from "./schemas";
 import { assertHasBackend, continueRun, initialRootOf, sessionOwnerOf, startRun, type RunMode } from "./start";
 import { liveFeed, storedFeed, type EventFeed } from "./streams";
@@ -37,7 +38,10 @@ function streamOf(context: Context, root: Turn | WorkflowRun, feed: EventFeed): 
   const event = FAILURES[root.type];
   return eventStream(context, {
     batches: batches(),
-    stillAllowed: (org) => enforceOn(org, root, "run"),
+    async stillAllowed(org) {
+      enforceOn(org, root, "run");
+      await assertStillFollowable(org, root.id);
+    },
     failure: ({ message }) =>
       frame(JSON.stringify({ event, ...identityFields(root), content: message, error: message }), event),
   });
@@ -75,7 +79,7 @@ async function* replay(context: Context, run: RunRow, from: number): EventFeed {
   if (ended)
     yield endEvents(stateOf(ended).root, ended.reason).map((event) => ({
       name: event.event,
-      json: JSON.stringify({ ...event, session_id: run.sessionId }),
+      json: stringifyExact({ ...event, session_id: run.sessionId }),
     }));
 }
 
@@ -112,6 +116,7 @@ function routesOf<const Type extends ComponentType>(type: Type) {
     takesForms: true,
     maxBodyMiB: 25,
     response,
+    idempotent: true,
     async handle(context) {
       const { platform, org, caller, body } = context;
       const { sessionId, ...user } = sessionOwnerOf(org.caller, body);

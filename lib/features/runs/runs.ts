@@ -1,7 +1,10 @@
 import { getComponent } from "@/lib/features/agents/definitions/definitions";
 import { withStatus } from "@/lib/features/approvals/status";
 import { ownData } from "@/lib/guard/credentials/end-user";
+import type { Principal } from "@/lib/guard/credentials/principal";
+import { withoutHidden } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
+import { forbidden } from "@/lib/guard/refusal";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { ComponentType, Prisma } from "@/lib/platform/generated/client";
@@ -15,10 +18,34 @@ import { stateOf, WITHOUT_ATTACHMENTS, type RunRow } from "./outputs";
 export const MAX_LISTED = 1000;
 const APPROVE = need("approvals:write");
 
+/**
+ * The sessions whose runs a scope to run reaches. A caller who may run something but is denied reading it still gets
+ * the answers to their own messages, in a session that nobody else has run in.
+ */
+function followableBy(caller: Principal): { session?: Prisma.SessionWhereInput } {
+  const shown = withoutHidden(caller);
+  return shown.NOT ? { session: { OR: [shown, { soleCallerId: caller.actor.id }] } } : {};
+}
+
 /** The runs of what the path names, which is what the route's scope was decided for. */
 export async function runsOf(org: Org, type: ComponentType, id: string, sessionId: string | null | undefined) {
   const { name } = await getComponent(org.db, type, id);
-  return { type, componentName: name, ...ownData(org.caller), ...given({ sessionId: sessionId ?? undefined }) };
+  const { caller } = org;
+  return {
+    type,
+    componentName: name,
+    ...ownData(caller),
+    ...followableBy(caller),
+    ...given({ sessionId: sessionId ?? undefined }),
+  };
+}
+
+/** For an open stream. A denial can be added while it is open, and a denied member can join its run. */
+export async function assertStillFollowable({ db, caller }: Org, runId: string): Promise<void> {
+  const filter = followableBy(caller);
+  if (!filter.session) return;
+  if ((await db.run.count({ where: { id: runId, ...filter } })) === 0)
+    throw forbidden("This run is no longer one that you may read, or it was deleted.");
 }
 
 export async function getRun(

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { VersionNumber } from "@/lib/features/agents/definitions/schemas";
+import { MAX_USER_ID_LENGTH } from "@/lib/guard/credentials/end-user";
 import { BoundedObject, Line } from "@/lib/http/fields";
 import { Flag, fromJsonText } from "@/lib/http/form-fields";
 import { AttachmentFields } from "./attachments";
@@ -8,18 +9,21 @@ import { RunStatus } from "./turn-views";
 export const Message = z.string().min(1, "must not be empty").max(1_000_000, "must have at most 1000000 characters");
 
 /** Chosen by the client. Empty counts as absent. */
-export const ClientId = z
-  .preprocess<unknown, z.ZodOptional<z.ZodNullable<z.ZodString>>, string | null | undefined>(
-    (id) => (id === "" ? undefined : id),
-    Line(256).nullish(),
-  )
-  .optional();
+const clientId = (max: number) =>
+  z
+    .preprocess<unknown, z.ZodOptional<z.ZodNullable<z.ZodString>>, string | null | undefined>(
+      (id) => (id === "" ? undefined : id),
+      Line(max).nullish(),
+    )
+    .optional();
+export const ClientId = clientId(256);
+export const ClientUserId = clientId(MAX_USER_ID_LENGTH);
 
 const Mode = z.object({
   stream: Flag.default(true),
   background: Flag.default(false).describe("The run outlives its connection and its server"),
   session_id: ClientId,
-  user_id: ClientId,
+  user_id: ClientUserId,
 });
 
 /** Fields that are not named here are ignored, as AgentOS ignores them. */

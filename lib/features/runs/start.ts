@@ -1,16 +1,19 @@
 import { resolveAgentName } from "@/lib/features/agents/agents";
 import { checkMembers, getComponent } from "@/lib/features/agents/definitions/definitions";
 import { configAt } from "@/lib/features/agents/definitions/versions";
+import { assertMayRunGraph } from "@/lib/features/agents/guardrails/workflows";
 import { agentPolicyOf, type AgentPolicy } from "@/lib/features/agents/tool-access/toolbox";
 import { backendsOf, chooseBackend } from "@/lib/features/models/backends/backends";
 import { findSpentBudget } from "@/lib/features/models/billing/budgets";
-import { claimedSessionOf, ownData, subjectOf } from "@/lib/guard/credentials/end-user";
+import { claimedSessionOf, endUserIdOf, ownData } from "@/lib/guard/credentials/end-user";
 import { rotatedFromIdOf } from "@/lib/guard/credentials/load-stored-caller";
+import { peopleBehind } from "@/lib/guard/credentials/people";
 import { isPerson, type Principal } from "@/lib/guard/credentials/principal";
 import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Caller } from "@/lib/guard/guard";
+import { hidesAnyOf } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
-import { forbidden } from "@/lib/guard/refusal";
+import { enforceNeed, forbidden } from "@/lib/guard/refusal";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
 import type { ComponentType, Run } from "@/lib/platform/generated/client";
 import { orgData } from "@/lib/platform/org-access";
@@ -62,10 +65,12 @@ export async function initialRootOf(
     const config = await configAt(org, component, version);
     return config === component.config
       ? component
-      : { ...component, config, uses: await checkMembers(org, config, component) };
+      : { ...component, config, uses: await checkMembers(org.db, config, component, (need) => enforceNeed(org, need)) };
   };
   if (type === "team") return teamTurn(await at(type), task);
-  const flow = workflowFlow(await at(type), task);
+  const workflow = await at(type);
+  if (version !== undefined) await assertMayRunGraph(org, workflow.name, workflow.config);
+  const flow = workflowFlow(workflow, task);
   if (flow.arrivals.length === 0) throw new ApiError("conflict", `The workflow ${flow.name} has no nodes yet.`);
   return flow;
 }
@@ -87,7 +92,7 @@ export function sessionOwnerOf(
   caller: Principal,
   asked: { user_id?: string | null | undefined; session_id?: string | null | undefined },
 ) {
-  const named = subjectOf(caller) ?? asked.user_id ?? null;
+  const named = endUserIdOf(caller) ?? asked.user_id ?? null;
   const joins: NewRun["joins"] = ownData(caller).userId ? "own" : named === null ? "any" : "own or unowned";
   const sessionId = claimedSessionOf(caller) ?? asked.session_id ?? undefined;
   return { userId: named ?? (isPerson(caller) ? caller.member.id : null), joins, sessionId };
@@ -120,17 +125,34 @@ export async function startRun(
     recoveries: 0,
     rulings: [],
   };
-  const run = await openRun(platform, { ...opening, state });
+  const run = await openRun(platform, caller.principal, { ...opening, state });
   if (run) {
     const live = engine.launch(run, stream || background, caller);
     live.execution.meter("run", root);
     return live;
   }
 
-  const { orgId, sessionId: id, userId, joins } = opening;
-  const session = await orgData(platform, orgId).session.findUnique({ where: { orgId_id: { orgId, id } } });
-  const isOthers = joins !== "any" && session?.userId !== userId && (joins === "own" || session?.userId !== null);
-  throw isOthers ? notFound("Session") : invalid("session_id", "names a session of another agent, team or workflow");
+  throw await whyNotOpened(platform, caller.principal, opening);
+}
+
+async function whyNotOpened(
+  platform: Platform,
+  caller: Principal,
+  { orgId, sessionId: id, userId, joins }: Omit<NewRun, "state">,
+): Promise<ApiError> {
+  const session = await orgData(platform, orgId).session.findFirst({ where: { id } });
+  if (!session) return notFound("Session");
+  const isHiddenFromCaller = hidesAnyOf(caller, session.components) && session.soleCallerId !== caller.actor.id;
+  if (isHiddenFromCaller) return notFound("Session");
+  if (session.userId !== userId) {
+    if (joins === "own" || (joins === "own or unowned" && session.userId !== null)) return notFound("Session");
+    if (joins === "any" && session.openedByEndUser)
+      return new ApiError(
+        "conflict",
+        "An end user opened this session, and could read this run. Send their user_id if it is meant for them, or use another session_id.",
+      );
+  }
+  return invalid("session_id", "names a session of another agent, team or workflow");
 }
 
 /** Whoever continues a run joins its callers. A key takes the place of the one that it was rotated from. */
@@ -150,7 +172,10 @@ export async function continueRun(
   const earlier = state.callers[at];
   const kept = earlier && { sponsorId: earlier.sponsorId, alongWith: earlier.alongWith, schedule: earlier.schedule };
   const callers = kept ? state.callers.with(at, { ...joining, ...kept }) : [...state.callers, joining];
-  const run = await takePaused(platform, paused, { ...state, callers, isBackground: background });
+  // Approvals are asked for in the first caller's name, so that one carries the people of all of them.
+  const personIds = await peopleBehind(orgData(platform, paused.orgId), [...state.callers, joining]);
+  const withPeople = callers.map((one, index) => (index === 0 ? { ...one, personIds } : one));
+  const run = await takePaused(platform, paused, { ...state, callers: withPeople, isBackground: background });
   if (!run) throw new ApiError("conflict", "This run is already being continued.");
   return engine.launch(run, stream || background);
 }

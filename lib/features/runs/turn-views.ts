@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { JsonObject } from "@/lib/http/fields";
+import { parseExact } from "@/lib/platform/exact-json";
 import {
   callsOf,
   membersOf,
@@ -42,7 +43,7 @@ export function toolView({
   return {
     tool_call_id: id,
     tool_name: name,
-    tool_args: JSON.parse(args) as Record<string, unknown>,
+    tool_args: parseExact(args) as Record<string, unknown>,
     result: result ?? null,
     tool_call_error: isError ?? false,
     created_at: seconds(createdAt),

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { ownTasks, seesEveryTask } from "@/lib/features/shared/task-visibility";
+import { ownTasks, seesOthersTasks, undeniedTasks } from "@/lib/features/shared/task-visibility";
+import { asBorrower } from "@/lib/guard/org";
 import { needs } from "@/lib/http/access";
 import { dataOf, Slug, Time } from "@/lib/http/fields";
 import { containing, pageArgs, pageOf, pageQuery, toPage } from "@/lib/http/paging";
@@ -31,7 +32,7 @@ export const taskBoardRoutes = [
         agent: assignee === undefined ? undefined : { name: assignee },
         OR: q ? [{ title: containing(q) }, { identifier: containing(q) }] : undefined,
       });
-      const where = { AND: [seesEveryTask(caller) ? {} : ownTasks(caller), filters] };
+      const where = { AND: [seesOthersTasks(caller) ? undeniedTasks(caller) : ownTasks(caller), filters] };
       return toPage(
         await db.task.findMany({ ...pageArgs(query, "desc", where), include: WHOLE }),
         query.limit,
@@ -42,32 +43,37 @@ export const taskBoardRoutes = [
   changeRoute({
     id: "POST /tasks",
     summary: "Create a task",
+    takesLoans: true,
     access: assign,
     idempotent: true,
     body: NewTask,
     status: 201,
     response: DetailReply,
-    handle: async ({ org, platform, body }) => detailReply(platform, org, await createTask(platform, org, body)),
+    handle: async ({ org, platform, body }) =>
+      detailReply(platform, asBorrower(org), await createTask(platform, org, body)),
   }),
   changeRoute({
     id: "PATCH /tasks/:id",
     summary: "Edit, assign, close or reopen a task",
+    takesLoans: true,
     access: assign,
     params: TaskParams,
     body: TaskPatch,
     response: DetailReply,
     handle: async ({ org, platform, params, body }) =>
-      detailReply(platform, org, await editTask(platform, org, params.id, body)),
+      detailReply(platform, asBorrower(org), await editTask(platform, org, params.id, body)),
   }),
   changeRoute({
     id: "POST /tasks/:id/review",
     summary: "Approve work that was submitted as artifacts, which finishes the task, or ask for changes",
+    takesLoans: true,
     access: assign,
     params: TaskParams,
     body: ReviewInput,
     response: DetailReply,
+    idempotent: true,
     handle: async ({ org, platform, params, body }) =>
-      detailReply(platform, org, await reviewTask(platform, org, params.id, body)),
+      detailReply(platform, asBorrower(org), await reviewTask(platform, org, params.id, body)),
   }),
   route({
     id: "GET /tasks/:id/timeline",

@@ -1,13 +1,16 @@
 import type { z } from "zod";
 import { findAgent } from "@/lib/features/agents/agents";
+import { undeniedTasks } from "@/lib/features/shared/task-visibility";
 import { isAgent } from "@/lib/guard/credentials/principal";
+import { enforceOwnEntry } from "@/lib/guard/granting";
 import type { OrgChange } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
 import { invalid } from "@/lib/platform/api-error";
+import type { Task } from "@/lib/platform/generated/client";
 import { wake } from "@/lib/platform/jobs";
 import type { Platform } from "@/lib/platform/platform";
 import { getTask, type FullTask } from "./access";
-import { changeTaskAsCaller, taskContextOf, differences, inWords, openTask, type Changes } from "./change";
+import { changeTaskAsCaller, differences, inWords, openTask, taskContextOf, type Changes } from "./change";
 import { findAssignment } from "./intake";
 import type { NewTask, ReviewInput, TaskPatch } from "./schemas";
 import type { Rule } from "./settings";
@@ -20,6 +23,15 @@ async function assigning({ db }: OrgChange, assignee: string | null | undefined)
   return { agentId: agent?.id ?? null, ruleName: null };
 }
 
+const isClosed = ({ status }: Pick<Task, "status">) => status === "done" || status === "cancelled";
+
+/** An open task lets its assignee submit to its repository and ship there, which outlasts a loan of `tasks:assign`. */
+function handsOutWork(before: Task, changes: Changes): boolean {
+  const { agentId = before.agentId, repository = before.repository, status = before.status } = changes;
+  if (agentId === null || isClosed({ status })) return false;
+  return agentId !== before.agentId || repository !== before.repository || isClosed(before);
+}
+
 export async function createTask(
   platform: Platform,
   org: OrgChange,
@@ -27,6 +39,7 @@ export async function createTask(
 ): Promise<FullTask> {
   const { agentId, ruleName, repository } =
     (assignee === undefined ? await findAssignment(org.db, fields) : await assigning(org, assignee)) ?? {};
+  if (agentId) enforceOwnEntry(org);
   const task = await openTask(
     taskContextOf(platform, org),
     { ...fields, description: description ?? "", agentId, ruleName, repository: fields.repository ?? repository },
@@ -46,7 +59,7 @@ export async function editTask(
   id: string,
   { assignee, description, ...fields }: z.output<typeof TaskPatch>,
 ): Promise<FullTask> {
-  const task = await getTask(org.db, { id });
+  const task = await getTask(org.db, { id, ...undeniedTasks(org.caller) });
   const changes = {
     ...fields,
     ...(await assigning(org, assignee)),
@@ -55,8 +68,9 @@ export async function editTask(
   };
   const changed = differences(task, changes);
   if (changed.length === 0) return task;
+  if (handsOutWork(task, changes)) enforceOwnEntry(org);
   if (changed.includes("repository") && task.prNumber !== null)
-    throw conflict(task, org.caller, "This task has a pull request, so its repository cannot change.");
+    throw conflict(task, org.borrower, "This task has a pull request, so its repository cannot change.");
   // Wakes a shipment that waits for an approval, so that it checks now whether it may still go ahead.
   const [shipment] = task.shipments;
   if (shipment?.status === "queued") await wake(org, shipment.id);
@@ -70,8 +84,8 @@ export async function reviewTask(
   id: string,
   { outcome, summary }: z.output<typeof ReviewInput>,
 ): Promise<FullTask> {
-  const { caller, db, now } = org;
-  const task = await getTask(db, { id });
+  const { borrower: caller, db, now } = org;
+  const task = await getTask(db, { id, ...undeniedTasks(caller) });
   assertPossible(task, caller, "review");
   if (isAgent(caller) && caller.agent.id === task.agentId) throw forbidden("An agent cannot review its own work.");
   const reviewer = { id: caller.actor.name, role: caller.actor.type };

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { publish } from "@/lib/features/events/publish";
 import type { Actor } from "@/lib/guard/credentials/principal";
+import { tagsOf } from "@/lib/guard/hidden-data";
 import type { LockedOrg, OrgChange } from "@/lib/guard/org";
 import { given, jsonColumn } from "@/lib/platform/database";
 import type { Prisma, Task } from "@/lib/platform/generated/client";
@@ -72,6 +73,7 @@ async function publishTaskEvents(
   const about = {
     taskId,
     agentIds: [...new Set([before?.agentId, task.agentId])].filter((id) => typeof id === "string"),
+    components: task.agent ? tagsOf([{ type: "agent", name: task.agent.name }]) : [],
   };
   const say = (type: "task.updated" | "task.reviewed" | "task.shipped", data: object) =>
     publish(org, type, { taskVersion: version, traceId: null, data: { ...common, ...data } }, about);

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { actionable, Actions, TaskId, withActions } from "@/lib/features/shared/agentrail";
 import { isAgent } from "@/lib/guard/credentials/principal";
-import type { Org } from "@/lib/guard/org";
+import { asBorrower, type Org } from "@/lib/guard/org";
 import { needs } from "@/lib/http/access";
 import { pageArgs, pageOf, toPage } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
@@ -41,7 +41,14 @@ export function detailReply({ config }: Platform, { caller }: Org, task: FullTas
   };
 }
 
-const moving = { access: write, params, idempotent: true, status: 202, response: DetailReply } as const;
+const moving = {
+  access: write,
+  takesLoans: true,
+  params,
+  idempotent: true,
+  status: 202,
+  response: DetailReply,
+} as const;
 
 export const taskRoutes = [
   route({
@@ -85,10 +92,10 @@ export const taskRoutes = [
     ...moving,
     async handle({ org, platform, params }) {
       const task = await getOwnTask(org, params.id);
-      assertPossible(task, org.caller, "start");
+      assertPossible(task, org.borrower, "start");
       return detailReply(
         platform,
-        org,
+        asBorrower(org),
         await changeTaskAsCaller(platform, org, task, "started", { status: "in_progress" }, "Started."),
       );
     },
@@ -100,7 +107,7 @@ export const taskRoutes = [
     body: NewBlocker,
     async handle({ org, platform, params, body }) {
       const task = await getOwnTask(org, params.id);
-      assertPossible(task, org.caller, "report_blocker");
+      assertPossible(task, org.borrower, "report_blocker");
       const blocker = {
         sourceRunId: "",
         ...body,
@@ -111,7 +118,7 @@ export const taskRoutes = [
       const summary = `Blocked: ${body.reason}. ${body.actionRequired}`;
       return detailReply(
         platform,
-        org,
+        asBorrower(org),
         await changeTaskAsCaller(platform, org, task, "blocked", { status: "blocked", blocker }, summary),
       );
     },
@@ -123,11 +130,11 @@ export const taskRoutes = [
     body: Resolution,
     async handle({ org, platform, params, body }) {
       const task = await getOwnTask(org, params.id);
-      assertPossible(task, org.caller, "resolve_blocker");
+      assertPossible(task, org.borrower, "resolve_blocker");
       const summary = `Unblocked: ${body.resolutionSummary}`;
       return detailReply(
         platform,
-        org,
+        asBorrower(org),
         await changeTaskAsCaller(platform, org, task, "unblocked", { status: "todo", blocker: null }, summary),
       );
     },

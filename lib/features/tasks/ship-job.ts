@@ -1,4 +1,5 @@
 import { cancelApprovals } from "@/lib/features/approvals/cancel";
+import { writeOutcome, type CallEnding } from "@/lib/features/approvals/outcome";
 import { redeemApproval, type NotRedeemable } from "@/lib/features/approvals/redeem";
 import { readApprovalState, type ApprovalState } from "@/lib/features/approvals/state";
 import { GitHubError } from "@/lib/features/shared/github-client";
@@ -25,6 +26,8 @@ const SHIP = need("ship:write");
 
 const refuse = (message: string) => new ApiError("conflict", message);
 
+const mayPass = (error: unknown) => (error instanceof GitHubError ? error.mayPass : !(error instanceof ApiError));
+
 function notApproved(reason: NotRedeemable, { resolvedBy, note }: ApprovalState): ApiError {
   if (reason === "rejected") return refuse(`${resolvedBy ?? ""} rejected it.${note}`);
   return refuse(reason === "spent" ? "Its approval has been used." : `Its approval is ${reason}.`);
@@ -33,6 +36,8 @@ function notApproved(reason: NotRedeemable, { resolvedBy, note }: ApprovalState)
 /** Takes one shipment as far as it can go. Each step first looks at what has been done, so a crash repeats none. */
 class Shipping {
   readonly #caller: StoredCaller;
+  /** An earlier attempt may have merged, so this is false until GitHub says that none has. */
+  #isKnownUnmerged = false;
 
   constructor(
     private readonly services: Services,
@@ -54,10 +59,17 @@ class Shipping {
     let mergeSha =
       this.shipment.mergeSha ?? (status === "running" && pull.headSha === headSha ? pull.mergeSha : undefined);
     if (mergeSha === undefined) {
+      this.#isKnownUnmerged = true;
       const { shipRules } = await loadTaskSettings(db);
       await assertShippable(at, task, headSha, shipRules);
       if (!(await this.#change((org) => this.#begin(org)))) return false;
-      mergeSha = await mergePull(github, repository, pull.number, headSha, shipRules.mergeMethod);
+      this.#isKnownUnmerged = false;
+      mergeSha = await mergePull(github, repository, pull.number, headSha, shipRules.mergeMethod).catch(
+        (error: unknown) => {
+          this.#isKnownUnmerged = !mayPass(error);
+          throw error;
+        },
+      );
     }
     this.shipment = await db.shipment.update({ where: { id }, data: { mergeSha } });
     if (mode === "merge_only") return this.end({ status: "succeeded" });
@@ -69,14 +81,19 @@ class Shipping {
   async end(outcome: Pick<Shipment, "status"> & Partial<Pick<Shipment, "deploymentId" | "error">>): Promise<true> {
     const { id, taskId, headSha, mergeSha, environment, approvalId } = this.shipment;
     await this.#change(async (org) => {
+      const hasBegun = (await org.db.shipment.count({ where: { id, status: "running" } })) > 0;
       if (
         (await org.db.shipment.updateMany({ where: { id, status: { in: ["queued", "running"] } }, data: outcome }))
           .count === 0
       )
         return;
-      if (approvalId) await cancelApprovals(org, { id: approvalId, status: "pending" });
+      if (approvalId) {
+        await cancelApprovals(org, { id: approvalId });
+        await writeOutcome(org.db, [approvalId], this.#endingOf(outcome));
+      }
       const task = await getTask(org.db, { id: taskId });
-      const merged = mergeSha === null ? `${headSha.slice(0, 7)} was not shipped.` : `Merged ${headSha.slice(0, 7)}.`;
+      const unmerged = hasBegun && !this.#isKnownUnmerged ? "may not have been shipped" : "was not shipped";
+      const merged = mergeSha === null ? `${headSha.slice(0, 7)} ${unmerged}.` : `Merged ${headSha.slice(0, 7)}.`;
       const more = outcome.error ?? (outcome.deploymentId ? `Asked for a deployment to ${environment}.` : "");
       const context = { org, actor: this.#caller.actor, url: this.services.platform.config.url };
       const shipped = { shipStatus: outcome.status, operationId: id, targetEnvironment: environment };
@@ -90,6 +107,13 @@ class Shipping {
       );
     });
     return true;
+  }
+
+  #endingOf({ status }: Pick<Shipment, "status">): CallEnding {
+    if (status === "succeeded") return { outcome: "succeeded" };
+    if (this.shipment.mergeSha !== null) return { outcome: "failed", reason: "It was merged, but not deployed." };
+    if (this.#isKnownUnmerged) return { outcome: "did_not_run", reason: "GitHub did not merge it." };
+    return { outcome: "may_have_run", reason: "Look on GitHub for whether it was merged." };
   }
 
   #change<T>(work: (org: LockedOrg) => Promise<T>): Promise<T | undefined> {
@@ -149,13 +173,12 @@ export const shipWork: JobKind<Services> = {
     } catch (error) {
       const wait = error instanceof GitHubError ? error.details.retryAfterSeconds : undefined;
       if (wait !== undefined) return wait * SECOND;
-      const mayPass = error instanceof GitHubError ? error.mayPass : !(error instanceof ApiError);
-      if (mayPass && !isLastAttempt) throw error;
+      if (mayPass(error) && !isLastAttempt) throw error;
       const reason =
         error instanceof ApiError ? error.message : "Something went wrong on the server. Its log has the cause.";
       await shipping.end({
         status: "failed",
-        error: toStorable(mayPass ? `${reason} Look on GitHub for whether it was merged.` : reason),
+        error: toStorable(mayPass(error) ? `${reason} Look on GitHub for whether it was merged.` : reason),
       });
       if (error instanceof ApiError) return undefined;
       throw error;

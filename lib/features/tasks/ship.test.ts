@@ -63,17 +63,37 @@ describe("with a person's approval", () => {
     const task = await setup.shippable();
     const { approvalId } = (await task.ship()).body.data;
     const resolve = (status) => setup.owner.must("POST", `/approvals/${approvalId}/resolve`, { status });
-    return { ...setup, task, resolve };
+    const outcome = async () => (await setup.owner.must("GET", `/approvals/${approvalId}`)).context.outcome;
+    return { ...setup, task, resolve, outcome };
   }
 
   test("it waits in the inbox, which shows what would be merged", async () => {
-    const { owner, github, task, resolve } = await waiting();
+    const { owner, github, task, resolve, outcome } = await waiting();
     expect(await owner.must("GET", "/approvals?status=pending")).toMatchObject([
       { tool_name: "ship", tool_args: { headSha: task.sha, base: "main" } },
     ]);
     expect(github.pulls[0].state).toBe("open");
     await resolve("approved");
     await shipmentOf(task).toMatchObject({ status: "succeeded" });
+    expect(await outcome()).toBe("succeeded");
+  });
+
+  test("its approval says that it did not run when GitHub refuses the merge", async () => {
+    const { github, task, resolve, outcome } = await waiting();
+    github.before = (id) => void (isMerge(id) && github.push(task.branch));
+    await resolve("approved");
+    await expect.poll(outcome).toBe("did_not_run");
+  });
+
+  test("its approval says that it may have run when the answer to the merge is lost for good", async () => {
+    const { github, resolve, outcome } = await waiting();
+    github.after = (id) => {
+      if (!isMerge(id)) return undefined;
+      github.before = () => [401, { message: "Bad credentials" }];
+      return [502, {}];
+    };
+    await resolve("approved");
+    await expect.poll(() => (clock.advance(2), outcome())).toBe("may_have_run");
   });
 
   test.each([
@@ -91,6 +111,7 @@ describe("with a person's approval", () => {
     await setup.resolve(verdict);
     await shipmentOf(setup.task).toMatchObject({ status: "failed", error: expect.stringMatching(error) });
     expect(setup.github.requests.filter(isMerge)).toEqual([]);
+    expect(await setup.outcome()).toBe("did_not_run");
   });
 
   test("cancelling the task withdraws the approval", async () => {

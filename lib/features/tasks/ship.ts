@@ -109,7 +109,7 @@ export async function queueShipment(
   id: string,
   input: Input,
 ): Promise<z.input<typeof ShipView>> {
-  const { db, caller, now } = org;
+  const { db, borrower: caller, now } = org;
   const task = await getOwnTask(org, id);
   const earlier = repeated(task, input);
   if (earlier) return shipView(earlier, actionsOf(task, caller));

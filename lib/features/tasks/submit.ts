@@ -81,7 +81,7 @@ export async function submit(
   input: Input,
   proposal: Proposal | undefined,
 ): Promise<z.input<typeof Submitted>> {
-  const { caller } = org;
+  const { borrower: caller } = org;
   const task = await getOwnTask(org, id);
   assertPossible(task, caller, "submit");
   const pull = proposal

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Principal } from "@/lib/guard/credentials/principal";
+import { titleFor } from "@/lib/guard/hidden-data";
 import type { Shipment, Task } from "@/lib/platform/generated/client";
 import type { FullTask } from "./access";
 import { Blocker, Submission, type BoardCard, type ShipView, type TaskDetail } from "./schemas";
@@ -33,7 +34,7 @@ export function detailOf(task: FullTask, caller: Principal, url: string): z.inpu
   return {
     ...task,
     ...card,
-    assignee: { id: agent?.name ?? "", name: agent?.displayName ?? agent?.name ?? "" },
+    assignee: { id: agent?.name ?? "", name: agent ? titleFor(caller, agent) : "" },
     links: { issue: task.issueUrl ?? `${url}/console/tasks/${id}?org=${orgId}`, parentIssue: null },
     context: { project: repository, goal: task.title },
     submission,

@@ -33,3 +33,11 @@ export async function credentialsOfAgents(
   const keys = await db.agentKey.findMany({ where, select: { id: true } });
   return new Set([...idsOf(keys), ...(await delegatedThrough(db, agentIds, callers))]);
 }
+
+/** The names of the agents that a delegated token has passed through. Empty for any other caller. */
+export async function agentsBehind(db: OrgReader, caller: RecordedCaller): Promise<string[]> {
+  if (caller.type !== "delegated_token") return [];
+  const delegation = await db.delegation.findFirst({ where: { id: caller.id }, select: { agentIds: true } });
+  const agents = await db.agent.findMany({ where: { id: { in: delegation?.agentIds ?? [] } }, select: { name: true } });
+  return agents.map(({ name }) => name);
+}

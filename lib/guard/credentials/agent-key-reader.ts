@@ -18,7 +18,7 @@ type Row = Omit<KeyRecord, "grants"> & {
 const KEYS = `
   SELECT ${STORED_FINGERPRINT} AS fingerprint,
     k.secret_hash AS hash, ${EPOCH} AS epoch, k.id, k.org_id AS "orgId", k.scopes, k.status, k.sponsor_id AS "sponsorId",
-    k.window_seconds AS "windowSeconds", k.max_requests AS "maxRequests", k.expires_at AS "expiresAt",
+    k.window_seconds AS "windowSeconds", k.max_requests AS "maxRequests", k.rate_bucket AS "rateBucket", k.expires_at AS "expiresAt",
     k.grace_ends_at AS "graceEndsAt",
     json_build_object('id', a.id, 'name', a.name, 'hasCeiling', a.has_ceiling, 'ceiling', a.ceiling, 'revoked', a.revoked) AS agent,
     (SELECT json_agg(json_build_object('scope', scope, 'endsAt', ends_at)) FROM grants

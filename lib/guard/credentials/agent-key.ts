@@ -27,7 +27,10 @@ export async function loadAgentKey(db: OrgReader, where: BySecretOrId, now: Date
   return key ? keyPrincipal(key) : undefined;
 }
 
-export interface KeyRecord extends Omit<AgentKey, "agentId" | "secretHash" | "prefix" | "rotatedFromId" | "createdAt"> {
+export interface KeyRecord extends Omit<
+  AgentKey,
+  "agentId" | "secretHash" | "prefix" | "rotatedFromId" | "createdAt" | "personIds"
+> {
   readonly agent: Pick<Agent, "id" | "name" | "hasCeiling" | "ceiling" | "revoked">;
   readonly grants: readonly Loan[];
 }
@@ -46,6 +49,7 @@ export function keyPrincipal(key: KeyRecord): AgentKeyHolder {
     agent: { id: agent.id, name: agent.name },
     sponsorId: key.sponsorId,
     rateLimit: rateLimitOf(key),
+    rateBucket: rateBucketOf(key),
   };
 }
 
@@ -99,3 +103,5 @@ export function rateLimitOf({
 }: Pick<AgentKey, "windowSeconds" | "maxRequests">): RateLimit | null {
   return windowSeconds === null || maxRequests === null ? null : { windowSeconds, maxRequests };
 }
+
+export const rateBucketOf = ({ id, rateBucket }: Pick<AgentKey, "id" | "rateBucket">): string => rateBucket ?? id;

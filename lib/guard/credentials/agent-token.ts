@@ -2,15 +2,18 @@ import { SECOND } from "@/lib/platform/clock";
 import type { Agent } from "@/lib/platform/generated/client";
 import { bindToOrg, type OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
-import type { Authority, Layer } from "@/lib/scopes/layer";
+import { decide } from "@/lib/scopes/decide";
+import { compileLayer, LAPSED_MINTER, type Authority } from "@/lib/scopes/layer";
+import { needOf } from "@/lib/scopes/need";
 import { loadMember } from "../member-authority";
+import { expiryOf } from "../own-limits";
 import { loadAgentAndRules, toolAuthority, type AgentLimits, type ToolRules } from "../tool-policy";
 import { scopeCeiling } from "./agent-key";
 import type { Credential } from "./credential";
 import { OWN_AUDIENCE_PREFIX, signOwnToken, verifyOwnToken } from "./own-token";
-import type { DelegationRoot } from "./principal";
+import type { DelegationRoot, Principal } from "./principal";
 
-export const AGENT_TOKEN_SECONDS = 60 * 60;
+const AGENT_TOKEN_SECONDS = 60 * 60;
 export const AGENT_TOKEN_AUDIENCE = `${OWN_AUDIENCE_PREFIX}agent`;
 
 interface Claims {
@@ -22,11 +25,17 @@ interface Claims {
   readonly session_id: string | null;
 }
 
+/** An hour, or less if the minter's own credential ends sooner. */
+export function agentTokenSeconds(minter: Principal, now: Date): number {
+  return Math.min(AGENT_TOKEN_SECONDS, Math.floor((expiryOf(minter) - now.getTime()) / SECOND));
+}
+
 export function signAgentToken(
   platform: Platform,
   agent: Agent,
   memberId: string,
   sessionId: string | null,
+  seconds: number,
 ): Promise<string> {
   const claims: Claims = {
     sub: agent.id,
@@ -35,7 +44,7 @@ export function signAgentToken(
     permissions_version: agent.permissionsVersion,
     session_id: sessionId,
   };
-  return signOwnToken(platform, AGENT_TOKEN_AUDIENCE, AGENT_TOKEN_SECONDS, claims);
+  return signOwnToken(platform, AGENT_TOKEN_AUDIENCE, seconds, claims);
 }
 
 export async function agentTokenCredential(platform: Platform, token: string): Promise<Credential> {
@@ -75,10 +84,19 @@ export async function loadAgentToken(
   };
 }
 
-/** Beyond its tools, a token holds only what the agent's scope ceiling names. */
-export function tokenAuthority(rules: ToolRules, agent: AgentLimits, minter: readonly Layer[]): Authority {
+/**
+ * Beyond its tools, a token holds only what the agent's scope ceiling names. It holds nothing once its minter may not run
+ * the agent, a right that may have been a loan.
+ */
+export function tokenAuthority(
+  rules: ToolRules,
+  agent: AgentLimits & Pick<Agent, "name">,
+  minter: Authority,
+): Authority {
   const others = agent.ceiling.filter((scope) => !/^(!|tool:)/.test(scope));
-  return [...toolAuthority(rules, agent, others), ...scopeCeiling(agent), ...minter];
+  const mayRun = decide(minter, needOf("agents", agent.name, "run")).allowed;
+  const lapsed = mayRun ? [] : [compileLayer(LAPSED_MINTER, [])];
+  return [...toolAuthority(rules, agent, others), ...scopeCeiling(agent), ...minter, ...lapsed];
 }
 
 function whyEnded({ name, revoked, permissionsVersion }: Agent, claims: Claims): string | undefined {

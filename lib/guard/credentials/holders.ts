@@ -26,6 +26,8 @@ export interface Holder {
   readonly rootKind: CredentialKind;
   readonly authority: Authority;
   readonly policy: ToolPolicy;
+  /** The names of the agents that its calls pass through. */
+  readonly agentNames: readonly string[];
   /** The key or the member whose scopes it draws on. */
   readonly sourceId?: string;
   /** Why it no longer works. */
@@ -103,12 +105,19 @@ export class Holders {
   }
 
   #asNonAgent(kind: CredentialKind) {
-    return { kind, rootKind: kind, policy: orgPolicyOf(this.directory.rules) };
+    return { kind, rootKind: kind, policy: orgPolicyOf(this.directory.rules), agentNames: [] };
   }
 
   #asAgent(kind: CredentialKind, agent: RowOf<"agents">) {
     const ended = agent.revoked ? `The agent ${agent.name} was revoked.` : undefined;
-    return { kind, rootKind: kind, policy: this.policyOf(agent), ended, isGone: agent.revoked };
+    return {
+      kind,
+      rootKind: kind,
+      policy: this.policyOf(agent),
+      agentNames: [agent.name],
+      ended,
+      isGone: agent.revoked,
+    };
   }
 
   #member(id: string): Holder | undefined {
@@ -201,6 +210,7 @@ export class Holders {
       subject: { type: "delegated_token", id, name: `${child.name} for ${top.name}` },
       authority: delegatedAuthority(link.scopes, child, parent.authority),
       policy: chainPolicy([parent.policy, own.policy]),
+      agentNames: [...parent.agentNames, child.name],
       ended: own.ended ?? parent.ended ?? (lapsed ? `The delegation to ${child.name} ${lapsed}.` : undefined),
       isGone: own.isGone || parent.isGone === true || link.revokedAt !== null,
     };

@@ -47,12 +47,18 @@ function readPublicKey(pasted: string): KeyObject | undefined {
 
 /** Finds the key that verifies an issuer's tokens. The token's header never chooses the algorithm or the source. */
 export class IssuerKeys {
-  readonly #remote = new LRUCache<string, JWTVerifyGetKey>({ max: 1000, memoMethod: (url) => this.#remoteSet(url) });
+  readonly #remote = new LRUCache<string, JWTVerifyGetKey>({ max: 1000 });
 
   constructor(private readonly platform: Platform) {}
 
   of({ id, algorithm, sealedKey, jwksUrl }: Issuer): JWTVerifyGetKey {
-    if (jwksUrl !== null) return this.#remote.memo(jwksUrl);
+    if (jwksUrl !== null) {
+      // Issuers that have the same URL share nothing, so one org's tokens cannot hold up the next fetch of another's keys.
+      const name = `${id} ${jwksUrl}`;
+      const keys = this.#remote.get(name) ?? this.#remoteSet(jwksUrl);
+      this.#remote.set(name, keys);
+      return keys;
+    }
     const key = importIssuerKey(algorithm, this.platform.secrets.open(sealedKey ?? "", issuerKeyContext(id)));
     return () => key;
   }

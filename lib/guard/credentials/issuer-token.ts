@@ -1,43 +1,63 @@
-import { errors, jwtVerify, type JWTPayload } from "jose";
+import { decodeJwt, errors, jwtVerify, type JWTPayload } from "jose";
 import { ApiError, unauthorized } from "@/lib/platform/api-error";
 import { SECOND, type Clock } from "@/lib/platform/clock";
 import type { Issuer } from "@/lib/platform/generated/client";
-import { bindToOrg } from "@/lib/platform/org-data";
+import { bindToOrg, type OrgReader } from "@/lib/platform/org-data";
 import { decide } from "@/lib/scopes/decide";
 import { hasEffect, parseScope } from "@/lib/scopes/grammar";
 import { compileLayer, type Authority } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
 import { isKnown, tidyScopes, type Catalogue } from "@/lib/scopes/validate";
 import { loadCatalogue } from "../org-catalogue";
+import { chooseIssuer, type Verdict } from "./choose-issuer";
 import type { Credential } from "./credential";
+import { endUserIdIn } from "./end-user";
 import { JWKS_MAX_AGE, type IssuerKeys } from "./issuer-keys";
 import type { Principal } from "./principal";
 
 const AGENTOS_ADMIN = need("agent_os:admin");
 /** For `nbf` only: expiry is checked again, exactly, on every request. */
 const CLOCK_TOLERANCE_SECONDS = 30;
+/** How many issuers one token can have its signature checked by. */
+const MAX_CANDIDATES = 20;
 /** Subjects end up in logs and, as end users, in the database. */
 const SUBJECT = /^[^\p{Cc}\p{Cs}]{0,256}$/u;
 
-export function issuerTokenCredential(token: string, audiences: string[], keys: IssuerKeys, clock: Clock): Credential {
-  const where = { audience: { in: audiences } };
+/** `tenant` is the org that the request names, whose issuers then come before any other's. */
+export function issuerTokenCredential(
+  token: string,
+  { audiences, tenant }: { audiences: string[]; tenant: string | undefined },
+  keys: IssuerKeys,
+  clock: Clock,
+): Credential {
+  const candidates = {
+    where: { audience: { in: audiences } },
+    orderBy: { audienceSince: "asc" },
+    take: MAX_CANDIDATES,
+  } as const;
+  const addressed = { audiences, iss: decodeJwt(token).iss };
+  const choose = async (issuers: Issuer[]) =>
+    issuers.length > 1 ? chooseIssuer(issuers, addressed, (issuer) => judge(token, issuer, keys, clock)) : issuers[0];
+
   return {
     maxAge: JWKS_MAX_AGE,
 
     async locate(db) {
-      const issuers = await db.issuer.findMany({ where, select: { orgId: true }, take: 2 });
-      if (issuers.length > 1) throw unauthorized("This token names the audiences of several trusted issuers.");
-      return issuers[0]?.orgId;
+      const issuers = await db.issuer.findMany(candidates);
+      if (issuers.some(({ orgId }) => orgId === tenant)) return tenant;
+      return (await choose(issuers))?.orgId;
     },
 
     async load(db, orgId) {
       const org = bindToOrg(db, orgId);
-      const issuer = await org.issuer.findFirst({ where });
+      const issuer = await choose(await org.issuer.findMany(candidates));
       if (!issuer) return undefined;
-      const claims = await verifyClaims(token, issuer, keys, clock);
+      const verdict = await judge(token, issuer, keys, clock);
+      if (verdict.kind !== "accepted") throw verdict.error;
+      const { claims } = verdict;
       const subject = readId(claims, "sub");
       const scopes = readScopes(claims.scopes, await loadCatalogue(org));
-      return issuerPrincipal(issuer, scopes, {
+      return issuerPrincipal(org, issuer, scopes, {
         subject,
         sessionId: readId(claims, "session_id"),
         endsAt: (claims.exp ?? 0) * SECOND,
@@ -46,11 +66,12 @@ export function issuerTokenCredential(token: string, audiences: string[], keys: 
   };
 }
 
-export function issuerPrincipal(
-  { id, orgId, name, ceiling, isolateUsers }: Issuer,
+export async function issuerPrincipal(
+  db: OrgReader,
+  { id, orgId, name, ceiling, isolateUsers, userPool }: Issuer,
   scopes: readonly string[],
   claims: { subject: string | null; sessionId: string | null; endsAt: number },
-): Principal {
+): Promise<Principal> {
   const { subject } = claims;
   const authority: Authority = [compileLayer("token", scopes), compileLayer("issuer ceiling", ceiling)];
   return {
@@ -61,11 +82,12 @@ export function issuerPrincipal(
     authority,
     endMessage: "This token has expired.",
     issuer: { id, name },
+    userId: subject === null ? null : await endUserIdIn(db, userPool, subject),
     isolated: isolateUsers && !decide(authority, AGENTOS_ADMIN).allowed,
   };
 }
 
-async function verifyClaims(token: string, issuer: Issuer, keys: IssuerKeys, clock: Clock): Promise<JWTPayload> {
+async function judge(token: string, issuer: Issuer, keys: IssuerKeys, clock: Clock): Promise<Verdict> {
   const key = keys.of(issuer);
   try {
     const { payload } = await jwtVerify(token, key, {
@@ -76,12 +98,13 @@ async function verifyClaims(token: string, issuer: Issuer, keys: IssuerKeys, clo
       clockTolerance: CLOCK_TOLERANCE_SECONDS,
       currentDate: new Date(clock()),
     });
-    return payload;
+    return { kind: "accepted", claims: payload };
   } catch (error) {
-    if (error instanceof ApiError) throw error;
+    if (error instanceof ApiError) return { kind: "unavailable", error };
     // Claims are checked after the signature, so only the issuer's own tokens learn the detail.
-    const aboutClaims = error instanceof errors.JWTClaimValidationFailed || error instanceof errors.JWTExpired;
-    throw unauthorized(aboutClaims ? `This token is not valid: ${error.message}.` : "Authentication failed.");
+    if (error instanceof errors.JWTClaimValidationFailed || error instanceof errors.JWTExpired)
+      return { kind: "bad claims", error: unauthorized(`This token is not valid: ${error.message}.`) };
+    return { kind: "bad signature", error: unauthorized("Authentication failed.") };
   }
 }
 

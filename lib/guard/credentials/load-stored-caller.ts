@@ -74,7 +74,7 @@ async function loadIssuerSubject(
   const [issuerId = "", ...subjectParts] = actor.id.split("/");
   const issuer = await db.issuer.findFirst({ where: { id: issuerId } });
   if (!issuer) return undefined;
-  return issuerPrincipal(issuer, tokenScopes, {
+  return issuerPrincipal(db, issuer, tokenScopes, {
     subject: subjectParts.join("/") || null,
     sessionId: null,
     endsAt: Infinity,

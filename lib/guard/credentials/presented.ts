@@ -72,7 +72,7 @@ export async function recognize(presented: Presented, platform: Platform, issuer
     return signInCredential("access_token", await verifyAccessToken(platform, token), tenant);
   }
   if (audiences.includes(AGENT_TOKEN_AUDIENCE)) return agentTokenCredential(platform, token);
-  return issuerTokenCredential(token, audiences, issuerKeys, platform.clock);
+  return issuerTokenCredential(token, { audiences, tenant }, issuerKeys, platform.clock);
 }
 
 /** Unverified. It only chooses whose key to check the token with. */

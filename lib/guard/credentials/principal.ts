@@ -68,6 +68,8 @@ export interface AgentKeyHolder extends Common {
   readonly agent: NamedAgent;
   readonly sponsorId: string | null;
   readonly rateLimit: RateLimit | null;
+  /** What its requests are counted under. */
+  readonly rateBucket: string;
 }
 
 interface AgentTokenHolder extends Common {
@@ -95,6 +97,8 @@ interface IssuerTokenHolder extends Common {
   readonly kind: "issuer_token";
   readonly issuer: { readonly id: string; readonly name: string };
   readonly subject: string | null;
+  /** What the subject's data is filed under. */
+  readonly userId: string | null;
   readonly sessionId: string | null;
   /** Whether it may see only the end-user data of its own subject. */
   readonly isolated: boolean;
@@ -113,16 +117,16 @@ export function isSignedIn(principal: Principal): principal is SignedInPerson {
   return "signInId" in principal;
 }
 
-export function isUserKey(principal: Principal): principal is UserKeyHolder {
-  return principal.kind === "user_key";
-}
-
 export function isAgentKey(principal: Principal): principal is AgentKeyHolder {
   return principal.kind === "agent_key";
 }
 
 export function isAgent(principal: Principal): principal is AgentPrincipal {
   return "agent" in principal;
+}
+
+export function isTokenOf(principal: Principal, issuerId: string): boolean {
+  return principal.kind === "issuer_token" && principal.issuer.id === issuerId;
 }
 
 /** The credential that a delegated token descends from. Any other is its own. */

@@ -35,6 +35,10 @@ const Circumstances = z.object({
   /** Somebody else who must be allowed all of the work too, such as whoever triggered a schedule. */
   alongWith: OneCaller.optional(),
   schedule: z.object({ id: z.string(), runId: z.string() }).optional(),
+  /** More people who had a part in the work, such as those who edited its schedule or continued its run. */
+  personIds: z.array(z.string()).optional(),
+  /** The end user whom the work belongs to. It reaches only their data, whoever's rights it has. */
+  confinedTo: z.string().optional(),
 });
 
 export type StoredCaller = Readonly<OneCaller & z.output<typeof Circumstances>>;

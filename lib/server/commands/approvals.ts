@@ -33,8 +33,15 @@ export const approvalCommands: Commands = (program, cli) => {
       await cli.terminal.show(
         found,
         table([
-          ["ID", "STATUS", "FROM", "TOOL", "ASKED"],
-          ...found.map((one) => [one.id, one.status, one.source_name, one.tool_name, time(one.created_at)]),
+          ["ID", "STATUS", "FROM", "TOOL", "ASKED", "OUTCOME"],
+          ...found.map((one) => [
+            one.id,
+            one.status,
+            one.source_name,
+            one.tool_name,
+            time(one.created_at),
+            one.context.outcome,
+          ]),
         ]),
       );
     });
@@ -84,6 +91,8 @@ function describe(approval: Approval): string[] {
       Expires: time(approval.expires_at),
       "Decided by": approval.resolved_by,
       Note: typeof note === "string" ? note : null,
+      Outcome: approval.context.outcome,
+      Reason: approval.context.outcome_reason,
       Tool: approval.tool_name,
     }),
     "",

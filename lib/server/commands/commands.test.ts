@@ -82,8 +82,20 @@ test("an approver sees exact arguments, which cannot act on the terminal, and de
   expect(await ambit.json("approvals", "list", "--status", "all", "--agent", "worker")).toHaveLength(2);
 });
 
+test("an approver sees every digit of an id, and what came of the call", async () => {
+  const key = (await org.agentToken()).with({ accept: "application/json" });
+  const params = '{"name":"pay","arguments":{"id":1234567890123456789},"_meta":{"ambit/waitSeconds":0}}';
+  const send = () => key.post("/mcp", `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":${params}}`);
+  const id = (await send()).body.result._meta["ambit/approvalId"];
+  for (const flags of [[], ["--json"]])
+    expect((await ambit("approvals", "get", id, ...flags)).stdout).toContain('"id": 1234567890123456789');
+  await ambit.json("approvals", "approve", id);
+  await send();
+  expect((await ambit("approvals", "list", "--status", "approved")).stdout).toMatch(new RegExp(`${id} .* succeeded`));
+});
+
 test("lists follow their pages", async () => {
-  const row = { agent: {}, scopes: [], lastUsedAt: null, created_at: 0 };
+  const row = { agent: {}, context: {}, scopes: [], lastUsedAt: null, created_at: 0 };
   const stand = await serveHttp((req, res) => {
     const query = new URL(req.url, stand.url).searchParams;
     const page = Number(query.get("cursor") ?? query.get("page") ?? 1);

@@ -1,6 +1,7 @@
-import { useMutation, useQueries } from "@tanstack/react-query";
+import { useQueries } from "@tanstack/react-query";
 import { call } from "@/components/api/client";
 import { LIVE_MS } from "@/components/api/hooks";
+import { useAction } from "@/components/api/use-action";
 import { ApprovalCard } from "@/components/approvals/approval-card";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
@@ -26,7 +27,7 @@ export function Confirmation({ run, agno, conversation: { proceed, isStreaming }
       refetchInterval: LIVE_MS,
     })),
   });
-  const { mutate, error, isPending } = useMutation({
+  const { mutate, error, isPending } = useAction({
     mutationFn: (isConfirmed: boolean) => proceed(run, isConfirmed),
   });
   const questions = questionsOf(agno);

@@ -2,7 +2,7 @@ import type { Org } from "@/lib/guard/org";
 import { enforceNeed, enforceNoDenialOf } from "@/lib/guard/refusal";
 import { needsOnOne, type Access } from "@/lib/http/access";
 import type { Component, ComponentType } from "@/lib/platform/generated/client";
-import { decide, findDenial } from "@/lib/scopes/decide";
+import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { needOf, type Need } from "@/lib/scopes/need";
 import { isName } from "../schemas";
@@ -31,10 +31,6 @@ export function may({ caller }: Org, component: Named, action: Action): boolean 
  */
 export function enforceOn(org: Org, component: Named, action: Action): void {
   enforceNeed(org, needOn(component, action));
-}
-
-export function isDenied({ caller }: Org, component: Named, action: Action): boolean {
-  return findDenial(caller.authority, needOn(component, action)) !== undefined;
 }
 
 /**

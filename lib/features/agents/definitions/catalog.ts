@@ -1,14 +1,13 @@
 import type { z } from "zod";
+import { shownNames } from "@/lib/guard/hidden-data";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { readNumberedPage } from "@/lib/http/paging";
 import { ApiError, invalid, notFound } from "@/lib/platform/api-error";
 import { given, jsonColumn } from "@/lib/platform/database";
 import type { ComponentType, Prisma } from "@/lib/platform/generated/client";
-import { findDenial } from "@/lib/scopes/decide";
-import { needOf } from "@/lib/scopes/need";
 import { createAgent, deleteAgent, getAgent, updateAgent } from "../agents";
 import { isName } from "../schemas";
-import { enforceUndenied, isDenied } from "./access";
+import { enforceUndenied } from "./access";
 import { createComposite, deleteComposite, editComposite, getComponent } from "./definitions";
 import { Type, type ComponentPatch, type NewComponent } from "./schemas";
 import { addVersion, getVersion, makeCurrent } from "./versions";
@@ -19,13 +18,8 @@ const include = { agent: { select: { displayName: true, description: true } } };
 export type Listed = Prisma.ComponentGetPayload<{ include: typeof include }>;
 
 export function listAll(org: Org, query: { limit: number; page: number; component_type?: ComponentType | undefined }) {
-  const { authority } = org.caller;
-  const types = Type.options.filter(
-    (type) => (query.component_type ?? type) === type && !findDenial(authority, needOf(`${type}s`, undefined, "read")),
-  );
-  const hidden = (type: ComponentType) =>
-    authority.flatMap(({ denials }) => denials.ids(`${type}s`)).filter((name) => isDenied(org, { type, name }, "read"));
-  const where = { OR: types.map((type) => ({ type, name: { notIn: hidden(type) } })) };
+  const types = query.component_type ? [query.component_type] : Type.options;
+  const where = { OR: types.map((type) => ({ type, name: shownNames(org.caller, type) })) };
   return readNumberedPage(query, org.db.component.count({ where }), (window) =>
     org.db.component.findMany({ where, include, orderBy: { id: "desc" }, ...window }),
   );

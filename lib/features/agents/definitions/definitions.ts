@@ -1,11 +1,15 @@
+import { enforceOwn } from "@/lib/guard/granting";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { assertRoomFor, invalid, notFound, taken } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { ComponentType, Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { isUuid } from "@/lib/scopes/grammar";
+import type { Need } from "@/lib/scopes/need";
 import { cancelRuns } from "../cancel-runs";
-import { enforceOn, may } from "./access";
+import { keepGuardrails } from "../guardrails/keep";
+import { workflowsAffectedBy } from "../guardrails/workflows";
+import { may, needOn } from "./access";
 import { membersOf, parseConfig, type ComponentOf, type Configs } from "./configs";
 import { storeConfig } from "./history";
 
@@ -64,20 +68,21 @@ export async function resolveMembers(db: OrgReader, config: Configs[ComponentTyp
 }
 
 /**
- * Requires the right to run each member that is added, since whoever may run a team or a workflow runs its members
- * through it.
+ * Returns the ids of a config's members, and passes `enforceRun` the scope to run each one that is added. Whoever may
+ * run a team or a workflow runs its members through it.
  */
 export async function checkMembers(
-  org: Org,
+  db: OrgReader,
   config: Configs[ComponentType],
   already: { uses: string[]; config: Configs[ComponentType] },
+  enforceRun: (need: Need) => void,
 ): Promise<string[]> {
   const members = await resolveMembers(
-    org.db,
+    db,
     config,
     membersOf(already.config).map(({ name }) => name),
   );
-  for (const member of members) if (!already.uses.includes(member.id)) enforceOn(org, member, "run");
+  for (const member of members) if (!already.uses.includes(member.id)) enforceRun(needOn(member, "run"));
   return [...new Set(members.map(({ id }) => id))];
 }
 
@@ -108,12 +113,10 @@ async function applyConfig<T extends Composite>(
   component: ComponentOf<T>,
   config: Configs[T],
 ): Promise<ComponentOf<T>> {
-  return (await storeConfig(
-    org,
-    component,
-    config,
-    await checkMembers(org, config, component),
-  )) as unknown as ComponentOf<T>;
+  const uses = await checkMembers(org.db, config, component, (need) => enforceOwn(org, need));
+  const workflows = await workflowsAffectedBy(org.db, component);
+  const stored = await keepGuardrails(org, workflows, () => storeConfig(org, component, config, uses));
+  return stored as unknown as ComponentOf<T>;
 }
 
 export async function editComposite<T extends Composite>(
@@ -125,14 +128,16 @@ export async function editComposite<T extends Composite>(
   const { id, type, name } = component;
   if (config) await applyConfig(org, component, config);
   await org.audit(`${type}.updated`, name, {
-    ...naming,
+    // The log is read by people who may be denied this component, so it names the fields and not their text.
+    changed: Object.keys(given(naming)),
     members: config && membersOf(config).map((member) => member.name),
   });
   return (await org.db.component.update({ where: { id }, data: given(naming) })) as unknown as ComponentOf<T>;
 }
 
 export async function deleteComposite(org: OrgChange, { id, type, name }: ComponentOf<Composite>): Promise<void> {
-  await org.db.component.delete({ where: { id } });
+  const workflows = await workflowsAffectedBy(org.db, { type, name });
+  await keepGuardrails(org, workflows, () => org.db.component.delete({ where: { id } }));
   await cancelRuns(org, { type, componentName: name }, `The ${type} ${name} was deleted.`);
   await org.audit(`${type}.deleted`, name, { uuid: id });
 }

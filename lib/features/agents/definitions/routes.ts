@@ -72,10 +72,12 @@ const ofComponents = [
     id: "POST /components",
     errorFormat: "agentos",
     summary: "Create an agent, a team or a workflow. It runs once a version is published",
+    takesLoans: true,
     access: write,
     body: NewComponent,
     status: 201,
     response: ComponentView,
+    idempotent: true,
     handle: async ({ org, body }) => view(await createAny(org, body)),
   }),
   route({
@@ -91,6 +93,7 @@ const ofComponents = [
     id: "PATCH /components/:id",
     errorFormat: "agentos",
     summary: "Edit a component's name, description, metadata or current version",
+    takesLoans: true,
     access: write,
     ...one,
     body: ComponentPatch,
@@ -102,6 +105,7 @@ const ofComponents = [
     id: "DELETE /components/:id",
     errorFormat: "agentos",
     summary: "Delete a component and its versions",
+    takesLoans: true,
     access: remove,
     ...one,
     handle: async ({ org, params, query }) =>
@@ -132,11 +136,13 @@ const ofVersions = [
     id: "POST /components/:id/configs",
     errorFormat: "agentos",
     summary: "Add a version, as a draft or published",
+    takesLoans: true,
     access: write,
     ...one,
     body: NewVersion,
     status: 201,
     response: VersionView,
+    idempotent: true,
     async handle({ org, params, query, body }) {
       const component = await getAny(org, params.id, query.component_type, "write");
       return versionView(component, await addVersion(org, component, body));
@@ -176,6 +182,7 @@ const ofVersions = [
     id: "PATCH /components/:id/configs/:n",
     errorFormat: "agentos",
     summary: "Edit or publish a draft",
+    takesLoans: true,
     access: write,
     ...oneVersion,
     body: VersionPatch,
@@ -189,6 +196,7 @@ const ofVersions = [
     id: "DELETE /components/:id/configs/:n",
     errorFormat: "agentos",
     summary: "Delete a version that is not the current one",
+    takesLoans: true,
     access: remove,
     ...oneVersion,
     handle: async ({ org, params, query }) =>
@@ -198,6 +206,7 @@ const ofVersions = [
     id: "POST /components/:id/configs/:n/set-current",
     errorFormat: "agentos",
     summary: "Make a published version the one that runs",
+    takesLoans: true,
     access: write,
     ...oneVersion,
     response: ComponentView,

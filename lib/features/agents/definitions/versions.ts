@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { enforceOwn } from "@/lib/guard/granting";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { enforceNeed } from "@/lib/guard/refusal";
 import { assertRoomFor, invalid, notFound } from "@/lib/platform/api-error";
@@ -63,7 +64,7 @@ async function apply(org: OrgChange, { id, type }: Component, stored: unknown): 
     searchesKnowledge,
   });
   if (!tools || isDeepStrictEqual(tools.toSorted(), agent.allowedTools.toSorted())) return;
-  enforceNeed(org, MANAGE);
+  enforceOwn(org, MANAGE);
   await replaceTools(org, agent, tools);
 }
 

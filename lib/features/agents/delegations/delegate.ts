@@ -1,11 +1,17 @@
 import { v7 as uuid } from "uuid";
 import type { z } from "zod";
 import { assertValidScopes } from "@/lib/features/org/scopes/scope-list";
-import { AGENT_TOKEN_SECONDS, loadAgentToken } from "@/lib/guard/credentials/agent-token";
+import { agentTokenSeconds, loadAgentToken } from "@/lib/guard/credentials/agent-token";
 import { DELEGATED_TOKEN_PREFIX, rootColumnsOf } from "@/lib/guard/credentials/delegated-token";
-import { agentsOf, delegationIdsOf, isPerson, type AgentPrincipal } from "@/lib/guard/credentials/principal";
-import type { Org, OrgChange } from "@/lib/guard/org";
-import { forbidden, Refusal } from "@/lib/guard/refusal";
+import {
+  agentsOf,
+  delegationIdsOf,
+  isPerson,
+  rootCredentialOf,
+  type AgentPrincipal,
+} from "@/lib/guard/credentials/principal";
+import { asBorrower, type Org, type OrgChange } from "@/lib/guard/org";
+import { enforce, forbidden, Refusal } from "@/lib/guard/refusal";
 import { assertRoomFor, invalid, notFound } from "@/lib/platform/api-error";
 import { DAY, HOUR, SECOND } from "@/lib/platform/clock";
 import type { Agent } from "@/lib/platform/generated/client";
@@ -14,9 +20,10 @@ import { formatQuery } from "@/lib/scopes/access-query";
 import { decide, explain, findDenial, missingScope } from "@/lib/scopes/decide";
 import { findExcess } from "@/lib/scopes/fits-within";
 import { denialsOf, proposed, type Authority } from "@/lib/scopes/layer";
+import { withoutLoans } from "@/lib/scopes/loans";
 import { need } from "@/lib/scopes/need";
 import { findAgent, getAgent } from "../agents";
-import { enforceOn } from "../definitions/access";
+import { enforceOn, enforceUndenied } from "../definitions/access";
 import { DELEGATE, isHeldBy, type Delegator } from "./access";
 import { liveDelegationsAt } from "./live";
 import { MAX_DEPTH, type NewDelegation } from "./schemas";
@@ -27,9 +34,12 @@ const MAX_LIVE = 1000;
 export async function delegate(org: OrgChange<Delegator>, agentId: string, body: z.output<typeof NewDelegation>) {
   const { scopes, purpose = null } = body;
   const agent = await getAgent(org.db, agentId);
+  // A delegation can outlast a temporary grant of this scope, but not the delegation that it descends from.
+  enforce(org, decide(withoutLoans(rootCredentialOf(org.borrower).authority), DELEGATE));
   const parent = await parentFor(org, agent);
   const child = await findAgent(org.db, body.child_agent_id);
   if (!child) throw notFound("Child agent");
+  enforceUndenied(org, { type: "agent", name: child.name }, "run");
   if (child.revoked) throw invalid("child_agent_id", `the agent ${child.name} was revoked`);
   await assertValidScopes(org.db, "scopes", scopes);
   const expiresAt = new Date(Math.min(wantedEnd(org.now, body.expires_at), parent.endsAt));
@@ -63,12 +73,12 @@ export async function delegate(org: OrgChange<Delegator>, agentId: string, body:
 
 /** An agent delegates from the credential that it presents, and a member from the agent token that they could mint. */
 async function parentFor(org: OrgChange<Delegator>, agent: Agent): Promise<AgentPrincipal> {
-  const { caller, now } = org;
+  const { borrower: caller, now } = org;
   if (!isPerson(caller)) {
     if (isHeldBy(caller, agent.id)) return caller;
     throw forbidden(`A credential delegates only for the agent that holds it, which is not ${agent.name}.`);
   }
-  enforceOn(org, { type: "agent", name: agent.name }, "run");
+  enforceOn(asBorrower(org), { type: "agent", name: agent.name }, "run");
   if (agent.revoked) throw forbidden(`The agent ${agent.name} was revoked.`);
   const token = await loadAgentToken(
     org.db,
@@ -79,7 +89,7 @@ async function parentFor(org: OrgChange<Delegator>, agent: Agent): Promise<Agent
       permissions_version: agent.permissionsVersion,
       session_id: null,
     },
-    now.getTime() + AGENT_TOKEN_SECONDS * SECOND,
+    now.getTime() + agentTokenSeconds(caller, now) * SECOND,
     now,
   );
   if (!token) throw notFound("Agent");

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { asBorrower } from "@/lib/guard/org";
 import { needs } from "@/lib/http/access";
 import { pageOf, toPage } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
@@ -15,6 +16,7 @@ const create = changeRoute({
   id: "POST /v1/agents/:id/delegations",
   errorFormat: "maip",
   summary: "Hand part of an agent's access to another agent, as a token that is shown once",
+  takesLoans: true,
   access: mayDelegate,
   idempotent: true,
   params: AgentParams,
@@ -45,12 +47,17 @@ const revoke = changeRoute({
   id: "POST /v1/agents/:id/delegations/:delegation/revoke",
   errorFormat: "maip",
   summary: "Revoke a delegation that an agent has made, and all that descends from it",
+  takesLoans: true,
   access: overseerOrDelegator("write"),
   params: DelegationParams,
   response: DelegationView,
   isUrgent: () => true,
   async handle({ org, params }) {
-    await revokeDelegation(org, params.delegation, reachable(org, await getAgent(org.db, params.id), "write"));
+    await revokeDelegation(
+      org,
+      params.delegation,
+      reachable(asBorrower(org), await getAgent(org.db, params.id), "write"),
+    );
     return getDelegation(org, params.delegation);
   },
 });

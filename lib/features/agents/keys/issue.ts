@@ -4,22 +4,22 @@ import { publishKey } from "@/lib/features/events/publish";
 import { assertValidScopes } from "@/lib/features/org/scopes/scope-list";
 import { AGENT_KEY_PREFIX } from "@/lib/guard/credentials/agent-key";
 import { currentAuthority } from "@/lib/guard/credentials/load-stored-caller";
-import { isAgentKey, sponsorOf, type RateLimit } from "@/lib/guard/credentials/principal";
+import { peopleOfKey, withPeopleOf } from "@/lib/guard/credentials/people";
+import { isAgentKey, sponsorOf } from "@/lib/guard/credentials/principal";
 import { assertMayGrant, type Granter } from "@/lib/guard/granting";
 import type { OrgChange } from "@/lib/guard/org";
+import { enforceNoDenialOf } from "@/lib/guard/refusal";
 import { invalid, notFound } from "@/lib/platform/api-error";
 import type { Agent } from "@/lib/platform/generated/client";
 import { randomToken, sha256 } from "@/lib/platform/secrets";
-import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { compileLayer, denialsOf, proposed } from "@/lib/scopes/layer";
 import { withoutLoans } from "@/lib/scopes/loans";
-import { need } from "@/lib/scopes/need";
-import { createAgent, findAgent, updateAgent } from "../agents";
+import { createAgent, findAgent, resolveAgentName, updateAgent } from "../agents";
+import { needOn } from "../definitions/access";
+import { sharedRateLimit, termsWithin, type AskedTerms, type KeyTerms } from "./inherit";
 import type { KeyWithAgent } from "./keys";
 import type { NewKey } from "./schemas";
-
-const ADMINISTER = need("auth:admin");
 
 type NewKey = z.infer<typeof NewKey>;
 
@@ -28,38 +28,42 @@ export interface Issued {
   readonly secret: string;
 }
 
-export interface KeyTerms {
-  readonly scopes: string[];
-  readonly rateLimit: RateLimit | null;
-  readonly expiresAt: Date | null;
-}
-
 export async function issueKey(org: OrgChange, body: NewKey): Promise<Issued> {
-  const terms = { scopes: body.scopes, rateLimit: body.rateLimit ?? null, expiresAt: body.expiresAt ?? null };
-  await assertValidTerms(org, terms);
-  assertMayGrant(await keyGranter(org), proposed(terms.scopes));
-  const issued = await mintKey(org, await agentFor(org, body.agent), terms, null);
+  await assertValidTerms(org, body);
+  const granter = await keyGranter(org);
+  assertMayGrant(granter, proposed(body.scopes));
+  enforceMayActAs(org, granter, (await resolveAgentName(org.db, body.agent.id)) ?? body.agent.id);
+  const agent = await agentFor(org, body.agent);
+  const terms = termsWithin(org.caller, agent, body);
+  const issued = await mintKey(org, agent, terms, null);
   await org.audit("key.created", issued.key.id, { agent: issued.key.agent.name, ...terms });
   await publishKey(org, "key.created", issued.key);
   return issued;
 }
 
-export async function assertValidTerms({ db, now }: OrgChange, { scopes, expiresAt }: KeyTerms): Promise<void> {
+export async function assertValidTerms({ db, now }: OrgChange, { scopes, expiresAt }: AskedTerms): Promise<void> {
   await assertValidScopes(db, "scopes", scopes);
   if (expiresAt && expiresAt <= now) throw invalid("expiresAt", "must be in the future");
 }
 
-/**
- * An `auth:admin` key issues what its sponsor holds now, less what the key itself is denied. One that has only
- * borrowed that scope issues what it holds itself, since whoever lent it need not hold all that the sponsor does.
- */
+/** Whoever has an agent's key acts as that agent and sees its tasks, so somebody who is denied either gets none. */
+export function enforceMayActAs(org: OrgChange, { authority }: Granter, name: string): void {
+  const asking = { ...org, caller: { ...org.caller, authority } };
+  for (const action of ["run", "read"] as const) enforceNoDenialOf(asking, needOn({ type: "agent", name }, action));
+}
+
+/** A key issues what its sponsor holds now, less what the key itself is denied, and within its agent's ceiling. */
 export async function keyGranter(org: OrgChange): Promise<Granter> {
   const { caller } = org;
-  if (!isAgentKey(caller) || !decide(withoutLoans(caller.authority), ADMINISTER).allowed) return caller;
+  if (!isAgentKey(caller)) return caller;
   const sponsor = caller.sponsorId ? await currentAuthority(org, { type: "member", id: caller.sponsorId }) : undefined;
+  const [own, ...ceiling] = caller.authority;
   return sponsor
-    ? { authority: [...sponsor, denialsOf("key", caller.authority)], standsFor: "this key's sponsor" }
-    : { authority: [compileLayer("roles", [])], standsFor: "this key's sponsor, who is no longer a member," };
+    ? { authority: withoutLoans([...sponsor, denialsOf("key", [own]), ...ceiling]), standsFor: "this key's sponsor" }
+    : {
+        authority: withoutLoans([compileLayer("roles", [])]),
+        standsFor: "this key's sponsor, who is no longer a member,",
+      };
 }
 
 /**
@@ -73,6 +77,7 @@ export async function mintKey(
   rotatedFromId: string | null,
 ): Promise<Issued> {
   const secret = randomToken(AGENT_KEY_PREFIX);
+  const earlierPeople = rotatedFromId === null ? [] : await peopleOfKey(org.db, rotatedFromId);
   const key = await org.db.agentKey.create({
     data: {
       id: `akey_${uuid().replaceAll("-", "")}`,
@@ -82,7 +87,9 @@ export async function mintKey(
       prefix: secret.slice(0, AGENT_KEY_PREFIX.length + 6),
       scopes: terms.scopes,
       ...terms.rateLimit,
+      rateBucket: sharedRateLimit(org.caller, agent, terms.scopes)?.bucket ?? null,
       sponsorId: sponsorOf(org.caller),
+      personIds: await withPeopleOf(org, earlierPeople),
       rotatedFromId,
       createdAt: org.now,
       expiresAt: terms.expiresAt,

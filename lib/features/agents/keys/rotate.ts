@@ -7,7 +7,8 @@ import type { OrgChange } from "@/lib/guard/org";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
 import { proposed } from "@/lib/scopes/layer";
-import { assertValidTerms, keyGranter, mintKey, type Issued } from "./issue";
+import { termsWithin } from "./inherit";
+import { assertValidTerms, enforceMayActAs, keyGranter, mintKey, type Issued } from "./issue";
 import { getKey } from "./keys";
 import type { Rotation } from "./schemas";
 
@@ -19,7 +20,10 @@ export function rotatedItself(caller: Principal, { keyId }: { keyId?: string }):
 export async function rotateKey(org: OrgChange, keyId: string, rotation: z.infer<typeof Rotation>): Promise<Issued> {
   const old = await getKey(org, keyId);
   const granter = await keyGranter(org);
-  if (org.caller.actor.id !== keyId) assertNotStronger(granter, proposed(old.scopes), `the key ${keyId}`);
+  if (org.caller.actor.id !== keyId) {
+    enforceMayActAs(org, granter, old.agent.name);
+    assertNotStronger(granter, proposed(old.scopes), `the key ${keyId}`);
+  }
 
   if (old.status !== "active" || keyEndsAt(old) <= org.now.getTime()) {
     const currentStatus = old.status === "active" ? "expired" : old.status;
@@ -29,10 +33,12 @@ export async function rotateKey(org: OrgChange, keyId: string, rotation: z.infer
       availableActions: ["retry"],
     });
   }
-  const { scopes = old.scopes, rateLimit = rateLimitOf(old), expiresAt = old.expiresAt, gracePeriodSeconds } = rotation;
-  const terms = { scopes, rateLimit, expiresAt };
-  await assertValidTerms(org, terms);
-  assertMayGrant(granter, proposed(scopes), proposed(old.scopes));
+  const { gracePeriodSeconds } = rotation;
+  const asked = { ...rotation, scopes: rotation.scopes ?? old.scopes };
+  await assertValidTerms(org, asked);
+  assertMayGrant(granter, proposed(asked.scopes), proposed(old.scopes));
+  const terms = termsWithin(org.caller, old.agent, asked, { rateLimit: rateLimitOf(old), expiresAt: old.expiresAt });
+  const { scopes, rateLimit, expiresAt } = terms;
 
   const graceEnd = Math.min(org.now.getTime() + gracePeriodSeconds * SECOND, keyEndsAt(old));
   const graceEndsAt = gracePeriodSeconds === 0 ? null : new Date(graceEnd);

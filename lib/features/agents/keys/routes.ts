@@ -1,10 +1,11 @@
 import { z } from "zod";
+import type { Org } from "@/lib/guard/org";
 import { needs } from "@/lib/http/access";
 import { dataOf } from "@/lib/http/fields";
 import { pageOf, toPage } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
 import { issueKey, type Issued } from "./issue";
-import { findKeys, getKey, lineageOf, revokeKey, viewKey } from "./keys";
+import { findKeys, getShownKey, lineageOf, revokeKey, viewKey } from "./keys";
 import { rotatedItself, rotateKey } from "./rotate";
 import {
   ActivityPoint,
@@ -20,8 +21,8 @@ import {
 } from "./schemas";
 import { keyActivity, keyUsage, viewWithLastUse } from "./usage";
 
-function withSecret({ key, secret }: Issued, now: Date): z.input<typeof IssuedKey> {
-  const view = viewKey(key, now);
+function withSecret({ key, secret }: Issued, org: Org): z.input<typeof IssuedKey> {
+  const view = viewKey(key, org);
   return { data: { ...view, apiKey: secret }, availableActions: view.availableActions };
 }
 
@@ -44,7 +45,7 @@ const get = route({
   params: KeyParams,
   response: dataOf(KeyDetail),
   async handle({ org, params, ...services }) {
-    const key = await getKey(org, params.keyId);
+    const key = await getShownKey(org, params.keyId);
     const view = await viewWithLastUse(services, org, [key]);
     return { data: { ...view(key), ...(await lineageOf(org, key)) } };
   },
@@ -58,7 +59,7 @@ const create = changeRoute({
   body: NewKey,
   status: 201,
   response: IssuedKey,
-  handle: async ({ org, body }) => withSecret(await issueKey(org, body), org.now),
+  handle: async ({ org, body }) => withSecret(await issueKey(org, body), org),
 });
 
 const rotate = changeRoute({
@@ -71,17 +72,18 @@ const rotate = changeRoute({
   body: Rotation,
   status: 201,
   response: IssuedKey,
-  handle: async ({ org, params, body }) => withSecret(await rotateKey(org, params.keyId, body), org.now),
+  handle: async ({ org, params, body }) => withSecret(await rotateKey(org, params.keyId, body), org),
 });
 
 const revoke = changeRoute({
   id: "POST /agent-api-keys/:keyId/revoke",
   summary: "Revoke an agent key at once",
+  takesLoans: true,
   access: needs("auth:admin"),
   params: KeyParams,
   response: dataOf(KeyView.omit({ lastUsedAt: true })),
   isUrgent: () => true,
-  handle: async ({ org, params }) => ({ data: viewKey(await revokeKey(org, params.keyId), org.now) }),
+  handle: async ({ org, params }) => ({ data: viewKey(await revokeKey(org, params.keyId), org) }),
 });
 
 const usage = route({
@@ -90,7 +92,7 @@ const usage = route({
   access: needs("usage:read"),
   params: KeyParams,
   response: KeyUsage,
-  handle: async ({ org, params, ...services }) => keyUsage(services, org, await getKey(org, params.keyId)),
+  handle: async ({ org, params, ...services }) => keyUsage(services, org, await getShownKey(org, params.keyId)),
 });
 
 const activity = route({
@@ -101,7 +103,7 @@ const activity = route({
   query: ActivityQuery,
   response: dataOf(z.array(ActivityPoint)),
   async handle({ org, params, query, ...services }) {
-    const { id } = await getKey(org, params.keyId);
+    const { id } = await getShownKey(org, params.keyId);
     return { data: await keyActivity(services, org, id, query) };
   },
 });

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { rateBucketOf } from "@/lib/guard/credentials/agent-key";
 import type { Org } from "@/lib/guard/org";
 import { currentWindow } from "@/lib/guard/rate-window";
 import { openApiPath } from "@/lib/http/openapi";
@@ -20,7 +21,7 @@ export async function viewWithLastUse({ guard }: Services, org: Org, keys: KeyWi
     ) AS at
     FROM unnest(${keys.map(({ id }) => id)}::text[]) AS key(id)`;
   const lastUse = new Map(rows.map(({ id, at }) => [id, at]));
-  return (key: KeyWithAgent) => ({ ...viewKey(key, org.now), lastUsedAt: lastUse.get(key.id) ?? null });
+  return (key: KeyWithAgent) => ({ ...viewKey(key, org), lastUsedAt: lastUse.get(key.id) ?? null });
 }
 
 export async function keyUsage(services: Services, org: Org, key: KeyWithAgent): Promise<z.input<typeof KeyUsage>> {
@@ -50,7 +51,7 @@ export async function keyUsage(services: Services, org: Org, key: KeyWithAgent):
       byOperation: byRoute.map(({ route, _sum }) => ({ operation: openApiPath(route), count: _sum.count ?? 0 })),
       rateLimit: rateLimit && {
         ...rateLimit,
-        currentWindow: await currentWindow(services.platform, key.id, rateLimit),
+        currentWindow: await currentWindow(services.platform, rateBucketOf(key), rateLimit),
       },
       availableActions,
     },

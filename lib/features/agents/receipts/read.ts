@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import { APPROVAL_TYPE } from "@/lib/features/approvals/receipts/content";
 import { ownData } from "@/lib/guard/credentials/end-user";
+import { shownNames } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
 import { containing, pageArgs } from "@/lib/http/paging";
@@ -9,7 +10,7 @@ import { given } from "@/lib/platform/database";
 import type { Prisma, Receipt } from "@/lib/platform/generated/client";
 import { isUuid } from "@/lib/scopes/grammar";
 import { findAgent } from "../agents";
-import { enforceUndenied, isDenied } from "../definitions/access";
+import { enforceUndenied } from "../definitions/access";
 import type { ChainQuery, ReceiptQuery } from "./schemas";
 
 type Where = Prisma.ReceiptWhereInput;
@@ -47,13 +48,9 @@ export async function listChain(org: Org, id: string, { limit, offset }: z.outpu
   return org.db.receipt.findMany({ where, orderBy: { seq: "desc" }, skip: offset, take: limit });
 }
 
-/** Leaves out the agents that the caller is denied, as a filter, so that pages stay full. */
-function undenied(org: Org): Where {
-  const hides = (name: string) => isDenied(org, { type: "agent", name }, "read");
-  // The org's own chain has an empty agent name, which no scope can name. Only a denial of every agent hides it.
-  if (hides("")) return { agentId: org.id };
-  const named = org.caller.authority.flatMap(({ denials }) => denials.ids("agents"));
-  return { agentName: { notIn: named.filter(hides) } };
+/** The org's own chain belongs to no agent, so no denial hides it. */
+function undenied({ id, caller }: Org): Where {
+  return { OR: [{ agentId: id }, { agentName: shownNames(caller, "agent") }] };
 }
 
 /** Only an approval's content is searched, since it is short and a caller's may not be. */

@@ -3,6 +3,7 @@ import { APPROVAL_TYPE, BLANK, Content, fromColumns, readContent } from "@/lib/f
 import { signerOf } from "@/lib/features/approvals/receipts/signer";
 import { BoundedObject, idOf, Line, Slug, Text, Time, Uuid } from "@/lib/http/fields";
 import { UuidPageQuery } from "@/lib/http/paging";
+import { ExactNumber } from "@/lib/platform/exact-json";
 import type { Receipt } from "@/lib/platform/generated/client";
 import type { SigningKey } from "@/lib/platform/secrets";
 
@@ -10,17 +11,15 @@ export const ReceiptParams = idOf("Receipt");
 
 const AgentId = Slug(128).describe("The agent's name or UUID");
 
-/**
- * Refuses integers too large for a double. Parsing has already rounded them, and a signature must not cover a number
- * that nobody sent.
- */
-function hasExactNumbers(value: unknown): boolean {
+/** Whoever verifies a receipt may read it with a parser that would round a larger integer. */
+function hasSafeNumbers(value: unknown): boolean {
+  if (value instanceof ExactNumber) return hasSafeNumbers(Number(value.text));
   if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
-  return typeof value !== "object" || value === null || Object.values(value).every(hasExactNumbers);
+  return typeof value !== "object" || value === null || Object.values(value).every(hasSafeNumbers);
 }
 
 const Evidence = (max: number) =>
-  BoundedObject(max).refine(hasExactNumbers, "must not hold a number beyond ±(2^53 - 1). Send it as text");
+  BoundedObject(max).refine(hasSafeNumbers, "must not hold a number beyond ±(2^53 - 1). Send it as text");
 
 const orNull = <T extends z.ZodType>(schema: T) => schema.nullable().default(null);
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { listBackends } from "@/lib/features/models/backends/backends";
-import type { Org } from "@/lib/guard/org";
+import { asBorrower, type Org } from "@/lib/guard/org";
 import { needs, needsOnSome } from "@/lib/http/access";
 import { Slug } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
@@ -79,14 +79,16 @@ const create = changeRoute({
   id: "POST /teams",
   errorFormat: "agentos",
   summary: "Create a team, of agents that the caller may run",
+  takesLoans: true,
   access: needs("teams:write"),
   body: NewTeam,
   status: 201,
   response: TeamView,
+  idempotent: true,
   async handle({ org, body: { id, name, description, ...config } }) {
-    enforceOn(org, { type: "team", name: id }, "write");
+    enforceOn(asBorrower(org), { type: "team", name: id }, "write");
     return view(
-      org,
+      asBorrower(org),
       await createComposite(org, "team", "id", id, { displayName: name, description }, parseConfig("team", config)),
     );
   },
@@ -96,6 +98,7 @@ const update = changeRoute({
   id: "PATCH /teams/:id",
   errorFormat: "agentos",
   summary: "Edit a team: an absent field is left alone, and null clears it",
+  takesLoans: true,
   access: needsOnComponent("team", "write"),
   params,
   body: NewTeam.partial(),
@@ -105,7 +108,7 @@ const update = changeRoute({
     if (id !== undefined && id !== team.name) throw invalid("id", "cannot be changed, because scopes refer to it");
     const config =
       Object.keys(changes).length > 0 ? parseConfig("team", { ...team.config, ...given(changes) }) : undefined;
-    return view(org, await editComposite(org, team, { displayName: name, description }, config));
+    return view(asBorrower(org), await editComposite(org, team, { displayName: name, description }, config));
   },
 });
 
@@ -113,6 +116,7 @@ const remove = changeRoute({
   id: "DELETE /teams/:id",
   errorFormat: "agentos",
   summary: "Delete a team. Its agents stay",
+  takesLoans: true,
   access: needsOnComponent("team", "delete"),
   params,
   handle: async ({ org, params }) => deleteComposite(org, await getComponent(org.db, "team", params.id)),

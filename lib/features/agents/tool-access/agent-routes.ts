@@ -47,6 +47,7 @@ const grant = changeRoute({
 const revoke = changeRoute({
   id: "DELETE /admin/agents/:id/tools",
   summary: "Take tools out of an agent's allowed_tools",
+  takesLoans: true,
   ...manage,
   body: ToolsBody,
   handle: async ({ org, params, body }) =>
@@ -87,6 +88,7 @@ const assign = changeRoute({
 const unassign = changeRoute({
   id: "DELETE /admin/agents/:id/roles/:role",
   summary: "Take a capability role from an agent",
+  takesLoans: true,
   access: manage.access,
   params: AgentParams.extend({ role: Slug(128) }).describe("Agent"),
   async handle({ org, params }) {

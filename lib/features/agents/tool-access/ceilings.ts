@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Person } from "@/lib/guard/credentials/principal";
 import { assertMayGrant } from "@/lib/guard/granting";
-import { lockedOrg, lockEveryOrg, SERVER_ACTOR, type Org, type OrgChange } from "@/lib/guard/org";
+import { lockedOrg, SERVER_ACTOR, type Org, type OrgChange } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
 import { asCeiling, loadToolRules, SERVER_CEILING, type Ceiling } from "@/lib/guard/tool-policy";
 import { Prisma } from "@/lib/platform/generated/client";
@@ -39,17 +39,17 @@ export function assertIsOperator({ caller }: Org<Person>): void {
   if (!caller.member.isOperator) throw forbidden("Only the server's first owner may change the server's ceiling.");
 }
 
-/** It reaches every org, so it takes every org's lock, and each one's audit log gets an entry. */
+/** It reaches every org, so its route takes every org's lock, and each one's audit log gets an entry. */
 export async function setServerCeiling(platform: Platform, org: OrgChange<Person>, after: Ceiling): Promise<void> {
   assertIsOperator(org);
   const tx = unconfinedTransaction(org);
-  const orgIds = await lockEveryOrg(tx);
+  const orgs = await tx.org.findMany({ select: { id: true }, orderBy: { id: "asc" } });
   const before = (await loadToolRules(org.db)).serverCeiling;
   if (isDeepStrictEqual(before, after)) return;
 
   const setting = { name: SERVER_CEILING, value: JSON.stringify(after) };
   await tx.serverSetting.upsert({ where: { name: SERVER_CEILING }, create: setting, update: setting });
-  for (const id of orgIds) {
+  for (const { id } of orgs) {
     const affected = id === org.id ? org : lockedOrg(platform, tx, id, SERVER_ACTOR);
     await permissionsChanged(affected, {});
     await affected.audit("server.ceiling_changed", "server", { before, after });

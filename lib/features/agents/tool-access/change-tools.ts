@@ -1,5 +1,6 @@
 import { assertMayGrant, type Granter } from "@/lib/guard/granting";
 import type { LockedOrg, OrgChange } from "@/lib/guard/org";
+import { assertOnlyNarrows, isCallersAgent } from "@/lib/guard/own-limits";
 import { loadToolRules, toolAuthority } from "@/lib/guard/tool-policy";
 import type { Prisma } from "@/lib/platform/generated/client";
 import type { Authority } from "@/lib/scopes/layer";
@@ -69,6 +70,7 @@ export async function changeAgentTools<T>(
     const was = before.get(id);
     if (!was || was.signature === now.signature) continue;
     touched.push(id);
+    if (isCallersAgent(org.caller, id)) assertOnlyNarrows(was.authority, now.authority, "its own agent's tools");
     if (checked.get(was) !== now) assertMayChangeTools(org.caller, was.authority, now.authority);
     checked.set(was, now);
   }

@@ -42,6 +42,7 @@ const roleRoutes = [
     body: z.strictObject({ name: Slug(128), description: Description, tools: ToolList }),
     status: 201,
     response: CapabilityRoleView,
+    idempotent: true,
     handle: ({ org, body }) => createRole(org, body.name, body),
   }),
   changeRoute({
@@ -94,6 +95,7 @@ const groupRoutes = [
     body: z.strictObject({ name: Slug(128), description: Description }),
     status: 201,
     response: GroupView,
+    idempotent: true,
     handle: async ({ org, body }) => groupView(await createGroup(org, body.name, body.description ?? null)),
   }),
   changeRoute({

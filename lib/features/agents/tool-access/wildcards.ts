@@ -5,8 +5,7 @@ import type { OrgReader } from "@/lib/platform/org-data";
 import { decide } from "@/lib/scopes/decide";
 import { fitsWithin } from "@/lib/scopes/fits-within";
 import { ANY } from "@/lib/scopes/grammar";
-import type { Authority } from "@/lib/scopes/layer";
-import { withoutLoans } from "@/lib/scopes/loans";
+import { toAuthority } from "@/lib/scopes/layer";
 import { isToolName, isToolPattern, patternFor, toolLayer, toolNeed } from "@/lib/scopes/tools";
 import { MAX_LISTED_TOOLS } from "./schemas";
 
@@ -20,10 +19,7 @@ async function registeredTools(db: OrgReader): Promise<string[]> {
  */
 export async function boundWildcard(org: OrgChange, tools: string[], groupName: string | null): Promise<string[]> {
   if (!tools.includes(ANY)) return tools;
-  const bounds: Authority = [
-    ...withoutLoans(org.caller.authority),
-    ...ceilingLayers(await loadToolRules(org.db), groupName),
-  ];
+  const bounds = toAuthority([...org.caller.authority, ...ceilingLayers(await loadToolRules(org.db), groupName)]);
   const fits = (pattern: string) =>
     isToolName(pattern)
       ? decide(bounds, toolNeed(pattern)).allowed

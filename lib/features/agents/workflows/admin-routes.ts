@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { isHidden } from "@/lib/guard/hidden-data";
 import type { Org, OrgChange } from "@/lib/guard/org";
 import { needs, personWith } from "@/lib/http/access";
 import { nameOf, Slug, Time } from "@/lib/http/fields";
@@ -7,7 +8,7 @@ import { changeRoute, route } from "@/lib/http/route";
 import { notFound } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import { isUuid } from "@/lib/scopes/grammar";
-import { enforceUndenied, isDenied } from "../definitions/access";
+import { enforceUndenied } from "../definitions/access";
 import type { ComponentOf } from "../definitions/configs";
 import {
   createComposite,
@@ -96,7 +97,7 @@ const ofWorkflows = [
     access,
     response: z.array(AdminWorkflow),
     handle: async ({ org }) =>
-      (await listComponents(org.db, "workflow")).filter((workflow) => !isDenied(org, workflow, "read")).map(view),
+      (await listComponents(org.db, "workflow")).filter((workflow) => !isHidden(org.caller, workflow)).map(view),
   }),
   changeRoute({
     id: "POST /admin/workflows",
@@ -109,6 +110,7 @@ const ofWorkflows = [
     }),
     status: 201,
     response: AdminWorkflow,
+    idempotent: true,
     async handle({ org, body: { name, description, definition } }) {
       enforceUndenied(org, { type: "workflow", name }, "write");
       return view(
@@ -133,6 +135,7 @@ const ofWorkflows = [
   changeRoute({
     id: "DELETE /admin/workflows/:name",
     summary: "Delete a workflow",
+    takesLoans: true,
     ...one,
     response: z.object({ deleted: z.string() }),
     async handle({ org, params }) {
@@ -158,6 +161,7 @@ const ofGraphs = [
     body: z.strictObject(NodeFields.shape),
     status: 201,
     response: NodeView,
+    idempotent: true,
     async handle({ org, params, body }) {
       const node = await byName(org, body);
       const graph = await editGraph(org, params.name, ({ nodes }) => ({
@@ -200,6 +204,7 @@ const ofGraphs = [
     body: z.strictObject(EdgeFields.shape),
     status: 201,
     response: EdgeView,
+    idempotent: true,
     handle: async ({ org, params, body }) =>
       pick("Edge", (await editGraph(org, params.name, ({ edges }) => ({ edges: [...edges, body] }))).edges, undefined),
   }),

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { asBorrower } from "@/lib/guard/org";
 import { needs, needsOnSome } from "@/lib/http/access";
 import { Slug } from "@/lib/http/fields";
 import { fromJsonText } from "@/lib/http/form-fields";
@@ -85,13 +86,15 @@ const create = changeRoute({
   id: "POST /workflows",
   errorFormat: "agentos",
   summary: "Create a workflow, of agents and teams that the caller may run",
+  takesLoans: true,
   access: needs("workflows:write"),
   body: NewWorkflow,
   status: 201,
   response: WorkflowView,
+  idempotent: true,
   async handle({ org, body }) {
     const { id, name: displayName, description } = body;
-    enforceOn(org, { type: "workflow", name: id }, "write");
+    enforceOn(asBorrower(org), { type: "workflow", name: id }, "write");
     return view(
       await createComposite(
         org,
@@ -109,6 +112,7 @@ const update = changeRoute({
   id: "PATCH /workflows/:id",
   errorFormat: "agentos",
   summary: "Edit a workflow. A graph replaces the whole of the old one",
+  takesLoans: true,
   access: needsOnComponent("workflow", "write"),
   params,
   body: NewWorkflow.partial(),
@@ -127,6 +131,7 @@ const remove = changeRoute({
   id: "DELETE /workflows/:id",
   errorFormat: "agentos",
   summary: "Delete a workflow",
+  takesLoans: true,
   access: needsOnComponent("workflow", "delete"),
   params,
   handle: async ({ org, params }) => deleteComposite(org, await getComponent(org.db, "workflow", params.id)),

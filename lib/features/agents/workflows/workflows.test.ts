@@ -190,6 +190,7 @@ describe("pausing", () => {
     await decide(approvals[0].id);
     await decide(approvals[1].id, "rejected");
     expect(await proceed(one, { by: caller.on(replica) })).toMatchObject({ status: "COMPLETED", content: "b: a: x" });
+    expect((await caller.must("GET", `/approvals/${approvals[0].id}`)).context.outcome).toBe("succeeded");
     const rejected = await proceed(other, { step_requirements });
     expect([rejected.status, steps(rejected)]).toEqual(["CANCELLED", "ag"]);
   });

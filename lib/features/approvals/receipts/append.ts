@@ -1,8 +1,9 @@
 import { sign } from "node:crypto";
-import canonicalize from "canonicalize";
+
 import { v7 as uuid } from "uuid";
 import type { Actor, NamedAgent } from "@/lib/guard/credentials/principal";
 import type { LockedOrg } from "@/lib/guard/org";
+import { canonicalJson } from "@/lib/platform/canonical-json";
 import type { Receipt } from "@/lib/platform/generated/client";
 import { sha256, type SigningKey } from "@/lib/platform/secrets";
 import { BLANK, fromColumns, type Content } from "./content";
@@ -36,14 +37,13 @@ export async function appendReceipt(
     approvalId: statement.approval?.id ?? null,
     createdAt: org.now,
   };
-  const content =
-    canonicalize({
-      ...BLANK,
-      ...statement,
-      ...fromColumns(columns),
-      previous_receipt_id: last?.id ?? null,
-      previous_chain_hash: last?.chainHash ?? null,
-    } satisfies Content) ?? "";
+  const content = canonicalJson({
+    ...BLANK,
+    ...statement,
+    ...fromColumns(columns),
+    previous_receipt_id: last?.id ?? null,
+    previous_chain_hash: last?.chainHash ?? null,
+  } satisfies Content);
   const signature = sign(null, Buffer.from(content), key.privateKey).toString("base64url");
   return org.db.receipt.create({ data: { ...columns, content, signature, chainHash: sha256(content) } });
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { JsonObject } from "@/lib/http/fields";
+import { parseExact } from "@/lib/platform/exact-json";
 import type { Receipt } from "@/lib/platform/generated/client";
 
 /** Only Ambit writes receipts of this type. */
@@ -13,7 +14,7 @@ const ApprovedCall = z.object({
   approved_at: z.string().nullable(),
   caller: Actor,
   tool: z.string(),
-  arguments_hash: z.string().describe("SHA-256 of the RFC 8785 form of the arguments"),
+  arguments_hash: z.string().describe("SHA-256 of the canonical form of the arguments"),
   source: z.object({ type: z.string(), name: z.string() }),
   run_id: z.string().nullable(),
 });
@@ -76,7 +77,7 @@ export function fromColumns(row: Columns) {
 /** Undefined for text that was damaged in the database, which must still be listed and get a verdict. */
 export function readContent({ content }: Receipt): Content | undefined {
   try {
-    return Content.parse(JSON.parse(content));
+    return Content.parse(parseExact(content));
   } catch {
     return undefined;
   }

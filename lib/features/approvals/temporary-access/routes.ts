@@ -1,3 +1,5 @@
+import { shownNames } from "@/lib/guard/hidden-data";
+import type { Org } from "@/lib/guard/org";
 import { memberOrKey, needs } from "@/lib/http/access";
 import { dataOf, idOf } from "@/lib/http/fields";
 import { pageOf } from "@/lib/http/paging";
@@ -17,6 +19,11 @@ const insiderWith = (scope: "approvals:read" | "approvals:write") => ({
   only: memberOrKey.only,
 });
 
+/** A key's request is its agent's own words. */
+const ofShownHolders = ({ caller }: Org) => ({
+  OR: [{ keyId: null }, { key: { agent: { name: shownNames(caller, "agent") } } }],
+});
+
 const request = changeRoute({
   id: "POST /v1/me/scope-requests",
   summary: "Ask for a scope for a time. The request arrives among the approvals",
@@ -24,6 +31,7 @@ const request = changeRoute({
   body: ScopeRequest,
   status: 201,
   response,
+  idempotent: true,
   handle: async ({ org, body }) => ({ data: viewGrant(await requestScope(org, body), org.now) }),
 });
 
@@ -64,17 +72,20 @@ const list = route({
   access: insiderWith("approvals:read"),
   query: GrantQuery,
   response: pageOf(GrantView),
-  handle: ({ org, query }) => listGrants(org, query),
+  handle: ({ org, query }) => listGrants(org, query, ofShownHolders(org)),
 });
 
 const withdraw = changeRoute({
   id: "POST /v1/grants/:id/withdraw",
   summary: "End a temporary grant now",
+  takesLoans: true,
   access: insiderWith("approvals:write"),
   params,
   response,
   isUrgent: () => true,
-  handle: async ({ org, params }) => ({ data: viewGrant(await withdrawGrant(org, params), org.now) }),
+  handle: async ({ org, params }) => ({
+    data: viewGrant(await withdrawGrant(org, { ...params, ...ofShownHolders(org) }), org.now),
+  }),
 });
 
 export const temporaryAccessRoutes = [request, listOwn, getOwn, withdrawOwn, list, withdraw];

@@ -150,8 +150,8 @@ describe("at the gateway", () => {
     expect(sent()).toEqual([{ amount: 500 }, { amount: 100 }, { draft: true }]);
   });
 
-  test("a number too large for JSON is judged as the null that would be sent", async () => {
-    await save(rule("Null", "args.amount == null"));
+  test("a number too large for a double fails a rule that reads it", async () => {
+    await save(rule("Null", "args.amount != null", "allow"));
     const call = '{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"pay","arguments":{"amount":1e999}}}';
     const { body } = await key.with({ "content-type": "application/json" }).post("/mcp", call);
     expect(body.result._meta["ambit/error"]).toBe("forbidden");

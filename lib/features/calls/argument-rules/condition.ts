@@ -1,7 +1,9 @@
 import { Environment, type ASTNode } from "@marcbachmann/cel-js";
+import { ExactNumber } from "@/lib/platform/exact-json";
 import { errorMessage } from "@/lib/platform/startup-error";
 import { instrument, type Use } from "./instrument";
 import { COST, Meter } from "./meter";
+import { forCalculating, forComparing, forTypeOf, toCelNumber } from "./numbers";
 import { Patterns } from "./patterns";
 
 const MAX_PARSE_DEPTH = 32;
@@ -17,10 +19,10 @@ interface Facts {
 /** Throws if it cannot be evaluated. */
 export type Condition = (facts: Facts, meter: Meter) => boolean;
 
-/** Objects become maps, where `constructor` is a key like any other. A number too large for JSON is sent as null. */
+/** Objects become maps, where `constructor` is a key like any other. */
 export function toCel(value: unknown): unknown {
-  if (typeof value === "number") return Number.isFinite(value) ? value + 0 : null;
-  if (typeof value !== "object" || value === null) return value;
+  if (typeof value === "number") return toCelNumber(value);
+  if (typeof value !== "object" || value === null || value instanceof ExactNumber) return value;
   if (Array.isArray(value)) return value.map(toCel);
   return new Map(Object.entries(value).map(([key, item]) => [key, toCel(item)]));
 }
@@ -57,7 +59,7 @@ function language(args: string, maxDepth: number): Environment {
 /** Compiles the conditions of one org. Each is checked as it was written, and evaluated as `instrument` rewrites it. */
 export class Compiler {
   readonly #written = language("map<string, dyn>", MAX_PARSE_DEPTH);
-  readonly #metered = language("dyn", 500);
+  readonly #metered = language("dyn", 500).registerType("ExactNumber", { ctor: ExactNumber, fields: {} });
   readonly #patterns = new Patterns();
   /** Of the evaluation under way, which is synchronous. */
   #meter = new Meter();
@@ -65,7 +67,10 @@ export class Compiler {
   constructor() {
     this.#charging("pick", () => undefined);
     this.#charging("each", (value) => this.#meter.chargeForItems(value));
-    this.#charging("read", (value) => this.#meter.chargeFor(value));
+    this.#charging("pass", (value) => this.#meter.chargeFor(value));
+    this.#charging("read", (value) => this.#meter.chargeFor(value), forCalculating);
+    this.#charging("compare", (value) => this.#meter.chargeFor(value), forComparing);
+    this.#charging("classify", (value) => this.#meter.chargeFor(value), forTypeOf);
     this.#metered
       .registerFunction("string.matchesMetered(int): bool", (text: string, index: bigint) =>
         this.#patterns.test(Number(index), text, this.#meter),
@@ -99,23 +104,22 @@ export class Compiler {
     };
   }
 
-  /** A macro that gives its operand's value and type, and charges for it. */
-  #charging(use: Use, chargeFor: (value: unknown) => void): void {
+  /** A macro that gives its operand's value and type, and charges for it. `convert` deals with its exact numbers. */
+  #charging(use: Use, chargeFor: (value: unknown) => void, convert = (value: unknown) => value): void {
     this.#metered.registerFunction(`${use}(ast): dyn`, ({ args: [operand] }: { args: [ASTNode] }) => ({
       async: false,
       typeCheck: (checker: { check(node: ASTNode, scope: unknown): unknown }, _: unknown, scope: unknown) =>
         checker.check(operand, scope),
       evaluate: (evaluator: { run(node: ASTNode, scope: unknown): unknown }, _: unknown, scope: unknown) => {
         this.#meter.charge(COST.step);
-        let value: unknown;
         try {
-          value = evaluator.run(operand, scope);
+          const value = evaluator.run(operand, scope);
           chargeFor(value);
+          return convert(value);
         } catch (error) {
           this.#meter.charge(COST.failure);
           throw error;
         }
-        return value;
       },
     }));
   }

@@ -7,11 +7,24 @@ import type { ASTNode } from "@marcbachmann/cel-js";
 const LINEAR = ["size", "startsWith", "endsWith", "lowerAscii", "upperAscii", "trim", "substring"];
 const CONVERSIONS = ["int", "double", "string", "bool", "timestamp", "type", "dyn"];
 const LOOPS = ["all", "exists", "exists_one", "filter", "map"];
+const COMPARISONS = ["==", "!=", "<", "<=", ">", ">=", "in"];
+/** The functions that can take an exact number. */
+const USES: Partial<Record<string, Use>> = {
+  size: "pass",
+  dyn: "pass",
+  type: "classify",
+  int: "compare",
+  string: "compare",
+};
 const MAX_DEPTH = 64;
 const MAX_COLLECTIONS = 4;
 
-/** What is done with a value, and so what it costs: a part is picked, its items are gone through, or all of it is read. */
-export type Use = "pick" | "each" | "read";
+/**
+ * What is done with a value, which decides what it costs and what becomes of an exact number in it. `pick` takes a part,
+ * and `each` goes through its items. The rest cost as much as all of it: `pass` looks at no number, `classify` at its type
+ * only, `compare` at its digits, and `read` is any other use.
+ */
+export type Use = "pick" | "each" | "pass" | "classify" | "compare" | "read";
 
 /**
  * Writes a condition out again with each part inside a call that charges for it, since the library counts no cost.
@@ -33,7 +46,7 @@ export function instrument(root: ASTNode, patternOf: (source: string) => number)
     return text;
   }
 
-  const all = (nodes: readonly ASTNode[]) => nodes.map((node) => write(node)).join(", ");
+  const all = (nodes: readonly ASTNode[], use?: Use) => nodes.map((node) => write(node, use)).join(", ");
 
   function path(node: ASTNode | undefined): string {
     if (node?.op === "id") return node.args;
@@ -44,8 +57,8 @@ export function instrument(root: ASTNode, patternOf: (source: string) => number)
   function method(name: string, receiver: ASTNode, operands: ASTNode[]): string {
     const [first, ...rest] = operands;
     if (LOOPS.includes(name) && first?.op === "id")
-      return `${write(receiver, "each")}.${name}(${first.args}, ${all(rest)})`;
-    if (LINEAR.includes(name)) return `${write(receiver)}.${name}(${all(operands)})`;
+      return `${write(receiver, "each")}.${name}(${first.args}, ${all(rest, "pass")})`;
+    if (LINEAR.includes(name)) return `${write(receiver, USES[name])}.${name}(${all(operands)})`;
     if (name === "contains" || (name === "split" && rest.length === 0))
       return `${write(receiver)}.${name}Metered(${all(operands)})`;
     if (name !== "matches") throw new Error(`${name}() is not available in rules, or not with these arguments`);
@@ -63,7 +76,7 @@ export function instrument(root: ASTNode, patternOf: (source: string) => number)
       case ".":
         return `${write(node.args[0], "pick")}.${node.args[1]}`;
       case "[]":
-        return `${write(node.args[0], "pick")}[${write(node.args[1])}]`;
+        return `${write(node.args[0], "pick")}[${write(node.args[1], "compare")}]`;
       case ".?":
       case "[?]":
         throw new Error("Optional fields are not available in rules. Use has()");
@@ -71,21 +84,23 @@ export function instrument(root: ASTNode, patternOf: (source: string) => number)
       case "-_":
         return `${node.op.charAt(0)}${write(node.args)}`;
       case "list":
-        return `[${all(node.args)}]`;
+        return `[${all(node.args, "pass")}]`;
       case "map":
-        return `{${node.args.map(([key, value]) => `${write(key)}: ${write(value)}`).join(", ")}}`;
+        return `{${node.args.map(([key, value]) => `${write(key, "compare")}: ${write(value, "pass")}`).join(", ")}}`;
       case "?:":
-        return `${write(node.args[0])} ? ${write(node.args[1])} : ${write(node.args[2])}`;
+        return `${write(node.args[0])} ? ${write(node.args[1], "pass")} : ${write(node.args[2], "pass")}`;
       case "rcall":
         return method(...node.args);
       case "call": {
         const [name, operands] = node.args;
         if (name === "has") return `has(${path(operands[0])})`;
-        if (name === "size" || CONVERSIONS.includes(name)) return `${name}(${all(operands)})`;
+        if (name === "size" || CONVERSIONS.includes(name)) return `${name}(${all(operands, USES[name])})`;
         throw new Error(`${name}() is not available in rules`);
       }
-      default:
-        return `${write(node.args[0])} ${node.op} ${write(node.args[1])}`;
+      default: {
+        const use = COMPARISONS.includes(node.op) ? "compare" : "read";
+        return `${write(node.args[0], use)} ${node.op} ${write(node.args[1], use)}`;
+      }
     }
   }
 

@@ -1,3 +1,5 @@
+import { ExactNumber } from "@/lib/platform/exact-json";
+
 /** For all the rules of one call. A unit is about the work of looking at one item of a list. */
 const BUDGET = 1_000_000;
 const CHARACTERS_PER_UNIT = 8;
@@ -26,6 +28,10 @@ export class Meter {
   /** For reading all of a value. */
   chargeFor(value: unknown, depth = 0): void {
     this.charge(1);
+    if (value instanceof ExactNumber) {
+      this.charge(value.text.length / CHARACTERS_PER_UNIT);
+      return;
+    }
     if (typeof value === "string" || value instanceof Uint8Array) this.charge(value.length / CHARACTERS_PER_UNIT);
     if (typeof value !== "object" || value === null || value instanceof Uint8Array) return;
     if (depth === MAX_OPERAND_DEPTH)

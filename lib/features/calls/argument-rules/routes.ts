@@ -40,6 +40,7 @@ export const argumentRuleRoutes = [
     summary: "See what each rule, saved or not, would do with a call. Nothing is called or changed",
     access: needs("agent:inspect"),
     body: Trial,
+    keepsDigits: true,
     maxBodyMiB: 4,
     response: dataOf(TrialView),
     handle: async ({ platform, org, body }) => ({ data: await tryRules(platform, org, body) }),

@@ -6,13 +6,19 @@ export class UpstreamFailure extends Error {
     readonly mayHaveRun: boolean,
     /** For administrators. */
     readonly detail?: string,
+    /** The server's own words, which are for the caller and may hold a tool's data. */
+    readonly quote?: string,
   ) {
     super(message);
   }
 
+  get withQuote(): string {
+    return this.quote === undefined ? this.message : `${this.message}: ${this.quote}`;
+  }
+
   get forAdministrators(): string {
     // Servers write some of this, and Postgres cannot store every character.
-    return `The server ${this.message}${this.detail ? ` (${this.detail})` : ""}.`
+    return `The server ${this.withQuote}${this.detail ? ` (${this.detail})` : ""}.`
       .replace(/[\p{Cc}\p{Cs}]/gu, " ")
       .slice(0, 1000);
   }

@@ -1,4 +1,4 @@
-import { exposedName, isSameDefinition, type Offer } from "@/lib/features/shared/tool-definitions";
+import { exposedName, isSameDefinition, stateOf, type Offer } from "@/lib/features/shared/tool-definitions";
 import type { LockedOrg } from "@/lib/guard/org";
 import type { McpServer, McpTool } from "@/lib/platform/generated/client";
 
@@ -6,6 +6,12 @@ export interface Reconciled {
   readonly tools: McpTool[];
   /** Tools that were left out, because another tool has the name that they would get. */
   readonly clashes: { readonly name: string; readonly server: string }[];
+}
+
+/** Saving also gives its digits back to a definition that was accepted with its long numbers rounded. */
+function acceptedNow(accepted: string | null, offered: string | null, acceptNew: boolean): string | null {
+  if (!acceptNew || isSameDefinition(accepted, offered)) return accepted;
+  return accepted === null || stateOf({ accepted, offered }) === "ready" ? offered : accepted;
 }
 
 /**
@@ -16,7 +22,7 @@ export async function reconcile(
   { id: orgId, db }: LockedOrg,
   server: McpServer,
   offer: Offer,
-  { acceptNew }: { acceptNew: boolean },
+  { acceptNew, except }: { acceptNew: boolean; except?: ReadonlySet<string> },
 ): Promise<Reconciled> {
   const own = await db.mcpTool.findMany({ where: { serverId: server.id } });
   const others = await db.mcpTool.findMany({
@@ -30,7 +36,8 @@ export async function reconcile(
   for (const upstreamName of new Set([...known.keys(), ...offer.keys()])) {
     const name = exposedName(server.toolPrefix, upstreamName);
     const offered = offer.get(upstreamName) ?? null;
-    const accepted = known.get(upstreamName)?.accepted ?? (acceptNew ? offered : null);
+    const mayAccept = acceptNew && !except?.has(upstreamName);
+    const accepted = acceptedNow(known.get(upstreamName)?.accepted ?? null, offered, mayAccept);
     if (accepted === null && offered === null) continue;
     const holder = takenBy.get(name);
     if (holder === undefined) tools.push({ orgId, serverId: server.id, name, upstreamName, accepted, offered });

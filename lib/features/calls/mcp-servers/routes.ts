@@ -73,6 +73,7 @@ const create = changeRoute({
   body: NewServer,
   status: 201,
   response: ServerView,
+  idempotent: true,
   check: ({ org, platform, body }) => assertNameFree(org.db, body.name).then(() => discover(platform, body)),
   handle: async ({ org, platform, body, checked }) => view(platform, await createServer(org, platform, body, checked)),
 });

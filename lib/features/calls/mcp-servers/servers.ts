@@ -1,5 +1,7 @@
 import { v7 as uuid } from "uuid";
 import type { z } from "zod";
+import { keepGuardrails } from "@/lib/features/agents/guardrails/keep";
+import { allTools, findLiftingTools } from "@/lib/features/agents/guardrails/tools";
 import { digestOf, exposedName, type Offer } from "@/lib/features/shared/tool-definitions";
 import { assertMayGrant } from "@/lib/guard/granting";
 import type { OrgChange } from "@/lib/guard/org";
@@ -9,6 +11,7 @@ import { enqueue } from "@/lib/platform/jobs";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import { patternFor, toolLayer } from "@/lib/scopes/tools";
+import { assertKeepsDenials, assertMayRemove } from "./denied-tools";
 import { UpstreamFailure } from "./failure";
 import { reconcile } from "./reconcile";
 import type { Acceptance, NewServer, ServerPatch } from "./schemas";
@@ -31,6 +34,7 @@ interface Discovery {
 
 const include = { tools: { orderBy: { name: "asc" } } } as const;
 const basisOf = ({ id, revision }: McpServer) => `${id}/${revision}`;
+const sightingOf = (serverId: string, { endpoint, offer }: Discovery) => ({ serverId, url: endpoint.url, offer });
 
 export type ServerWithTools = Awaited<ReturnType<typeof getServer>>;
 
@@ -83,8 +87,9 @@ async function saveTools(
   action: string,
   server: McpServer,
   { endpoint, offer }: Discovery,
+  except: ReadonlySet<string> = new Set(),
 ): Promise<ServerWithTools> {
-  const { tools, clashes } = await reconcile(org, server, offer, { acceptNew: true });
+  const { tools, clashes } = await reconcile(org, server, offer, { acceptNew: true, except });
   const [clash] = clashes;
   if (clash)
     throw taken(
@@ -108,32 +113,36 @@ export async function createServer(
   found: Discovery,
 ): Promise<ServerWithTools> {
   await assertNameFree(org.db, body.name);
+  await assertKeepsDenials(org, body.tool_prefix ?? "", [...found.offer.keys()]);
   assertRoomFor("MCP servers", await org.db.mcpServer.count(), MAX_SERVERS);
   const id = uuid();
-  const server = await org.db.mcpServer.create({
-    data: {
-      id,
-      orgId: org.id,
-      name: body.name,
-      toolPrefix: body.tool_prefix ?? "",
-      ...columns(org, platform, id, found.endpoint),
-    },
+  return keepGuardrails(org, allTools(sightingOf(id, found)), async () => {
+    const server = await org.db.mcpServer.create({
+      data: {
+        id,
+        orgId: org.id,
+        name: body.name,
+        toolPrefix: body.tool_prefix ?? "",
+        ...columns(org, platform, id, found.endpoint),
+      },
+    });
+    await enqueue(org, watchServer, id, WATCH_EVERY);
+    return saveTools(org, "mcp_server.created", server, found);
   });
-  await enqueue(org, watchServer, id, WATCH_EVERY);
-  return saveTools(org, "mcp_server.created", server, found);
 }
 
-/**
- * A new prefix renames the server's tools, so denials and approval lists that name the old ones would no longer match.
- * This checks that the caller may do that.
- */
-async function assertMayRename({ db, caller }: OrgChange, { tools }: ServerWithTools, prefix: string): Promise<void> {
+/** A new prefix renames the server's tools, so denials that name the old ones would no longer match. */
+function assertMayRename({ caller }: OrgChange, { tools }: ServerWithTools): void {
   assertMayGrant(caller, [
     toolLayer(
       "proposed",
       tools.map(({ name }) => name),
     ),
   ]);
+}
+
+/** Even somebody who may edit approval lists is stopped, since they would not notice that one no longer matches. */
+async function assertListsFollow({ db }: OrgChange, { tools }: ServerWithTools, prefix: string): Promise<void> {
   for (const agent of await db.agent.findMany({
     where: { approvalTools: { isEmpty: false } },
     select: { name: true, approvalTools: true },
@@ -151,6 +160,12 @@ async function assertMayRename({ db, caller }: OrgChange, { tools }: ServerWithT
   }
 }
 
+/** Records what the server offers, and returns the new tools that would lift a guardrail if they were accepted. */
+async function holdBack(org: OrgChange, server: McpServer, found: Discovery): Promise<Set<string>> {
+  await keepGuardrails(org, allTools(), () => reconcile(org, server, found.offer, { acceptNew: false }));
+  return findLiftingTools(org.db, sightingOf(server.id, found));
+}
+
 export async function updateServer(
   org: OrgChange,
   platform: Platform,
@@ -163,17 +178,31 @@ export async function updateServer(
     throw new ApiError("conflict", "The server was edited at the same time. Try again.");
   const { id } = current;
   const toolPrefix = patch.tool_prefix === undefined ? current.toolPrefix : (patch.tool_prefix ?? "");
-  if (toolPrefix !== current.toolPrefix) await assertMayRename(org, current, toolPrefix);
-  const server = await org.db.mcpServer.update({
-    where: { id },
-    data: { toolPrefix, revision: { increment: 1 }, ...columns(org, platform, id, found.endpoint) },
+  const isRenamed = toolPrefix !== current.toolPrefix;
+  if (isRenamed) assertMayRename(org, current);
+  if (found.endpoint.url !== current.url) await assertKeepsDenials(org, toolPrefix, [...found.offer.keys()]);
+  // Replacing a leaked credential must not wait for an owner because of what the server has done meanwhile.
+  const staysInPlace = !isRenamed && found.endpoint.url === current.url;
+  const editsConnection = patch.headers !== undefined || patch.timeout_seconds !== undefined;
+  const heldBack = staysInPlace && editsConnection ? await holdBack(org, current, found) : undefined;
+  const saved = await keepGuardrails(org, allTools(sightingOf(id, found)), async () => {
+    const server = await org.db.mcpServer.update({
+      where: { id },
+      data: { toolPrefix, revision: { increment: 1 }, ...columns(org, platform, id, found.endpoint) },
+    });
+    return saveTools(org, "mcp_server.updated", server, found, heldBack);
   });
-  return saveTools(org, "mcp_server.updated", server, found);
+  if (isRenamed) await assertListsFollow(org, current, toolPrefix);
+  return saved;
 }
 
 export async function deleteServer(org: OrgChange, name: string): Promise<void> {
   const { id, tools } = await getServer(org.db, name);
-  await org.db.mcpServer.delete({ where: { id } });
+  assertMayRemove(
+    org,
+    tools.map((tool) => tool.name),
+  );
+  await keepGuardrails(org, allTools(), () => org.db.mcpServer.delete({ where: { id } }));
   await org.audit("mcp_server.deleted", name, { tools: tools.map((tool) => tool.name) });
 }
 
@@ -183,16 +212,21 @@ export async function acceptTools(
   name: string,
   { tools }: z.output<typeof Acceptance>,
 ): Promise<ServerWithTools> {
-  const known = new Map((await getServer(org.db, name)).tools.map((tool) => [tool.name, tool]));
-  for (const { name: toolName, digest } of tools) {
-    const tool = known.get(toolName);
-    if (!tool) throw invalid("tools", `this server has no tool named "${toolName}"`);
-    if (digestOf(tool.offered) !== digest)
-      throw new ApiError("conflict", `${toolName} has changed again. Read the new difference first.`);
-    const where = { name: toolName };
-    if (tool.offered === null) await org.db.mcpTool.deleteMany({ where });
-    else await org.db.mcpTool.updateMany({ where, data: { accepted: tool.offered } });
-  }
+  const { id, url, tools: stored } = await getServer(org.db, name);
+  const known = new Map(stored.map((tool) => [tool.name, tool]));
+  const offer = new Map<string, string>();
+  for (const { upstreamName, offered } of stored) if (offered !== null) offer.set(upstreamName, offered);
+  await keepGuardrails(org, allTools({ serverId: id, url, offer }), async () => {
+    for (const { name: toolName, digest } of tools) {
+      const tool = known.get(toolName);
+      if (!tool) throw invalid("tools", `this server has no tool named "${toolName}"`);
+      if (digestOf(tool.offered) !== digest)
+        throw new ApiError("conflict", `${toolName} has changed again. Read the new difference first.`);
+      const where = { name: toolName };
+      if (tool.offered === null) await org.db.mcpTool.deleteMany({ where });
+      else await org.db.mcpTool.updateMany({ where, data: { accepted: tool.offered } });
+    }
+  });
   await org.audit("mcp_server.tools_accepted", name, { tools });
   return getServer(org.db, name);
 }

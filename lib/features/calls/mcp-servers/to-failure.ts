@@ -2,6 +2,20 @@ import { ProtocolError, SdkError, SdkErrorCode, SdkHttpError } from "@modelconte
 import { OutboundError } from "@/lib/platform/outbound-error";
 import { errorMessage } from "@/lib/platform/startup-error";
 import { UpstreamFailure } from "./failure";
+import { answerIn, mayHaveActed } from "./http-refusal";
+
+function fromAnswer({ code, message }: { code: number; message: string }): UpstreamFailure {
+  return new UpstreamFailure(`answered with error ${code}`, true, undefined, message.slice(0, 2000));
+}
+
+function fromStatus(error: SdkHttpError): UpstreamFailure {
+  const { status } = error;
+  // The body of these may quote Ambit's credential, so it is not passed on.
+  if ([401, 403].includes(status))
+    return new UpstreamFailure(`refused the headers that Ambit has for it, with HTTP ${status}`, mayHaveActed(error));
+  const answer = answerIn(error);
+  return answer ? fromAnswer(answer) : new UpstreamFailure(`answered HTTP ${status}`, mayHaveActed(error));
+}
 
 export function toFailure(error: unknown, timeoutSeconds: number): UpstreamFailure {
   if (error instanceof UpstreamFailure) return error;
@@ -13,13 +27,8 @@ export function toFailure(error: unknown, timeoutSeconds: number): UpstreamFailu
       message,
     );
   }
-  if (error instanceof SdkHttpError) {
-    const what = [401, 403].includes(error.status) ? "refused the headers that Ambit has for it, with" : "answered";
-    return new UpstreamFailure(`${what} HTTP ${error.status}`, error.status >= 500);
-  }
-  if (error instanceof ProtocolError) {
-    return new UpstreamFailure(`answered with error ${error.code}: ${error.message.slice(0, 2000)}`, true);
-  }
+  if (error instanceof SdkHttpError) return fromStatus(error);
+  if (error instanceof ProtocolError) return fromAnswer(error);
   if (error instanceof SdkError) {
     if (error.code === SdkErrorCode.RequestTimeout)
       return new UpstreamFailure(`did not answer within ${timeoutSeconds} s`, true);

@@ -1,10 +1,7 @@
 import { EventEmitter } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import {
-  parseJSONRPCMessage,
   PROTOCOL_VERSION_META_KEY,
-  SdkErrorCode,
-  SdkHttpError,
   type JSONRPCMessage,
   type JSONRPCRequest,
   type RequestId,
@@ -13,8 +10,11 @@ import {
 } from "@modelcontextprotocol/client";
 import { createParser } from "eventsource-parser";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
+import { stringifyExact } from "@/lib/platform/exact-json";
 import type { Outbound, OutboundReply } from "@/lib/platform/outbound";
+import { readMessage } from "./digits";
 import { UpstreamFailure } from "./failure";
+import { httpError } from "./http-refusal";
 
 export const LONGEST_CALL = 10 * MINUTE;
 const LIMITS = { timeoutMs: LONGEST_CALL, maxBytes: 16 * 1024 * 1024 };
@@ -69,16 +69,11 @@ export class UpstreamTransport implements Transport {
       const headers = { ...options.headers, ...this.#headers(), ...(request && routingHeaders(request)) };
       const reply = await this.outbound.request(
         this.url,
-        { method: "POST", headers, body: JSON.stringify(message), signal },
+        { method: "POST", headers, body: stringifyExact(message), signal },
         LIMITS,
       );
       if (request?.method === "initialize") this.sessionId = reply.header("mcp-session-id");
       await (request ? this.#follow(reply, request.id, progress, signal) : readText(reply));
-    } catch (error) {
-      const refusal =
-        request?.method === "tools/call" && this.sessionId === undefined && errorAnswering(request.id, error);
-      if (!refusal) throw error;
-      this.onmessage?.(refusal);
     } finally {
       this.#open.delete(key);
     }
@@ -128,12 +123,12 @@ export class UpstreamTransport implements Transport {
 
   async #read(reply: OutboundReply, id: RequestId, progress: Progress): Promise<void> {
     const deliver = (json: string) => {
-      const message = parseJSONRPCMessage(JSON.parse(json));
+      const message = readMessage(json);
       if (!("method" in message) && message.id === id) progress.answered = true;
       this.onmessage?.(message);
     };
     if (reply.status >= 300 || !reply.header("content-type")?.startsWith("text/event-stream")) {
-      deliver(await readText(reply));
+      deliver(await readText(reply, id));
       return;
     }
 
@@ -148,25 +143,12 @@ export class UpstreamTransport implements Transport {
   }
 }
 
-async function readText(reply: OutboundReply): Promise<string> {
+async function readText(reply: OutboundReply, requestId?: RequestId): Promise<string> {
   let text = "";
   await reply.read((more) => (text += more));
   const { status } = reply;
   if (status < 300) return text;
-  throw new SdkHttpError(SdkErrorCode.ClientHttpNotImplemented, `HTTP ${status}`, { status, text });
-}
-
-/** A server with no session may put a tool's own error under HTTP 400. Taking that for a lost session would call it again. */
-function errorAnswering(id: RequestId, failure: unknown): JSONRPCMessage | undefined {
-  try {
-    const message =
-      failure instanceof SdkHttpError &&
-      [400, 404].includes(failure.status) &&
-      parseJSONRPCMessage(JSON.parse(String(failure.data.text)));
-    return message && "error" in message && message.id === id ? message : undefined;
-  } catch {
-    return undefined;
-  }
+  throw httpError(status, text, requestId);
 }
 
 /** From the revision of 2026-07-28 on, a request repeats its version, method and name in headers. */

@@ -1,6 +1,6 @@
 import type { CallToolResult, Tool } from "@modelcontextprotocol/client";
 import { LRUCache } from "lru-cache";
-import { digestOf } from "@/lib/features/shared/tool-definitions";
+import { digestsMatching } from "@/lib/features/shared/tool-definitions";
 import { MINUTE } from "@/lib/platform/clock";
 import type { McpServer } from "@/lib/platform/generated/client";
 import { onFirstUse } from "@/lib/platform/on-first-use";
@@ -20,8 +20,8 @@ const MAX_CALLS = 500;
 /** What a server offered when it was asked. */
 export interface ToolListSnapshot {
   readonly at: number;
-  /** The server's name for each tool → the digest of its definition. */
-  readonly digests: ReadonlyMap<string, string>;
+  /** The server's name for each tool → the digests that its definition matches. */
+  readonly digests: ReadonlyMap<string, readonly string[]>;
 }
 
 interface Health {
@@ -33,6 +33,7 @@ interface Health {
 }
 
 const keyOf = ({ id, revision }: McpServer) => `${id}/${revision}`;
+const sessionKeyOf = (server: McpServer, callerId: string) => `${keyOf(server)}/${callerId}`;
 
 /** This replica's connections to MCP servers. None of it is needed by another replica, or after a restart. */
 class Upstreams {
@@ -70,6 +71,17 @@ class Upstreams {
     return failing || (looking !== undefined && this.platform.clock() - lookingSince >= maxWait);
   }
 
+  /** Whether a call could go out now, with no listing or handshake to wait for. */
+  isReady(server: McpServer, callerId: string, maxAge: number): boolean {
+    const { last } = this.#healthOf(server);
+    if (!last || this.platform.clock() - last.at >= maxAge) return false;
+    return this.#sessions.peek(sessionKeyOf(server, callerId))?.isOpen ?? false;
+  }
+
+  async connect(server: McpServer, callerId: string): Promise<void> {
+    await (await this.#sessionOf(server, callerId)).open();
+  }
+
   /** Each caller has a session of its own, so that what a server remembers of one never reaches another. */
   async call(
     server: McpServer,
@@ -94,8 +106,8 @@ class Upstreams {
     health.failing = found instanceof UpstreamFailure;
     health.last = undefined;
     await recordCheck(this.platform, server, found);
-    if (found instanceof UpstreamFailure) throw new UpstreamFailure(found.message, false, found.detail);
-    return (health.last = { at, digests: new Map([...found].map(([name, text]) => [name, digestOf(text)])) });
+    if (found instanceof UpstreamFailure) throw new UpstreamFailure(found.message, false, found.detail, found.quote);
+    return (health.last = { at, digests: new Map([...found].map(([name, text]) => [name, digestsMatching(text)])) });
   }
 
   #healthOf(server: McpServer): Health {
@@ -108,7 +120,7 @@ class Upstreams {
   async #sessionOf(server: McpServer, callerId: string): Promise<Session> {
     const { Session } = await loadSession();
     const { outbound, secrets } = this.platform;
-    const key = `${keyOf(server)}/${callerId}`;
+    const key = sessionKeyOf(server, callerId);
     let session = this.#sessions.get(key);
     if (!session) this.#sessions.set(key, (session = new Session(outbound, endpointOf(secrets, server))));
     return session;

@@ -47,6 +47,7 @@ function routesAt<const Base extends `/${string}`>(base: Base) {
   const create = changeRoute({
     id: `POST ${base}`,
     summary: "Have events posted to a URL, signed, at least once",
+    takesLoans: true,
     access: write,
     idempotent: true,
     body: NewSubscription,
@@ -68,6 +69,7 @@ function routesAt<const Base extends `/${string}`>(base: Base) {
   const remove = changeRoute({
     id: `DELETE ${base}/:id`,
     summary: "Disable a subscription for good. Its log stays",
+    takesLoans: true,
     access: write,
     params,
     status: 202,
@@ -101,10 +103,12 @@ const deliveries = route({
 const redeliver = changeRoute({
   id: "POST /event-subscriptions/:id/deliveries/:delivery/redeliver",
   summary: "Send a delivery's event again, as a new delivery",
+  takesLoans: true,
   access: write,
   params: params.extend({ delivery: Uuid }).describe("Subscription"),
   status: 202,
   response: dataOf(DeliveryView),
+  idempotent: true,
   async handle({ org, params }) {
     const { id: subscriptionId, disabledReason } = await getSubscription(org, params.id);
     const earlier = await org.db.delivery.findFirst({

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { isIsolated } from "@/lib/guard/credentials/end-user";
 import { isAgent } from "@/lib/guard/credentials/principal";
 import { parseStoredCaller, toStoredCaller } from "@/lib/guard/credentials/stored-caller";
-import type { LockedOrg, Org, OrgChange } from "@/lib/guard/org";
+import { asBorrower, type LockedOrg, type Org, type OrgChange } from "@/lib/guard/org";
 import { ApiError, assertRoomFor, notFound } from "@/lib/platform/api-error";
 import type { Prisma, Subscription } from "@/lib/platform/generated/client";
 import { prefixedId } from "@/lib/platform/ids";
@@ -47,7 +47,8 @@ export async function subscribe(
   const { db, caller } = org;
   const { url, eventTypes, description = null } = body;
   const taskIds = body.filters?.taskIds ?? [];
-  assertMayReceive(org, eventTypes);
+  // Loans count, because each delivery checks the subscriber again.
+  assertMayReceive(asBorrower(org), eventTypes);
   const alike = await db.subscription.findMany({
     where: {
       ...reachable(org),

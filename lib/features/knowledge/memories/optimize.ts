@@ -5,7 +5,7 @@ import type { OrgWriter } from "@/lib/guard/org";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import type { Memory } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
-import { memoryView, whose } from "./memories";
+import { memoryView, reachable } from "./memories";
 import { MAX_MEMORY_LENGTH, MAX_TOPICS, type Optimized, type Optimizing } from "./schemas";
 
 /** What one request to a model takes: the oldest memories, up to both of these. The others stay as they are. */
@@ -59,9 +59,8 @@ export async function optimize(
   org: OrgWriter,
   body: z.output<typeof Optimizing>,
 ): Promise<z.input<typeof Optimized>> {
-  const { userId = body.user_id } = whose(org, body.user_id);
   const oldest = await org.db.memory.findMany({
-    where: { userId },
+    where: reachable(org, body.user_id),
     orderBy: [{ updatedAt: "asc" }, { id: "asc" }],
     take: MAX_AT_ONCE,
   });
@@ -79,8 +78,10 @@ export async function optimize(
   );
   const shared = (field: "agentId" | "teamId") =>
     before.every((one) => one[field] === latest[field]) ? latest[field] : null;
+  // Any of the new memories may hold what any of the old ones did.
+  const components = [...new Set(before.flatMap((memory) => memory.components))];
   // They keep the time of the latest of those that they replace, so that a later memory still reads as later.
-  const common = { ...latest, agentId: shared("agentId"), teamId: shared("teamId"), createdAt: org.now };
+  const common = { ...latest, agentId: shared("agentId"), teamId: shared("teamId"), createdAt: org.now, components };
   const topics = [...new Set(before.flatMap(({ topics }) => topics))];
   const after = readAnswer(answer, topics).map((draft) => ({ ...common, ...draft, id: uuid() }));
   if (body.apply) await replace(org, before, after);

@@ -58,6 +58,7 @@ export const memoryRoutes = [
     query: MemoryQuery,
     body: MemoryInput,
     response: MemoryView,
+    idempotent: true,
     handle: async ({ org, body }) => memoryView(await createMemory(org, body)),
   }),
   route({

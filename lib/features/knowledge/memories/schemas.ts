@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { DatabaseQuery, inDatabase } from "@/lib/features/shared/database-choice";
+import { MAX_USER_ID_LENGTH } from "@/lib/guard/credentials/end-user";
 import { commaList, Line, Text, Time } from "@/lib/http/fields";
 import { numberedPageQuery, sortedPageQuery } from "@/lib/http/paging";
 
@@ -13,7 +14,7 @@ export const Topics = z
   .transform((topics) => [...new Set(topics)]);
 
 /** Empty is refused, so that it can never be taken for "everyone". */
-const UserId = Line(256);
+const UserId = Line(MAX_USER_ID_LENGTH);
 
 const Whose = DatabaseQuery.extend({ user_id: UserId.optional() });
 export const MemoryQuery = inDatabase("memory", Whose);

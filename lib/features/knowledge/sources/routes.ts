@@ -73,6 +73,14 @@ export const sourceRoutes = [
       data: (await org.db.knowledgeSource.findMany({ orderBy: { name: "asc" } })).map(managedView),
     }),
   }),
+  route({
+    id: "GET /v1/knowledge-sources/:name",
+    summary: "Get a remote source with its settings",
+    access: manage,
+    params: nameOf("Source"),
+    response: dataOf(ManagedSource),
+    handle: async ({ org, params }) => ({ data: managedView(await getSource(org.db, params.name)) }),
+  }),
   changeRoute({
     id: "POST /v1/knowledge-sources",
     summary: "Add an S3-compatible bucket or a GitHub repository as a source",
@@ -80,6 +88,7 @@ export const sourceRoutes = [
     body: NewSource,
     status: 201,
     response: dataOf(ManagedSource),
+    idempotent: true,
     check: ({ platform, body }) => platform.outbound.assertCallable("settings.endpoint", body.settings.endpoint),
     handle: async ({ org, platform, body }) => ({ data: managedView(await createSource(org, platform.secrets, body)) }),
   }),

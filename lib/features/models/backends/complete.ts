@@ -8,6 +8,7 @@ import {
   type LanguageModelV3Usage,
 } from "@ai-sdk/provider";
 import { SECOND } from "@/lib/platform/clock";
+import { Placeholders } from "@/lib/platform/exact-json";
 import type { Backend } from "@/lib/platform/generated/client";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
@@ -51,13 +52,15 @@ export async function complete(
   question: ModelRequest,
   onText?: (text: string) => void,
 ): Promise<Completion> {
-  const model = await languageModelOf(platform, backend, modelId);
+  const placeholders = new Placeholders();
+  const model = await languageModelOf(platform, backend, modelId, placeholders);
+  const request = { ...question, prompt: placeholders.hide(question.prompt), tools: placeholders.hide(question.tools) };
   try {
-    if (onText)
-      return await readStream(await withRetries(() => model.doStream(question), question.abortSignal), onText);
-    const { content, usage, finishReason } = await withRetries(() => model.doGenerate(question), question.abortSignal);
-    const text = content.map((part) => (part.type === "text" ? part.text : "")).join("");
-    return { text, calls: content.filter((part) => part.type === "tool-call"), usage, finishReason };
+    const completion = onText
+      ? await readStream(await withRetries(() => model.doStream(request), question.abortSignal), onText)
+      : readWhole(await withRetries(() => model.doGenerate(request), question.abortSignal));
+    const calls = completion.calls.map((call) => ({ ...call, input: placeholders.revealIn(call.input) }));
+    return { ...completion, calls };
   } catch (error) {
     question.abortSignal.throwIfAborted();
     throw new BackendFailure(platform, backend, error);
@@ -77,6 +80,11 @@ export async function withRetries<T>(request: () => PromiseLike<T>, signal: Abor
     await sleep(pause, undefined, { signal });
     return withRetries(request, signal, attempt + 1);
   }
+}
+
+function readWhole({ content, usage, finishReason }: Awaited<ReturnType<LanguageModelV3["doGenerate"]>>): Completion {
+  const text = content.map((part) => (part.type === "text" ? part.text : "")).join("");
+  return { text, calls: content.filter((part) => part.type === "tool-call"), usage, finishReason };
 }
 
 async function readStream(

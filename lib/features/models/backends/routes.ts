@@ -70,6 +70,7 @@ const create = changeRoute({
   body: NewBackend,
   status: 201,
   response: BackendView,
+  idempotent: true,
   check: ({ platform, body }) => platform.outbound.assertCallable("url", body.url),
   handle: async ({ org, platform, body }) => view(await createBackend(org, platform.secrets, body)),
 });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { OrgChange } from "@/lib/guard/org";
+import type { Org, OrgChange } from "@/lib/guard/org";
 import { needs } from "@/lib/http/access";
 import { dataOf, idOf } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
@@ -35,7 +35,7 @@ async function changeMethod(org: OrgChange, action: string, change: () => Promis
   return { data: method };
 }
 
-async function existing({ db }: OrgChange, id: string) {
+async function existing({ db }: Org, id: string) {
   if (!(await db.paymentMethod.count({ where: { id } }))) throw notFound("Payment method");
   return { id };
 }
@@ -86,19 +86,32 @@ export const billingSettingRoutes = [
   changeRoute({
     id: "POST /v1/billing/payment-methods",
     summary: "Add a purchase order, a cost centre or a bank transfer. A card number is refused",
+    takesLoans: true,
     access: write,
     body: NewPaymentMethod,
     status: 201,
     response: dataOf(PaymentMethodView),
+    idempotent: true,
     async handle({ org, body: { type, reference, note = null, isDefault = false } }) {
       assertRoomFor("payment methods", await org.db.paymentMethod.count(), MAX_PAYMENT_METHODS);
       const data = { orgId: org.id, type, reference, note, isDefault };
       return changeMethod(org, "payment_method.created", () => org.db.paymentMethod.create({ data }));
     },
   }),
+  route({
+    id: "GET /v1/billing/payment-methods/:id",
+    summary: "Get a payment method",
+    access: read,
+    params,
+    response: dataOf(PaymentMethodView),
+    handle: async ({ org, params }) => ({
+      data: await org.db.paymentMethod.findUniqueOrThrow({ where: await existing(org, params.id) }),
+    }),
+  }),
   changeRoute({
     id: "PATCH /v1/billing/payment-methods/:id",
     summary: "Edit a payment method",
+    takesLoans: true,
     access: write,
     params,
     body: NewPaymentMethod.partial(),
@@ -111,6 +124,7 @@ export const billingSettingRoutes = [
   changeRoute({
     id: "DELETE /v1/billing/payment-methods/:id",
     summary: "Remove a payment method",
+    takesLoans: true,
     access: write,
     params,
     async handle({ org, params }) {

@@ -21,7 +21,7 @@ export const usageRoutes = [
     async handle({ org, platform, query: { starting_date: gte, ending_date: lte } }) {
       if (gte && lte && gte > lte) throw invalid("starting_date", "must not be after ending_date");
       await catchUp(platform, org.id);
-      return { metrics: await listDays(org.db, { gte, lte }), updated_at: org.now };
+      return { metrics: await listDays(platform, org, { gte, lte }), updated_at: org.now };
     },
   }),
   writeRoute({
@@ -39,7 +39,7 @@ export const usageRoutes = [
         return reply(202, JSON.stringify({ status, message } satisfies z.input<typeof Started>));
       }
       await refresh(platform, org.id);
-      return listDays(org.db);
+      return listDays(platform, org);
     },
   }),
   route({

@@ -3,6 +3,7 @@ import type { Demand } from "@/lib/scopes/demand";
 import type { Authority } from "@/lib/scopes/layer";
 import { needOf } from "@/lib/scopes/need";
 import { toolNeed } from "@/lib/scopes/tools";
+import { isListOfRows, withoutHiddenRows } from "./hidden-rows";
 import { familyOf, idIn, isObject, listIn, memberUnder, NESTING, type Family, type Json } from "./shapes";
 
 const FAMILIES = ["agents", "teams", "workflows"] as const;
@@ -66,13 +67,12 @@ class Reader {
 }
 
 /** How a successful reply has to be cut for this caller, if it has to be. It returns `undefined` for a shape that it does not know. */
-export function filterFor(
-  authority: Authority,
-  { method, segments }: Demand,
-): ((reply: unknown) => unknown) | undefined {
-  if (method !== "GET") return undefined;
+export function filterFor(authority: Authority, demand: Demand): ((reply: unknown) => unknown) | undefined {
+  const { method, segments } = demand;
   const reader = new Reader(authority);
   const ofObject = (cut: (reply: Json) => unknown) => (reply: unknown) => (isObject(reply) ? cut(reply) : undefined);
+  if (isListOfRows(authority, demand)) return ofObject((page) => withoutHiddenRows(authority, page));
+  if (method !== "GET") return undefined;
   const ofPage = (shows: (row: Json) => boolean) =>
     ofObject((page) => ({ ...page, data: listIn(page.data).filter(isObject).filter(shows) }));
   const family = FAMILIES.find((one) => one === segments[0]);

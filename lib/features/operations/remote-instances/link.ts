@@ -1,8 +1,7 @@
 import type { Readable } from "node:stream";
-import { subjectOf } from "@/lib/guard/credentials/end-user";
-import { isAgent, isPerson, type Principal } from "@/lib/guard/credentials/principal";
 import { ApiError } from "@/lib/platform/api-error";
 import { MINUTE, SECOND } from "@/lib/platform/clock";
+import { parseExact } from "@/lib/platform/exact-json";
 import type { Remote } from "@/lib/platform/generated/client";
 import type { OutboundReply } from "@/lib/platform/outbound";
 import { OutboundError } from "@/lib/platform/outbound-error";
@@ -25,18 +24,13 @@ export interface Outgoing {
   readonly body?: Readable | string | undefined;
 }
 
-/** What the instance knows the caller as. */
-function remoteUserOf(caller: Principal): string {
-  if (isPerson(caller)) return caller.member.email;
-  return isAgent(caller) ? `agent:${caller.agent.name}` : (subjectOf(caller) ?? caller.actor.id);
-}
-
 /** One caller's requests to one instance. Each carries a token made for it, and nothing of the caller's credential. */
 export class Link {
   constructor(
     private readonly platform: Platform,
     private remote: Remote,
-    private readonly caller: Principal,
+    /** What the instance knows the caller as. */
+    private readonly user: string,
     private readonly signal: AbortSignal,
   ) {}
 
@@ -62,7 +56,7 @@ export class Link {
       await reply.read((more) => {
         if ((text += more).length > MAX_JSON_MIB * 2 ** 20) throw new Error("Too long");
       });
-      return JSON.parse(text);
+      return parseExact(text);
     } catch {
       throw this.failure(`did not answer with JSON of at most ${MAX_JSON_MIB} MiB.`);
     }
@@ -88,8 +82,8 @@ export class Link {
   }
 
   async #request({ method, target, scopes, headers, body }: Outgoing): Promise<OutboundReply> {
-    const { platform, remote, caller, signal } = this;
-    const claims = { sub: remoteUserOf(caller), aud: audienceOf(remote), scopes: [...new Set(scopes)] };
+    const { platform, remote, user, signal } = this;
+    const claims = { sub: user, aud: audienceOf(remote), scopes: [...new Set(scopes)] };
     const token = await signToken(platform, remote.id, asOf(remote, platform.clock()).sealedKey, claims);
     const init = { method, body, signal, headers: { ...headers, authorization: `Bearer ${token}` } };
     return platform.outbound.request(remote.url + target, init, LIMITS).catch((error: unknown) => {

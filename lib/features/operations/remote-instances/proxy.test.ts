@@ -4,7 +4,7 @@ import { beforeEach, describe, expect, test } from "vitest";
 import { latch } from "@/tests/support/model";
 import { startRemote } from "@/tests/support/remote";
 import { openStream } from "@/tests/support/runs";
-import { cleanup, clock, startServer } from "@/tests/support/server";
+import { cleanup, clock, OPERATOR, startServer } from "@/tests/support/server";
 
 const server = await startServer();
 const org = await server.newOrg();
@@ -118,6 +118,7 @@ describe("denials, which the instance knows nothing of", async () => {
 
   test("hold for members, tools, evals, schedules and components", async () => {
     const noPaying = await org.key(["agents:run", "!tool:pay"]);
+    const noRunning = await org.key(["agent_os:admin", "!agents:secret:run"]);
     const replies = [
       await member.post(`${base}/teams/crew/runs`),
       await noPaying.post(`${base}/agents/web/runs`),
@@ -125,14 +126,64 @@ describe("denials, which the instance knows nothing of", async () => {
       await member.post(`${base}/eval-runs`, { team_id: "crew" }),
       await member.post(`${base}/schedules`, { endpoint: "/agents/secret/runs" }),
       await member.post(`${base}/schedules`, { endpoint: "/agents/%73ecret/runs" }),
-      await member.post(`${base}/schedules/s1/trigger`),
-      await member.patch(`${base}/schedules/s1`, { payload: {} }),
+      await noRunning.post(`${base}/schedules/s1/trigger`),
+      await noRunning.patch(`${base}/schedules/s1`, { payload: {} }),
       await member.get(`${base}/components/secret/configs`),
       await member.post(`${base}/components`, { component_type: "team", config: { members: ["secret"] } }),
     ];
     expect([replies.map(({ status }) => status), writes()]).toEqual([replies.map(() => 403), []]);
     await member.must("POST", `${base}/eval-runs`, { agent_id: "web" });
     expect(lastScopes()).toEqual(["evals:write", "agents:web:run"]);
+  });
+
+  const rows = [{ agent_id: "web" }, { agent_id: "secret" }, { team_id: "crew" }, { endpoint: "/agents/secret/runs" }];
+
+  test.each(["sessions", "traces", "memories", "eval-runs", "approvals", "schedules"])(
+    "follow the rows of /%s, in lists and one by one",
+    async (family) => {
+      remote.routes[`GET /${family}`] = { data: rows, meta: { total_count: rows.length } };
+      remote.routes["GET /sessions/r0/runs"] = [rows[0]];
+      for (const [n, row] of rows.entries()) remote.routes[`GET /${family}/r${n}`] = row;
+      expect((await member.get(`${base}/${family}`)).body).toEqual({ data: [rows[0]], meta: { total_count: 1 } });
+      expect((await org.owner.get(`${base}/${family}`)).body.data).toEqual(rows);
+      const statuses = [];
+      for (const n of rows.keys()) statuses.push(await member.status(`${base}/${family}/r${n}`));
+      expect(statuses).toEqual([200, 404, 404, 404]);
+    },
+  );
+
+  test("hide a session in which a denied agent has run after another", async () => {
+    remote.routes["GET /sessions/mixed"] = rows[0];
+    remote.routes["GET /sessions/mixed/runs"] = rows.slice(0, 2);
+    for (const end of ["", "/runs"]) expect(await member.status(`${base}/sessions/mixed${end}`)).toBe(404);
+  });
+
+  test("hold for the count of approvals, and refuse sums that cannot be filtered", async () => {
+    remote.routes["GET /approvals"] = { data: rows };
+    expect(await member.must("GET", `${base}/approvals/count`)).toEqual({ count: 1 });
+    for (const path of ["/memory_topics", "/user_memory_stats", "/metrics"])
+      expect(await member.get(base + path)).toMatchObject({ status: 403, text: expect.stringContaining("denied") });
+  });
+
+  test.each(["!agents:web:run", "!tool:pay"])(
+    "keep a holder of %s from approving, and not from rejecting",
+    async (denial) => {
+      remote.routes["GET /approvals/a1"] = { agent_id: "web", tool_name: "pay" };
+      remote.routes["POST /approvals/a1/resolve"] = { id: "a1" };
+      const key = await org.key(["approvals:write", denial]);
+      const resolve = (status) => key.post(`${base}/approvals/a1/resolve`, { status });
+      expect([await resolve("approved"), writes()]).toMatchObject([
+        { status: 403, text: expect.stringContaining(denial) },
+        [],
+      ]);
+      expect((await resolve("rejected")).status).toBe(200);
+    },
+  );
+
+  test("leave only ids in the reply to a write, for a caller who is denied reading", async () => {
+    remote.routes["POST /sessions/s1/rename"] = { session_id: "s1", chat_history: ["Private"] };
+    const key = await org.key(["sessions:write", "!sessions:read"]);
+    expect(await key.must("POST", `${base}/sessions/s1/rename`, { session_name: "New" })).toEqual({ session_id: "s1" });
   });
 });
 
@@ -203,4 +254,14 @@ test("an instance cannot put a page, a cookie or a redirect on Ambit's origin", 
     "sandbox; default-src 'none'",
   ]);
   expect([await owner.status(`${base}/sessions/moved`), await owner.status(`${base}/workflows`)]).toEqual([502, 502]);
+});
+
+test("an end user whose subject is spelled like a member or an agent is not them on the instance", async () => {
+  const issuer = await org.issuer({ userPool: "default" });
+  const subjectFor = async (sub) => {
+    await (await issuer.sign({ sub, scopes: ["agents:read"] })).get(`${base}/agents`);
+    return remote.requests.at(-1).claims.sub;
+  };
+  expect(await subjectFor("ann@example.com")).toBe("ann@example.com");
+  for (const sub of [OPERATOR, "agent:worker"]) expect(await subjectFor(sub)).toBe(`${issuer.id}/${sub}`);
 });

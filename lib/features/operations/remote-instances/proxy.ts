@@ -12,16 +12,20 @@ import { bodyTooLarge, parseJson } from "@/lib/http/input";
 import { demandOf, UNMAPPED } from "@/lib/http/mapped-access";
 import { toApiError } from "@/lib/http/pipeline";
 import { sentAs } from "@/lib/http/reply-kinds";
-import { METHODS, route, type Services, type RequestContext } from "@/lib/http/route";
+import { METHODS, route, type RequestContext, type Services } from "@/lib/http/route";
+import { idsIn, wroteDeniedData } from "@/lib/http/withheld";
 import { invalid } from "@/lib/platform/api-error";
+import { stringifyExact } from "@/lib/platform/exact-json";
 import type { OutboundReply } from "@/lib/platform/outbound";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import { decideDemand, type Demand } from "@/lib/scopes/demand";
 import { need } from "@/lib/scopes/need";
 import { readPath } from "@/lib/scopes/paths";
 import { filterFor } from "./filter";
+import { assertRowsShown, countShownApprovals } from "./hidden-rows";
 import { checkIndirect, dependsOnBody } from "./indirect";
 import { Link } from "./link";
+import { remoteUserOf } from "./remote-user";
 import { getRemote } from "./remotes";
 import { scopesFor } from "./scopes";
 import { isObject, type Json } from "./shapes";
@@ -70,7 +74,7 @@ async function admit(
 async function readObject(request: ApiRequest): Promise<Json> {
   const bytes = await request.body(MAX_JSON);
   if (!bytes) throw bodyTooLarge(MAX_JSON);
-  const body = parseJson(bytes);
+  const body = parseJson(bytes, { keepsDigits: true });
   if (!isObject(body)) throw invalid("body", "must be a JSON object");
   return body;
 }
@@ -114,23 +118,28 @@ async function forward(context: Context, id: string): Promise<ApiReply> {
     throw forbidden("This token may see only its own user's data, and the instance is not marked as isolating users.");
   if (Number(request.header("content-length")) > MAX_UPLOAD) throw bodyTooLarge(MAX_UPLOAD);
 
-  const link = new Link(platform, remote, org.caller, hangUpSignal(request));
+  const link = new Link(platform, remote, await remoteUserOf(org), hangUpSignal(request));
+  const count = await countShownApprovals(org, link, demand);
+  if (count) return reply(200, JSON.stringify(count));
   const json = dependsOnBody(demand) ? await readObject(request) : undefined;
+  await assertRowsShown(org, link, demand, request.search, json ?? {});
   const scopes = [...scopesFor(authority, demand), ...(await checkIndirect(org, link, demand, json ?? {}))];
   const hasBody = Number(request.header("content-length")) > 0 || request.header("transfer-encoding") !== undefined;
   const content = json
-    ? { headers: { "content-type": "application/json" }, body: JSON.stringify(json) }
+    ? { headers: { "content-type": "application/json" }, body: stringifyExact(json) }
     : {
         headers: pick(SENT_ON, request),
         body: hasBody ? Readable.from(upload(request), { objectMode: false }) : undefined,
       };
   const answer = await link.send({ method: demand.method, target, scopes, ...content });
 
+  const hidesWritten = demand.method !== "GET" && answer.status === 200 && wroteDeniedData(org);
+  if (hidesWritten) return reply(answer.status, stringifyExact(idsIn(await link.json(answer))));
   const filter = answer.status < 300 ? filterFor(authority, demand) : undefined;
   if (filter) {
     const shown = filter(await link.json(answer));
     if (shown === undefined) throw link.failure("answered in a form that Ambit cannot filter.");
-    return reply(answer.status, JSON.stringify(shown));
+    return reply(answer.status, stringifyExact(shown));
   }
   const isEvents = answer.header("content-type")?.startsWith("text/event-stream");
   return new ApiReply(

@@ -17,7 +17,7 @@ import { Health, type NewRemote, type RemotePatch, type RemoteView } from "./sch
 const MAX_REMOTES = 200;
 const ALL_OF_AGENTOS = proposed(["agent_os:admin"]);
 
-const holdsAllOfAgentOs = ({ caller }: Org) => fitsWithin(ALL_OF_AGENTOS, caller.authority);
+const holdsAllOfAgentOs = ({ caller }: OrgChange) => fitsWithin(ALL_OF_AGENTOS, caller.authority);
 
 function setupOf(publicKeys: string[], isolatesUsers: boolean): string {
   return [

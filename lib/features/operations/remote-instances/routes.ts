@@ -32,6 +32,7 @@ export const remoteInstanceRoutes = [
     body: NewRemote,
     status: 201,
     response: one.response,
+    idempotent: true,
     async check({ platform, body: { url } }) {
       await platform.outbound.assertCallable("url", url);
       const id = uuid();
@@ -78,6 +79,7 @@ export const remoteInstanceRoutes = [
     access: write,
     ...one,
     body: Rotation,
+    idempotent: true,
     check: ({ platform, params }) => newSealedKey(platform, params.id),
     handle: async ({ org, platform, params, body, checked }) => ({
       data: remoteView(platform, await rotateKey(org, params.id, checked, body.overlapSeconds)),

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { isIsolated, subjectOf } from "@/lib/guard/credentials/end-user";
+import { endUserIdOf, isIsolated, subjectOf } from "@/lib/guard/credentials/end-user";
 import { CREDENTIAL_KINDS } from "@/lib/guard/credentials/kinds";
 import { isAgent, isPerson, isSignedIn } from "@/lib/guard/credentials/principal";
 import { reachedBy } from "@/lib/guard/credentials/sign-in";
@@ -19,6 +19,7 @@ export const Me = z.object({
     roles: z.array(z.string()).readonly().optional(),
     agent: Named.optional(),
     subject: z.string().nullable().optional(),
+    userId: z.string().nullable().optional().describe("What members and keys know this end user by"),
     isolated: z.boolean().optional(),
     viaSso: z.boolean().optional(),
   }),
@@ -52,13 +53,17 @@ export async function describeCaller(platform: Platform, { caller, db }: Org): P
   if (!isPerson(caller)) {
     const own = isAgent(caller)
       ? { agent: caller.agent }
-      : { subject: subjectOf(caller), isolated: isIsolated(caller) };
+      : { subject: subjectOf(caller), userId: endUserIdOf(caller), isolated: isIsolated(caller) };
     return { ...me, identity: { ...caller.actor, ...own } };
   }
 
   const { userId, email, roles } = caller.member;
   const ssoOrgId = isSignedIn(caller) && caller.viaSso ? caller.orgId : null;
-  const { name, memberships } = await prisma.user.findUniqueOrThrow({
+  const { name: ownName } = await db.member.findUniqueOrThrow({
+    where: { id: caller.member.id },
+    select: { name: true },
+  });
+  const { name: accountName, memberships } = await prisma.user.findUniqueOrThrow({
     where: { id: userId },
     select: {
       name: true,
@@ -66,5 +71,9 @@ export async function describeCaller(platform: Platform, { caller, db }: Org): P
     },
   });
   const orgs = isSignedIn(caller) ? memberships.map((membership) => membership.org) : me.orgs;
-  return { ...me, orgs, identity: { ...caller.actor, name, email, roles, viaSso: ssoOrgId !== null } };
+  return {
+    ...me,
+    orgs,
+    identity: { ...caller.actor, name: ownName ?? accountName, email, roles, viaSso: ssoOrgId !== null },
+  };
 }

@@ -11,6 +11,7 @@ import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { decide } from "@/lib/scopes/decide";
+import { withoutLoans } from "@/lib/scopes/loans";
 import { need } from "@/lib/scopes/need";
 import { NewPassword } from "../accounts/schemas";
 import { throttled } from "../accounts/throttle";
@@ -108,7 +109,7 @@ export async function assertInviterStillMay(
   org: LockedOrg,
   { inviterType, inviterId, roles }: Invitation,
 ): Promise<void> {
-  const authority = await currentAuthority(org, { type: inviterType, id: inviterId });
+  const authority = withoutLoans(await currentAuthority(org, { type: inviterType, id: inviterId }));
   if (!decide(authority, MAY_INVITE).allowed) {
     throw forbidden("Whoever sent this invitation may no longer invite members. Ask for a new link.");
   }

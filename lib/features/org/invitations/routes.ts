@@ -36,12 +36,14 @@ const create = changeRoute({
   body: NewInvitation,
   status: 201,
   response: dataOf(InvitationView.extend({ token: z.string(), url: z.string() })),
+  idempotent: true,
   handle: async ({ org, body, platform }) => ({ data: await invite(org, body, platform.config.url) }),
 });
 
 const remove = changeRoute({
   id: "DELETE /v1/org/invitations/:id",
   summary: "Withdraw an invitation",
+  takesLoans: true,
   access: needs("org:members:write"),
   params,
   isUrgent: () => true,

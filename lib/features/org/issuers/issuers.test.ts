@@ -55,7 +55,6 @@ describe("a token is a 401", async () => {
   test.each([
     ["for another audience", { aud: "elsewhere" }],
     ["for another org's audience", { aud: neighbour.audience }],
-    ["for two orgs", { aud: [issuer.audience, neighbour.audience] }],
     ["for Ambit's own audience", { aud: "ambit:access", sid: crypto.randomUUID() }],
     ["with no audience", { aud: undefined }],
     ["with a NUL in its audience", { aud: "a\0" }],

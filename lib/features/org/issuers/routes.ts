@@ -33,6 +33,7 @@ const create = changeRoute({
   body: NewIssuer,
   status: 201,
   response: dataOf(IssuerView),
+  idempotent: true,
   check: ({ platform, body }) => platform.outbound.assertCallable("jwksUrl", body.jwksUrl),
   handle: async ({ org, platform, body }) => ({ data: await createIssuer(org, platform.secrets, body) }),
 });
@@ -53,6 +54,7 @@ const update = changeRoute({
 const remove = changeRoute({
   id: "DELETE /v1/org/issuers/:id",
   summary: "Stop trusting an issuer, which ends its tokens at once",
+  takesLoans: true,
   access,
   params,
   isUrgent: () => true,

@@ -1,6 +1,7 @@
 import { z } from "zod";
+import { DEFAULT_USER_POOL } from "@/lib/guard/credentials/end-user";
 import { OWN_AUDIENCE_PREFIX } from "@/lib/guard/credentials/own-token";
-import { HttpUrl, Line, Text, Time } from "@/lib/http/fields";
+import { HttpUrl, Line, Slug, Text, Time } from "@/lib/http/fields";
 import { ScopeList } from "../scopes/scope-list";
 
 const Algorithm = z.enum(["RS256", "ES256", "EdDSA", "HS256"]);
@@ -19,6 +20,11 @@ export const NewIssuer = z.strictObject({
   jwksUrl: HttpUrl.nullish(),
   ceiling: ScopeList.optional().describe("The most that its tokens can hold. The default is agent_os:admin"),
   isolateUsers: z.boolean().optional().describe("The default is true"),
+  userPool: Slug(64)
+    .optional()
+    .describe(
+      `Issuers with the same pool share their users. An organization's first gets "${DEFAULT_USER_POOL}", and each later one a pool of its own`,
+    ),
 });
 
 export const IssuerPatch = NewIssuer.partial();
@@ -32,5 +38,6 @@ export const IssuerView = z.object({
   jwksUrl: z.string().nullable(),
   ceiling: z.array(z.string()),
   isolateUsers: z.boolean(),
+  userPool: z.string(),
   createdAt: Time,
 });

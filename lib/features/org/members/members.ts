@@ -22,11 +22,20 @@ export const MemberView = z.object({
 type View = z.input<typeof MemberView>;
 
 const withUser = { user: { select: { email: true, name: true } } };
-const view = (member: Member & { user: { email: string; name: string } }): View => ({ ...member, ...member.user });
+const view = (member: Member & { user: { email: string; name: string } }): View => ({
+  ...member,
+  email: member.user.email,
+  name: member.name ?? member.user.name,
+});
+
+function matching(q: string): Prisma.MemberWhereInput {
+  const text = containing(q);
+  return { OR: [{ user: { email: text } }, { name: text }, { name: null, user: { name: text } }] };
+}
 
 export async function listMembers(db: OrgReader, query: PageQuery) {
   const { q } = query;
-  const where: Prisma.MemberWhereInput = q ? { user: { OR: [{ email: containing(q) }, { name: containing(q) }] } } : {};
+  const where = q ? matching(q) : {};
   return toPage(await db.member.findMany({ ...pageArgs(query, "asc", where), include: withUser }), query.limit, view);
 }
 

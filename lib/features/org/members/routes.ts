@@ -39,6 +39,7 @@ const update = changeRoute({
 const remove = changeRoute({
   id: "DELETE /v1/org/members/:id",
   summary: "Remove a member",
+  takesLoans: true,
   access: needs("org:members:write"),
   params,
   isUrgent: () => true,

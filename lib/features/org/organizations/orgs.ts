@@ -27,7 +27,7 @@ export async function createOrg(platform: Platform, caller: SignedInPerson, name
   const { userId, email } = caller.member;
   assertRoomFor(
     "organizations for one person",
-    await unconfinedDatabase(platform).prisma.member.count({ where: { userId } }),
+    await unconfinedDatabase(platform).prisma.member.count({ where: { userId, ssoOnly: false } }),
     MAX_ORGS_PER_PERSON,
   );
   return unconfinedDatabase(platform).prisma.$transaction((tx) =>

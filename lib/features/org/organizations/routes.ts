@@ -12,6 +12,7 @@ const create = writeRoute({
   body: z.strictObject({ name: OrgName }),
   status: 201,
   response: dataOf(OrgView),
+  idempotent: true,
   handle: async ({ platform, org, body }) => ({ data: await createOrg(platform, org.caller, body.name) }),
 });
 
@@ -26,6 +27,7 @@ const get = route({
 const rename = changeRoute({
   id: "PATCH /v1/org",
   summary: "Rename the organization",
+  takesLoans: true,
   access: needs("org:write"),
   body: z.strictObject({ name: OrgName }),
   response: dataOf(OrgView),

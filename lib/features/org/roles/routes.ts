@@ -29,6 +29,7 @@ const create = changeRoute({
   body: NewRole,
   status: 201,
   response: dataOf(RoleView),
+  idempotent: true,
   handle: async ({ org, body }) => ({ data: await createRole(org, body) }),
 });
 

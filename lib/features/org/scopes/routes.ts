@@ -22,6 +22,7 @@ const create = changeRoute({
   body: NewScope,
   status: 201,
   response: ScopeView,
+  idempotent: true,
   handle: ({ org, body }) => createScope(org, body),
 });
 

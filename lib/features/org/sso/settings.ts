@@ -2,6 +2,7 @@ import type { z } from "zod";
 import { isPerson, type Actor } from "@/lib/guard/credentials/principal";
 import { assertMayGrant } from "@/lib/guard/granting";
 import { changeAs, type Org, type OrgChange } from "@/lib/guard/org";
+import { assertLastsUntil } from "@/lib/guard/own-limits";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import type { Platform } from "@/lib/platform/platform";
 import { unconfinedDatabase, unconfinedTransaction } from "@/lib/platform/unconfined";
@@ -29,7 +30,7 @@ export async function ssoView({ config: { url } }: Platform, { id, db }: Org): P
 }
 
 /** Whoever chooses the provider can sign in as any member, the owners included. */
-const assertHoldsEverything = ({ caller }: Org) => assertMayGrant(caller, proposed([EVERYTHING]));
+const assertHoldsEverything = ({ caller }: OrgChange) => assertMayGrant(caller, proposed([EVERYTHING]));
 
 /** Unlinks every member from the provider and ends its sign-ins, since a subject is unique only within one provider. */
 async function unlinkAll(org: OrgChange): Promise<void> {
@@ -51,6 +52,7 @@ export async function saveSso(
   const { db, caller } = org;
   const { clientSecret, allowPasswords: allowsPasswords, ...plain } = settings;
   assertHoldsEverything(org);
+  assertLastsUntil(caller, Infinity, "set up single sign-on");
   await assertMayAssign(db, caller, [], rolesGivenBy(plain));
   const before = await db.ssoConnection.findFirst();
   const same = before?.issuer === plain.issuer && before.clientId === plain.clientId ? before : undefined;

@@ -58,15 +58,13 @@ async function join(
   const invited = mapped.length > 0 ? undefined : await invitedRoles(org, email);
   const roles = invited ?? (mapped.length > 0 ? mapped : connection.defaultRoles);
   if (roles.length === 0) return "no_access";
-  await unconfinedTransaction(org).user.createMany({
-    data: { email, name: read(PersonName, claims.name) ?? email },
-    skipDuplicates: true,
-  });
+  const name = read(PersonName, claims.name) ?? email;
+  await unconfinedTransaction(org).user.createMany({ data: { email, name }, skipDuplicates: true });
   const { id: userId } = await unconfinedTransaction(org).user.findUniqueOrThrow({ where: { email } });
   await org.db.invitation.deleteMany({ where: { email } });
   await org.audit("member.joined", email, { roles, through: "sso" });
   return org.db.member.create({
-    data: { orgId: org.id, userId, roles, ssoSubject, ssoOnly: true, rolesFromSso: !invited },
+    data: { orgId: org.id, userId, name, roles, ssoSubject, ssoOnly: true, rolesFromSso: !invited },
   });
 }
 

@@ -1,7 +1,7 @@
 // What follows a provider's answer. e2e/sso.spec.ts goes through next-auth and a real provider.
 import { encode } from "next-auth/jwt";
-import { expect, test } from "vitest";
-import { Client } from "@/tests/support/client";
+import { describe, expect, test } from "vitest";
+import { Client, tally, times } from "@/tests/support/client";
 import { startDiscovery } from "@/tests/support/loopback";
 import { logIn, PASSWORD, unique } from "@/tests/support/org";
 import { clock, OPERATOR, startServer } from "@/tests/support/server";
@@ -96,6 +96,62 @@ test("one org's provider reaches no other org, and a password does not reach wha
   const { token } = await home.invitation(["viewer"], email);
   await server.anonymous.must("POST", "/auth/accept-invitation", { token, name: "Real", password: PASSWORD });
   expect((await (await logIn(server.url, email)).must("GET", "/v1/me")).orgs).toMatchObject([{ id: home.id }]);
+});
+
+describe("another org that invites somebody whom single sign-on brought in, and uses its own link", () => {
+  async function invitedElsewhere() {
+    const [{ org, signIn }, other, email] = [await ssoOrg(), await server.newOrg(), newEmail()];
+    const session = await signIn(email, { groups: ["staff"], name: "Alice" });
+    const { token } = await other.invitation(["viewer"], email);
+    await server.anonymous.must("POST", "/auth/accept-invitation", { token, name: "Mallory", password: PASSWORD });
+    return { org, other, session, impostor: await logIn(server.url, email) };
+  }
+  const namesIn = async ({ owner }, q) => (await owner.must("GET", `/v1/org/members?q=${q}`)).map(({ name }) => name);
+
+  test("does not rename them", async () => {
+    const { org, other, session } = await invitedElsewhere();
+    expect((await session.must("GET", "/v1/me")).identity.name).toBe("Alice");
+    expect([await namesIn(org, "Alice"), await namesIn(org, "Mallory")]).toEqual([["Alice"], []]);
+    expect([await namesIn(other, "Alice"), await namesIn(other, "Mallory")]).toEqual([[], ["Mallory"]]);
+  });
+
+  test("neither signs them out nor writes in their name by changing the password, or by deleting itself", async () => {
+    const { org, other, session, impostor } = await invitedElsewhere();
+    const log = await org.owner.must("GET", "/v1/audit");
+    await impostor.must("POST", "/v1/me/password", { currentPassword: PASSWORD, newPassword: "another password" });
+    expect((await other.owner.must("GET", "/v1/audit"))[0].action).toBe("password.changed");
+    await other.owner.must("DELETE", "/v1/org");
+    expect([await session.status(), await org.owner.must("GET", "/v1/audit")]).toEqual([200, log]);
+  });
+});
+
+test("a provider's name for somebody holds in its own org only, whichever org made the account", async () => {
+  const [first, second, email] = [await ssoOrg(), await ssoOrg(), newEmail()];
+  const sessions = [
+    await first.signIn(email, { groups: ["staff"], name: "Mallory" }),
+    await second.signIn(email, { groups: ["staff"], name: "Alice" }),
+  ];
+  const names = await Promise.all(sessions.map(async (one) => (await one.must("GET", "/v1/me")).identity.name));
+  expect(names).toEqual(["Mallory", "Alice"]);
+});
+
+test("a provider that vouches for another org's member cannot lock them out by guessing their password", async () => {
+  const victim = await (await server.newOrg()).member("owner");
+  const { signIn } = await ssoOrg();
+  const guess = { currentPassword: "a guess", newPassword: "another password" };
+  for (let signIns = 0; signIns < 10; signIns++) {
+    const session = await signIn(victim.email, { groups: ["staff"] });
+    expect(await tally(times(10, () => session.post("/v1/me/password", guess)))).toEqual({ 403: 10 });
+  }
+  expect(await (await logIn(server.url, victim.email)).status()).toBe(200);
+});
+
+test("changing a password ends a member's single sign-on sessions where that password opens the membership", async () => {
+  const { org, signIn } = await ssoOrg();
+  const member = await org.member("viewer");
+  const session = await signIn(member.email);
+  await member.must("POST", "/v1/me/password", { currentPassword: PASSWORD, newPassword: "another password" });
+  expect(await session.status()).toBe(401);
 });
 
 test("only an owner sets it up, and only the first owner's own choice of provider can vouch for them", async () => {

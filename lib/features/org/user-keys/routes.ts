@@ -36,6 +36,7 @@ const create = changeRoute({
   body: z.strictObject({ name: Line(200), expires_at: TimeInput.nullish() }),
   status: 201,
   response: successOf(UserKeyView.extend({ key: z.string() })),
+  idempotent: true,
   async handle({ org, body }) {
     const { key, secret } = await createUserKey(org, body.name, body.expires_at ?? null);
     return { data: { ...view(key), key: secret } };
@@ -46,6 +47,7 @@ const remove = changeRoute({
   id: "DELETE /api/v1/api-keys/:id",
   errorFormat: "beeos",
   summary: "Delete one of your user keys",
+  takesLoans: true,
   access,
   params: idOf("API key"),
   response: successOf(UserKeyView),

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
-import { isUserKey, type Person } from "@/lib/guard/credentials/principal";
+import type { Person } from "@/lib/guard/credentials/principal";
 import { USER_KEY_PREFIX } from "@/lib/guard/credentials/user-key";
 import type { Org, OrgChange } from "@/lib/guard/org";
-import { forbidden } from "@/lib/guard/refusal";
+import { assertLastsUntil } from "@/lib/guard/own-limits";
 import { assertRoomFor, invalid, notFound } from "@/lib/platform/api-error";
 import type { UserKey } from "@/lib/platform/generated/client";
 import { sha256 } from "@/lib/platform/secrets";
@@ -17,9 +17,7 @@ export async function createUserKey(org: OrgChange<Person>, name: string, expire
   const { db, caller, now } = org;
   const memberId = caller.member.id;
   if (expiresAt && expiresAt <= now) throw invalid("expires_at", "must be in the future");
-  if (isUserKey(caller) && (expiresAt?.getTime() ?? Infinity) > caller.endsAt) {
-    throw forbidden("A user key cannot create one that outlives it.");
-  }
+  assertLastsUntil(caller, expiresAt?.getTime() ?? Infinity, "make a key that outlives it");
   assertRoomFor("user keys for one member", await db.userKey.count({ where: { memberId } }), MAX_PER_MEMBER);
 
   const secret = USER_KEY_PREFIX + randomBytes(32).toString("hex");

@@ -1,18 +1,17 @@
 import { z } from "zod";
 import { toolboxOf } from "@/lib/features/agents/tool-access/toolbox";
-import { anyRuleCovers } from "@/lib/features/calls/apply-rules";
-import { ruleSetOf } from "@/lib/features/calls/argument-rules/load";
-import { decideAtGateway } from "@/lib/features/mcp/decide";
+import { decideAtGateway, findAgentTool } from "@/lib/features/mcp/decide";
 import { readScope } from "@/lib/features/org/scopes/read-scope";
 import { whyCredentialIsRefused } from "@/lib/guard/credentials/kinds";
+import { agentsOf } from "@/lib/guard/credentials/principal";
 import type { Outcome } from "@/lib/guard/decision-log";
 import { mappingsOf } from "@/lib/guard/mappings";
 import type { Org } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
 import type { Access } from "@/lib/http/access";
 import { dataOf, Text } from "@/lib/http/fields";
-import { decideMapped, demandOf, isAgentOs, UNMAPPED } from "@/lib/http/mapped-access";
-import { route, type RequestContext, type Services } from "@/lib/http/route";
+import { decideEntry, demandOf, UNMAPPED } from "@/lib/http/mapped-access";
+import { route, takesLoans, type RequestContext, type Services } from "@/lib/http/route";
 import type { Router } from "@/lib/http/router";
 import { invalid } from "@/lib/platform/api-error";
 import { explain, type Decision } from "@/lib/scopes/decide";
@@ -22,6 +21,7 @@ import { MAX_SCOPE_LENGTH, type Scope } from "@/lib/scopes/grammar";
 import type { Mapping } from "@/lib/scopes/mappings";
 import { readPath } from "@/lib/scopes/paths";
 import { isToolName } from "@/lib/scopes/tools";
+import { standingOf, withCaveats } from "./tool-standing";
 
 export const AuthorizeRequest = z.strictObject({
   scope: Text(MAX_SCOPE_LENGTH).optional().describe("The scope to ask about. Leave it out to ask about a route"),
@@ -67,6 +67,9 @@ interface RouteDecision {
   readonly isPublic?: boolean;
   /** Of Ambit's own route. Whether it takes the caller's kind of credential has not been checked. */
   readonly access?: Access | undefined;
+  /** False if the caller must hold the route's scope as their own. */
+  readonly takesLoans?: boolean;
+  readonly params?: Readonly<Record<string, string>>;
   readonly refusal?: string;
   readonly decision?: Decision | undefined;
 }
@@ -92,7 +95,9 @@ export async function decideRoute(
   if (route.id.includes("**")) return { access, refusal: "Ask about the path on the instance, without /os/{id}." };
   return {
     access,
-    decision: await (isAgentOs(route) ? decideMapped(org, mappings, route, params) : access.decide?.(org, params)),
+    decision: await decideEntry(org, route, params, () => Promise.resolve(mappings)),
+    takesLoans: takesLoans(route),
+    params,
   };
 }
 
@@ -102,18 +107,17 @@ async function askTool({ platform, caller, outcome }: AuthorizeContext, wanted: 
   const toolbox = await toolboxOf(platform, caller);
   if (!isToolName(name)) return decided(toolbox.decideAll(wanted), outcome);
 
-  const answer = decided(await decideAtGateway({ platform, caller, toolbox }, name), outcome);
-  if (!answer.allowed) return answer;
+  const at = { platform, caller, toolbox };
+  const decision = await decideAtGateway(at, name);
+  if (!decision.allowed) return decided(decision, outcome);
+  const isAgent = (await findAgentTool(at, name)) !== undefined;
+  const standing = await standingOf(platform, caller, name, isAgent);
+  if (standing.refusal) return refused(standing.refusal, outcome);
+
+  const answer = decided(decision, outcome);
+  const agentNames = agentsOf(caller.principal).map((agent) => agent.name);
   const needsApproval = toolbox.needsApproval(name);
-  const hasRules = anyRuleCovers(
-    await ruleSetOf(platform, caller.principal.orgId, caller.epoch),
-    caller.principal,
-    name,
-  );
-  const sentences = [answer.reason];
-  if (needsApproval) sentences.push("It is on an approval list.");
-  if (hasRules) sentences.push("A rule on arguments may still refuse a call, or hold it for approval.");
-  return { ...answer, reason: sentences.join(" "), needsApproval, hasRules };
+  return { ...answer, ...withCaveats(answer.reason, standing, { agentNames, needsApproval }) };
 }
 
 async function askRoute(

@@ -4,7 +4,6 @@ import { mayRequestScopes } from "@/lib/guard/credentials/kinds";
 import { agentNamed, loadDirectory } from "@/lib/guard/directory";
 import type { Org } from "@/lib/guard/org";
 import { openApiPath } from "@/lib/http/openapi";
-import type { Services } from "@/lib/http/route";
 import { notFound } from "@/lib/platform/api-error";
 import { parseQueries, type AccessQuery } from "@/lib/scopes/access-query";
 import { explain, type Decision } from "@/lib/scopes/decide";
@@ -13,8 +12,16 @@ import type { Layer } from "@/lib/scopes/layer";
 import { patternFor } from "@/lib/scopes/tools";
 import { checksOf, decideCheck, firstRefusal, type Check } from "./ask";
 import { smallestChange } from "./fixes";
-import { requirementsFor, whyExcluded, type Requirements } from "./requirements";
+import {
+  asCounted,
+  requirementsFor,
+  whyExcluded,
+  withToolStanding,
+  type Asking,
+  type Requirements,
+} from "./requirements";
 import type { ExplainBody, Explanation, RecordedExplanation, Target, WhoCan } from "./schemas";
+import { withCaveats } from "./tool-standing";
 import { forEachYielding } from "./yielding";
 
 type Explanation = z.input<typeof Explanation>;
@@ -58,7 +65,8 @@ function viewCheck(check: Check): Explanation["checks"][number] {
   return { scope: check.need.text, ...(granting ?? settled(decision)), layers: distinct };
 }
 
-function explainFor(holders: Holders, holder: Holder, requirements: Requirements): Explanation {
+function explainFor(holders: Holders, withLoans: Holder, requirements: Requirements): Explanation {
+  const holder = asCounted(withLoans, requirements);
   const { subject, kind } = holder;
   const checks = requirements.questions.flatMap((question) => checksOf(holders, holder, question));
   const views = checks.map(viewCheck);
@@ -67,13 +75,20 @@ function explainFor(holders: Holders, holder: Holder, requirements: Requirements
   const fixes = obstacle === undefined ? smallestChange(holders.directory, holder, checks) : [];
   const [only, ...more] = fixes;
   const lacksPrerequisite = checks.some((check) => decideCheck(check).prerequisite);
-  const mayBorrow = mayRequestScopes(kind) && only?.action === "add" && ["roles", "key"].includes(only.layer);
+  const takesLoans = requirements.takesLoans ?? true;
+  const mayBorrow =
+    takesLoans && mayRequestScopes(kind) && only?.action === "add" && ["roles", "key"].includes(only.layer);
+  const allowed = obstacle === undefined && deciding?.allowed !== false;
+  const reason = obstacle ?? deciding?.reason ?? "This needs no scope.";
+  const { tool, questions } = requirements;
+  const call = { agentNames: holder.agentNames, needsApproval: needsApproval(holder, questions) };
+  const answer =
+    allowed && tool ? withCaveats(reason, tool, call) : { reason, needsApproval: call.needsApproval, hasRules: false };
   return {
     subject,
-    allowed: obstacle === undefined && deciding?.allowed !== false,
-    reason: obstacle ?? deciding?.reason ?? "This needs no scope.",
+    allowed,
+    ...answer,
     checks: views,
-    needsApproval: needsApproval(holder, requirements.questions),
     fixes,
     mayRequest: mayBorrow && !lacksPrerequisite && more.length === 0 ? only.scope : null,
   };
@@ -99,11 +114,11 @@ function explainAgent(holders: Holders, agent: Holder, requirements: Requirement
 const holdersIn = async (org: Org) => new Holders(await loadDirectory(org));
 
 export async function explainAccess(
-  services: Services,
+  asking: Asking,
   org: Org,
   { subject, ...target }: z.output<typeof ExplainBody>,
 ): Promise<Explanation> {
-  const requirements = await requirementsFor(services, org, target);
+  const requirements = await requirementsFor(asking, org, target);
   const holders = await holdersIn(org);
   const { directory } = holders;
   const { type } = subject;
@@ -117,7 +132,11 @@ export async function explainAccess(
   return type === "agent" ? explainAgent(holders, holder, requirements) : explainFor(holders, holder, requirements);
 }
 
-export async function explainRecorded(org: Org, id: bigint): Promise<z.input<typeof RecordedExplanation>> {
+export async function explainRecorded(
+  asking: Asking,
+  org: Org,
+  id: bigint,
+): Promise<z.input<typeof RecordedExplanation>> {
   const row = await org.db.decisionCount.findFirst({ where: { id } });
   if (!row) throw notFound("Decision");
   const { actorType, actorId, actorName, asked, layer, matchedScope } = row;
@@ -129,35 +148,39 @@ export async function explainRecorded(org: Org, id: bigint): Promise<z.input<typ
     refusedByToken ? (matchedScope ? [EVERYTHING, matchedScope] : []) : undefined,
   );
   const questions = parseQueries(asked || row.need);
+  const requirements = await withToolStanding(asking, questions);
   return {
     recorded: { ...row, actor, route: openApiPath(row.route) },
-    now: holder && (questions.length > 0 || holder.ended) ? explainFor(holders, holder, { questions }) : null,
+    now: holder && (questions.length > 0 || holder.ended) ? explainFor(holders, holder, requirements) : null,
   };
 }
 
 export async function whoCan(
-  services: Services,
+  asking: Asking,
   org: Org,
   target: z.output<typeof Target>,
 ): Promise<z.input<typeof WhoCan>> {
-  const requirements = await requirementsFor(services, org, target);
+  const requirements = await requirementsFor(asking, org, target);
   const holders = await holdersIn(org);
-  const { questions } = requirements;
+  const { questions, refusal, tool } = requirements;
   const able: Holder[] = [];
-  await forEachYielding(holders.live(), (holder) => {
+  await forEachYielding(holders.live(), (withLoans) => {
+    const holder = asCounted(withLoans, requirements);
     if (holder.subject.type === "agent" && !requirements.isUsableInRuns) return;
     if (whyExcluded(holder, requirements) === undefined && !firstRefusal(holders, holder, questions)) able.push(holder);
   });
   return {
     scopes: questions.filter(({ how }) => how !== "undenied" && how !== "offered").map(({ need }) => need.text),
+    note: refusal ?? tool?.note ?? null,
     total: able.length,
     holders: able.slice(0, MAX_LISTED_HOLDERS).map((holder) => {
-      const { subject, checks, needsApproval } = explainFor(holders, holder, requirements);
+      const { subject, checks, needsApproval, hasRules } = explainFor(holders, holder, requirements);
       const matchedScope = checks.find((check) => check.matchedScope !== null)?.matchedScope ?? null;
       return {
         subject,
         matchedScope,
         needsApproval,
+        hasRules,
         isLent: checks.some(({ layers }) => layers.some((one) => one.isLent)),
       };
     }),

@@ -3,7 +3,7 @@ import type { Holder } from "@/lib/guard/credentials/holders";
 import type { Directory } from "@/lib/guard/directory";
 import { BUILT_IN_ROLES } from "@/lib/scopes/built-in-roles";
 import { missingScope } from "@/lib/scopes/decide";
-import { compileLayer, kindOfLayer, type Layer, type LayerName } from "@/lib/scopes/layer";
+import { compileLayer, kindOfLayer, LAPSED_MINTER, type Layer, type LayerName } from "@/lib/scopes/layer";
 import { decideCheck, type Check } from "./ask";
 import type { Explanation } from "./schemas";
 
@@ -43,6 +43,8 @@ function atSource({ authority }: Holder, step: Step): Step[] {
 }
 
 export function smallestChange({ roles, members }: Directory, holder: Holder, checks: readonly Check[]): Fix[] {
+  // No scope can be added to that layer. Its name says what is missing.
+  if (holder.authority.some(({ name }) => name === LAPSED_MINTER)) return [];
   const held = members.get(holder.sourceId ?? "")?.roles ?? [];
   const steps = checks
     .flatMap((check) => check.layers.flatMap((layer) => stepsIn(check, layer)))

@@ -1,14 +1,20 @@
 import type { z } from "zod";
+import { loadSettings } from "@/lib/features/approvals/settings";
 import { Holders, type Holder } from "@/lib/guard/credentials/holders";
 import { loadDirectory, type Directory, type RowOf } from "@/lib/guard/directory";
+import { isHidden } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
 import { loadCatalogue } from "@/lib/guard/org-catalogue";
 import type { Services } from "@/lib/http/route";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import { DAY } from "@/lib/platform/clock";
 import { BUILT_IN_ROLES, mergeRoles } from "@/lib/scopes/built-in-roles";
+import { decide } from "@/lib/scopes/decide";
+import { decideAny } from "@/lib/scopes/decide-many";
 import { fitsWithin } from "@/lib/scopes/fits-within";
-import { compileLayer, proposed } from "@/lib/scopes/layer";
+import { EVERYTHING } from "@/lib/scopes/grammar";
+import { compileLayer, proposed, type Authority } from "@/lib/scopes/layer";
+import { need } from "@/lib/scopes/need";
 import type { Catalogue } from "@/lib/scopes/validate";
 import { withChange } from "./changes";
 import { readHistory, type History, type RequestGroup } from "./history";
@@ -20,6 +26,7 @@ import { forEachYielding } from "./yielding";
 /** A key is not called unused while its owner may still be setting it up. */
 const UNUSED_AFTER = 7 * DAY;
 const MAX_LISTED_KEYS = 100;
+const APPROVE = need("approvals:write");
 const GRANTING = [
   "auth:admin",
   "org:members:write",
@@ -86,11 +93,15 @@ function suggest({ history }: UsageRecord, current: readonly string[], set: Smal
   };
 }
 
+function isOfHiddenAgent({ caller }: Org, { agents }: Directory, { agentId }: RowOf<"keys">): boolean {
+  return isHidden(caller, { type: "agent", name: agents.get(agentId)?.name ?? "" });
+}
+
 export async function rightSizeKey(services: Services, org: Org, keyId: string): Promise<z.input<typeof RightSize>> {
   const usage = await loadUsage(services, org);
   const { directory, history, holders } = usage;
   const key = directory.keys.get(keyId);
-  if (!key) throw notFound("Agent API key");
+  if (!key || isOfHiddenAgent(org, directory, key)) throw notFound("Agent API key");
   if (key.status !== "active" || holders.find({ type: "agent_key", id: keyId })?.ended)
     throw new ApiError("conflict", "Only a key that is active can be right-sized.");
   const set = await setOfKey(usage, key);
@@ -131,15 +142,24 @@ export async function rightSizeRole(services: Services, org: Org, name: string):
   return { ...suggestion, preview: await replay(history, directory, after) };
 }
 
+/** Its own agent does not count, since an agent can never approve its own call. */
+function runsAndApproves({ authority, subject }: Holder): boolean {
+  if (!decide(authority, APPROVE).allowed) return false;
+  const others: Authority = [...authority, compileLayer("proposed", [EVERYTHING, `!agents:${subject.name}:run`])];
+  return ["agents", "teams", "workflows"].some((resource) => decideAny(others, resource, "run").allowed);
+}
+
 export async function findKeyRisks(services: Services, org: Org): Promise<z.input<typeof Findings>> {
   const usage = await loadUsage(services, org);
   const { directory, holders, bySource } = usage;
+  const { requireSecondPerson } = await loadSettings(org.db);
   const found: z.input<typeof Findings>["keys"] = [];
   for (const key of directory.keys.values()) {
     const holder = key.status === "active" ? holders.find({ type: "agent_key", id: key.id }) : undefined;
-    if (!holder || holder.ended) continue;
+    if (!holder || holder.ended || isOfHiddenAgent(org, directory, key)) continue;
     const isUsed = bySource.has(key.id);
     const has = {
+      runs_and_approves: !requireSecondPerson && runsAndApproves(holder),
       over_broad: isUsed && isNarrower((await setOfKey(usage, key)).scopes(), key.scopes),
       unused: !isUsed && org.now.getTime() - firstIssued(directory, key).getTime() >= UNUSED_AFTER,
       never_expires: key.expiresAt === null,
@@ -151,7 +171,12 @@ export async function findKeyRisks(services: Services, org: Org): Promise<z.inpu
   const rank = ({ flags: [first] }: (typeof found)[number]) => FLAGS.findIndex((flag) => flag === first);
   return {
     since: directory.since,
-    counts: { over_broad: count("over_broad"), unused: count("unused"), never_expires: count("never_expires") },
+    counts: {
+      runs_and_approves: count("runs_and_approves"),
+      over_broad: count("over_broad"),
+      unused: count("unused"),
+      never_expires: count("never_expires"),
+    },
     keys: found.sort((a, b) => rank(a) - rank(b)).slice(0, MAX_LISTED_KEYS),
   };
 }

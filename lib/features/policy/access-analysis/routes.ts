@@ -47,7 +47,7 @@ const recorded = route({
   access: audit,
   params: z.object({ id: z.string().regex(/^\d{1,18}$/) }).describe("Decision"),
   response: dataOf(RecordedExplanation),
-  handle: async ({ org, params }) => ({ data: await explainRecorded(org, BigInt(params.id)) }),
+  handle: async (input) => ({ data: await explainRecorded(input, input.org, BigInt(input.params.id)) }),
 });
 
 const preview = route({
@@ -83,7 +83,7 @@ const ofRole = route({
 
 const findings = route({
   id: "GET /v1/access/findings",
-  summary: "List the keys that are over-broad, unused or never expire",
+  summary: "List the keys that are over-broad, unused, never expire, or may both run an agent and approve its calls",
   access: needs("auth:admin"),
   response: dataOf(Findings),
   handle: async ({ org, ...services }) => ({ data: await findKeyRisks(services, org) }),

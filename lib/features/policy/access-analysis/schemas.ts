@@ -55,7 +55,8 @@ export const Explanation = z.object({
       layers: z.array(z.object({ name: z.string(), ...Settled, isLent: z.boolean().describe("By a temporary grant") })),
     }),
   ),
-  needsApproval: z.boolean().describe("An approval list covers the tool. Rules on arguments are not looked at"),
+  needsApproval: z.boolean().describe("An approval list covers the tool"),
+  hasRules: z.boolean().describe("The tool is allowed, but a rule on arguments may refuse or hold a call"),
   fixes: z.array(Fix).describe("The smallest change that would allow it. All of its parts are needed"),
   mayRequest: z.string().nullable().describe("The scope that a temporary grant would have to give, if that is enough"),
 });
@@ -76,6 +77,7 @@ export const RecordedExplanation = z.object({
 
 export const WhoCan = z.object({
   scopes: z.array(z.string()).describe("What it takes"),
+  note: z.string().nullable().describe("Why nobody can, or that the gateway has no such tool"),
   total: z.int(),
   holders: z.array(
     z.object({
@@ -83,6 +85,7 @@ export const WhoCan = z.object({
       matchedScope: z.string().nullable(),
       isLent: z.boolean(),
       needsApproval: z.boolean(),
+      hasRules: z.boolean(),
     }),
   ),
 });
@@ -136,7 +139,7 @@ export const RightSize = z.object({
   preview: Preview,
 });
 
-export const FLAGS = ["over_broad", "unused", "never_expires"] as const;
+export const FLAGS = ["runs_and_approves", "over_broad", "unused", "never_expires"] as const;
 
 export const Findings = z.object({
   since: Time,

@@ -1,4 +1,6 @@
 // How a run asks for an approval, learns its verdict, and redeems it.
+import { cancelApprovalsOfRuns } from "@/lib/features/agents/cancel-runs";
+import { CUT_OFF, writeOutcome } from "@/lib/features/approvals/outcome";
 import { redeemApproval, type Redemption } from "@/lib/features/approvals/redeem";
 import { requestApproval, type ApprovalRequest } from "@/lib/features/approvals/request";
 import { readApprovalState, type ApprovalState } from "@/lib/features/approvals/state";
@@ -7,7 +9,7 @@ import { orgData } from "@/lib/platform/org-access";
 import type { Execution } from "./execution";
 import { RunHalt } from "./halt";
 import type { CheckedRights } from "./rights";
-import type { AwaitedApproval } from "./state";
+import { gatesIn, type AwaitedApproval } from "./state";
 
 /** `place` is where in the run it is asked, so that asking again after a crash finds the same approval. */
 export async function requestInRun(
@@ -42,6 +44,7 @@ export async function refreshApproval({ platform, run }: Execution, awaited: Awa
 export async function redeemInRun(
   execution: Execution,
   { approvalId }: AwaitedApproval,
+  outcome: "sent" | "succeeded",
   decide?: (checked: CheckedRights) => Promise<unknown>,
 ): Promise<Redemption> {
   const { platform, run, starter } = execution;
@@ -49,11 +52,19 @@ export async function redeemInRun(
     const checked = await execution.checkRights();
     await decide?.(checked);
     const redemption = await changeAs(platform, run.orgId, starter.actor, async (org, epoch) =>
-      epoch === checked.epoch ? redeemApproval(org, approvalId) : "stale",
+      epoch === checked.epoch ? redeemApproval(org, approvalId, outcome) : "stale",
     );
     if (redemption === undefined) throw orgDeleted();
     if (redemption !== "stale") return redemption;
   }
+}
+
+/** For a run that has ended. What it has not used is cancelled, and a call that has no outcome was cut off. */
+export async function closeApprovals({ platform, run, state }: Execution): Promise<void> {
+  const ids = gatesIn(state.root).map(({ approvalId }) => approvalId);
+  if (ids.length === 0) return;
+  await writeOutcome(orgData(platform, run.orgId), ids, CUT_OFF);
+  await cancelApprovalsOfRuns(platform, run.orgId, [run.id]);
 }
 
 const orgDeleted = () => new RunHalt("The organization was deleted.");

@@ -12,6 +12,7 @@ import type { Agent } from "@/lib/platform/generated/client";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
 import { need, type Need } from "@/lib/scopes/need";
 import type { CheckedRights } from "./rights";
+import { tagsIn } from "./state";
 import type { TurnEmitter } from "./turn-emitter";
 
 const PASSAGES = 8;
@@ -71,9 +72,10 @@ const saveMemory = (userId: string) =>
       scope: "memories:write",
       input: z.object({ memory: MemoryText.describe("One sentence that stands by itself"), topics: Topics.optional() }),
     },
-    async ({ memory, topics = [] }, { execution: { platform, run, state }, turn }) => {
+    async ({ memory, topics = [] }, { execution: { platform, run, state }, turn }, { layers }) => {
       const teamId = state.root.type === "team" ? state.root.name : null;
-      const isNew = await remember(platform, { orgId: run.orgId, userId, memory, topics, agentId: turn.name, teamId });
+      const origin = { agentId: turn.name, teamId, components: tagsIn(state.root) };
+      const isNew = await remember(platform, { orgId: run.orgId, userId, memory, topics, ...origin }, layers);
       return isNew ? "Saved." : "That was already saved.";
     },
   );

@@ -26,8 +26,8 @@ const unlessFailure = (error: unknown) => {
 
 /** The leader is told only of the members that this run may use. */
 export async function offerMembers(emitter: TurnEmitter, checked: CheckedRights): Promise<ToolOffer> {
-  const { turn } = emitter;
-  assertUndenied(checked.layers, turn);
+  const { execution, turn } = emitter;
+  assertUndenied(checked.layers, turn, execution.state.root);
   const found = await allOf(turn.members.map((name) => memberNamed(emitter, checked, name).catch(unlessFailure)));
   const members = found.flatMap((member) => (member instanceof RunFailure ? [] : member));
   const nameOf = (name: string) => name;

@@ -1,12 +1,11 @@
-import { cancelApprovalsOfRuns } from "@/lib/features/agents/cancel-runs";
 import { meter } from "@/lib/features/models/usage/usage";
 import { ApiError } from "@/lib/platform/api-error";
 import { isOutage } from "@/lib/platform/database";
 import { orgData } from "@/lib/platform/org-access";
+import { closeApprovals } from "./approvals";
 import { cutShort, endEvents } from "./endings";
 import type { Execution } from "./execution";
 import { RunHalt } from "./halt";
-import { unresolvedApprovals } from "./state";
 import { closeRun } from "./store";
 import { runTurn } from "./turn";
 import { TurnEmitter } from "./turn-emitter";
@@ -54,8 +53,7 @@ async function close(execution: Execution, halt: RunHalt | undefined): Promise<b
   if (state.root.status !== "PAUSED") state.root.endedAt = now;
   const pending = { events: [...events, ...last.map(([, json]) => json)], usage: execution.takeUsage(), now };
   if (!(await closeRun(platform, run, pending, reason))) return false;
-  if (state.root.status !== "PAUSED" && unresolvedApprovals(state.root).length > 0)
-    await cancelApprovalsOfRuns(platform, run.orgId, [run.id]);
+  if (state.root.status !== "PAUSED") await closeApprovals(execution);
   for (const [name, json] of last) execution.events.emit("event", name, json);
   return true;
 }

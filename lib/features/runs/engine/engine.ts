@@ -99,6 +99,7 @@ class Engine {
       else if (found.status === "CANCELLED") execution.halt(new RunHalt(found.reason ?? ""));
       // The run checks its rights before its next step anyway. Checking now stops it in the middle of a long one.
       else if (found.epoch !== execution.epoch) execution.checkRights().catch(() => undefined);
+      else execution.haltIfCancelledByClient().catch(() => undefined);
     }
   }
 

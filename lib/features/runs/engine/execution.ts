@@ -3,12 +3,13 @@ import type { UsageEntry } from "@/lib/features/models/usage/usage";
 import type { StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Caller } from "@/lib/guard/guard";
 import { SECOND } from "@/lib/platform/clock";
+import { stringifyExact } from "@/lib/platform/exact-json";
 import type { Platform } from "@/lib/platform/platform";
 import type { Attachment } from "../attachments";
 import { RunHalt } from "./halt";
 import { RunRights, type CheckedRights, type Runtime } from "./rights";
-import type { WorkflowRun, RunState, Turn } from "./state";
-import { checkpoint, type LeasedRun } from "./store";
+import { tagsIn, type RunState, type Turn, type WorkflowRun } from "./state";
+import { checkpoint, tagSession, type LeasedRun } from "./store";
 
 const FLUSH_EVERY = SECOND / 5;
 /** Of a run's state as JSON. It is written whole at every checkpoint. */
@@ -25,10 +26,14 @@ export class Execution {
   readonly events = new EventEmitter<{ event: [string, string]; stored: [] }>().setMaxListeners(0);
   /** The epoch that its rights were last checked under. */
   epoch: string | undefined;
+  /** Set for a run whose client can cancel it without knowing its id, and so leaves no mark on its row. */
+  isCancelledByClient: (() => Promise<boolean>) | undefined;
   readonly #abort = new AbortController();
   #unstored: string[] = [];
   #unmetered: UsageEntry[] = [];
   #nextIndex: number;
+  /** The tags that its session is known to have. */
+  readonly #tags: Set<string>;
   #writing: Promise<unknown> = Promise.resolve();
   #flushTimer: NodeJS.Timeout | undefined;
 
@@ -43,6 +48,7 @@ export class Execution {
     this.state = run.state;
     this.rights = new RunRights(runtime, run.orgId, run.state, arrival);
     this.#nextIndex = run.eventCount;
+    this.#tags = new Set(tagsIn(run.state.root));
     setMaxListeners(0, this.signal);
   }
 
@@ -65,8 +71,13 @@ export class Execution {
     this.#abort.abort(reason);
   }
 
+  async haltIfCancelledByClient(): Promise<void> {
+    if (await this.isCancelledByClient?.()) this.halt(new RunHalt("The client cancelled its request."));
+  }
+
   /** Comes before every request to a model and every tool call. */
   async checkRights(): Promise<CheckedRights> {
+    await this.haltIfCancelledByClient();
     const checked = await this.rights.check().catch((error: unknown) => {
       if (error instanceof RunHalt) this.halt(error);
       throw error;
@@ -112,7 +123,7 @@ export class Execution {
 
   serialize(event: RunEvent, index: number): string {
     const created_at = Math.floor(this.platform.clock() / SECOND);
-    return JSON.stringify({ ...event, session_id: this.run.sessionId, created_at, event_index: index });
+    return stringifyExact({ ...event, session_id: this.run.sessionId, created_at, event_index: index });
   }
 
   /** Stores the state. It throws if the run was cancelled or has passed to another replica, so nothing more is done. */
@@ -128,11 +139,22 @@ export class Execution {
     return { events: this.#unstored, nextIndex: this.#nextIndex };
   }
 
+  /** Call it before anything of those agents or teams is stored, so that their words are never visible without it. */
+  async tagSession(tags: readonly string[]): Promise<void> {
+    const missing = tags.filter((tag) => !this.#tags.has(tag));
+    if (missing.length === 0) return;
+    await tagSession(this.platform, this.run, missing);
+    for (const tag of missing) this.#tags.add(tag);
+  }
+
   /** One at a time, so that parallel branches cannot store an older state over a newer one. */
   #write(state?: RunState): Promise<void> {
     const write = async () => {
       clearTimeout(this.#flushTimer);
       this.#flushTimer = undefined;
+      // Another member can join while the tags are being stored.
+      const hasUntagged = () => tagsIn(this.state.root).some((tag) => !this.#tags.has(tag));
+      while (hasUntagged()) await this.tagSession(tagsIn(this.state.root));
       const events = [...this.#unstored];
       const json = state && JSON.stringify(state);
       if ((json?.length ?? 0) > MAX_STATE_LENGTH)

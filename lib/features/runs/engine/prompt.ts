@@ -1,4 +1,5 @@
 import type { LanguageModelV3Message as Message } from "@ai-sdk/provider";
+import { parseExact } from "@/lib/platform/exact-json";
 import { orgData } from "@/lib/platform/org-access";
 import { sha256 } from "@/lib/platform/secrets";
 import type { Attachment } from "../attachments";
@@ -49,7 +50,7 @@ function stepMessages({ text, calls }: Step): Message[] {
   const asked = named.map(({ call, ...ids }) => ({
     type: "tool-call" as const,
     ...ids,
-    input: JSON.parse(call.arguments) as unknown,
+    input: parseExact(call.arguments),
   }));
   const answered = named.map(({ call, ...ids }) => ({
     type: "tool-result" as const,

@@ -1,13 +1,15 @@
 import { needOn } from "@/lib/features/agents/definitions/access";
+import { decideOwnership } from "@/lib/features/agents/ownership";
 import { agentPolicyOf, type AgentPolicy } from "@/lib/features/agents/tool-access/toolbox";
 import { loadStoredCaller, rightsOf, type Rights } from "@/lib/guard/credentials/load-stored-caller";
 import type { StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Caller, Guard } from "@/lib/guard/guard";
-import type { Agent, Component } from "@/lib/platform/generated/client";
+import type { NamedComponent } from "@/lib/guard/hidden-data";
+import type { Agent } from "@/lib/platform/generated/client";
 import { orgData } from "@/lib/platform/org-access";
 import type { Platform } from "@/lib/platform/platform";
 import { decide, explain, findDenial, type Decision } from "@/lib/scopes/decide";
-import type { Authority, Layer } from "@/lib/scopes/layer";
+import { toAuthority, type Authority, type Layer } from "@/lib/scopes/layer";
 import { firstLoanEnds } from "@/lib/scopes/loans";
 import { needOf, type Need } from "@/lib/scopes/need";
 import { RunFailure, RunHalt } from "./halt";
@@ -30,6 +32,8 @@ export class RunRights {
   readonly #known = new Map<StoredCaller, { epoch: string; rights: Rights | undefined }>();
   readonly #recorded = new Set<string>();
   #checkedAt: string | undefined;
+  /** Whether it is only as its owner that the caller reaches the agent. */
+  #restsOnOwnership = false;
 
   constructor(
     private readonly runtime: Runtime,
@@ -63,6 +67,10 @@ export class RunRights {
     }
     if (this.#checkedAt !== epoch) await this.#checkRoot(epoch);
     this.#checkedAt = epoch;
+    if (this.#restsOnOwnership) {
+      const decision = decideOwnership(toAuthority(layers), root.name);
+      if (!decision.allowed) throw new RunHalt(`The owner of ${root.name} may no longer run it. ${explain(decision)}`);
+    }
     return { epoch, layers };
   }
 
@@ -71,7 +79,7 @@ export class RunRights {
     const policy = await agentPolicyOf(this.runtime.platform, this.orgId, epoch, name);
     if (!policy || !ids.includes(policy.agent.id)) throw new RunFailure(`The agent ${name} no longer exists.`);
     if (policy.agent.revoked) throw new RunFailure(`The agent ${name} was revoked.`);
-    if (this.state.admittedBy !== "guest") assertUndenied(layers, { type: "agent", name });
+    if (this.state.admittedBy !== "guest") assertUndenied(layers, { type: "agent", name }, this.state.root);
     return policy;
   }
 
@@ -116,13 +124,20 @@ export class RunRights {
     const agent: Agent | undefined = (await agentPolicyOf(platform, this.orgId, epoch, root.name))?.agent;
     if (agent?.id !== root.componentId) throw gone();
     if (agent.revoked) throw new RunHalt(`The agent ${root.name} was revoked.`);
-    const isHidden = agent.visibility === "private" && callers[0]?.sponsorId !== agent.ownerId;
-    if (admittedBy !== "scope" && isHidden) throw new RunHalt(`The agent ${root.name} was made private.`);
+    this.#restsOnOwnership = admittedBy !== "scope" && agent.visibility === "private";
+    if (this.#restsOnOwnership && callers[0]?.sponsorId !== agent.ownerId)
+      throw new RunHalt(`The agent ${root.name} was made private.`);
   }
 }
 
-/** A team's or workflow's scope covers its members, unless a caller is denied one of them. */
-export function assertUndenied(layers: readonly Layer[], member: Pick<Component, "type" | "name">): void {
-  const denial = findDenial(layers, needOn(member, "run"));
-  if (denial) throw new RunFailure(`The ${member.type} ${member.name} may not be used in this run. ${explain(denial)}`);
+/**
+ * A team's or workflow's scope covers its members, unless a caller is denied one of them. A run shows what its members
+ * say, so a denial of reading one counts too. What was asked for by name needs only the right to run it.
+ */
+export function assertUndenied(layers: readonly Layer[], part: NamedComponent, root: NamedComponent): void {
+  const isRoot = part.type === root.type && part.name === root.name;
+  for (const action of isRoot ? (["run"] as const) : (["run", "read"] as const)) {
+    const denial = findDenial(layers, needOn(part, action));
+    if (denial) throw new RunFailure(`The ${part.type} ${part.name} may not be used in this run. ${explain(denial)}`);
+  }
 }

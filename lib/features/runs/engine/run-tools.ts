@@ -2,15 +2,18 @@ import type { LanguageModelV3FunctionTool } from "@ai-sdk/provider";
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import { scopeCheck } from "@/lib/features/agents/tool-access/decide-tool";
 import { runToolboxOf, Toolbox, type AgentPolicy, type ServedTool } from "@/lib/features/agents/tool-access/toolbox";
-import { admitTool, assertUnchanged, CHECK_LASTS, enforceOnTool } from "@/lib/features/calls/admit";
+import type { CallEnding } from "@/lib/features/approvals/outcome";
+import { admitTool, CHECK_LASTS, enforceOnTool } from "@/lib/features/calls/admit";
 import { evaluateRules, type RuleOutcome } from "@/lib/features/calls/argument-rules/evaluate";
 import { ruleSetOf } from "@/lib/features/calls/argument-rules/load";
 import type { RuleSet } from "@/lib/features/calls/argument-rules/rule-set";
 import { identityOf } from "@/lib/features/calls/await-approval";
 import { listTools } from "@/lib/features/calls/list-tools";
-import { explainUnsent, send, type Arguments } from "@/lib/features/calls/send";
+import { explainUnsent, prepareToSend, send, unsentEnding, type Arguments } from "@/lib/features/calls/send";
 import { recall } from "@/lib/features/knowledge/memories/recall";
 import { NO_TOOLS } from "@/lib/guard/tool-policy";
+import { ApiError } from "@/lib/platform/api-error";
+import { parseExact, stringifyExact } from "@/lib/platform/exact-json";
 import { orgData } from "@/lib/platform/org-access";
 import { decide, type Decision } from "@/lib/scopes/decide";
 import { denialsOf, NOTHING } from "@/lib/scopes/layer";
@@ -27,9 +30,10 @@ const READ_MEMORIES = need("memories:read");
 export interface RunTool {
   /** What an approval is for, beside the arguments. */
   readonly identity: string;
-  assertUnchanged(maxAge: number | undefined): Promise<void>;
-  /** Throws only if the tool is known not to have run. */
-  call(args: Arguments): Promise<{ text: string; isError: boolean }>;
+  readonly isReadOnly: boolean;
+  prepare(maxAge: number | undefined): Promise<void>;
+  /** `onEnd` is told how the call ended, also if this throws. */
+  call(args: Arguments, onEnd: (ending: CallEnding) => Promise<void>): Promise<{ text: string; isError: boolean }>;
 }
 
 function textOf({ content, structuredContent }: CallToolResult): string {
@@ -40,7 +44,7 @@ function textOf({ content, structuredContent }: CallToolResult): string {
     return part.type === "resource_link" ? part.uri : `[${part.mimeType} content, which is not passed on]`;
   });
   const text =
-    parts.length === 0 && structuredContent !== undefined ? JSON.stringify(structuredContent) : parts.join("\n");
+    parts.length === 0 && structuredContent !== undefined ? stringifyExact(structuredContent) : parts.join("\n");
   return text.length > MAX_RESULT_LENGTH
     ? `${text.slice(0, MAX_RESULT_LENGTH)}\n[Cut off after ${MAX_RESULT_LENGTH} characters]`
     : text;
@@ -48,15 +52,22 @@ function textOf({ content, structuredContent }: CallToolResult): string {
 
 function served({ execution, turn }: TurnEmitter, tool: ServedTool): RunTool {
   const { platform, signal, run, starter } = execution;
+  const sessionKey = JSON.stringify([turn.componentId, starter.actor.id, run.userId]);
   const unsent = (error: unknown): never => {
     throw explainUnsent(tool, error);
   };
   return {
     identity: identityOf(tool),
-    assertUnchanged: (maxAge) => assertUnchanged(platform, tool, maxAge).catch(unsent),
-    async call(args) {
-      const sessionKey = JSON.stringify([turn.componentId, starter.actor.id, run.userId]);
-      const result = await send(platform, sessionKey, tool, args, { signal }).catch(unsent);
+    isReadOnly: tool.definition.annotations?.readOnlyHint === true,
+    prepare: (maxAge) => prepareToSend(platform, sessionKey, tool, maxAge).catch(unsent),
+    async call(args, onEnd) {
+      const { result, ending } = await send(platform, sessionKey, tool, args, { signal }).catch(
+        async (error: unknown) => {
+          await onEnd(unsentEnding(tool, error));
+          return unsent(error);
+        },
+      );
+      await onEnd(ending);
       return { text: textOf(result), isError: result.isError ?? false };
     },
   };
@@ -84,7 +95,7 @@ export class RunTools {
   /** What the rules on arguments, and the agent's approval list, say of a call. */
   applyRules(name: string, args: string): RuleOutcome {
     const asker = { agent: this.emitter.turn.name, isListed: this.toolbox.needsApproval(name) };
-    return evaluateRules(this.ruleSet, name, () => JSON.parse(args), [asker]);
+    return evaluateRules(this.ruleSet, name, () => parseExact(args), [asker]);
   }
 
   admit(name: string): RunTool {
@@ -94,8 +105,18 @@ export class RunTools {
     enforceOnTool(this.decide(name));
     return {
       identity: name,
-      assertUnchanged: () => Promise.resolve(),
-      call: async (args) => ({ text: await tool.call(emitter, checked, args), isError: false }),
+      isReadOnly: tool.scope.text.endsWith(":read"),
+      prepare: () => Promise.resolve(),
+      async call(args, onEnd) {
+        try {
+          const text = await tool.call(emitter, checked, args);
+          await onEnd({ outcome: "succeeded" });
+          return { text, isError: false };
+        } catch (error) {
+          await onEnd({ outcome: error instanceof ApiError ? "did_not_run" : "may_have_run" });
+          throw error;
+        }
+      },
     };
   }
 
@@ -118,14 +139,19 @@ export class RunTools {
 
   /** What the agent is told of its user, if it may be. */
   async recall(): Promise<string | undefined> {
-    const { platform, run } = this.emitter.execution;
+    const { execution } = this.emitter;
+    const { platform, run } = execution;
     if (!this.policy?.agent.hasMemory || run.userId === null) return undefined;
     const { layers, need } = scopeCheck(
       [denialsOf("caller's denials", this.checked.layers)],
       this.policy,
       READ_MEMORIES,
     );
-    return decide(layers, need).allowed ? recall(orgData(platform, run.orgId), run.userId) : undefined;
+    if (!decide(layers, need).allowed) return undefined;
+    const recalled = await recall(orgData(platform, run.orgId), run.userId, this.checked.layers);
+    // The answer can repeat a memory, so the session is hidden from whoever the memory is.
+    await execution.tagSession(recalled?.tags ?? []);
+    return recalled?.text;
   }
 
   #find(name: string): BuiltInTool | undefined {

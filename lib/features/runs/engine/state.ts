@@ -2,6 +2,8 @@ import type { ModelSettings } from "@/lib/features/agents/definitions/configs";
 import type { Graph } from "@/lib/features/agents/workflows/graph";
 import { noTokens, type Tokens } from "@/lib/features/models/backends/tokens";
 import { parseStoredCaller, type StoredCaller } from "@/lib/guard/credentials/stored-caller";
+import type { CountPlace } from "@/lib/guard/decision-log";
+import { tagsOf } from "@/lib/guard/hidden-data";
 import type { RunStatus } from "@/lib/platform/generated/client";
 
 // What is stored in a run's row. It is plain JSON, and holds all that another replica needs to go on from a checkpoint.
@@ -98,7 +100,11 @@ export interface Call {
   gate?: AwaitedApproval & { readonly toolIdentity: string };
   /** For a delegation. */
   member?: Turn;
+  /** Set with `sent` unless the tool only reads, and cleared if the call is known not to have run. */
+  mayHaveEffect?: boolean;
   ruling?: TracedDecision;
+  /** Where the decision log has it, so that its end can be added there. */
+  counted?: CountPlace;
   endedAt?: number;
   result?: string;
   isError?: boolean;
@@ -155,8 +161,14 @@ export function activeAgentIds(activity: Turn | WorkflowRun): string[] {
     .map(({ componentId }) => componentId);
 }
 
-/** The approvals whose verdict the run has not yet seen. */
-export function unresolvedApprovals(activity: Turn | WorkflowRun): AwaitedApproval[] {
+export function gatesIn(activity: Turn | WorkflowRun): AwaitedApproval[] {
   const ofNodes = activity.type === "workflow" ? activity.visits : [];
-  return [...ofNodes, ...turnsIn(activity).flatMap(callsOf)].flatMap(({ gate }) => (gate && !gate.verdict ? gate : []));
+  return [...ofNodes, ...turnsIn(activity).flatMap(callsOf)].flatMap(({ gate }) => gate ?? []);
 }
+
+/** The approvals whose verdict the run has not yet seen. */
+export const unresolvedApprovals = (activity: Turn | WorkflowRun) =>
+  gatesIn(activity).filter(({ verdict }) => !verdict);
+
+/** The run's own agent, team or workflow, and each one that has had a turn in it so far. */
+export const tagsIn = (root: Turn | WorkflowRun): string[] => tagsOf([root, ...turnsIn(root)]);

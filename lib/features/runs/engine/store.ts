@@ -1,11 +1,13 @@
 import { insertUsage, usageJson, type UsageEntry } from "@/lib/features/models/usage/usage";
+import type { Principal } from "@/lib/guard/credentials/principal";
 import { EPOCH } from "@/lib/guard/epoch";
+import { hiddenTags } from "@/lib/guard/hidden-data";
 import type { Run, RunStatus } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
 import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { storeTrace, traceJson } from "../traces/record";
-import { activeAgentIds, parseRunState, tokensIn, type RunState } from "./state";
+import { activeAgentIds, parseRunState, tagsIn, tokensIn, type RunState } from "./state";
 
 // A run's writes are hand-written so that each is one statement: fenced by the lease, and with its events inside it.
 
@@ -27,35 +29,47 @@ export interface NewRun {
   readonly orgId: string;
   readonly sessionId: string;
   readonly userId: string | null;
-  /** Whether the session must be this user's own, or else may be nobody's, or else may be anybody's. */
+  /**
+   * Which sessions it may be added to. `own` is for an isolated end user. `any` is for a caller who names no user, and
+   * leaves out those that an end user opened, who would be able to read the run.
+   */
   readonly joins: "own" | "own or unowned" | "any";
   readonly sessionState: object | undefined;
   readonly attachments: string | null;
   readonly state: RunState;
 }
 
+const withTags = (tags: string) => `ARRAY(SELECT DISTINCT unnest(s.components || ${tags}::text[]))`;
+
 const OPEN = `
   WITH session AS (
-    INSERT INTO sessions AS s (org_id, id, type, component_name, user_id, name, state, created_at, updated_at)
-    VALUES ($1, $2, $3, $4, $5, left($6, 200), $7, $8, $8)
+    INSERT INTO sessions AS s (org_id, id, type, component_name, user_id, name, state, created_at, updated_at,
+      components, sole_caller_id, opened_by_end_user)
+    VALUES ($1, $2, $3, $4, $5, left($6, 200), $7, $8, $8, $15, $16, $9 = 'own')
     ON CONFLICT (org_id, id) DO UPDATE SET
-      updated_at = $8, component_name = $4, name = coalesce(s.name, excluded.name), state = coalesce($7, s.state)
+      updated_at = $8, component_name = $4, name = coalesce(s.name, excluded.name), state = coalesce($7, s.state),
+      components = ${withTags("$15")}, sole_caller_id = CASE s.sole_caller_id WHEN $16 THEN $16 END
     WHERE s.type = $3 AND coalesce(s.component_name, $4) = $4
-      AND ($9 = 'any' OR s.user_id = $5 OR ($9 = 'own or unowned' AND s.user_id IS NULL))
+      AND (s.user_id = $5 OR ($9 = 'any' AND NOT s.opened_by_end_user) OR ($9 = 'own or unowned' AND s.user_id IS NULL))
+      AND (NOT s.components && $17 OR s.sole_caller_id = $16)
     RETURNING user_id)
   INSERT INTO runs (id, org_id, session_id, type, component_name, user_id, status, input, state, attachments, agent_ids,
     lease_id, lease_until, created_at)
   SELECT $10, $1, $2, $3, $4, coalesce(user_id, $5), 'RUNNING', $6, $11, $12, $13, $14, ${LEASE}, $8 FROM session
   RETURNING user_id`;
 
-/** Stores a new run, and its session if that is new. `undefined` if the session is something else's or somebody else's. */
-export async function openRun(platform: Platform, opening: NewRun): Promise<LeasedRun | undefined> {
+/**
+ * Stores a new run, and its session if that is new. `undefined` if the session is something else's or somebody else's,
+ * or if its history is hidden from the caller.
+ */
+export async function openRun(platform: Platform, caller: Principal, opening: NewRun): Promise<LeasedRun | undefined> {
   const { orgId, sessionId, userId, joins, sessionState, attachments, state } = opening;
   const { id, type, name, input, createdAt } = state.root;
   const leaseId = crypto.randomUUID();
   const session = [orgId, sessionId, type, name, userId, input, sessionState ?? null, new Date(createdAt), joins];
   const run = [id, JSON.stringify(state), attachments, activeAgentIds(state.root), leaseId];
-  const [row] = (await poolOf(platform).query<{ user_id: string | null }>(OPEN, [...session, ...run])).rows;
+  const access = [tagsIn(state.root), caller.actor.id, hiddenTags(caller)];
+  const [row] = (await poolOf(platform).query<{ user_id: string | null }>(OPEN, [...session, ...run, ...access])).rows;
   return (
     row && {
       id,
@@ -70,6 +84,12 @@ export async function openRun(platform: Platform, opening: NewRun): Promise<Leas
       state,
     }
   );
+}
+
+/** Records that more agents or teams have a part in the run's session. */
+export async function tagSession(platform: Platform, { orgId, sessionId }: LeasedRun, tags: string[]): Promise<void> {
+  const statement = `UPDATE sessions s SET components = ${withTags("$3")} WHERE org_id = $1 AND id = $2`;
+  await poolOf(platform).query(statement, [orgId, sessionId, tags]);
 }
 
 const LEASED_RUN = `id, org_id AS "orgId", session_id AS "sessionId", user_id AS "userId", status, reason, attachments, state,

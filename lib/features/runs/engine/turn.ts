@@ -4,6 +4,7 @@ import { backendsOf, chooseBackend } from "@/lib/features/models/backends/backen
 import { BackendFailure, complete } from "@/lib/features/models/backends/complete";
 import { tokensOf } from "@/lib/features/models/backends/tokens";
 import { findSpentBudget } from "@/lib/features/models/billing/budgets";
+import { parseExact } from "@/lib/platform/exact-json";
 import { delegate, offerMembers } from "./delegate";
 import { endEvents } from "./endings";
 import { RunFailure } from "./halt";
@@ -145,10 +146,8 @@ async function askModel(emitter: TurnEmitter, history: LanguageModelV3Message[])
 
 function readArguments(json: string): string | undefined {
   try {
-    const value: unknown = JSON.parse(json.trim() || "{}");
-    return typeof value === "object" && value !== null && !Array.isArray(value)
-      ? canonical(value as Arguments)
-      : undefined;
+    const args = canonical(parseExact(json.trim() || "{}") as Arguments);
+    return args.startsWith("{") ? args : undefined;
   } catch {
     return undefined;
   }

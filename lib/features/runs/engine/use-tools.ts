@@ -1,9 +1,11 @@
+import { CUT_OFF, recordOutcome, type CallEnding } from "@/lib/features/approvals/outcome";
 import { enforceRules, RuleRefusal } from "@/lib/features/calls/apply-rules";
 import { assertSameTool, notApprovedError } from "@/lib/features/calls/await-approval";
 import type { Arguments } from "@/lib/features/calls/send";
 import { ToolError, toolError } from "@/lib/features/calls/tool-error";
-import type { Outcome } from "@/lib/guard/decision-log";
+import type { CountedEnding, Outcome } from "@/lib/guard/decision-log";
 import { ApiError } from "@/lib/platform/api-error";
+import { parseExact } from "@/lib/platform/exact-json";
 import { withQuery } from "@/lib/scopes/access-query";
 import { explain } from "@/lib/scopes/decide";
 import { isToolName, toolNeed } from "@/lib/scopes/tools";
@@ -41,8 +43,14 @@ function admit(
   return { tool, needsApproval: outcome !== "allow" };
 }
 
+const COUNTED_AS = "A tool call in a run";
+
 function count({ execution }: TurnEmitter, outcome: Outcome): void {
-  execution.runtime.guard.decisions.count(execution.starter, "A tool call in a run", outcome);
+  execution.runtime.guard.decisions.count(execution.starter, COUNTED_AS, outcome);
+}
+
+function countEnding({ execution }: TurnEmitter, { counted }: Call, ending: CountedEnding): void {
+  if (counted) execution.runtime.guard.decisions.addEnding(execution.starter, COUNTED_AS, counted, ending);
 }
 
 /** Counts a call when it is first decided, unless a rule refuses it: `attempt` counts that, whenever it comes. */
@@ -52,6 +60,7 @@ function admitAndCount(emitter: TurnEmitter, runTools: RunTools, call: Call): Re
   try {
     const admitted = admit(emitter, runTools, call);
     count(emitter, outcome);
+    call.counted = emitter.execution.runtime.guard.decisions.placeOf(outcome);
     return admitted;
   } catch (error) {
     if (!(error instanceof RuleRefusal)) count(emitter, outcome);
@@ -68,7 +77,15 @@ async function attempt(emitter: TurnEmitter, call: Call, work: () => Promise<voi
     if (error instanceof ToolError) emitter.finishCall(call, error.message, true);
     else if (error instanceof ApiError) emitter.finishCall(call, `${call.name} did not run. ${error.message}`, true);
     else throw error;
+    countEnding(emitter, call, "did_not_run");
   }
+}
+
+async function noteEnding(emitter: TurnEmitter, call: Call, ending: CallEnding): Promise<void> {
+  const { platform, run } = emitter.execution;
+  if (ending.outcome === "did_not_run") call.mayHaveEffect = false;
+  if (ending.outcome === "may_have_run") countEnding(emitter, call, ending.outcome);
+  if (call.gate) await recordOutcome(platform, run.orgId, call.gate.approvalId, ending);
 }
 
 /**
@@ -79,18 +96,19 @@ async function dispatch(emitter: TurnEmitter, call: Call, tool: RunTool, decide:
   const { stage } = call;
   let isOut = false;
   try {
-    await tool.assertUnchanged(call.gate && 0);
+    await tool.prepare(call.gate && 0);
     call.stage = "sent";
+    call.mayHaveEffect = !tool.isReadOnly;
     emitter.callStarted(call);
     await execution.checkpoint();
-    const args = JSON.parse(await decide()) as Arguments;
+    const args = parseExact(await decide()) as Arguments;
     isOut = true;
-    const { text, isError } = await tool.call(args);
+    const { text, isError } = await tool.call(args, (ending) => noteEnding(emitter, call, ending));
     execution.meter("tool", turn, { tool: call.name });
     execution.signal.throwIfAborted();
     emitter.finishCall(call, text, isError);
   } catch (error) {
-    if (!isOut) call.stage = stage;
+    if (!isOut) Object.assign(call, { stage, mayHaveEffect: false } satisfies Partial<Call>);
     throw error;
   }
   await execution.checkpoint();
@@ -130,7 +148,7 @@ async function applyVerdict(emitter: TurnEmitter, call: Call, gate: NonNullable<
     return tool;
   };
   await dispatch(emitter, call, await decide(await execution.checkRights()), async () => {
-    const redemption = await redeemInRun(execution, gate, decide);
+    const redemption = await redeemInRun(execution, gate, "sent", decide);
     if (!redemption.isRedeemed) throw notApprovedError(call.name, redemption.reason, redemption.state);
     return redemption.arguments;
   });
@@ -142,7 +160,10 @@ async function applyVerdict(emitter: TurnEmitter, call: Call, gate: NonNullable<
  */
 export async function useTools(emitter: TurnEmitter, calls: Call[]): Promise<boolean> {
   for (const [index, call] of calls.entries()) {
-    if (call.stage === "sent") emitter.finishCall(call, UNKNOWN_OUTCOME, true);
+    if (call.stage === "sent") {
+      await noteEnding(emitter, call, CUT_OFF);
+      emitter.finishCall(call, UNKNOWN_OUTCOME, true);
+    }
     if (call.stage === "new") await attempt(emitter, call, () => begin(emitter, call, index));
   }
   const waiting = calls.flatMap((call) => (call.stage === "waiting" && call.gate ? { call, gate: call.gate } : []));

@@ -205,7 +205,10 @@ export class WorkflowRunner {
     const { status, spentAt, resolvedBy, note } = await refreshApproval(execution, visit.gate);
     if (status === "pending") return undefined;
     // The approval is already spent only after a crash. Passing this node a second time has no effect.
-    if (status === "approved" && (spentAt !== null || (await redeemInRun(execution, visit.gate)).isRedeemed))
+    if (
+      status === "approved" &&
+      (spentAt !== null || (await redeemInRun(execution, visit.gate, "succeeded")).isRedeemed)
+    )
       return visit.input;
     const why = status === "rejected" ? `was rejected by ${resolvedBy ?? "an approver"}` : "expired or was withdrawn";
     throw new RunHalt(`The approval at the step ${toolName} ${why}.${note}`);

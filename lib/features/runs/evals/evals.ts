@@ -5,14 +5,16 @@ import { getComponent } from "@/lib/features/agents/definitions/definitions";
 import { Type } from "@/lib/features/agents/definitions/schemas";
 import { ownData } from "@/lib/guard/credentials/end-user";
 import type { Caller } from "@/lib/guard/guard";
+import { visibleTo } from "@/lib/guard/hidden-data";
 import type { Org, OrgWriter } from "@/lib/guard/org";
 import { enforce } from "@/lib/guard/refusal";
 import { readNumberedPage } from "@/lib/http/paging";
 import { invalid } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
+import { parseExact, stringifyExact } from "@/lib/platform/exact-json";
 import type { EvalRun } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
-import { turnsIn } from "../engine/state";
+import { tagsIn, turnsIn } from "../engine/state";
 import { KINDS } from "./kinds";
 import type { EvalSpec, EvalView, ListQuery } from "./schemas";
 
@@ -35,7 +37,7 @@ export function evalView(run: EvalRun): z.input<typeof EvalView> {
     evaluated_component_name: run.componentTitle,
     session_id: sessionOf(run.id),
     score: run.score,
-    eval_input: JSON.parse(run.input) as Record<string, unknown>,
+    eval_input: parseExact(run.input) as Record<string, unknown>,
     eval_data: JSON.parse(run.data) as Record<string, unknown>,
     created_at: run.createdAt,
     updated_at: run.updatedAt,
@@ -51,7 +53,7 @@ export function listEvals({ db, caller }: Org, query: z.output<typeof ListQuery>
   const where = {
     AND: targets,
     ...given({ type, componentType: query.type, model: query.model_id }),
-    ...ownData(caller),
+    ...visibleTo(caller),
   };
   const orderBy = [{ [SORTS[query.sort_by]]: query.sort_order }, { id: query.sort_order }];
   return readNumberedPage(query, db.evalRun.count({ where }), async (window) =>
@@ -93,9 +95,10 @@ export async function runEval(platform: Platform, org: OrgWriter, caller: Caller
       componentName: target.name,
       componentTitle: trials[0]?.root.title ?? target.name,
       userId,
+      components: [...new Set(trials.flatMap(({ root }) => tagsIn(root)))],
       model: first?.model ?? null,
       backend: first?.provider ?? null,
-      input: JSON.stringify(spec),
+      input: stringifyExact(spec),
       data: JSON.stringify(data),
       score,
       createdAt: org.now,

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { parseExact } from "@/lib/platform/exact-json";
 import { callsOf, turnsIn } from "../engine/state";
 import type { EvalSpec } from "./schemas";
 import type { Trial } from "./trials";
@@ -17,7 +18,7 @@ export function checkCalls({ root }: Trial, spec: EvalSpec) {
   const checks = Object.entries(spec.expected_tool_call_arguments ?? {}).map(([tool, wanted]) => {
     const made = sound
       .filter(({ name }) => name === tool)
-      .map((call) => JSON.parse(call.arguments) as Record<string, unknown>);
+      .map((call) => parseExact(call.arguments) as Record<string, unknown>);
     const isMade = (some: object) =>
       made.some((args) => Object.entries(some).every(([key, value]) => isDeepStrictEqual(args[key], value)));
     return { tool, passed: [wanted].flat().every(isMade) };

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { ownData } from "@/lib/guard/credentials/end-user";
+import { visibleTo } from "@/lib/guard/hidden-data";
 import { needs } from "@/lib/http/access";
 import { idOf, Text } from "@/lib/http/fields";
 import { numberedPageOf } from "@/lib/http/paging";
@@ -29,7 +29,9 @@ export const evalRoutes = [
     access: write,
     query: EvalQuery,
     body: NewEval,
+    keepsDigits: true,
     response: EvalView,
+    idempotent: true,
     handle: async ({ platform, org, caller, body }) => evalView(await runEval(platform, org, caller, body)),
   }),
   route({
@@ -39,7 +41,7 @@ export const evalRoutes = [
     access: read,
     ...one,
     async handle({ org, params }) {
-      const run = await org.db.evalRun.findFirst({ where: { ...params, ...ownData(org.caller) } });
+      const run = await org.db.evalRun.findFirst({ where: { ...params, ...visibleTo(org.caller) } });
       if (!run) throw notFound("Eval run");
       return evalView(run);
     },
@@ -53,7 +55,7 @@ export const evalRoutes = [
     body: z.object({ name: EvalName }),
     async handle({ org, params, body }) {
       const [run] = await org.db.evalRun.updateManyAndReturn({
-        where: { ...params, ...ownData(org.caller) },
+        where: { ...params, ...visibleTo(org.caller) },
         data: { ...body, updatedAt: org.now },
       });
       if (!run) throw notFound("Eval run");
@@ -68,7 +70,7 @@ export const evalRoutes = [
     query: EvalQuery,
     body: z.object({ eval_run_ids: z.array(Text(256)).min(1).max(1000) }),
     async handle({ org, body }) {
-      const where = { id: { in: body.eval_run_ids.filter(isUuid) }, ...ownData(org.caller) };
+      const where = { id: { in: body.eval_run_ids.filter(isUuid) }, ...visibleTo(org.caller) };
       await org.db.evalRun.deleteMany({ where });
     },
   }),

@@ -20,6 +20,7 @@ const killAgent = changeRoute({
   id: "POST /v1/agents/:id/kill",
   errorFormat: "maip",
   summary: "End an agent's keys, tokens, runs, approvals, temporary grants and delegations in one step",
+  takesLoans: true,
   access: needs("agent:manage"),
   params: AgentParams,
   body: KillRequest,

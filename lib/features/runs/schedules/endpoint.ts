@@ -27,6 +27,8 @@ export function startsRun(router: Router, call: Call): boolean {
   return /^POST \/(agent|team|workflow)s\/:id\/runs$/.test(find(router, call)?.target.id ?? "");
 }
 
+export const startsEval = (router: Router, call: Call) => find(router, call)?.target.id === "POST /eval-runs";
+
 /** Whoever sets a request up must be allowed to make it, by the route's own rule. */
 export async function assertMayCall(org: Org, router: Router, call: Call): Promise<void> {
   const match = find(router, call);

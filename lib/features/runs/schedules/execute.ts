@@ -10,6 +10,7 @@ import { enqueue, type JobKind } from "@/lib/platform/jobs";
 import { orgData, orgTransaction } from "@/lib/platform/org-access";
 import type { OrgData, OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
+import { callsOf, parseRunState, turnsIn } from "../engine/state";
 import { startsRun } from "./endpoint";
 import { makeRequest, type Progress } from "./request";
 
@@ -72,6 +73,21 @@ function retry(platform: Platform, { id, orgId, executionId, attempt, schedule, 
   });
 }
 
+/** A retry is a new run, which would make the same calls again. */
+async function failureOf(db: OrgReader, runId: string, error: string): Promise<Progress> {
+  const run = await db.run.findUnique({ where: { id: runId }, select: { state: true } });
+  if (!run) return { status: "cancelled", error: "Its session was deleted." };
+  const sent = turnsIn(parseRunState(run.state).root)
+    .flatMap(callsOf)
+    .find(({ mayHaveEffect }) => mayHaveEffect);
+  if (!sent) return { status: "failed", error };
+  return {
+    status: "failed",
+    isUnknown: true,
+    error: `${error} The run had already called ${sent.name}, so it is not tried again.`,
+  };
+}
+
 /** How an attempt whose request has been made has ended, if it has. */
 async function outcomeOf(
   { platform, router }: Services,
@@ -91,9 +107,9 @@ async function outcomeOf(
   });
   const timedOut = `The run was stopped at the schedule's limit of ${timeoutSeconds} s.`;
   if (!run) return { status: "cancelled", error: "Its session was deleted." };
-  if (run.status === "CANCELLED")
-    return { status: run.reason === timedOut ? "failed" : "cancelled", error: run.reason };
-  if (run.status === "ERROR") return { status: "failed", error: run.content };
+  if (run.status === "CANCELLED" && run.reason !== timedOut) return { status: "cancelled", error: run.reason };
+  if (run.status === "CANCELLED") return failureOf(orgData(platform, orgId), runId, timedOut);
+  if (run.status === "ERROR") return failureOf(orgData(platform, orgId), runId, run.content);
   if (run.status !== "RUNNING") return { status: run.status === "PAUSED" ? "paused" : "success", statusCode: 200 };
   if (waited > timeoutSeconds * SECOND) await cancelRunsNow(platform, orgId, { id: runId }, timedOut);
   return undefined;

@@ -10,7 +10,7 @@ import type { Schedule, ScheduleRun } from "@/lib/platform/generated/client";
 import { orgData } from "@/lib/platform/org-access";
 import { toStorable } from "@/lib/platform/storable";
 import { Accepted } from "../schemas";
-import { startsRun } from "./endpoint";
+import { startsEval, startsRun } from "./endpoint";
 
 export type Progress = Partial<Pick<ScheduleRun, "status" | "statusCode" | "runId" | "sessionId" | "error">> & {
   /** It may have had its effect, so it is not tried again. */
@@ -33,6 +33,9 @@ export async function makeRequest(services: Services, schedule: Schedule, attemp
     ...(await successorOf(orgData(services.platform, schedule.orgId), parseStoredCaller(schedule.storedCaller))),
     ...(attempt.triggeredBy !== null && { alongWith: parseStoredCaller(attempt.triggeredBy) }),
     schedule: { id, runId: attempt.id },
+    personIds: schedule.personIds,
+    // An end user wrote this request and can read what comes of it, even if somebody else has taken it over.
+    ...(schedule.userId !== null && { confinedTo: schedule.userId }),
   };
   const isRun = startsRun(services.router, schedule);
   const payload = { ...(schedule.payload as object | null), ...(isRun && { stream: false, background: true }) };
@@ -49,8 +52,12 @@ export async function makeRequest(services: Services, schedule: Schedule, attemp
   const { status: statusCode } = reply;
   const body: unknown =
     typeof reply.body === "string" && (isRun || statusCode >= 300) ? JSON.parse(reply.body) : undefined;
-  if (statusCode >= 300)
-    return { status: "failed", statusCode, error: toStorable(reasonIn(body) ?? `HTTP ${statusCode}`) };
+  if (statusCode >= 300) {
+    const error = toStorable(reasonIn(body) ?? `HTTP ${statusCode}`);
+    // After a fault of the server's, a run may have been stored all the same. An eval can fail after its runs.
+    const mayHaveRun = isRun ? statusCode >= 500 : startsEval(services.router, schedule);
+    return { status: "failed", statusCode, error, ...(mayHaveRun && { isUnknown: true }) };
+  }
   if (!isRun) return { status: "success", statusCode };
   const { run_id: runId, session_id: sessionId } = Accepted.parse(body);
   return { statusCode, runId, sessionId };

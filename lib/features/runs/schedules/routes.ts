@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { ownData } from "@/lib/guard/credentials/end-user";
 import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { Org } from "@/lib/guard/org";
 import { needs } from "@/lib/http/access";
@@ -28,6 +27,7 @@ import {
   Timing,
 } from "./schemas";
 import { attemptViews, scheduleViewer } from "./views";
+import { visibleSchedules } from "./visibility";
 
 const PREVIEWED_TIMES = 5;
 
@@ -50,9 +50,9 @@ export const scheduleRoutes = [
     access: read,
     query: ListQuery,
     response: numberedPageOf(ScheduleView),
-    handle({ org, query }) {
-      const { db, caller } = org;
-      const where = { ...given({ enabled: query.enabled }), ...ownData(caller) };
+    async handle({ org, query }) {
+      const { db } = org;
+      const where = { ...given({ enabled: query.enabled }), ...(await visibleSchedules(org)) };
       return readNumberedPage(query, db.schedule.count({ where }), async (window) => {
         const schedules = await db.schedule.findMany({ where, orderBy: { id: "desc" }, ...window });
         return schedules.map(await scheduleViewer(org, schedules));
@@ -67,6 +67,7 @@ export const scheduleRoutes = [
     body: NewSchedule,
     status: 201,
     response: ScheduleView,
+    idempotent: true,
     handle: async ({ org, router, body }) => view(org, await createSchedule(org, router, body)),
   }),
   route({
@@ -90,6 +91,7 @@ export const scheduleRoutes = [
     id: "DELETE /schedules/:id",
     errorFormat: "agentos",
     summary: "Delete a schedule and its history. A run under way goes on",
+    takesLoans: true,
     access: needs("schedules:delete"),
     params: ScheduleParams,
     handle: ({ org, params }) => deleteSchedule(org, params.id),
@@ -106,6 +108,7 @@ export const scheduleRoutes = [
     id: "POST /schedules/:id/disable",
     errorFormat: "agentos",
     summary: "Disable a schedule, and drop any retry that is waiting",
+    takesLoans: true,
     access: write,
     ...one,
     handle: async ({ org, router, params }) => view(org, await setEnabled(org, router, params.id, false)),
@@ -119,6 +122,7 @@ export const scheduleRoutes = [
     params: ScheduleParams,
     query: z.object({ background: Flag.default(false).describe("Answer at once, with the first attempt") }),
     response: ScheduleRunView,
+    idempotent: true,
     async handle({ org, params, query, request, platform, guard, router, migrate }) {
       const schedule = await getSchedule(org, params.id);
       await assertMayCall(org, router, schedule);

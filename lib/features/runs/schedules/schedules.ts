@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import type { z } from "zod";
 import { ownData } from "@/lib/guard/credentials/end-user";
+import { withPeopleOf } from "@/lib/guard/credentials/people";
 import { toStoredCaller } from "@/lib/guard/credentials/stored-caller";
-import type { Org, OrgChange } from "@/lib/guard/org";
+import { asBorrower, type Org, type OrgChange } from "@/lib/guard/org";
 import type { Router } from "@/lib/http/router";
 import { assertRoomFor, notFound, taken } from "@/lib/platform/api-error";
 import { given, jsonColumn } from "@/lib/platform/database";
@@ -12,13 +13,14 @@ import { nextTime } from "./cron";
 import { assertMayCall } from "./endpoint";
 import { fireSchedule } from "./fire";
 import type { NewSchedule, SchedulePatch } from "./schemas";
+import { visibleSchedules } from "./visibility";
 
 const MAX_SCHEDULES = 1000;
 
 const DEFAULTS = { timezone: "UTC", method: "POST", timeoutSeconds: 3600, maxRetries: 0, retryDelaySeconds: 60 };
 
-export async function getSchedule({ db, caller }: Org, id: string): Promise<Schedule> {
-  const schedule = await db.schedule.findFirst({ where: { id, ...ownData(caller) } });
+export async function getSchedule(org: Org, id: string): Promise<Schedule> {
+  const schedule = await org.db.schedule.findFirst({ where: { id, ...(await visibleSchedules(org)) } });
   if (!schedule) throw notFound("Schedule");
   return schedule;
 }
@@ -59,7 +61,8 @@ export async function createSchedule(
   const { db, caller, now } = org;
   const { name, description = null } = body;
   const { payload, ...work } = { ...DEFAULTS, ...workOf(body), cronExpr: body.cron_expr, endpoint: body.endpoint };
-  await assertMayCall(org, router, work);
+  // Loans count, because the request is decided again each time that it is made.
+  await assertMayCall(asBorrower(org), router, work);
   await assertNameIsFree(org, name);
   assertRoomFor("schedules", await db.schedule.count(), MAX_SCHEDULES);
   const data = {
@@ -70,6 +73,7 @@ export async function createSchedule(
     name,
     description,
     storedCaller: toStoredCaller(caller),
+    personIds: await withPeopleOf(org),
     nextRunAt: nextTime(work, now),
     createdAt: now,
     updatedAt: now,
@@ -91,17 +95,19 @@ export async function updateSchedule(
   const { name, description } = patch;
   const work = workOf(patch);
   const after = { ...before, ...work };
-  await assertMayCall(org, router, before);
-  await assertMayCall(org, router, after);
+  await assertMayCall(asBorrower(org), router, before);
+  await assertMayCall(asBorrower(org), router, after);
   if (name !== undefined && name !== before.name) await assertNameIsFree(org, name);
   const isRetimed =
     before.enabled && !isDeepStrictEqual([before.cronExpr, before.timezone], [after.cronExpr, after.timezone]);
+  const takesOver = Object.keys(work).length > 0;
   const data = given({
     ...work,
     name,
     description,
     payload: jsonColumn(work.payload),
-    storedCaller: Object.keys(work).length > 0 ? toStoredCaller(org.caller) : undefined,
+    storedCaller: takesOver ? toStoredCaller(org.caller) : undefined,
+    personIds: takesOver ? await withPeopleOf(org, before.personIds) : undefined,
     nextRunAt: isRetimed ? nextTime(after, org.now) : undefined,
     updatedAt: org.now,
   });
@@ -113,9 +119,10 @@ export async function setEnabled(org: OrgChange, router: Router, id: string, ena
   const schedule = await getSchedule(org, id);
   if (enabled) await assertMayCall(org, router, schedule);
   const nextRunAt = enabled ? (schedule.enabled ? undefined : nextTime(schedule, org.now)) : null;
+  const personIds = enabled && !schedule.enabled ? await withPeopleOf(org, schedule.personIds) : undefined;
   const updated = await org.db.schedule.update({
     where: { id },
-    data: given({ enabled, nextRunAt, updatedAt: org.now }),
+    data: given({ enabled, nextRunAt, personIds, updatedAt: org.now }),
   });
   return arm(org, enabled ? "schedule.enabled" : "schedule.disabled", updated);
 }

@@ -1,5 +1,7 @@
 import type { z } from "zod";
+import { ownData } from "@/lib/guard/credentials/end-user";
 import { parseStoredCaller } from "@/lib/guard/credentials/stored-caller";
+import { withoutHidden } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
 import type { Schedule, ScheduleRun, ScheduleRunStatus } from "@/lib/platform/generated/client";
 import { turnsIn } from "../engine/state";
@@ -37,10 +39,18 @@ export async function scheduleViewer({ id: orgId, db }: Pick<Org, "id" | "db">, 
 }
 
 /** What a run said is read from the run, so it goes when its session is deleted. */
-export async function attemptViews({ db }: Org, attempts: ScheduleRun[]): Promise<z.input<typeof ScheduleRunView>[]> {
+export async function attemptViews(
+  { db, caller }: Org,
+  attempts: ScheduleRun[],
+): Promise<z.input<typeof ScheduleRunView>[]> {
   const id = { in: attempts.flatMap(({ runId }) => runId ?? []) };
-  const answers = await db.run.findMany({ where: { id, status: "COMPLETED" }, select: { id: true, content: true } });
-  const paused = await db.run.findMany({ where: { id, status: "PAUSED" }, ...WITHOUT_ATTACHMENTS });
+  const shown = { id, ...ownData(caller), session: withoutHidden(caller) };
+  const hidden = await db.run.findMany({ where: { id, NOT: shown }, select: { id: true } });
+  const answers = await db.run.findMany({
+    where: { ...shown, status: "COMPLETED" },
+    select: { id: true, content: true },
+  });
+  const paused = await db.run.findMany({ where: { ...shown, status: "PAUSED" }, ...WITHOUT_ATTACHMENTS });
   const contents = new Map(answers.map((run) => [run.id, clip(run.content) ?? ""]));
   const waits = new Map(
     paused.map((run) => {
@@ -52,13 +62,15 @@ export async function attemptViews({ db }: Org, attempts: ScheduleRun[]): Promis
   );
   return attempts.map((attempt) => {
     const content = contents.get(attempt.runId ?? "");
+    const isHidden = hidden.some((run) => run.id === attempt.runId);
     return {
       ...attempt,
       schedule_id: attempt.scheduleId,
       status_code: attempt.statusCode,
       run_id: attempt.runId,
       session_id: attempt.sessionId,
-      input: attempt.input as Json,
+      error: isHidden ? null : attempt.error,
+      input: isHidden ? null : (attempt.input as Json),
       output: content === undefined ? null : { content, content_type: "str" },
       requirements: waits.get(attempt.runId ?? "") ?? null,
       triggered_by: attempt.triggeredBy === null ? null : actorOf(attempt.triggeredBy).name,

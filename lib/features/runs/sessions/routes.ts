@@ -47,6 +47,7 @@ export const sessionRoutes = [
     body: NewSession,
     status: 201,
     response: SessionDetail,
+    idempotent: true,
     handle: async ({ org, query, body }) => sessionDetail(org, await createSession(org, query, body)),
   }),
   route({

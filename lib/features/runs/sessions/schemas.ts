@@ -1,16 +1,17 @@
 import { z } from "zod";
 import { Type } from "@/lib/features/agents/definitions/schemas";
 import { DatabaseQuery } from "@/lib/features/shared/database-choice";
+import { MAX_USER_ID_LENGTH } from "@/lib/guard/credentials/end-user";
 import { BoundedObject, JsonObject, Slug, Text, Time } from "@/lib/http/fields";
 import { sortedPageQuery } from "@/lib/http/paging";
-import { ClientId, Statuses } from "../schemas";
+import { ClientId, ClientUserId, Statuses } from "../schemas";
 import { Message, RunStatus } from "../turn-views";
 
 export const SessionParams = z.object({ id: Text(256).regex(/^\P{Cc}*$/u) }).describe("Session");
 
 export const SessionQuery = DatabaseQuery.extend({
   type: Type.optional(),
-  user_id: Text(256).optional(),
+  user_id: Text(MAX_USER_ID_LENGTH).optional(),
 });
 
 export const ListQuery = sortedPageQuery("created_at", "updated_at", "session_name").extend({
@@ -42,7 +43,7 @@ export const SessionPatch = z.object({
 
 export const NewSession = SessionPatch.omit({ summary: true }).extend({
   session_id: ClientId,
-  user_id: ClientId,
+  user_id: ClientUserId,
   agent_id: Slug(128).nullish(),
   team_id: Slug(128).nullish(),
   workflow_id: Slug(128).nullish(),

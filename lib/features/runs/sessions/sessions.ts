@@ -3,7 +3,8 @@ import type { z } from "zod";
 import { cancelRunsNow } from "@/lib/features/agents/cancel-runs";
 import { Type } from "@/lib/features/agents/definitions/schemas";
 import { assertDatabase } from "@/lib/features/shared/database-choice";
-import { ownData } from "@/lib/guard/credentials/end-user";
+import { askedUser, isIsolated } from "@/lib/guard/credentials/end-user";
+import { tagsOf, withoutHidden } from "@/lib/guard/hidden-data";
 import type { Org, OrgWriter } from "@/lib/guard/org";
 import { containing, readNumberedPage } from "@/lib/http/paging";
 import { invalid, notFound, taken } from "@/lib/platform/api-error";
@@ -19,10 +20,9 @@ type Query = z.output<typeof SessionQuery>;
 
 const SORTS = { created_at: "createdAt", updated_at: "updatedAt", session_name: "name" };
 
-/** An isolated end user's own subject wins over any `user_id` that they ask for. */
 function reachable({ caller }: Org, { type, user_id: userId, ...database }: Query): Prisma.SessionWhereInput {
   assertDatabase(database, "session");
-  return { ...given({ type, userId }), ...ownData(caller) };
+  return { ...given({ type }), ...withoutHidden(caller), ...askedUser(caller, userId) };
 }
 
 export function listSessions(org: Org, query: z.output<typeof ListQuery>) {
@@ -60,12 +60,16 @@ export async function createSession(org: OrgWriter, query: Query, body: z.output
   const stray = named.find((other) => other !== type);
   if (stray) throw invalid(`${stray}_id`, `does not belong in a session of the type ${type}`);
   const { userId, sessionId = uuid() } = sessionOwnerOf(org.caller, body);
+  const componentName = body[`${type}_id`] ?? null;
   const data = {
     ...columns(body),
     orgId: org.id,
     id: body.session_id ?? sessionId,
     type,
-    componentName: body[`${type}_id`] ?? null,
+    componentName,
+    components: componentName === null ? [] : tagsOf([{ type, name: componentName }]),
+    soleCallerId: org.caller.actor.id,
+    openedByEndUser: isIsolated(org.caller),
     userId,
     createdAt: org.now,
     updatedAt: org.now,

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { ownData } from "@/lib/guard/credentials/end-user";
+import { hiddenTags } from "@/lib/guard/hidden-data";
 import { enforceNeed, forbidden } from "@/lib/guard/refusal";
 import { needs } from "@/lib/http/access";
 import { dataOf, HttpUrl, Time } from "@/lib/http/fields";
@@ -54,6 +55,10 @@ export const traceExportRoutes = [
       enforceNeed(org, need("traces:read"));
       if (ownData(org.caller).userId)
         throw forbidden("A token that sees only its own user's traces cannot export all of them.");
+      if (hiddenTags(org.caller).length > 0)
+        throw forbidden(
+          "A caller who is denied reading an agent, a team or a workflow cannot export everybody's traces.",
+        );
       const before = await org.db.traceExport.findFirst();
       const kept = before ? headersOf(secrets, before) : {};
       if (!headers && Object.keys(kept).length > 0 && before?.url !== url)

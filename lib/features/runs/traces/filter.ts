@@ -1,3 +1,5 @@
+import { meantUserId } from "@/lib/guard/credentials/end-user";
+import type { Principal } from "@/lib/guard/credentials/principal";
 import { escapeLike } from "@/lib/http/paging";
 import { invalid } from "@/lib/platform/api-error";
 import { Prisma } from "@/lib/platform/generated/client";
@@ -86,17 +88,23 @@ function readValue({ type, values }: Field, value: unknown, place: string): stri
   return values ? (values.find((one) => one === value.toUpperCase()) ?? fail(values.join(" or "))) : value;
 }
 
-function operand(field: Field, value: unknown, place: string): Prisma.Sql {
+function operand(caller: Principal, field: Field, value: unknown, place: string): Prisma.Sql {
   const read = readValue(field, value, place);
   // No run has the nil UUID, so text that is none equals nothing.
   if (field.asText) return Prisma.sql`${runIdOf(String(read)) ?? "0".repeat(32)}::uuid`;
+  if (field.key === "user_id") return Prisma.sql`${meantUserId(caller, String(read))}`;
   return field.type === "number" ? Prisma.sql`${read}::float8` : Prisma.sql`${read}`;
 }
 
 type Node = Partial<Record<"op" | "key" | "value" | "values" | "condition" | "conditions", unknown>>;
 
 /** Only the names in `FIELDS` and `COMPARISONS` become SQL. Whatever the caller wrote is a parameter. */
-export function comparison({ op, key, value, values }: Node, place: string, valuePlace = `${place}.value`): Prisma.Sql {
+export function comparison(
+  caller: Principal,
+  { op, key, value, values }: Node,
+  place: string,
+  valuePlace = `${place}.value`,
+): Prisma.Sql {
   const field = FIELDS.find((one) => one.key === key);
   if (!field) throw invalid(`${place}.key`, `must be one of ${FIELDS.map((one) => one.key).join(", ")}`);
   const operator = OPERATORS[field.type].find((one) => one === op);
@@ -107,19 +115,19 @@ export function comparison({ op, key, value, values }: Node, place: string, valu
     );
   const column = Prisma.raw(field.column ?? field.key);
   const sign = COMPARISONS[operator];
-  if (sign) return Prisma.sql`${column} ${Prisma.raw(sign)} ${operand(field, value, valuePlace)}`;
+  if (sign) return Prisma.sql`${column} ${Prisma.raw(sign)} ${operand(caller, field, value, valuePlace)}`;
   if (operator !== "IN") {
     const pattern = `${operator === "CONTAINS" ? "%" : ""}${escapeLike(String(readValue(field, value, valuePlace)))}%`;
     return Prisma.sql`${field.asText ? Prisma.raw(field.asText) : column} ILIKE ${pattern}`;
   }
   if (!Array.isArray(values) || values.length > MAX_VALUES)
     throw invalid(`${place}.values`, `must be a list of at most ${MAX_VALUES}`);
-  const operands = values.map((one, n) => operand(field, one, `${place}.values.${n}`));
+  const operands = values.map((one, n) => operand(caller, field, one, `${place}.values.${n}`));
   return operands.length === 0 ? Prisma.sql`false` : Prisma.sql`${column} IN (${Prisma.join(operands)})`;
 }
 
 /** AgentOS's filter language as SQL. A trace that lacks a field fails every test of it but NEQ, so NOT matches it. */
-export function compileFilter(filter: object): Prisma.Sql {
+export function compileFilter(caller: Principal, filter: object): Prisma.Sql {
   let conditions = 0;
   function compile(node: unknown, place: string, depth: number): Prisma.Sql {
     if (typeof node !== "object" || node === null) throw invalid(place, "must be an object with an op");
@@ -127,7 +135,7 @@ export function compileFilter(filter: object): Prisma.Sql {
     if (depth > MAX_DEPTH) throw invalid("filter", `must be nested at most ${MAX_DEPTH} levels deep`);
     const { op, condition, conditions: list } = node as Node;
     if (op === "NOT") return Prisma.sql`(${compile(condition, `${place}.condition`, depth + 1)}) IS NOT TRUE`;
-    if (op !== "AND" && op !== "OR") return comparison(node, place);
+    if (op !== "AND" && op !== "OR") return comparison(caller, node, place);
     if (!Array.isArray(list) || list.length === 0)
       throw invalid(`${place}.conditions`, "must be a list of at least one");
     const parts = list.map((one, n) => Prisma.sql`(${compile(one, `${place}.conditions.${n}`, depth + 1)})`);

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { ownData } from "@/lib/guard/credentials/end-user";
 import { needs } from "@/lib/http/access";
 import { numberedPageOf } from "@/lib/http/paging";
 import { route } from "@/lib/http/route";
@@ -16,7 +15,7 @@ import {
   TraceQuery,
   TraceView,
 } from "./schemas";
-import { conditionsOf, listSessionStats, listTraces } from "./traces";
+import { conditionsOf, hasTrace, listSessionStats, listTraces } from "./traces";
 import { findSpan, loadTree, traceDetail, traceView } from "./views";
 
 const access = needs("traces:read");
@@ -30,7 +29,7 @@ export const traceRoutes = [
     query: ListQuery,
     response: numberedPageOf(TraceView),
     async handle({ org, query }) {
-      const { data, meta } = await listTraces(org, conditionsOf(query), query);
+      const { data, meta } = await listTraces(org, conditionsOf(org, query), query);
       return { data: data.map(traceView), meta };
     },
   }),
@@ -51,10 +50,8 @@ export const traceRoutes = [
     query: DetailQuery,
     response: z.union([TraceDetail, SpanView]),
     async handle({ org, params, query }) {
-      const own = ownData(org.caller);
       const runId = runIdOf(params.id);
-      const isFound =
-        runId && runIdOf(query.run_id ?? runId) === runId && (await org.db.trace.count({ where: { ...own, runId } }));
+      const isFound = runId && runIdOf(query.run_id ?? runId) === runId && (await hasTrace(org, runId));
       const loaded = isFound ? await loadTree(org.db, runId, org.now.getTime()) : undefined;
       if (!loaded) throw notFound("Trace");
       const detail = traceDetail(loaded);
@@ -71,7 +68,7 @@ export const traceRoutes = [
     access,
     query: ListQuery,
     response: numberedPageOf(SessionStats),
-    handle: ({ org, query }) => listSessionStats(org, conditionsOf(query), query),
+    handle: ({ org, query }) => listSessionStats(org, conditionsOf(org, query), query),
   }),
   route({
     id: "POST /traces/search",
@@ -82,7 +79,8 @@ export const traceRoutes = [
     body: Search,
     response: numberedPageOf(z.union([TraceDetail, SessionStats])),
     async handle({ org, body }) {
-      const conditions = body.filter && Object.keys(body.filter).length > 0 ? [compileFilter(body.filter)] : [];
+      const conditions =
+        body.filter && Object.keys(body.filter).length > 0 ? [compileFilter(org.caller, body.filter)] : [];
       if (body.group_by === "session") return listSessionStats(org, conditions, body);
       const { data: traces, meta } = await listTraces(org, conditions, body);
       const data = [];

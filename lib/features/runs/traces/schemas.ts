@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { DatabaseQuery, inDatabase } from "@/lib/features/shared/database-choice";
+import { MAX_USER_ID_LENGTH } from "@/lib/guard/credentials/end-user";
 import { JsonObject, Text, Time } from "@/lib/http/fields";
 import { numberedPageQuery } from "@/lib/http/paging";
 
@@ -8,7 +9,7 @@ const Id = Text(256).optional();
 export const TraceFilters = z.object({
   run_id: Id,
   session_id: Id,
-  user_id: Id,
+  user_id: Text(MAX_USER_ID_LENGTH).optional(),
   agent_id: Id,
   team_id: Id,
   workflow_id: Id,

@@ -1,16 +1,18 @@
 import { z } from "zod";
+import { keepGuardrails } from "@/lib/features/agents/guardrails/keep";
 import { needs } from "@/lib/http/access";
 import { dataOf, Uuid } from "@/lib/http/fields";
 import { changeRoute, publicRoute, route } from "@/lib/http/route";
 import { linearOf } from "../linear/client";
+import { GITHUB_ADDRESS } from "./github-guardrail";
 import {
   connect,
   gitHubOf,
   IntegrationInput,
   IntegrationView,
   integrationView,
-  PROVIDERS,
   ProviderName,
+  PROVIDERS,
 } from "./integrations";
 import { Receipt, receive } from "./webhooks";
 
@@ -27,6 +29,14 @@ export const integrationRoutes = [
       data: await Promise.all(ProviderName.options.map((provider) => integrationView(platform, org, provider))),
     }),
   }),
+  route({
+    id: "GET /v1/integrations/:provider",
+    summary: "Get how github or linear is connected",
+    access,
+    params,
+    response: dataOf(IntegrationView),
+    handle: async ({ org, platform, params }) => ({ data: await integrationView(platform, org, params.provider) }),
+  }),
   changeRoute({
     id: "PUT /v1/integrations/:provider",
     summary: "Connect github or linear",
@@ -36,7 +46,7 @@ export const integrationRoutes = [
     response: dataOf(IntegrationView),
     check: ({ platform, body }) => platform.outbound.assertCallable("url", body.url),
     async handle({ org, platform, params: { provider }, body }) {
-      await connect(org, platform.secrets, provider, body);
+      await keepGuardrails(org, GITHUB_ADDRESS, () => connect(org, platform.secrets, provider, body));
       return { data: await integrationView(platform, org, provider) };
     },
   }),
@@ -46,7 +56,7 @@ export const integrationRoutes = [
     access,
     params,
     async handle({ org, params }) {
-      await org.db.integration.deleteMany({ where: params });
+      await keepGuardrails(org, GITHUB_ADDRESS, () => org.db.integration.deleteMany({ where: params }));
       await org.audit("integration.deleted", params.provider);
     },
   }),

@@ -30,6 +30,7 @@ export const linearRoutes = [
   changeRoute({
     id: "POST /providers/linear/tasks/:id/comments",
     summary: "Comment on the task's Linear issue",
+    takesLoans: true,
     ...common,
     idempotent: true,
     body: z.strictObject({ body: Text(50_000).regex(/\S/, "must not be empty").describe("Markdown") }),
@@ -70,6 +71,7 @@ export const linearRoutes = [
   changeRoute({
     id: "POST /providers/linear/tasks/:id/workflow-state",
     summary: "Move the task's Linear issue to a state",
+    takesLoans: true,
     ...common,
     idempotent: true,
     body: z.strictObject({ stateId: Line(128) }),

@@ -1,4 +1,5 @@
 import type { Api } from "@/lib/features/routes";
+import { parseExact } from "@/lib/platform/exact-json";
 import { errorMessage } from "@/lib/platform/startup-error";
 import { VERSION } from "@/lib/platform/version";
 import { Failure, usage } from "./failure";
@@ -117,7 +118,7 @@ function pathOf(
 
 function parseObject(text: string): object | undefined {
   try {
-    const value: unknown = JSON.parse(text);
+    const value = parseExact(text);
     return value instanceof Object ? value : undefined;
   } catch {
     return undefined;

@@ -1,3 +1,5 @@
+import { stringifyExact } from "@/lib/platform/exact-json";
+
 /** What can move a terminal's cursor, start a line, or turn the text around. */
 const CONTROLS = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
 
@@ -9,15 +11,15 @@ const escape = (text: string) =>
 
 /** In ASCII, which no shell's code page can alter and no terminal acts on. */
 export const asciiJson = (value: unknown, indent?: number) =>
-  JSON.stringify(value, null, indent).replace(/[^\n -~]/g, escape);
+  stringifyExact(value, indent).replace(/[^\n -~]/g, escape);
 
 const spelledOut = (line: string) => line.replace(/[\p{C}\p{Default_Ignorable_Code_Point}\p{Zl}\p{Zp}]/gu, escape);
 
 /** Lines of JSON for a person to judge: what would be invisible is spelled out rather than dropped. */
-export const readableJson = (value: unknown) => JSON.stringify(value, null, 2).split("\n").map(spelledOut);
+export const readableJson = (value: unknown) => stringifyExact(value, 2).split("\n").map(spelledOut);
 
 /** The same, on one line. */
-export const visibleJson = (value: unknown) => spelledOut(JSON.stringify(value));
+export const visibleJson = (value: unknown) => spelledOut(stringifyExact(value));
 
 type Cell = string | number | null | undefined;
 
