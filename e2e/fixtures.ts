@@ -1,6 +1,7 @@
 import { readFile, rm } from "node:fs/promises";
 import path from "node:path";
 import { expect, test as base } from "@playwright/test";
+import { ENTRIES } from "@/components/shell/navigation";
 import { Cluster } from "@/lib/server/embedded/cluster";
 import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
 import { makeDisposable, query } from "@/tests/support/postgres";
@@ -97,9 +98,8 @@ export async function fill(scope, fields) {
 
 export const press = (scope, name) => scope.getByRole("button", { name, exact: true }).click();
 
-/** A link of the sidebar, whether or not its group is open. */
-export const sidebarLink = (page, name) =>
-  page.getByRole("navigation").getByRole("link", { name, exact: true, includeHidden: true });
+/** A link of the sidebar, or to a page that shares its line with the one that is open. */
+export const sidebarLink = (page, name) => page.getByRole("navigation").getByRole("link", { name, exact: true });
 
 // A click returns before the console has drawn what it leads to. The next step could then find a button of the same name
 // on the page, the tab or the list that is being left. So each helper here that changes the screen waits for that change.
@@ -111,15 +111,16 @@ async function arriveAt(page, href) {
   await page.waitForURL((url) => url.pathname === pathname && hasQuery(url), { waitUntil: "commit" });
 }
 
+/** Opens a page by its label, through the sidebar and then its tab. */
 export async function goTo(page, name) {
-  const link = sidebarLink(page, name);
-  const href = await link.getAttribute("href");
-  // A navigation that is still under way opens its own group when it ends.
-  await expect(async () => {
-    if (await link.isHidden()) await link.locator("../..").getByRole("button").click({ timeout: 10_000 });
-    await link.click({ timeout: 10_000 });
-  }).toPass({ intervals: [0], timeout: 30_000 });
-  await arriveAt(page, href);
+  const { pages } = ENTRIES.find((entry) => entry.pages.some(({ label }) => label === name));
+  const linkIn = (label, hrefs) =>
+    page.getByRole("navigation", { name: label }).locator(hrefs.map((href) => `a[href="${href}"]`).join());
+  const { href } = pages.find(({ label }) => label === name);
+  const line = linkIn("Main", pages.map((one) => one.href));
+  const first = await line.getAttribute("href");
+  await follow(line);
+  if (first !== href) await follow(linkIn("Related pages", [href]));
 }
 
 /** Clicks a link, and waits until its page has replaced this one. */

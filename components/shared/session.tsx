@@ -1,16 +1,19 @@
-import { useQuery } from "@tanstack/react-query";
+import { useQuery, useQueryClient } from "@tanstack/react-query";
 import { Lock } from "lucide-react";
-import { createContext, use, useEffect, useMemo, useState, type ReactNode } from "react";
+import { createContext, use, useEffect, useMemo, useRef, useState, type ReactNode } from "react";
 import { call, type Item } from "@/components/api/client";
 import { ApiFailure, isSignedOut, isTransient } from "@/components/api/failure";
 import { isRemote, pinInstance } from "@/components/api/instance";
-import { pinOrg } from "@/components/api/tenant";
+import { enterOrg, pinOrg } from "@/components/api/tenant";
 import { Empty, Page, Pending } from "@/components/ui/page";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
 import { decide, missingScope, type Decision } from "@/lib/scopes/decide";
 import { decideAny } from "@/lib/scopes/decide-many";
 import type { Authority } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
+import { LIVE_MS } from "@/components/api/hooks";
+import { PAGE, useLossIn } from "@/components/ui/unsaved";
+import { withoutLoans } from "@/lib/scopes/loans";
 import { authorityOf } from "./authority";
 
 type Me = Item<"GET /v1/me">;
@@ -24,6 +27,8 @@ interface Session {
   authority: Authority;
   /** Words for why the member may not, or `undefined` if they may. The server decides again, with the same function. */
   lacks: (scope: Needed) => string | undefined;
+  /** The same for a change that would outlast a loan, for which a borrowed scope does not count. */
+  lacksOwn: (scope: Needed) => string | undefined;
 }
 
 const SessionContext = createContext<Session | undefined>(undefined);
@@ -57,12 +62,30 @@ function sessionOf(me: Me): Session {
     const decision = ask(scope);
     return decision.allowed ? undefined : `You need the scope ${missingScope(decision)}.`;
   };
-  return { me, userId: (isRemote() ? me.identity.email : null) ?? me.identity.id, authority, lacks };
+  const own = withoutLoans(authority);
+const lacksOwn = (scope: Needed) =>
+  lacks(scope) ?? (decide(own, need(scope)).allowed ? undefined : `The scope ${scope} is only lent to you, and this change would outlast the loan.`);
+return { me, userId: (isRemote() ? me.identity.email : null) ?? me.identity.id, authority, lacks, lacksOwn };
+}
+
+/** What was read under the rights, or in the org, that the member had before is read again. */
+function useFollowRights(me: Me | undefined): void {
+  const client = useQueryClient();
+  const last = useRef(me);
+  useEffect(() => {
+    const before = last.current;
+    last.current = me;
+    if (!before || !me) return;
+    if (before.org.id !== me.org.id) enterOrg(me.org.id);
+    // The query keeps the same array for as long as its content is the same.
+    else if (before.layers !== me.layers) void client.invalidateQueries({ predicate: ({ queryKey }) => queryKey[0] !== "me" });
+  }, [client, me]);
 }
 
 /** `signInAgain` is shown, beside the children, once a sign-in that the page was using has ended. */
 export function SessionProvider({ signInAgain, children }: { signInAgain: ReactNode; children: ReactNode }) {
-  const { data: me, error } = useQuery({ queryKey: ["me"], queryFn: loadMe });
+  const { data: me, error } = useQuery({ queryKey: ["me"], queryFn: loadMe, refetchInterval: LIVE_MS });
+ useFollowRights(me);
   const session = useMemo(() => me && sessionOf(me), [me]);
   const [hasEnded, setEnded] = useState(false);
   // A lost connection says nothing about the sign-in.
@@ -87,11 +110,12 @@ export function SessionProvider({ signInAgain, children }: { signInAgain: ReactN
   );
 }
 
-/** A page that is useless without one scope. */
+/** A page that is useless without one scope. If the scope is taken away, it stays for as long as it has input or a secret. */
 export function Requires({ scope, children }: { scope: Needed | undefined; children: ReactNode }) {
   const { lacks } = useSession();
   const reason = scope && lacks(scope);
-  if (!reason) return children;
+  const loss = useLossIn(PAGE);
+if (!reason || loss) return children;
   return (
     <Page title="No access">
       <Empty icon={Lock} title="Your roles do not reach this page">

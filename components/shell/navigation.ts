@@ -1,44 +1,5 @@
 import {
-  Activity,
-  Blocks,
-  BookOpen,
-  Bot,
-  Brain,
-  Building2,
-  CalendarClock,
-  ChartColumn,
-  ChartGantt,
-  Cpu,
-  FileCode,
-  Fingerprint,
-  FlaskConical,
-  GitFork,
-  House,
-  Inbox,
-  KeyRound,
-  Layers,
-  Library,
-  LogIn,
-  MessagesSquare,
-  Network,
-  Play,
-  Plug,
-  Receipt,
-  Route,
-  ScrollText,
-  SearchCheck,
-  Server,
-  Settings,
-  Shield,
-  ShieldCheck,
-  ShieldX,
-  SquareKanban,
-  Stamp,
-  Timer,
-  UserRound,
-  Users,
-  Webhook,
-  Workflow,
+  Activity, Bot, CalendarClock, Fingerprint, House, Inbox, KeyRound, Library, Play, Plug, Receipt, ScrollText, Settings, ShieldCheck, SquareKanban, Users,
   type LucideIcon,
 } from "lucide-react";
 import type { Route as Href } from "next";
@@ -48,7 +9,8 @@ import type { Needed } from "@/components/shared/session";
 export interface Destination {
   readonly label: string;
   readonly href: Href;
-  readonly icon: LucideIcon;
+  /** Other names that people know it by, for the palette. */
+  readonly words?: string;
   readonly needs?: Needed;
   /** It shows the data of whichever instance is chosen. */
   readonly perInstance?: boolean;
@@ -56,89 +18,113 @@ export interface Destination {
   readonly builtInOnly?: boolean;
 }
 
-/** Always in sight, above the groups. */
-export const PINNED: readonly Destination[] = [
-  { label: "Overview", href: "/console", icon: House, perInstance: true },
-  { label: "Approvals", href: "/console/approvals", icon: Inbox, needs: "approvals:read", perInstance: true },
-];
+/** One line of the sidebar. If it has several pages, each of them shows the others as tabs. */
+export interface Entry {
+  readonly label: string;
+  readonly icon: LucideIcon;
+  readonly pages: readonly Destination[];
+}
 
-export const GROUPS: readonly { title: string; icon: LucideIcon; pages: readonly Destination[] }[] = [
+const perInstance = true;
+const builtInOnly = true;
+
+const single = (icon: LucideIcon, page: Destination): Entry => ({ label: page.label, icon, pages: [page] });
+
+export const GROUPS: readonly { title?: string; entries: readonly Entry[] }[] = [
   {
-    title: "Access",
-    icon: Shield,
-    pages: [
-      { label: "Members", href: "/console/members", icon: Users, needs: "org:members:read" },
-      { label: "Roles", href: "/console/roles", icon: ShieldCheck, needs: "org:roles:read" },
-      { label: "Keys", href: "/console/keys", icon: KeyRound, needs: "auth:admin", builtInOnly: true },
-      { label: "Delegations", href: "/console/delegations", icon: GitFork, needs: "agent:inspect", builtInOnly: true },
-      { label: "Temporary access", href: "/console/grants", icon: Timer },
-      { label: "Check access", href: "/console/access", icon: SearchCheck, needs: "admin:audit" },
-      { label: "Trusted issuers", href: "/console/issuers", icon: Fingerprint, needs: "admin:config" },
-      { label: "Scope mappings", href: "/console/mappings", icon: Route, needs: "org:read" },
-      { label: "Policy file", href: "/console/policy", icon: FileCode, needs: "agent:inspect" },
+    entries: [
+      single(House, { label: "Overview", href: "/console", words: "home dashboard", perInstance }),
+      single(Inbox, { label: "Approvals", href: "/console/approvals", words: "inbox pending held calls", needs: "approvals:read", perInstance }),
     ],
   },
   {
     title: "Agents",
-    icon: Bot,
-    pages: [
-      { label: "Agents", href: "/console/agents", icon: Bot, needs: "agents:read", perInstance: true },
-      { label: "Teams", href: "/console/teams", icon: Network, needs: "teams:read", perInstance: true },
-      { label: "Workflows", href: "/console/workflows", icon: Workflow, needs: "workflows:read", perInstance: true },
-      { label: "Playground", href: "/console/playground", icon: Play, perInstance: true },
-      {
-        label: "Schedules",
-        href: "/console/schedules",
-        icon: CalendarClock,
-        needs: "schedules:read",
-        perInstance: true,
-      },
-      { label: "Knowledge", href: "/console/knowledge", icon: Library, needs: "knowledge:read", perInstance: true },
-      { label: "Memories", href: "/console/memories", icon: Brain, needs: "memories:read", perInstance: true },
-      { label: "MCP servers", href: "/console/mcp-servers", icon: Plug, needs: "admin:config", builtInOnly: true },
-      { label: "Tool rules", href: "/console/tool-rules", icon: Layers, needs: "agent:inspect", builtInOnly: true },
-      { label: "Backends", href: "/console/backends", icon: Cpu, needs: "admin:config", builtInOnly: true },
+    entries: [
+      { label: "Agents", icon: Bot, pages: [
+        { label: "Agents", href: "/console/agents", words: "bots kill revoke", needs: "agents:read", perInstance },
+        { label: "Teams", href: "/console/teams", needs: "teams:read", perInstance },
+        { label: "Workflows", href: "/console/workflows", words: "graphs", needs: "workflows:read", perInstance },
+      ] },
+      { label: "Keys", icon: KeyRound, pages: [
+        { label: "Keys", href: "/console/keys", words: "api keys credentials secrets rotate rotation", needs: "auth:admin", builtInOnly },
+        { label: "Delegations", href: "/console/delegations", words: "delegated tokens", needs: "agent:inspect", builtInOnly },
+      ] },
+      { label: "Tools", icon: Plug, pages: [
+        { label: "MCP servers", href: "/console/mcp-servers", words: "gateway", needs: "admin:config", builtInOnly },
+        { label: "Tool rules", href: "/console/tool-rules", words: "capability roles", needs: "agent:inspect", builtInOnly },
+      ] },
+      { label: "Knowledge", icon: Library, pages: [
+        { label: "Knowledge", href: "/console/knowledge", words: "documents files rag upload", needs: "knowledge:read", perInstance },
+        { label: "Memories", href: "/console/memories", words: "memory", needs: "memories:read", perInstance },
+      ] },
+      single(Play, { label: "Playground", href: "/console/playground", words: "chat try run", perInstance }),
+      single(CalendarClock, { label: "Schedules", href: "/console/schedules", words: "cron jobs", needs: "schedules:read", perInstance }),
+      { label: "Tasks", icon: SquareKanban, pages: [
+        { label: "Tasks", href: "/console/tasks", words: "board issues pull requests", needs: "tasks:read", builtInOnly },
+        { label: "Integrations", href: "/console/integrations", words: "github linear", needs: "admin:config", builtInOnly },
+      ] },
     ],
   },
   {
-    title: "Activity",
-    icon: Activity,
-    pages: [
-      { label: "Tasks", href: "/console/tasks", icon: SquareKanban, needs: "tasks:read", builtInOnly: true },
-      { label: "Sessions", href: "/console/sessions", icon: MessagesSquare, needs: "sessions:read", perInstance: true },
-      { label: "Traces", href: "/console/traces", icon: ChartGantt, needs: "traces:read", perInstance: true },
-      { label: "Metrics", href: "/console/metrics", icon: ChartColumn, needs: "metrics:read", perInstance: true },
-      { label: "Evals", href: "/console/evals", icon: FlaskConical, needs: "evals:read", perInstance: true },
-      { label: "Refusals", href: "/console/refusals", icon: ShieldX, needs: "admin:audit" },
-      { label: "Receipts", href: "/console/receipts", icon: Stamp, needs: "receipt:verify", builtInOnly: true },
-      { label: "Audit log", href: "/console/audit", icon: ScrollText, needs: "admin:audit" },
+    title: "People",
+    entries: [
+      { label: "Members", icon: Users, pages: [
+        { label: "Members", href: "/console/members", words: "users people invitations", needs: "org:members:read" },
+        { label: "Temporary access", href: "/console/grants", words: "grants loans just-in-time jit" },
+      ] },
+      { label: "Access", icon: ShieldCheck, pages: [
+        { label: "Roles", href: "/console/roles", words: "permissions scopes rbac", needs: "org:roles:read" },
+        { label: "Check access", href: "/console/access", words: "explain why simulate", needs: "admin:audit" },
+        { label: "Policy file", href: "/console/policy", words: "yaml as code plan apply export", needs: "agent:inspect" },
+        { label: "Scope mappings", href: "/console/mappings", words: "routes forward auth nginx", needs: "org:read" },
+      ] },
+      { label: "Identity", icon: Fingerprint, pages: [
+        { label: "Single sign-on", href: "/console/sso", words: "sso oidc openid login okta entra google", needs: "admin:config" },
+        { label: "Trusted issuers", href: "/console/issuers", words: "jwt jwks tokens end users", needs: "admin:config" },
+      ] },
     ],
   },
   {
-    title: "Settings",
-    icon: Settings,
-    pages: [
-      { label: "Organization", href: "/console/settings", icon: Building2, needs: "org:read" },
-      { label: "Billing", href: "/console/billing", icon: Receipt, needs: "billing:read" },
-      { label: "Single sign-on", href: "/console/sso", icon: LogIn, needs: "admin:config" },
-      { label: "Integrations", href: "/console/integrations", icon: Blocks, needs: "admin:config", builtInOnly: true },
-      { label: "Subscriptions", href: "/console/subscriptions", icon: Webhook, needs: "webhooks:read" },
-      { label: "Instances", href: "/console/instances", icon: Server, needs: "os:read" },
-      { label: "Your account", href: "/console/account", icon: UserRound },
-      { label: "API reference", href: "/console/reference", icon: BookOpen },
+    title: "Organization",
+    entries: [
+      { label: "Runs", icon: Activity, pages: [
+        { label: "Sessions", href: "/console/sessions", words: "conversations chats history", needs: "sessions:read", perInstance },
+        { label: "Traces", href: "/console/traces", words: "spans", needs: "traces:read", perInstance },
+        { label: "Metrics", href: "/console/metrics", words: "tokens charts statistics", needs: "metrics:read", perInstance },
+        { label: "Evals", href: "/console/evals", words: "evaluations tests", needs: "evals:read", perInstance },
+      ] },
+      { label: "Logs", icon: ScrollText, pages: [
+        { label: "Audit log", href: "/console/audit", words: "changes history", needs: "admin:audit" },
+        { label: "Refusals", href: "/console/refusals", words: "denied blocked 403 errors", needs: "admin:audit" },
+        { label: "Receipts", href: "/console/receipts", words: "signed proof", needs: "receipt:verify", builtInOnly },
+      ] },
+      single(Receipt, { label: "Billing", href: "/console/billing", words: "spend cost usage", needs: "billing:read" }),
+      { label: "Settings", icon: Settings, pages: [
+        { label: "Organization", href: "/console/settings", words: "retention custom scopes trace export opentelemetry otlp", needs: "org:read" },
+        { label: "Backends", href: "/console/backends", words: "models llm providers openai anthropic ollama", needs: "admin:config", builtInOnly },
+        { label: "Subscriptions", href: "/console/subscriptions", words: "webhooks events", needs: "webhooks:read" },
+        { label: "Instances", href: "/console/instances", words: "remote agentos agno", needs: "os:read" },
+        { label: "Your account", href: "/console/account", words: "profile password user keys personal" },
+        { label: "API reference", href: "/console/reference", words: "docs openapi routes" },
+      ] },
     ],
   },
 ];
 
-/** The sidebar, the command palette and each page's access check all read these. */
-export const DESTINATIONS = [...PINNED, ...GROUPS.flatMap(({ pages }) => pages)];
+/** The sidebar, the tabs, the command palette and each page's access check all read these. */
+export const ENTRIES = GROUPS.flatMap(({ entries }) => entries);
 
 export function destinationOf(pathname: string): Destination | undefined {
-  return DESTINATIONS.findLast(({ href }) => pathname === href || pathname.startsWith(`${href}/`));
+  return ENTRIES.flatMap(({ pages }) => pages).findLast(({ href }) => pathname === href || pathname.startsWith(`${href}/`));
+}
+
+export function entryOf(pathname: string): Entry | undefined {
+  const current = destinationOf(pathname);
+  return ENTRIES.find(({ pages }) => pages.some((page) => page === current));
 }
 
 export function isOffered(
-  { needs, builtInOnly }: Omit<Destination, "href">,
+  { needs, builtInOnly }: Pick<Destination, "needs" | "builtInOnly">,
   lacks: (scope: Needed) => string | undefined,
 ): boolean {
   return !(needs && lacks(needs)) && !(builtInOnly && isRemote());

@@ -5,12 +5,13 @@ import { ThemeProvider } from "next-themes";
 import { Tooltip } from "radix-ui";
 import { useState, type ReactNode } from "react";
 import { Toaster } from "sonner";
-import { isSignedOut, isTransient } from "@/components/api/failure";
+import { ApiFailure, isSignedOut, isTransient } from "@/components/api/failure";
 
 function createClient(): QueryClient {
-  // The answer to this question decides whether the shell asks to sign in again.
-  function checkSignIn(error: Error) {
-    if (isSignedOut(error)) void client.refetchQueries({ queryKey: ["me"] }, { cancelRefetch: false });
+  // The answer to this question decides whether the shell asks to sign in again, and what it offers.
+  function checkCaller(error: Error) {
+    const isRefused = error instanceof ApiFailure && error.status === 403;
+if (isRefused || isSignedOut(error)) void client.refetchQueries({ queryKey: ["me"] }, { cancelRefetch: false });
   }
 
   const client: QueryClient = new QueryClient({
@@ -24,11 +25,11 @@ function createClient(): QueryClient {
     },
     queryCache: new QueryCache({
       onError(error, { queryKey }) {
-        if (queryKey[0] !== "me") checkSignIn(error);
+        if (queryKey[0] !== "me") checkCaller(error);
       },
     }),
     // Any change may alter any list, and the caller's own rights.
-    mutationCache: new MutationCache({ onSuccess: () => void client.invalidateQueries(), onError: checkSignIn }),
+    mutationCache: new MutationCache({ onSuccess: () => void client.invalidateQueries(), onError: checkCaller }),
   });
   return client;
 }

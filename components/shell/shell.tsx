@@ -7,11 +7,12 @@ import { useEffect, useState, type ReactNode } from "react";
 import { InboxLink } from "@/components/approvals/pending-count";
 import { Requires, SessionProvider } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
-import { CommandPalette } from "./command-palette";
+import { CommandPalette } from "./palette/command-palette";
 import { InstanceFrame } from "./instance-frame";
 import { LeaveGuard } from "./leave-guard";
 import { destinationOf } from "./navigation";
 import { OrgSwitcher } from "./org-switcher";
+import { RelatedPages } from "./related-pages";
 import { Sidebar } from "./sidebar";
 import { SignInAgain } from "./sign-in-again";
 
@@ -58,7 +59,8 @@ export function Shell({ children }: { children: ReactNode }) {
         </Dialog.Portal>
       </Dialog.Root>
       <main id="main" className="lg:pl-60 print:pl-0!">
-        <Requires scope={destinationOf(pathname)?.needs}>
+        <RelatedPages />
+<Requires scope={destinationOf(pathname)?.needs}>
           <InstanceFrame>{children}</InstanceFrame>
         </Requires>
       </main>

@@ -13,7 +13,7 @@ export function Sidebar({ onSearch, onNavigate }: { onSearch: () => void; onNavi
         onClick={onSearch}
         className="flex h-8 shrink-0 items-center gap-2 rounded-md border bg-canvas px-2 text-muted hover:text-ink"
       >
-        <Search /> Jump to…
+        <Search /> Search…
         <kbd className="ml-auto font-sans text-xs max-lg:hidden">
           {navigator.userAgent.includes("Mac") ? "⌘K" : "Ctrl K"}
         </kbd>

@@ -1,5 +1,6 @@
-import { Check, LogOut, Monitor, Moon, Sun } from "lucide-react";
+import { Check, LogOut, Monitor, Moon, Sun, UserRound } from "lucide-react";
 import { signOut } from "next-auth/react";
+import { useRouter } from "next/navigation";
 import { useTheme } from "next-themes";
 import { enterOrg } from "@/components/api/tenant";
 import { useSession } from "@/components/shared/session";
@@ -19,7 +20,8 @@ async function leave(): Promise<void> {
 
 export function UserMenu() {
   const { name, email } = useSession().me.identity;
-  const { theme, setTheme } = useTheme();
+  const router = useRouter();
+const { theme, setTheme } = useTheme();
   const trigger = (
     <button className="flex w-full items-center gap-2 rounded-md p-1.5 text-left hover:bg-raised">
       <span
@@ -42,7 +44,8 @@ export function UserMenu() {
         </MenuItem>
       ))}
       <MenuSeparator />
-      <MenuItem onSelect={() => askToLeave(PAGE, () => void leave())}>
+      <MenuItem onSelect={() => askToLeave(PAGE, () => router.push("/console/account"))}><UserRound /> Your account</MenuItem>
+<MenuItem onSelect={() => askToLeave(PAGE, () => void leave())}>
         <LogOut /> Sign out
       </MenuItem>
     </Menu>
