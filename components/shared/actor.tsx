@@ -1,5 +1,6 @@
 import Link from "next/link";
 import { Stacked } from "@/components/ui/table";
+import { useSession } from "./session";
 
 export const ACTOR_KINDS: Partial<Record<string, string>> = {
   member: "Member",
@@ -12,7 +13,18 @@ export const ACTOR_KINDS: Partial<Record<string, string>> = {
   server: "On the server",
 };
 
-export function Actor({ type, id, name, prefix }: { type: string; id: string; name: string; prefix?: string }) {
+interface Props {
+  type: string;
+  id: string;
+  name: string;
+  prefix?: string | undefined;
+  /** False for one that is known to be deleted, or hidden from the reader. */
+  hasPage?: boolean;
+}
+
+export function Actor({ type, id, name, prefix, hasPage = true }: Props) {
+  const { lacks } = useSession();
+  const isLinked = hasPage && type === "agent_key" && !lacks("auth:admin");
   return (
     <Stacked
       under={
@@ -21,7 +33,7 @@ export function Actor({ type, id, name, prefix }: { type: string; id: string; na
         </>
       }
     >
-      {type === "agent_key" ? (
+      {isLinked ? (
         <Link href={`/console/keys/${id}`} className="link">
           {name}
         </Link>

@@ -1,4 +1,5 @@
 import { Activity } from "lucide-react";
+import type { ReactNode } from "react";
 import type { Args, Item } from "@/components/api/client";
 import { usePages } from "@/components/api/hooks";
 import { RefusalDialog } from "@/components/shared/access-analysis/refusal-dialog";
@@ -41,27 +42,36 @@ function Verdict({ verdict, count, didNotRun, mayHaveRun }: Decision) {
 interface Props {
   route: "GET /v1/audit/decisions" | "GET /v1/audit/refusals";
   query: NonNullable<Args<"GET /v1/audit/decisions">["query"]>;
+  /** Replaces what is shown when there are no rows. */
+  empty?: ReactNode;
 }
 
-export function DecisionsTable({ route, query }: Props) {
+export function DecisionsTable({ route, query, empty }: Props) {
   const [explained, explain] = useUrlState("refusal");
   return (
     <>
-      {" "}
       <Table
         {...usePages(route, query, { live: true })}
         label="Requests"
         rowKey={({ id }) => id}
         empty={
-          <Empty
-            icon={Activity}
-            title={route === "GET /v1/audit/refusals" ? "Nothing has been refused" : "Waiting for the first request"}
-          >
-            Requests appear here within seconds, each with the scope that settled it.
-          </Empty>
+          empty ?? (
+            <Empty
+              icon={Activity}
+              title={route === "GET /v1/audit/refusals" ? "Nothing has been refused" : "Waiting for the first request"}
+            >
+              Requests appear here within seconds, each with the scope that settled it.
+            </Empty>
+          )
         }
         columns={{
-          ...(query.actorId ? {} : { Caller: ({ actor }: Decision) => <Actor {...actor} /> }),
+          ...(query.actorId
+            ? {}
+            : {
+                Caller: ({ actor, keyPrefix }: Decision) => (
+                  <Actor {...actor} prefix={keyPrefix ?? undefined} hasPage={keyPrefix !== null} />
+                ),
+              }),
           Request: ({ route: called, reason }) => (
             <>
               <code className="font-medium">{called}</code>

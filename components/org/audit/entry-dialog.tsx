@@ -1,9 +1,7 @@
 import type { ReactNode } from "react";
-import type { Item } from "@/components/api/client";
 import { ScopeChips, ScopeDiff } from "@/components/shared/scopes/scope-chips";
 import { InfoDialog } from "@/components/ui/dialog";
-
-export type Entry = Item<"GET /v1/audit">;
+import { DetailLink, type Entry, EntrySubject, isNamingDetail } from "./entry-subject";
 
 /** `key.rotated` → "Key rotated", and `gracePeriodSeconds` → "Grace period seconds". */
 export function sentence(name: string): string {
@@ -33,18 +31,21 @@ function show(value: unknown): ReactNode {
   );
 }
 
+function showDetail(entry: Entry, name: string, value: unknown): ReactNode {
+  if (value === null && entry.action.endsWith(".ceiling_changed")) return "No limit";
+  return typeof value === "string" && isNamingDetail(name) ? <DetailLink entry={entry} name={name} /> : show(value);
+}
+
 export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => void }) {
   const details = entry.details as Record<string, unknown>;
   const { before, after, ...others } = details;
   const isDiff = isList(before) && isList(after);
   const facts: [string, ReactNode][] = [
+    ["About", <EntrySubject key="about" entry={entry} />],
     ["Target", show(entry.target)],
     ...(isDiff ? [["Change", <ScopeDiff key="diff" before={before} after={after} />] as [string, ReactNode]] : []),
     ...Object.entries(isDiff || before === undefined ? others : { before, after, ...others }).map(
-      ([name, value]): [string, ReactNode] => [
-        sentence(name),
-        value === null && entry.action.endsWith(".ceiling_changed") ? "No limit" : show(value),
-      ],
+      ([name, value]): [string, ReactNode] => [sentence(name), showDetail(entry, name, value)],
     ),
     ["Hash", show(entry.hash)],
     ["Previous hash", show(entry.previousHash)],

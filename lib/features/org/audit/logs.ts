@@ -1,48 +1,48 @@
 import type { z } from "zod";
 import { entryContent } from "@/lib/guard/audit-chain";
 import type { Verdict } from "@/lib/guard/decision-log";
+import type { Org } from "@/lib/guard/org";
 import { openApiPath } from "@/lib/http/openapi";
-import { containing, toPage } from "@/lib/http/paging";
-import { given } from "@/lib/platform/database";
-import type { Prisma } from "@/lib/platform/generated/client";
-import type { OrgReader } from "@/lib/platform/org-data";
+import { toPage } from "@/lib/http/paging";
+import { decisionFilters, entryFilters } from "./filters";
+import { findKeys, findNamed } from "./named";
 import type { DecisionQuery, EntryQuery } from "./schemas";
 
-export async function listEntries(db: OrgReader, { limit, cursor, q, order }: z.infer<typeof EntryQuery>) {
-  const where: Prisma.AuditEntryWhereInput = {};
-  if (cursor) where.seq = order === "asc" ? { gt: Number(cursor) } : { lt: Number(cursor) };
-  if (q) where.OR = [{ action: containing(q) }, { target: containing(q) }, { actorName: containing(q) }];
-  const rows = await db.auditEntry.findMany({ where, orderBy: { seq: order }, take: limit + 1 });
+export async function listEntries(org: Org, query: z.infer<typeof EntryQuery>) {
+  const { limit, cursor, order, include } = query;
+  const filters = await entryFilters(org, query);
+  if (cursor) filters.push({ seq: order === "asc" ? { gt: Number(cursor) } : { lt: Number(cursor) } });
+
+  const rows = await org.db.auditEntry.findMany({ where: { AND: filters }, orderBy: { seq: order }, take: limit + 1 });
+  // Whoever verifies an entry hashes every member of it, so nothing is added unless it is asked for.
+  const namedIn = include === "named" ? await findNamed(org, rows) : undefined;
   return toPage(
     rows.map((row) => ({ ...row, id: String(row.seq) })),
     limit,
-    (row) => ({ ...entryContent(row), hash: row.hash, signature: row.signature }),
+    (row) => ({ ...entryContent(row), hash: row.hash, signature: row.signature, named: namedIn?.(row) }),
   );
 }
 
-export async function listDecisions(
-  db: OrgReader,
-  query: z.infer<typeof DecisionQuery>,
-  { refusalsOnly = false } = {},
-) {
-  const { limit, cursor, q, actorId, actorType } = query;
-  const where: Prisma.DecisionCountWhereInput = given({ actorId, actorType: actorType && { in: actorType } });
-  if (refusalsOnly) where.verdict = { in: ["denied", "rate_limited", "unauthorized"] satisfies Verdict[] };
-  if (cursor) where.id = { lt: BigInt(cursor) };
-  if (q)
-    where.OR = [
-      { actorName: containing(q) },
-      { actorId: containing(q) },
-      { need: containing(q) },
-      { route: containing(q) },
-    ];
-  const rows = await db.decisionCount.findMany({ where, orderBy: { id: "desc" }, take: limit + 1 });
+export async function listDecisions(org: Org, query: z.infer<typeof DecisionQuery>, { refusalsOnly = false } = {}) {
+  const { limit, cursor } = query;
+  const filters = await decisionFilters(org, query);
+  if (refusalsOnly) filters.push({ verdict: { in: ["denied", "rate_limited", "unauthorized"] satisfies Verdict[] } });
+  if (cursor) filters.push({ id: { lt: BigInt(cursor) } });
+
+  const rows = await org.db.decisionCount.findMany({
+    where: { AND: filters },
+    orderBy: { id: "desc" },
+    take: limit + 1,
+  });
+  const keys = await findKeys(org, [...new Set(rows.map(({ actorId }) => actorId))]);
+  const prefixes = new Map(keys.map(({ id, name }) => [id, name]));
   return toPage(
     rows.map((row) => ({ ...row, id: String(row.id) })),
     limit,
     (row) => ({
       ...row,
       actor: { type: row.actorType, id: row.actorId, name: row.actorName },
+      keyPrefix: prefixes.get(row.actorId) ?? null,
       route: openApiPath(row.route),
       scope: row.need === "" ? null : row.need,
       verdict: row.verdict as Verdict,

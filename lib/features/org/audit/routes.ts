@@ -15,7 +15,7 @@ const entries = route({
   access,
   query: EntryQuery,
   response: pageOf(EntryView),
-  handle: ({ org, query }) => listEntries(org.db, query),
+  handle: ({ org, query }) => listEntries(org, query),
 });
 
 const verify = route({
@@ -40,7 +40,7 @@ const decisions = route({
   access,
   query: DecisionQuery,
   response: pageOf(DecisionView),
-  handle: ({ org, guard, query }) => guard.decisions.flush(org.id).then(() => listDecisions(org.db, query)),
+  handle: ({ org, guard, query }) => guard.decisions.flush(org.id).then(() => listDecisions(org, query)),
 });
 
 const refusals = route({
@@ -50,7 +50,7 @@ const refusals = route({
   query: DecisionQuery,
   response: pageOf(DecisionView),
   handle: ({ org, guard, query }) =>
-    guard.decisions.flush(org.id).then(() => listDecisions(org.db, query, { refusalsOnly: true })),
+    guard.decisions.flush(org.id).then(() => listDecisions(org, query, { refusalsOnly: true })),
 });
 
 export const auditRoutes = [entries, verify, checkpoint, decisions, refusals];

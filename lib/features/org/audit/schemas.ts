@@ -1,12 +1,37 @@
 import { z } from "zod";
 import { CALLER_TYPES } from "@/lib/guard/credentials/principal";
 import { VERDICTS } from "@/lib/guard/decision-log";
-import { Text, Time } from "@/lib/http/fields";
+import { Slug, Text, Time, TimeInput } from "@/lib/http/fields";
 import { pageQuery } from "@/lib/http/paging";
 
 const Actor = z.object({ type: z.string(), id: z.string(), name: z.string() });
 
-export const EntryQuery = pageQuery(/^\d{1,9}$/).extend({ order: z.enum(["desc", "asc"]).default("desc") });
+/** Postgres has no year 0, and nothing was logged before 1970. */
+const Bound = TimeInput.transform((time) => new Date(Math.max(0, time.getTime())));
+
+const filters = {
+  since: Bound.optional().describe("Only what happened at this time or later"),
+  until: Bound.optional().describe("Only what happened before this time"),
+  actorId: Text(512).optional().describe("Only what the member, key or token with this id did"),
+};
+
+export const EntryQuery = pageQuery(/^\d{1,9}$/).extend({
+  ...filters,
+  order: z.enum(["desc", "asc"]).default("desc"),
+  agent: Slug(128)
+    .optional()
+    .describe("Only entries about the agent with this name or its keys, and those that it made"),
+  target: Text(512)
+    .optional()
+    .describe("Only entries with this target. A key's id also finds the rotation that made it"),
+  include: z.literal("named").optional().describe("Adds `named` to each entry"),
+});
+
+export const Named = z.object({
+  type: z.enum(["agent", "team", "workflow", "agent_key", "member"]),
+  id: z.string(),
+  name: z.string().describe("For a key, its prefix. For a member, their email"),
+});
 
 export const EntryView = z.object({
   orgId: z.string(),
@@ -19,6 +44,10 @@ export const EntryView = z.object({
   previousHash: z.string(),
   hash: z.string().describe("SHA-256 of the RFC 8785 form of all the fields above"),
   signature: z.string().describe("Ed25519 over the hash's hex text, in base64url"),
+  named: z
+    .array(Named)
+    .optional()
+    .describe("With `include=named`: what the entry names, if it still exists. The hash does not cover this"),
 });
 
 export const Verification = z.object({
@@ -31,7 +60,8 @@ export const Verification = z.object({
 });
 
 export const DecisionQuery = pageQuery(/^\d{1,18}$/).extend({
-  actorId: Text(512).optional(),
+  ...filters,
+  agent: Slug(128).optional().describe("Only requests by the keys and tokens of the agent with this name"),
   actorType: z
     .string()
     .transform((list) => list.split(","))
@@ -43,6 +73,7 @@ export const DecisionQuery = pageQuery(/^\d{1,18}$/).extend({
 export const DecisionView = z.object({
   id: z.string(),
   actor: Actor,
+  keyPrefix: z.string().nullable().describe("The prefix of the caller, if that is an agent key that still exists"),
   route: z.string(),
   scope: z.string().nullable(),
   verdict: z.enum(VERDICTS),
