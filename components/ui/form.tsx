@@ -4,6 +4,7 @@ import { ApiFailure } from "@/components/api/failure";
 import { useAction } from "@/components/api/use-action";
 import { Button, type ButtonProps } from "./button";
 import { FailureNotice } from "./failure-notice";
+import { placeReasons } from "./field-errors";
 import { useUnsaved } from "./unsaved";
 
 export interface Values {
@@ -49,6 +50,7 @@ interface FormProps {
 export function Form({ onSubmit, clears, scratch, once, outlives, className = "grid gap-4", children }: FormProps) {
   const form = useRef<HTMLFormElement>(null);
   const [general, setGeneral] = useState<Error>();
+  const [fields, setFields] = useState<ApiFailure["fields"]>({});
   const [isEdited, setEdited] = useState(false);
   const submission = useAction({
     mutationFn: onSubmit,
@@ -58,14 +60,17 @@ export function Form({ onSubmit, clears, scratch, once, outlives, className = "g
       if (clears) form.current?.reset();
     },
     onError(error) {
-      const named = error instanceof ApiFailure ? Object.keys(error.fields) : [];
-      const shown = named.map((name) => form.current?.querySelector(`[data-field="${CSS.escape(name)}"]`));
+      const fieldNamed = (name: string) => form.current?.querySelector(`[data-field="${CSS.escape(name)}"]`);
+      const reasons = error instanceof ApiFailure ? error.fields : {};
+      const { beside, rest } = placeReasons(reasons, (name) => Boolean(fieldNamed(name)));
+      const shown = Object.keys(beside).map(fieldNamed);
       for (const field of shown) field?.closest("details")?.setAttribute("open", "");
       shown[0]?.querySelector<HTMLElement>("input, textarea, select")?.focus();
-      if (shown.length === 0 || !shown.every(Boolean)) setGeneral(error);
+      setFields(beside);
+      if (rest.length > 0) setGeneral(new Error(rest.join("; ")));
+      else if (shown.length === 0) setGeneral(error);
     },
   });
-  const fields = submission.error instanceof ApiFailure ? submission.error.fields : {};
   useUnsaved(submission.isPending && !outlives && "request");
   useUnsaved(isEdited && !scratch && !submission.isPending && "input");
 
@@ -85,6 +90,7 @@ export function Form({ onSubmit, clears, scratch, once, outlives, className = "g
           event.preventDefault();
           event.stopPropagation();
           setGeneral(undefined);
+          setFields({});
           submission.mutate(valuesOf(new FormData(event.currentTarget)));
         }}
       >

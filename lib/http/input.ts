@@ -4,6 +4,7 @@ import { parseExact } from "@/lib/platform/exact-json";
 import { cutTo, isStorable } from "@/lib/platform/storable";
 import type { ApiRequest, Bytes } from "./exchange";
 import { isMultipart, parseForm } from "./form";
+import { wordIssue } from "./issue-wording";
 import { assertWithinBounds } from "./json-bounds";
 import type { Route } from "./route";
 
@@ -122,8 +123,6 @@ export function assertStorable(value: unknown, field: string): void {
   }
 }
 
-const requiredMessage: z.core.$ZodErrorMap = (issue) => (issue.input === undefined ? "is required" : undefined);
-
 const nameOf = (path: PropertyKey[]) => path.map((key) => cutTo(String(key), MAX_NAME_LENGTH)).join(".");
 
 function parseWith(schema: z.ZodType, value: unknown, location: "query" | "body", abortEarly = false): unknown {
@@ -131,7 +130,7 @@ function parseWith(schema: z.ZodType, value: unknown, location: "query" | "body"
   const result = schema.safeParse(value, context);
   if (result.success) return result.data;
   // Parsing with an error map is slower, so it is left until there is an error to describe.
-  const { issues } = schema.safeParse(value, { ...context, error: requiredMessage }).error ?? result.error;
+  const { issues } = schema.safeParse(value, { ...context, error: wordIssue }).error ?? result.error;
   const fieldErrors = issues
     .slice(0, MAX_REPORTED_ERRORS)
     .flatMap((issue) =>

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Line, Slug, Text } from "@/lib/http/fields";
 import { fromJsonText } from "@/lib/http/form-fields";
+import { wordIssue } from "@/lib/http/issue-wording";
 import { invalid } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Agent, Component, ComponentType } from "@/lib/platform/generated/client";
@@ -128,7 +129,7 @@ const INPUTS = {
 
 /** The normal form of a version's `config`. Keys that mean nothing here are left out of it. */
 export function parseConfig<T extends ComponentType>(type: T, config: unknown): Configs[T] {
-  const { data, error } = INPUTS[type].safeParse(config);
+  const { data, error } = INPUTS[type].safeParse(config, { error: wordIssue });
   const [issue] = error?.issues ?? [];
   if (issue) throw invalid(["config", ...issue.path].join("."), issue.message);
   return data as Configs[T];
