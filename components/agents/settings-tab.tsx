@@ -1,7 +1,7 @@
 import { useRouter } from "next/navigation";
 import { call, type Item } from "@/components/api/client";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { useSession } from "@/components/shared/session";
-import { ConfirmButton } from "@/components/ui/dialog";
 import { Facts, Section } from "@/components/ui/page";
 import type { Agent } from "./agent-dialog";
 import { ExposureSection } from "./exposure-section";
@@ -24,10 +24,11 @@ export function SettingsTab({ agent, admin }: { agent: Agent; admin: Item<"GET /
         title="Delete the agent"
         description="To stop it and keep its settings, revoke it, which can be undone, or kill it, which ends its keys for good."
         actions={
-          <ConfirmButton
+          <DeleteButton
+            of={["agents", id]}
             blocked={lacks(`agents:${id}:delete`)}
             title={`Delete the agent ${id}?`}
-            consequence="All of its keys stop working at once, and are deleted with it."
+            consequence="Its keys and versions are deleted with it, and its runs and waiting calls are cancelled."
             action="Delete agent"
             onConfirm={async () => {
               await call("DELETE /agents/:id", { params: { id } });
@@ -35,7 +36,7 @@ export function SettingsTab({ agent, admin }: { agent: Agent; admin: Item<"GET /
             }}
           >
             Delete agent
-          </ConfirmButton>
+          </DeleteButton>
         }
       />
     </>

@@ -1,11 +1,11 @@
 import { Cloud, Plus } from "lucide-react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { SOURCE } from "@/components/shared/editables";
 import { Button } from "@/components/ui/button";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty } from "@/components/ui/page";
-import { EditAndDelete } from "@/components/ui/row-actions";
 import { PageSearch, Toolbar, useMatching } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
 import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
@@ -45,13 +45,21 @@ export function SourcesTab() {
           Secret: ({ hasSecret }) => (hasSecret ? "Stored" : <span className="text-muted">None</span>),
         }}
         actions={({ name }) => (
-          <EditAndDelete
-            onEdit={() => edit(name)}
-            title={`Remove the source ${name}?`}
-            consequence="What was added from it stays, and can no longer be read again."
-            action="Remove source"
-            onConfirm={() => call("DELETE /v1/knowledge-sources/:name", { params: { name } })}
-          />
+          <>
+            <Button variant="quiet" onClick={() => edit(name)}>
+              Edit
+            </Button>
+            <DeleteButton
+              variant="quiet"
+              of={["knowledge-sources", name]}
+              title={`Remove the source ${name}?`}
+              consequence="Its settings and its secret are deleted. Nothing changes in the source itself."
+              action="Remove source"
+              onConfirm={() => call("DELETE /v1/knowledge-sources/:name", { params: { name } })}
+            >
+              Remove
+            </DeleteButton>
+          </>
         )}
       />
       {adding.isOpen && <SourceDialog onClose={adding.close} />}

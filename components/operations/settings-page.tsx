@@ -2,6 +2,7 @@
 
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
+import { loadPage } from "@/components/api/load-page";
 import { enterOrg } from "@/components/api/tenant";
 import { CustomScopes } from "@/components/org/scopes/custom-scopes";
 import { TraceExportSection } from "@/components/runs/traces/trace-export-section";
@@ -33,9 +34,16 @@ function NameForm({ name, blocked, editing }: { name: string; blocked?: string; 
   );
 }
 
+function onlyOrgWarning(mayCreateOrgs: boolean): string {
+  const loss =
+    "This is the only organization that this sign-in reaches. Without one, you cannot sign in again until somebody invites you.";
+  return mayCreateOrgs ? `${loss} To keep your access, create another one first.` : loss;
+}
+
 export function OrganizationPage() {
   const { me, lacks } = useSession();
   const { id, name } = me.org;
+  const isOnlyOrg = me.orgs.length === 1;
   const cannotRename = lacks("org:write") ?? lacks("org:read");
   return (
     <Page title="Organization" description="Settings that apply to everyone in it.">
@@ -64,12 +72,14 @@ export function OrganizationPage() {
           <ConfirmButton
             blocked={lacks("org:delete")}
             title={`Delete ${name}?`}
-            consequence="Its members, roles, agents, keys and audit log are removed for good, and every key stops at once."
+            consequence="Its members, roles, agents, keys and audit log are removed for good, and every key stops at once. Members who have no other organization lose their accounts."
             action="Delete organization"
             typeToConfirm={name}
+            warning={isOnlyOrg ? onlyOrgWarning(me.mayCreateOrgs) : undefined}
             onConfirm={async () => {
               await call("DELETE /v1/org");
-              enterOrg("");
+              if (isOnlyOrg) loadPage("/console/sign-in?deleted=org");
+              else enterOrg("");
             }}
           >
             Delete organization

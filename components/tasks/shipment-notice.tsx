@@ -1,4 +1,5 @@
 import Link from "next/link";
+import { currentOrg } from "@/components/api/tenant";
 import { Notice } from "@/components/ui/badge";
 import type { Task } from "./task";
 
@@ -22,7 +23,7 @@ export function ShipmentNotice({ task: { shipment } }: { task: Task }) {
     <Notice tone="accent">
       Shipping {commit} is {status}.{" "}
       {status === "queued" && approvalId && (
-        <Link href={`/console/approvals/${approvalId}`} className="font-medium underline">
+        <Link href={`/console/approvals/${approvalId}?org=${currentOrg()}`} className="font-medium underline">
           Open its approval
         </Link>
       )}

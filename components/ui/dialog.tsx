@@ -2,6 +2,7 @@ import clsx from "clsx";
 import { X } from "lucide-react";
 import { Dialog as Radix } from "radix-ui";
 import { createContext, use, useState, type ComponentProps, type ReactNode } from "react";
+import { Notice } from "./badge";
 import { Button, type ButtonProps } from "./button";
 import { Form, FormError, Submit, TextField, type Values } from "./form";
 import { askToLeave, RegionProvider, useLossIn, useNewRegion } from "./unsaved";
@@ -135,18 +136,28 @@ export function FormDialog({
   );
 }
 
-interface ConfirmProps extends Omit<ButtonProps, "title"> {
+export interface ConfirmProps extends Omit<ButtonProps, "title"> {
   /** Names what will be destroyed. */
   title: string;
   consequence: string;
   action: string;
   /** Text that has to be typed first, for what would hurt most. */
   typeToConfirm?: string;
+  /** Something that the person may not expect. */
+  warning?: string | undefined;
   onConfirm: () => Promise<unknown>;
 }
 
 /** A button for something that cannot be undone. */
-export function ConfirmButton({ title, consequence, action, typeToConfirm, onConfirm, ...button }: ConfirmProps) {
+export function ConfirmButton({
+  title,
+  consequence,
+  action,
+  typeToConfirm,
+  warning,
+  onConfirm,
+  ...button
+}: ConfirmProps) {
   const [typed, setTyped] = useState<string>();
   const close = () => setTyped(undefined);
   return (
@@ -163,6 +174,7 @@ export function ConfirmButton({ title, consequence, action, typeToConfirm, onCon
           onSubmit={() => onConfirm().then(close)}
           onClose={close}
         >
+          {warning && <Notice tone="warn">{warning}</Notice>}
           {typeToConfirm && (
             <TextField
               name="confirmation"

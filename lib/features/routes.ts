@@ -29,6 +29,7 @@ import { billingRoutes } from "./models/billing/routes";
 import { billingSettingRoutes } from "./models/billing/setting-routes";
 import { usageRoutes } from "./models/usage/routes";
 import { agentOsConfigRoutes } from "./operations/agentos-config/routes";
+import { dependentRoutes } from "./operations/dependents/routes";
 import { overviewRoutes } from "./operations/overview/routes";
 import { prometheusRoutes } from "./operations/prometheus/routes";
 import { proxyRoutes } from "./operations/remote-instances/proxy";
@@ -106,6 +107,7 @@ const GROUPS = {
   "Remote instances": [...remoteInstanceRoutes, ...proxyRoutes],
   Billing: [...billingRoutes, ...billingSettingRoutes],
   Audit: auditRoutes,
+  "Before deleting": dependentRoutes,
   Organization: [...orgRoutes, ...overviewRoutes, ...retentionRoutes],
   Accounts: [...setupRoutes, ...accountRoutes],
   "User keys": userKeyRoutes,

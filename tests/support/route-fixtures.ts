@@ -212,6 +212,21 @@ export async function routeFixtures(server) {
       return (await org.owner.must("GET", "/v1/org/remembered-guardrails"))[0].id;
     },
     "/v1/org/issuers": async (org) => (await org.issuer()).id,
+    ...Object.fromEntries(
+      Object.entries({
+        agents: "/agents",
+        teams: "/teams",
+        workflows: "/workflows",
+        backends: "/admin/llm",
+        "mcp-servers": "/admin/mcp/servers",
+        "capability-roles": "/admin/roles",
+        groups: "/admin/groups",
+        "knowledge-sources": "/v1/knowledge-sources",
+        roles: "/v1/org/roles",
+        members: "/v1/org/members",
+        issuers: "/v1/org/issuers",
+      }).map(([plural, path]) => [`/v1/dependents/${plural}`, (org) => RESOURCES[path](org)]),
+    ),
   };
 
   /** A body that makes a change, for each route that takes one. */

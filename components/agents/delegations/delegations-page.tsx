@@ -36,8 +36,8 @@ export function DelegationsPage() {
 function Delegations() {
   const q = useSearch();
   const state = useUrlState("state")[0] === "all" ? undefined : "live";
-  const { rows, error, loadMore } = usePages("GET /v1/delegations", { q, state, limit: 200 });
-  if (!rows || error) return <Pending error={error} />;
+  const { rows, error, loadMore } = usePages("GET /v1/delegations", { q, state, limit: 200 }, { live: true });
+  if (!rows) return <Pending error={error} />;
   if (rows.length === 0) {
     return q ? (
       <Empty icon={SearchX} title="Nothing matches">

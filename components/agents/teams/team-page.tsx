@@ -4,12 +4,12 @@ import { Bot } from "lucide-react";
 import { useParams, useRouter } from "next/navigation";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { TEAM } from "@/components/shared/editables";
 import { PlaygroundLink } from "@/components/shared/playground-link";
 import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
-import { ConfirmButton } from "@/components/ui/dialog";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty, Facts, Page, Pending, Section } from "@/components/ui/page";
 import { Table } from "@/components/ui/table";
@@ -43,10 +43,11 @@ export function TeamPage() {
       back={BACK}
       actions={
         <>
-          <ConfirmButton
+          <DeleteButton
+            of={["teams", team.id]}
             blocked={lacks(`teams:${team.id}:delete`)}
             title={`Delete the team ${team.id}?`}
-            consequence="Its versions are deleted with it, and workflows that use it fail at that step. Its agents stay."
+            consequence="Its versions are deleted with it, and its runs are cancelled. Its agents stay."
             action="Delete team"
             onConfirm={async () => {
               await call("DELETE /teams/:id", { params: { id: team.id } });
@@ -54,7 +55,7 @@ export function TeamPage() {
             }}
           >
             Delete
-          </ConfirmButton>
+          </DeleteButton>
           <Button blocked={lacks(`teams:${team.id}:write`)} onClick={editing.open}>
             Edit
           </Button>

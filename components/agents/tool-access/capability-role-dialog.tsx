@@ -5,6 +5,7 @@ import { FormDialog } from "@/components/ui/dialog";
 import type { Editing } from "@/components/ui/editing/editor";
 import type { Values } from "@/components/ui/form";
 import { NameFields } from "./name-fields";
+import { useToolLimits } from "./tool-limits";
 import { ToolPicker } from "./tool-picker";
 
 export function CapabilityRoleDialog({
@@ -16,6 +17,7 @@ export function CapabilityRoleDialog({
 }) {
   const role = editing?.saved;
   const existing = role?.tools ?? [];
+  const limits = useToolLimits();
   const [tools, setTools] = useState(existing);
 
   async function save({ text, optional }: Values) {
@@ -36,7 +38,7 @@ export function CapabilityRoleDialog({
       onClose={onClose}
     >
       <NameFields of={role} example="researcher" />
-      <ToolPicker name="tools" label="Tools" value={tools} existing={existing} onChange={setTools} />
+      <ToolPicker name="tools" label="Tools" value={tools} existing={existing} limits={limits} onChange={setTools} />
     </FormDialog>
   );
 }

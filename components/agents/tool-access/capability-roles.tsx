@@ -1,12 +1,12 @@
 import { Layers } from "lucide-react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { CAPABILITY_ROLE } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
-import { AddButton } from "@/components/ui/button";
+import { AddButton, Button } from "@/components/ui/button";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty } from "@/components/ui/page";
-import { EditAndDelete } from "@/components/ui/row-actions";
 import { matches, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
 import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
@@ -43,15 +43,22 @@ export function CapabilityRoles() {
           Tools: ({ tools }) => <ToolChips tools={tools} />,
         }}
         actions={({ name }) => (
-          <EditAndDelete
-            onEdit={() => edit(name)}
-            cannotEdit={blocked}
-            blocked={blocked}
-            title={`Delete the capability role ${name}?`}
-            consequence="Every agent that has it loses its tools at once."
-            action="Delete role"
-            onConfirm={() => call("DELETE /admin/roles/:name", { params: { name } })}
-          />
+          <>
+            <Button variant="quiet" blocked={blocked} onClick={() => edit(name)}>
+              Edit
+            </Button>
+            <DeleteButton
+              variant="quiet"
+              of={["capability-roles", name]}
+              blocked={blocked}
+              title={`Delete the capability role ${name}?`}
+              consequence="It is taken off every agent that has it."
+              action="Delete role"
+              onConfirm={() => call("DELETE /admin/roles/:name", { params: { name } })}
+            >
+              Delete
+            </DeleteButton>
+          </>
         )}
       />
       {adding.isOpen && <CapabilityRoleDialog onClose={adding.close} />}

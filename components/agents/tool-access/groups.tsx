@@ -1,12 +1,12 @@
 import { Boxes, Lock } from "lucide-react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { GROUP } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { AddButton, Button } from "@/components/ui/button";
 import { EditDialog, Editor } from "@/components/ui/editing/editor";
 import { Empty } from "@/components/ui/page";
-import { EditAndDelete } from "@/components/ui/row-actions";
 import { matches, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
 import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
@@ -51,19 +51,25 @@ export function Groups() {
           Agents: ({ agent_count: count }) => count,
           Ceiling: ({ ceiling }) => <CeilingChips ceiling={ceiling} />,
         }}
-        actions={({ name, agent_count: count }) => (
+        actions={({ name }) => (
           <>
             <Button variant="quiet" onClick={() => cap(name)}>
               Set ceiling
             </Button>
-            <EditAndDelete
-              onEdit={() => edit(name)}
-              blocked={count > 0 ? "Move its agents out of it first." : undefined}
+            <Button variant="quiet" onClick={() => edit(name)}>
+              Edit
+            </Button>
+            <DeleteButton
+              variant="quiet"
+              of={["groups", name]}
+
               title={`Delete the group ${name}?`}
-              consequence="Its ceiling is deleted with it. It has no agents."
+              consequence="Its ceiling is deleted with it. Only an empty group can be deleted."
               action="Delete group"
               onConfirm={() => call("DELETE /admin/groups/:name", { params: { name } })}
-            />
+            >
+              Delete
+            </DeleteButton>
           </>
         )}
       />

@@ -4,6 +4,7 @@ import { LivePreview, type Change } from "@/components/shared/access-analysis/li
 import { Notice } from "@/components/ui/badge";
 import { FormDialog, type DialogProps } from "@/components/ui/dialog";
 import { Check, FieldGroup } from "@/components/ui/form";
+import { SuggestionNotice, useSuggestedTool } from "./suggested-tool";
 import { ToolPicker } from "./tool-picker";
 
 const KINDS = {
@@ -20,15 +21,21 @@ interface Props extends DialogProps {
   onSave: (tools: string[] | null) => Promise<unknown>;
 }
 
-export function ToolCeilingDialog({ current, unchecked, changeTo, onSave, ...dialog }: Props) {
-  const [kind, setKind] = useState(current ? (current.length > 0 ? "some" : "none") : "open");
-  const [tools, setTools] = useState(current ?? []);
+export function ToolCeilingDialog({ current, unchecked, changeTo, onSave, onClose, ...dialog }: Props) {
+  const suggestion = useSuggestedTool(current);
+  const [tools, setTools] = useState([...(suggestion.added ? [suggestion.added] : []), ...(current ?? [])]);
+  const [kind, setKind] = useState(current ? (tools.length > 0 ? "some" : "none") : "open");
   const ceiling = kind === "open" ? null : kind === "some" ? tools : [];
+
+  function close() {
+    suggestion.forget();
+    onClose();
+  }
 
   async function save() {
     await onSave(ceiling);
     toast("Ceiling saved.");
-    dialog.onClose();
+    close();
   }
 
   return (
@@ -39,7 +46,9 @@ export function ToolCeilingDialog({ current, unchecked, changeTo, onSave, ...dia
       submit="Save ceiling"
       blocked={kind === "some" && tools.length === 0 ? "Choose a tool first, or No tools at all" : undefined}
       onSubmit={save}
+      onClose={close}
     >
+      <SuggestionNotice suggestion={suggestion} chosen={ceiling ?? []} />
       <FieldGroup name="kind" label="Limit">
         <div className="grid gap-2.5 sm:grid-cols-3">
           {Object.entries(KINDS).map(([value, [label, hint]]) => (
@@ -62,6 +71,8 @@ export function ToolCeilingDialog({ current, unchecked, changeTo, onSave, ...dia
           label="Tools"
           value={tools}
           existing={current && !unchecked ? current : ["*"]}
+          limits={[]}
+          suggested={suggestion.added}
           onChange={setTools}
         />
       )}

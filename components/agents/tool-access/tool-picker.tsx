@@ -1,4 +1,4 @@
-import { Plus, X } from "lucide-react";
+import { Plus } from "lucide-react";
 import { useState } from "react";
 import { useApi } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
@@ -7,7 +7,9 @@ import { Check, FieldGroup, useEdit } from "@/components/ui/form";
 import { Pending } from "@/components/ui/page";
 import { matches, SearchInput } from "@/components/ui/search";
 import { isToolPattern, patternFor, toolLayer } from "@/lib/scopes/tools";
+import { ChosenTools } from "./chosen-tools";
 import { ServerTools } from "./server-tools";
+import { describeEveryTool, type Limit } from "./tool-limits";
 import { ungrantableTools } from "./ungrantable-tools";
 
 interface Props {
@@ -16,11 +18,15 @@ interface Props {
   value: readonly string[];
   /** What the editor may choose without holding it: the list as it was, or `["*"]` for one that only restricts. */
   existing: readonly string[];
+  /** The ceilings over what this list grants, or `undefined` while they are not known. */
+  limits: readonly Limit[] | undefined;
+  /** The entry that a link has added. */
+  suggested?: string | undefined;
   onChange: (tools: string[]) => void;
 }
 
 /** The one editor for lists of tools: grants, capability roles, ceilings and approval lists. */
-export function ToolPicker({ name, label, value, existing, ...props }: Props) {
+export function ToolPicker({ name, label, value, existing, limits, suggested, ...props }: Props) {
   const onChange = useEdit(props.onChange);
   const { authority, lacks } = useSession();
   const cannotList = lacks("agent:inspect");
@@ -70,7 +76,10 @@ export function ToolPicker({ name, label, value, existing, ...props }: Props) {
               <div className="p-3">
                 <Check
                   label="Every tool"
-                  hint={whyNot("*") ?? "Also those that are registered later."}
+                  hint={
+                    whyNot("*") ??
+                    (limits ? describeEveryTool(limits, existing.includes("*")) : "As far as the ceilings allow.")
+                  }
                   disabled={whyNot("*") !== undefined}
                   checked={value.includes("*")}
                   onChange={({ target }) => set(["*"], target.checked)}
@@ -104,26 +113,12 @@ export function ToolPicker({ name, label, value, existing, ...props }: Props) {
           </div>
         </div>
         <div className="relative rounded-r-lg bg-canvas max-md:rounded-b-lg max-md:border-t md:border-l">
-          <div className="overflow-y-auto p-3 md:absolute md:inset-0">
-            <p aria-live="polite" className="mb-1 text-xs font-medium text-muted">
-              {value.length === 0 ? "Nothing is chosen" : `${value.length} chosen`}
-            </p>
-            <ul aria-label="Chosen">
-              {value.map((tool) => (
-                <li key={tool} className="flex items-center justify-between gap-2">
-                  <code className="min-w-0 wrap-anywhere">{tool}</code>
-                  <Button
-                    variant="quiet"
-                    aria-label={`Remove ${tool}`}
-                    className="px-1.5!"
-                    onClick={() => set([tool], false)}
-                  >
-                    <X />
-                  </Button>
-                </li>
-              ))}
-            </ul>
-          </div>
+          <ChosenTools
+            value={value}
+            limits={limits ?? []}
+            suggested={suggested}
+            onRemove={(tool) => set([tool], false)}
+          />
         </div>
       </div>
     </FieldGroup>

@@ -1,6 +1,9 @@
+import { useParams } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
 import { FormDialog, type DialogProps } from "@/components/ui/dialog";
+import { SuggestionNotice, useSuggestedTool } from "./suggested-tool";
+import { useToolLimits } from "./tool-limits";
 import { ToolPicker } from "./tool-picker";
 
 interface Props extends DialogProps {
@@ -12,16 +15,35 @@ interface Props extends DialogProps {
   onSave: (tools: string[]) => Promise<unknown>;
 }
 
-export function ToolsDialog({ field, current, restricts, onSave, ...dialog }: Props) {
-  const [tools, setTools] = useState(current);
+/** Edits one of the lists of the agent whose page is open. */
+export function ToolsDialog({ field, current, restricts, onSave, onClose, ...dialog }: Props) {
+  const limits = useToolLimits(useParams<{ id: string }>().id);
+  const suggestion = useSuggestedTool(current);
+  const [tools, setTools] = useState(suggestion.added ? [suggestion.added, ...current] : current);
+
+  function close() {
+    suggestion.forget();
+    onClose();
+  }
+
   async function save() {
     await onSave(tools);
     toast("Tools saved.");
-    dialog.onClose();
+    close();
   }
+
   return (
-    <FormDialog wide {...dialog} submit="Save tools" onSubmit={save}>
-      <ToolPicker name={field} label="Tools" value={tools} existing={restricts ? ["*"] : current} onChange={setTools} />
+    <FormDialog wide {...dialog} submit="Save tools" onSubmit={save} onClose={close}>
+      <SuggestionNotice suggestion={suggestion} chosen={tools} />
+      <ToolPicker
+        name={field}
+        label="Tools"
+        value={tools}
+        existing={restricts ? ["*"] : current}
+        limits={restricts ? [] : limits}
+        suggested={suggestion.added}
+        onChange={setTools}
+      />
     </FormDialog>
   );
 }

@@ -4,11 +4,11 @@ import { ReactFlowProvider } from "@xyflow/react";
 import { useParams, useRouter } from "next/navigation";
 import { call } from "@/components/api/client";
 import { useSnapshot } from "@/components/api/hooks";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { WORKFLOW } from "@/components/shared/editables";
 import { PlaygroundLink } from "@/components/shared/playground-link";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
-import { ConfirmButton } from "@/components/ui/dialog";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { Page, Pending, Section } from "@/components/ui/page";
 import { useUrlDialog } from "@/components/ui/use-url-state";
@@ -40,10 +40,11 @@ export function WorkflowPage() {
       back={BACK}
       actions={
         <>
-          <ConfirmButton
+          <DeleteButton
+            of={["workflows", id]}
             blocked={lacks(`workflows:${id}:delete`)}
             title={`Delete the workflow ${id}?`}
-            consequence="Its graph and all of its versions are deleted. Its agents and teams stay."
+            consequence="Its graph and all of its versions are deleted, and its runs are cancelled. Its agents and teams stay."
             action="Delete workflow"
             onConfirm={async () => {
               await call("DELETE /workflows/:id", { params: { id } });
@@ -51,7 +52,7 @@ export function WorkflowPage() {
             }}
           >
             Delete
-          </ConfirmButton>
+          </DeleteButton>
           <Button blocked={lacks(`workflows:${id}:write`)} onClick={renaming.open}>
             Rename
           </Button>

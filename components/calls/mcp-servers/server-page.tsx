@@ -3,15 +3,14 @@
 import { RefreshCw, Wrench } from "lucide-react";
 import { useParams, useRouter } from "next/navigation";
 import { toast } from "sonner";
-import { ToolChips } from "@/components/agents/tool-access/tool-chips";
 import { ToolState } from "@/components/agents/tool-access/tool-state";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { useAction } from "@/components/api/use-action";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { MCP_SERVER } from "@/components/shared/editables";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
-import { ConfirmButton } from "@/components/ui/dialog";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { Literal } from "@/components/ui/literal";
 import { Empty, Facts, Page, Pending, Section } from "@/components/ui/page";
@@ -19,7 +18,7 @@ import { matches, PageSearch, useSearch } from "@/components/ui/search";
 import { Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
-import { Health } from "./health";
+import { Health, useServerChecks } from "./health";
 import { HeldTool } from "./held-tool";
 import { ServerDialog } from "./server-dialog";
 
@@ -29,6 +28,7 @@ export function ServerPage() {
   const router = useRouter();
   const params = useParams<{ name: string }>();
   const { data: server, error } = useApi("GET /admin/mcp/servers/:name", { params });
+  useServerChecks("GET /admin/mcp/servers/:name", server && [server]);
   const check = useAction({
     mutationFn: () => call("POST /admin/mcp/servers/:name/check", { params }),
     onSuccess: ({ health }) => toast(health.ok ? "The server is healthy." : "The check failed."),
@@ -57,9 +57,10 @@ export function ServerPage() {
       back={BACK}
       actions={
         <>
-          <ConfirmButton
+          <DeleteButton
+            of={["mcp-servers", name]}
             title={`Remove the server ${name}?`}
-            consequence="Its stored headers are deleted, and every agent loses its tools at once."
+            consequence="Its stored headers are deleted, and nobody can call its tools any more."
             action="Remove server"
             onConfirm={async () => {
               await call("DELETE /admin/mcp/servers/:name", { params });
@@ -67,7 +68,7 @@ export function ServerPage() {
             }}
           >
             Remove
-          </ConfirmButton>
+          </DeleteButton>
           <Button onClick={editing.open}>Edit</Button>
           <Button aria-busy={check.isPending} onClick={() => check.mutate()}>
             <RefreshCw className={check.isPending ? "motion-safe:animate-spin" : undefined} /> Check now
@@ -79,7 +80,11 @@ export function ServerPage() {
       <Facts
         facts={{
           Checked: <Time at={health.checked_at} />,
-          "Tool prefix": <ToolChips tools={server.tool_prefix ? [server.tool_prefix] : []} />,
+          "Tool prefix": server.tool_prefix ? (
+            <code>{server.tool_prefix}</code>
+          ) : (
+            <span className="text-muted">None</span>
+          ),
           Headers: server.header_names.join(", ") || <span className="text-muted">None</span>,
           "Time-out": `${server.timeout_seconds} s`,
         }}

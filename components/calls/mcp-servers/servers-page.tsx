@@ -9,7 +9,7 @@ import { Empty, Section } from "@/components/ui/page";
 import { useMatching } from "@/components/ui/search";
 import { Stacked, StackedLink, Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import { Health, type Server } from "./health";
+import { Health, useServerChecks, type Server } from "./health";
 import { ServerDialog } from "./server-dialog";
 
 function ToolCount({ tools }: Pick<Server, "tools">) {
@@ -27,6 +27,7 @@ export function ServersPage() {
     url,
     ...tools.map((tool) => tool.name),
   ]);
+  useServerChecks("GET /admin/mcp/servers", servers.rows);
   return (
     <ListPage
       title="MCP servers"

@@ -3,12 +3,13 @@
 import { Cpu } from "lucide-react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { BACKEND } from "@/components/shared/editables";
 import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { ListPage } from "@/components/ui/list-page";
 import { Empty } from "@/components/ui/page";
-import { EditAndDelete } from "@/components/ui/row-actions";
 import { useMatching } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
 import { useUrlState } from "@/components/ui/use-url-state";
@@ -51,13 +52,21 @@ export function BackendsPage() {
           Connection: (backend) => <ConnectionTest key={JSON.stringify(backend)} name={backend.name} />,
         }}
         actions={({ name }) => (
-          <EditAndDelete
-            onEdit={() => edit(name)}
-            title={`Delete the backend ${name}?`}
-            consequence="Its key is deleted with it. Agents and teams that name it cannot run until they are given another."
-            action="Delete backend"
-            onConfirm={() => call("DELETE /admin/llm/:name", { params: { name } })}
-          />
+          <>
+            <Button variant="quiet" onClick={() => edit(name)}>
+              Edit
+            </Button>
+            <DeleteButton
+              variant="quiet"
+              of={["backends", name]}
+              title={`Delete the backend ${name}?`}
+              consequence="Its key is deleted with it."
+              action="Delete backend"
+              onConfirm={() => call("DELETE /admin/llm/:name", { params: { name } })}
+            >
+              Delete
+            </DeleteButton>
+          </>
         )}
       />
       {editedName && (

@@ -1,4 +1,6 @@
-import type { Item } from "@/components/api/client";
+import { call, type Item, type RouteId } from "@/components/api/client";
+import { isSame } from "@/components/api/merge";
+import { useHealthChecks } from "@/components/shared/use-health-checks";
 import { Badge, Notice, type Tone } from "@/components/ui/badge";
 
 export type Instance = Item<"GET /v1/os">;
@@ -8,6 +10,14 @@ const STATUSES: Record<Instance["health"]["status"], [Tone, string]> = {
   untrusting: ["warn", "Does not trust Ambit"],
   unreachable: ["bad", "Unreachable"],
 };
+
+/** Keeps the health of these instances current while they are shown. */
+export function useInstanceChecks(shownBy: RouteId, instances: readonly Instance[] | undefined): void {
+  useHealthChecks(shownBy, instances, async ({ id, health }) => {
+    const { data } = await call("POST /v1/os/:id/check", { params: { id } });
+    return !isSame({ ...data.health, checkedAt: null }, { ...health, checkedAt: null });
+  });
+}
 
 export function HealthBadges({ health }: Pick<Instance, "health">) {
   const [tone, text] = STATUSES[health.status];
@@ -39,7 +49,7 @@ export function HealthNotices({ instance: { health, audience } }: { instance: In
       )}
       {health.status === "unreachable" && (
         <Notice tone="bad">
-          <p className="font-semibold">Ambit cannot reach it, and tries again every minute.</p>
+          <p className="font-semibold">Ambit cannot reach it, and keeps trying.</p>
           {health.failure}
         </Notice>
       )}

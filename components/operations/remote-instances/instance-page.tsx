@@ -16,7 +16,7 @@ import { EditDialog } from "@/components/ui/editing/editor";
 import { Facts, Page, Pending, Section } from "@/components/ui/page";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
-import { HealthBadges, HealthNotices } from "./health";
+import { HealthBadges, HealthNotices, useInstanceChecks } from "./health";
 import { InstanceDialog } from "./instance-dialog";
 import { KeySection } from "./key-section";
 import { Tags } from "./tags";
@@ -27,7 +27,8 @@ export function InstancePage() {
   const router = useRouter();
   const { lacks } = useSession();
   const params = useParams<{ id: string }>();
-  const { data, error } = useApi("GET /v1/os/:id", { params });
+  const { data, error } = useApi("GET /v1/os/:id", { params }, { live: true });
+  useInstanceChecks("GET /v1/os/:id", data && [data.data]);
   const check = useAction({
     mutationFn: () => call("POST /v1/os/:id/check", { params }),
     onSuccess: ({ data: { health } }) => toast(health.failure ?? "The instance accepts Ambit's token."),

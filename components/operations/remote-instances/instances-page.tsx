@@ -8,13 +8,14 @@ import { Empty } from "@/components/ui/page";
 import { useSearch } from "@/components/ui/search";
 import { StackedLink, Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
-import { HealthBadges } from "./health";
+import { HealthBadges, useInstanceChecks } from "./health";
 import { InstanceDialog } from "./instance-dialog";
 import { Tags } from "./tags";
 
 export function InstancesPage() {
   const { lacks } = useSession();
-  const instances = usePages("GET /v1/os", { q: useSearch() });
+  const instances = usePages("GET /v1/os", { q: useSearch() }, { live: true });
+  useInstanceChecks("GET /v1/os", instances.rows);
   return (
     <ListPage
       title="Instances"

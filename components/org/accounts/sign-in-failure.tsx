@@ -5,6 +5,9 @@ import type { SsoRefusal } from "@/lib/features/org/sso/sign-in";
 const PROVIDER_FAILED =
   "Signing in through your identity provider did not finish. Try again, and if it goes on, ask an owner to check the single sign-on settings.";
 
+const ORG_DELETED =
+  "The organization was deleted. If you have no other, you can sign in again only after accepting an invitation.";
+
 const REFUSALS = new Map<string, string>(
   Object.entries({
     unverified_email: "Your identity provider has not verified your email address. Verify it there, and try again.",
@@ -29,6 +32,8 @@ const ERRORS = new Map([
 export function SignInFailure() {
   const [refused] = useUrlState("refused");
   const [error] = useUrlState("error");
+  const [deleted] = useUrlState("deleted");
+  if (deleted) return <Notice>{ORG_DELETED}</Notice>;
   if (!refused && !error) return null;
   return <Notice tone="bad">{REFUSALS.get(refused) ?? ERRORS.get(error) ?? PROVIDER_FAILED}</Notice>;
 }

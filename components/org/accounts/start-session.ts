@@ -5,6 +5,8 @@ const SERVER_FAILED = "Signing in failed on the server. Its log has the cause.";
 const REFUSALS: Partial<Record<string, string>> = {
   unauthorized: "The email or the password is wrong.",
   forbidden: "Your organization takes no passwords. Use its single sign-on link, which an owner can give you.",
+  no_organization:
+    "This account belongs to no organization any more. Ask an owner for an invitation. If the server has none left, restart it, and it prints a set-up link.",
   rate_limited: "Too many failed attempts. Try again in a few minutes.",
 };
 

@@ -3,12 +3,13 @@
 import { Fingerprint } from "lucide-react";
 import { call } from "@/components/api/client";
 import { usePages } from "@/components/api/hooks";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { ISSUER } from "@/components/shared/editables";
 import { ScopeChips } from "@/components/shared/scopes/scope-chips";
+import { Button } from "@/components/ui/button";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { ListPage } from "@/components/ui/list-page";
 import { Empty } from "@/components/ui/page";
-import { EditAndDelete } from "@/components/ui/row-actions";
 import { useSearch } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
 import { useUrlState } from "@/components/ui/use-url-state";
@@ -52,13 +53,21 @@ export function IssuersPage() {
           },
         }}
         actions={({ id, name }) => (
-          <EditAndDelete
-            onEdit={() => edit(id)}
-            title={`Stop trusting ${name}?`}
-            consequence="Every token that it has signed is refused from the next request."
-            action="Remove issuer"
-            onConfirm={() => call("DELETE /v1/org/issuers/:id", { params: { id } })}
-          />
+          <>
+            <Button variant="quiet" onClick={() => edit(id)}>
+              Edit
+            </Button>
+            <DeleteButton
+              variant="quiet"
+              of={["issuers", id]}
+              title={`Stop trusting ${name}?`}
+              consequence="Every token that it has signed is refused from the next request."
+              action="Remove issuer"
+              onConfirm={() => call("DELETE /v1/org/issuers/:id", { params: { id } })}
+            >
+              Remove
+            </DeleteButton>
+          </>
         )}
       />
       {editedId && <EditDialog of={ISSUER} params={{ id: editedId }} Dialog={IssuerDialog} onClose={() => edit("")} />}

@@ -2,12 +2,12 @@
 
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { ROLE } from "@/components/shared/editables";
 import { ScopeChips } from "@/components/shared/scopes/scope-chips";
 import { useSession } from "@/components/shared/session";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
-import { ConfirmButton } from "@/components/ui/dialog";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { ListPage } from "@/components/ui/list-page";
 import { useMatching } from "@/components/ui/search";
@@ -59,18 +59,17 @@ export function RolesPage() {
               {isEditable(role) ? "Edit" : "View"}
             </Button>
             {!role.builtIn && (
-              <ConfirmButton
+              <DeleteButton
+                of={["roles", role.name]}
                 variant="quiet"
-                blocked={
-                  lacks("org:roles:delete") ?? (role.memberCount > 0 ? "Take it off its members first." : undefined)
-                }
+                blocked={lacks("org:roles:delete")}
                 title={`Delete the role ${role.name}?`}
-                consequence="No member holds it, so nobody's access changes."
+                consequence="Only a role that is not in use can be deleted, so nobody's access changes."
                 action="Delete role"
                 onConfirm={() => call("DELETE /v1/org/roles/:name", { params: { name: role.name } })}
               >
                 Delete
-              </ConfirmButton>
+              </DeleteButton>
             )}
           </>
         )}

@@ -3,11 +3,11 @@
 import { useState } from "react";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
+import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { SINGLE_SIGN_ON } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Badge, Notice } from "@/components/ui/badge";
 import { CopyField } from "@/components/ui/copy-field";
-import { ConfirmButton } from "@/components/ui/dialog";
 import { Editor } from "@/components/ui/editing/editor";
 import { Page, Pending } from "@/components/ui/page";
 import { OWNER } from "@/lib/scopes/built-in-roles";
@@ -27,7 +27,8 @@ export function SsoPage() {
       description="Members sign in through your OpenID Connect provider, such as Okta, Entra ID, Google or Keycloak."
       actions={
         sso?.connection && (
-          <ConfirmButton
+          <DeleteButton
+            of="sso"
             blocked={blocked}
             title={`Remove single sign-on through ${sso.connection.issuer}?`}
             consequence="Everybody who came in through it is signed out, and members who joined through it cannot sign in again."
@@ -35,7 +36,7 @@ export function SsoPage() {
             onConfirm={() => call("DELETE /v1/org/sso").then(() => setRemovals(removals + 1))}
           >
             Remove
-          </ConfirmButton>
+          </DeleteButton>
         )
       }
     >

@@ -2,11 +2,12 @@ import { ArrowUp, Split } from "lucide-react";
 import { requestIfMatch } from "@/components/api/client";
 import type { Snapshot } from "@/components/api/editable";
 import { ApiFailure } from "@/components/api/failure";
-import { useSnapshot } from "@/components/api/hooks";
+import { useApi, useSnapshot } from "@/components/api/hooks";
 import { isSame } from "@/components/api/merge";
 import { useAction } from "@/components/api/use-action";
 import { ASSIGNMENT_RULES } from "@/components/shared/editables";
-import { Notice } from "@/components/ui/badge";
+import { useSession } from "@/components/shared/session";
+import { Badge, Notice } from "@/components/ui/badge";
 import { AddButton, Button } from "@/components/ui/button";
 import { ConfirmEdit } from "@/components/ui/editing/confirm-edit";
 import { Editor, type Editing } from "@/components/ui/editing/editor";
@@ -35,6 +36,17 @@ function conditionsOf({ source, repository, team, label }: Rule): string {
     label && `labelled ${label}`,
   ].filter(Boolean);
   return conditions.length > 0 ? `Issues ${conditions.join(", ")}` : "Every issue";
+}
+
+function Assignee({ name }: { name: string }) {
+  const cannotRead = useSession().lacks(`agents:${name}:read`);
+  const { data: agents } = useApi("GET /agents", { builtIn: true }, { enabled: !cannotRead });
+  const isGone = !cannotRead && agents?.every(({ id }) => id !== name);
+  return (
+    <>
+      <code>{name}</code> {isGone && <Badge tone="warn">Deleted, so nobody</Badge>}
+    </>
+  );
 }
 
 export function AssignmentRules() {
@@ -78,7 +90,7 @@ export function AssignmentRules() {
               {index + 1}. {rule.name}
             </Stacked>
           ),
-          "Assigns to": ({ rule }) => (rule.agent ? <code>{rule.agent}</code> : "Nobody"),
+          "Assigns to": ({ rule }) => (rule.agent ? <Assignee name={rule.agent} /> : "Nobody"),
           "Works in": ({ rule }) => (rule.workIn ? <code>{rule.workIn}</code> : "The issue's repository, if any"),
         }}
         actions={({ rule, index }) => (

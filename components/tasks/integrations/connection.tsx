@@ -1,5 +1,6 @@
+import { useQuery } from "@tanstack/react-query";
+import { toast } from "sonner";
 import { call } from "@/components/api/client";
-import { useAction } from "@/components/api/use-action";
 import { INTEGRATION } from "@/components/shared/editables";
 import { Badge, Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
@@ -12,23 +13,40 @@ import { useUrlDialog } from "@/components/ui/use-url-state";
 import { ConnectDialog } from "./connect-dialog";
 import { PROVIDERS, type Integration } from "./provider";
 
+/** Each test counts toward the provider's rate limit. */
+const RETEST_MS = 30_000;
+
+/** A stored token is only called connected once the provider has taken it. */
+const BADGES = {
+  pending: <Badge>Checking…</Badge>,
+  success: <Badge tone="good">Connected</Badge>,
+  error: <Badge tone="bad">Not working</Badge>,
+};
+
 export function Connection({ integration }: { integration: Integration }) {
   const { provider, isConnected, url, webhookUrl, hasWebhookSecret, lastWebhookAt } = integration;
   const { name, purpose, events } = PROVIDERS[provider];
   const params = { provider };
   const editing = useUrlDialog(provider);
-  const test = useAction({ mutationFn: () => call("POST /v1/integrations/:provider/test", { params }) });
+  const test = useQuery({
+    queryKey: ["token", provider],
+    queryFn: () => call("POST /v1/integrations/:provider/test", { params }),
+    enabled: isConnected,
+    retry: false,
+    refetchInterval: RETEST_MS,
+    gcTime: 0,
+  });
 
-  function edit() {
-    test.reset();
-    editing.open();
+  async function retest() {
+    const { error } = await test.refetch();
+    toast(error?.message ?? "The token works.");
   }
 
   return (
     <Section
       title={
         <>
-          {name} {isConnected ? <Badge tone="good">Connected</Badge> : <Badge>Not connected</Badge>}
+          {name} {isConnected ? BADGES[test.status] : <Badge>Not connected</Badge>}
         </>
       }
       description={purpose}
@@ -40,23 +58,22 @@ export function Connection({ integration }: { integration: Integration }) {
                 title={`Remove ${name}?`}
                 consequence="Its token and webhook secret are deleted. Its tasks stay, and no longer follow it."
                 action={`Remove ${name}`}
-                onConfirm={() => call("DELETE /v1/integrations/:provider", { params }).then(test.reset)}
+                onConfirm={() => call("DELETE /v1/integrations/:provider", { params })}
               >
                 Remove
               </ConfirmButton>
-              <Button aria-busy={test.isPending} onClick={() => test.mutate()}>
-                {test.isPending ? "Testing…" : "Test"}
+              <Button aria-busy={test.isFetching} onClick={() => void retest()}>
+                Test
               </Button>
             </>
           )}
-          <Button variant={isConnected ? "secondary" : "primary"} onClick={edit}>
+          <Button variant={isConnected ? "secondary" : "primary"} onClick={editing.open}>
             {isConnected ? "Edit" : `Connect ${name}`}
           </Button>
         </>
       }
     >
-      {test.error && <Notice tone="bad">{test.error.message}</Notice>}
-      {test.data && <Notice tone="good">The token works, and belongs to {test.data.data.account}.</Notice>}
+      {isConnected && test.error && <Notice tone="bad">{test.error.message}</Notice>}
       {isConnected && !hasWebhookSecret && (
         <Notice tone="warn">It has no webhook secret, so its webhooks are refused and no issue arrives.</Notice>
       )}
@@ -67,7 +84,9 @@ export function Connection({ integration }: { integration: Integration }) {
         <Copyable label={`Webhook address for ${name}`} text={webhookUrl} />
         {isConnected && (
           <p className="text-xs text-muted">
-            Ambit calls <code>{url}</code>. Last webhook: <Time at={lastWebhookAt} otherwise="none yet" />.
+            Ambit calls <code>{url}</code>
+            {test.isSuccess && ` as ${test.data.data.account}`}. Last webhook:{" "}
+            <Time at={lastWebhookAt} otherwise="none yet" />.
           </p>
         )}
       </div>

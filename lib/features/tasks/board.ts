@@ -13,7 +13,7 @@ import { getTask, type FullTask } from "./access";
 import { changeTaskAsCaller, differences, inWords, openTask, taskContextOf, type Changes } from "./change";
 import { findAssignment } from "./intake";
 import type { NewTask, ReviewInput, TaskPatch } from "./schemas";
-import type { Rule } from "./settings";
+import { loadTaskSettings, type Rule } from "./settings";
 import { assertPossible, conflict } from "./states";
 
 async function assigning({ db }: OrgChange, assignee: string | null | undefined): Promise<Changes> {
@@ -104,7 +104,9 @@ export async function saveRules(org: OrgChange, assignmentRules: Rule[]): Promis
   const known = (await org.db.agent.findMany({ where: { name: { in: named } }, select: { name: true } })).map(
     ({ name }) => name,
   );
-  const unknown = named.find((name) => !known.includes(name));
+  // A rule may go on naming an agent that has been deleted. Otherwise two such rules would block every save.
+  const namedBefore = (await loadTaskSettings(org.db)).assignmentRules.map(({ agent }) => agent);
+  const unknown = named.find((name) => !known.includes(name) && !namedBefore.includes(name));
   if (unknown !== undefined) throw invalid("rules", `there is no agent named "${unknown}"`);
   await org.db.taskSettings.upsert({
     where: { orgId: org.id },

@@ -285,3 +285,12 @@ describe("bad input names its field", async () => {
     expect(await idsIn(org.owner, "/v1/delegations")).toEqual([]);
   });
 });
+
+test("one that a change of permissions has ended is not listed as live", async () => {
+  const { owner, key } = await trio();
+  await owner.must("POST", "/admin/agents/b/tools", { tools: ["read"] });
+  const kept = await delegate(key, "a", "b", PASS);
+  await delegate(owner, "b", "c", ["tool:read"]);
+  await owner.must("POST", "/admin/agents/b/tools", { tools: ["more"] });
+  expect(await idsIn(owner, "/v1/delegations?state=live&limit=1")).toEqual([kept.made.id]);
+});

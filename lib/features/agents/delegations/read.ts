@@ -7,6 +7,8 @@ import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import { liveDelegationsAt } from "./live";
 import { MAX_DEPTH, type DelegationQuery, type DelegationView } from "./schemas";
 
+const BATCH = 200;
+
 const include = { rootKey: true, rootMember: { select: { user: { select: { email: true } } } } } as const;
 
 type Row = Prisma.DelegationGetPayload<{ include: typeof include }>;
@@ -15,6 +17,24 @@ type Link = Pick<Agent, "name" | "permissionsVersion">;
 
 /** Newest first, with one more than `limit` if more follow. */
 export async function findDelegations(
+  org: Org,
+  query: z.output<typeof DelegationQuery>,
+  among: Prisma.DelegationWhereInput,
+): Promise<View[]> {
+  if (!query.state) return readPage(org, query, among);
+  // The query cannot leave out those that a change of permissions has ended, so more are read in their place.
+  const live: View[] = [];
+  const limit = Math.max(query.limit, BATCH);
+  let cursor = query.cursor;
+  do {
+    const batch = await readPage(org, { ...query, limit, cursor }, among);
+    live.push(...batch.filter(({ status }) => status === "active"));
+    cursor = batch.length > limit ? batch.at(-1)?.id : undefined;
+  } while (cursor && live.length <= query.limit);
+  return live.slice(0, query.limit + 1);
+}
+
+async function readPage(
   { db, now }: Org,
   query: z.output<typeof DelegationQuery>,
   among: Prisma.DelegationWhereInput,

@@ -18,6 +18,22 @@ const Info = z.object({ os_id: Told, id: Told, agno_version: Told, version: Told
 
 type Probed = Pick<Remote, "id" | "url" | "sealedKey" | "sealedNextKey">;
 
+interface Answer {
+  readonly status: number;
+  readonly isJson: boolean;
+}
+
+/** A proxy's sign-in page, or a site that has one page for every path, answers 200 too. */
+const isConfig = (answer: Answer | undefined) => answer?.status === 200 && answer.isJson;
+
+function verdictOn(signed: Answer): Pick<Health, "status" | "failure"> {
+  if (isConfig(signed)) return { status: "healthy", failure: null };
+  if (signed.status === 200)
+    return { status: "unreachable", failure: "Its /config did not answer with JSON, so this is not an AgentOS" };
+  const status = [401, 403].includes(signed.status) ? "untrusting" : "unreachable";
+  return { status, failure: `Its /config answered Ambit's token with HTTP ${signed.status}` };
+}
+
 export async function probe(
   platform: Platform,
   { id, url, sealedKey, sealedNextKey }: Probed,
@@ -25,35 +41,34 @@ export async function probe(
 ): Promise<Health> {
   const { outbound } = platform;
   const get = (path: string, headers = {}) => outbound.fetch(url + path, { headers }, LIMITS);
-  const statusOf = async (path: string, headers?: object) => {
-    const { status, body } = await get(path, headers);
-    await body?.cancel();
-    return status;
+  const answerTo = async (path: string, headers?: object): Promise<Answer> => {
+    const response = await get(path, headers);
+    await response.body?.cancel();
+    return { status: response.status, isJson: /[/+]json\b/i.test(response.headers.get("content-type") ?? "") };
   };
   const describe = async (path: string) => Info.parse(await (await get(path)).json().catch(() => undefined));
   const unknown = { osId: knownId, version: null, answersWithoutToken: false, acceptsNextKey: false };
   try {
-    const health = await statusOf("/health");
+    const { status: health } = await answerTo("/health");
     if (health !== 200) return { ...unknown, status: "unreachable", failure: `Its /health answered HTTP ${health}` };
     const info = await describe("/info");
     // Releases before /info gave their id at the root.
     const osId = info.os_id ?? (await describe("/").catch(() => info)).id ?? knownId;
     const tryKey = async (sealed: string) => {
       const token = await signToken(platform, id, sealed, { sub: "ambit", aud: osId ?? id, scopes: ["config:read"] });
-      return statusOf("/config", { authorization: `Bearer ${token}` });
+      return answerTo("/config", { authorization: `Bearer ${token}` });
     };
     const [bare, signed, next] = await Promise.all([
-      statusOf("/config"),
+      answerTo("/config"),
       tryKey(sealedKey),
-      sealedNextKey && tryKey(sealedNextKey),
+      sealedNextKey ? tryKey(sealedNextKey) : undefined,
     ]);
     return {
-      status: signed === 200 ? "healthy" : [401, 403].includes(signed) ? "untrusting" : "unreachable",
-      failure: signed === 200 ? null : `Its /config answered Ambit's token with HTTP ${signed}`,
+      ...verdictOn(signed),
       osId,
       version: info.agno_version ?? info.version ?? null,
-      answersWithoutToken: bare === 200,
-      acceptsNextKey: next === 200 && bare !== 200,
+      answersWithoutToken: isConfig(bare),
+      acceptsNextKey: isConfig(next) && !isConfig(bare),
     };
   } catch (error) {
     if (!(error instanceof OutboundError)) throw error;

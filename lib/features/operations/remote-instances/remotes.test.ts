@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { serveHttp } from "@/tests/support/loopback";
 import { startRemote } from "@/tests/support/remote";
 import { cleanup, clock, startServer } from "@/tests/support/server";
 
@@ -82,4 +83,12 @@ test("somebody who may not do all of AgentOS cannot have an instance's tokens se
   );
   expect((await member.must("PATCH", path, { url: `${instance.url}/b` })).publicKey).not.toBe(instance.publicKey);
   expect((await member.patch(path, { isolatesUsers: true })).status).toBe(403);
+});
+
+test("a site that answers every path with a page is not a healthy instance", async () => {
+  const { owner } = await server.newOrg();
+  const site = await serveHttp((_, res) => res.writeHead(200, { "content-type": "text/html" }).end("<p>Welcome</p>"));
+  const { health } = await owner.must("POST", "/v1/os", { name: "Site", url: site.url });
+  expect(health).toMatchObject({ status: "unreachable", answersWithoutToken: false });
+  expect(health.failure).toContain("not an AgentOS");
 });

@@ -110,3 +110,12 @@ test("a sign-in lasts 30 days, and is then swept away", async () => {
   expect((await own.anonymous.post("/auth/refresh", own.operator.tokens)).status).toBe(401);
   expect(await signIns()).toHaveLength(0);
 });
+
+test("the first owner, with no organization left, is told so, but only with the right password", async () => {
+  const { operator, anonymous } = await startServer();
+  const { email } = (await operator.must("GET", "/v1/me")).identity;
+  await operator.must("DELETE", "/v1/org");
+  const logIn = (password) => anonymous.post("/auth/login", { email, password });
+  expect(await logIn(PASSWORD)).toMatchObject({ status: 401, text: expect.stringContaining("no organization") });
+  expect(await logIn("another password")).toMatchObject({ status: 401, text: expect.stringContaining("is wrong") });
+});

@@ -6,7 +6,7 @@ import { isStorable } from "@/lib/platform/storable";
 import { askProvider, providerOf, type ProviderRequest } from "../sso/provider";
 import { signInWithSso, type ProviderResult } from "../sso/sign-in";
 import { Credentials } from "./schemas";
-import { SIGN_IN_LIFETIME, signIn, signOut } from "./sign-in";
+import { NoOrganization, SIGN_IN_LIFETIME, signIn, signOut } from "./sign-in";
 
 export type ConsoleSignIn = ReturnType<typeof signInFromConsole>;
 
@@ -26,6 +26,7 @@ export function signInFromConsole(platform: Platform) {
       try {
         return { id: (await signIn(platform, credentials, address)).id };
       } catch (error) {
+        if (error instanceof NoOrganization) return { refused: "no_organization" };
         if (error instanceof ApiError) return { refused: error.code };
         throw error;
       }

@@ -11,6 +11,15 @@ import { throttled } from "./throttle";
 
 export const SIGN_IN_LIFETIME = 30 * DAY;
 
+/** Only the first owner's account outlives its last membership, and only the right password is told this. */
+export class NoOrganization extends ApiError {
+  constructor() {
+    super("unauthorized", "This account belongs to no organization any more. Ask an owner for an invitation.", {
+      availableActions: ["reauthenticate"],
+    });
+  }
+}
+
 /** The one password check, behind both the console and `/auth/login`. */
 export function signIn(
   platform: Platform,
@@ -20,9 +29,11 @@ export function signIn(
   const wrong = () => unauthorized("The email or the password is wrong.");
   return throttled(platform, { address, email }, async () => {
     const user = await unconfinedDatabase(platform).prisma.user.findUnique({
-      where: { email, memberships: { some: {} } },
+      where: { email },
+      include: { memberships: { select: { id: true }, take: 1 } },
     });
     if (!(await platform.passwords.verify(password, user?.passwordHash ?? undefined)) || !user) throw wrong();
+    if (user.memberships.length === 0) throw new NoOrganization();
     if (
       !(await unconfinedDatabase(platform).prisma.member.count({
         where: reachedBy({ userId: user.id, ssoOrgId: null }),

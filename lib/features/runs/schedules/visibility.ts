@@ -39,12 +39,26 @@ async function hiddenRowIds({ db, caller }: Org, requests: Request[]): Promise<S
 }
 
 /** An org has few enough schedules to look at each one's request. */
-async function hiddenScheduleIds(org: Org): Promise<string[]> {
-  const { db, caller } = org;
-  const requests = await db.$queryRaw<Request[]>`
+function readRequests(org: Org): Promise<Request[]> {
+  return org.db.$queryRaw<Request[]>`
     SELECT id, endpoint, payload->>'agent_id' AS agent, payload->>'team_id' AS team, payload->>'workflow_id' AS workflow,
       coalesce(payload->>'component_id', payload->>'id') AS created
     FROM schedules WHERE org_id = ${org.id}::uuid`;
+}
+
+/** The schedules whose request names this component, by its name or its UUID. */
+export async function scheduleIdsAbout(
+  org: Org,
+  { id, type, name }: NamedComponent & { id: string },
+): Promise<string[]> {
+  const isIt = (named: NamedComponent) =>
+    named.type === type && (named.name === name || named.name.toLowerCase() === id);
+  return (await readRequests(org)).filter((request) => componentsIn(request).some(isIt)).map((request) => request.id);
+}
+
+async function hiddenScheduleIds(org: Org): Promise<string[]> {
+  const { db, caller } = org;
+  const requests = await readRequests(org);
   const uuids = requests.flatMap(componentsIn).flatMap(({ name }) => (isUuid(name) ? name : []));
   const found = await db.component.findMany({
     where: { id: { in: uuids } },
