@@ -1,42 +1,46 @@
 "use client";
 
 import { Bot } from "lucide-react";
-import { useApi } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
-import { ListPage } from "@/components/ui/list-page";
-import { Empty } from "@/components/ui/page";
-import { useMatching } from "@/components/ui/search";
-import { Table } from "@/components/ui/table";
-import { Time } from "@/components/ui/time";
-import { AGENT_COLUMNS } from "./agent-columns";
+import { AddButton } from "@/components/ui/button";
+import { Empty, Page } from "@/components/ui/page";
+import { PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
+import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
 import { AgentDialog } from "./agent-dialog";
+import { AgentsTable } from "./agents-table";
 
 export function AgentsPage() {
   const { lacks } = useSession();
-  const agents = useMatching(useApi("GET /agents"), ({ id, name, description }) => [id, name, description]);
+  const adding = useUrlDialog("agent");
+  const [wanted] = useUrlState("state");
+  const state = wanted === "active" || wanted === "revoked" ? wanted : undefined;
   return (
-    <ListPage
+    <Page
       title="Agents"
       description="Each agent has its own keys, and scopes can name it by its id."
-      search="Search agents"
-      add={{ label: "Add agent", name: "agent", Dialog: AgentDialog, blocked: lacks("agents:write") }}
+      actions={
+        <AddButton blocked={lacks("agents:write")} onClick={adding.open}>
+          Add agent
+        </AddButton>
+      }
     >
-      <Table
-        {...agents}
-        label="Agents"
-        rowKey={({ id }) => id}
+      <Toolbar>
+        <PageSearch label="Search agents" />
+        <PageFilter
+          name="state"
+          label="State"
+          options={{ "": "Any state", active: "Not revoked", revoked: "Revoked" }}
+        />
+      </Toolbar>
+      <AgentsTable
+        query={{ q: useSearch(), state }}
         empty={
-          <Empty icon={Bot} title="No agents yet">
+          <Empty icon={Bot} title={state ? "No agent is in this state" : "No agents yet"}>
             Add one for each program that acts on its own, so that each can be given, and lose, its own access.
           </Empty>
         }
-        columns={{
-          ...AGENT_COLUMNS,
-          Model: ({ model }) =>
-            model?.model ? <code>{model.model}</code> : <span className="text-muted">Not set</span>,
-          Added: ({ metadata }) => <Time at={metadata.created_at} />,
-        }}
       />
-    </ListPage>
+      {adding.isOpen && <AgentDialog onClose={adding.close} />}
+    </Page>
   );
 }

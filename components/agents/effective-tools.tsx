@@ -12,6 +12,7 @@ import { Empty, Section } from "@/components/ui/page";
 import { matches, PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
 import { useUrlState } from "@/components/ui/use-url-state";
+import { Outcome } from "./outcome";
 import { ToolState } from "./tool-access/tool-state";
 import { ungrantableTools } from "./tool-access/ungrantable-tools";
 
@@ -24,7 +25,7 @@ const sourcesOf = ({ direct, roles }: Effective) => [
 
 export function EffectiveTools({ id }: { id: string }) {
   const { authority, lacks } = useSession();
-  const { data: tools, error } = useApi("GET /v1/agents/:id/tools", { params: { id } });
+  const { data: tools, error } = useApi("GET /v1/agents/:id/tools", { params: { id } }, { live: true });
   const search = useSearch();
   const [show] = useUrlState("show");
   const whyNot = ungrantableTools(authority, []);
@@ -37,7 +38,7 @@ export function EffectiveTools({ id }: { id: string }) {
   return (
     <Section
       title="Effective tools"
-      description="What the gateway decides for this agent. A key reaches only those that its own tool: scopes cover too."
+      description="What the gateway would do with a call from this agent. A key reaches only those that its own tool: scopes cover too."
     >
       <Toolbar>
         <PageSearch label="Search tools" />
@@ -46,7 +47,8 @@ export function EffectiveTools({ id }: { id: string }) {
       <Table
         label="Tools"
         rows={tools?.filter((tool) => (show || sourcesOf(tool).length > 0) && matches(search, tool.name, tool.server))}
-        error={error}
+        // A failed refresh leaves the rows in place, and so any dialog that one of them has open.
+        error={tools ? null : error}
         rowKey={({ name }) => name}
         empty={
           <Empty icon={Wrench} title="No tools yet">
@@ -97,14 +99,16 @@ export function EffectiveTools({ id }: { id: string }) {
   );
 }
 
-function Verdict({ allowed, removed_by: layer, reason, state, approval_required: isGated }: Effective) {
+function Verdict({ allowed, removed_by: layer, state, outcome, outcome_reason: reason, rules }: Effective) {
   return (
-    <div title={reason} className="flex flex-wrap gap-1">
-      {!allowed &&
-        (layer === "agent's tools" ? <Badge>Not granted</Badge> : <Badge tone="bad">Removed by the {layer}</Badge>)}
-      {allowed && state === "ready" && <Badge tone="good">Allowed</Badge>}
-      {state !== "ready" && <ToolState state={state} />}
-      {isGated && <Badge tone="accent">Needs approval</Badge>}
+    <div title={reason} className="grid justify-items-start gap-0.5">
+      <div className="flex flex-wrap gap-1">
+        {!allowed &&
+          (layer === "agent's tools" ? <Badge>Not granted</Badge> : <Badge tone="bad">Removed by the {layer}</Badge>)}
+        {allowed && state === "ready" && outcome && <Outcome outcome={outcome} />}
+        {state !== "ready" && <ToolState state={state} />}
+      </div>
+      {rules.length > 0 && <p className="max-w-72 text-xs text-muted">{reason}</p>}
     </div>
   );
 }

@@ -4,20 +4,21 @@ import { Button } from "@/components/ui/button";
 import { Section } from "@/components/ui/page";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 import { CeilingSection } from "./ceiling-section";
-import { IssueKeyDialog } from "./keys/issue-key-dialog";
+import { IssueKeyDialog, useWhyNoKey } from "./keys/issue-key-dialog";
 import { KeysTable } from "./keys/keys-table";
 import { TokenSection } from "./token-section";
 
 export function KeysTab({ id, revoked }: { id: string; revoked: boolean }) {
   const { lacks } = useSession();
   const issuing = useUrlDialog("key");
+  const blocked = useWhyNoKey(id, revoked);
   return (
     <>
       {!lacks("auth:admin") && (
         <Section
           title="Keys"
           actions={
-            <Button onClick={issuing.open}>
+            <Button blocked={blocked} onClick={issuing.open}>
               <Plus /> Issue key
             </Button>
           }

@@ -36,7 +36,7 @@ export function ToolsTab({ agent }: { agent: Item<"GET /v1/agents/:id"> }) {
         </Setting>
         <Setting
           title="Approval required"
-          hint="Every call to these waits for a person."
+          hint="Calls to these wait for a person, unless a rule settles them."
           action={edit("approval", "guardrails:write")}
         >
           <ToolChips tools={agent.approval_required_tools} />
@@ -65,7 +65,7 @@ export function ToolsTab({ agent }: { agent: Item<"GET /v1/agents/:id"> }) {
             <ToolsDialog
               restricts
               title={`Calls of ${id} that need approval`}
-              description="Each call to one of these waits until a person decides. Being on this list does not grant a tool."
+              description="A call to one of these waits until a person decides, unless a rule on its arguments settles it. Being on this list does not grant a tool."
               field="tools"
               current={editing.saved.approval_required_tools}
               onSave={(tools) =>

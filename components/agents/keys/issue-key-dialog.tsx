@@ -5,14 +5,37 @@ import { ScopePicker } from "@/components/shared/scopes/scope-picker";
 import { useSession } from "@/components/shared/session";
 import { FormDialog } from "@/components/ui/dialog";
 import { SelectField, TextField, type Values } from "@/components/ui/form";
+import { findDenial } from "@/lib/scopes/decide";
+import { needOf } from "@/lib/scopes/need";
 import { KeySecretDialog, type IssuedKey } from "./key-secret-dialog";
 import { KeyTermsFields, readKeyTerms } from "./key-terms";
 
-export function IssueKeyDialog({ agent: preselected, onClose }: { agent?: string; onClose: () => void }) {
+/** A denial of running or reading an agent also keeps its holder from issuing that agent's keys. */
+export function useWhyNoKey(agent: string, revoked: boolean): string | undefined {
+  const { authority, lacks } = useSession();
+  if (revoked) return "The agent is revoked, so a new key would be refused too.";
+  const denied = ["run", "read"].find((action) => findDenial(authority, needOf("agents", agent, action)));
+  return lacks("auth:admin") ?? (denied && `Your roles deny agents:${agent}:${denied}.`);
+}
+
+interface Props {
+  /** With one, no other agent can be chosen. */
+  agent?: string;
+  /** The scopes that are filled in at first. */
+  suggested?: string[];
+  onClose: () => void;
+}
+
+export function IssueKeyDialog({ agent: preselected, suggested = [], onClose }: Props) {
   const { lacks } = useSession();
-  const { data: agents = [], isLoading } = useApi("GET /agents", {}, { enabled: !lacks("agents:read") });
+  const { data: listed = [], isLoading } = useApi(
+    "GET /agents",
+    {},
+    { enabled: !preselected && !lacks("agents:read") },
+  );
+  const agents = preselected ? [{ id: preselected }] : listed;
   const [chosen, choose] = useState(preselected);
-  const [scopes, setScopes] = useState<string[]>([]);
+  const [scopes, setScopes] = useState(suggested);
   const [issued, setIssued] = useState<IssuedKey>();
   if (issued) return <KeySecretDialog issued={issued} onClose={onClose} />;
 

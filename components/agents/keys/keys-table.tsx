@@ -1,5 +1,6 @@
 import { KeyRound } from "lucide-react";
 import Link from "next/link";
+import type { ReactNode } from "react";
 import type { Args } from "@/components/api/client";
 import { usePages } from "@/components/api/hooks";
 import { ScopeChips } from "@/components/shared/scopes/scope-chips";
@@ -8,17 +9,25 @@ import { Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import { KeyStatus, type Key } from "./key-status";
 
-export function KeysTable({ query }: { query: NonNullable<Args<"GET /agent-api-keys">["query"]> }) {
+interface Props {
+  query: NonNullable<Args<"GET /agent-api-keys">["query"]>;
+  /** Replaces what is shown when there are no rows. */
+  empty?: ReactNode;
+}
+
+export function KeysTable({ query, empty }: Props) {
   return (
     <Table
-      {...usePages("GET /agent-api-keys", query)}
+      {...usePages("GET /agent-api-keys", query, { live: true })}
       label="Keys"
       rowKey={({ id }) => id}
       empty={
-        <Empty icon={KeyRound} title={query.state ? `No ${query.state} keys` : "No keys yet"}>
-          A key lets one agent call Ambit with the scopes that you choose. Revoking it takes effect on the very next
-          request.
-        </Empty>
+        empty ?? (
+          <Empty icon={KeyRound} title={query.state ? `No ${query.state} keys` : "No keys yet"}>
+            A key lets one agent call Ambit with the scopes that you choose. Revoking it takes effect on the very next
+            request.
+          </Empty>
+        )
       }
       columns={{
         Key: ({ id, prefix }) => (

@@ -1,42 +1,26 @@
 "use client";
 
-import { useState } from "react";
-import { toast } from "sonner";
-import { call, type Item } from "@/components/api/client";
 import { usePages } from "@/components/api/hooks";
-import { LivePreview } from "@/components/shared/access-analysis/live-preview";
-import { MEMBER } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { Badge } from "@/components/ui/badge";
 import { AddButton, Button } from "@/components/ui/button";
-import { ConfirmButton, FormDialog } from "@/components/ui/dialog";
-import { EditDialog, type Editing } from "@/components/ui/editing/editor";
 import { Page } from "@/components/ui/page";
 import { PageSearch, useSearch } from "@/components/ui/search";
-import { Stacked, Table } from "@/components/ui/table";
+import { StackedLink, Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
-import { mergeRoles } from "@/lib/scopes/built-in-roles";
-import { missingScope } from "@/lib/scopes/decide";
-import { findExcess } from "@/lib/scopes/fits-within";
-import { compileLayer } from "@/lib/scopes/layer";
-import { withoutLoans } from "@/lib/scopes/loans";
 import { InviteDialog, PendingInvitations } from "../invitations/invitations";
-import { RoleBadges, RoleChoice, useRoles } from "./role-choice";
-
-type Member = Item<"GET /v1/org/members">;
+import { useWhyNotEditable } from "./member";
+import { RemoveMember } from "./remove-member";
+import { RoleBadges } from "./role-choice";
+import { MemberRolesDialog } from "./roles-dialog";
 
 export function MembersPage() {
-  const { me, authority, lacks } = useSession();
+  const { me, lacks } = useSession();
   const members = usePages("GET /v1/org/members", { q: useSearch() });
-  const roles = useRoles();
+  const whyNotEditable = useWhyNotEditable();
   const inviting = useUrlDialog("invite");
   const [editedId, edit] = useUrlState("member");
-
-  function whyNotEditable(member: Member): string | undefined {
-    const excess = findExcess([compileLayer("roles", mergeRoles(member.roles, roles))], withoutLoans(authority));
-    return lacks("org:members:write") ?? (excess && `They hold ${missingScope(excess)}, and you do not.`);
-  }
 
   return (
     <Page
@@ -56,9 +40,13 @@ export function MembersPage() {
         empty={null}
         columns={{
           Member: ({ id, name, email }) => (
-            <Stacked under={email}>
-              {name} {id === me.identity.id && <Badge>You</Badge>}
-            </Stacked>
+            <StackedLink
+              href={`/console/members/${id}`}
+              under={email}
+              badge={id === me.identity.id && <Badge>You</Badge>}
+            >
+              {name}
+            </StackedLink>
           ),
           Roles: (member) => <RoleBadges roles={member.roles} />,
           Joined: ({ createdAt }) => <Time at={createdAt} />,
@@ -68,43 +56,13 @@ export function MembersPage() {
             <Button variant="quiet" blocked={whyNotEditable(member)} onClick={() => edit(member.id)}>
               Change roles
             </Button>
-            <ConfirmButton
-              variant="quiet"
-              blocked={whyNotEditable(member)}
-              title={`Remove ${member.email}?`}
-              consequence="They lose access and their user keys at once. Agent keys that they issued keep working."
-              action="Remove member"
-              onConfirm={() => call("DELETE /v1/org/members/:id", { params: { id: member.id } })}
-            >
-              Remove
-            </ConfirmButton>
+            <RemoveMember variant="quiet" member={member} />
           </>
         )}
       />
       <PendingInvitations />
       {inviting.isOpen && <InviteDialog onClose={inviting.close} />}
-      {editedId && <EditDialog of={MEMBER} params={{ id: editedId }} Dialog={RolesDialog} onClose={() => edit("")} />}
+      {editedId && <MemberRolesDialog id={editedId} onClose={() => edit("")} />}
     </Page>
-  );
-}
-
-function RolesDialog({ editing, onClose }: { editing: Editing<"GET /v1/org/members/:id">; onClose: () => void }) {
-  const member = editing.saved;
-  const [roles, setRoles] = useState(member.roles);
-  return (
-    <FormDialog
-      title={`Roles of ${member.email}`}
-      description="The change applies from their next request."
-      pinned={<LivePreview change={{ type: "member", id: member.id, roles }} isTall />}
-      submit="Save roles"
-      onClose={onClose}
-      onSubmit={async ({ all }) => {
-        await editing.write("PATCH /v1/org/members/:id", { params: { id: member.id }, body: { roles: all("roles") } });
-        toast("Roles saved.");
-        onClose();
-      }}
-    >
-      <RoleChoice held={member.roles} onChange={setRoles} />
-    </FormDialog>
   );
 }

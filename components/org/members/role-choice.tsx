@@ -5,6 +5,7 @@ import { useSession } from "@/components/shared/session";
 import { Badge } from "@/components/ui/badge";
 import { Check, FieldGroup } from "@/components/ui/form";
 import { BUILT_IN_ROLES, OWNER, type RoleDefinition } from "@/lib/scopes/built-in-roles";
+import { withRole } from "./suggested-roles";
 
 /** Every role, or only the built-in ones for a member who may not list the others. */
 export function useRoles(): readonly RoleDefinition[] {
@@ -12,17 +13,23 @@ export function useRoles(): readonly RoleDefinition[] {
   return useApi("GET /v1/org/roles", {}, { enabled: !lacks("org:roles:read") }).data?.data ?? BUILT_IN_ROLES;
 }
 
-export function RoleChoice({ held = [], onChange }: { held?: string[]; onChange?: (roles: string[]) => void }) {
+interface Props {
+  held?: string[];
+  /** What is ticked at first, if not the roles that are held. */
+  initial?: string[];
+  onChange?: (roles: string[]) => void;
+}
+
+export function RoleChoice({ held = [], initial = held, onChange }: Props) {
   const { authority } = useSession();
-  const [chosen, setChosen] = useState(held);
+  const [chosen, setChosen] = useState(initial);
   const known = useRoles();
   // Roles that the editor cannot list still get a box, so that saving does not drop them unseen.
   const unlisted = held.filter((name) => !known.some((role) => role.name === name));
   const roles = [...known, ...unlisted.map((name) => ({ name, description: null, scopes: [] }))];
 
   function toggle(name: string) {
-    const added = name === OWNER ? [OWNER] : [...chosen.filter((other) => other !== OWNER), name];
-    const next = chosen.includes(name) ? chosen.filter((other) => other !== name) : added;
+    const next = chosen.includes(name) ? chosen.filter((other) => other !== name) : withRole(chosen, name);
     setChosen(next);
     onChange?.(next);
   }

@@ -11,6 +11,7 @@ import { deleteAgent, getAgent, getReadableAgent, listReadableAgents } from "./a
 import { enforceOn } from "./definitions/access";
 import { revokeAgent, unrevokeAgent } from "./revocation";
 import { AgentParams } from "./schemas";
+import { agentSummariesRoute } from "./summaries/routes";
 import { enforceNoDenial, getManagedAgent } from "./visibility";
 
 const inspect = personWith("agent:inspect");
@@ -104,4 +105,4 @@ const mint = changeRoute({
   },
 });
 
-export const agentAdminRoutes = [list, get, create, update, remove, revoke, unrevoke, mint];
+export const agentAdminRoutes = [list, agentSummariesRoute, get, create, update, remove, revoke, unrevoke, mint];

@@ -11,6 +11,7 @@ import type { Config } from "@/lib/platform/config";
 import { Placeholders } from "@/lib/platform/exact-json";
 import { onFirstUse } from "@/lib/platform/on-first-use";
 import { MAX_TOOL_NAME_LENGTH } from "@/lib/scopes/tools";
+import { agentVerdictsRoute } from "./agent-verdicts";
 import { decideAtGateway } from "./decide";
 import type { McpRequest } from "./server";
 
@@ -73,4 +74,4 @@ const gateway = writeRoute({
   },
 });
 
-export const gatewayRoutes = [gateway];
+export const gatewayRoutes = [gateway, agentVerdictsRoute];

@@ -41,6 +41,8 @@ async function readPage(
 ): Promise<View[]> {
   const filters = [among];
   if (query.state) filters.push(liveDelegationsAt(now));
+  if (query.agent)
+    filters.push({ OR: [{ parentAgent: { name: query.agent } }, { childAgent: { name: query.agent } }] });
   if (query.q) {
     const name = containing(query.q);
     filters.push({ OR: [{ parentAgent: { name } }, { childAgent: { name } }, { purpose: name }] });

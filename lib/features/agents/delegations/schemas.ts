@@ -22,7 +22,10 @@ export const NewDelegation = z.strictObject({
 
 const state = z.enum(["live"], "must be live").optional().describe("Leaves out what was revoked or has expired");
 
-export const DelegationQuery = UuidPageQuery.extend({ state });
+export const DelegationQuery = UuidPageQuery.extend({
+  state,
+  agent: Slug(128).optional().describe("Only those that the agent with this name made or holds"),
+});
 
 export const AgentDelegationQuery = z.object({
   limit: z.coerce.number<number>().int().min(1).max(1000).default(1000),

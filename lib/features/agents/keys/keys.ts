@@ -9,6 +9,7 @@ import type { Org, OrgChange } from "@/lib/guard/org";
 import { containing, pageArgs } from "@/lib/http/paging";
 import { notFound } from "@/lib/platform/api-error";
 import type { Agent, AgentKey, Prisma } from "@/lib/platform/generated/client";
+import { isUuid } from "@/lib/scopes/grammar";
 import { unendedAt } from "../delegations/live";
 import { ExternalIdentities, type KeyQuery } from "./schemas";
 
@@ -30,7 +31,12 @@ export async function getShownKey(org: Org, id: string): Promise<KeyWithAgent> {
 export function findKeys({ db, now, caller }: Org, query: z.infer<typeof KeyQuery>): Promise<KeyWithAgent[]> {
   const { q, agent, state } = query;
   const filters: Prisma.AgentKeyWhereInput[] = [{ agent: { name: shownNames(caller, "agent") } }];
-  if (q) filters.push({ OR: [{ id: containing(q) }, { prefix: containing(q) }, { agent: { name: containing(q) } }] });
+  if (q) {
+    const sponsored = isUuid(q) ? [{ sponsorId: q }] : [];
+    filters.push({
+      OR: [{ id: containing(q) }, { prefix: containing(q) }, { agent: { name: containing(q) } }, ...sponsored],
+    });
+  }
   if (agent) filters.push({ agent: { name: agent } });
   if (state) filters.push(state === "live" ? liveAt(now) : endedAt(now));
   return db.agentKey.findMany({ ...pageArgs(query, "desc", { AND: filters }), include: { agent: true } });

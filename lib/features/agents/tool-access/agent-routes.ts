@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { loadToolRules } from "@/lib/guard/tool-policy";
 import { needs, personWith } from "@/lib/http/access";
 import { Slug } from "@/lib/http/fields";
 import { changeRoute, route } from "@/lib/http/route";
@@ -8,7 +7,7 @@ import { getReadableAgent } from "../agents";
 import { AgentParams } from "../schemas";
 import { getManagedAgent } from "../visibility";
 import { assignRole, grantTools, requireApprovalFor, revokeTools, unassignRole } from "./agent-tools";
-import { EffectiveTool, effectiveTools, listRegisteredTools, RegisteredTool } from "./effective";
+import { listRegisteredTools, RegisteredTool } from "./effective";
 import { CapabilityRoleView } from "./rule-routes";
 import { ToolsBody } from "./schemas";
 
@@ -21,18 +20,6 @@ const registered = route({
   access: inspect,
   response: z.array(RegisteredTool),
   handle: ({ org }) => listRegisteredTools(org.db),
-});
-
-const effective = route({
-  id: "GET /v1/agents/:id/tools",
-  summary: "Show which tools an agent may use, and the layer that removes each other one",
-  access: inspect,
-  params: AgentParams,
-  response: z.array(EffectiveTool),
-  async handle({ org, params }) {
-    const agent = await getReadableAgent(org, params.id);
-    return effectiveTools(org, agent, await loadToolRules(org.db, agent));
-  },
 });
 
 const grant = changeRoute({
@@ -96,4 +83,4 @@ const unassign = changeRoute({
   },
 });
 
-export const agentToolRoutes = [registered, effective, grant, revoke, gate, roles, assign, unassign];
+export const agentToolRoutes = [registered, grant, revoke, gate, roles, assign, unassign];

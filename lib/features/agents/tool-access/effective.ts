@@ -16,7 +16,7 @@ export const RegisteredTool = z.object({
 });
 
 export const EffectiveTool = RegisteredTool.extend({
-  allowed: z.boolean(),
+  allowed: z.boolean().describe("Whether its tools and ceilings allow it. `outcome` has what becomes of a call"),
   removed_by: z.string().nullable().describe("The first layer that does not allow it"),
   reason: z.string(),
   direct: z.boolean().describe("Whether allowed_tools covers it"),
@@ -37,7 +37,7 @@ export async function listRegisteredTools(db: OrgReader): Promise<z.input<typeof
   }));
 }
 
-/** Every registered tool, and every name that the agent was given, with the verdict that the gateway would reach. */
+/** Every registered tool, and every name that the agent was given, with what its layers and approval list say of it. */
 export async function effectiveTools(
   { db }: Org,
   agent: Agent,

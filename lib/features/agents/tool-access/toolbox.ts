@@ -144,7 +144,7 @@ export function agentPolicyOf(
   return caches(platform).agents.get(`${orgId}/${name}`, epoch, () => loadAgentPolicy(orgData(platform, orgId), name));
 }
 
-function toolsOf(platform: Platform, orgId: string, epoch: string): Promise<Map<string, ServedTool>> {
+export function toolsOf(platform: Platform, orgId: string, epoch: string): Promise<Map<string, ServedTool>> {
   return caches(platform).tools.get(orgId, epoch, () => loadTools(orgData(platform, orgId)));
 }
 

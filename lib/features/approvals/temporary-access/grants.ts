@@ -4,17 +4,19 @@ import { containing, pageArgs, toPage } from "@/lib/http/paging";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import type { Prisma } from "@/lib/platform/generated/client";
 import { cancelApprovals } from "../cancel";
-import type { GrantQuery } from "./schemas";
+import type { OrgGrantQuery } from "./schemas";
 import { auditedGrant, include, statusOf, viewGrant, whereStatus, type Grant } from "./view";
 
 export async function listGrants(
   { db, now }: Org,
-  query: z.output<typeof GrantQuery>,
+  query: z.output<typeof OrgGrantQuery>,
   whose: Prisma.GrantWhereInput = {},
 ) {
-  const { status, q } = query;
+  const { status, q, agent, memberId } = query;
   const filters = [whose];
   if (status) filters.push(whereStatus(status, now));
+  if (agent) filters.push({ key: { agent: { name: agent } } });
+  if (memberId) filters.push({ memberId });
   if (q) filters.push({ OR: [{ scope: containing(q) }, { holderName: containing(q) }, { reason: containing(q) }] });
   const grants = await db.grant.findMany({ ...pageArgs(query, "desc", { AND: filters }), include });
   return toPage(grants, query.limit, (grant) => viewGrant(grant, now));

@@ -6,7 +6,7 @@ import { pageOf } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
 import { getGrant, listGrants, withdrawGrant } from "./grants";
 import { heldBy, requestScope } from "./request";
-import { GrantQuery, GrantView, ScopeRequest } from "./schemas";
+import { GrantQuery, GrantView, OrgGrantQuery, ScopeRequest } from "./schemas";
 import { viewGrant } from "./view";
 
 const params = idOf("Grant");
@@ -70,7 +70,7 @@ const list = route({
   id: "GET /v1/grants",
   summary: "List temporary grants and requests for them, newest first",
   access: insiderWith("approvals:read"),
-  query: GrantQuery,
+  query: OrgGrantQuery,
   response: pageOf(GrantView),
   handle: ({ org, query }) => listGrants(org, query, ofShownHolders(org)),
 });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Line, Time } from "@/lib/http/fields";
+import { Line, Slug, Time, Uuid } from "@/lib/http/fields";
 import { UuidPageQuery } from "@/lib/http/paging";
 import { MAX_SCOPE_LENGTH } from "@/lib/scopes/grammar";
 
@@ -16,6 +16,11 @@ export const ScopeRequest = z.strictObject({
 });
 
 export const GrantQuery = UuidPageQuery.extend({ status: z.enum(["pending", "active"]).optional() });
+
+export const OrgGrantQuery = GrantQuery.extend({
+  agent: Slug(128).optional().describe("Only those of the keys of the agent with this name"),
+  memberId: Uuid.optional().describe("Only this member's"),
+});
 
 export const GrantView = z.object({
   id: z.string(),

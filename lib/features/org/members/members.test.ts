@@ -34,6 +34,15 @@ test("the last owner can neither step down nor leave", async () => {
   expect(await tally([owner.patch(path, { roles: ["viewer"] }), owner.delete(path)])).toEqual({ 409: 2 });
 });
 
+test("a member is marked as the only owner until there is another", async () => {
+  const org = await server.newOrg();
+  await org.member("viewer");
+  const marks = async () => (await org.owner.must("GET", "/v1/org/members")).map(({ isOnlyOwner }) => isOnlyOwner);
+  expect(await marks()).toEqual([true, false]);
+  await org.member("owner");
+  expect(await marks()).toEqual([false, false, false]);
+});
+
 test("when two owners leave at once, on two replicas, one remains", async () => {
   const org = await server.newOrg();
   const second = await org.member("owner");

@@ -10,6 +10,7 @@ import type { Member, Prisma } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { OWNER } from "@/lib/scopes/built-in-roles";
 import { assertMayAssign } from "../roles/role-granting";
+import { loadRoleLimits, RoleLimits } from "./role-limits";
 
 export const MemberView = z.object({
   id: z.string(),
@@ -19,6 +20,9 @@ export const MemberView = z.object({
   createdAt: Time,
 });
 
+export const MemberDetail = MemberView.extend(RoleLimits.shape);
+
+type Detail = z.input<typeof MemberDetail>;
 type View = z.input<typeof MemberView>;
 
 const withUser = { user: { select: { email: true, name: true } } };
@@ -36,42 +40,44 @@ function matching(q: string): Prisma.MemberWhereInput {
 export async function listMembers(db: OrgReader, query: PageQuery) {
   const { q } = query;
   const where = q ? matching(q) : {};
-  return toPage(await db.member.findMany({ ...pageArgs(query, "asc", where), include: withUser }), query.limit, view);
+  const members = await db.member.findMany({ ...pageArgs(query, "asc", where), include: withUser });
+  const limitsOf = await loadRoleLimits(db);
+  return toPage(members, query.limit, (member) => ({ ...view(member), ...limitsOf(member) }));
 }
 
-export async function getMember(db: OrgReader, id: string): Promise<View> {
+export async function getMember(db: OrgReader, id: string): Promise<Detail> {
   const member = await db.member.findFirst({ where: { id }, include: withUser });
   if (!member) throw notFound("Member");
-  return view(member);
+  const limitsOf = await loadRoleLimits(db);
+  return { ...view(member), ...limitsOf(member) };
 }
 
-export async function setRoles(org: OrgChange, id: string, roles: string[]): Promise<View> {
+export async function setRoles(org: OrgChange, id: string, roles: string[]): Promise<Detail> {
   const member = await getEditableMember(org, id);
   const { where, select } = activeGrants(org.now);
   const loans = await org.db.grant.findMany({ where: { ...where, memberId: id }, select });
   await assertMayAssign(org.db, org.caller, member.roles, roles, loans);
-  if (!roles.includes(OWNER)) await assertNotLastOwner(org.db, member);
+  if (!roles.includes(OWNER)) assertNotOnlyOwner(member);
   await org.db.member.update({ where: { id }, data: { roles } });
   await org.audit("member.updated", member.email, { before: member.roles, after: roles });
-  return { ...member, roles };
+  return getMember(org.db, id);
 }
 
 /** Their user keys go with them. Agent keys that they issued belong to the org, and stay. */
 export async function removeMember(org: OrgChange, id: string): Promise<void> {
   const member = await getEditableMember(org, id);
-  await assertNotLastOwner(org.db, member);
+  assertNotOnlyOwner(member);
   await org.db.member.delete({ where: { id } });
   await org.audit("member.removed", member.email, { roles: member.roles });
 }
 
-async function getEditableMember({ db, caller }: OrgChange, id: string): Promise<View> {
+async function getEditableMember({ db, caller }: OrgChange, id: string): Promise<Detail> {
   const member = await getMember(db, id);
   assertNotStronger(caller, asMember(await scopesOfRoles(db, member.roles)), member.email);
   return member;
 }
 
-async function assertNotLastOwner(db: OrgReader, { id, roles }: View): Promise<void> {
-  if (!roles.includes(OWNER) || (await db.member.count({ where: { roles: { has: OWNER }, id: { not: id } } })) > 0)
-    return;
+function assertNotOnlyOwner({ isOnlyOwner }: Detail): void {
+  if (!isOnlyOwner) return;
   throw new ApiError("conflict", "An organization always keeps one owner. Make somebody else an owner first.");
 }

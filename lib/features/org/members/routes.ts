@@ -4,7 +4,7 @@ import { dataOf, idOf } from "@/lib/http/fields";
 import { pageOf, UuidPageQuery } from "@/lib/http/paging";
 import { changeRoute, route } from "@/lib/http/route";
 import { RoleNames } from "../roles/schemas";
-import { getMember, listMembers, MemberView, removeMember, setRoles } from "./members";
+import { getMember, listMembers, MemberDetail, removeMember, setRoles } from "./members";
 
 const params = idOf("Member");
 
@@ -13,7 +13,7 @@ const list = route({
   summary: "List members",
   access: needs("org:members:read"),
   query: UuidPageQuery,
-  response: pageOf(MemberView),
+  response: pageOf(MemberDetail),
   handle: ({ org, query }) => listMembers(org.db, query),
 });
 
@@ -22,7 +22,7 @@ const get = route({
   summary: "Get a member",
   access: needs("org:members:read"),
   params,
-  response: dataOf(MemberView),
+  response: dataOf(MemberDetail),
   handle: async ({ org, params }) => ({ data: await getMember(org.db, params.id) }),
 });
 
@@ -32,7 +32,7 @@ const update = changeRoute({
   access: needs("org:members:write"),
   params,
   body: z.strictObject({ roles: RoleNames }),
-  response: dataOf(MemberView),
+  response: dataOf(MemberDetail),
   handle: async ({ org, params, body }) => ({ data: await setRoles(org, params.id, body.roles) }),
 });
 

@@ -57,6 +57,26 @@ test("groups give roles at each sign-in, and leaving them all ends the membershi
   expect([await signIn(email), await session.status(), await key.status()]).toEqual(["no_access", 401, 401]);
 });
 
+test("a member's record says whether their next single sign-on will replace roles that are set by hand", async () => {
+  const { org, owner, signIn } = await ssoOrg();
+  const [email, invited] = [newEmail(), await org.member("viewer")];
+  const session = await signIn(email, { groups: ["staff"] });
+  const { id } = (await session.must("GET", "/v1/me")).identity;
+  const ssoOf = async (memberId) => (await owner.must("GET", `/v1/org/members/${memberId}`)).sso;
+  expect(await ssoOf(id)).toEqual({ replacesRoles: "always", mayRejoin: true });
+  await owner.must("PATCH", `/v1/org/members/${id}`, { roles: ["viewer"] });
+  expect(await rolesOf(await signIn(email, { groups: ["staff"] }))).toEqual(["member"]);
+  await owner.must("DELETE", `/v1/org/members/${id}`);
+  expect(await rolesOf(await signIn(email, { groups: ["staff"] }))).toEqual(["member"]);
+
+  expect(await rolesOf(await signIn(invited.email))).toEqual(["viewer"]);
+  expect((await ssoOf(invited.id)).replacesRoles).toBe("if_in_mapped_group");
+  await owner.must("PUT", "/v1/org/sso", { ...SETTINGS, groupRoles: [] });
+  expect(await ssoOf(invited.id)).toEqual({ replacesRoles: "never", mayRejoin: false });
+  await owner.must("DELETE", "/v1/org/sso");
+  expect(await ssoOf(invited.id)).toBeNull();
+});
+
 test("a session lasts 12 hours, and default roles and nested claims count", async () => {
   const { signIn } = await ssoOrg({ defaultRoles: ["viewer"], groupsClaim: "realm.roles" });
   const session = await signIn(newEmail(), { realm: { roles: [] } });

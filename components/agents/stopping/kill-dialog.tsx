@@ -2,27 +2,11 @@ import { useState } from "react";
 import { toast } from "sonner";
 import { call, type Item } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
-import { useSession } from "@/components/shared/session";
-import { Button } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/dialog";
 import { Check, TextField, type Values } from "@/components/ui/form";
 import { Pending } from "@/components/ui/page";
-import { useUrlDialog } from "@/components/ui/use-url-state";
 
-export function KillButton({ id }: { id: string }) {
-  const blocked = useSession().lacks("agent:manage");
-  const killing = useUrlDialog("kill");
-  return (
-    <>
-      <Button variant="danger" blocked={blocked} onClick={killing.open}>
-        Kill
-      </Button>
-      {killing.isOpen && <KillDialog id={id} onClose={killing.close} />}
-    </>
-  );
-}
-
-function KillDialog({ id, onClose }: { id: string; onClose: () => void }) {
+export function KillDialog({ id, onClose }: { id: string; onClose: () => void }) {
   const { data, error } = useApi("GET /v1/agents/:id/kill", { params: { id } });
   const [cascade, setCascade] = useState(false);
   const others = data?.data.cascade.agents.slice(1) ?? [];
@@ -37,7 +21,7 @@ function KillDialog({ id, onClose }: { id: string; onClose: () => void }) {
   return (
     <FormDialog
       title={`Kill the agent ${id}?`}
-      description="It is revoked, and all of this ends at once and for good. Its settings and history are kept."
+      description="It is revoked, and all of this ends at once and for good. Its settings and history are kept. To stop it and keep its keys, revoke it instead."
       submit={cascade ? `Kill ${others.length + 1} agents` : "Kill agent"}
       variant="danger"
       onSubmit={kill}
