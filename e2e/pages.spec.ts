@@ -40,7 +40,12 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["not-found", "/nowhere", "Page not found"],
     ]);
     await signIn(page, OWNER, org);
-    await tour(page, [["first-steps", "", "Get started"]]);
+    await tour(page, [
+      ["first-steps", "", "What do you want to do first?"],
+      ["first-steps-api", "?job=api", "Ask from your API"],
+      ["first-steps-gateway", "?job=gateway", "Connect a client"],
+      ["first-steps-run", "?job=run", "Talk to it"],
+    ]);
 
     async function openMenu() {
       await page.keyboard.press("Escape");
@@ -50,8 +55,9 @@ test.describe("no axe violations, and it fits the screen", () => {
     const { key, invitation } = await populateAccess(org);
     await tour(page, [
       ["invitation", `/invitation#token=${invitation.token}`, "Join Research"],
-      ["overview", "", "Live keys"],
+      ["overview", "", page.locator(".recharts-bar-rectangle path")],
       ["palette", () => page.keyboard.press("Control+k"), page.getByRole("option", { name: "Issue a key" })],
+      ["palette-things", () => page.keyboard.type("web"), page.getByRole("option", { name: "ar_live_" })],
       ["menu", openMenu, page.getByRole("dialog", { name: "Menu" })],
       ["members", () => goTo(page, "Members"), "Pending invitations"],
       ["invite", "/members?dialog=invite", "Runs the web researcher"],
@@ -211,6 +217,7 @@ test.describe("no axe violations, and it fits the screen", () => {
 
     const { instance } = await populateControl(org, closing);
     await tour(page, [
+      ["overview-attention", "", "The instance Staging is failing"],
       ["instances", "/instances", "Unreachable"],
       ["instance", `/instances/${instance.id}`, "This instance answers without a token."],
       ["mappings", "/mappings", "Any valid credential"],

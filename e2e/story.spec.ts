@@ -71,6 +71,7 @@ test("from the set-up link to a revoked key, and across a restart", async ({ pag
 
   const key = await test.step("two agents, and a key that reads one", async () => {
     await goTo(page, "Overview");
+    await page.getByRole("button", { name: "Guard an API" }).click();
     for (const id of ["web", "billing"]) {
       await press(page, "Add agent");
       await fill(dialog, { Id: id });

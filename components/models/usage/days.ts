@@ -16,7 +16,7 @@ export const daysFrom = (first: string, last: string) => (Date.parse(last) - Dat
 function pointOf(day: string, figures: Figures | undefined) {
   const count = (name: Extract<keyof Figures, `${string}_count`>) => figures?.[name] ?? 0;
   return {
-    day,
+    at: day,
     agents: count("agent_runs_count"),
     teams: count("team_runs_count"),
     workflows: count("workflow_runs_count"),
@@ -28,8 +28,8 @@ function pointOf(day: string, figures: Figures | undefined) {
   };
 }
 
-export type Point = ReturnType<typeof pointOf>;
-export type Measure = Exclude<keyof Point, "day">;
+type Point = ReturnType<typeof pointOf>;
+export type Measure = Exclude<keyof Point, "at">;
 
 /** One for every day, since the server leaves out those with no activity. */
 export function pointsOf(metrics: Figures[], first: string, last: string): Point[] {

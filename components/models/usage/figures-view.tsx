@@ -1,27 +1,17 @@
-import dynamic from "next/dynamic";
 import { counted } from "@/components/ui/amounts";
+import type { BarsProps } from "@/components/ui/bars";
+import { Chart, FIRST, Legend, SECOND, THIRD } from "@/components/ui/chart";
 import { Facts } from "@/components/ui/page";
-import type { DayChartProps } from "./day-chart";
 import { modelsOf, pointsOf, type Figures, type Measure } from "./days";
 
-// With no fallback of its own, the whole page would blank while the chart loads.
-const DayChart = dynamic(() => import("./day-chart"), { loading: () => null });
-const [FIRST, SECOND, THIRD] = ["var(--accent)", "color-mix(in srgb, var(--accent) 45%, var(--surface))", "var(--ink)"];
-
-function ChartPanel(chart: DayChartProps) {
+function ChartPanel(chart: Omit<BarsProps<Measure>, "byDay">) {
   return (
     <section className="panel grid grid-cols-1 gap-3 p-4">
       <div className="flex flex-wrap items-center gap-x-4">
         <h2 className="mr-auto font-semibold">{chart.title}</h2>
-        {chart.series.map(({ name, colour }) => (
-          <span key={name} className="flex items-center gap-1.5 text-xs text-muted">
-            <span style={{ background: colour }} className="size-2 rounded-xs" /> {name}
-          </span>
-        ))}
+        <Legend series={chart.series} />
       </div>
-      <div className="h-48">
-        <DayChart {...chart} />
-      </div>
+      <Chart byDay {...chart} />
     </section>
   );
 }

@@ -14,14 +14,16 @@ export interface Thing extends Named {
 const LIMIT = 20;
 
 /** As much of a key as the console shows. The rest of a pasted secret must not go into a URL. */
-const withoutSecret = (search: string) => search.replace(/((?:ar_live_|oag_)\S{4})\S+/g, "$1");
+const withoutSecret = (search: string) => search.replace(/((?:ar_live_|oag_)\S{6})\S+/g, "$1");
 
 /** What the organization has that may match, as far as the member may list it. Nothing is read until they type. */
 export function useThings(typed: string) {
   const { lacks } = useSession();
   const search = withoutSecret(typed).trim();
   const q = useSettled(search);
-  const when = (needs: Needed, builtInOnly = false) => ({ enabled: search !== "" && isOffered({ needs, builtInOnly }, lacks) });
+  const when = (needs: Needed, builtInOnly = false) => ({
+    enabled: search !== "" && isOffered({ needs, builtInOnly }, lacks),
+  });
   const query = { q, limit: LIMIT };
   const lists = {
     agents: useApi("GET /agents", {}, when("agents:read")),
@@ -44,12 +46,20 @@ export function useThings(typed: string) {
 
   function toolPage(name: string, server: string | null): Thing["href"] {
     const search = new URLSearchParams({ q: name });
-    return server && !lacks("admin:config") ? `/console/mcp-servers/${server}?${search}` : `/console/tool-rules?${search}`;
+    if (server && !lacks("admin:config")) return `/console/mcp-servers/${server}?${search}`;
+    if (!lacks("admin:audit"))
+      return `/console/access?${new URLSearchParams({ tab: "who", about: "tool", tool: name })}`;
+    return `/console/tool-rules?${search}`;
   }
 
   const things: Record<string, Thing[]> = {
     Agents: components("agents", Bot),
-    Members: (lists.members.data?.data ?? []).map(({ id, name, email }) => ({ label: name, hint: email, href: `/console/members/${id}`, icon: UserRound })),
+    Members: (lists.members.data?.data ?? []).map(({ id, name, email }) => ({
+      label: name,
+      hint: email,
+      href: `/console/members/${id}`,
+      icon: UserRound,
+    })),
     Keys: (lists.keys.data?.data ?? []).map(({ id, prefix, agent, status }) => ({
       label: `${prefix}…`,
       hint: status === "active" ? agent.id : `${agent.id}, ${status}`,
@@ -57,10 +67,19 @@ export function useThings(typed: string) {
       href: `/console/keys/${id}`,
       icon: KeyRound,
     })),
-    Tools: (lists.tools.data ?? []).map(({ name, server }) => ({ label: name, hint: server, href: toolPage(name, server), icon: Wrench })),
+    Tools: (lists.tools.data ?? []).map(({ name, server }) => ({
+      label: name,
+      hint: server,
+      href: toolPage(name, server),
+      icon: Wrench,
+    })),
     Teams: components("teams", Network),
     Workflows: components("workflows", Workflow),
-    Roles: (lists.roles.data?.data ?? []).map(({ name }) => ({ label: name, href: `/console/roles?${new URLSearchParams({ q: name })}`, icon: ShieldCheck })),
+    Roles: (lists.roles.data?.data ?? []).map(({ name }) => ({
+      label: name,
+      href: `/console/roles?${new URLSearchParams({ q: name })}`,
+      icon: ShieldCheck,
+    })),
   };
   const results = Object.values(lists);
   return {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ActivityQuery, readActivity } from "@/lib/features/shared/activity";
 import type { Org } from "@/lib/guard/org";
 import { needs } from "@/lib/http/access";
 import { dataOf } from "@/lib/http/fields";
@@ -9,7 +10,6 @@ import { findKeys, getShownKey, lineageOf, revokeKey, viewKey } from "./keys";
 import { rotatedItself, rotateKey } from "./rotate";
 import {
   ActivityPoint,
-  ActivityQuery,
   IssuedKey,
   KeyDetail,
   KeyParams,
@@ -19,7 +19,7 @@ import {
   NewKey,
   Rotation,
 } from "./schemas";
-import { keyActivity, keyUsage, viewWithLastUse } from "./usage";
+import { keyUsage, viewWithLastUse } from "./usage";
 
 function withSecret({ key, secret }: Issued, org: Org): z.input<typeof IssuedKey> {
   const view = viewKey(key, org);
@@ -104,7 +104,7 @@ const activity = route({
   response: dataOf(z.array(ActivityPoint)),
   async handle({ org, params, query, ...services }) {
     const { id } = await getShownKey(org, params.keyId);
-    return { data: await keyActivity(services, org, id, query) };
+    return { data: await readActivity(services, org, query, id) };
   },
 });
 

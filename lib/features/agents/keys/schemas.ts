@@ -88,5 +88,4 @@ export const KeyUsage = z.object({
   availableActions: Actions,
 });
 
-export const ActivityQuery = z.object({ range: z.enum(["hour", "day", "month"]).default("day") });
 export const ActivityPoint = z.object({ at: Time, accepted: z.int(), denied: z.int() });

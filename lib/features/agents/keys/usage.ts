@@ -4,9 +4,8 @@ import type { Org } from "@/lib/guard/org";
 import { currentWindow } from "@/lib/guard/rate-window";
 import { openApiPath } from "@/lib/http/openapi";
 import type { Services } from "@/lib/http/route";
-import { DAY, HOUR, MINUTE } from "@/lib/platform/clock";
 import { viewKey, type KeyWithAgent } from "./keys";
-import type { ActivityPoint, ActivityQuery, KeyUsage } from "./schemas";
+import type { KeyUsage } from "./schemas";
 
 const MAX_BREAKDOWN_ROWS = 100;
 
@@ -57,29 +56,4 @@ export async function keyUsage(services: Services, org: Org, key: KeyWithAgent):
     },
     availableActions,
   };
-}
-
-const RANGES = { hour: { step: MINUTE, steps: 60 }, day: { step: HOUR, steps: 24 }, month: { step: DAY, steps: 30 } };
-
-/** Requests over time, oldest first, with a point for every step. Days are UTC days. */
-export async function keyActivity(
-  { guard }: Services,
-  org: Org,
-  keyId: string,
-  { range }: z.infer<typeof ActivityQuery>,
-): Promise<z.input<typeof ActivityPoint>[]> {
-  const { step, steps } = RANGES[range];
-  const start = (Math.floor(org.now.getTime() / step) - steps + 1) * step;
-  await guard.decisions.flush(org.id);
-  const rows = await org.db.$queryRaw<{ index: number; accepted: number; denied: number }[]>`
-    SELECT floor((extract(epoch FROM minute) * 1000 - ${start}::bigint) / ${step}::bigint)::int AS index,
-      coalesce(sum(count) FILTER (WHERE verdict = 'allowed'), 0)::float8 AS accepted,
-      coalesce(sum(count) FILTER (WHERE verdict <> 'allowed'), 0)::float8 AS denied
-    FROM decision_counts
-    WHERE org_id = ${org.id}::uuid AND actor_id = ${keyId} AND minute >= ${new Date(start)}
-    GROUP BY 1`;
-  return Array.from({ length: steps }, (_, index) => {
-    const { accepted = 0, denied = 0 } = rows.find((row) => row.index === index) ?? {};
-    return { at: new Date(start + index * step), accepted, denied };
-  });
 }

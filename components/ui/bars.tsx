@@ -1,25 +1,28 @@
 import { Bar, BarChart, CartesianGrid, Tooltip, XAxis, YAxis } from "recharts";
-import { AXIS, TOOLTIP } from "@/components/ui/chart-style";
-import type { Measure, Point } from "./days";
+import { AXIS, TOOLTIP } from "./chart-style";
 
-export interface DayChartProps {
+export interface BarsProps<Key extends string = string> {
   title: string;
-  points: Point[];
-  series: readonly { key: Measure; name: string; colour: string }[];
+  /** Each has a number under the key of each series. Its `at` is an ISO time, or a day in UTC. */
+  points: readonly { at: string }[];
+  /** Whether a point stands for a whole day, or for a part of one. */
+  byDay: boolean;
+  series: readonly { key: Key; name: string; colour: string }[];
   /** For series that do not add up to anything. */
   sideBySide?: boolean;
 }
 
 const days = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric", timeZone: "UTC" });
+const times = new Intl.DateTimeFormat(undefined, { hour: "numeric", minute: "2-digit" });
 const compact = new Intl.NumberFormat(undefined, { notation: "compact" });
 
-export default function DayChart({ title, points, series, sideBySide }: DayChartProps) {
-  const data = points.map((point) => ({ ...point, label: days.format(new Date(point.day)) }));
+export default function Bars({ title, points, byDay, series, sideBySide }: BarsProps) {
+  const data = points.map((point) => ({ ...point, label: (byDay ? days : times).format(new Date(point.at)) }));
   return (
     <BarChart
       responsive
       data={data}
-      title={`${title} by day`}
+      title={`${title} over time`}
       margin={{ top: 8, right: 8 }}
       barGap={0}
       maxBarSize={32}
