@@ -7,6 +7,7 @@ import { ConfirmButton } from "@/components/ui/dialog";
 import { Form, FormError, Submit } from "@/components/ui/form";
 import { Section } from "@/components/ui/page";
 import { ChangeList, titleOf } from "./change-list";
+import { PlanWarnings } from "./plan-warnings";
 import type { Draft } from "./policy-form";
 
 export interface Planned {
@@ -15,9 +16,14 @@ export interface Planned {
 }
 
 export function PlanResult({ draft, plan, onApplied }: Planned & { onApplied: () => void }) {
-  const { changes, notes, preview, fingerprint } = plan;
+  const { changes, notes, warnings, preview, fingerprint } = plan;
   if (changes.length === 0)
-    return <Notice tone="good">No changes: the policy is already as the file says. {notes.join(" ")}</Notice>;
+    return (
+      <>
+        <PlanWarnings warnings={warnings} />
+        <Notice tone="good">No changes: the policy is already as the file says. {notes.join(" ")}</Notice>
+      </>
+    );
 
   async function apply() {
     const { data } = await call("POST /v1/policy/apply", { body: { ...draft, fingerprint } });
@@ -30,6 +36,7 @@ export function PlanResult({ draft, plan, onApplied }: Planned & { onApplied: ()
   const more = deleted.length > 10 ? `, and ${deleted.length - 10} more` : "";
   return (
     <>
+      <PlanWarnings warnings={warnings} />
       <Section title="Changes" description="All of them are applied, or none.">
         <ChangeList changes={changes} />
         {notes.map((note) => (

@@ -1,9 +1,11 @@
 import { Upload } from "lucide-react";
 import { useRef, useState, type ReactNode } from "react";
 import { ApiFailure } from "@/components/api/failure";
+import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { AreaField, Check, Form, FormError, Submit } from "@/components/ui/form";
+import { planRights } from "./plan-rights";
 import { readText } from "./read-text";
 
 export interface Draft {
@@ -27,6 +29,7 @@ function selectLine(box: HTMLTextAreaElement, line: number) {
 }
 
 export function PolicyForm({ draft, onChange, onPlan, children }: Props) {
+  const { blocked, limit } = planRights(useSession().lacks);
   const box = useRef<HTMLTextAreaElement>(null);
   const picker = useRef<HTMLInputElement>(null);
   const [unreadable, setUnreadable] = useState<string>();
@@ -49,8 +52,9 @@ export function PolicyForm({ draft, onChange, onPlan, children }: Props) {
 
   return (
     <Form onSubmit={() => onPlan().catch(pointAt)} className="panel grid grid-cols-1 gap-3 p-3">
+      {(blocked ?? limit) && <Notice>{blocked ?? limit}</Notice>}
       <div className="flex flex-wrap gap-2">
-        <Button onClick={() => picker.current?.click()}>
+        <Button blocked={blocked} onClick={() => picker.current?.click()}>
           <Upload /> Upload a file
         </Button>
         {children}
@@ -78,6 +82,7 @@ export function PolicyForm({ draft, onChange, onPlan, children }: Props) {
         autoCapitalize="off"
         value={draft.yaml}
         onChange={({ target }) => onChange({ ...draft, yaml: target.value })}
+        disabled={blocked !== undefined}
         mono
         required
       />
@@ -88,7 +93,9 @@ export function PolicyForm({ draft, onChange, onPlan, children }: Props) {
         onChange={({ target }) => onChange({ ...draft, prune: target.checked })}
       />
       <FormError />
-      <Submit className="justify-self-start">Plan</Submit>
+      <Submit blocked={blocked} className="justify-self-start">
+        Plan
+      </Submit>
     </Form>
   );
 }

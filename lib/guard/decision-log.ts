@@ -1,7 +1,7 @@
 import { SECOND } from "@/lib/platform/clock";
 import type { Platform } from "@/lib/platform/platform";
 import { unconfinedDatabase } from "@/lib/platform/unconfined";
-import { askedBy, joinAsked } from "@/lib/scopes/access-query";
+import { askedBy, isFilter, joinAsked } from "@/lib/scopes/access-query";
 import { explain, type Decision } from "@/lib/scopes/decide";
 import type { Principal } from "./credentials/principal";
 import { PendingCounts, type DecisionCount } from "./pending-counts";
@@ -22,7 +22,7 @@ export interface Outcome {
   refusal?: Refusal | undefined;
   ending?: CountedEnding;
   /** What was asked beside the decision: see `Org`. */
-  readonly asked?: readonly string[];
+  readonly asked?: string[];
 }
 
 /** One row of the log. Its members are the columns that the statement below reads. */
@@ -35,7 +35,7 @@ interface CountRow extends DecisionCount {
   readonly matched: string | undefined;
 }
 
-/** It is part of an index entry. Questions past it, such as those of a team with a hundred members, are not kept. */
+/** It is part of an index entry. Questions past it, such as those of a team with a hundred members, are not kept. Filters come last, so that they crowd out no question. */
 const MAX_ASKED_BYTES = 1000;
 const FLUSH_EVERY = 2 * SECOND;
 /**
@@ -193,6 +193,7 @@ function askedIn({ decision, refusal, asked = [] }: Outcome): string {
   let bytes = 0;
   return joinAsked(last === undefined ? asked : [last, ...asked])
     .split("\n")
+    .sort((one, other) => Number(isFilter(one)) - Number(isFilter(other)))
     .filter((line) => (bytes += Buffer.byteLength(line) + 1) <= MAX_ASKED_BYTES)
     .join("\n");
 }

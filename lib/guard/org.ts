@@ -55,7 +55,8 @@ export function toChange<Caller extends Principal>(
   org: LockedRequest<Caller>,
   borrowedEntry?: Decision,
 ): OrgChange<Caller> {
-  return { ...org, caller: { ...ownRightsOf(org.caller), borrowedEntry }, borrower: org.caller };
+  const borrower = { ...org.caller, asked: org.asked };
+  return { ...org, caller: { ...ownRightsOf(borrower), borrowedEntry }, borrower };
 }
 
 /** For what leaves no right behind: a reply, ordinary data, or work whose caller is checked again each time. */
@@ -63,8 +64,9 @@ export function asBorrower<Caller extends Principal>(org: OrgChange<Caller>): Lo
   return { ...org, caller: org.borrower };
 }
 
-export function readOrg(platform: Platform, caller: Principal, asked: string[] = []): Org {
-  const { orgId: id } = caller;
+export function readOrg(platform: Platform, principal: Principal, asked: string[] = []): Org {
+  const { orgId: id } = principal;
+  const caller = { ...principal, asked };
   return { id, caller, db: bindToOrg(shareOf(platform, id), id), now: new Date(platform.clock()), asked };
 }
 

@@ -2,15 +2,15 @@
 // route that writes, so no handler has to remember it.
 import type { z } from "zod";
 import type { Org } from "@/lib/guard/org";
+import { isWithheld } from "@/lib/guard/reply-filters";
 import { parseQueries } from "@/lib/scopes/access-query";
-import { findDenial } from "@/lib/scopes/decide";
 import { readingOf } from "@/lib/scopes/reading";
 
 /** Whether the caller is denied reading any of what this request has asked to write. */
 export function wroteDeniedData({ caller, asked }: Pick<Org, "caller" | "asked">): boolean {
   return parseQueries(asked.join("\n")).some((query) => {
     const reading = query.how === "one" || query.how === "undenied" ? readingOf(query.need) : undefined;
-    return reading !== undefined && findDenial(caller.authority, reading) !== undefined;
+    return reading !== undefined && isWithheld({ authority: caller.authority, asked }, reading);
   });
 }
 

@@ -19,21 +19,17 @@ export function RightSizeDialog({ old, onClose }: { old: Key; onClose: () => voi
   // A suggestion from an earlier visit would leave out what the key has done since.
   const suggested = isFetchedAfterMount && !error ? data?.data : undefined;
   const scopes = suggested?.scopes ?? [];
-  const grantsNothing = scopes.every((scope) => scope.startsWith("!"));
   return (
     <FormDialog
       title={`Right-size ${old.prefix}…`}
       description="The smallest set of scopes that covers what this key has done. Applying it rotates the key, so the agent gets a new secret."
       submit="Rotate to these scopes"
-      blocked={
-        whyNotApply(suggested) ??
-        (grantsNothing ? "It would hold nothing. Revoke it instead." : ungrantable(authority, scopes))
-      }
+      blocked={whyNotApply(suggested) ?? ungrantable(authority, scopes)}
       onSubmit={(values) => rotate(scopes, values)}
       onClose={onClose}
     >
       <Suggestion {...{ suggested, error }} />
-      {suggested?.isNarrower && !grantsNothing && (
+      {suggested?.isNarrower && (
         <div className="grid gap-4 border-t pt-4 sm:grid-cols-2">
           <RotationFields old={old} />
         </div>

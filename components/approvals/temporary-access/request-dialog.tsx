@@ -1,6 +1,7 @@
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { ScopeField } from "@/components/shared/scopes/scope-field";
+import { ScopeWarnings } from "@/components/shared/scopes/scope-warnings";
 import { FormDialog } from "@/components/ui/dialog";
 import { SelectField, TextField, type Values } from "@/components/ui/form";
 import { useUrlState } from "@/components/ui/use-url-state";
@@ -37,6 +38,7 @@ export function RequestDialog({ onClose }: { onClose: () => void }) {
       onClose={close}
     >
       <ScopeField value={scope} onChange={setScope} />
+      <ScopeWarnings scopes={[scope]} onReplace={(_, better) => setScope(better)} />
       <TextField name="reason" label="Reason" hint="The approver reads this." maxLength={1000} required />
       <SelectField
         name="durationSeconds"

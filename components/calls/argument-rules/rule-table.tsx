@@ -1,4 +1,5 @@
-import { ArrowDown, ArrowUp, ListFilter } from "lucide-react";
+import { ArrowDown, ArrowUp, ListFilter, TriangleAlert } from "lucide-react";
+import { useWarnings } from "@/components/shared/use-warnings";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Literal } from "@/components/ui/literal";
@@ -19,6 +20,10 @@ const MOVES = [
 ];
 
 export function RuleTable({ rules, blocked, onEdit, onChange }: Props) {
+  const checked = useWarnings({ rules });
+  // Whether a rule can fire depends on those above it, so warnings about another list are not shown.
+  const warnings = JSON.stringify(checked?.of.rules) === JSON.stringify(rules) ? (checked?.warnings ?? []) : [];
+
   function actions(rule: Rule) {
     const index = rules.indexOf(rule);
     const others = rules.toSpliced(index, 1);
@@ -60,7 +65,23 @@ export function RuleTable({ rules, blocked, onEdit, onChange }: Props) {
         </Empty>
       }
       columns={{
-        Rule: ({ name, message }) => <Stacked under={message}>{name}</Stacked>,
+        Rule: (rule) => (
+          <>
+            <Stacked under={rule.message}>{rule.name}</Stacked>
+            {warnings
+              .filter(({ path }) => path.startsWith(`rules.${rules.indexOf(rule)}.`))
+              .map(({ path, message }) => (
+                <p
+                  key={path + message}
+                  role="status"
+                  className="mt-0.5 flex max-w-sm min-w-52 gap-1 text-xs whitespace-normal text-warn"
+                >
+                  <TriangleAlert className="mt-px size-3.5" />
+                  <span className="min-w-0 wrap-anywhere">{message}</span>
+                </p>
+              ))}
+          </>
+        ),
         Tool: ({ tool, agents }) => (
           <Stacked under={agents.length > 0 ? `Called by ${agents.join(", ")}` : "Every caller"}>
             <code className="inline-block min-w-36">{tool}</code>

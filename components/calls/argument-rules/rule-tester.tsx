@@ -28,15 +28,17 @@ function readArguments(json: string): Record<string, unknown> {
 }
 
 export function RuleTester({ rules, agentNames }: { rules: Rule[]; agentNames: string[] }) {
-  const [tried, setTried] = useState<{ rules: Rule[]; trial: Trial }>();
-  // An answer about other rules than those on the screen would mislead.
-  const trial = tried?.rules === rules ? tried.trial : undefined;
+  const [tried, setTried] = useState<{ rules: Rule[]; edits: number; trial: Trial }>();
+  const [edits, setEdits] = useState(0);
+  const onChange = () => setEdits((count) => count + 1);
+  // An answer about another call or other rules than those on the screen would mislead, even one that arrives late.
+  const trial = tried?.rules === rules && tried.edits === edits ? tried.trial : undefined;
 
   async function ask({ text, optional }: Values) {
     setTried(undefined);
     const agent = optional("agent") ?? undefined;
     const body = { rules, tool: text("tool"), agent, arguments: readArguments(text("arguments")) };
-    setTried({ rules, trial: (await call("POST /v1/org/argument-rules/test", { body })).data });
+    setTried({ rules, edits, trial: (await call("POST /v1/org/argument-rules/test", { body })).data });
   }
 
   return (
@@ -46,10 +48,11 @@ export function RuleTester({ rules, agentNames }: { rules: Rule[]; agentNames: s
     >
       <Form scratch onSubmit={ask} className="panel grid grid-cols-1 gap-3 p-3">
         <div className="grid grid-cols-1 gap-3 md:grid-cols-2">
-          <ToolField name="tool" />
+          <ToolField name="tool" onChange={onChange} />
           <SelectField
             name="agent"
             label="Caller"
+            onChange={onChange}
             options={[["", "A member or an end user"], ...agentNames.map((name) => [name, name] as const)]}
           />
         </div>
@@ -58,6 +61,7 @@ export function RuleTester({ rules, agentNames }: { rules: Rule[]; agentNames: s
           label="Arguments as JSON"
           placeholder='{"amount": 250}'
           rows={3}
+          onChange={onChange}
           spellCheck={false}
           mono
         />

@@ -1,11 +1,9 @@
 import { CircleCheck, CircleX } from "lucide-react";
-import type { Route } from "next";
 import Link from "next/link";
 import type { Item } from "@/components/api/client";
 import { Badge, Notice } from "@/components/ui/badge";
-import { LinkButton } from "@/components/ui/button";
 import { ScopeChip } from "../scopes/scope-chips";
-import { useSession } from "../session";
+import { Fixes } from "./fixes";
 
 type Explained = Item<"POST /v1/access/explain">;
 
@@ -61,62 +59,6 @@ function Layers({ scope, layers }: Explained["checks"][number]) {
           </li>
         ))}
       </ol>
-    </div>
-  );
-}
-
-/** The page on which a layer is edited, where the subject tells which one that is. */
-function placeOf({ layer, roles: [role] }: Explained["fixes"][number], { type, id, name }: Explained["subject"]) {
-  const agent = (type === "agent" || type === "agent_key") && (`/console/agents/${name}` as const);
-  const places: Partial<Record<string, Route<`/console/${"agents" | "keys"}/${string}`> | false>> = {
-    roles: role
-      ? `/console/roles?role=${role}`
-      : type === "member" && `/console/members?${new URLSearchParams({ q: name, member: id })}`,
-    key: type === "agent_key" && `/console/keys/${id}?dialog=rotate`,
-    "agent ceiling": agent && `${agent}?tab=keys&dialog=ceiling`,
-    "agent's tools": agent && `${agent}?dialog=tools`,
-    "issuer ceiling": "/console/issuers",
-    "group ceiling": "/console/tool-rules?tab=groups",
-    "org ceiling": "/console/tool-rules?tab=ceilings&ceiling=org",
-    "server ceiling": "/console/tool-rules?tab=ceilings&ceiling=server",
-  };
-  return places[layer];
-}
-
-function Fixes({ subject, fixes, mayRequest }: Explained) {
-  const isMe = subject.id === useSession().me.identity.id;
-  return (
-    <div>
-      <p className="mb-1.5 font-medium">
-        The smallest change that would allow it {fixes.length > 1 && "is all of these"}
-      </p>
-      <ul aria-label="Smallest change" className="panel divide-y">
-        {fixes.map((fix) => {
-          const place = placeOf(fix, subject);
-          return (
-            <li key={fix.description} className="flex min-h-12 items-center justify-between gap-4 px-3 py-2">
-              <span className="min-w-0 wrap-anywhere">{fix.description}</span>
-              {place && <LinkButton href={place}>Go there</LinkButton>}
-            </li>
-          );
-        })}
-      </ul>
-      {mayRequest && (
-        <p className="mt-2 text-muted">
-          If it is needed only for a while,{" "}
-          {isMe ? (
-            <Link
-              href={`/console/grants?${new URLSearchParams({ dialog: "request", scope: mayRequest })}`}
-              className="underline"
-            >
-              ask for temporary access
-            </Link>
-          ) : (
-            `${subject.name} can ask for temporary access`
-          )}{" "}
-          to <code>{mayRequest}</code> instead.
-        </p>
-      )}
     </div>
   );
 }

@@ -12,12 +12,13 @@ const MAX_SCOPES_SHOWN = 24;
 
 /** What a change would have done to the recorded requests, and what it opens. */
 export function PreviewResult({ preview }: { preview: Preview }) {
-  const { refused, allowed, newlyPossible, isComplete } = preview;
+  const { refused, shrunk, allowed, newlyPossible, isComplete } = preview;
   return (
     <div className="grid grid-cols-1 content-start gap-3">
       <Verdict {...preview} />
       {!isComplete && <Notice tone="warn">There are too many kinds of request, and the rarest were left out.</Notice>}
       <Turned title="Would have been refused" difference={refused} />
+      <Turned title="Would have got a reply that holds less" difference={shrunk} />
       <Turned title="Would have been let through, and is refused today" difference={allowed} />
       {newlyPossible.length > 0 && (
         <div>
@@ -44,7 +45,7 @@ export function PreviewResult({ preview }: { preview: Preview }) {
   );
 }
 
-function Verdict({ since, replayed, refused, newlyPossible }: Preview) {
+function Verdict({ since, replayed, refused, shrunk, newlyPossible }: Preview) {
   const period = `since ${new Date(since).toLocaleDateString(undefined, { dateStyle: "medium" })}`;
   const requests = `${counted(replayed, "request")} ${period}`;
   const opened = new Set(newlyPossible.flatMap(({ scopes }) => scopes)).size;
@@ -55,15 +56,25 @@ function Verdict({ since, replayed, refused, newlyPossible }: Preview) {
     return (
       <Notice tone="warn">
         <strong className="font-medium">This would break something.</strong> {refused.requests.toLocaleString()} of{" "}
-        {requests} would have been refused.{widening}
+        {requests} would have been refused
+        {shrunk.requests > 0 && `, and ${shrunk.requests.toLocaleString()} would have got a reply that holds less`}.
+        {widening}
+      </Notice>
+    );
+  }
+  if (shrunk.requests > 0) {
+    return (
+      <Notice tone="warn">
+        <strong className="font-medium">Some replies would shrink.</strong> Of {requests}, none would be refused, but{" "}
+        {shrunk.requests.toLocaleString()} would have got a reply that holds less.{widening}
       </Notice>
     );
   }
   return (
-    <Notice tone={widening ? "accent" : "good"}>
-      <strong className="font-medium">Nothing breaks.</strong>{" "}
+    <Notice tone={widening ? "accent" : replayed > 0 ? "good" : "neutral"}>
+      <strong className="font-medium">{replayed > 0 ? "Nothing breaks." : "Nothing to replay."}</strong>{" "}
       {replayed > 0
-        ? `Of ${requests}, none that is allowed today would be refused.`
+        ? `Of ${requests}, none that is allowed today would be refused or get less.`
         : `This touches no request made ${period}.`}
       {widening}
     </Notice>

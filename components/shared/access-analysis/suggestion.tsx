@@ -12,13 +12,21 @@ type RightSize = Item<"GET /agent-api-keys/:keyId/right-size">;
 /** Why there is nothing to apply, if so. */
 export function whyNotApply(suggested: RightSize | undefined): string | undefined {
   if (!suggested) return "There is no suggestion yet.";
+  if (!suggested.hasUse) return "There is no use on record to go on.";
   return suggested.isNarrower ? undefined : "It holds no more than it uses.";
 }
 
 /** The smallest set of scopes for a key or a role, with the evidence for it. */
 export function Suggestion({ suggested, error }: { suggested: RightSize | undefined; error: Error | null }) {
   if (!suggested) return <Pending error={error} />;
-  const { current, scopes, isNarrower, uses, notes, preview } = suggested;
+  const { current, scopes, hasUse, isNarrower, uses, notes, preview } = suggested;
+  if (!hasUse) {
+    return (
+      <Notice>
+        <strong className="font-medium">There is nothing to go on.</strong> {notes.join(" ")}
+      </Notice>
+    );
+  }
   return (
     <>
       {isNarrower ? (

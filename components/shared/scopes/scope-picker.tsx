@@ -11,10 +11,12 @@ import { askToLeave, RegionProvider, useNewRegion } from "@/components/ui/unsave
 import { tidyScopes } from "@/lib/scopes/validate";
 import { useSession } from "../session";
 import { AdminWarning } from "./admin-warning";
+import { LinkedChange } from "./linked-change";
 import { PasteScopes } from "./paste-scopes";
 import { presetsFor, type Purpose } from "./presets";
 import { ScopeGrid } from "./scope-grid";
 import { ScopeSummary } from "./scope-summary";
+import { ScopeWarnings } from "./scope-warnings";
 import { missingPrerequisites, ungrantable } from "./selection";
 
 interface Props {
@@ -50,6 +52,7 @@ export function ScopePicker({ name, label, purpose, value, existing, agent, ...p
       label={label}
       hint="Press once to allow, again to deny, and again to clear. A denial beats every grant."
     >
+      <LinkedChange value={value} onChange={props.onChange} />
       <div className="grid grid-cols-1 rounded-lg border md:grid-cols-[minmax(0,1fr)_19rem]">
         <div className="flex flex-col md:h-[clamp(16rem,100dvh-29rem,34rem)]">
           <div className="flex flex-wrap gap-2 border-b p-2">
@@ -111,6 +114,11 @@ export function ScopePicker({ name, label, purpose, value, existing, agent, ...p
                 </button>
               </Notice>
             )}
+            <ScopeWarnings
+              scopes={value}
+              except={agent}
+              onReplace={(old, better) => onChange(tidyScopes(value.map((scope) => (scope === old ? better : scope))))}
+            />
             {purpose === "key" && <AdminWarning scopes={value} />}
             <ScopeSummary scopes={value} onRemove={(removed) => onChange(value.filter((scope) => scope !== removed))} />
           </div>

@@ -1,11 +1,13 @@
 import { z } from "zod";
 import { chooseBackend, listBackends } from "@/lib/features/models/backends/backends";
 import type { Org } from "@/lib/guard/org";
+import { noteFilter } from "@/lib/guard/reply-filters";
 import { loadToolRules, policyOf, WITH_VERSION, type AgentWithVersion } from "@/lib/guard/tool-policy";
 import { JsonObject } from "@/lib/http/fields";
 import type { Backend } from "@/lib/platform/generated/client";
 import { denialsOf, type Authority } from "@/lib/scopes/layer";
-import { may } from "./definitions/access";
+import { toolNeed } from "@/lib/scopes/tools";
+import { may, onlyReadable } from "./definitions/access";
 import { configOfAgent, type ModelSettings } from "./definitions/configs";
 import { Summary, summaryOf } from "./definitions/schemas";
 import { loadTools, Toolbox } from "./tool-access/toolbox";
@@ -59,6 +61,7 @@ export function modelSettingsView(
 }
 
 export function agentView(
+  { caller }: Org,
   agent: AgentWithVersion,
   toolbox: Toolbox,
   backends: readonly Backend[],
@@ -72,6 +75,7 @@ export function agentView(
       ...(!brief && { description: definition.description, parameters: definition.inputSchema }),
       requires_confirmation: toolbox.needsApproval(name),
     }));
+  for (const { name } of tools) noteFilter(caller, "unhidden", toolNeed(name));
   return {
     ...summaryOf(agent, agent.component?.currentVersion ?? null),
     ...modelSettingsView(configOfAgent(agent), backends),
@@ -98,9 +102,10 @@ export async function loadAgentViews(
   });
   const [rules, tools, backends] = [await loadToolRules(org.db), await loadTools(org.db), await listBackends(org.db)];
   const denials: Authority = [denialsOf("caller's denials", org.caller.authority)];
-  return agents
-    .filter(({ name }) => justEdited || may(org, { type: "agent", name }, "read"))
-    .map((agent) =>
-      agentView(agent, new Toolbox(denials, policyOf(agent, rules), tools), backends, { brief: !justEdited }),
-    );
+  const shown = names
+    ? agents.filter(({ name }) => justEdited || may(org, { type: "agent", name }, "read"))
+    : onlyReadable(org, "agent", agents);
+  return shown.map((agent) =>
+    agentView(org, agent, new Toolbox(denials, policyOf(agent, rules), tools), backends, { brief: !justEdited }),
+  );
 }

@@ -9,7 +9,7 @@ import type { OrgReader } from "@/lib/platform/org-data";
 import { isUuid } from "@/lib/scopes/grammar";
 import { need } from "@/lib/scopes/need";
 import { cancelRuns } from "./cancel-runs";
-import { enforceOn, may } from "./definitions/access";
+import { enforceOn, onlyReadable } from "./definitions/access";
 import { recordAgent, startHistory } from "./definitions/history";
 import { approvalListOf, rememberedListOf } from "./guardrails/approval-lists";
 import { keepGuardrails } from "./guardrails/keep";
@@ -63,7 +63,7 @@ export async function getReadableAgent(org: Org, id: string): Promise<Agent> {
 
 export async function listReadableAgents(org: Org): Promise<Agent[]> {
   const agents = await org.db.agent.findMany({ orderBy: { name: "asc" } });
-  return agents.filter(({ name }) => may(org, { type: "agent", name }, "read"));
+  return onlyReadable(org, "agent", agents);
 }
 
 /**

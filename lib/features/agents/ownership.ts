@@ -1,8 +1,10 @@
 // Owning an agent stands in for a scope on it, but only for a member who may still create an agent or run that one.
 import { isPerson, type Person } from "@/lib/guard/credentials/principal";
 import type { Org } from "@/lib/guard/org";
+import { noteFilter } from "@/lib/guard/reply-filters";
 import { personWith, type Access } from "@/lib/http/access";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
+import { formatQuery } from "@/lib/scopes/access-query";
 import { decide, explain, findDenial, type Decision } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import type { Authority } from "@/lib/scopes/layer";
@@ -28,7 +30,9 @@ function decideOwnersView(authority: Authority, name: string | undefined): Decis
 }
 
 /** `decideOwnersView`, as a filter. It leaves denials of reading to `undenied`. */
-export function shownToOwner({ authority, member }: Person): Prisma.AgentWhereInput {
+export function shownToOwner(caller: Person): Prisma.AgentWhereInput {
+  const { authority, member } = caller;
+  noteFilter(caller, "owned", need("agents:read"));
   const isShown = (name?: string) => decideOwnersView(authority, name).allowed;
   if (isShown()) return { ownerId: member.id };
   return { ownerId: member.id, name: { in: authority.flatMap(({ grants }) => grants.ids("agents")).filter(isShown) } };
@@ -39,7 +43,7 @@ type Action = "read" | "run" | "write";
 /** Anybody reads and invokes an agent that is not private. */
 const takesOwner = ({ visibility }: Agent, action: Action) => action === "write" || visibility === "private";
 
-function decideAsOwner(authority: Authority, { name }: Agent, action: Action): Decision {
+export function decideAsOwner(authority: Authority, name: string | undefined, action: string): Decision {
   return action === "read" ? decideOwnersView(authority, name) : decideOwnership(authority, name);
 }
 
@@ -60,7 +64,8 @@ export function ownerOrVisitor(action: Action): Access<Person> {
       const entry = decide(caller.authority, need("org:read"));
       const agent = entry.allowed ? await ownedAgent(org, id) : undefined;
       if (!agent || !isPerson(caller) || agent.ownerId !== caller.member.id) return entry;
-      const asOwner = decideAsOwner(caller.authority, agent, action);
+      caller.asked?.push(formatQuery({ how: "owner", need: needOf("agents", agent.name, action) }));
+      const asOwner = decideAsOwner(caller.authority, agent.name, action);
       return asOwner.allowed ? entry : asOwner;
     },
     async restriction(org, { id }) {
@@ -69,7 +74,7 @@ export function ownerOrVisitor(action: Action): Access<Person> {
       return ({ subject, authority }) => {
         if (subject.id !== agent.ownerId) return `This route takes only the owner of the agent ${agent.name}.`;
         const denial = findDenial(authority, needOf("agents", agent.name, action));
-        const decision = denial ?? decideAsOwner(authority, agent, action);
+        const decision = denial ?? decideAsOwner(authority, agent.name, action);
         return decision.allowed ? undefined : explain(decision);
       };
     },

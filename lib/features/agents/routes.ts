@@ -74,7 +74,7 @@ const get = route({
     const policy = name === undefined ? undefined : await agentPolicyOf(platform, org.id, epoch, name);
     if (!policy) throw notFound("Agent");
     const toolbox = await runToolboxOf(platform, epoch, policy, org.caller.authority);
-    return agentView(policy.agent, toolbox, await backendsOf(platform, org.id, epoch));
+    return agentView(org, policy.agent, toolbox, await backendsOf(platform, org.id, epoch));
   },
 });
 

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { seesOthersTasks } from "@/lib/features/shared/task-visibility";
 import { endUserIdOf, isIsolated, ownData } from "@/lib/guard/credentials/end-user";
 import { isAgent, type Principal } from "@/lib/guard/credentials/principal";
-import { hidesAnyOf } from "@/lib/guard/hidden-data";
+import { hiddenTags, hidesAnyOf } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
 import { enforceNeed, enforceNoDenialOf } from "@/lib/guard/refusal";
 import type { Event } from "@/lib/platform/generated/client";
@@ -30,6 +30,9 @@ const needFor = (type: string) => (type.startsWith("task.") ? undefined : type.s
 
 export function assertMayReceive(org: Org, types: readonly string[]): void {
   ownData(org.caller);
+  // Events are filtered after the request has been counted, so what `mayReceive` will go by is recorded now.
+  hiddenTags(org.caller);
+  if (types.some((type) => type.startsWith("task."))) seesOthersTasks(org.caller);
   for (const needed of new Set(types.map(needFor))) {
     if (needed) enforceNeed(org, needed);
     else for (const undenied of TASKS) enforceNoDenialOf(org, undenied);

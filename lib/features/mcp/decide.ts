@@ -82,3 +82,11 @@ export async function queriesAtGateway(db: OrgReader, name: string): Promise<Acc
   const agents = await loadOfferedAgents(db);
   return queriesOfCall(name, agents.length === 0 ? undefined : byToolName(agents, await loadTools(db)).get(name));
 }
+
+/** The same for each tool that `tools/list` can hold. */
+export async function queriesOfListedTools(db: OrgReader): Promise<Map<string, AccessQuery[]>> {
+  const tools = await loadTools(db);
+  const offered = byToolName(await loadOfferedAgents(db), tools);
+  const ready = [...tools.values()].filter(({ isReady }) => isReady).map(({ name }) => name);
+  return new Map([...ready, ...offered.keys()].map((name) => [name, queriesOfCall(name, offered.get(name))]));
+}

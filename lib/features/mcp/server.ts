@@ -12,10 +12,13 @@ import { listTools } from "@/lib/features/calls/list-tools";
 import { ToolError, toolError } from "@/lib/features/calls/tool-error";
 import type { CountedEnding, CountPlace } from "@/lib/guard/decision-log";
 import { Refusal } from "@/lib/guard/refusal";
+import { noteFilter } from "@/lib/guard/reply-filters";
 import { reportError } from "@/lib/http/pipeline";
 import type { RequestContext, Services } from "@/lib/http/route";
 import type { Placeholders } from "@/lib/platform/exact-json";
 import { VERSION } from "@/lib/platform/version";
+import { ANY } from "@/lib/scopes/grammar";
+import { toolNeed } from "@/lib/scopes/tools";
 import { callAgentTool, listAgentTools } from "./agent-tools";
 import { findAgentTool } from "./decide";
 import { resultForSdk } from "./digits";
@@ -94,16 +97,17 @@ async function serveCall(
   }
 }
 
+async function serveList(mcp: McpRequest) {
+  const { platform, caller, outcome, toolbox, placeholders } = mcp;
+  noteFilter({ authority: caller.principal.authority, asked: outcome.asked }, "usable", toolNeed(ANY));
+  return [...placeholders.hide(await listTools(platform, toolbox.allowed())), ...(await listAgentTools(mcp))];
+}
+
 /** Each request gets a server of its own and no session, so any replica can take the next one. */
 export function createServer(mcp: McpRequest) {
   // eslint-disable-next-line @typescript-eslint/no-deprecated -- McpServer would parse arguments, which a gateway must not
   const server = new Server({ name: "ambit", version: VERSION }, { capabilities: { tools: {}, logging: {} } });
-  server.setRequestHandler("tools/list", async () => ({
-    tools: [
-      ...mcp.placeholders.hide(await listTools(mcp.platform, mcp.toolbox.allowed())),
-      ...(await listAgentTools(mcp)),
-    ],
-  }));
+  server.setRequestHandler("tools/list", async () => ({ tools: await serveList(mcp) }));
   server.setRequestHandler("tools/call", async ({ params }, context) =>
     resultForSdk(await serveCall(mcp, params, context), mcp.placeholders),
   );

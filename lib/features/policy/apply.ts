@@ -12,6 +12,8 @@ import { roleSteps, scopeSteps } from "./role-steps";
 import { fingerprintOf, readNeeds, takeSnapshot } from "./snapshot";
 import { at, pruned, runStages, type ApplyContext, type Step } from "./steps";
 import { toolSteps, type ToolPhase } from "./tool-steps";
+import { KnownNames } from "./warnings/known-names";
+import { warningsOfPlan } from "./warnings/of-plan";
 
 /**
  * The order of a file's steps. Additions come before removals, so that a tool which only moves is never lost and
@@ -81,6 +83,7 @@ export async function applyPolicy(
   if (expected !== undefined && expected !== fingerprint)
     throw new ApiError("conflict", "The policy on the server has changed since this plan was made. Plan again.");
 
+  const before = { policy: current, known: await KnownNames.load(org) };
   const context = { ...parsed, org, router, current, prune };
   await assertRolesRemain(context);
   const stages = stagesOf(context);
@@ -95,5 +98,7 @@ export async function applyPolicy(
       deleted: count("delete"),
     });
   }
-  return { changes, notes: notesOn(context, after, changes), fingerprint };
+  const known = changes.length > 0 ? await KnownNames.load(org) : before.known;
+  const warnings = warningsOfPlan(parsed, before, { policy: after, known });
+  return { changes, notes: notesOn(context, after, changes), warnings, fingerprint };
 }

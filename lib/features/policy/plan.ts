@@ -3,8 +3,8 @@ import { loadDirectory } from "@/lib/guard/directory";
 import type { Caller } from "@/lib/guard/guard";
 import { toChange, type LockedRequest, type Org, type OrgChange } from "@/lib/guard/org";
 import { assertLive, enforceNeed } from "@/lib/guard/refusal";
+import { isShown } from "@/lib/guard/reply-filters";
 import type { Services } from "@/lib/http/route";
-import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import { previewChange } from "./access-analysis/preview";
 import { applyPolicy } from "./apply";
@@ -49,7 +49,7 @@ export async function planPolicy(
   const parsed = await parseInChildProcess(services.platform, reader.id, yaml);
   const { applied, directories } = await dryRun(services, caller, reader, async (org) => {
     const load = () => loadDirectory(org);
-    const before = decide(org.borrower.authority, need("admin:audit")).allowed ? await load() : undefined;
+    const before = isShown(org.borrower, need("admin:audit")) ? await load() : undefined;
     const applied = await applyPolicy(org, services.router, parsed, { prune });
     return { applied, directories: before && { before, after: applied.changes.length > 0 ? await load() : before } };
   });

@@ -96,6 +96,7 @@ test("an export changes nothing where it came from, and makes the same policy el
   expect(await apply(org.owner, first.yaml, { prune: true, fingerprint: first.fingerprint })).toEqual({
     changes: [],
     notes: [],
+    warnings: expect.any(Array),
   });
   expect(await trace(org.id)).toEqual(before);
   const other = await server.newOrg();

@@ -6,6 +6,7 @@ import { exportPolicy } from "./export";
 import { parseInChildProcess } from "./parse-in-child-process";
 import { planPolicy } from "./plan";
 import { Applied, ApplyRequest, Exported, Plan, PlanRequest } from "./schemas";
+import { warningsRoute } from "./warnings/routes";
 
 const inspect = needs("agent:inspect");
 const takesFile = {
@@ -41,4 +42,4 @@ const apply = changeRoute({
   handle: async ({ org, router, checked, body }) => ({ data: await applyPolicy(org, router, checked, body) }),
 });
 
-export const policyRoutes = [get, plan, apply];
+export const policyRoutes = [get, plan, apply, warningsRoute];

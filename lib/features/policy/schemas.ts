@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { JsonObject, Text } from "@/lib/http/fields";
 import { Preview } from "./access-analysis/schemas";
+import { Warnings } from "./warnings/schemas";
 
 export const MAX_FILE_LENGTH = 2_000_000;
 
@@ -38,6 +39,7 @@ export const Exported = z.object({ yaml: z.string(), fingerprint });
 export const Applied = z.object({
   changes: z.array(Change),
   notes: z.array(z.string()).describe("What the changes do not show, in sentences"),
+  warnings: Warnings,
 });
 
 export const Plan = Applied.extend({

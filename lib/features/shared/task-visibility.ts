@@ -1,8 +1,8 @@
 import { isIsolated } from "@/lib/guard/credentials/end-user";
 import { isAgent, type Principal } from "@/lib/guard/credentials/principal";
 import { hiddenTags, shownNames } from "@/lib/guard/hidden-data";
+import { isShown } from "@/lib/guard/reply-filters";
 import type { Prisma } from "@/lib/platform/generated/client";
-import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 
 const ASSIGN = need("tasks:assign");
@@ -23,5 +23,5 @@ export function ownTasks(caller: Principal): Prisma.TaskWhereInput {
 /** Whoever hands tasks out has to see them. To work on one, an agent still has to be its assignee. */
 export function seesOthersTasks(caller: Principal): boolean {
   const isConfined = isAgent(caller) || isIsolated(caller);
-  return !isConfined || decide(caller.authority, ASSIGN).allowed;
+  return !isConfined || isShown(caller, ASSIGN);
 }

@@ -1,7 +1,9 @@
 // The end user behind a credential. Their id is what sessions, memories, traces and the like are filed under.
 import type { OrgReader } from "@/lib/platform/org-data";
 import { isUuid } from "@/lib/scopes/grammar";
+import { need } from "@/lib/scopes/need";
 import { forbidden } from "../refusal";
+import { noteFilter } from "../reply-filters";
 import { isPerson, type Principal } from "./principal";
 
 /** The pool whose subjects are their own ids. They are the users whom a key names with a plain `user_id`. */
@@ -62,10 +64,14 @@ export function claimedSessionOf(caller: Principal): string | null {
   return "sessionId" in caller ? caller.sessionId : null;
 }
 
+const SEE_EVERY_USER = need("agent_os:admin");
+
 /** Whether the caller may see only the end-user data of one user. */
 export function isIsolated(caller: Principal): boolean {
   if (caller.storedCaller?.confinedTo !== undefined) return true;
-  return caller.kind === "issuer_token" && caller.isolated;
+  if (caller.kind !== "issuer_token") return false;
+  if (caller.isolatesUsers && !caller.isolated) noteFilter(caller, "shown", SEE_EVERY_USER);
+  return caller.isolated;
 }
 
 /** A filter for end users' data: empty for most callers, and their own rows for one who is isolated. */

@@ -83,6 +83,7 @@ export async function issuerPrincipal(
     endMessage: "This token has expired.",
     issuer: { id, name },
     userId: subject === null ? null : await endUserIdIn(db, userPool, subject),
+    isolatesUsers: isolateUsers,
     isolated: isolateUsers && !decide(authority, AGENTOS_ADMIN).allowed,
   };
 }

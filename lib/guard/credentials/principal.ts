@@ -34,6 +34,8 @@ interface Common {
   readonly endMessage: string;
   /** Set when it was loaded for background work, and no credential was presented. */
   readonly storedCaller?: StoredCaller;
+  /** Set on the copy that one request's handler gets. It is that request's `asked`, for `reply-filters.ts` to add to. */
+  readonly asked?: string[] | undefined;
 }
 
 export interface SignedInPerson extends Common {
@@ -102,6 +104,8 @@ interface IssuerTokenHolder extends Common {
   readonly sessionId: string | null;
   /** Whether it may see only the end-user data of its own subject. */
   readonly isolated: boolean;
+  /** Whether its issuer isolates users. A token that holds `agent_os:admin` is not isolated even then. */
+  readonly isolatesUsers: boolean;
 }
 
 export type Person = SignedInPerson | DeferredPerson | UserKeyHolder;

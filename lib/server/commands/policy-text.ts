@@ -19,8 +19,18 @@ export function describePlan(plan: Reply<"POST /v1/policy/plan">["data"]): strin
   ];
 }
 
-export const describeChanges = ({ changes, notes }: Applied) =>
-  [...changes.map(describeChange), ...notes.map((note) => [`Note: ${note}`])].flatMap((lines) => [...lines, ""]);
+export function describeChanges({ changes, notes, warnings }: Applied): string[] {
+  const paragraphs = [
+    ...changes.map(describeChange),
+    ...notes.map((note) => [`Note: ${note}`]),
+    warnings.map(describeWarning),
+  ];
+  return paragraphs.filter(({ length }) => length > 0).flatMap((lines) => [...lines, ""]);
+}
+
+function describeWarning({ path, line, message }: Applied["warnings"][number]): string {
+  return `Warning: ${line === null ? "" : `line ${line}, `}${path}: ${message}`;
+}
 
 export function tally(label: string, changes: readonly Change[]): string {
   if (changes.length === 0) return "No changes: the server matches the file.";

@@ -7,7 +7,8 @@ type Difference = Preview["refused"];
 const who = ({ type, name }: Difference["rows"][number]["subject"]) => `${name} (${type.replace("_", " ")})`;
 const indented = (lines: string[]) => lines.map((line) => `    ${line}`);
 
-export function describePreview({ since, replayed, isComplete, refused, allowed, newlyPossible }: Preview): string[] {
+export function describePreview(preview: Preview): string[] {
+  const { since, replayed, isComplete, refused, shrunk, allowed, newlyPossible } = preview;
   const opened = newlyPossible.map(({ scopes, subjects, subjectCount }) => {
     const others = subjectCount - subjects.length;
     return `${subjects.map(who).join(", ")}${others > 0 ? ` and ${others} more` : ""}: ${scopes.join(" ")}`;
@@ -15,15 +16,16 @@ export function describePreview({ since, replayed, isComplete, refused, allowed,
   return [
     `Replayed ${count(replayed, "request")} since ${since.slice(0, 10)}.${isComplete ? "" : " The rarest kinds were left out."}`,
     ...(refused.requests > 0 ? describeRows("would now be refused", refused) : ["None would now be refused."]),
+    ...(shrunk.requests > 0 ? describeRows("would get a reply that holds less", shrunk, { withReasons: true }) : []),
     ...(allowed.requests > 0 ? describeRows("would no longer be refused", allowed) : []),
     ...(opened.length > 0 ? ["Newly possible:", ...indented(opened)] : []),
   ];
 }
 
-function describeRows(fate: string, { requests, kinds, rows }: Difference): string[] {
+function describeRows(fate: string, { requests, kinds, rows }: Difference, { withReasons = false } = {}): string[] {
   const lines = table([
-    ["WHO", "ROUTE", "SCOPE", "TIMES"],
-    ...rows.map((row) => [who(row.subject), row.route, row.scope, row.count]),
+    ["WHO", "ROUTE", "SCOPE", "TIMES", ...(withReasons ? ["CHANGE"] : [])],
+    ...rows.map((row) => [who(row.subject), row.route, row.scope, row.count, ...(withReasons ? [row.reason] : [])]),
   ]);
   if (kinds > rows.length) lines.push(`and ${count(kinds - rows.length, "rarer kind")}`);
   return [`${requests} ${fate}:`, ...indented(lines)];

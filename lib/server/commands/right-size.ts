@@ -4,7 +4,7 @@ import { fields, table, time } from "./shared/text";
 
 export function describeRightSize(
   keyId: string,
-  { current, scopes, isNarrower, uses, notes, preview }: Reply<"GET /agent-api-keys/:keyId/right-size">["data"],
+  { current, scopes, hasUse, isNarrower, uses, notes, preview }: Reply<"GET /agent-api-keys/:keyId/right-size">["data"],
 ): string[] {
   const used = table([["SCOPE", "USES", "LAST"], ...uses.map((use) => [use.scope, use.count, time(use.lastAt)])]);
   const rotation = [
@@ -15,10 +15,10 @@ export function describeRightSize(
   ];
   const advice = isNarrower ? rotation : ["The key holds no more than it uses."];
   return [
-    ...fields({ Holds: current.join(" "), Needs: scopes.join(" ") || "nothing" }),
+    ...fields({ Holds: current.join(" "), Needs: hasUse ? scopes.join(" ") : "unknown, as there is nothing to go on" }),
     "",
     // With no use on record, the notes say what to do.
-    ...(uses.length > 0 ? [...used, "", ...advice] : []),
+    ...(hasUse ? [...used, "", ...advice] : []),
     ...notes.map((note) => `Note: ${note}`),
   ];
 }

@@ -1,8 +1,8 @@
 import type { Org } from "@/lib/guard/org";
 import { enforceNeed, enforceNoDenialOf } from "@/lib/guard/refusal";
+import { isShown, isUsable, noteFilter } from "@/lib/guard/reply-filters";
 import { needsOnOne, type Access } from "@/lib/http/access";
 import type { Component, ComponentType } from "@/lib/platform/generated/client";
-import { decide } from "@/lib/scopes/decide";
 import { isUuid } from "@/lib/scopes/grammar";
 import { needOf, type Need } from "@/lib/scopes/need";
 import { isName } from "../schemas";
@@ -21,8 +21,15 @@ export function needsOnComponent(type: ComponentType, action: Action): Access {
   });
 }
 
+/** For what a reply holds of one component. It refuses nothing. */
 export function may({ caller }: Org, component: Named, action: Action): boolean {
-  return decide(caller.authority, needOn(component, action)).allowed;
+  return (action === "read" ? isShown : isUsable)(caller, needOn(component, action));
+}
+
+/** For a list of all of a type. It is recorded as such, since it will also show those that are added later. */
+export function onlyReadable<Row extends { name: string }>(org: Org, type: ComponentType, all: Row[]): Row[] {
+  noteFilter(org.caller, "shown", needOf(`${type}s`, undefined, "read"));
+  return all.filter(({ name }) => may(org, { type, name }, "read"));
 }
 
 /**

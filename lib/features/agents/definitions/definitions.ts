@@ -9,7 +9,7 @@ import type { Need } from "@/lib/scopes/need";
 import { cancelRuns } from "../cancel-runs";
 import { keepGuardrails } from "../guardrails/keep";
 import { workflowsAffectedBy } from "../guardrails/workflows";
-import { may, needOn } from "./access";
+import { needOn, onlyReadable } from "./access";
 import { membersOf, parseConfig, type ComponentOf, type Configs } from "./configs";
 import { storeConfig } from "./history";
 
@@ -50,7 +50,7 @@ export async function listComponents<T extends Composite>(db: OrgReader, type: T
 }
 
 export async function listReadable<T extends Composite>(org: Org, type: T): Promise<ComponentOf<T>[]> {
-  return (await listComponents(org.db, type)).filter((component) => may(org, component, "read"));
+  return onlyReadable(org, type, await listComponents(org.db, type));
 }
 
 /** Returns the ids of a config's members. A name in `gone` is accepted although its agent or team has been deleted. */

@@ -5,9 +5,10 @@ import type { ServedTool } from "@/lib/features/agents/tool-access/toolbox";
 import { listBackends } from "@/lib/features/models/backends/backends";
 import { DB_ID } from "@/lib/features/shared/database-choice";
 import type { Org } from "@/lib/guard/org";
+import { isWithheld, noteFilter } from "@/lib/guard/reply-filters";
 import { JsonObject } from "@/lib/http/fields";
 import type { Agent, ComponentType } from "@/lib/platform/generated/client";
-import { findDenial } from "@/lib/scopes/decide";
+import { ANY } from "@/lib/scopes/grammar";
 import { toolNeed } from "@/lib/scopes/tools";
 
 export const RegistryEntry = z.object({
@@ -21,7 +22,8 @@ type Entry = z.input<typeof RegistryEntry>;
 
 /** What an agent, a team or a workflow can be built from, less what the caller is denied or may not read. */
 export async function registryOf(org: Org, served: Iterable<ServedTool>): Promise<Entry[]> {
-  const tools = [...served].filter(({ name, isReady }) => isReady && !findDenial(org.caller.authority, toolNeed(name)));
+  noteFilter(org.caller, "unhidden", toolNeed(ANY));
+  const tools = [...served].filter(({ name, isReady }) => isReady && !isWithheld(org.caller, toolNeed(name)));
   const component =
     (type: ComponentType) =>
     ({ name, displayName, description }: Pick<Agent, "name" | "displayName" | "description">) => ({

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { ModelSettingsView, modelSettingsView } from "@/lib/features/agents/agentos-view";
-import { may } from "@/lib/features/agents/definitions/access";
+import { onlyReadable } from "@/lib/features/agents/definitions/access";
 import { configOfAgent } from "@/lib/features/agents/definitions/configs";
 import { listReadable } from "@/lib/features/agents/definitions/definitions";
 import { Summary, summaryOf } from "@/lib/features/agents/definitions/schemas";
@@ -26,12 +26,11 @@ const WithModel = Summary.extend({ model: ModelSettingsView.shape.model });
 /** All that the caller may read, and the models that the backends or those use. */
 async function inventory(org: Org) {
   const backends = await listBackends(org.db);
-  const agents = (await org.db.agent.findMany({ include: WITH_VERSION, orderBy: { name: "asc" } }))
-    .filter(({ name }) => may(org, { type: "agent", name }, "read"))
-    .map((agent) => ({
-      ...summaryOf(agent, agent.component?.currentVersion ?? null),
-      ...modelSettingsView(configOfAgent(agent), backends),
-    }));
+  const all = await org.db.agent.findMany({ include: WITH_VERSION, orderBy: { name: "asc" } });
+  const agents = onlyReadable(org, "agent", all).map((agent) => ({
+    ...summaryOf(agent, agent.component?.currentVersion ?? null),
+    ...modelSettingsView(configOfAgent(agent), backends),
+  }));
   const teams = (await listReadable(org, "team")).map((team) => ({
     ...summaryOf(team, team.currentVersion),
     ...modelSettingsView(team.config, backends),

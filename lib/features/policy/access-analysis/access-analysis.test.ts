@@ -35,7 +35,7 @@ describe("explain", async () => {
     ]);
     expect(fixesOf(refused)).toEqual([
       "Remove !data:delete from the key, by rotating it.",
-      "Add data:delete to the agent ceiling.",
+      `Add data:delete to the scope ceiling of ${agent}.`,
     ]);
 
     await owner.must("PUT", `/v1/agents/${agent}/scopes`, { scopes: ["data:read", "data:delete"] });
@@ -52,9 +52,9 @@ describe("explain", async () => {
     const { email } = await org.member(role);
     const refused = await explain(owner, "member", email, { method: "GET", path: "/agents/web" });
     expect(fixesOf(refused)).toEqual([
-      "Add config:read to one of the member's roles.",
       `Remove !agents:web:read from the role ${role}.`,
-      "Add agents:web:read to one of the member's roles.",
+      `Add config:read to the role ${role}.`,
+      `Add agents:web:read to the role ${role}.`,
     ]);
     expect((await explain(owner, "member", email, { scope: "data:read" })).mayRequest).toBe("data:read");
   });
@@ -101,7 +101,7 @@ test("who can call a tool is who the gateway lets through", async () => {
   }
   expect((await who("pay")).find(({ subject }) => subject.id === key.id).needsApproval).toBe(true);
   expect(fixesOf(await explain(owner, "agent", "worker", { tool: "write" }))).toEqual([
-    "Add write to the agent's tools.",
+    "Add write to the tools of worker.",
   ]);
 });
 

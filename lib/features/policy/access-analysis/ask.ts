@@ -1,3 +1,4 @@
+import { decideAsOwner } from "@/lib/features/agents/ownership";
 import { nameCheck, toolChecks, toolLayers, type ToolCheck } from "@/lib/features/agents/tool-access/decide-tool";
 import { builtInToolsOf } from "@/lib/features/runs/engine/built-in-tools";
 import type { Holder, Holders } from "@/lib/guard/credentials/holders";
@@ -27,6 +28,7 @@ export function checksOf(
   if (how === "offered") return each([nameCheck(authority, policy, { ...tool, cannotWait: true })]);
   if (how === "all" && need.resource === "tool") return [{ how, need, layers: toolLayers(authority, policy) }];
   if (how === "undenied") return [{ how: "one", need, layers: [denials()] }];
+  if (how === "owner") return each([{ need: decideAsOwner(authority, need.id, need.action).need, layers: authority }]);
   if (how !== "run") return [{ how, need, layers: authority }];
   const agent = holders.agentNamed(name ?? "");
   if (!agent) return [{ how: "one", need, layers: NOTHING }];
@@ -52,5 +54,5 @@ export function firstRefusal(
 
 /** Equal for two holders exactly when no question about them can get different answers. */
 export function signatureOf({ authority, policy }: Pick<Holder, "authority" | "policy">): string {
-  return JSON.stringify([...authority, ...policy.layers].map(({ name, scopes }) => [name, scopes]));
+  return JSON.stringify([...authority, ...policy.layers, ...policy.gated].map(({ name, scopes }) => [name, scopes]));
 }

@@ -3,6 +3,7 @@ import { Holders, type Holder } from "@/lib/guard/credentials/holders";
 import { mayRequestScopes } from "@/lib/guard/credentials/kinds";
 import { agentNamed, loadDirectory } from "@/lib/guard/directory";
 import type { Org } from "@/lib/guard/org";
+import { loadCatalogue } from "@/lib/guard/org-catalogue";
 import { openApiPath } from "@/lib/http/openapi";
 import { notFound } from "@/lib/platform/api-error";
 import { parseQueries, type AccessQuery } from "@/lib/scopes/access-query";
@@ -10,6 +11,7 @@ import { explain, type Decision } from "@/lib/scopes/decide";
 import { EVERYTHING } from "@/lib/scopes/grammar";
 import type { Layer } from "@/lib/scopes/layer";
 import { patternFor } from "@/lib/scopes/tools";
+import { findProblem, type Catalogue } from "@/lib/scopes/validate";
 import { checksOf, decideCheck, firstRefusal, type Check } from "./ask";
 import { smallestChange } from "./fixes";
 import {
@@ -65,21 +67,30 @@ function viewCheck(check: Check): Explanation["checks"][number] {
   return { scope: check.need.text, ...(granting ?? settled(decision)), layers: distinct };
 }
 
-function explainFor(holders: Holders, withLoans: Holder, requirements: Requirements): Explanation {
+/** An organization's holders, and the scopes that can be given to them. */
+interface Access {
+  readonly holders: Holders;
+  readonly catalogue: Catalogue;
+}
+
+function explainFor({ holders, catalogue }: Access, withLoans: Holder, requirements: Requirements): Explanation {
   const holder = asCounted(withLoans, requirements);
   const { subject, kind } = holder;
   const checks = requirements.questions.flatMap((question) => checksOf(holders, holder, question));
   const views = checks.map(viewCheck);
   const obstacle = whyExcluded(holder, requirements);
   const deciding = views.find(({ allowed }) => !allowed) ?? views[0];
-  const fixes = obstacle === undefined ? smallestChange(holders.directory, holder, checks) : [];
+  const isFixable = obstacle === undefined && deciding?.allowed === false;
+  const fixes = isFixable ? smallestChange(holders, holder, requirements.questions, catalogue) : [];
   const [only, ...more] = fixes;
   const lacksPrerequisite = checks.some((check) => decideCheck(check).prerequisite);
   const takesLoans = requirements.takesLoans ?? true;
   const mayBorrow =
     takesLoans && mayRequestScopes(kind) && only?.action === "add" && ["roles", "key"].includes(only.layer);
   const allowed = obstacle === undefined && deciding?.allowed !== false;
-  const reason = obstacle ?? deciding?.reason ?? "This needs no scope.";
+  const unknown =
+    isFixable && fixes.length === 0 ? findProblem(catalogue, deciding.scope, { inRole: true }) : undefined;
+  const reason = [obstacle ?? deciding?.reason ?? "This needs no scope.", unknown?.message].filter(Boolean).join(" ");
   const { tool, questions } = requirements;
   const call = { agentNames: holder.agentNames, needsApproval: needsApproval(holder, questions) };
   const answer =
@@ -98,20 +109,23 @@ function explainFor(holders: Holders, withLoans: Holder, requirements: Requireme
  * Explains a tool by the agent's own layers. Anything else is explained by one of its keys: the newest that allows it,
  * or else the newest.
  */
-function explainAgent(holders: Holders, agent: Holder, requirements: Requirements): Explanation {
-  if (requirements.isUsableInRuns) return explainFor(holders, agent, requirements);
+function explainAgent(access: Access, agent: Holder, requirements: Requirements): Explanation {
+  const { holders } = access;
+  if (requirements.isUsableInRuns) return explainFor(access, agent, requirements);
   const ofKeys = [...holders.directory.keys.values()]
     .filter(({ agentId }) => agentId === agent.subject.id)
     .flatMap(({ id }) => holders.find({ type: "agent_key", id }) ?? [])
     .filter(({ ended }) => ended === undefined)
-    .map((key) => explainFor(holders, key, requirements));
+    .map((key) => explainFor(access, key, requirements));
   const refusal = agent.ended ?? `The agent ${agent.subject.name} has no live key.`;
   return (
-    ofKeys.findLast(({ allowed }) => allowed) ?? ofKeys.at(-1) ?? explainFor(holders, agent, { questions: [], refusal })
+    ofKeys.findLast(({ allowed }) => allowed) ?? ofKeys.at(-1) ?? explainFor(access, agent, { questions: [], refusal })
   );
 }
 
-const holdersIn = async (org: Org) => new Holders(await loadDirectory(org));
+async function accessIn(org: Org): Promise<Access> {
+  return { holders: new Holders(await loadDirectory(org)), catalogue: await loadCatalogue(org.db) };
+}
 
 export async function explainAccess(
   asking: Asking,
@@ -119,7 +133,8 @@ export async function explainAccess(
   { subject, ...target }: z.output<typeof ExplainBody>,
 ): Promise<Explanation> {
   const requirements = await requirementsFor(asking, org, target);
-  const holders = await holdersIn(org);
+  const access = await accessIn(org);
+  const { holders } = access;
   const { directory } = holders;
   const { type } = subject;
   const named =
@@ -129,7 +144,7 @@ export async function explainAccess(
         [...directory.members.values()].find(({ user }) => user.email === subject.id.toLowerCase());
   const holder = holders.find({ type, id: named ? named.id : subject.id });
   if (!holder) throw notFound("Subject");
-  return type === "agent" ? explainAgent(holders, holder, requirements) : explainFor(holders, holder, requirements);
+  return type === "agent" ? explainAgent(access, holder, requirements) : explainFor(access, holder, requirements);
 }
 
 export async function explainRecorded(
@@ -141,7 +156,8 @@ export async function explainRecorded(
   if (!row) throw notFound("Decision");
   const { actorType, actorId, actorName, asked, layer, matchedScope } = row;
   const actor = { type: actorType, id: actorId, name: actorName };
-  const holders = await holdersIn(org);
+  const access = await accessIn(org);
+  const { holders } = access;
   const refusedByToken = row.verdict !== "allowed" && layer === "token";
   const holder = holders.findRecorded(
     actor,
@@ -151,7 +167,7 @@ export async function explainRecorded(
   const requirements = await withToolStanding(asking, questions);
   return {
     recorded: { ...row, actor, route: openApiPath(row.route) },
-    now: holder && (questions.length > 0 || holder.ended) ? explainFor(holders, holder, requirements) : null,
+    now: holder && (questions.length > 0 || holder.ended) ? explainFor(access, holder, requirements) : null,
   };
 }
 
@@ -161,7 +177,8 @@ export async function whoCan(
   target: z.output<typeof Target>,
 ): Promise<z.input<typeof WhoCan>> {
   const requirements = await requirementsFor(asking, org, target);
-  const holders = await holdersIn(org);
+  const access = await accessIn(org);
+  const { holders } = access;
   const { questions, refusal, tool } = requirements;
   const able: Holder[] = [];
   await forEachYielding(holders.live(), (withLoans) => {
@@ -174,7 +191,7 @@ export async function whoCan(
     note: refusal ?? tool?.note ?? null,
     total: able.length,
     holders: able.slice(0, MAX_LISTED_HOLDERS).map((holder) => {
-      const { subject, checks, needsApproval, hasRules } = explainFor(holders, holder, requirements);
+      const { subject, checks, needsApproval, hasRules } = explainFor(access, holder, requirements);
       const matchedScope = checks.find((check) => check.matchedScope !== null)?.matchedScope ?? null;
       return {
         subject,

@@ -5,10 +5,13 @@ import type { Org } from "@/lib/guard/org";
 import { openApiPath } from "@/lib/http/openapi";
 import type { Services } from "@/lib/http/route";
 import { explain, type Decision } from "@/lib/scopes/decide";
+import type { Need } from "@/lib/scopes/need";
 import { firstRefusal, signatureOf } from "./ask";
 import { readHistory, type History, type RequestGroup } from "./history";
+import { loadInventory } from "./inventory";
 import { newlyPossible } from "./newly-possible";
 import type { Preview } from "./schemas";
+import { Shrinking } from "./shrinking";
 import { forEachYielding } from "./yielding";
 
 type Preview = z.input<typeof Preview>;
@@ -16,21 +19,24 @@ type Difference = Preview["refused"];
 
 const MAX_ROWS = 200;
 
-/** The requests whose verdict a change would reverse, by caller, route and scope. */
-class ChangedVerdicts {
+interface Cause {
+  readonly need: Need;
+  readonly reason: string;
+}
+
+const causeOf = (refusal: Decision): Cause => ({ need: refusal.need, reason: explain(refusal) });
+
+/** The requests that a change would affect in one way, by caller, route and scope. */
+class Affected {
   readonly #rows = new Map<string, Difference["rows"][number]>();
 
-  add(
-    { subject }: Holder,
-    { route, count, lastAt }: RequestGroup,
-    refusal: Pick<Decision, "need"> & { reason: string },
-  ): void {
-    const key = JSON.stringify([subject.id, route, refusal.need.text]);
+  add({ subject }: Holder, { route, count, lastAt }: RequestGroup, { need, reason }: Cause): void {
+    const key = JSON.stringify([subject.id, route, need.text]);
     const row = this.#rows.get(key) ?? {
       subject,
       route: openApiPath(route),
-      scope: refusal.need.text,
-      reason: refusal.reason,
+      scope: need.text,
+      reason,
       count: 0,
       lastAt,
     };
@@ -53,14 +59,19 @@ export async function previewChange(
   before: Directory,
   after: Directory,
 ): Promise<Preview> {
-  return replay(await readHistory(services, org, before), before, after);
+  return replay(org, await readHistory(services, org, before), before, after);
 }
 
 /**
  * Decides each recorded request before and after the change. Its original verdict is ignored, since rights may have
  * changed since.
  */
-export async function replay({ groups, isComplete }: History, before: Directory, after: Directory): Promise<Preview> {
+export async function replay(
+  org: Org,
+  { groups, isComplete }: History,
+  before: Directory,
+  after: Directory,
+): Promise<Preview> {
   const [today, then] = [new Holders(before, true), new Holders(after, true)];
   const signatures = new WeakMap<Holder, string>();
   const signature = (holder: Holder | undefined) => {
@@ -69,7 +80,8 @@ export async function replay({ groups, isComplete }: History, before: Directory,
   };
   const agentIn = (holders: Holders, name: string) =>
     holders.find({ type: "agent", id: holders.agentNamed(name)?.id ?? "" });
-  const [refused, allowed] = [new ChangedVerdicts(), new ChangedVerdicts()];
+  const shrinking = new Shrinking(await loadInventory(org), org.caller.authority, today, then);
+  const [refused, allowed, shrunk] = [new Affected(), new Affected(), new Affected()];
   let replayed = 0;
 
   await forEachYielding(groups, (kind) => {
@@ -87,12 +99,15 @@ export async function replay({ groups, isComplete }: History, before: Directory,
     replayed += count;
     const refusedToday = firstRefusal(today, was, questions);
     const refusedThen = will && firstRefusal(then, will, questions);
-    const [first] = questions;
+    const [first] = [...questions, ...kind.filters];
     if (!will && !refusedToday && first)
       refused.add(was, kind, { need: first.need, reason: "The caller would be deleted." });
-    else if (refusedThen && !refusedToday) refused.add(was, kind, { ...refusedThen, reason: explain(refusedThen) });
-    else if (will && refusedToday && !refusedThen)
-      allowed.add(was, kind, { ...refusedToday, reason: explain(refusedToday) });
+    else if (refusedThen && !refusedToday) refused.add(was, kind, causeOf(refusedThen));
+    else if (will && refusedToday && !refusedThen) allowed.add(was, kind, causeOf(refusedToday));
+    else if (will && !refusedToday) {
+      const loss = shrinking.of(kind.filters, was, will);
+      if (loss) shrunk.add(was, kind, loss);
+    }
   });
   return {
     since: before.since,
@@ -100,6 +115,7 @@ export async function replay({ groups, isComplete }: History, before: Directory,
     isComplete,
     refused: refused.sum(),
     allowed: allowed.sum(),
+    shrunk: shrunk.sum(),
     newlyPossible: await newlyPossible(today, then),
   };
 }

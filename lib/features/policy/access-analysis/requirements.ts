@@ -68,7 +68,7 @@ export async function requirementsFor(
   if (given !== 1 || method === undefined || path === undefined)
     throw invalid("scope", "give either scope, or tool, or method and path");
   // Deciding the route for a caller who holds everything records every query that the route makes.
-  const anybody = { ...org, caller: { ...org.caller, authority: proposed([EVERYTHING]) }, asked: [] };
+  const anybody = { ...org, caller: { ...org.caller, authority: proposed([EVERYTHING]), asked: undefined }, asked: [] };
   const {
     decision,
     access,

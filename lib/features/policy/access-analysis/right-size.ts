@@ -9,13 +9,14 @@ import type { Services } from "@/lib/http/route";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import { DAY } from "@/lib/platform/clock";
 import { BUILT_IN_ROLES, mergeRoles } from "@/lib/scopes/built-in-roles";
-import { decide } from "@/lib/scopes/decide";
+import { decide, explain } from "@/lib/scopes/decide";
 import { decideAny } from "@/lib/scopes/decide-many";
 import { fitsWithin } from "@/lib/scopes/fits-within";
 import { EVERYTHING } from "@/lib/scopes/grammar";
 import { compileLayer, proposed, type Authority } from "@/lib/scopes/layer";
 import { need } from "@/lib/scopes/need";
 import type { Catalogue } from "@/lib/scopes/validate";
+import { firstRefusal } from "./ask";
 import { withChange } from "./changes";
 import { readHistory, type History, type RequestGroup } from "./history";
 import { replay } from "./preview";
@@ -79,7 +80,9 @@ function firstIssued({ keys }: Directory, key: RowOf<"keys">): Date {
 }
 
 function suggest({ history }: UsageRecord, current: readonly string[], set: SmallestSet, notes: (string | false)[]) {
-  const scopes = set.scopes();
+  const uses = set.uses();
+  const hasUse = uses.length > 0;
+  const scopes = hasUse ? set.scopes() : [...current];
   const all = [
     ...notes,
     !history.isComplete && "There are too many kinds of request on record, and the rarest were left out.",
@@ -87,8 +90,9 @@ function suggest({ history }: UsageRecord, current: readonly string[], set: Smal
   return {
     current,
     scopes,
+    hasUse,
     isNarrower: isNarrower(scopes, current),
-    uses: set.uses(),
+    uses,
     notes: all.filter((note) => note !== false),
   };
 }
@@ -111,7 +115,20 @@ export async function rightSizeKey(services: Services, org: Org, keyId: string):
       "The key is newer than the record, so work that it does only now and then may be missing.",
   ]);
   const after = withChange(directory, { type: "rotation", keyId, scopes: suggestion.scopes });
-  return { ...suggestion, preview: await replay(history, directory, after) };
+  return { ...suggestion, preview: await replay(org, history, directory, after) };
+}
+
+function whyUnneeded({ history, holders, bySource }: UsageRecord, memberIds: ReadonlySet<string>): string {
+  if (memberIds.size === 0) return "Nobody holds this role.";
+  const [refusal] = history.groups.flatMap(({ actor, questions, refusedBy }) => {
+    const holder = refusedBy !== "" && memberIds.has(actor.id) ? holders.find(actor) : undefined;
+    return (holder && firstRefusal(holders, holder, questions)) ?? [];
+  });
+  const refused = refusal ? ` Requests that were refused do not count, such as this one: ${explain(refusal)}` : "";
+  const isActive = [...memberIds].some((id) => bySource.get(id)?.some(({ kind }) => kind.questions.length > 0));
+  return isActive
+    ? `All that its members have done on record, they could do without this role.${refused}`
+    : `Its members have no allowed request on record.${refused}`;
 }
 
 export async function rightSizeRole(services: Services, org: Org, name: string): Promise<z.input<typeof RightSize>> {
@@ -122,8 +139,8 @@ export async function rightSizeRole(services: Services, org: Org, name: string):
   const role = directory.roles.find((custom) => custom.name === name);
   if (!role) throw notFound("Role");
   const set = new SmallestSet(catalogue, role.scopes);
-  for (const { id, roles } of directory.members.values()) {
-    if (!roles.includes(name)) continue;
+  const members = [...directory.members.values()].filter(({ roles }) => roles.includes(name));
+  for (const { id, roles } of members) {
     const others = compileLayer(
       "roles",
       mergeRoles(
@@ -134,12 +151,12 @@ export async function rightSizeRole(services: Services, org: Org, name: string):
     await forEachYielding(bySource.get(id) ?? [], ({ holder, kind }) => set.add(holders, holder, kind, others));
   }
   const suggestion = suggest(usage, role.scopes, set, [
-    set.uses().length === 0 && "Nobody has needed this role for anything on record.",
+    set.uses().length === 0 && whyUnneeded(usage, new Set(members.map(({ id }) => id))),
     set.uses().some(({ scope }) => GRANTING.includes(scope)) &&
       "Its holders may hand out scopes. They can hand out only what they hold, and that is not counted as use.",
   ]);
   const after = withChange(directory, { type: "role", name, scopes: suggestion.scopes });
-  return { ...suggestion, preview: await replay(history, directory, after) };
+  return { ...suggestion, preview: await replay(org, history, directory, after) };
 }
 
 /** Its own agent does not count, since an agent can never approve its own call. */
@@ -157,10 +174,10 @@ export async function findKeyRisks(services: Services, org: Org): Promise<z.inpu
   for (const key of directory.keys.values()) {
     const holder = key.status === "active" ? holders.find({ type: "agent_key", id: key.id }) : undefined;
     if (!holder || holder.ended || isOfHiddenAgent(org, directory, key)) continue;
-    const isUsed = bySource.has(key.id);
+    const isUsed = bySource.get(key.id)?.some(({ kind }) => kind.questions.length > 0) === true;
     const has = {
       runs_and_approves: !requireSecondPerson && runsAndApproves(holder),
-      over_broad: isUsed && isNarrower((await setOfKey(usage, key)).scopes(), key.scopes),
+      over_broad: isUsed && suggest(usage, key.scopes, await setOfKey(usage, key), []).isNarrower,
       unused: !isUsed && org.now.getTime() - firstIssued(directory, key).getTime() >= UNUSED_AFTER,
       never_expires: key.expiresAt === null,
     };

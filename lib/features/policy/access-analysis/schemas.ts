@@ -36,13 +36,36 @@ const Settled = {
   reason: z.string(),
 };
 
+const Place = z.object({
+  type: z.enum([
+    "role",
+    "new_role",
+    "member",
+    "key",
+    "agent_ceiling",
+    "agent_tools",
+    "approval_list",
+    "group_ceiling",
+    "org_ceiling",
+    "server_ceiling",
+    "issuer_ceiling",
+    "delegation",
+    "token",
+  ]),
+  id: z.string().nullable().describe("The name of the role, agent or group, or the id of the member, key or issuer"),
+  addRole: z.string().optional().describe("The role to give the member"),
+  removeRole: z.string().optional().describe("The role that it replaces"),
+});
+
 const Fix = z.object({
   layer: z.string(),
   action: z.enum(["add", "remove"]),
   scope: z.string(),
   roles: z.array(z.string()).describe("The roles that hold a denial which has to go"),
+  place: Place.describe("Where the change is made"),
   description: z.string(),
 });
+export type Fix = z.infer<typeof Fix>;
 
 export const Explanation = z.object({
   subject: Subject,
@@ -112,7 +135,7 @@ const Difference = z.object({
       subject: Subject,
       route: z.string(),
       scope: z.string(),
-      reason: z.string().describe("Why it is refused"),
+      reason: z.string().describe("Why it is refused, or what its reply would leave out"),
       count: z.number(),
       lastAt: Time,
     }),
@@ -125,6 +148,7 @@ export const Preview = z.object({
   isComplete: z.boolean().describe("False if there were too many kinds of request, and the rarest were left out"),
   refused: Difference.describe("Allowed today, and refused after the change"),
   allowed: Difference.describe("Refused today, and let past that check after the change"),
+  shrunk: Difference.describe("Allowed today and after the change, when the reply would hold less"),
   newlyPossible: z
     .array(z.object({ scopes: z.array(z.string()), subjects: z.array(Subject), subjectCount: z.int() }))
     .describe("What the change opens, whether or not anybody has tried it"),
@@ -133,6 +157,7 @@ export const Preview = z.object({
 export const RightSize = z.object({
   current: z.array(z.string()).readonly(),
   scopes: z.array(z.string()).describe("The smallest set that covers the recorded use, with every denial kept"),
+  hasUse: z.boolean().describe("False if there is no use on record to go on. The scopes are then the current ones"),
   isNarrower: z.boolean(),
   uses: z.array(z.object({ scope: z.string(), count: z.number(), lastAt: Time })),
   notes: z.array(z.string()).describe("What the record cannot show"),

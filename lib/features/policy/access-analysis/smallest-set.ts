@@ -1,12 +1,15 @@
+import { decideAsOwner } from "@/lib/features/agents/ownership";
 import type { Holder, Holders } from "@/lib/guard/credentials/holders";
 import type { AccessQuery } from "@/lib/scopes/access-query";
 import { ANY, parseScope, type Scope } from "@/lib/scopes/grammar";
 import { compileLayer, type Layer } from "@/lib/scopes/layer";
 import { needOf, prerequisitesOf, type Need } from "@/lib/scopes/need";
+import { standsForMany, type ReplyFilter } from "@/lib/scopes/reply-filter";
 import { ScopeIndex } from "@/lib/scopes/scope-index";
 import { findProblem, type Catalogue } from "@/lib/scopes/validate";
 import { firstRefusal } from "./ask";
 import type { RequestGroup } from "./history";
+import { privateAgentsOf } from "./shrinking";
 
 interface Use {
   readonly scope: string;
@@ -27,12 +30,14 @@ export class SmallestSet {
   }
 
   /** Only a request that would pass today counts, and only for what the set itself grants. `others` are the holder's other roles. */
-  add(holders: Holders, holder: Holder, { questions, count, lastAt }: RequestGroup, others?: Layer): void {
+  add(holders: Holders, holder: Holder, { questions, filters, count, lastAt }: RequestGroup, others?: Layer): void {
     if (firstRefusal(holders, holder, questions)) return;
-    const needs = questions.flatMap((question) => this.#needsOf(question));
-    const prerequisites = others
-      ? questions.filter(asksForGrant).flatMap(({ need }) => prerequisitesOf(need.resource))
-      : [];
+    const granted = [
+      ...questions.filter(asksForGrant).map((question) => asGranted(holder, question)),
+      ...filters.flatMap((filter) => queriesToKeep(holders, holder, filter)),
+    ];
+    const needs = granted.flatMap((question) => this.#needsOf(question));
+    const prerequisites = others ? granted.flatMap(({ need }) => prerequisitesOf(need.resource)) : [];
     const scopes = [...needs, ...prerequisites]
       .filter((need) => others?.grants.match(need) === undefined)
       .flatMap((need) => this.#scopeFor(need) ?? []);
@@ -61,9 +66,7 @@ export class SmallestSet {
   }
 
   /** A list keeps all that it shows today, since the log does not say which of its items were wanted. */
-  #needsOf(question: AccessQuery): Need[] {
-    const { how, need } = question;
-    if (!asksForGrant(question)) return [];
+  #needsOf({ how, need }: AccessQuery): Need[] {
     if (how !== "some" || this.#own.grants.match(need) !== undefined) return [need];
     return this.#own.grants.ids(need.resource).map((id) => needOf(need.resource, id, need.action));
   }
@@ -77,6 +80,28 @@ export class SmallestSet {
 }
 
 const asksForGrant = ({ how }: AccessQuery) => !["undenied", "offered", "run"].includes(how);
+
+/** Several scopes can make ownership count. The one that does so today is kept. */
+function asGranted({ authority }: Holder, question: AccessQuery): AccessQuery {
+  const { how, need } = question;
+  return how === "owner" ? { how: "one", need: decideAsOwner(authority, need.id, need.action).need } : question;
+}
+
+/**
+ * What a reply's data depends on today. A reply that only says what its caller may do keeps nothing: every MCP client
+ * lists the tools, so no key could ever lose one.
+ */
+function queriesToKeep(holders: Holders, holder: Holder, { how, need }: ReplyFilter): AccessQuery[] {
+  const isAllowed = (question: AccessQuery) => !firstRefusal(holders, holder, [question]);
+  if (how === "shown") return [{ how: standsForMany(need) ? "some" : "one", need } as const].filter(isAllowed);
+  if (how !== "owned") return [];
+  return privateAgentsOf(holders.directory, holder)
+    .map((name) => {
+      const reading = { how: "one", need: needOf("agents", name, "read") } as const;
+      return isAllowed(reading) ? reading : asGranted(holder, { ...reading, how: "owner" });
+    })
+    .filter(isAllowed);
+}
 
 function breadthOf({ resource, id, action }: Scope): number {
   const isWide = action.endsWith(ANY) || action === "admin";

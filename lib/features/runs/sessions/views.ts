@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Org } from "@/lib/guard/org";
+import { isShown } from "@/lib/guard/reply-filters";
 import type { Prisma, Session } from "@/lib/platform/generated/client";
-import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import { MAX_LISTED } from "../runs";
 import { seconds } from "../turn-views";
@@ -49,9 +49,7 @@ async function exchanges({ db }: Org, where: Prisma.RunWhereInput) {
 export async function sessionDetail(org: Org, session: Session): Promise<z.input<typeof SessionDetail>> {
   const row = sessionRow(session);
   // The messages are left out for a caller who may write the session but not read it.
-  const said = decide(org.caller.authority, READ).allowed
-    ? await exchanges(org, { sessionId: session.id, status: "COMPLETED" })
-    : [];
+  const said = isShown(org.caller, READ) ? await exchanges(org, { sessionId: session.id, status: "COMPLETED" }) : [];
   const chat_history = said.flatMap(({ input, content, createdAt }) => {
     const created_at = seconds(createdAt.getTime());
     return [
