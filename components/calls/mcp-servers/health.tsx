@@ -7,9 +7,9 @@ export type Server = Item<"GET /admin/mcp/servers">;
 
 /** Keeps the health of these servers current while they are shown. */
 export function useServerChecks(shownBy: RouteId, servers: readonly Server[] | undefined): void {
-  useHealthChecks(shownBy, servers, async ({ name, health }) => {
-    const found = await call("POST /admin/mcp/servers/:name/check", { params: { name } });
-    return !isSame(found.health, health);
+  useHealthChecks(shownBy, servers, async (server) => {
+    const found = await call("POST /admin/mcp/servers/:name/check", { params: { name: server.name } });
+    return !isSame(found, server);
   });
 }
 
