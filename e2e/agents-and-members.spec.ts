@@ -34,6 +34,8 @@ test("an agent is connected, watched and stopped from its page, which follows th
     "forbidden",
   ]);
 
+  await expect(page.getByText("Its last request arrived")).toBeVisible();
+
   await openTab(page, "Limits");
   await expect(row(/^Secrets/)).toContainText("has(args.secret)");
   await visit(page, "/agents");

@@ -36,6 +36,6 @@ export function figuresIn(sample: Summary | undefined): Record<string, (agent: S
     ...(sample.tools !== null && { Tools: ({ tools }: Summary) => count(tools) }),
     ...(sample.liveKeys !== null && { Keys: ({ liveKeys }: Summary) => count(liveKeys) }),
     ...((sample.requests ?? sample.sessions) && { "Last active": lastActive }),
-    ...(sample.requests && { "Refusals in 24 h": refusals }),
+    ...(sample.requests && { "Refusals in 24\u00a0h": refusals }),
   };
 }

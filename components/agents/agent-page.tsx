@@ -13,7 +13,7 @@ import { Tabs } from "@/components/ui/tabs";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 import { ActivityTab, seesActivity } from "./activity/activity-tab";
-import { WaitingNotice } from "./activity/approvals";
+import { WaitingCount } from "./activity/approvals";
 import { AgentDialog } from "./agent-dialog";
 import { AgentState, figuresIn } from "./agent-figures";
 import { ConnectTab } from "./connect-tab";
@@ -57,7 +57,8 @@ export function AgentPage() {
     <Page
       title={
         <>
-          {agent.name} <AgentState revoked={revoked} isDraft={agent.current_version === null} />
+          {agent.name} {agent.name !== id && <code className="text-sm font-normal text-muted">{id}</code>}{" "}
+          <AgentState revoked={revoked} isDraft={agent.current_version === null} />
         </>
       }
       description={agent.description}
@@ -82,13 +83,12 @@ export function AgentPage() {
       )}
       <Facts
         facts={{
-          Id: <code>{id}</code>,
+          ...Object.fromEntries(figures),
+          ...(!lacks("approvals:read") && { "Waiting for approval": <WaitingCount id={id} /> }),
           ...modelFacts(agent),
           Added: <Time at={agent.metadata.created_at} />,
-          ...Object.fromEntries(figures),
         }}
       />
-      {!lacks("approvals:read") && <WaitingNotice id={id} />}
       <Tabs
         label="Agent"
         tabs={{

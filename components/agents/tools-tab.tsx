@@ -1,5 +1,6 @@
 import type { Item } from "@/components/api/client";
 import { AGENT_ACCESS } from "@/components/shared/editables";
+import { ScopeChips } from "@/components/shared/scopes/scope-chips";
 import { useSession, type Needed } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
 import { EditDialog, Editor } from "@/components/ui/editing/editor";
@@ -29,7 +30,11 @@ export function ToolsTab({ agent }: { agent: Item<"GET /v1/agents/:id"> }) {
           <ToolChips tools={agent.allowed_tools} />
         </Setting>
         <Setting title="Capability roles" hint="Each adds its own tools." action={edit("roles")}>
-          <ToolChips tools={agent.roles} />
+          {agent.roles.length > 0 ? (
+            <ScopeChips scopes={agent.roles} max={8} />
+          ) : (
+            <span className="text-muted">None</span>
+          )}
         </Setting>
         <Setting title="Group" hint="Its ceiling cuts the agent's tools." action={edit("group")}>
           {agent.group_id ?? <span className="text-muted">None</span>}

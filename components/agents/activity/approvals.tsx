@@ -3,23 +3,19 @@ import Link from "next/link";
 import { useApi, useNumberedPages } from "@/components/api/hooks";
 import { EpochTime, Status, subjectOf } from "@/components/approvals/approval";
 import { counted } from "@/components/ui/amounts";
-import { Notice } from "@/components/ui/badge";
 import { Empty } from "@/components/ui/page";
 import { StackedLink, Table } from "@/components/ui/table";
 
-export function WaitingNotice({ id }: { id: string }) {
+/** It always takes one line, so that a call which starts or stops waiting moves nothing under a finger. */
+export function WaitingCount({ id }: { id: string }) {
   const query = { agent_id: id, status: "pending", sort_order: "asc", limit: 1 } as const;
   const { data } = useApi("GET /approvals", { query }, { live: true });
   const [oldest] = data?.data ?? [];
-  if (!data || !oldest) return null;
-  const count = data.meta.total_count;
+  if (!data || !oldest) return <span className="text-muted">{data ? "None" : "…"}</span>;
   return (
-    <Notice tone="warn">
-      {counted(count, "request")} of this agent {count === 1 ? "waits" : "wait"} for approval.{" "}
-      <Link href={`/console/approvals/${oldest.id}`} className="font-medium underline">
-        {count === 1 ? "Review it" : "Review the oldest"}
-      </Link>
-    </Notice>
+    <Link href={`/console/approvals/${oldest.id}`} className="link font-medium text-warn underline">
+      {counted(data.meta.total_count, "request")}
+    </Link>
   );
 }
 

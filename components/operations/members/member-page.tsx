@@ -20,6 +20,11 @@ import { OwnedTab } from "./owned-tab";
 
 const BACK = { href: "/console/members", label: "Members" } as const;
 
+function LastRequest({ id }: { id: string }) {
+  const { data } = useApi("GET /v1/audit/decisions", { query: { actorId: id, limit: 1 } }, { live: true });
+  return <Time at={data?.data[0]?.lastAt ?? null} otherwise={data ? "None in the log" : "…"} />;
+}
+
 export function MemberPage() {
   const router = useRouter();
   const { me, lacks } = useSession();
@@ -63,7 +68,7 @@ export function MemberPage() {
         facts={{
           Roles: <RoleBadges roles={member.roles} />,
           Joined: <Time at={member.createdAt} />,
-          Id: <code>{member.id}</code>,
+          ...(seesLogs && { "Last request": <LastRequest id={member.id} /> }),
         }}
       />
       <Tabs
