@@ -24,7 +24,9 @@ interface Props {
 
 export function Actor({ type, id, name, prefix, hasPage = true }: Props) {
   const { lacks } = useSession();
-  const isLinked = hasPage && type === "agent_key" && !lacks("auth:admin");
+  const list = type === "agent_key" ? "keys" : "members";
+  const isLinked =
+    hasPage && (type === "agent_key" ? !lacks("auth:admin") : type === "member" && !lacks("org:members:read"));
   return (
     <Stacked
       under={
@@ -34,7 +36,7 @@ export function Actor({ type, id, name, prefix, hasPage = true }: Props) {
       }
     >
       {isLinked ? (
-        <Link href={`/console/keys/${id}`} className="link">
+        <Link href={`/console/${list}/${id}`} className="link">
           {name}
         </Link>
       ) : (

@@ -69,7 +69,11 @@ export function DecisionsTable({ route, query, empty }: Props) {
             ? {}
             : {
                 Caller: ({ actor, keyPrefix }: Decision) => (
-                  <Actor {...actor} prefix={keyPrefix ?? undefined} hasPage={keyPrefix !== null} />
+                  <Actor
+                    {...actor}
+                    prefix={keyPrefix ?? undefined}
+                    hasPage={actor.type !== "agent_key" || keyPrefix !== null}
+                  />
                 ),
               }),
           Request: ({ route: called, reason }) => (

@@ -38,9 +38,9 @@ function detailOf({ details }: Entry, name: string): string {
   return typeof value === "string" || typeof value === "number" ? String(value) : "";
 }
 
-function pageOf({ type, id, name }: Thing): [Route, Needed] {
+function pageOf({ type, id }: Thing): [Route, Needed] {
   if (type === "agent_key") return [`/console/keys/${id}` as Route, "auth:admin"];
-  if (type === "member") return [`/console/members?q=${encodeURIComponent(name)}`, "org:members:read"];
+  if (type === "member") return [`/console/members/${id}` as Route, "org:members:read"];
   return [`/console/${type}s/${id}` as Route, `${type}s:${id}:read`];
 }
 

@@ -79,8 +79,8 @@ test("an agent's requests are those of its keys, its tokens and its delegations,
   for (const client of [key, other, ...tokens]) await client.get("/v1/org/roles");
   const theirs = ["a_b", `a_b for ${server.operator.email}`, "child for a_b"];
 
-  for (const list of ["decisions", "refusals"])
-    expect(await callers(org.owner, list, { agent: "a_b" })).toEqual(theirs);
+  expect(await callers(org.owner, "refusals", { agent: "a_b" })).toEqual(theirs);
+  expect(await callers(org.owner, "decisions", { agent: "a_b" })).toEqual(["a_b", ...theirs]);
   expect(await callers(org.owner, "refusals", { agent: "child" })).toEqual(["child for a_b"]);
 
   await org.owner.must("DELETE", "/agents/a_b");
