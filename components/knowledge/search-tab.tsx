@@ -1,15 +1,14 @@
 import { Search, SearchX } from "lucide-react";
 import Link from "next/link";
-import { call, type Item, type Loose } from "@/components/api/client";
+import { call } from "@/components/api/client";
 import { useNumbered } from "@/components/api/hooks";
 import { isRemote } from "@/components/api/instance";
-import { rounded } from "@/components/ui/amounts";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Empty, Pending } from "@/components/ui/page";
-import { showValue } from "@/components/ui/pair-rows";
 import { PageFilter, PageSearch, Toolbar, useSearch } from "@/components/ui/search";
 import { useUrlState } from "@/components/ui/use-url-state";
+import { type Hit, SearchHit } from "./search-hit";
 import { useKnowledgeConfig } from "./use-knowledge-config";
 
 /** The first that the server offers is the default. */
@@ -20,7 +19,6 @@ const TYPES = [
 ] as const;
 
 type SearchType = (typeof TYPES)[number][0];
-type Hit = Loose<Item<"POST /knowledge/search">, "meta_data" | "reranking_score">;
 
 export function SearchTab() {
   const { searchTypes, isLoaded, error } = useKnowledgeConfig();
@@ -58,7 +56,10 @@ export function SearchTab() {
 function Hits({ query, type }: { query: string; type: SearchType | undefined }) {
   const { rows, error, loadMore } = useNumbered<Hit>(
     ["POST /knowledge/search", query, type],
-    ({ page }) => call("POST /knowledge/search", { body: { query, search_type: type, meta: { page, limit: 10 } } }),
+    ({ page }) =>
+      call("POST /knowledge/search", {
+        body: { query, search_type: type, highlight: isRemote() ? undefined : true, meta: { page, limit: 10 } },
+      }),
     { keyOf: ({ id }) => id },
   );
   if (!rows || error) return <Pending error={error} />;
@@ -71,21 +72,8 @@ function Hits({ query, type }: { query: string; type: SearchType | undefined }) 
   return (
     <>
       <ol aria-label="Results" className="panel divide-y">
-        {rows.map(({ id, name, content, meta_data: facts, reranking_score: score }) => (
-          <li key={id} className="grid grid-cols-1 gap-1 p-4 wrap-anywhere">
-            <p className="flex items-baseline justify-between gap-4">
-              <span className="font-medium">{name}</span>
-              {typeof score === "number" && (
-                <span className="shrink-0 text-xs text-muted tabular-nums">Score {rounded(score, 2)}</span>
-              )}
-            </p>
-            <p className="whitespace-pre-wrap">{content}</p>
-            <p className="text-xs text-muted">
-              {Object.entries(facts ?? {})
-                .map(([key, value]) => `${key}: ${showValue(value)}`)
-                .join(" · ")}
-            </p>
-          </li>
+        {rows.map((hit) => (
+          <SearchHit key={hit.id} hit={hit} query={query} />
         ))}
       </ol>
       {loadMore && (

@@ -20,6 +20,7 @@ import {
   updateContent,
   upload,
 } from "./contents";
+import { findHighlights } from "./highlights";
 import { MAX_FILE_MIB } from "./reading/formats";
 import { describeOrigin, readingSpecOf } from "./reading-spec";
 import {
@@ -190,7 +191,12 @@ export const knowledgeRoutes = [
       });
       const { data, meta } = await pageOfArray(body.meta ?? { page: 1, limit: 20 }, matches);
       const hits = await withTexts(platform, data);
-      return { data: hits.map(hitView), meta: { ...meta, search_time_ms: Math.round(performance.now() - started) } };
+      const texts = hits.map(({ text }) => text);
+      const highlights = body.highlight ? await findHighlights(platform, org.id, body.query, texts) : [];
+      return {
+        data: hits.map((hit, n) => ({ ...hitView(hit), highlights: highlights[n] })),
+        meta: { ...meta, search_time_ms: Math.round(performance.now() - started) },
+      };
     },
   }),
   route({

@@ -79,6 +79,8 @@ export const ContentView = StatusView.extend({
 
 export const SEARCH_TYPES = ["keyword", "vector", "hybrid"] as const;
 
+const MAX_HIGHLIGHTED = 20;
+
 export const SearchInput = Choice.extend({
   query: Text(4000).regex(/\S/, "must not be empty"),
   search_type: z
@@ -92,7 +94,13 @@ export const SearchInput = Choice.extend({
     .max(10)
     .nullish(),
   meta: numberedPageQuery(20, 1000).nullish(),
-}).check(chosen);
+  highlight: z.boolean().nullish().describe(`Adds highlights to each hit, on pages of up to ${MAX_HIGHLIGHTED} hits`),
+})
+  .check(chosen)
+  .refine(({ highlight, meta }) => !highlight || (meta?.limit ?? 0) <= MAX_HIGHLIGHTED, {
+    path: ["highlight"],
+    error: `takes a meta.limit of at most ${MAX_HIGHLIGHTED}`,
+  });
 
 export const HitView = z.object({
   id: z.string(),
@@ -100,6 +108,10 @@ export const HitView = z.object({
   name: z.string(),
   meta_data: JsonObject.describe("The content's metadata, with the chunk's number and any page, heading or file"),
   reranking_score: z.number().describe("From 0 to 1. It compares the hits of one search only"),
+  highlights: z
+    .array(z.object({ start: z.int(), end: z.int() }))
+    .optional()
+    .describe("With highlight: where the query's words are in content, in UTF-16 code units. The end is not included"),
   content_id: z.string(),
   content_origin: z.string().nullable(),
   size: z.int(),

@@ -40,6 +40,28 @@ describe("by keyword", async () => {
     ["zebra or", []],
   ])("%s", async (query, lines) => expect(await found(owner, query)).toEqual(lines.map((n) => LINES[n])));
 
+  test.each([
+    ["CAFE grosse strasse", ["Café", "Große", "Straße"]],
+    ["the invoice of lodz", ["Invoices", "Łódź"]],
+    ["opening", ["opens"]],
+    ["タワー", ["タワー"]],
+    ["高", ["高"]],
+    ["서울", ["서울"]],
+    ["ไทย", ["ไทย"]],
+    ["हिन्दी", ["हिन्दी"]],
+    ["مرحبا", ["مَرْحَبًا"]],
+    ["err_tls-42", ["ERR", "TLS", "42"]],
+  ])("%s highlights the words as they are written", async (query, words) => {
+    const [{ content, highlights }] = await search(owner, query, { highlight: true });
+    expect(highlights.map(({ start, end }) => content.slice(start, end))).toEqual(words);
+  });
+
+  test("highlights only on request, and on a short page", async () => {
+    expect((await search(owner, "invoices"))[0]).not.toHaveProperty("highlights");
+    const reply = await owner.post("/knowledge/search", { query: "invoices", highlight: true, meta: { limit: 21 } });
+    expect(reply).toMatchObject({ status: 422, text: expect.stringContaining("at most 20") });
+  });
+
   test("pages within max_results", async () => {
     const { data, meta } = (await owner.post("/knowledge/search", { query: "invoices", meta: { limit: 1, page: 2 } }))
       .body;

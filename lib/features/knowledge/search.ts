@@ -70,12 +70,17 @@ const TEXTS = `
   JOIN contents ON id = m.content_id
   JOIN chunks c ON (c.content_id, c.revision, c.position) = (id, searched_revision, m.position) ORDER BY n`;
 
+/** The same dictionary as the index's, so that a word is marked exactly when it could have matched. */
+const SAME_STEM = `
+  SELECT word FROM unnest($1::text[]) AS word
+  WHERE tsvector_to_array(to_tsvector('english', word)) && (SELECT tsvector_to_array(to_tsvector('english', $2)))`;
+
 const scopeOf = (orgId: string, { filters }: SearchQuery) => [
   orgId,
   filters && Object.keys(filters).length > 0 ? filters : null,
 ];
 
-async function findRanked<Row extends Match>(
+async function findRows<Row extends object>(
   platform: Platform,
   orgId: string,
   statement: string,
@@ -95,7 +100,7 @@ async function findRanked<Row extends Match>(
 async function byKeyword(platform: Platform, orgId: string, question: SearchQuery): Promise<Match[]> {
   const words = wordsOf(question.query, "query");
   const find = (statement: string, text: string) =>
-    findRanked<Match>(platform, orgId, statement, [...scopeOf(orgId, question), text, question.limit, MAX_RANKED]);
+    findRows<Match>(platform, orgId, statement, [...scopeOf(orgId, question), text, question.limit, MAX_RANKED]);
   const all = await find(ALL_WORDS, words);
   if (all.length > 0 || !words.includes(" ")) return all;
   return find(ANY_WORD, [...new Set(words.split(" "))].filter((word) => word !== "or").join(" or "));
@@ -118,7 +123,7 @@ async function byVector(platform: Platform, backend: Backend, actor: Actor, ques
     signatureOf(vector),
     limit + SPARE_CANDIDATES,
   ];
-  const rows = await findRanked<Match & { vector: Buffer }>(platform, backend.orgId, NEAREST, values);
+  const rows = await findRows<Match & { vector: Buffer }>(platform, backend.orgId, NEAREST, values);
   const scoreOf = (stored: Buffer) => Math.min(1, Math.max(0, (1 + cosine(vector, stored)) / 2));
   return best(
     rows.map(({ vector: stored, ...match }) => ({ ...match, score: scoreOf(stored) })),
@@ -165,6 +170,17 @@ export async function withTexts(platform: Platform, matches: Match[]): Promise<H
   const { pool } = unconfinedDatabase(platform);
   const columns = (["contentId", "position", "score"] as const).map((column) => matches.map((match) => match[column]));
   return (await pool.query<Hit>(TEXTS, columns)).rows;
+}
+
+/** Those of the words that have the stem of a word of the query. */
+export async function sharingAStem(
+  platform: Platform,
+  orgId: string,
+  words: string[],
+  query: string,
+): Promise<Set<string>> {
+  const rows = await findRows<{ word: string }>(platform, orgId, SAME_STEM, [words, query]);
+  return new Set(rows.map(({ word }) => word));
 }
 
 export async function search(platform: Platform, searcher: SearchContext, question: SearchQuery): Promise<Hit[]> {

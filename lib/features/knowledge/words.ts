@@ -39,3 +39,27 @@ export function wordsOf(text: string, use: "index" | "query"): string {
   });
   return split.match(WORD)?.join(" ") ?? "";
 }
+
+/** One character of an unspaced script, or a whole word of any other, as it is written. */
+const UNSPACED_CHARACTER = `(?=[\\p{L}\\p{N}])${UNSPACED.source.slice(0, -1)}`;
+const WRITTEN = new RegExp(
+  `(${UNSPACED_CHARACTER}\\p{M}*)|(?:(?!${UNSPACED_CHARACTER})[\\p{L}\\p{N}\\p{M}\\u00ad\\u2060\\p{Join_Control}]){1,100}`,
+  "gu",
+);
+
+/** The words that `wordsOf` indexes, each with its place in the text, in the order of their starts. */
+export function placedWords(text: string): { word: string; start: number; end: number }[] {
+  // Folding is slow, and a text repeats its words.
+  const folded = new Map([...new Set(text.match(WRITTEN))].map((whole) => [whole, fold(whole)]));
+  const written = [...text.matchAll(WRITTEN)].map(({ 0: whole, 1: character, index: start }) => ({
+    word: folded.get(whole) ?? whole,
+    start,
+    end: start + whole.length,
+    isUnspaced: character !== undefined,
+  }));
+  return written.flatMap((one, n) => {
+    const next = written[n + 1];
+    const isPair = one.isUnspaced && next?.isUnspaced && next.start === one.end;
+    return isPair ? [one, { word: one.word + next.word, start: one.start, end: next.end }] : one;
+  });
+}
