@@ -1,4 +1,5 @@
 import type { Item } from "@/components/api/client";
+import { CallerId, sharedNames } from "./caller-id";
 import { Cost, moneyText } from "./money";
 import { monthName } from "./month";
 import { typeName } from "./payment-method-dialog";
@@ -11,12 +12,19 @@ function quantityOf({ tool, toolCalls, inputTokens, cachedInputTokens, outputTok
   return `${inputTokens.toLocaleString()} tokens in${cached}, ${outputTokens.toLocaleString()} out`;
 }
 
+/** An agent's own key has the agent's name, which is then given once. */
+function sourceOf({ backend, agent, agentType, callerName }: Invoice["lines"][number]): string {
+  const doer = agent !== null && agentType !== "agent" ? `${agentType ?? ""} ${agent}` : agent;
+  return [backend, doer, callerName !== doer && callerName].filter(Boolean).join(" · ");
+}
+
 /** Every line at once, and a table at any width, since this is what gets printed. */
 export function InvoiceSheet({ invoice }: { invoice: Invoice }) {
   const { details, paymentMethod: method, currency, lines, closedAt } = invoice;
   const state = closedAt
     ? `Closed on ${new Date(closedAt).toLocaleDateString("en", { dateStyle: "long", timeZone: "UTC" })}`
     : "Open: it changes until the month ends";
+  const shared = sharedNames(lines.map(({ callerId: id, callerName: name }) => ({ id, name })));
   const parties = {
     "Billed to": [
       details.name ?? invoice.orgName,
@@ -51,7 +59,12 @@ export function InvoiceSheet({ invoice }: { invoice: Invoice }) {
               <td className="wrap-anywhere">
                 <code className="font-medium">{line.tool ?? line.model}</code>
                 <p className="text-xs text-muted">
-                  {[line.backend, line.agent, line.callerName].filter(Boolean).join(" · ")}
+                  {sourceOf(line)}
+                  {shared.has(line.callerName) && (
+                    <>
+                      , <CallerId id={line.callerId} />
+                    </>
+                  )}
                 </p>
               </td>
               <td className="px-3 tabular-nums">{quantityOf(line)}</td>

@@ -7,6 +7,7 @@ import { Empty } from "@/components/ui/page";
 import { PageFilter, PageSearch, Toolbar, useMatching } from "@/components/ui/search";
 import { Stacked, Table } from "@/components/ui/table";
 import { useUrlState } from "@/components/ui/use-url-state";
+import { CallerId, sharedNames } from "./caller-id";
 import { Cost } from "./money";
 import { monthName } from "./month";
 
@@ -22,7 +23,8 @@ export function UsageTab({ currency: current }: { currency: string }) {
   const invoices = useApi("GET /v1/billing/invoices").data?.data ?? [];
   const currency = invoices.find((invoice) => invoice.month === month)?.currency ?? current;
   const { data, error } = useApi("GET /v1/billing/usage", { query: { by, month: month || undefined } });
-  const usage = useMatching({ data: data?.data, error }, ({ name }) => [name ?? ""]);
+  const usage = useMatching({ data: data?.data, error }, ({ id, name }) => [name, by === "key" ? id : null]);
+  const shared = sharedNames(data?.data ?? []);
   return (
     <>
       <Toolbar>
@@ -57,7 +59,11 @@ export function UsageTab({ currency: current }: { currency: string }) {
         }
         columns={{
           [HEADINGS[by]]: ({ id, name }) => (
-            <Stacked under={(by === "agent" || by === "model") && id?.split(":")[0]}>{name ?? "No agent"}</Stacked>
+            <Stacked
+              under={by === "key" ? id && shared.has(name) && <CallerId id={id} /> : by !== "tool" && id?.split(":")[0]}
+            >
+              {name ?? "No agent"}
+            </Stacked>
           ),
           ...(by !== "tool" && {
             Requests: ({ requests }) => count(requests),
