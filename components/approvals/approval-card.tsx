@@ -5,6 +5,7 @@ import { useApi } from "@/components/api/hooks";
 import { currentInstance, isRemote } from "@/components/api/instance";
 import { ACTOR_KINDS } from "@/components/shared/actor";
 import { useSession } from "@/components/shared/session";
+import { Arguments } from "@/components/ui/arguments/arguments";
 import { Notice } from "@/components/ui/badge";
 import { hasUnseen, Literal } from "@/components/ui/literal";
 import {
@@ -43,7 +44,7 @@ export function ApprovalCard({ approval, inList, hasLeft, inRun }: Props) {
     `/console/approvals/${id}?org=${me.org.id}${isRemote() ? `&instance=${currentInstance()}` : ""}` as const;
   const { input, question } = approval.tool_args;
   const json = context.tool_args_text ?? JSON.stringify(approval.tool_args, null, 2);
-  const args = isNode(approval) && typeof input === "string" ? input : json;
+  const args = isNode(approval) && typeof input === "string" ? JSON.stringify(input) : json;
   const run = `a run of the ${sourceType} ${source}`;
   const isPending = status === "pending";
   const request = scopeRequestOf(approval);
@@ -121,15 +122,7 @@ export function ApprovalCard({ approval, inList, hasLeft, inRun }: Props) {
           {request ? (
             <ScopeRequestDetails {...request} />
           ) : (
-            <div
-              role="group"
-              aria-label={isNode(approval) ? "Input" : "Arguments"}
-              className="rounded-md border bg-canvas p-3"
-            >
-              <pre className="wrap-anywhere whitespace-pre-wrap">
-                <Literal text={args} />
-              </pre>
-            </div>
+            <Arguments label={isNode(approval) ? "Input" : "Arguments"} json={args} />
           )}
           {hasUnseen(args) && (
             <Notice tone="warn">

@@ -2,12 +2,13 @@ import { Paperclip } from "lucide-react";
 import type { ReactNode } from "react";
 import { TraceLink } from "@/components/shared/trace-link";
 import { Notice } from "@/components/ui/badge";
+import { Markdown } from "@/components/ui/markdown/markdown";
 import { Time } from "@/components/ui/time";
 import type { Run } from "./run";
 import { StatusBadge } from "./run-status";
 import { TurnView } from "./turn-view";
 
-/** A message and all that came of it. Whatever a model wrote is shown as plain text. */
+/** A message and all that came of it. */
 export function RunView({ run, children }: { run: Run; children?: ReactNode }) {
   const { status, content, tokens } = run;
   const steps = Object.entries(run.steps);
@@ -37,7 +38,7 @@ export function RunView({ run, children }: { run: Run; children?: ReactNode }) {
       {steps.length > 0 && status === "COMPLETED" && (
         <div role="group" aria-label="Output" className="rounded-md border bg-surface p-3">
           <p className="text-xs text-muted">Output</p>
-          <p className="wrap-anywhere whitespace-pre-wrap">{content}</p>
+          <Markdown text={content} />
         </div>
       )}
       {status === "ERROR" && <Notice tone="bad">{content}</Notice>}

@@ -1,18 +1,14 @@
 import { ChevronRight } from "lucide-react";
+import { ArgumentsExcerpt } from "@/components/ui/arguments/arguments";
 import { Badge } from "@/components/ui/badge";
 import { Excerpt } from "@/components/ui/excerpt";
 import { Literal } from "@/components/ui/literal";
+import { Markdown } from "@/components/ui/markdown/markdown";
 import { isOpen, type Run, type Tool } from "./run";
 
 export function TurnView({ run, turnId }: { run: Run; turnId: string }) {
   return run.turns[turnId]?.map((part, index) =>
-    typeof part === "string" ? (
-      <p key={index} className="wrap-anywhere whitespace-pre-wrap">
-        {part}
-      </p>
-    ) : (
-      <CallView key={index} run={run} tool={part} />
-    ),
+    typeof part === "string" ? <Markdown key={index} text={part} /> : <CallView key={index} run={run} tool={part} />,
   );
 }
 
@@ -46,7 +42,7 @@ function CallView({ run, tool }: { run: Run; tool: Tool }) {
             <TurnView run={run} turnId={memberRunId} />
           </>
         ) : (
-          <Excerpt label="Arguments" text={JSON.stringify(args, null, 2)} />
+          <ArgumentsExcerpt label="Arguments" json={JSON.stringify(args, null, 2)} />
         )}
         {result !== null && (!memberRunId || tool.tool_call_error) && <Excerpt label="Result" text={result} />}
       </div>

@@ -7,6 +7,7 @@ import { useApi } from "@/components/api/hooks";
 import { EVAL } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { targetIn } from "@/components/shared/target";
+import { ArgumentsExcerpt } from "@/components/ui/arguments/arguments";
 import { Button, LinkButton } from "@/components/ui/button";
 import { ConfirmButton, FormDialog } from "@/components/ui/dialog";
 import { Editor } from "@/components/ui/editing/editor";
@@ -99,9 +100,14 @@ export function EvalPage() {
       />
       <Section title="Test">
         <div className="panel grid grid-cols-1 gap-x-6 gap-y-4 p-4 md:grid-cols-2">
-          {Object.entries(ASKED).map(([key, label]) => (
-            <Excerpt key={key} label={label} text={textOf(asked[key])} />
-          ))}
+          {Object.entries(ASKED).map(([key, label]) => {
+            const text = textOf(asked[key]);
+            return key === "expected_tool_call_arguments" && text ? (
+              <ArgumentsExcerpt key={key} label={label} json={text} />
+            ) : (
+              <Excerpt key={key} label={label} text={text} />
+            );
+          })}
         </div>
       </Section>
       <EvalResults run={run} />

@@ -1,7 +1,7 @@
 import { TraceLink } from "@/components/shared/trace-link";
 import { durationOf, rounded } from "@/components/ui/amounts";
 import { Badge, Notice, type Tone } from "@/components/ui/badge";
-import { Excerpt } from "@/components/ui/excerpt";
+import { Answer } from "@/components/ui/markdown/answer";
 import { Facts, Section } from "@/components/ui/page";
 import { Table } from "@/components/ui/table";
 import type { Eval } from "./eval-types";
@@ -96,7 +96,7 @@ function Verdicts({ data }: { data: Data }) {
               </span>
             </p>
             {error ? <Notice tone="bad">{error}</Notice> : reason && <p className="wrap-anywhere">{reason}</p>}
-            {output && <Excerpt label="Answer" text={output} />}
+            {output && <Answer label="Answer" text={output} />}
             <Calls iteration={iteration} />
           </li>
         );

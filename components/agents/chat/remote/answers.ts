@@ -4,13 +4,13 @@ import type { Target } from "@/components/shared/target";
 import { heldCalls, pausedStep, type AgnoRun, type AgnoTool, type Requirement } from "./agno-run";
 
 /** What a paused run asks its own caller, as opposed to what it asks an approver. */
-export function questionsOf(run: AgnoRun): { title: string; detail: string }[] {
+export function questionsOf(run: AgnoRun): { title: string; detail: string; isCall?: true }[] {
   const step = pausedStep(run);
   if (step?.requires_confirmation && typeof step.confirmed !== "boolean")
     return [{ title: step.step_name ?? "Step", detail: step.confirmation_message ?? "Run this step?" }];
   return heldCalls(run)
     .filter(({ approval_id: approval }) => !approval)
-    .map((tool) => ({ title: tool.tool_name, detail: JSON.stringify(tool.tool_args ?? {}, null, 2) }));
+    .map((tool) => ({ title: tool.tool_name, detail: JSON.stringify(tool.tool_args ?? {}, null, 2), isCall: true }));
 }
 
 async function approvedIn(run: AgnoRun): Promise<string[]> {

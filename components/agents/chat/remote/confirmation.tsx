@@ -3,6 +3,7 @@ import { call } from "@/components/api/client";
 import { LIVE_MS } from "@/components/api/hooks";
 import { useAction } from "@/components/api/use-action";
 import { ApprovalCard } from "@/components/approvals/approval-card";
+import { Arguments } from "@/components/ui/arguments/arguments";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Literal } from "@/components/ui/literal";
@@ -43,14 +44,21 @@ export function Confirmation({ run, agno, conversation: { proceed, isStreaming }
         data ? <ApprovalCard key={data.id} approval={data} inRun /> : <Pending key={index} error={error} />,
       )}
       <div role="group" aria-label="Confirmation" className="panel grid grid-cols-1 gap-3 p-4">
-        {questions.map(({ title, detail }, index) => (
+        {questions.map(({ title, detail, isCall }, index) => (
           <div key={index} className="grid grid-cols-1 gap-2 wrap-anywhere">
             <p className="font-medium">
-              Confirm <code>{title}</code>
+              Confirm{" "}
+              <code>
+                <Literal text={title} />
+              </code>
             </p>
-            <pre className="rounded-md border bg-canvas p-3 whitespace-pre-wrap">
-              <Literal text={detail} />
-            </pre>
+            {isCall ? (
+              <Arguments label="Arguments" json={detail} />
+            ) : (
+              <pre className="rounded-md border bg-canvas p-3 whitespace-pre-wrap">
+                <Literal text={detail} />
+              </pre>
+            )}
           </div>
         ))}
         {error && <Notice tone="bad">{error.message}</Notice>}
