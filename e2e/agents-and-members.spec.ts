@@ -92,7 +92,7 @@ test("a member's roles are changed from a link, and their page says what removin
   await openTab(page, "Changes made");
   await expect(page.getByRole("table", { name: "Entries" })).toContainText("builder");
   await press(page, "Remove");
-  await expect(dialog.getByRole("list", { name: "What goes on" })).toContainText(/of builder.*no owner builder/);
+  await expect(dialog.getByRole("list", { name: "Agents that they own" })).toHaveText("builder");
   await save(page, "Remove member");
   await expect(page).toHaveURL(/members$/);
   expect(await member.status()).toBe(401);

@@ -5,12 +5,12 @@ import { liveAt } from "@/lib/features/shared/live-keys";
 import { isPerson } from "@/lib/guard/credentials/principal";
 import { visibleTo } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
+import { isShown } from "@/lib/guard/reply-filters";
 import { loadToolRules, policyOf, WITH_VERSION } from "@/lib/guard/tool-policy";
 import { containing, toPage } from "@/lib/http/paging";
 import type { Services } from "@/lib/http/route";
 import type { Agent, Prisma } from "@/lib/platform/generated/client";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
-import { decide } from "@/lib/scopes/decide";
 import { need, needOf } from "@/lib/scopes/need";
 import { may } from "../definitions/access";
 import { decideTool } from "../tool-access/decide-tool";
@@ -20,14 +20,14 @@ import type { AgentSummary, SummaryQuery } from "./schemas";
 
 type Query = z.output<typeof SummaryQuery>;
 
-const holds = ({ caller }: Org, scope: BuiltInScope) => decide(caller.authority, need(scope)).allowed;
+const holds = ({ caller }: Org, scope: BuiltInScope) => isShown(caller, need(scope));
 
 /** All agents that no scope names get one verdict, so only the named ones have to be asked about. */
 function readableNames(org: Org): { in: string[] } | { notIn: string[] } {
   const { authority } = org.caller;
   const named = authority.flatMap(({ grants, denials }) => [...grants.ids("agents"), ...denials.ids("agents")]);
   const isReadable = (name: string) => may(org, { type: "agent", name }, "read");
-  return decide(authority, needOf("agents", undefined, "read")).allowed
+  return isShown(org.caller, needOf("agents", undefined, "read"))
     ? { notIn: named.filter((name) => !isReadable(name)) }
     : { in: named.filter(isReadable) };
 }
