@@ -37,11 +37,11 @@ function formOf(fix: Fix, fixes: readonly Fix[], { subject }: Explained): [Href,
     case "key":
       return [`/console/keys/${id}?${query({ dialog: "rotate", ...scopes })}`, "auth:admin"];
     case "agent_ceiling":
-      return [`/console/agents/${id}?${query({ tab: "keys", dialog: "ceiling", ...scopes })}`, "agent:manage"];
+      return [`/console/agents/${id}?${query({ tab: "limits", dialog: "ceiling", ...scopes })}`, "agent:manage"];
     case "agent_tools":
       return [`/console/agents/${id}?${query({ dialog: "tools", addTool })}`, "agent:manage"];
     case "approval_list":
-      return [`/console/agents/${id}?dialog=tools`, "guardrails:write"];
+      return [`/console/agents/${id}?dialog=approval`, "guardrails:write"];
     case "issuer_ceiling":
       return [`/console/issuers?${query({ issuer: id, ...scopes })}`, "admin:config"];
     case "group_ceiling":

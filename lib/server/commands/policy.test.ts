@@ -22,6 +22,18 @@ async function start() {
   return { org, ambit, file };
 }
 
+test("a plan prints its warnings and the replies that would shrink, and still succeeds", async () => {
+  const { org, ambit } = await start();
+  await (await org.key(["config:read", "agents:read"])).must("GET", "/config");
+  const file = await save("version: 1\nagents:\n  worker:\n    scope_ceiling: [config:read, agents:wroker:read]");
+  const { code, stdout } = await ambit("plan", file);
+  expect(code).toBe(0);
+  expect(stdout).toContain(
+    'Warning: line 4, agents.worker.scope_ceiling: There is no agent named "wroker". Did you mean "agents:worker:read"?',
+  );
+  expect(stdout).toMatch(/1 would get a reply that holds less:\n.*\n.*GET \/config.*no longer show the agent worker\./);
+});
+
 test("a file is planned and applied, and its export changes nothing however it is saved", async () => {
   const { ambit, file } = await start();
   const planned = await ambit("plan", file, "--check");

@@ -105,7 +105,7 @@ export async function replay(
     else if (refusedThen && !refusedToday) refused.add(was, kind, causeOf(refusedThen));
     else if (will && refusedToday && !refusedThen) allowed.add(was, kind, causeOf(refusedToday));
     else if (will && !refusedToday) {
-      const loss = shrinking.of(kind.filters, was, will);
+      const loss = shrinking.of(kind, was, will);
       if (loss) shrunk.add(was, kind, loss);
     }
   });

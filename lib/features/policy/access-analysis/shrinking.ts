@@ -8,6 +8,7 @@ import { needOf, type Need } from "@/lib/scopes/need";
 import { formatFilter, standsForMany, type ReplyFilter } from "@/lib/scopes/reply-filter";
 import { toolNeed } from "@/lib/scopes/tools";
 import { firstRefusal } from "./ask";
+import type { RequestGroup } from "./history";
 import type { Inventory } from "./inventory";
 
 const MAX_NAMES = 5;
@@ -17,6 +18,9 @@ interface Standing {
   readonly holders: Holders;
   readonly holder: Holder;
 }
+
+/** What a remote instance has is not known here, so its replies are judged by the names in scopes alone. */
+type Filter = ReplyFilter & { readonly isRemote: boolean };
 
 export function privateAgentsOf({ agents }: Directory, { subject }: Holder): string[] {
   if (subject.type !== "member") return [];
@@ -34,7 +38,7 @@ function passes({ tools }: Inventory, { holders, holder }: Standing, how: ReplyF
 }
 
 /** The needs of all that the filter let into the reply before, and would not after. */
-function lostThrough(inventory: Inventory, { how, need }: ReplyFilter, was: Standing, will: Standing): Need[] {
+function lostThrough(inventory: Inventory, { how, need, isRemote }: Filter, was: Standing, will: Standing): Need[] {
   const isLost = (one: Need) => passes(inventory, was, how, one) && !passes(inventory, will, how, one);
   const { resource, action } = need;
   const named = (names: readonly string[]) => names.map((name) => needOf(resource, name, action)).filter(isLost);
@@ -43,12 +47,13 @@ function lostThrough(inventory: Inventory, { how, need }: ReplyFilter, was: Stan
   if (resource === "tool") return [...inventory.tools.keys()].map(toolNeed).filter(isLost);
 
   const existing = inventory.components.get(resource) ?? [];
-  if (isLost(need)) return named(existing);
+  if (isLost(need)) return isRemote ? [need] : named(existing);
   // All that no scope names share one verdict, which has not turned.
   const layers = [...was.holder.authority, ...will.holder.authority];
   const inScopes = new Set(
     layers.flatMap(({ grants, denials }) => [...grants.ids(resource), ...denials.ids(resource)]),
   );
+  if (isRemote) return named([...inScopes]);
   return inScopes.size === 0 ? [] : named(existing.filter((name) => inScopes.has(name)));
 }
 
@@ -90,17 +95,18 @@ export class Shrinking {
   ) {}
 
   /** All that one reply would lose, under the need of the first filter that loses any. */
-  of(filters: readonly ReplyFilter[], was: Holder, will: Holder): { need: Need; reason: string } | undefined {
+  of({ route, filters }: RequestGroup, was: Holder, will: Holder): { need: Need; reason: string } | undefined {
+    const isRemote = route.includes(" /os/:id/");
     const losses = filters.flatMap((filter) => {
-      const reason = this.#lossThrough(filter, was, will);
+      const reason = this.#lossThrough({ ...filter, isRemote }, was, will);
       return reason === undefined ? [] : { need: filter.need, reason };
     });
     const [first] = losses;
     return first && { need: first.need, reason: [...new Set(losses.map(({ reason }) => reason))].join(" ") };
   }
 
-  #lossThrough(filter: ReplyFilter, was: Holder, will: Holder): string | undefined {
-    const key = `${was.subject.type} ${was.subject.id} ${formatFilter(filter)}`;
+  #lossThrough(filter: Filter, was: Holder, will: Holder): string | undefined {
+    const key = `${was.subject.type} ${was.subject.id} ${formatFilter(filter)} ${filter.isRemote}`;
     if (!this.#known.has(key)) {
       const lost = lostThrough(
         this.inventory,
