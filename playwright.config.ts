@@ -5,9 +5,10 @@ export default defineConfig({
   // Projects start in order. The story is long and starts its own server, so last it would leave one worker idle.
   projects: [
     { name: "story", testMatch: "story.spec.ts" },
-    { name: "console", testIgnore: ["story.spec.ts", "pages.spec.ts", "editors.spec.ts"] },
+    { name: "console", testIgnore: ["story.spec.ts", "pages.spec.ts", "editors.spec.ts", "roles.spec.ts"] },
     { name: "tours", testMatch: "pages.spec.ts" },
     { name: "editors", testMatch: "editors.spec.ts" },
+    { name: "roles", testMatch: "roles.spec.ts" },
   ],
   workers: 2,
   fullyParallel: true,

@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
 import { conflictIn, meetConflict, saveStale } from "./editing";
-import { roleEditor } from "./editors";
+import { roleEditor } from "./editors/access";
 import { OWNER, press, signIn, test } from "./fixtures";
 
 test("a stale save undoes no denial, the other version can be loaded, and a deletion is told", async ({

@@ -1,6 +1,6 @@
 // Puts a form that edits something through what can go wrong with it.
 import { expect } from "@playwright/test";
-import type { EditorCase } from "./editors";
+import type { EditorCase } from "./editors/case";
 import { press } from "./fixtures";
 import { visit } from "./inspect";
 

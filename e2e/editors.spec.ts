@@ -2,7 +2,7 @@
 import { expect } from "@playwright/test";
 import { CREATORS } from "./creators";
 import { saveAgain, saveUnderChange, startEditing } from "./editing";
-import { EDITORS } from "./editors";
+import { EDITORS } from "./editors/all";
 import { fill, OWNER, signIn, test } from "./fixtures";
 import { visit } from "./inspect";
 import { pressAndLoseReply, pressOffline, pressTwice, watchWrites } from "./pressing";
@@ -26,13 +26,13 @@ for (const [name, make] of Object.entries(EDITORS)) {
 
 for (const [name, make] of Object.entries(CREATORS)) {
   test(`creating ${name}: a lost network and a double press make one`, async ({ page, org, closing }) => {
-    const { open, fields = {}, edit, list, key = "data", showsSecret } = await make(org, closing);
+    const { open, fields = {}, edit, list, key = "data", showsSecret, asMember } = await make(org, closing);
     async function count() {
       const { body } = await org.owner.get(list);
       return (Array.isArray(body) ? body : (body[key] ?? body.data[key])).length;
     }
     const before = await count();
-    await signIn(page, OWNER, org);
+    await signIn(page, asMember ? (await org.memberWith()).email : OWNER, org);
     await (typeof open === "string" ? visit(page, open) : open(page));
     const dialog = page.getByRole("dialog");
     await fill(dialog, fields);

@@ -1,6 +1,6 @@
 // Every page and dialog, with data in it. Set SCREENSHOTS to a folder to keep a picture of each.
 import { meetConflict } from "./editing";
-import type { EditorCase } from "./editors";
+import type { EditorCase } from "./editors/case";
 import { fill, follow, goTo, OWNER, press, signIn, test } from "./fixtures";
 import { PHONE, tour } from "./inspect";
 import { populateAccess, populateData, populateGrants, populateRuns, populateTools } from "./populate";

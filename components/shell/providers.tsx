@@ -6,12 +6,13 @@ import { Tooltip } from "radix-ui";
 import { useState, type ReactNode } from "react";
 import { Toaster } from "sonner";
 import { ApiFailure, isSignedOut, isTransient } from "@/components/api/failure";
+import { lossIn, PAGE } from "@/components/ui/unsaved";
 
 function createClient(): QueryClient {
   // The answer to this question decides whether the shell asks to sign in again, and what it offers.
   function checkCaller(error: Error) {
     const isRefused = error instanceof ApiFailure && error.status === 403;
-if (isRefused || isSignedOut(error)) void client.refetchQueries({ queryKey: ["me"] }, { cancelRefetch: false });
+    if (isRefused || isSignedOut(error)) void client.refetchQueries({ queryKey: ["me"] }, { cancelRefetch: false });
   }
 
   const client: QueryClient = new QueryClient({
@@ -24,8 +25,12 @@ if (isRefused || isSignedOut(error)) void client.refetchQueries({ queryKey: ["me
       },
     },
     queryCache: new QueryCache({
-      onError(error, { queryKey }) {
-        if (queryKey[0] !== "me") checkCaller(error);
+      onError(error, query) {
+        if (query.queryKey[0] === "me") return;
+        checkCaller(error);
+        // The last reply would go on showing something that was deleted or taken away, with buttons that can only fail.
+        const isGone = error instanceof ApiFailure && [403, 404].includes(error.status);
+        if (isGone && !lossIn(PAGE)) query.setState({ data: undefined });
       },
     }),
     // Any change may alter any list, and the caller's own rights.
