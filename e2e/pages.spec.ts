@@ -2,7 +2,7 @@
 import { meetConflict } from "./editing";
 import type { EditorCase } from "./editors/case";
 import { fill, follow, goTo, OWNER, press, signIn, test } from "./fixtures";
-import { PHONE, tour } from "./inspect";
+import { PHONE, tour, visit } from "./inspect";
 import { populateAccess, populateData, populateGrants, populateRuns, populateTools } from "./populate";
 import { populateControl } from "./populate-control";
 import { populateDelegations } from "./populate-delegations";
@@ -64,7 +64,10 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["roles", "/roles", "New role"],
       ["role", "/roles?role=support", "Denied, whatever else"],
       ["add-agent", "/agents?dialog=agent", "Display name"],
-      ["agent-keys", "/agents/web?tab=keys", "Edit ceiling"],
+      ["agent-keys", "/agents/web?tab=keys", "Issue key"],
+      ["agent-limits", "/agents/web?tab=limits", "Edit ceiling"],
+      ["agent-activity", "/agents/web?tab=activity", page.getByRole("cell")],
+      ["agent-connect", "/agents/web?tab=connect", "Its last request arrived"],
       ["agent-settings", "/agents/web?tab=settings", "Unlisted"],
       ["keys", "/keys", "In grace"],
       ["key", `/keys/${key.id}`, "Accepted, by route"],
@@ -90,6 +93,8 @@ test.describe("no axe violations, and it fits the screen", () => {
         "The smallest change",
       ],
       ["right-size", `/keys/${broad.id}?dialog=right-size`, "Nothing breaks."],
+      ["member", `/members/${member.id}`, "Last request"],
+      ["member-remove", () => press(page, "Remove"), "user keys, agent tokens"],
       ["member-roles", `/members?member=${member.id}`, "Nothing breaks."],
       ["preview", () => page.getByRole("checkbox", { name: "owner", exact: true }).check(), "Newly possible"],
       ["grants", "/grants", "Use the weekly export"],
@@ -173,6 +178,11 @@ test.describe("no axe violations, and it fits the screen", () => {
       ["edit-backend", "/backends?backend=local", "Remove the stored key"],
       ["teams", "/teams", "Answers tickets"],
       ["team", "/teams/support", "Fewer steps"],
+      [
+        "dependents",
+        () => visit(page, "/agents/billing?tab=settings").then(() => press(page, "Delete agent")),
+        page.getByRole("list", { name: "What depends on it" }),
+      ],
       ["edit-team", "/teams/support?dialog=team", "Save as a draft"],
       ["version", "/teams/support?version=2", "Compared with"],
       ["playground", "/playground?target=team%3Asupport&session=ticket+7%2F1", "asks to call"],

@@ -74,12 +74,7 @@ for (const [who, join] of Object.entries(PEOPLE)) {
       await crawl.prepare();
       await signIn(page, email, org);
       await crawl.run();
-      if (process.env.DEBUG_CRAWL)
-        console.log(
-          [...crawl.faults].map((f) => "@@ " + who + " " + f.slice(0, 330)).join("\n"),
-          crawl.views.length,
-          crawl.writes.length,
-        );
+      expect(crawl.views.length).toBeGreaterThan(0);
       expect([...crawl.faults]).toEqual([]);
     });
   }

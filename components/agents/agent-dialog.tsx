@@ -24,8 +24,8 @@ interface Props {
 
 export function AgentDialog({ editing, admin, onClose }: Props) {
   const agent = editing?.saved;
-  const { lacks } = useSession();
-  const cannotReact = lacks("agent:manage") ?? (agent && lacks("agent:inspect"));
+  const { lacks, lacksOwn } = useSession();
+  const cannotReact = lacksOwn("agent:manage") ?? (agent && lacks("agent:inspect"));
   // This comes from another reply than the tag, so it is sent only if it is changed here.
   const [reaction] = useState(admin?.on_permission_change ?? "notify");
 

@@ -18,7 +18,7 @@ const setCeiling = (editing: EditedCeiling, id: string, scopes: string[] | null)
   editing.write("PUT /v1/agents/:id/scopes", { params: { id }, body: { scopes } });
 
 export function CeilingSection({ id }: { id: string }) {
-  const blocked = useSession().lacks("agent:manage");
+  const blocked = useSession().lacksOwn("agent:manage");
   const { data, error } = useApi("GET /v1/agents/:id/ceiling", { params: { id } });
   const { data: effective } = useApi("GET /v1/agents/:id/scopes", { params: { id } });
   const setting = useUrlDialog("ceiling");

@@ -24,7 +24,7 @@ const sourcesOf = ({ direct, roles }: Effective) => [
 ];
 
 export function EffectiveTools({ id }: { id: string }) {
-  const { authority, lacks } = useSession();
+  const { authority, lacks, lacksOwn } = useSession();
   const { data: tools, error } = useApi("GET /v1/agents/:id/tools", { params: { id } }, { live: true });
   const search = useSearch();
   const [show] = useUrlState("show");
@@ -86,7 +86,7 @@ export function EffectiveTools({ id }: { id: string }) {
             roles.length === 0 && (
               <Button
                 variant="quiet"
-                blocked={lacks("agent:manage") ?? whyNot(name)}
+                blocked={lacksOwn("agent:manage") ?? whyNot(name)}
                 onClick={() => grant.mutate(name)}
               >
                 Grant

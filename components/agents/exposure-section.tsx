@@ -18,11 +18,11 @@ const VISIBILITIES: Record<Admin["visibility"], [string, string]> = {
 
 /** `admin` is missing for a member without agent:inspect, who can still learn of the agents that they own. */
 export function ExposureSection({ uuid, admin }: { uuid: string; admin: Admin | undefined }) {
-  const { me, lacks } = useSession();
+  const { me, lacks, lacksOwn } = useSession();
   const owned = useApi("GET /api/v1/agents", { query: { limit: 1000 } }, { enabled: !admin });
   const own = owned.data?.data.find(({ id }) => id === uuid);
   const isOwner = admin ? admin.owner_id === me.identity.id : own !== undefined;
-  const cannotManage = lacks("agent:manage");
+  const cannotManage = lacksOwn("agent:manage");
   const blocked = isOwner || !cannotManage ? undefined : `You do not own this agent. ${cannotManage}`;
 
   if (!admin && !owned.data) return <Pending error={owned.error} />;

@@ -13,12 +13,12 @@ import { ToolChips } from "./tool-access/tool-chips";
 import { ToolsDialog } from "./tool-access/tools-dialog";
 
 export function ToolsTab({ agent }: { agent: Item<"GET /v1/agents/:id"> }) {
-  const { lacks } = useSession();
+  const { lacksOwn } = useSession();
   const [dialog, setDialog] = useUrlState("dialog");
   const close = () => setDialog("");
   const { name: id } = agent;
   const edit = (name: string, scope: Needed = "agent:manage") => (
-    <Button blocked={lacks(scope)} onClick={() => setDialog(name)}>
+    <Button blocked={lacksOwn(scope)} onClick={() => setDialog(name)}>
       Edit
     </Button>
   );

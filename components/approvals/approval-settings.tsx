@@ -18,7 +18,7 @@ const LIFETIMES: Record<number, string> = {
 };
 
 export function ApprovalSettings() {
-  const blocked = useSession().lacks("guardrails:write");
+  const blocked = useSession().lacksOwn("guardrails:write");
   const { data, error } = useApi("GET /v1/org/approval-settings");
   if (!data) return <Pending error={error} />;
 

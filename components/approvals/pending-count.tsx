@@ -2,7 +2,6 @@ import { Inbox } from "lucide-react";
 import Link from "next/link";
 import { useApi } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
-import { Notice } from "@/components/ui/badge";
 
 export const APPROVALS = "/console/approvals";
 
@@ -33,18 +32,5 @@ export function InboxLink() {
       <Inbox />
       <span className="sr-only">Approvals</span> <PendingCount />
     </Link>
-  );
-}
-
-export function PendingNotice() {
-  const count = usePendingCount();
-  if (count === 0) return null;
-  return (
-    <Notice tone="accent">
-      {count === 1 ? "One request is" : `${count} requests are`} waiting for approval.{" "}
-      <Link href={APPROVALS} className="font-medium underline">
-        Review {count === 1 ? "it" : "them"}
-      </Link>
-    </Notice>
   );
 }

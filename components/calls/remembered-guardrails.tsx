@@ -19,7 +19,7 @@ const KINDS: Record<Remembered["kind"], string> = {
 };
 
 export function RememberedGuardrails() {
-  const blocked = useSession().lacks("guardrails:write");
+  const blocked = useSession().lacksOwn("guardrails:write");
   return (
     <Section
       title="Remembered guardrails"

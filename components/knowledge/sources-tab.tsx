@@ -3,6 +3,7 @@ import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { SOURCE } from "@/components/shared/editables";
+import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { Empty } from "@/components/ui/page";
@@ -14,13 +15,14 @@ import { SOURCE_TYPES, SourceDialog } from "./source-dialog";
 export function SourcesTab() {
   const { data, error } = useApi("GET /v1/knowledge-sources");
   const sources = useMatching({ data: data?.data, error }, ({ name }) => [name]);
+  const blocked = useSession().lacksOwn("admin:config");
   const adding = useUrlDialog("source");
   const [editedName, edit] = useUrlState("source");
   return (
     <>
       <Toolbar>
         <PageSearch label="Search sources" />
-        <Button onClick={adding.open}>
+        <Button blocked={blocked} onClick={adding.open}>
           <Plus /> Add source
         </Button>
       </Toolbar>
@@ -46,10 +48,11 @@ export function SourcesTab() {
         }}
         actions={({ name }) => (
           <>
-            <Button variant="quiet" onClick={() => edit(name)}>
+            <Button variant="quiet" blocked={blocked} onClick={() => edit(name)}>
               Edit
             </Button>
             <DeleteButton
+              blocked={blocked}
               variant="quiet"
               of={["knowledge-sources", name]}
               title={`Remove the source ${name}?`}

@@ -41,7 +41,7 @@ function onlyOrgWarning(mayCreateOrgs: boolean): string {
 }
 
 export function OrganizationPage() {
-  const { me, lacks } = useSession();
+  const { me, lacks, lacksOwn } = useSession();
   const { id, name } = me.org;
   const isOnlyOrg = me.orgs.length === 1;
   const cannotRename = lacks("org:write") ?? lacks("org:read");
@@ -70,7 +70,7 @@ export function OrganizationPage() {
         description="Removes its members, roles, agents, keys and audit log for good."
         actions={
           <ConfirmButton
-            blocked={lacks("org:delete")}
+            blocked={lacksOwn("org:delete")}
             title={`Delete ${name}?`}
             consequence="Its members, roles, agents, keys and audit log are removed for good, and every key stops at once. Members who have no other organization lose their accounts."
             action="Delete organization"

@@ -29,7 +29,7 @@ function selectLine(box: HTMLTextAreaElement, line: number) {
 }
 
 export function PolicyForm({ draft, onChange, onPlan, children }: Props) {
-  const { blocked, limit } = planRights(useSession().lacks);
+  const { blocked, limit } = planRights(useSession().lacksOwn);
   const box = useRef<HTMLTextAreaElement>(null);
   const picker = useRef<HTMLInputElement>(null);
   const [unreadable, setUnreadable] = useState<string>();

@@ -33,7 +33,7 @@ const MOVES = {
 } as const;
 
 export function TaskActions({ task }: { task: Task }) {
-  const { lacks } = useSession();
+  const { lacks, lacksOwn } = useSession();
   const [editing, shipping] = [useUrlDialog("task"), useUrlDialog("ship")];
   const blocked = lacks("tasks:assign");
   const targets = hasEnded(task) ? (["todo"] as const) : (["cancelled", "done"] as const);
@@ -46,7 +46,7 @@ export function TaskActions({ task }: { task: Task }) {
             edits={{ of: TASK, params: { id: task.id } }}
             key={status}
             {...words}
-            blocked={blocked}
+            blocked={status === "todo" ? lacksOwn("tasks:assign") : blocked}
             title={`${verb} ${task.identifier}?`}
             onConfirm={(opened) => opened.write("PATCH /tasks/:id", { params: { id: task.id }, body: { status } })}
           >

@@ -11,7 +11,7 @@ import { isOpen } from "./run";
 import type { Conversation } from "./use-conversation";
 
 function Refusal({ error }: { error: Error }) {
-  const cannotAdd = useSession().lacks("admin:config");
+  const cannotAdd = useSession().lacksOwn("admin:config");
   const needsBackend = error instanceof ApiFailure && error.status === 409 && error.message.includes("under Backends");
   return (
     <Notice tone="bad">

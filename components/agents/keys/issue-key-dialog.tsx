@@ -12,10 +12,10 @@ import { KeyTermsFields, readKeyTerms } from "./key-terms";
 
 /** A denial of running or reading an agent also keeps its holder from issuing that agent's keys. */
 export function useWhyNoKey(agent: string, revoked: boolean): string | undefined {
-  const { authority, lacks } = useSession();
+  const { authority, lacksOwn } = useSession();
   if (revoked) return "The agent is revoked, so a new key would be refused too.";
   const denied = ["run", "read"].find((action) => findDenial(authority, needOf("agents", agent, action)));
-  return lacks("auth:admin") ?? (denied && `Your roles deny agents:${agent}:${denied}.`);
+  return lacksOwn("auth:admin") ?? (denied && `Your roles deny agents:${agent}:${denied}.`);
 }
 
 interface Props {

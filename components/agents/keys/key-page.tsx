@@ -24,7 +24,7 @@ const useKey = (keyId: string) => useApi("GET /agent-api-keys/:keyId", { params:
 
 export function KeyPage() {
   const { id } = useParams<{ id: string }>();
-  const { authority, lacks } = useSession();
+  const { authority, lacks, lacksOwn } = useSession();
   const { data, error } = useKey(id);
   const rotating = useUrlDialog("rotate");
   const sizing = useUrlDialog("right-size");
@@ -53,10 +53,14 @@ export function KeyPage() {
             <RevokeKeyButton id={id} prefix={key.prefix} agent={key.agent.id} />
             {key.status === "active" && (
               <>
-                <Button blocked={lacks("usage:read")} onClick={sizing.open}>
+                <Button blocked={lacks("usage:read") ?? lacksOwn("auth:admin")} onClick={sizing.open}>
                   Right-size
                 </Button>
-                <Button variant="primary" blocked={ungrantable(authority, key.scopes)} onClick={rotating.open}>
+                <Button
+                  variant="primary"
+                  blocked={lacksOwn("auth:admin") ?? ungrantable(authority, key.scopes)}
+                  onClick={rotating.open}
+                >
                   Rotate
                 </Button>
               </>

@@ -1,11 +1,13 @@
-import dynamic from "next/dynamic";
 import { useApi } from "@/components/api/hooks";
+import { Chart, FIRST } from "@/components/ui/chart";
 import { Options } from "@/components/ui/form";
 import { Pending, Section } from "@/components/ui/page";
 import { useUrlState } from "@/components/ui/use-url-state";
 
-// With no fallback of its own, the whole page would blank while the chart loads.
-const UsageChart = dynamic(() => import("./usage-chart"), { loading: () => null });
+const SERIES = [
+  { key: "accepted", name: "Accepted", colour: FIRST },
+  { key: "denied", name: "Refused", colour: "var(--bad)" },
+];
 const RANGES = { hour: "Last hour", day: "Last 24 hours", month: "Last 30 days" };
 const MAX_COUNTS_SHOWN = 8;
 
@@ -41,7 +43,7 @@ export function UsageSection({ keyId }: { keyId: string }) {
           <Total label="Refused in all" count={totals.denied} swatch="bg-bad" />
           {rateLimit && <Total label="Left in this window" count={rateLimit.currentWindow.remaining} />}
         </div>
-        <div className="h-44">{activity && <UsageChart points={activity.data} byDay={range === "month"} />}</div>
+        <Chart title="Requests" points={activity?.data ?? []} byDay={range === "month"} series={SERIES} />
         {byOperation.length > 0 && (
           <div className="grid gap-x-10 gap-y-4 border-t pt-4 sm:grid-cols-2">
             <Counts title="Accepted, by scope" counts={byScope.map(({ scope, count }) => [scope, count])} />

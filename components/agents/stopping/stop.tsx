@@ -31,8 +31,10 @@ export function KillButton({ id }: Pick<Props, "id">) {
 
 export function RevokeButton({ id, revoked }: Props) {
   const [, open] = useUrlState("dialog");
+  const { lacksOwn } = useSession();
+  const blocked = useWhyNotManaged(id) ?? (revoked ? lacksOwn("agent:manage") : undefined);
   return (
-    <Button blocked={useWhyNotManaged(id)} onClick={() => open(revoked ? "unrevoke" : "revoke")}>
+    <Button blocked={blocked} onClick={() => open(revoked ? "unrevoke" : "revoke")}>
       {revoked ? "Unrevoke" : "Revoke"}
     </Button>
   );

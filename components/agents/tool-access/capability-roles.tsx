@@ -14,7 +14,7 @@ import { CapabilityRoleDialog } from "./capability-role-dialog";
 import { ToolChips } from "./tool-chips";
 
 export function CapabilityRoles() {
-  const blocked = useSession().lacks("agent:manage");
+  const blocked = useSession().lacksOwn("agent:manage");
   const { data: roles, error } = useApi("GET /v1/roles");
   const search = useSearch();
   const adding = useUrlDialog("role");

@@ -23,15 +23,15 @@ const LEVELS = [
 ] as const;
 
 export function Ceilings() {
-  const { lacks } = useSession();
+  const { lacksOwn } = useSession();
   const { data, error } = useApi("GET /v1/ceilings");
   const [editedLevel, edit] = useUrlState("ceiling");
   if (!data) return <Pending error={error} />;
 
   const edited = LEVELS.find(({ level }) => level === editedLevel);
   const blocked = {
-    org: lacks("agent:manage"),
-    server: data.may_edit_server ? lacks("agent:manage") : "Only the server's first owner may change it.",
+    org: lacksOwn("agent:manage"),
+    server: data.may_edit_server ? lacksOwn("agent:manage") : "Only the server's first owner may change it.",
   };
   return (
     <Settings>

@@ -15,7 +15,7 @@ import { ToolCeilingDialog } from "./tool-ceiling-dialog";
 import { CeilingChips } from "./tool-chips";
 
 export function Groups() {
-  const blocked = useSession().lacks("agent:manage");
+  const blocked = useSession().lacksOwn("agent:manage");
   const { data: groups, error } = useApi("GET /admin/groups", {}, { enabled: !blocked });
   const search = useSearch();
   const adding = useUrlDialog("group");

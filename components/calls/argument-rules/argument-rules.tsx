@@ -18,7 +18,7 @@ export function ArgumentRules() {
 }
 
 function RuleList({ editing }: { editing: Editing<"GET /v1/org/argument-rules"> }) {
-  const blocked = useSession().lacks("guardrails:write");
+  const blocked = useSession().lacksOwn("guardrails:write");
   const agentNames = (useApi("GET /v1/agents").data ?? []).map(({ name }) => name);
   const [draft, setDraft] = useState<Rule[]>();
   const [editedIndex, edit] = useState<number>();

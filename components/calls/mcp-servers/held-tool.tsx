@@ -4,6 +4,7 @@ import { toast } from "sonner";
 import { ToolState } from "@/components/agents/tool-access/tool-state";
 import { call } from "@/components/api/client";
 import { useAction } from "@/components/api/use-action";
+import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Literal } from "@/components/ui/literal";
@@ -38,6 +39,7 @@ function Side({ side, text }: { side: keyof typeof SIDES; text: string | undefin
 
 export function HeldTool({ server, tool }: { server: string; tool: Server["tools"][number] }) {
   const { name, state, digest, difference } = tool;
+  const blocked = useSession().lacksOwn("admin:config");
   const queries = useQueryClient();
   const acceptance = useAction({
     mutationFn: () =>
@@ -66,7 +68,12 @@ export function HeldTool({ server, tool }: { server: string; tool: Server["tools
       {acceptance.error && <Notice tone="bad">{acceptance.error.message}</Notice>}
       <div className="flex items-center justify-between gap-4">
         <p className="text-xs text-muted">{EFFECTS[state]}</p>
-        <Button variant="primary" aria-busy={acceptance.isPending} onClick={() => acceptance.mutate()}>
+        <Button
+          blocked={blocked}
+          variant="primary"
+          aria-busy={acceptance.isPending}
+          onClick={() => acceptance.mutate()}
+        >
           Accept
         </Button>
       </div>

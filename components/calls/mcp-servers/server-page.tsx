@@ -9,6 +9,7 @@ import { useApi } from "@/components/api/hooks";
 import { useAction } from "@/components/api/use-action";
 import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { MCP_SERVER } from "@/components/shared/editables";
+import { useSession } from "@/components/shared/session";
 import { Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { EditDialog } from "@/components/ui/editing/editor";
@@ -25,6 +26,7 @@ import { ServerDialog } from "./server-dialog";
 const BACK = { href: "/console/mcp-servers", label: "MCP servers" } as const;
 
 export function ServerPage() {
+  const blocked = useSession().lacksOwn("admin:config");
   const router = useRouter();
   const params = useParams<{ name: string }>();
   const { data: server, error } = useApi("GET /admin/mcp/servers/:name", { params });
@@ -58,6 +60,7 @@ export function ServerPage() {
       actions={
         <>
           <DeleteButton
+            blocked={blocked}
             of={["mcp-servers", name]}
             title={`Remove the server ${name}?`}
             consequence="Its stored headers are deleted, and nobody can call its tools any more."
@@ -69,7 +72,9 @@ export function ServerPage() {
           >
             Remove
           </DeleteButton>
-          <Button onClick={editing.open}>Edit</Button>
+          <Button blocked={blocked} onClick={editing.open}>
+            Edit
+          </Button>
           <Button aria-busy={check.isPending} onClick={() => check.mutate()}>
             <RefreshCw className={check.isPending ? "motion-safe:animate-spin" : undefined} /> Check now
           </Button>

@@ -3,6 +3,7 @@
 import { Plug } from "lucide-react";
 import { useApi } from "@/components/api/hooks";
 import { ClientConfig } from "@/components/shared/client-config";
+import { useSession } from "@/components/shared/session";
 import { Badge } from "@/components/ui/badge";
 import { ListPage } from "@/components/ui/list-page";
 import { Empty, Section } from "@/components/ui/page";
@@ -22,6 +23,7 @@ function ToolCount({ tools }: Pick<Server, "tools">) {
 }
 
 export function ServersPage() {
+  const blocked = useSession().lacksOwn("admin:config");
   const servers = useMatching(useApi("GET /admin/mcp/servers"), ({ name, url, tools }) => [
     name,
     url,
@@ -33,7 +35,7 @@ export function ServersPage() {
       title="MCP servers"
       description="Where tools come from. Agents reach them through Ambit's gateway, and never see their credentials."
       search="Search servers and their tools"
-      add={{ label: "Add server", name: "server", Dialog: ServerDialog }}
+      add={{ label: "Add server", name: "server", Dialog: ServerDialog, blocked }}
     >
       <Table
         {...servers}

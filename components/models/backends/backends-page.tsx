@@ -5,6 +5,7 @@ import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
 import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { BACKEND } from "@/components/shared/editables";
+import { useSession } from "@/components/shared/session";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { EditDialog } from "@/components/ui/editing/editor";
@@ -17,6 +18,7 @@ import { BackendDialog, KINDS } from "./backend-dialog";
 import { ConnectionTest } from "./connection-test";
 
 export function BackendsPage() {
+  const blocked = useSession().lacksOwn("admin:config");
   const all = useApi("GET /admin/llm");
   const backends = useMatching(all, ({ name, url, model }) => [name, url, model]);
   const [editedName, edit] = useUrlState("backend");
@@ -25,7 +27,7 @@ export function BackendsPage() {
       title="Backends"
       description="The model servers that agents and teams run on. Their keys stay on this server."
       search="Search backends"
-      add={{ label: "Add backend", name: "backend", Dialog: BackendDialog }}
+      add={{ label: "Add backend", name: "backend", Dialog: BackendDialog, blocked }}
     >
       <Table
         {...backends}
@@ -53,10 +55,11 @@ export function BackendsPage() {
         }}
         actions={({ name }) => (
           <>
-            <Button variant="quiet" onClick={() => edit(name)}>
+            <Button variant="quiet" blocked={blocked} onClick={() => edit(name)}>
               Edit
             </Button>
             <DeleteButton
+              blocked={blocked}
               variant="quiet"
               of={["backends", name]}
               title={`Delete the backend ${name}?`}

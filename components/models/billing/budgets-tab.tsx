@@ -9,14 +9,14 @@ import { BudgetBar, type Budget } from "./budget-bar";
 import { BudgetsDialog } from "./budgets-dialog";
 
 export function BudgetsTab({ budgets, currency }: { budgets: Budget[]; currency: string }) {
-  const { lacks } = useSession();
+  const { lacksOwn } = useSession();
   const editing = useUrlDialog("budgets");
   return (
     <Section
       title="Monthly budgets"
       description="For the whole organization, or for one agent."
       actions={
-        <Button blocked={lacks("billing:write")} onClick={editing.open}>
+        <Button blocked={lacksOwn("billing:write")} onClick={editing.open}>
           Edit budgets
         </Button>
       }

@@ -8,7 +8,7 @@ const FIELDS = ["name", "email", "address", "taxId", "note"];
 
 export function DetailsForm({ editing }: { editing: Editing<"GET /v1/billing"> }) {
   const { details } = editing.saved;
-  const blocked = useSession().lacks("billing:write");
+  const blocked = useSession().lacksOwn("billing:write");
 
   async function save({ optional }: Values) {
     await editing.write("PATCH /v1/billing", {

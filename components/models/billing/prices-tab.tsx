@@ -33,7 +33,7 @@ function Used({ by }: { by: "model" | "tool" }) {
 
 function PriceList({ editing }: { editing: Editing<"GET /v1/billing/prices"> }) {
   const { saved } = editing;
-  const blocked = useSession().lacks("billing:write");
+  const blocked = useSession().lacksOwn("billing:write");
   const tools = useRowList(saved.tools);
   const models = useRowList(
     saved.models.map((price) => ({ ...price, backend: price.backend ?? "", cachedInput: price.cachedInput ?? "" })),

@@ -25,7 +25,7 @@ const BACK = { href: "/console/instances", label: "Instances" } as const;
 
 export function InstancePage() {
   const router = useRouter();
-  const { lacks } = useSession();
+  const { lacksOwn } = useSession();
   const params = useParams<{ id: string }>();
   const { data, error } = useApi("GET /v1/os/:id", { params }, { live: true });
   useInstanceChecks("GET /v1/os/:id", data && [data.data]);
@@ -57,7 +57,7 @@ export function InstancePage() {
       actions={
         <>
           <ConfirmButton
-            blocked={lacks("os:delete")}
+            blocked={lacksOwn("os:delete")}
             title={`Remove the instance ${name}?`}
             consequence="Its keys are destroyed, and every call to it through Ambit fails. The instance itself goes on running, with its data."
             action="Remove instance"
@@ -69,7 +69,7 @@ export function InstancePage() {
           >
             Remove
           </ConfirmButton>
-          <Button blocked={lacks("os:write")} onClick={editing.open}>
+          <Button blocked={lacksOwn("os:write")} onClick={editing.open}>
             Edit
           </Button>
           <Button aria-busy={check.isPending} onClick={() => check.mutate()}>

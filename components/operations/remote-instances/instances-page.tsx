@@ -13,7 +13,7 @@ import { InstanceDialog } from "./instance-dialog";
 import { Tags } from "./tags";
 
 export function InstancesPage() {
-  const { lacks } = useSession();
+  const { lacksOwn } = useSession();
   const instances = usePages("GET /v1/os", { q: useSearch() }, { live: true });
   useInstanceChecks("GET /v1/os", instances.rows);
   return (
@@ -21,7 +21,7 @@ export function InstancesPage() {
       title="Instances"
       description="AgentOS servers that run elsewhere, under this organization's roles, keys and audit log."
       search="Search by name or tag"
-      add={{ label: "Register instance", name: "instance", Dialog: InstanceDialog, blocked: lacks("os:write") }}
+      add={{ label: "Register instance", name: "instance", Dialog: InstanceDialog, blocked: lacksOwn("os:write") }}
     >
       <Table
         {...instances}

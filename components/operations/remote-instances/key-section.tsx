@@ -22,7 +22,7 @@ const OVERLAPS = [
 
 export function KeySection({ instance }: { instance: Instance }) {
   const { id, name, publicKey, nextPublicKey, nextKeyAt, health } = instance;
-  const blocked = useSession().lacks("os:write");
+  const blocked = useSession().lacksOwn("os:write");
   const rotating = useUrlDialog("rotate");
   const params = { id };
 

@@ -60,7 +60,7 @@ function RetentionDialog({
 }
 
 export function RetentionSection() {
-  const blocked = useSession().lacks("admin:config");
+  const blocked = useSession().lacksOwn("admin:config");
   const { data, error } = useApi("GET /v1/org/retention");
   const [editedField, edit] = useUrlState("retention");
   const edited = KEPT.find(({ field }) => field === editedField);

@@ -6,6 +6,7 @@ import { usePages } from "@/components/api/hooks";
 import { DeleteButton } from "@/components/shared/dependents/delete-button";
 import { ISSUER } from "@/components/shared/editables";
 import { ScopeChips } from "@/components/shared/scopes/scope-chips";
+import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
 import { EditDialog } from "@/components/ui/editing/editor";
 import { ListPage } from "@/components/ui/list-page";
@@ -16,6 +17,7 @@ import { useUrlState } from "@/components/ui/use-url-state";
 import { IssuerDialog } from "./issuer-dialog";
 
 export function IssuersPage() {
+  const blocked = useSession().lacksOwn("admin:config");
   const issuers = usePages("GET /v1/org/issuers", { q: useSearch() });
   const [editedId, edit] = useUrlState("issuer");
   return (
@@ -23,7 +25,7 @@ export function IssuersPage() {
       title="Trusted issuers"
       description="Services whose JWTs this organization accepts, each under a ceiling."
       search="Search issuers"
-      add={{ label: "Add issuer", name: "issuer", Dialog: IssuerDialog }}
+      add={{ label: "Add issuer", name: "issuer", Dialog: IssuerDialog, blocked }}
     >
       <Table
         {...issuers}
@@ -54,7 +56,7 @@ export function IssuersPage() {
         }}
         actions={({ id, name }) => (
           <>
-            <Button variant="quiet" onClick={() => edit(id)}>
+            <Button variant="quiet" blocked={blocked} onClick={() => edit(id)}>
               Edit
             </Button>
             <DeleteButton

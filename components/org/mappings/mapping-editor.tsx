@@ -40,7 +40,7 @@ async function save(editing: EditedMappings, rows: Mapping[]) {
 }
 
 export function MappingEditor({ editing }: { editing: EditedMappings }) {
-  const blocked = useSession().lacks("guardrails:write");
+  const blocked = useSession().lacksOwn("guardrails:write");
   const catalogue = (useApi("GET /v1/scopes").data ?? []).map(({ scope }) => scope).sort();
   const list = useRowList(
     Object.entries(editing.saved.mappings)

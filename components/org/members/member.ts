@@ -11,12 +11,12 @@ export type Member = Item<"GET /v1/org/members">;
 
 export const ONLY_OWNER = "They are the only owner. Make somebody else an owner first.";
 
-/** Says why the person who is signed in can neither change nor remove a member, if they cannot. */
-export function useWhyNotEditable(): (member: Member) => string | undefined {
-  const { authority, lacks } = useSession();
+/** Says why the person who is signed in cannot change or remove a member, if they cannot. */
+export function useWhyNotEditable(action: "change" | "remove" = "change"): (member: Member) => string | undefined {
+  const { authority, lacks, lacksOwn } = useSession();
   const roles = useRoles();
   return (member) => {
-    const missing = lacks("org:members:write");
+    const missing = action === "remove" ? lacks("org:members:write") : lacksOwn("org:members:write");
     if (missing) return missing;
     const excess = findExcess([compileLayer("roles", mergeRoles(member.roles, roles))], withoutLoans(authority));
     if (excess) return `They hold ${missingScope(excess)}, and you do not.`;

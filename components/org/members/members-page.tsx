@@ -16,7 +16,7 @@ import { RoleBadges } from "./role-choice";
 import { MemberRolesDialog } from "./roles-dialog";
 
 export function MembersPage() {
-  const { me, lacks } = useSession();
+  const { me, lacksOwn } = useSession();
   const members = usePages("GET /v1/org/members", { q: useSearch() });
   const whyNotEditable = useWhyNotEditable();
   const inviting = useUrlDialog("invite");
@@ -27,7 +27,7 @@ export function MembersPage() {
       title="Members"
       description="The people who can sign in to this organization, and the roles that decide what they may do."
       actions={
-        <AddButton blocked={lacks("org:members:write")} onClick={inviting.open}>
+        <AddButton blocked={lacksOwn("org:members:write")} onClick={inviting.open}>
           Invite
         </AddButton>
       }

@@ -19,7 +19,7 @@ export function RemoveMember({ member, variant, onRemoved }: Props) {
     <DeleteButton
       of={["members", id]}
       variant={variant}
-      blocked={useWhyNotEditable()(member)}
+      blocked={useWhyNotEditable("remove")(member)}
       title={`Remove ${email}?`}
       consequence={sso?.mayRejoin ? `${ENDS} ${REJOINS}` : ENDS}
       action="Remove member"

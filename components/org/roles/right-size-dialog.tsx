@@ -13,7 +13,7 @@ export function RightSizeDialog({
   onClose: () => void;
 }) {
   const { name } = editing.saved;
-  const { lacks } = useSession();
+  const { lacksOwn } = useSession();
   const { data, error, isFetchedAfterMount } = useApi("GET /v1/org/roles/:name/right-size", { params: { name } });
   const suggested = isFetchedAfterMount && !error ? data?.data : undefined;
 
@@ -28,7 +28,7 @@ export function RightSizeDialog({
       title={`Right-size ${name}`}
       description="The smallest set of scopes that covers what its members have needed it for. Every denial is kept."
       submit="Save these scopes"
-      blocked={lacks("org:roles:write") ?? whyNotApply(suggested)}
+      blocked={lacksOwn("org:roles:write") ?? whyNotApply(suggested)}
       onSubmit={save}
       onClose={onClose}
     >

@@ -17,22 +17,22 @@ import { RightSizeDialog } from "./right-size-dialog";
 import { RoleDetails, RoleDialog, type Role } from "./role-dialog";
 
 export function RolesPage() {
-  const { lacks } = useSession();
+  const { lacks, lacksOwn } = useSession();
   const { data, error } = useApi("GET /v1/org/roles");
   const roles = useMatching({ data: data?.data, error }, (role) => [role.name, role.description, ...role.scopes]);
   const [selectedName, select] = useUrlState("role");
   const selected = data?.data.find(({ name }) => name === selectedName);
   const [sized, size] = useUrlState("right-size");
-  const isEditable = (role: Role) => !role.builtIn && !lacks("org:roles:write");
+  const isEditable = (role: Role) => !role.builtIn && !lacksOwn("org:roles:write");
   // It need not be in the list, so that the dialog stays open with its input if the role is deleted.
-  const isEditing = data && selectedName && !selected?.builtIn && !lacks("org:roles:write");
+  const isEditing = data && selectedName && !selected?.builtIn && !lacksOwn("org:roles:write");
 
   return (
     <ListPage
       title="Roles"
       description="A member holds the scopes of all their roles. A denial in any one of them wins."
       search="Search roles and scopes"
-      add={{ label: "New role", name: "role", Dialog: RoleDialog, blocked: lacks("org:roles:write") }}
+      add={{ label: "New role", name: "role", Dialog: RoleDialog, blocked: lacksOwn("org:roles:write") }}
     >
       <Table
         {...roles}
@@ -62,7 +62,7 @@ export function RolesPage() {
               <DeleteButton
                 of={["roles", role.name]}
                 variant="quiet"
-                blocked={lacks("org:roles:delete")}
+                blocked={lacksOwn("org:roles:delete")}
                 title={`Delete the role ${role.name}?`}
                 consequence="Only a role that is not in use can be deleted, so nobody's access changes."
                 action="Delete role"

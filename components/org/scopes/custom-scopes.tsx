@@ -12,7 +12,7 @@ import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 
 export function CustomScopes() {
-  const { lacks } = useSession();
+  const { lacksOwn } = useSession();
   const { data, error } = useApi("GET /v1/scopes");
   const adding = useUrlDialog("scope");
 
@@ -28,7 +28,7 @@ export function CustomScopes() {
       title="Custom scopes"
       description="Scopes for your own services. They appear in the scope picker."
       actions={
-        <Button blocked={lacks("org:roles:write")} onClick={adding.open}>
+        <Button blocked={lacksOwn("org:roles:write")} onClick={adding.open}>
           <Plus /> Add scope
         </Button>
       }

@@ -9,6 +9,7 @@ export function EnableButton({
   schedule: { id, enabled },
   variant,
 }: { schedule: Schedule } & Pick<ButtonProps, "variant">) {
+  const { lacks, lacksOwn } = useSession();
   const toggle = useAction({
     mutationFn: () => call(`POST /schedules/:id/${enabled ? "disable" : "enable"}`, { params: { id } }),
     onError: ({ message }) => toast(message),
@@ -16,7 +17,7 @@ export function EnableButton({
   return (
     <Button
       variant={variant}
-      blocked={useSession().lacks("schedules:write")}
+      blocked={enabled ? lacks("schedules:write") : lacksOwn("schedules:write")}
       aria-busy={toggle.isPending}
       onClick={() => toggle.mutate()}
     >

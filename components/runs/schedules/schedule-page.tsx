@@ -27,7 +27,7 @@ const BACK = { href: "/console/schedules", label: "Schedules" } as const;
 
 export function SchedulePage() {
   const router = useRouter();
-  const { lacks } = useSession();
+  const { lacks, lacksOwn } = useSession();
   const params = useParams<{ id: string }>();
   const { data, error } = useApi("GET /schedules/:id", { params }, { live: true });
   const editing = useUrlDialog("schedule");
@@ -69,7 +69,7 @@ export function SchedulePage() {
             Delete
           </ConfirmButton>
           <EnableButton schedule={schedule} />
-          <Button blocked={cannotWrite} onClick={editing.open}>
+          <Button blocked={lacksOwn("schedules:write")} onClick={editing.open}>
             Edit
           </Button>
           <Button

@@ -33,7 +33,7 @@ function summaryOf(schedule: Schedule): string {
 }
 
 export function SchedulesPage() {
-  const { lacks } = useSession();
+  const { lacksOwn } = useSession();
   const { data, error } = useQuery({
     queryKey: ["GET /schedules", "all"],
     queryFn: listAll,
@@ -45,7 +45,7 @@ export function SchedulesPage() {
       title="Schedules"
       description="Run an agent, a team or a workflow at set times, with nobody there."
       search="Search schedules"
-      add={{ label: "New schedule", name: "schedule", Dialog: ScheduleDialog, blocked: lacks("schedules:write") }}
+      add={{ label: "New schedule", name: "schedule", Dialog: ScheduleDialog, blocked: lacksOwn("schedules:write") }}
     >
       <Table
         {...schedules}

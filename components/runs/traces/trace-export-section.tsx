@@ -13,9 +13,9 @@ import { useUrlDialog } from "@/components/ui/use-url-state";
 import { TraceExportDialog } from "./trace-export-dialog";
 
 export function TraceExportSection() {
-  const { lacks } = useSession();
-  const blocked = lacks("admin:config");
-  const { data, error } = useApi("GET /v1/org/trace-export", {}, { enabled: !blocked });
+  const { lacks, lacksOwn } = useSession();
+  const blocked = lacksOwn("admin:config");
+  const { data, error } = useApi("GET /v1/org/trace-export", {}, { enabled: !lacks("admin:config") });
   const test = useAction({ mutationFn: () => call("POST /v1/org/trace-export/test") });
   const editing = useUrlDialog("trace-export");
   const current = data?.data;
@@ -28,6 +28,7 @@ export function TraceExportSection() {
           {current && (
             <>
               <ConfirmButton
+                blocked={blocked}
                 title={`Stop sending traces to ${current.url}?`}
                 consequence="Its stored headers are deleted. Traces are still kept here."
                 action="Stop export"

@@ -51,6 +51,7 @@ function Assignee({ name }: { name: string }) {
 
 export function AssignmentRules() {
   const { data, error, isFetching, refetch } = useSnapshot(ASSIGNMENT_RULES);
+  const blocked = useSession().lacksOwn("tasks:assign");
   const [place, edit] = useUrlState("rule");
   const reorder = useAction({
     mutationFn: ({ shown, rules }: { shown: Snapshot<"GET /v1/org/task-rules">; rules: Rule[] }) =>
@@ -65,7 +66,11 @@ export function AssignmentRules() {
     <Section
       title="Assignment rules"
       description="The first rule that fits an issue makes it a task. An issue that fits none is left alone."
-      actions={<AddButton onClick={() => edit("new")}>New rule</AddButton>}
+      actions={
+        <AddButton blocked={blocked} onClick={() => edit("new")}>
+          New rule
+        </AddButton>
+      }
     >
       {reorder.error && (
         <Notice tone="bad">
@@ -99,6 +104,7 @@ export function AssignmentRules() {
               <Button
                 variant="quiet"
                 aria-label={`Move ${rule.name} up`}
+                blocked={blocked}
                 disabled={reorder.isPending || isFetching}
                 onClick={() =>
                   reorder.mutate({ shown: data, rules: rules.toSpliced(index, 1).toSpliced(index - 1, 0, rule) })
@@ -107,10 +113,11 @@ export function AssignmentRules() {
                 <ArrowUp />
               </Button>
             )}
-            <Button variant="quiet" onClick={() => edit(String(index + 1))}>
+            <Button variant="quiet" blocked={blocked} onClick={() => edit(String(index + 1))}>
               Edit
             </Button>
             <ConfirmEdit
+              blocked={blocked}
               variant="quiet"
               edits={{ of: ASSIGNMENT_RULES }}
               title={`Delete the rule ${rule.name}?`}

@@ -2,6 +2,7 @@ import { useQuery } from "@tanstack/react-query";
 import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { INTEGRATION } from "@/components/shared/editables";
+import { useSession } from "@/components/shared/session";
 import { Badge, Notice } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Copyable } from "@/components/ui/copy";
@@ -26,6 +27,7 @@ const BADGES = {
 export function Connection({ integration }: { integration: Integration }) {
   const { provider, isConnected, url, webhookUrl, hasWebhookSecret, lastWebhookAt } = integration;
   const { name, purpose, events } = PROVIDERS[provider];
+  const blocked = useSession().lacksOwn("admin:config");
   const params = { provider };
   const editing = useUrlDialog(provider);
   const test = useQuery({
@@ -55,6 +57,7 @@ export function Connection({ integration }: { integration: Integration }) {
           {isConnected && (
             <>
               <ConfirmButton
+                blocked={blocked}
                 title={`Remove ${name}?`}
                 consequence="Its token and webhook secret are deleted. Its tasks stay, and no longer follow it."
                 action={`Remove ${name}`}
@@ -67,7 +70,7 @@ export function Connection({ integration }: { integration: Integration }) {
               </Button>
             </>
           )}
-          <Button variant={isConnected ? "secondary" : "primary"} onClick={editing.open}>
+          <Button variant={isConnected ? "secondary" : "primary"} blocked={blocked} onClick={editing.open}>
             {isConnected ? "Edit" : `Connect ${name}`}
           </Button>
         </>

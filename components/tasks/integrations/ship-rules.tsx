@@ -12,7 +12,7 @@ export function ShipRules() {
 }
 
 function RulesForm({ editing }: { editing: Editing<"GET /v1/org/ship-rules"> }) {
-  const blocked = useSession().lacks("guardrails:write");
+  const blocked = useSession().lacksOwn("guardrails:write");
   const rules = editing.saved;
 
   async function save({ text }: Values) {
