@@ -24,10 +24,6 @@ export function failed(host: string, cause: unknown, timedOut: boolean, timeoutM
   return new OutboundError(`The request to ${host} ${what}`, { cause, mayHaveArrived });
 }
 
-export function redirected(host: string): OutboundError {
-  return new OutboundError(`${host} answered with a redirect, which Ambit does not follow`);
-}
-
 export function tooLarge(host: string, maxBytes: number): OutboundError {
   return new OutboundError(`The reply from ${host} is over ${maxBytes} bytes`);
 }

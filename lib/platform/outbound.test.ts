@@ -1,5 +1,7 @@
+import { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { serveHttp } from "@/tests/support/loopback";
 import { refuseAddress } from "./address-policy";
 import { Outbound } from "./outbound";
@@ -51,10 +53,69 @@ test("an address written into the URL is checked, however it is spelt", async ()
   expect(upstream.requests).toEqual([]);
 });
 
-test("a redirect is not followed", async () => {
-  const upstream = await serveHttp((_, res) => res.writeHead(302, { location: "/elsewhere" }).end());
-  await expect(new Outbound(LOCAL).fetch(`${upstream.url}/start`)).rejects.toThrow("redirect");
-  expect(upstream.requests).toEqual(["/start"]);
+describe.each(["fetch", "request"])("a redirect, through %s", (how) => {
+  const ask = (url, init = {}, limits = {}) => new Outbound(LOCAL)[how](url, { method: "GET", ...init }, limits);
+  const POST = { method: "POST", body: "pay", headers: { authorization: "Bearer k" } };
+  async function redirecting(status, location) {
+    const arrived = [];
+    const server = await serveHttp(async (req, res) => {
+      if (req.url === "/start") return res.writeHead(status, location ? { location } : {}).end("moved");
+      arrived.push([req.method, req.url, await text(req), req.headers.authorization]);
+      res.end();
+    });
+    return { ...server, start: `${server.url}/start`, arrived };
+  }
+
+  test.each([301, 302, 303, 307, 308])("%i of a GET is followed within the origin", async (status) => {
+    const { start, arrived } = await redirecting(status, "next?a=1");
+    expect((await ask(start)).status).toBe(200);
+    expect(arrived).toEqual([["GET", "/next?a=1", "", undefined]]);
+  });
+
+  test.each([307, 308])("%i keeps the method, the body and the credential", async (status) => {
+    const { start, arrived } = await redirecting(status, "/start/");
+    expect((await ask(start, POST)).status).toBe(200);
+    expect(arrived).toEqual([["POST", "/start/", "pay", "Bearer k"]]);
+  });
+
+  test.each([300, 301, 302, 303])("%i of a POST, which may have had its effect, is only named", async (status) => {
+    const { start, url, requests } = await redirecting(status, "/done");
+    const message = expect.stringContaining(`(HTTP ${status}) to ${url}/done, which is not followed for a POST`);
+    await expect(ask(start, POST)).rejects.toMatchObject({ message, mayHaveArrived: true });
+    expect(requests).toEqual(["/start"]);
+  });
+
+  test("to another origin is named without its secrets", async () => {
+    const other = await serveHttp((_, res) => res.end());
+    const { start } = await redirecting(
+      307,
+      `http://u:secret@127.0.0.1:${other.port}/h/${"secret".repeat(4)}?secret#secret`,
+    );
+    await expect(ask(start)).rejects.toMatchObject({
+      message: `127.0.0.1 answered with a redirect (HTTP 307) to ${other.url}/h/…, which is another origin and is not followed`,
+    });
+    expect(other.requests).toEqual([]);
+  });
+
+  test("ends at a circle, a long chain, a missing address or a body that cannot be sent again", async () => {
+    const circle = await redirecting(307, "/start#again");
+    await expect(ask(circle.start, POST)).rejects.toThrow("circle");
+    expect(circle.requests).toHaveLength(1);
+    const endless = await serveHttp((req, res) => res.writeHead(302, { location: `${req.url}x` }).end());
+    await expect(ask(endless.url)).rejects.toThrow("the 5 that are followed");
+    expect(endless.requests).toHaveLength(6);
+    for (const location of [undefined, "http://["])
+      await expect(ask((await redirecting(301, location)).start)).rejects.toThrow("no usable address");
+    const upload = { method: "POST", body: Readable.from([Buffer.from("a")]), duplex: "half" };
+    await expect(ask((await redirecting(307, "/next")).start, upload)).rejects.toThrow("an upload");
+  });
+
+  test("is handed back or refused if the caller says so", async () => {
+    const { start, arrived } = await redirecting(307, "/next");
+    expect((await ask(start, {}, { redirects: "manual" })).status).toBe(307);
+    await expect(ask(start, {}, { redirects: "refuse" })).rejects.toThrow("/next, which is not followed");
+    expect(arrived).toEqual([]);
+  });
 });
 
 test("a reply is limited in size after decompression, and in time", async () => {

@@ -8,7 +8,8 @@ import { isPublicAddress, refuseAddress } from "./address-policy";
 import { invalid } from "./api-error";
 import { SECOND } from "./clock";
 import type { Config } from "./config";
-import { failed, OutboundError, redirected, tooLarge } from "./outbound-error";
+import { failed, OutboundError, tooLarge } from "./outbound-error";
+import { isRedirect, Redirects, type RedirectMode } from "./redirects";
 import { errorCode } from "./startup-error";
 
 export type Resolver = (host: string) => Promise<LookupAddress[]>;
@@ -16,9 +17,14 @@ export type Resolver = (host: string) => Promise<LookupAddress[]>;
 export interface OutboundLimits {
   timeoutMs?: number;
   maxBytes?: number;
+  redirects?: RedirectMode;
 }
 
-const DEFAULT_LIMITS = { timeoutMs: 10 * SECOND, maxBytes: 1024 * 1024 };
+const DEFAULT_LIMITS: Required<OutboundLimits> = {
+  timeoutMs: 10 * SECOND,
+  maxBytes: 1024 * 1024,
+  redirects: "within-origin",
+};
 
 type OutboundInit = Pick<Dispatcher.RequestOptions, "method" | "headers" | "body"> & {
   signal?: EventEmitter | AbortSignal;
@@ -32,9 +38,7 @@ export interface OutboundReply {
   read(onText: (text: string) => unknown): Promise<void>;
 }
 
-const isRedirect = (status: number) => status >= 300 && status < 400 && status !== 304;
-
-/** Every outgoing request goes through this. It connects to the address that it checked, and follows no redirect. */
+/** Every outgoing request goes through this. It connects to the address that it checked, and stays within the origin. */
 export class Outbound {
   readonly #agent: Agent;
 
@@ -53,7 +57,12 @@ export class Outbound {
         },
       );
     };
-    this.#agent = new Agent({ connect: { lookup: checkedLookup, autoSelectFamily: true } });
+    // Each request brings its own time limit, which undici's default of 300 s would cut short.
+    this.#agent = new Agent({
+      connect: { lookup: checkedLookup, autoSelectFamily: true },
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    });
   }
 
   /**
@@ -78,26 +87,31 @@ export class Outbound {
     return protocol === "https:" || isPrivate ? undefined : "must use https, unless it is on a private network";
   }
 
+  /** The time limit is for the whole exchange, with its redirects and its reply. */
   async fetch(url: string, init: RequestInit = {}, limits: OutboundLimits = {}): Promise<Response> {
-    const { timeoutMs, maxBytes } = { ...DEFAULT_LIMITS, ...limits };
+    const { timeoutMs, maxBytes, redirects: mode } = { ...DEFAULT_LIMITS, ...limits };
     const host = hostOf(url);
     // Sockets look up names only.
     if (isIP(host)) await this.#checkedAddresses(host);
 
     const timeout = AbortSignal.timeout(timeoutMs);
-    const response = await fetch(url, {
-      ...(init as UndiciInit),
-      headers: [...new Headers(init.headers)],
-      signal: init.signal ? AbortSignal.any([init.signal, timeout]) : timeout,
-      redirect: "manual",
-      dispatcher: this.#agent,
-    }).catch((error: unknown) => {
-      throw failed(host, error instanceof Error ? (error.cause ?? error) : error, timeout.aborted, timeoutMs);
-    });
+    const send = (target: string) =>
+      fetch(target, {
+        ...(init as UndiciInit),
+        headers: [...new Headers(init.headers)],
+        signal: init.signal ? AbortSignal.any([init.signal, timeout]) : timeout,
+        redirect: "manual",
+        dispatcher: this.#agent,
+      }).catch((error: unknown) => {
+        throw failed(host, error instanceof Error ? (error.cause ?? error) : error, timeout.aborted, timeoutMs);
+      });
 
-    if (isRedirect(response.status)) {
-      await response.body?.cancel();
-      throw redirected(host);
+    const redirects = new Redirects(mode, init);
+    let response = await send(url);
+    while (mode !== "manual" && isRedirect(response.status)) {
+      await response.body?.cancel().catch(() => undefined);
+      url = redirects.next(url, response.status, response.headers.get("location"));
+      response = await send(url);
     }
     const body = (response.body as ReadableStream<Uint8Array> | null)?.pipeThrough(limitBytes(host, maxBytes));
     return new Response(body, { status: response.status, headers: [...response.headers] });
@@ -108,22 +122,24 @@ export class Outbound {
    * whole reply.
    */
   async request(url: string, init: OutboundInit, limits: OutboundLimits = {}): Promise<OutboundReply> {
-    const { timeoutMs, maxBytes } = { ...DEFAULT_LIMITS, ...limits };
+    const { timeoutMs, maxBytes, redirects: mode } = { ...DEFAULT_LIMITS, ...limits };
     const host = hostOf(url);
     if (isIP(host)) await this.#checkedAddresses(host);
     const fail = (cause: unknown) =>
       failed(host, cause, /^UND_ERR_(HEADERS|BODY)_TIMEOUT$/.test(errorCode(cause) ?? ""), timeoutMs);
 
     const options = { ...init, dispatcher: this.#agent, headersTimeout: timeoutMs, bodyTimeout: timeoutMs };
-    const {
-      statusCode: status,
-      headers,
-      body,
-    } = await request(url, options).catch((cause: unknown) => Promise.reject(fail(cause)));
-    if (isRedirect(status)) {
-      await body.dump();
-      throw redirected(host);
+    const send = (target: string) => request(target, options).catch((cause: unknown) => Promise.reject(fail(cause)));
+
+    const redirects = new Redirects(mode, init);
+    let reply = await send(url);
+    while (mode !== "manual" && isRedirect(reply.statusCode)) {
+      // An emitter does not remember an abort, so one that came during a wait here would be missed.
+      reply.body.dump().catch(() => undefined);
+      url = redirects.next(url, reply.statusCode, reply.headers.location?.toString());
+      reply = await send(url);
     }
+    const { statusCode: status, headers, body } = reply;
     async function* chunks() {
       let seen = 0;
       try {

@@ -146,8 +146,7 @@ describe("a URL", () => {
     const reread = async () => settled(owner, await owner.must("POST", `/knowledge/content/${content.id}/refresh`));
 
     page = [302];
-    expect(await reread()).toMatchObject({ status: "failed", status_message: expect.stringContaining("redirect") });
-    expect(site.requests).not.toContain("/elsewhere");
+    expect(await reread()).toMatchObject({ status: "failed", status_message: expect.stringContaining("circle") });
     expect(await found(owner, "привет")).toEqual(["Привет"]);
     page = [200, "<p>Replaced"];
     await reread();

@@ -3,6 +3,7 @@ import { XMLParser } from "fast-xml-parser";
 import { z } from "zod";
 import { ApiError } from "@/lib/platform/api-error";
 import type { Outbound, OutboundLimits } from "@/lib/platform/outbound";
+import { isRedirect, withoutSecrets } from "@/lib/platform/redirects";
 import type { S3Settings } from "./schemas";
 import { LISTING, MAX_LISTED, refusedBy, tooMany, type Listing, type Remote } from "./source";
 
@@ -50,6 +51,18 @@ function bucketUrl({ endpoint, bucket, region }: z.output<typeof S3Settings>): s
     : `https://${bucket}.s3.${region}.amazonaws.com`;
 }
 
+function explain(url: string, region: string, { status, headers }: Response, body: string): string {
+  const tag = (name: string) => new RegExp(`<${name}>([^<]*)`).exec(body)?.[1];
+  // Amazon answers a wrong region with a 301 that has no address, or with a 400.
+  const actual = headers.get("x-amz-bucket-region") ?? tag("Region");
+  if (actual && actual !== region)
+    return `The bucket is in the region ${actual}, not ${region}. Change the source's region.`;
+  const location = headers.get("location");
+  if (isRedirect(status) && location && URL.canParse(location, url))
+    return `It redirects to ${withoutSecrets(new URL(location, url))}. Check the endpoint and the region.`;
+  return [tag("Code"), tag("Message")].filter(Boolean).join(": ");
+}
+
 export function s3(
   outbound: Outbound,
   settings: z.output<typeof S3Settings>,
@@ -62,11 +75,12 @@ export function s3(
       accessKeyId && secretAccessKey
         ? new AwsV4Signer({ url, accessKeyId, secretAccessKey, region, service: "s3" })
         : undefined;
-    const response = await outbound.fetch(url, { headers: (await signer?.sign())?.headers }, limits);
+    const headers = (await signer?.sign())?.headers;
+    // A signature holds for one address only.
+    const response = await outbound.fetch(url, { headers }, { ...limits, redirects: "manual" });
     if (response.ok) return response;
     const body = await response.text().catch(() => "");
-    const said = ["Code", "Message"].map((tag) => new RegExp(`<${tag}>([^<]*)`).exec(body)?.[1]);
-    throw refusedBy("The bucket's server", response.status, said.filter(Boolean).join(": "));
+    throw refusedBy("The bucket's server", response.status, explain(url, region, response, body));
   }
 
   async function readPage(query: Record<string, string | undefined>) {

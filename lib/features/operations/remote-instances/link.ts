@@ -86,7 +86,9 @@ export class Link {
     const claims = { sub: user, aud: audienceOf(remote), scopes: [...new Set(scopes)] };
     const token = await signToken(platform, remote.id, asOf(remote, platform.clock()).sealedKey, claims);
     const init = { method, body, signal, headers: { ...headers, authorization: `Bearer ${token}` } };
-    return platform.outbound.request(remote.url + target, init, LIMITS).catch((error: unknown) => {
+    // The caller was authorized for this path, and not for where it might lead.
+    const limits = { ...LIMITS, redirects: "refuse" } as const;
+    return platform.outbound.request(remote.url + target, init, limits).catch((error: unknown) => {
       if (!(error instanceof OutboundError)) throw error;
       throw error.cause instanceof ApiError ? error.cause : this.failure(`could not be reached. ${error.message}`);
     });

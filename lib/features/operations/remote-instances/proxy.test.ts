@@ -247,6 +247,7 @@ test("an instance cannot put a page, a cookie or a redirect on Ambit's origin", 
   remote.routes["GET /sessions/page"] = (_, res) =>
     res.writeHead(200, { "content-type": "text/html", "set-cookie": "a=b" }).end("<script></script>");
   remote.routes["GET /sessions/moved"] = (_, res) => res.writeHead(302, { location: "/elsewhere" }).end();
+  remote.routes["GET /elsewhere"] = {};
   remote.routes["GET /workflows"] = { not: "a list" };
   const { headers } = await owner.get(`${base}/sessions/page`);
   expect([headers.get("set-cookie"), headers.get("content-security-policy")]).toEqual([
