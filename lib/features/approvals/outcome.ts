@@ -29,6 +29,11 @@ export async function writeOutcome(db: OrgData, ids: string[], { outcome, reason
   });
 }
 
+/** For a call that takes longer than any tool's, and whose job is sure to record its outcome. It then stays `sent`. */
+export async function noteUnderWay(db: OrgData, id: string, reason: string): Promise<void> {
+  await db.approval.updateMany({ where: { id, outcome: "sent" }, data: { outcomeReason: reason } });
+}
+
 /** It never throws, since the caller must get the call's result even if the approval then only says that it may have run. */
 export async function recordOutcome(platform: Platform, orgId: string, id: string, ending: CallEnding): Promise<void> {
   try {
@@ -50,6 +55,7 @@ export function outcomeOf(
     return isOpen ? undefined : { outcome: "did_not_run" };
   }
   if (outcome === null) return undefined;
-  if (outcome === "sent" && now.getTime() - spentAt.getTime() > ANSWERED_WITHIN) return CUT_OFF;
+  const isUnfollowed = outcome === "sent" && outcomeReason === null;
+  if (isUnfollowed && now.getTime() - spentAt.getTime() > ANSWERED_WITHIN) return CUT_OFF;
   return { outcome, reason: outcomeReason ?? undefined };
 }
