@@ -9,7 +9,12 @@ import { Check, FieldGroup, SelectField, TextField, type Values } from "@/compon
 
 type Backend = Item<"GET /admin/llm">;
 
-export const KINDS = { "open-ai": "OpenAI-compatible", claude: "Anthropic" };
+export const KINDS = {
+  "open-ai": "OpenAI-compatible",
+  "open-ai-responses": "OpenAI Responses",
+  claude: "Anthropic",
+  google: "Google Gemini",
+};
 
 const PRESETS: Record<string, Pick<Backend, "kind" | "url">> = {
   OpenAI: { kind: "open-ai", url: "https://api.openai.com/v1" },

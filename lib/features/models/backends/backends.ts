@@ -13,7 +13,7 @@ import type { BackendPatch, NewBackend } from "./schemas";
 
 const MAX_BACKENDS = 200;
 
-const KINDS = { "open-ai": "openai", claude: "claude" } as const;
+const KINDS = { "open-ai": "openai", "open-ai-responses": "responses", claude: "claude", google: "google" } as const;
 const contextOf = (orgId: string, name: string) => `backend:${orgId}:${name}`;
 
 export function apiKeyOf(secrets: Secrets, { orgId, name, sealedApiKey }: Backend): string | undefined {
@@ -68,11 +68,19 @@ export async function createBackend(
   secrets: Secrets,
   body: z.output<typeof NewBackend>,
 ): Promise<Backend> {
-  const { name, url, model, is_default: isDefault = false, capabilities = ["chat"] } = body;
+  const {
+    name,
+    url,
+    model,
+    is_default: isDefault = false,
+    capabilities = ["chat"],
+    context_window: contextWindow = null,
+  } = body;
   if (await org.db.backend.count({ where: { name } })) throw taken("name", `a backend named "${name}" already exists`);
   assertRoomFor("backends", await org.db.backend.count(), MAX_BACKENDS);
   const sealedApiKey = sealKey(org, secrets, name, body.api_key);
-  const data = { orgId: org.id, name, kind: KINDS[body.kind], url, model, isDefault, capabilities, sealedApiKey };
+  const settings = { kind: KINDS[body.kind], url, model, isDefault, capabilities, contextWindow };
+  const data = { orgId: org.id, name, ...settings, sealedApiKey };
   return record(org, "backend.created", await org.db.backend.create({ data }));
 }
 
@@ -82,14 +90,14 @@ export async function updateBackend(
   name: string,
   patch: z.output<typeof BackendPatch>,
 ): Promise<Backend> {
-  const { kind, url, model, capabilities, is_default: isDefault, api_key: key } = patch;
+  const { kind, url, model, capabilities, is_default: isDefault, api_key: key, context_window: contextWindow } = patch;
   const current = await getBackend(org.db, name);
   // Otherwise whoever may edit a backend could have its key sent to an address of their own.
   if (url !== undefined && url !== current.url && key === undefined && current.sealedApiKey !== null) {
     throw invalid("api_key", "must be given again when the URL changes, or be null");
   }
   const sealedApiKey = key === undefined ? key : sealKey(org, secrets, name, key);
-  const data = given({ kind: kind && KINDS[kind], url, model, capabilities, isDefault, sealedApiKey });
+  const data = given({ kind: kind && KINDS[kind], url, model, capabilities, isDefault, contextWindow, sealedApiKey });
   return record(
     org,
     "backend.updated",

@@ -1,45 +1,21 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import {
-  APICallError,
-  type LanguageModelV3,
-  type LanguageModelV3CallOptions,
-  type LanguageModelV3FinishReason,
-  type LanguageModelV3ToolCall,
-  type LanguageModelV3Usage,
-} from "@ai-sdk/provider";
-import { SECOND } from "@/lib/platform/clock";
+import type { SharedV3Warning } from "@ai-sdk/provider";
 import { Placeholders } from "@/lib/platform/exact-json";
 import type { Backend } from "@/lib/platform/generated/client";
-import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
-import { errorMessage } from "@/lib/platform/startup-error";
-import { apiKeyOf } from "./backends";
-import { languageModelOf } from "./providers";
+import { sha256 } from "@/lib/platform/secrets";
+import { Connection } from "./connection";
+import { BackendFailure } from "./failure";
+import { fallbackFor, knownFallbacks, rememberFallbacks, type Fallback } from "./fallbacks";
+import { protocolOf } from "./providers";
+import { readStream, readWhole } from "./read-reply";
+import { reasoningToKeep } from "./reasoning";
+import type { Completion, ModelRequest } from "./request";
+import { withRetries } from "./retries";
+import { adapt } from "./sending/adapt";
 
-const RETRIES = 2;
-const LONGEST_PAUSE = 30 * SECOND;
+export { BackendFailure, withRetries };
 
-export interface Completion {
-  readonly text: string;
-  readonly calls: LanguageModelV3ToolCall[];
-  readonly usage: LanguageModelV3Usage;
-  readonly finishReason: LanguageModelV3FinishReason;
-}
-
-export interface ModelRequest extends Pick<LanguageModelV3CallOptions, "prompt" | "tools" | "maxOutputTokens"> {
-  readonly abortSignal: AbortSignal;
-}
-
-/** Its message names the backend and never holds its key, which providers quote in their errors. */
-export class BackendFailure extends Error {
-  constructor({ secrets }: Platform, backend: Backend, cause: unknown) {
-    const key = apiKeyOf(secrets, backend);
-    const said = cause instanceof Error || typeof cause === "string" ? errorMessage(cause) : JSON.stringify(cause);
-    const status =
-      APICallError.isInstance(cause) && (cause.statusCode ?? 0) >= 300 ? ` with HTTP ${cause.statusCode ?? 0}` : "";
-    super(`The backend ${backend.name} failed${status}: ${(key ? said.replaceAll(key, "…") : said).slice(0, 1000)}`);
-  }
-}
+type OnText = (text: string) => void;
 
 /**
  * One request to a model. With `onText` it is streamed. Ambit runs tools itself, between durable checkpoints, so it uses
@@ -48,61 +24,74 @@ export class BackendFailure extends Error {
 export async function complete(
   platform: Platform,
   backend: Backend,
-  modelId: string,
-  question: ModelRequest,
-  onText?: (text: string) => void,
+  model: string,
+  request: ModelRequest,
+  onText?: OnText,
 ): Promise<Completion> {
+  const fallbacks = knownFallbacks(backend, model, request);
+  try {
+    // Each fallback is taken once at most, so this ends.
+    for (;;) {
+      const outcome = await ask(platform, { backend, model, fallbacks }, request, onText);
+      if (typeof outcome !== "string") {
+        rememberFallbacks(backend, model, request, fallbacks);
+        return outcome;
+      }
+      fallbacks.add(outcome);
+    }
+  } catch (error) {
+    request.abortSignal.throwIfAborted();
+    throw new BackendFailure(platform, backend, error, request.tools?.length);
+  }
+}
+
+interface Attempt {
+  readonly backend: Backend;
+  readonly model: string;
+  readonly fallbacks: ReadonlySet<Fallback>;
+}
+
+const dropsTemperature = (warning: SharedV3Warning) =>
+  warning.type === "unsupported" && warning.feature === "temperature" && !warning.details?.includes("clamped");
+
+/** Returns the answer, or the fallback to take if the request was refused in this form. */
+async function ask(
+  platform: Platform,
+  { backend, model, fallbacks }: Attempt,
+  request: ModelRequest,
+  onText?: OnText,
+): Promise<Completion | Fallback> {
+  const { abortSignal } = request;
+  const protocol = protocolOf(backend, fallbacks);
+  const origin = sha256(JSON.stringify([backend.name, backend.url, protocol.name, model]));
+  const { adapted, names, prefix, untried } = adapt(request, { protocol, model, origin, fallbacks });
   const placeholders = new Placeholders();
-  const model = await languageModelOf(platform, backend, modelId, placeholders);
-  const request = { ...question, prompt: placeholders.hide(question.prompt), tools: placeholders.hide(question.tools) };
-  try {
-    const completion = onText
-      ? await readStream(await withRetries(() => model.doStream(request), question.abortSignal), onText)
-      : readWhole(await withRetries(() => model.doGenerate(request), question.abortSignal));
-    const calls = completion.calls.map((call) => ({ ...call, input: placeholders.revealIn(call.input) }));
-    return { ...completion, calls };
-  } catch (error) {
-    question.abortSignal.throwIfAborted();
-    throw new BackendFailure(platform, backend, error);
-  }
-}
+  const call = await protocol.prepare(new Connection(platform, backend, placeholders), adapted);
+  const options = { ...placeholders.hide(call.options), abortSignal };
 
-/** For a rate limit, an overload or a refused connection, all of which come before any output. */
-export async function withRetries<T>(request: () => PromiseLike<T>, signal: AbortSignal, attempt = 0): Promise<T> {
-  try {
-    return await request();
-  } catch (error) {
-    const isApiError = APICallError.isInstance(error);
-    const mayPass = isApiError ? error.isRetryable : error instanceof OutboundError && !error.mayHaveArrived;
-    const asked = isApiError ? Number(error.responseHeaders?.["retry-after"]) * SECOND : NaN;
-    const pause = asked >= 0 ? asked : (SECOND / 2) * 2 ** attempt;
-    if (!mayPass || attempt === RETRIES || pause > LONGEST_PAUSE) throw error;
-    await sleep(pause, undefined, { signal });
-    return withRetries(request, signal, attempt + 1);
-  }
-}
-
-function readWhole({ content, usage, finishReason }: Awaited<ReturnType<LanguageModelV3["doGenerate"]>>): Completion {
-  const text = content.map((part) => (part.type === "text" ? part.text : "")).join("");
-  return { text, calls: content.filter((part) => part.type === "tool-call"), usage, finishReason };
-}
-
-async function readStream(
-  { stream }: Awaited<ReturnType<LanguageModelV3["doStream"]>>,
-  onText: (text: string) => void,
-): Promise<Completion> {
-  let text = "";
-  const calls: LanguageModelV3ToolCall[] = [];
-  let end: Pick<Completion, "usage" | "finishReason"> | undefined;
-  for await (const part of stream) {
-    if (part.type === "error") throw part.error;
-    if (part.type === "tool-call") calls.push(part);
-    if (part.type === "finish") end = part;
-    if (part.type === "text-delta" && part.delta !== "") {
-      text += part.delta;
-      onText(part.delta);
+  async function send() {
+    try {
+      return await (onText ? call.model.doStream(options) : call.model.doGenerate(options));
+    } catch (error) {
+      const fallback = fallbackFor(error, untried);
+      if (fallback) return fallback;
+      throw error;
     }
   }
-  if (end?.finishReason.raw === undefined) throw new Error("its reply ended before it was complete");
-  return { text, calls, usage: end.usage, finishReason: end.finishReason };
+  const result = await withRetries(send, abortSignal);
+  if (typeof result === "string") return result;
+  const { parts, calls, usage, finishReason, warnings } =
+    "stream" in result ? await readStream(result, onText) : readWhole(result);
+
+  const ignored: Completion["ignored"] = [];
+  if (fallbacks.has("noTemperature") || warnings.some(dropsTemperature)) ignored.push("temperature");
+  if (request.reasoningEffort && !call.sendsEffort) ignored.push("reasoningEffort");
+  return {
+    text: parts.map((part) => (part.type === "text" ? part.text : "")).join(""),
+    calls: calls.map((one) => names.realCall({ ...one, input: placeholders.revealIn(one.input) })),
+    usage,
+    finishReason,
+    reasoning: reasoningToKeep({ origin, prefix, parts, providerOptions: call.messageOptions?.() }),
+    ignored,
+  };
 }

@@ -6,9 +6,11 @@ import { SECOND } from "@/lib/platform/clock";
 import type { Backend } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { createBackend, deleteBackend, getBackend, listBackends, updateBackend } from "./backends";
-import { BackendFailure } from "./complete";
-import { embeddingModelOf, languageModelOf } from "./providers";
+import { BackendFailure, complete } from "./complete";
+import { embeddingModelOf } from "./providers";
 import { BackendPatch, BackendView, NewBackend, TestResult } from "./schemas";
+
+const KIND_NAMES = { openai: "open-ai", responses: "open-ai-responses", claude: "claude", google: "google" } as const;
 
 function view(backend: Backend): z.input<typeof BackendView> {
   const { name, url, model, capabilities } = backend;
@@ -17,9 +19,10 @@ function view(backend: Backend): z.input<typeof BackendView> {
     url,
     model,
     capabilities,
-    kind: backend.kind === "openai" ? "open-ai" : "claude",
+    kind: KIND_NAMES[backend.kind],
     has_api_key: backend.sealedApiKey !== null,
     is_default: backend.isDefault,
+    context_window: backend.contextWindow,
     created_at: backend.createdAt,
   };
 }
@@ -33,15 +36,14 @@ async function tryOut(platform: Platform, backend: Backend): Promise<string | nu
   const text = "Reply with OK.";
   try {
     if (backend.capabilities.includes("chat")) {
-      const model = await languageModelOf(platform, backend, backend.model);
-      await model.doGenerate({
+      await complete(platform, backend, backend.model, {
         prompt: [{ role: "user", content: [{ type: "text", text }] }],
         abortSignal,
       });
     } else await (await embeddingModelOf(platform, backend)).doEmbed({ values: [text], abortSignal });
     return null;
   } catch (error) {
-    return new BackendFailure(platform, backend, error).message;
+    return (error instanceof BackendFailure ? error : new BackendFailure(platform, backend, error)).message;
   }
 }
 

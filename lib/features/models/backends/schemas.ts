@@ -1,12 +1,17 @@
 import { z } from "zod";
 import { HttpUrl, Line, Slug, Text, Time } from "@/lib/http/fields";
 
-const Kind = z.enum(["open-ai", "claude"], "must be open-ai or claude");
+const Kind = z.enum(
+  ["open-ai", "open-ai-responses", "claude", "google"],
+  "must be open-ai, open-ai-responses, claude or google",
+);
 const Capability = z.enum(["chat", "embed"], "must be chat or embed");
 
 export const NewBackend = z.strictObject({
   name: Slug(128),
-  kind: Kind.describe("open-ai is any OpenAI-compatible server, such as Ollama or vLLM"),
+  kind: Kind.describe(
+    "open-ai is any OpenAI-compatible server, such as Ollama or vLLM. open-ai-responses is OpenAI itself, or Azure",
+  ),
   url: HttpUrl.refine((url) => !/[?#]/.test(url), "must have no query or fragment").describe("With or without /v1"),
   model: Line(200),
   api_key: Text(4096)
@@ -16,6 +21,12 @@ export const NewBackend = z.strictObject({
     .describe("Stored encrypted, and never returned"),
   is_default: z.boolean().optional().describe("Used by whatever names no backend. Without one, the oldest is"),
   capabilities: z.array(Capability).min(1).max(2).optional().describe("The default is chat"),
+  context_window: z
+    .int()
+    .min(256)
+    .max(100_000_000)
+    .nullish()
+    .describe("In tokens. A session's history is fitted to it"),
 });
 
 export const BackendPatch = NewBackend.omit({ name: true }).partial();
@@ -28,6 +39,7 @@ export const BackendView = z.object({
   has_api_key: z.boolean(),
   is_default: z.boolean(),
   capabilities: z.array(z.string()),
+  context_window: z.int().nullable(),
   created_at: Time,
 });
 

@@ -16,12 +16,20 @@ export function noTokens(): Tokens {
 /** A backend may report anything, or nothing. */
 export const wholeCount = (count: number | undefined) => Math.min(Math.max(0, Math.round(count ?? 0)), 1e9);
 
-export function tokensOf({ inputTokens, outputTokens }: LanguageModelV3Usage): Tokens {
-  return {
+/**
+ * A server's total can exceed its parts, as Gemini's does by its reasoning when it imitates OpenAI. What is left over is
+ * counted as reasoning, or as input if the server reported none.
+ */
+export function tokensOf({ inputTokens, outputTokens, raw }: LanguageModelV3Usage): Tokens {
+  const tokens = {
     input: wholeCount(inputTokens.total),
     output: wholeCount(outputTokens.total),
     reasoning: wholeCount(outputTokens.reasoning),
     cacheRead: wholeCount(inputTokens.cacheRead),
     cacheWrite: wholeCount(inputTokens.cacheWrite),
   };
+  const total = raw?.total_tokens ?? raw?.totalTokenCount;
+  const rest = typeof total === "number" ? wholeCount(total - tokens.input - tokens.output) : 0;
+  if (tokens.input === 0) return { ...tokens, input: rest };
+  return { ...tokens, output: wholeCount(tokens.output + rest), reasoning: Math.max(tokens.reasoning, rest) };
 }

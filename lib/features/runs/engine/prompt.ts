@@ -1,4 +1,5 @@
 import type { LanguageModelV3Message as Message } from "@ai-sdk/provider";
+import { reasoningOptions } from "@/lib/features/models/backends/reasoning";
 import { parseExact } from "@/lib/platform/exact-json";
 import { orgData } from "@/lib/platform/org-access";
 import { sha256 } from "@/lib/platform/secrets";
@@ -45,7 +46,7 @@ function partOf(attachment: Attachment) {
   return { type: "file" as const, filename, mediaType: attachment.mediaType, data: attachment.base64 };
 }
 
-function stepMessages({ text, calls }: Step): Message[] {
+function stepMessages({ text, calls, reasoning }: Step): Message[] {
   const named = calls.map((call) => ({ call, toolCallId: call.id, toolName: modelToolName(call.name) }));
   const asked = named.map(({ call, ...ids }) => ({
     type: "tool-call" as const,
@@ -58,7 +59,11 @@ function stepMessages({ text, calls }: Step): Message[] {
     output: { type: call.isError ? ("error-text" as const) : ("text" as const), value: call.result ?? "" },
   }));
   return [
-    { role: "assistant", content: text ? [{ type: "text", text }, ...asked] : asked },
+    {
+      role: "assistant",
+      content: text ? [{ type: "text", text }, ...asked] : asked,
+      providerOptions: reasoningOptions(reasoning),
+    },
     { role: "tool", content: answered },
   ];
 }

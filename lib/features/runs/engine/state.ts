@@ -1,5 +1,6 @@
 import type { ModelSettings } from "@/lib/features/agents/definitions/configs";
 import type { Graph } from "@/lib/features/agents/workflows/graph";
+import type { ReasoningState } from "@/lib/features/models/backends/reasoning";
 import { noTokens, type Tokens } from "@/lib/features/models/backends/tokens";
 import { parseStoredCaller, type StoredCaller } from "@/lib/guard/credentials/stored-caller";
 import type { CountPlace } from "@/lib/guard/decision-log";
@@ -63,6 +64,8 @@ export interface Step {
   readonly startedAt: number;
   readonly endedAt: number;
   readonly tokens: Tokens;
+  /** What the provider wants back with these calls. It is never shown, and is dropped when the turn ends. */
+  reasoning?: ReasoningState;
 }
 
 /** One model's work on one message: an agent's, or a team leader's. */

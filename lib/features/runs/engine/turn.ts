@@ -40,7 +40,10 @@ export async function runTurn(emitter: TurnEmitter): Promise<void> {
     turn.content = error.message;
   } finally {
     turn.seconds += (performance.now() - started) / 1000;
-    if (!isUnfinished(turn)) turn.endedAt = execution.platform.clock();
+    if (!isUnfinished(turn)) {
+      turn.endedAt = execution.platform.clock();
+      for (const step of turn.steps) delete step.reasoning;
+    }
   }
   // The root's last events are emitted only once they have been stored, by `drive`.
   if (!emitter.isRoot && execution.hasEvents)
@@ -111,7 +114,7 @@ async function askModel(emitter: TurnEmitter, history: LanguageModelV3Message[])
     abortSignal: signal,
   };
   const startedAt = (turn.askedAt = platform.clock());
-  const { text, calls, usage } = await complete(
+  const { text, calls, usage, reasoning } = await complete(
     platform,
     backend,
     model,
@@ -135,6 +138,7 @@ async function askModel(emitter: TurnEmitter, history: LanguageModelV3Message[])
   turn.steps.push({
     text,
     tokens,
+    reasoning,
     startedAt,
     endedAt: platform.clock(),
     calls: calls.map((call) => toCall(emitter, offer, call)),
