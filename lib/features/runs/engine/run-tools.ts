@@ -11,9 +11,10 @@ import { identityOf } from "@/lib/features/calls/await-approval";
 import { listTools } from "@/lib/features/calls/list-tools";
 import { explainUnsent, prepareToSend, send, unsentEnding, type Arguments } from "@/lib/features/calls/send";
 import { recall } from "@/lib/features/knowledge/memories/recall";
+import { withStructuredContent } from "@/lib/features/models/backends/sending/structured-content";
 import { NO_TOOLS } from "@/lib/guard/tool-policy";
 import { ApiError } from "@/lib/platform/api-error";
-import { parseExact, stringifyExact } from "@/lib/platform/exact-json";
+import { parseExact } from "@/lib/platform/exact-json";
 import { orgData } from "@/lib/platform/org-access";
 import { decide, type Decision } from "@/lib/scopes/decide";
 import { denialsOf, NOTHING } from "@/lib/scopes/layer";
@@ -43,8 +44,7 @@ function textOf({ content, structuredContent }: CallToolResult): string {
       return "text" in part.resource ? part.resource.text : `[The binary resource ${part.resource.uri}]`;
     return part.type === "resource_link" ? part.uri : `[${part.mimeType} content, which is not passed on]`;
   });
-  const text =
-    parts.length === 0 && structuredContent !== undefined ? stringifyExact(structuredContent) : parts.join("\n");
+  const text = withStructuredContent(parts, structuredContent).join("\n");
   return text.length > MAX_RESULT_LENGTH
     ? `${text.slice(0, MAX_RESULT_LENGTH)}\n[Cut off after ${MAX_RESULT_LENGTH} characters]`
     : text;
