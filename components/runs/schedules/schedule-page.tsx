@@ -88,7 +88,7 @@ export function SchedulePage() {
         facts={{
           Next: <Time at={enabled ? isoOf(schedule.next_run_at) : null} otherwise="Not until it is enabled" />,
           "Runs with the rights of": schedule.runs_as?.name ?? "The instance",
-          Expression: <code>{schedule.cron_expr}</code>,
+          Expression: <code>{schedule.cron_expr || "None"}</code>,
           Retries: retries > 0 ? `${retries}, after ${durationOf(schedule.retry_delay_seconds * 1000)}` : "None",
           Timeout: durationOf(schedule.timeout_seconds * 1000),
         }}
@@ -110,7 +110,7 @@ export function SchedulePage() {
             <Excerpt label="Body" text={payload && JSON.stringify(payload, null, 2)} />
           )}
         </div>
-        <NextTimes cron={schedule.cron_expr} timezone={schedule.timezone} />
+        {schedule.cron_expr && <NextTimes cron={schedule.cron_expr} timezone={schedule.timezone} />}
       </div>
       <Section title="History">
         <ScheduleHistory id={params.id} />

@@ -34,11 +34,10 @@ export function TimingFields({ schedule }: { schedule: Schedule | undefined }) {
         <TextField
           name="cron_expr"
           label="Cron expression"
-          hint="Minute, hour, day, month, weekday."
+          hint="Minute, hour, day, month, weekday. Empty, it runs only by hand."
           value={cron}
           onChange={({ target }) => setCron(target.value)}
           mono
-          required
         />
       </div>
       <SelectField

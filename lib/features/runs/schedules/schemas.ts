@@ -13,14 +13,16 @@ export const PageQuery = numberedPageQuery(100, 1000);
 export const ListQuery = PageQuery.extend({ enabled: Flag.optional() });
 
 export const Timing = z.object({
-  cron_expr: Line(128)
+  cron_expr: Text(128)
+    .trim()
+    .regex(/^\P{Cc}*$/u, "must not contain control characters")
     .pipe(
       z.string().superRefine((text, context) => {
         const message = cronFault(text);
         if (message) context.addIssue({ code: "custom", message });
       }),
     )
-    .describe("Five fields, or a name such as @daily"),
+    .describe("Five fields, or a name such as @daily. Empty, it runs only when it is triggered"),
   timezone: Line(64)
     .refine(isTimeZone, "must be an IANA time zone, such as Europe/Paris")
     .optional()

@@ -27,7 +27,10 @@ const response = dataOf(
       headerNames: z.array(z.string()),
       includeContent: z.boolean(),
       attemptedAt: Time.nullable(),
-      failure: z.string().nullable().describe("Why the last attempt failed"),
+      failure: z
+        .string()
+        .nullable()
+        .describe("Why the last attempt failed, or what the collector rejected of it or warned of"),
     })
     .nullable(),
 );

@@ -1,9 +1,11 @@
+import { z } from "zod";
 import type { TraceExport } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
 import { orgData } from "@/lib/platform/org-access";
 import { OutboundError } from "@/lib/platform/outbound-error";
 import type { Platform } from "@/lib/platform/platform";
 import type { Secrets } from "@/lib/platform/secrets";
+import { cutTo, toStorable } from "@/lib/platform/storable";
 import { toOtlp } from "./otlp";
 import { EXPORT_JOB } from "./record";
 import { loadTree } from "./views";
@@ -17,6 +19,19 @@ export function headersOf(secrets: Secrets, { orgId, sealedHeaders }: TraceExpor
   return JSON.parse(secrets.open(sealedHeaders, headersContext(orgId))) as Record<string, string>;
 }
 
+/** JSON has a 64-bit count as text. */
+const PartlyAccepted = z.object({
+  partialSuccess: z.object({ rejectedSpans: z.coerce.number().default(0), errorMessage: z.string().default("") }),
+});
+
+/** A collector answers 200 also when it drops spans, or has a warning. OTLP forbids sending those again. */
+function complaintIn(reply: unknown, host: string): string | null {
+  const { rejectedSpans = 0, errorMessage = "" } = PartlyAccepted.safeParse(reply).data?.partialSuccess ?? {};
+  const said = errorMessage && `: ${toStorable(cutTo(errorMessage, 500))}`;
+  if (rejectedSpans > 0) return `${host} rejected ${rejectedSpans} of the spans${said}`;
+  return said ? `${host} took the spans, with a warning${said}` : null;
+}
+
 /** Sends one request, and notes how it went for the console. */
 export async function postSpans(platform: Platform, target: TraceExport, request: object) {
   const { outbound, secrets, clock } = platform;
@@ -25,13 +40,17 @@ export async function postSpans(platform: Platform, target: TraceExport, request
   let outcome: { failure: string | null; mayRetry: boolean };
   try {
     const headers = { ...headersOf(secrets, target), "content-type": "application/json" };
-    const { ok, status, body } = await outbound.fetch(url.href, {
+    const response = await outbound.fetch(url.href, {
       method: "POST",
       headers,
       body: JSON.stringify(request),
     });
-    await body?.cancel();
-    outcome = { failure: ok ? null : `${url.host} answered HTTP ${status}`, mayRetry: RETRYABLE.includes(status) };
+    const { ok, status } = response;
+    const reply: unknown = await response.json().catch(() => undefined);
+    outcome = {
+      failure: ok ? complaintIn(reply, url.host) : `${url.host} answered HTTP ${status}`,
+      mayRetry: RETRYABLE.includes(status),
+    };
   } catch (error) {
     if (!(error instanceof OutboundError)) throw error;
     outcome = { failure: error.message, mayRetry: true };

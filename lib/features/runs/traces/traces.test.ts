@@ -236,3 +236,14 @@ test("traces are exported over OTLP, with content only if asked, and again after
   status = 200;
   await expect.poll(() => (clock.advance(1), received[1]?.text)).toContain("private");
 });
+
+test.each([
+  [{ rejectedSpans: "2", errorMessage: "Too old" }, expect.stringContaining("rejected 2 of the spans: Too old")],
+  [{ errorMessage: "Use gzip" }, expect.stringContaining("with a warning: Use gzip")],
+  [{}, null],
+])("a collector's partialSuccess of %j is reported", async (partialSuccess, failure) => {
+  const { owner } = await server.newOrg();
+  const collector = await serveHttp((_, res) => res.end(JSON.stringify({ partialSuccess })));
+  await owner.must("PUT", "/v1/org/trace-export", { url: collector.url });
+  expect(await owner.must("POST", "/v1/org/trace-export/test")).toMatchObject({ failure });
+});
