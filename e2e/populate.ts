@@ -159,7 +159,8 @@ export async function populateRuns(org, closing) {
   const model = await closing(
     startModel(({ system, results, tools }) => {
       if (system.startsWith("You are grading")) return '{"score": 8, "passed": true, "reason": "It names the kind."}';
-      if (system.startsWith("You tidy")) return "- Lives in Lyon, and prefers French [language, home]";
+      if (system.startsWith("You tidy"))
+        return "- Lives in Lyon, has parcels sent to the office, prefers French answers";
       if (system.startsWith("Sort")) return "refund: the order INV-2041 arrived damaged.";
       if (tools.includes("delegate_task_to_member"))
         return {

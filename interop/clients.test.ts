@@ -43,7 +43,7 @@ function judge(question) {
 /** Of memories to tidy it keeps the latest. It refuses the message `fail`. To `stall` it says one word, and then nothing until Ambit hangs up. */
 function script(request) {
   if (request.system.startsWith("You are grading")) return judge(request.message);
-  if (request.system.startsWith("You tidy")) return request.message.split("\n").at(-1);
+  if (request.system.startsWith("You tidy")) return request.message.replace(/ \[.*\]/g, "").replaceAll("\n- ", "; ");
   if (request.message === "fail") return { status: 404, text: "No such model" };
   if (request.message !== "stall") return obedient(request);
   async function* pieces() {

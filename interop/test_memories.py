@@ -70,11 +70,11 @@ async def test_topics_and_stats_follow_a_bulk_delete(client, saved):
 async def test_optimizing_is_previewed_and_then_applied(client, saved):
     preview = await client.optimize_memories("ann", apply=False)
     assert (preview.memories_before, preview.memories_after) == (2, 1)
-    assert preview.tokens_saved == preview.tokens_before - preview.tokens_after > 0
+    assert preview.tokens_saved == preview.tokens_before - preview.tokens_after >= 0
     assert (await client.list_memories()).data == saved[::-1]
 
     [kept] = (await client.optimize_memories("ann", model="local:small")).memories
-    assert (kept.memory, kept.topics) == ("Lives in Zürich", ["places"])
+    assert (kept.memory, kept.topics) == ("Likes green tea; Lives in Zürich", ["drinks", "tastes", "places"])
     assert (await client.list_memories()).data == [saved[2], kept]
 
 

@@ -101,10 +101,10 @@ describe("lists and counts", async () => {
     const { session_id: relayed } = await run("Hi", { user_id: "ann" });
     expect(await viewer.status(`/sessions/${relayed}`), "a session that recalled them").toBe(404);
 
-    model.script = () => "- Both";
+    model.script = () => "- From worker and billing";
     await owner.must("POST", "/optimize-memories", { user_id: "ann" });
     expect([await owner.must("GET", "/memories"), await viewer.must("GET", "/memories")]).toMatchObject([
-      [{ memory: "Both" }],
+      [{ memory: "From worker and billing" }],
       [],
     ]);
   });

@@ -5,6 +5,7 @@ import { watchServer } from "./calls/mcp-servers/watch";
 import { deliverEvent } from "./events/subscriptions/deliver";
 import { embedContent } from "./knowledge/embed";
 import { indexContent } from "./knowledge/indexing";
+import { forgetPreview } from "./knowledge/memories/previews";
 import { announceBudget } from "./models/billing/announce";
 import { refreshInBackground } from "./models/usage/refresh";
 import { watchRemote } from "./operations/remote-instances/health";
@@ -21,6 +22,7 @@ export const JOBS: readonly JobKind<Services>[] = [
   watchRemote,
   indexContent,
   embedContent,
+  forgetPreview,
   exportTrace,
   refreshInBackground,
   fireSchedule,

@@ -7,6 +7,7 @@ import { issueWebhook } from "./linear";
 import { startDiscovery } from "./loopback";
 import { unique } from "./org";
 import { BUCKET, startBucket } from "./remote-sources";
+import { obedient } from "./model";
 import { addModel, postForm } from "./runs";
 import { cleanup, clock } from "./server";
 import { ARTIFACT, BLOCKER, startReceiver, taskOrg } from "./tasks";
@@ -17,6 +18,7 @@ export async function routeFixtures(server) {
   const upstream = await addUpstream(org, { echo: tool("Echoes") });
   await otherOrg.owner.must("POST", "/admin/mcp/servers", { name: "shared", url: upstream.url });
   const model = await addModel(org);
+  model.script = (request) => (request.system.startsWith("You tidy") ? request.message : obedient(request));
   await addModel(otherOrg);
   const bucket = await startBucket({ "notes.txt": "Notes" });
   cleanup.add(bucket.close);

@@ -1,5 +1,6 @@
 import { useState } from "react";
 import { call, type Reply } from "@/components/api/client";
+import { ApiFailure } from "@/components/api/failure";
 import { counted } from "@/components/ui/amounts";
 import { Notice } from "@/components/ui/badge";
 import { Dialog, DialogBody, DialogClose, DialogFooter } from "@/components/ui/dialog";
@@ -16,11 +17,13 @@ export function OptimizeDialog({ onClose }: { onClose: () => void }) {
 
   async function optimize() {
     const apply = shown !== undefined;
-    setOutcome({
-      ...(await call("POST /optimize-memories", { body: { user_id: user, apply } })),
-      user,
-      isApplied: apply,
+    const body = { user_id: user, apply, preview_id: shown?.preview_id };
+    const reply = await call("POST /optimize-memories", { body }).catch((error: unknown) => {
+      // A preview that the server has refused can never be applied, so the next press makes a new one.
+      if (error instanceof ApiFailure && error.status === 409) setOutcome(undefined);
+      throw error;
     });
+    setOutcome({ ...reply, user, isApplied: apply });
   }
 
   return (
@@ -45,6 +48,8 @@ export function OptimizeDialog({ onClose }: { onClose: () => void }) {
                 {shown.isApplied ? "Optimized" : "Preview"}: from {counted(shown.memories_before, "memory", "memories")}{" "}
                 to {shown.memories_after}, and from about {counted(shown.tokens_before, "token")} to{" "}
                 {shown.tokens_after.toLocaleString()}.
+                {shown.memories_kept > 0 &&
+                  ` The list ends with ${counted(shown.memories_kept, "memory", "memories")} that the model left out or changed, kept as before.`}
               </Notice>
               <ul aria-label="Optimized memories" className="panel divide-y">
                 {shown.memories.map(({ memory, topics }, index) => (
@@ -56,7 +61,10 @@ export function OptimizeDialog({ onClose }: { onClose: () => void }) {
               </ul>
               {!shown.isApplied && (
                 <p className="text-muted">
-                  Nothing has changed yet. Applying asks the model again, so its wording may differ from this, and
+                  Nothing has changed yet.{" "}
+                  {shown.preview_id
+                    ? "Applying stores exactly this list, and"
+                    : "Applying asks this instance's model again, so its wording may differ, and"}{" "}
                   replaces the memories for good.
                 </p>
               )}

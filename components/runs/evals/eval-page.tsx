@@ -1,6 +1,7 @@
 "use client";
 
 import { useParams, useRouter } from "next/navigation";
+import { useState } from "react";
 import { TargetLink } from "@/components/agents/chat/target-controls";
 import { call } from "@/components/api/client";
 import { useApi } from "@/components/api/hooks";
@@ -8,6 +9,7 @@ import { EVAL } from "@/components/shared/editables";
 import { useSession } from "@/components/shared/session";
 import { targetIn } from "@/components/shared/target";
 import { ArgumentsExcerpt } from "@/components/ui/arguments/arguments";
+import { Notice } from "@/components/ui/badge";
 import { Button, LinkButton } from "@/components/ui/button";
 import { ConfirmButton, FormDialog } from "@/components/ui/dialog";
 import { Editor } from "@/components/ui/editing/editor";
@@ -17,7 +19,7 @@ import { Facts, Page, Pending, Section } from "@/components/ui/page";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 import { EvalResults } from "./eval-results";
-import { EVAL_TITLES, SCALES, scoreOf, titleOf, type Eval } from "./eval-types";
+import { EVAL_TITLES, gapsOf, SCALES, scoreOf, titleOf, type Eval } from "./eval-types";
 import { TrendSection } from "./trend-section";
 
 const BACK = { href: "/console/evals", label: "Evals" } as const;
@@ -45,7 +47,9 @@ export function EvalPage() {
   const router = useRouter();
   const { lacks } = useSession();
   const params = useParams<{ id: string }>();
-  const { data, error } = useApi("GET /eval-runs/:id", { params });
+  const [hasEnded, setHasEnded] = useState(false);
+  const { data, error } = useApi("GET /eval-runs/:id", { params }, { live: !hasEnded });
+  if (data && data.status !== "running" && !hasEnded) setHasEnded(true);
   const renaming = useUrlDialog("rename");
   const run: Eval | undefined = data;
   if (!run)
@@ -66,7 +70,7 @@ export function EvalPage() {
           <ConfirmButton
             blocked={lacks("evals:delete")}
             title={`Delete the eval “${titleOf(run)}”?`}
-            consequence="Its result leaves the trend. The session that holds its runs stays."
+            consequence={`${run.status === "running" ? "It stops after the iteration that is under way." : "Its result leaves the trend."} The session that holds its runs stays.`}
             action="Delete eval"
             onConfirm={async () => {
               await call("DELETE /eval-runs", { body: { eval_run_ids: [run.id] } });
@@ -89,6 +93,13 @@ export function EvalPage() {
         </>
       }
     >
+      {run.error && <Notice tone="bad">{run.error}</Notice>}
+      {run.status === "completed" && gapsOf(run) && (
+        <Notice tone="warn">
+          Not every iteration has a result: {gapsOf(run)}. An unmarked one counts toward no figure. A failed run counts
+          against a pass rate, and toward no mean.
+        </Notice>
+      )}
       <Facts
         facts={{
           [SCALES[run.eval_type].title]: <span className="text-xl font-semibold tabular-nums">{scoreOf(run)}</span>,

@@ -24,7 +24,7 @@ interface Iteration extends Partial<Record<keyof typeof CALL_LISTS, string[] | n
   output?: string;
   reason?: string;
   score?: number | null;
-  passed?: boolean;
+  passed?: boolean | null;
   eval_status?: string;
   runtime?: number;
   memory?: number;
@@ -89,7 +89,10 @@ function Verdicts({ data }: { data: Data }) {
           <li key={index} className="grid grid-cols-1 gap-2 p-4">
             <p className="flex flex-wrap items-center gap-2">
               <span className="font-medium">Iteration {index + 1}</span>
-              {passed !== undefined && <Badge tone={passed ? "good" : "bad"}>{passed ? "Passed" : "Failed"}</Badge>}
+              {passed === null && <Badge tone="warn">Unmarked</Badge>}
+              {typeof passed === "boolean" && (
+                <Badge tone={passed ? "good" : "bad"}>{passed ? "Passed" : "Failed"}</Badge>
+              )}
               {typeof score === "number" && <span className="tabular-nums">{score}/10</span>}
               <span className="ml-auto">
                 <TraceLink runId={runId} />
@@ -107,6 +110,7 @@ function Verdicts({ data }: { data: Data }) {
 
 export function EvalResults({ run }: { run: Eval }) {
   const data = run.eval_data as Data;
+  if ((data.results ?? data.runs)?.length === 0) return null;
   return (
     <Section title="Results">
       {run.eval_type === "performance" ? <Timings data={data} /> : <Verdicts data={data} />}

@@ -1,7 +1,7 @@
 import type { Item, Loose } from "@/components/api/client";
-import { durationOf, rounded } from "@/components/ui/amounts";
+import { counted, durationOf, rounded } from "@/components/ui/amounts";
 
-export type Eval = Loose<Item<"GET /eval-runs">, "score" | "session_id" | "eval_input">;
+export type Eval = Loose<Item<"GET /eval-runs">, "status" | "error" | "score" | "session_id" | "eval_input">;
 export type EvalType = Eval["eval_type"];
 
 export const EVAL_TITLES: Record<EvalType, string> = {
@@ -32,5 +32,16 @@ export const readEvalType = (text: string) => (Object.keys(EVAL_TITLES) as EvalT
 export const titleOf = ({ name, eval_type: type, evaluated_component_name: target }: Eval) =>
   name ?? `${EVAL_TITLES[type]} of ${target}`;
 
-export const scoreOf = ({ score, eval_type: type }: Eval) =>
-  typeof score === "number" ? SCALES[type].show(score) : "Not given";
+export function scoreOf({ score, status, eval_type: type }: Eval): string {
+  if (status === "running") return "Running";
+  if (status === "failed") return "Failed";
+  return typeof score === "number" ? SCALES[type].show(score) : "Not given";
+}
+
+/** What a score does not show by itself, such as "3 unmarked, 1 failed run". It is empty if there is nothing. */
+export function gapsOf({ eval_data: { unmarked_iterations: unmarked, failed_runs: failed } }: Eval): string {
+  const gaps = [];
+  if (typeof unmarked === "number" && unmarked > 0) gaps.push(`${unmarked} unmarked`);
+  if (typeof failed === "number" && failed > 0) gaps.push(counted(failed, "failed run"));
+  return gaps.join(", ");
+}

@@ -12,7 +12,7 @@ import { Stacked, StackedLink, Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog, useUrlState } from "@/components/ui/use-url-state";
 import { EvalDialog } from "./eval-dialog";
-import { EVAL_TITLES, readEvalType, SCALES, scoreOf, titleOf } from "./eval-types";
+import { EVAL_TITLES, gapsOf, readEvalType, SCALES, scoreOf, titleOf } from "./eval-types";
 import { TrendSection } from "./trend-section";
 
 export function EvalsPage() {
@@ -20,7 +20,12 @@ export function EvalsPage() {
   const target = readTarget(useUrlState("of")[0]);
   const type = readEvalType(useUrlState("type")[0]);
   const adding = useUrlDialog("eval");
-  const evals = useNumberedPages("GET /eval-runs", { ...fieldOf(target), eval_types: type }, ({ id }) => id);
+  const evals = useNumberedPages(
+    "GET /eval-runs",
+    { ...fieldOf(target), eval_types: type },
+    ({ id }) => id,
+    (rows) => rows.some(({ status }) => status === "running"),
+  );
   return (
     <Page
       title="Evals"
@@ -56,7 +61,11 @@ export function EvalsPage() {
           ),
           Of: (run) => <TargetLink target={targetIn(run)} />,
           Model: ({ model_id: model }) => <code>{model}</code>,
-          Result: (run) => <Stacked under={SCALES[run.eval_type].title}>{scoreOf(run)}</Stacked>,
+          Result: (run) => (
+            <Stacked under={[SCALES[run.eval_type].title, gapsOf(run)].filter(Boolean).join(", ")}>
+              {scoreOf(run)}
+            </Stacked>
+          ),
           Ran: ({ created_at: at }) => <Time at={at} />,
         }}
       />

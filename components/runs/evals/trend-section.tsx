@@ -10,7 +10,9 @@ const TrendChart = dynamic(() => import("./trend-chart"), { loading: () => null 
 /** Shows nothing until there are two scores to compare. */
 export function TrendSection({ target, type }: { target: Target; type: EvalType }) {
   const { data } = useApi("GET /eval-runs", { query: { ...fieldOf(target), eval_types: type, limit: 100 } });
-  const evals = (data?.data ?? []).filter(({ score }: Eval) => typeof score === "number").reverse();
+  const evals = (data?.data ?? [])
+    .filter(({ score, status = "completed" }: Eval) => status === "completed" && typeof score === "number")
+    .reverse();
   if (evals.length < 2) return null;
   return (
     <Section

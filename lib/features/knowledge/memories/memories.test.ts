@@ -121,6 +121,13 @@ describe("optimizing", async () => {
     [""],
     ["x".repeat(5001)],
     [{ text: "Likes te", finish: "length" }],
+    ["I can't help with that."],
+    ["- Sorry, I can't: likes green tea, lives in Oslo"],
+    ["Sure! Here are the tidied memories:"],
+    ["- Likes green tea\n- Owns a yacht"],
+    ["- Does not like green tea"],
+    ["- Lives in Oslo 22"],
+    [`- ${"Likes green tea. ".repeat(20)}`],
   ])("loses nothing when the model fails (%#)", async (answer) => {
     model.script = () => answer;
     expect((await optimize()).status).toBe(502);
@@ -136,8 +143,11 @@ describe("optimizing", async () => {
     expect(model.requests.at(-1).body.model).toBe("large:q4");
     const [{ memory_id: id }] = await owner.must("GET", "/memories?topics=home");
     model.script = () =>
-      owner.must("PATCH", `/memories/${id}`, { memory: BEFORE[2], topics: ["home", "city"] }).then(() => "Gone");
-    expect((await optimize()).status).toBe(409);
+      owner
+        .must("PATCH", `/memories/${id}`, { memory: BEFORE[2], topics: ["home", "city"] })
+        .then(() => "Lives in Oslo");
+    expect((await optimize({ model: "local" })).status).toBe(409);
+    expect((await optimize()).status, "the preview is stale too").toBe(409);
     expect(await texts(owner, "?user_id=alice")).toEqual(BEFORE);
   });
 
@@ -153,5 +163,54 @@ describe("optimizing", async () => {
     });
     expect((await texts(owner)).sort()).toEqual(["Likes green tea", "Lives in Oslo", "Newer", "Untouched"]);
     expect(await texts(owner, "?topics=city")).toEqual(["Lives in Oslo"]);
+  });
+
+  async function userWith(...memories) {
+    const user_id = crypto.randomUUID();
+    const saved = [];
+    for (const memory of memories) saved.push(await save(owner, user_id, memory));
+    return { user_id, saved, stored: async () => (await texts(owner, `?user_id=${user_id}`)).sort() };
+  }
+
+  test.each([
+    [
+      ["Likes tea", "Likes tea a lot", "Likes coffee"],
+      "Sure:\n- Likes tea\nAnything else?",
+      ["Likes coffee", "Likes tea"],
+    ],
+    [["Has a cat", "Does not eat red meat"], "- Has a cat\n- Eats red meat", ["Does not eat red meat", "Has a cat"]],
+    [["Has a cat", "Runs 5 km each morning"], "- Cat\n- Runs km each morning", ["Cat", "Runs 5 km each morning"]],
+    [["喜欢绿茶", "喜欢绿茶。", "住在上海"], "- 喜欢绿茶", ["住在上海", "喜欢绿茶"]],
+  ])("keeps a memory that the model left out or changed (%#)", async (memories, answer, expected) => {
+    const { user_id, stored } = await userWith(...memories);
+    model.script = () => answer;
+    expect((await optimize({ user_id })).body).toMatchObject({ memories_after: 2, memories_kept: 1 });
+    expect(await stored()).toEqual(expected);
+  });
+
+  test.each([true, false])("stores what was previewed, and asks no model again (by id: %s)", async (byId) => {
+    const { user_id, stored } = await userWith("Likes tea", "Lives in Oslo");
+    model.script = () => "- Likes tea, and lives in Oslo";
+    const { preview_id } = (await optimize({ user_id, apply: false })).body;
+    model.script = () => "I can't help with that.";
+    await save(owner, user_id, "Newer");
+    expect((await optimize({ user_id, ...(byId && { preview_id }) })).status).toBe(200);
+    expect(await stored()).toEqual(["Likes tea, and lives in Oslo", "Newer"]);
+    expect((await optimize({ user_id, preview_id })).status, "a second time").toBe(409);
+  });
+
+  test("a preview is its caller's alone, and ends when a memory is deleted or an hour has passed", async () => {
+    const { user_id, saved, stored } = await userWith("Likes tea", "Lives in Oslo");
+    model.script = ({ message }) => message;
+    const preview = async () => ({ user_id, preview_id: (await optimize({ user_id, apply: false })).body.preview_id });
+    const other = await org.key(["memories:*"]);
+    const first = await preview();
+    expect((await other.post("/optimize-memories", first)).status).toBe(409);
+    await other.must("DELETE", `/memories/${saved[1].memory_id}`);
+    expect(await optimize(first)).toMatchObject({ status: 409, text: expect.stringContaining("edited or deleted") });
+    const second = await preview();
+    await server.sql("UPDATE memory_previews SET expires_at = expires_at - interval '1 hour'");
+    expect(await optimize(second)).toMatchObject({ status: 409, text: expect.stringContaining("expired") });
+    expect(await stored()).toEqual(["Likes tea"]);
   });
 });

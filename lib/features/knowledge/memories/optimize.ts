@@ -1,96 +1,99 @@
 import { v7 as uuid } from "uuid";
 import type { z } from "zod";
-import { completeOnce, resolveModel } from "@/lib/features/models/backends/complete-once";
+import { completeOnce, resolveModel, type ModelRef } from "@/lib/features/models/backends/complete-once";
 import type { OrgWriter } from "@/lib/guard/org";
 import { ApiError, notFound } from "@/lib/platform/api-error";
 import type { Memory } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
+import { sha256 } from "@/lib/platform/secrets";
 import { memoryView, reachable } from "./memories";
-import { MAX_MEMORY_LENGTH, MAX_TOPICS, type Optimized, type Optimizing } from "./schemas";
+import { findPreview, savePreview, type Plan } from "./previews";
+import { INSTRUCTIONS, lineOf, readRewrite, type Draft } from "./rewrite";
+import type { Optimized, Optimizing } from "./schemas";
 
 /** What one request to a model takes: the oldest memories, up to both of these. The others stay as they are. */
 const MAX_AT_ONCE = 1000;
 const MAX_LENGTH_AT_ONCE = 100_000;
+const OLDEST_FIRST = [{ updatedAt: "asc" as const }, { id: "asc" as const }];
 
-const INSTRUCTIONS = `You tidy what an assistant remembers of one user. You get the memories, oldest first, one on each line, with any topics in square brackets at the end.
-Rewrite them as briefly as you can. Merge those that overlap, and where two disagree keep the later. Lose no fact and add none. Keep their language.
-Answer in the same form, with nothing else: one memory on each line, with those of the given topics that fit it.`;
+type Body = z.output<typeof Optimizing>;
 
-type Draft = Pick<Memory, "memory" | "topics">;
-
-const lineOf = ({ memory, topics }: Draft) =>
-  `- ${memory.replace(/\s+/g, " ")}${topics.length > 0 ? ` [${topics.join(", ")}]` : ""}`;
 const tokensIn = (memories: Draft[]) => memories.reduce((sum, { memory }) => sum + Math.ceil(memory.length / 4), 0);
+const nameOf = ({ backend, model }: ModelRef) => `${backend.name}:${model}`;
+const digestOf = (memories: (Draft & { id: string })[]) =>
+  sha256(JSON.stringify(memories.map(({ id, memory, topics }) => JSON.stringify([id, memory, topics])).sort()));
+const changedMeanwhile = () =>
+  new ApiError("conflict", "A memory was edited or deleted meanwhile. Nothing was changed: try again.");
 
-/** If the model kept no topic at all, each memory gets them all, so that a filter by topic still finds the facts. */
-function readAnswer(answer: string, known: string[]): Draft[] {
-  const drafts = answer.split("\n").flatMap((line) => {
-    const text = line.trim().replace(/^([-*•] |```.*)/, "");
-    const at = text.endsWith("]") ? text.lastIndexOf("[") : -1;
-    const listed = `, ${text.slice(at + 1, -1)},`;
-    const topics = at === -1 ? [] : known.filter((topic) => listed.includes(`, ${topic},`));
-    const memory = (topics.length > 0 ? text.slice(0, at) : text).trim();
-    return memory === "" ? [] : { memory, topics: topics.slice(0, MAX_TOPICS) };
-  });
-  if (
-    drafts.length === 0 ||
-    drafts.length > MAX_AT_ONCE ||
-    drafts.some(({ memory }) => memory.length > MAX_MEMORY_LENGTH)
-  )
-    throw new ApiError("bad_gateway", "The model's answer is not a list of memories. Nothing was changed.");
-  const hasTopics = drafts.some(({ topics }) => topics.length > 0);
-  return hasTopics ? drafts : drafts.map((draft) => ({ ...draft, topics: known.slice(0, MAX_TOPICS) }));
-}
-
-/** All or nothing, and only if the memories are still those that the model saw. */
-function replace(org: OrgWriter, before: Memory[], after: Memory[]): Promise<void> {
-  return org.transaction(async ({ db }) => {
-    const removed = await db.$queryRaw<(Draft & { id: string })[]>`
-      DELETE FROM memories WHERE org_id = ${org.id}::uuid AND id = ANY(${before.map(({ id }) => id)}::uuid[]) RETURNING id, memory, topics`;
-    const found = new Map(removed.map((row) => [row.id, lineOf(row)]));
-    if (before.some((memory) => found.get(memory.id) !== lineOf(memory)))
-      throw new ApiError("conflict", "A memory was edited or deleted meanwhile. Nothing was changed: try again.");
-    await db.memory.createMany({ data: after });
-  });
-}
-
-export async function optimize(
-  platform: Platform,
-  org: OrgWriter,
-  body: z.output<typeof Optimizing>,
-): Promise<z.input<typeof Optimized>> {
-  const oldest = await org.db.memory.findMany({
-    where: reachable(org, body.user_id),
-    orderBy: [{ updatedAt: "asc" }, { id: "asc" }],
-    take: MAX_AT_ONCE,
-  });
+async function askModel(platform: Platform, org: OrgWriter, body: Body): Promise<{ plan: Plan; before: Memory[] }> {
+  const where = reachable(org, body.user_id);
+  const oldest = await org.db.memory.findMany({ where, orderBy: OLDEST_FIRST, take: MAX_AT_ONCE });
   let length = 0;
   const before = oldest.filter(({ memory }) => (length += memory.length) <= MAX_LENGTH_AT_ONCE);
-  const latest = before.at(-1);
-  if (!latest) throw notFound("Memories of this user");
+  if (before.length === 0) throw notFound("Memories of this user");
+  const modelRef = await resolveModel(org, body.model);
+  const answer = await completeOnce(platform, org, modelRef, INSTRUCTIONS, before.map(lineOf).join("\n"));
+  const seen = { seenIds: before.map(({ id }) => id), digest: digestOf(before) };
+  return { before, plan: { ...readRewrite(answer, before), ...seen, model: nameOf(modelRef) } };
+}
 
-  const answer = await completeOnce(
-    platform,
-    org,
-    await resolveModel(org, body.model),
-    INSTRUCTIONS,
-    before.map(lineOf).join("\n"),
-  );
+/** Agno's client cannot name a preview. So an apply that names none takes the caller's own, unless it asks for another model. */
+async function previewed(org: OrgWriter, body: Body): Promise<{ plan: Plan; before: Memory[] } | undefined> {
+  const plan = await findPreview(org, body.user_id, body.preview_id ?? undefined);
+  if (!plan && body.preview_id)
+    throw new ApiError(
+      "conflict",
+      "That preview has expired, or was applied or replaced. Nothing was changed: preview again.",
+    );
+  if (!plan) return undefined;
+  if (!body.preview_id && body.model && nameOf(await resolveModel(org, body.model)) !== plan.model) return undefined;
+  const where = { ...reachable(org, body.user_id), id: { in: plan.seenIds } };
+  const before = await org.db.memory.findMany({ where, orderBy: OLDEST_FIRST });
+  if (digestOf(before) === plan.digest) return { plan, before };
+  await org.db.memoryPreview.deleteMany({ where: { id: plan.id } });
+  throw changedMeanwhile();
+}
+
+function newMemories(org: OrgWriter, drafts: Draft[], before: Memory[], replaced: Memory[]): Memory[] {
+  const latest = replaced.at(-1);
+  if (!latest) throw new Error("A rewrite replaces at least one memory");
   const shared = (field: "agentId" | "teamId") =>
-    before.every((one) => one[field] === latest[field]) ? latest[field] : null;
-  // Any of the new memories may hold what any of the old ones did.
+    replaced.every((one) => one[field] === latest[field]) ? latest[field] : null;
+  // Any of the new memories may hold what any that the model saw did.
   const components = [...new Set(before.flatMap((memory) => memory.components))];
   // They keep the time of the latest of those that they replace, so that a later memory still reads as later.
   const common = { ...latest, agentId: shared("agentId"), teamId: shared("teamId"), createdAt: org.now, components };
-  const topics = [...new Set(before.flatMap(({ topics }) => topics))];
-  const after = readAnswer(answer, topics).map((draft) => ({ ...common, ...draft, id: uuid() }));
-  if (body.apply) await replace(org, before, after);
+  return drafts.map((draft) => ({ ...common, ...draft, id: uuid() }));
+}
 
+/** All or nothing, and only if the memories are still those that the model saw. */
+function replace(org: OrgWriter, userId: string, replaced: Memory[], added: Memory[]): Promise<void> {
+  return org.transaction(async ({ db }) => {
+    const removed = await db.$queryRaw<(Draft & { id: string })[]>`
+      DELETE FROM memories WHERE org_id = ${org.id}::uuid AND id = ANY(${replaced.map(({ id }) => id)}::uuid[]) RETURNING id, memory, topics`;
+    if (digestOf(removed) !== digestOf(replaced)) throw changedMeanwhile();
+    await db.memory.createMany({ data: added });
+    await db.memoryPreview.deleteMany({ where: { actorId: org.caller.actor.id, userId } });
+  });
+}
+
+export async function optimize(platform: Platform, org: OrgWriter, body: Body): Promise<z.input<typeof Optimized>> {
+  const stored = body.apply ? await previewed(org, body) : undefined;
+  const { plan, before } = stored ?? (await askModel(platform, org, body));
+  const replacedIds = new Set(plan.replacedIds);
+  const replaced = before.filter(({ id }) => replacedIds.has(id));
+  const kept = before.filter(({ id }) => !replacedIds.has(id));
+  const added = newMemories(org, plan.drafts, before, replaced);
+  if (body.apply) await replace(org, body.user_id, replaced, added);
+
+  const after = [...added, ...kept];
   const saved = Math.max(0, tokensIn(before) - tokensIn(after));
   return {
+    preview_id: body.apply ? null : await savePreview(org, body.user_id, plan),
     memories: after.map(memoryView),
     memories_before: before.length,
     memories_after: after.length,
+    memories_kept: kept.length,
     tokens_before: tokensIn(before),
     tokens_after: tokensIn(after),
     tokens_saved: saved,

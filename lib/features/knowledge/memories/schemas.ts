@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { DatabaseQuery, inDatabase } from "@/lib/features/shared/database-choice";
 import { MAX_USER_ID_LENGTH } from "@/lib/guard/credentials/end-user";
-import { commaList, Line, Text, Time } from "@/lib/http/fields";
+import { commaList, Line, Text, Time, Uuid } from "@/lib/http/fields";
 import { numberedPageQuery, sortedPageQuery } from "@/lib/http/paging";
 
 export const MAX_MEMORY_LENGTH = 5000;
@@ -39,6 +39,7 @@ export const Optimizing = z.object({
   user_id: UserId,
   model: Line(400).nullish().describe("backend:model, a backend, or a model of the default backend"),
   apply: z.boolean().default(true).describe("With false, nothing is changed"),
+  preview_id: Uuid.nullish().describe("Apply exactly this preview, or nothing"),
 });
 
 export const MemoryView = z.object({
@@ -59,9 +60,13 @@ export const UserStats = z.object({
 });
 
 export const Optimized = z.object({
+  preview_id: z.string().nullable().describe("Of a preview, which can be applied for an hour"),
   memories: z.array(MemoryView),
   memories_before: z.int(),
   memories_after: z.int(),
+  memories_kept: z
+    .int()
+    .describe("Those at the end of memories, which the model left out or changed, and so stay as they are"),
   tokens_before: z.int().describe("An estimate, as the next two are: one for every four characters"),
   tokens_after: z.int(),
   tokens_saved: z.int(),

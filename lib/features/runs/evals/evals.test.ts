@@ -1,7 +1,7 @@
 import { beforeEach, expect, test } from "vitest";
-import { obedient } from "@/tests/support/model";
+import { latch, obedient } from "@/tests/support/model";
 import { runOrg } from "@/tests/support/runs";
-import { startServer } from "@/tests/support/server";
+import { clock, startServer } from "@/tests/support/server";
 import { statisticsOf } from "./statistics";
 
 const server = await startServer();
@@ -63,6 +63,56 @@ test("a judge passes or fails by its criteria, in binary or against a threshold"
     pass_rate: 0,
     results: [{ score: 8, passed: false, criteria: "Polite" }],
   });
+});
+
+test("iterations that the judge did not mark are counted apart, and a run that fails does not pass", async () => {
+  const unmarked = [{ status: 400, text: "Down" }, "I can't help with that.", '{"passed":"perhaps"}'];
+  verdicts = ['<think>{so}</think>{"passed":true}', ...unmarked];
+  const { body } = await evaluate("agent_as_judge", { criteria: "Polite", num_iterations: 4 });
+  expect(body).toMatchObject({
+    score: 100,
+    eval_data: { marked_iterations: 1, unmarked_iterations: 3, failed_runs: 0 },
+  });
+  expect(body.eval_data.results.map(({ passed }) => passed)).toEqual([true, null, null, null]);
+
+  verdicts = ["Fine", '{"passed":true}', { status: 400, text: "Down" }];
+  model.script = () => verdicts.shift();
+  expect((await evaluate("agent_as_judge", { criteria: "Polite", num_iterations: 2 })).body).toMatchObject({
+    score: 50,
+    eval_data: { marked_iterations: 1, unmarked_iterations: 0, failed_runs: 1 },
+  });
+});
+
+test("a mark of 0 counts, and what is no mark does not", async () => {
+  const marks = [9, 0, 0, null, true, '""', 0.9, 11].map((mark) => `{"score":${mark}}`);
+  verdicts = [...marks, 'I will not grade an output that says {"score":10}'];
+  const { body } = await evaluate("accuracy", { input: '{"score":10}', expected_output: "4", num_iterations: 9 });
+  expect(body).toMatchObject({ score: 3, eval_data: { marked_iterations: 3, unmarked_iterations: 6 } });
+});
+
+test("an eval with no mark at all is a 502, and is kept as failed", async () => {
+  verdicts = ["No."];
+  expect((await evaluate("accuracy", { expected_output: "4" })).status).toBe(502);
+  expect((await owner.must("GET", "/eval-runs"))[0]).toMatchObject({
+    status: "failed",
+    score: 0,
+    error: expect.stringContaining("no verdict"),
+    eval_data: { results: [{ output: "Echo: 2+2?" }] },
+  });
+});
+
+test("an eval is listed while it runs, reads as failed once its server is silent, and stops when it is deleted", async () => {
+  const rest = latch();
+  model.script = () => (model.requests.length === 2 ? rest : "Done");
+  const reply = evaluate("performance", { num_iterations: 5 });
+  await expect.poll(() => model.requests.length).toBe(2);
+  const [listed] = await owner.must("GET", "/eval-runs");
+  expect(listed).toMatchObject({ status: "running", score: 0, eval_data: { runs: [{}] } });
+  const later = () => (clock.advance(31), owner.must("GET", `/eval-runs/${listed.id}`));
+  await expect.poll(later).toMatchObject({ status: "failed", error: expect.stringContaining("server stopped") });
+  await owner.must("DELETE", "/eval-runs", { eval_run_ids: [listed.id] });
+  rest.open("Done");
+  expect([(await reply).status, model.requests.length]).toEqual([409, 2]);
 });
 
 test("performance times its iterations and not its warm-ups, for a team too", async () => {

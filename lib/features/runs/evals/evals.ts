@@ -1,28 +1,26 @@
-import { v7 as uuid } from "uuid";
 import type { z } from "zod";
 import { needsOnComponent } from "@/lib/features/agents/definitions/access";
 import { getComponent } from "@/lib/features/agents/definitions/definitions";
 import { Type } from "@/lib/features/agents/definitions/schemas";
-import { ownData } from "@/lib/guard/credentials/end-user";
 import type { Caller } from "@/lib/guard/guard";
 import { visibleTo } from "@/lib/guard/hidden-data";
-import type { Org, OrgWriter } from "@/lib/guard/org";
+import type { Org } from "@/lib/guard/org";
 import { enforce } from "@/lib/guard/refusal";
 import { readNumberedPage } from "@/lib/http/paging";
-import { invalid } from "@/lib/platform/api-error";
+import { ApiError, invalid } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
-import { parseExact, stringifyExact } from "@/lib/platform/exact-json";
+import { parseExact } from "@/lib/platform/exact-json";
 import type { EvalRun } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
-import { tagsIn, turnsIn } from "../engine/state";
 import { KINDS } from "./kinds";
+import { EvalRecord, statusOf } from "./record";
 import type { EvalSpec, EvalView, ListQuery } from "./schemas";
 
 const SORTS = { created_at: "id", updated_at: "updatedAt", name: "name" };
 
 const sessionOf = (id: string) => `eval-${id}`;
 
-export function evalView(run: EvalRun): z.input<typeof EvalView> {
+export function evalView(run: EvalRun, now: Date): z.input<typeof EvalView> {
   const nameIf = (type: string) => (run.componentType === type ? run.componentName : null);
   return {
     id: run.id,
@@ -36,7 +34,8 @@ export function evalView(run: EvalRun): z.input<typeof EvalView> {
     model_provider: run.backend,
     evaluated_component_name: run.componentTitle,
     session_id: sessionOf(run.id),
-    score: run.score,
+    ...statusOf(run, now),
+    score: run.score ?? 0,
     eval_input: parseExact(run.input) as Record<string, unknown>,
     eval_data: JSON.parse(run.data) as Record<string, unknown>,
     created_at: run.createdAt,
@@ -44,7 +43,7 @@ export function evalView(run: EvalRun): z.input<typeof EvalView> {
   };
 }
 
-export function listEvals({ db, caller }: Org, query: z.output<typeof ListQuery>) {
+export function listEvals({ db, caller, now }: Org, query: z.output<typeof ListQuery>) {
   const targets = Type.options.flatMap((componentType) => {
     const componentName = query[`${componentType}_id`];
     return componentName === undefined ? [] : { componentType, componentName };
@@ -57,7 +56,7 @@ export function listEvals({ db, caller }: Org, query: z.output<typeof ListQuery>
   };
   const orderBy = [{ [SORTS[query.sort_by]]: query.sort_order }, { id: query.sort_order }];
   return readNumberedPage(query, db.evalRun.count({ where }), async (window) =>
-    (await db.evalRun.findMany({ where, orderBy, ...window })).map(evalView),
+    (await db.evalRun.findMany({ where, orderBy, ...window })).map((run) => evalView(run, now)),
   );
 }
 
@@ -71,38 +70,18 @@ async function targetOf(org: Org, spec: EvalSpec) {
   return getComponent(org.db, type, id);
 }
 
-/** It goes on if its client hangs up, and is in the list when it has ended. */
-export async function runEval(platform: Platform, org: OrgWriter, caller: Caller, spec: EvalSpec): Promise<EvalRun> {
-  const { userId = null } = ownData(org.caller);
+/** It is listed from its first run on, and goes on if its client hangs up. One that gets no score is kept as failed. */
+export async function runEval(platform: Platform, org: Org, caller: Caller, spec: EvalSpec): Promise<EvalRun> {
   const target = await targetOf(org, spec);
-  const id = uuid();
-  const { score, data, trials } = await KINDS[spec.eval_type]({
-    platform,
-    org,
-    caller,
-    target,
-    sessionId: sessionOf(id),
-    spec,
+  const record = new EvalRecord(platform, org, spec);
+  const onProgress = record.progress.bind(record);
+  const context = { platform, org, caller, target, sessionId: sessionOf(record.id), spec, onProgress };
+  const { score, data, error } = await KINDS[spec.eval_type](context).catch(async (cause: unknown) => {
+    await record.fail(cause);
+    throw cause;
   });
-  const [first] = trials.flatMap(({ root }) => turnsIn(root));
-  return org.db.evalRun.create({
-    data: {
-      id,
-      orgId: org.id,
-      name: spec.name ?? null,
-      type: spec.eval_type,
-      componentType: target.type,
-      componentName: target.name,
-      componentTitle: trials[0]?.root.title ?? target.name,
-      userId,
-      components: [...new Set(trials.flatMap(({ root }) => tagsIn(root)))],
-      model: first?.model ?? null,
-      backend: first?.provider ?? null,
-      input: stringifyExact(spec),
-      data: JSON.stringify(data),
-      score,
-      createdAt: org.now,
-      updatedAt: new Date(platform.clock()),
-    },
-  });
+  if (score !== null) return record.finish(score, data, null);
+  const why = `The eval has no result. ${error ?? ""}`;
+  await record.finish(null, data, why);
+  throw new ApiError("bad_gateway", why);
 }

@@ -1,12 +1,23 @@
 import { z } from "zod";
 import { completeOnce, type ModelRef } from "@/lib/features/models/backends/complete-once";
 import { ApiError } from "@/lib/platform/api-error";
+import { cutTo } from "@/lib/platform/storable";
 import type { TrialContext } from "./trials";
 
+const MAX_REASON_LENGTH = 2000;
+
+const Digits = z
+  .string()
+  .regex(/^\d+(\.\d+)?$/)
+  .transform(Number);
+
+/** Judges give 0 for the worst answers, though they are asked for 1. A fraction below 1 is on some other scale. */
+const Mark = z.union([z.number(), Digits]).refine((mark) => mark === 0 || (mark >= 1 && mark <= 10));
+
 const Verdict = z.object({
-  score: z.coerce.number().min(1).max(10).optional(),
-  passed: z.boolean().optional(),
-  reason: z.string().default(""),
+  score: Mark.optional().catch(undefined),
+  passed: z.boolean().optional().catch(undefined),
+  reason: z.string().catch(""),
 });
 
 export interface Rubric {
@@ -25,10 +36,13 @@ function instructionsFor({ against, isNumeric }: Rubric): string {
 Answer with one JSON object and nothing else: {"reason": one or two sentences, ${form}}`;
 }
 
-/** Models often put a fence or a sentence around their JSON. */
-function readVerdict(answer: string): z.output<typeof Verdict> | undefined {
+/** Models often put their thoughts, a fence or a sentence around their JSON. JSON that they quote from the output is no verdict. */
+function readVerdict(answer: string, output: string): z.output<typeof Verdict> | undefined {
+  const said = answer.split("</think>").at(-1) ?? "";
+  const json = said.slice(said.indexOf("{"), said.lastIndexOf("}") + 1);
+  if (output.includes(json)) return undefined;
   try {
-    return Verdict.parse(JSON.parse(answer.slice(answer.indexOf("{"), answer.lastIndexOf("}") + 1)));
+    return Verdict.parse(JSON.parse(json));
   } catch {
     return undefined;
   }
@@ -45,8 +59,9 @@ export async function judge({ platform, org, spec }: TrialContext, modelRef: Mod
     output,
   });
   const answer = await completeOnce(platform, org, modelRef, instructionsFor(rubric), question);
-  const { score, passed, reason = "" } = readVerdict(answer) ?? {};
+  const { score, passed, reason: whole = "" } = readVerdict(answer, output) ?? {};
+  const reason = cutTo(whole, MAX_REASON_LENGTH);
   if (rubric.isNumeric && score !== undefined) return { score, passed: score >= (spec.threshold ?? 7), reason };
   if (!rubric.isNumeric && passed !== undefined) return { score: null, passed, reason };
-  throw new ApiError("bad_gateway", `The judge ${modelRef.model} gave no verdict. It said: ${answer.slice(0, 200)}`);
+  throw new ApiError("bad_gateway", `The judge ${modelRef.model} gave no verdict. It said: ${cutTo(answer, 200)}`);
 }

@@ -32,7 +32,7 @@ export const evalRoutes = [
     keepsDigits: true,
     response: EvalView,
     idempotent: true,
-    handle: async ({ platform, org, caller, body }) => evalView(await runEval(platform, org, caller, body)),
+    handle: async ({ platform, org, caller, body }) => evalView(await runEval(platform, org, caller, body), org.now),
   }),
   route({
     id: "GET /eval-runs/:id",
@@ -43,7 +43,7 @@ export const evalRoutes = [
     async handle({ org, params }) {
       const run = await org.db.evalRun.findFirst({ where: { ...params, ...visibleTo(org.caller) } });
       if (!run) throw notFound("Eval run");
-      return evalView(run);
+      return evalView(run, org.now);
     },
   }),
   writeRoute({
@@ -59,13 +59,13 @@ export const evalRoutes = [
         data: { ...body, updatedAt: org.now },
       });
       if (!run) throw notFound("Eval run");
-      return evalView(run);
+      return evalView(run, org.now);
     },
   }),
   writeRoute({
     id: "DELETE /eval-runs",
     errorFormat: "agentos",
-    summary: "Delete several eval runs. The sessions that hold their runs stay",
+    summary: "Delete several eval runs, and stop those that are running. The sessions that hold their runs stay",
     access: needs("evals:delete"),
     query: EvalQuery,
     body: z.object({ eval_run_ids: z.array(Text(256)).min(1).max(1000) }),

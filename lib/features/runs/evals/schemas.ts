@@ -70,7 +70,13 @@ export const EvalView = z.object({
   model_provider: Maybe,
   evaluated_component_name: z.string(),
   session_id: z.string().describe("Holds its runs"),
-  score: z.number().describe("For trends: the mean score out of 10, the percentage that passed, or the median seconds"),
+  status: z.enum(["running", "completed", "failed"]),
+  error: Maybe.describe("Why it failed"),
+  score: z
+    .number()
+    .describe(
+      "The mean score out of 10, the percentage that passed, or the median seconds. It is 0 unless the status is completed",
+    ),
   eval_input: JsonObject,
   eval_data: JsonObject,
   created_at: Time,

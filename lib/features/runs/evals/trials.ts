@@ -17,6 +17,8 @@ export interface TrialContext {
   readonly target: Pick<Component, "type" | "name">;
   readonly sessionId: string;
   readonly spec: EvalSpec;
+  /** Called before each run, with the eval's results so far. It throws if the eval is not to go on. */
+  readonly onProgress: (next: Turn | WorkflowRun, data: object) => Promise<void>;
 }
 
 /** One real run of the target. */
@@ -38,13 +40,15 @@ function onModel(root: Turn | WorkflowRun, { model_id: model, model_provider: ba
 }
 
 /** With the caller's rights, like any run. It has no history, and no user's memories unless the caller is an end user. */
-export async function runTrial({ platform, org, caller, target, sessionId, spec }: TrialContext): Promise<Trial> {
+export async function runTrial(context: TrialContext, dataSoFar: object): Promise<Trial> {
+  const { platform, org, caller, target, sessionId, spec } = context;
   const task = { input: spec.input, seesAttachments: false, now: platform.clock() };
   const root = onModel(
     await initialRootOf(platform, org, caller.epoch, target.type, target.name, task, undefined),
     spec,
   );
   await assertHasBackend(platform, org.id, caller.epoch, root);
+  await context.onProgress(root, dataSoFar);
   const { userId = null } = ownData(org.caller);
   const session = { orgId: org.id, sessionId, userId, joins: "any" as const, sessionState: undefined };
   const start = {

@@ -1,0 +1,103 @@
+import { ApiError } from "@/lib/platform/api-error";
+import type { Memory } from "@/lib/platform/generated/client";
+import { MAX_MEMORY_LENGTH, MAX_TOPICS } from "./schemas";
+
+// A model's rewrite is held against the memories word by word, since it may be a refusal, chatter or half of the list.
+// This compares words and not meanings, so it errs toward keeping a memory as it is.
+
+export const INSTRUCTIONS = `You tidy what an assistant remembers of one user. You get the memories, oldest first, one on each line, with any topics in square brackets at the end.
+Rewrite them briefly, in their own words and language. Merge those that overlap, and split none. Lose no fact and add none.
+Answer with nothing but the list: one memory on each line, after "- ".`;
+
+/** The share of one text's words that must be in another, for that to count as saying the same. */
+const SAME_WORDS = 0.75;
+/** Words are compared by this many of their first letters, which passes over most endings. */
+const STEM_LENGTH = 6;
+/** Joining memories takes a few words. An answer that is longer still is repeating itself. */
+const MAX_GROWTH = 1.5;
+const NEGATION = "not";
+const NEGATIONS = /^(no|not|never|cannot|without|.+n't)$/;
+const FILLERS = new Set(
+  `a an the and also but of to in on at for with by from as is are be has have had do does that this who which it its
+  he she they his her their user very really quite lot much`.split(/\s+/),
+);
+
+export type Draft = Pick<Memory, "memory" | "topics">;
+type Original = Pick<Memory, "id" | "memory" | "topics">;
+
+export interface Rewrite {
+  readonly drafts: Draft[];
+  /** The ids of the memories that the drafts take the place of. The others stay as they are. */
+  readonly replacedIds: string[];
+}
+
+export const lineOf = ({ memory, topics }: Draft) =>
+  `- ${memory.replace(/\s+/g, " ")}${topics.length > 0 ? ` [${topics.join(", ")}]` : ""}`;
+
+const segmenter = new Intl.Segmenter(undefined, { granularity: "word" });
+const isNumber = (word: string) => /\p{N}/u.test(word);
+
+function wordsOf(text: string): Set<string> {
+  const words = new Set<string>();
+  for (const { segment, isWordLike } of segmenter.segment(text.normalize("NFKC").toLowerCase().replaceAll("’", "'"))) {
+    const word = segment.replace(/'s$/, "");
+    if (!isWordLike || FILLERS.has(word)) continue;
+    if (NEGATIONS.test(word)) words.add(NEGATION);
+    else words.add(isNumber(word) ? word : word.replace(/(?<=...)s$/, "").slice(0, STEM_LENGTH));
+  }
+  return words;
+}
+
+/** A number or a negation decides what a memory means, so none of those may be missing. */
+function isSaidIn(words: Set<string>, other: Set<string>): boolean {
+  let mayMiss = Math.floor(words.size * (1 - SAME_WORDS));
+  for (const word of words)
+    if (!other.has(word) && (mayMiss-- === 0 || word === NEGATION || isNumber(word))) return false;
+  return words.size > 0;
+}
+
+const BULLET = /^([-*•]|\d+[.)]) /;
+
+/** If the answer has a list, what is around it is chatter. */
+function itemsIn(answer: string, knownTopics: string[]): string[] {
+  const lines = answer.split("\n").map((line) => line.trim());
+  const listed = lines.filter((line) => BULLET.test(line));
+  const items = (listed.length > 0 ? listed : lines.filter((line) => !line.startsWith("```"))).map((line) => {
+    const text = line.replace(BULLET, "");
+    const at = text.endsWith("]") ? text.lastIndexOf("[") : -1;
+    const endsInTopics =
+      at !== -1 && knownTopics.some((topic) => `, ${text.slice(at + 1, -1)},`.includes(`, ${topic},`));
+    return (endsInTopics ? text.slice(0, at) : text).trim();
+  });
+  return [...new Set(items.filter(Boolean))];
+}
+
+const unusable = (why: string) => new ApiError("bad_gateway", `The model's answer ${why}. Nothing was changed.`);
+const lengthOf = (texts: string[]) => texts.reduce((sum, { length }) => sum + length, 0);
+const topicsOf = (memories: Draft[]) => [...new Set(memories.flatMap(({ topics }) => topics))];
+
+/** A line replaces the memories whose words it has, and gets their topics. An answer that says anything new is a 502. */
+export function readRewrite(answer: string, before: Original[]): Rewrite {
+  const items = itemsIn(answer, topicsOf(before));
+  const isTooLong =
+    lengthOf(items) > MAX_GROWTH * lengthOf(before.map(lineOf)) ||
+    items.some(({ length }) => length > MAX_MEMORY_LENGTH);
+  if (isTooLong || items.length > before.length)
+    throw unusable("is longer than the memories, and so is no summary of them");
+
+  const originals = before.map((memory) => ({ ...memory, words: wordsOf(memory.memory) }));
+  const knownWords = new Set(originals.flatMap(({ words }) => [...words]));
+  const replacedIds = new Set<string>();
+  const drafts = items.flatMap((memory) => {
+    const words = wordsOf(memory);
+    if (!isSaidIn(words, knownWords)) throw unusable("says something that the memories do not");
+    const sources = originals.filter((original) => isSaidIn(original.words, words));
+    const sourceWords = new Set(sources.flatMap((source) => [...source.words]));
+    const topics = topicsOf(sources);
+    if (!isSaidIn(words, sourceWords) || topics.length > MAX_TOPICS) return [];
+    for (const { id } of sources) replacedIds.add(id);
+    return { memory, topics };
+  });
+  if (drafts.length === 0) throw unusable("restates none of the memories");
+  return { drafts, replacedIds: [...replacedIds] };
+}
