@@ -169,6 +169,7 @@ export const BACKEND = editable("GET /admin/llm/:name", "This backend", {
     model: "Model",
     has_api_key: "Has an API key",
     capabilities: "Capabilities",
+    context_window: "Context window",
     is_default: "Is the default",
   },
   secrets: ["api_key"],

@@ -145,7 +145,7 @@ describe("rules", async () => {
   });
 });
 
-describe.each(["open-ai", "claude"])("a run on the %s protocol", (kind) => {
+describe.each(["open-ai", "open-ai-responses", "claude", "google"])("a run on the %s protocol", (kind) => {
   test.each([false, true])("keeps digits from the model to the server and back (stream: %s)", async (stream) => {
     const { org, owner, upstream, approve } = await rawOrg(server, GATED, { schema: SCHEMA });
     upstream.answer = answering;

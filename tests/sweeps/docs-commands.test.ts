@@ -244,6 +244,11 @@ const GUIDES = {
     };
   },
 
+  "docs/guides/models.md": async ({ standIns }) => {
+    standIns["http://localhost:11434"] = closing(await startModel()).url;
+    return { Models: ({ replies }) => expect(replies[0]).toMatchObject({ name: "ollama", context_window: 8192 }) };
+  },
+
   "docs/guides/runs.md": async ({ agentKey, standIns }) => {
     standIns["http://localhost:11434"] = closing(await startModel()).url;
     await agentKey("web", "agents:web:run");

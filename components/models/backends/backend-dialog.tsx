@@ -6,6 +6,7 @@ import { Button } from "@/components/ui/button";
 import { FormDialog } from "@/components/ui/dialog";
 import type { Editing } from "@/components/ui/editing/editor";
 import { Check, FieldGroup, SelectField, TextField, type Values } from "@/components/ui/form";
+import { PRESETS, type Preset } from "./presets";
 
 type Backend = Item<"GET /admin/llm">;
 
@@ -14,13 +15,6 @@ export const KINDS = {
   "open-ai-responses": "OpenAI Responses",
   claude: "Anthropic",
   google: "Google Gemini",
-};
-
-const PRESETS: Record<string, Pick<Backend, "kind" | "url">> = {
-  OpenAI: { kind: "open-ai", url: "https://api.openai.com/v1" },
-  Anthropic: { kind: "claude", url: "https://api.anthropic.com/v1" },
-  Ollama: { kind: "open-ai", url: "http://localhost:11434/v1" },
-  vLLM: { kind: "open-ai", url: "http://localhost:8000/v1" },
 };
 
 const CAPABILITIES = { chat: "Chat", embed: "Embeddings" };
@@ -34,6 +28,7 @@ export function BackendDialog({
 }) {
   const backend = editing?.saved;
   const [{ kind, url }, setAddress] = useState<Pick<Backend, "kind" | "url">>(backend ?? { kind: "open-ai", url: "" });
+  const [preset, setPreset] = useState<Preset>();
   const [dropsKey, setDropsKey] = useState(false);
   const hasKey = backend?.has_api_key ?? false;
   const needsKeyAgain = hasKey && url !== backend?.url;
@@ -41,7 +36,14 @@ export function BackendDialog({
     ? "Give it again: a stored key is never sent to a new URL."
     : "Leave it empty to keep the stored one.";
 
-  async function save({ text, optional, all }: Values) {
+  const newKeyHint = `${preset?.needsKey ? "" : "Optional. "}Stored encrypted, and never shown again.`;
+
+  function choose(chosen: Preset) {
+    setPreset(chosen);
+    setAddress({ kind: chosen.kind, url: chosen.url });
+  }
+
+  async function save({ text, optional, number, all }: Values) {
     const capabilities = all("capabilities") as (keyof typeof CAPABILITIES)[];
     if (capabilities.length === 0)
       throw new ApiFailure(400, "Choose a capability.", { capabilities: "choose at least one" });
@@ -51,6 +53,7 @@ export function BackendDialog({
       capabilities,
       model: text("model"),
       api_key: dropsKey ? null : (optional("api_key") ?? undefined),
+      context_window: number("context_window"),
       is_default: text("is_default") === "on",
     };
     if (editing) await editing.write("PATCH /admin/llm/:name", { params: { name: editing.saved.name }, body });
@@ -80,8 +83,8 @@ export function BackendDialog({
       {!backend && (
         <div role="group" aria-label="Presets" className="flex flex-wrap items-center gap-1.5">
           <span className="text-muted">Fill in for</span>
-          {Object.entries(PRESETS).map(([title, preset]) => (
-            <Button key={title} onClick={() => setAddress(preset)}>
+          {Object.entries(PRESETS).map(([title, one]) => (
+            <Button key={title} onClick={() => choose(one)}>
               {title}
             </Button>
           ))}
@@ -98,7 +101,8 @@ export function BackendDialog({
         name="url"
         label="URL"
         type="url"
-        hint="As Ambit's server reaches it, with or without /v1."
+        placeholder={preset?.urlExample}
+        hint={preset?.urlHint ?? "As Ambit's server reaches it, with or without /v1."}
         mono
         required
         value={url}
@@ -107,7 +111,7 @@ export function BackendDialog({
       <TextField
         name="model"
         label="Model"
-        hint="For agents and teams that name none."
+        hint={preset?.modelHint ?? "For agents and teams that name none."}
         mono
         required
         defaultValue={backend?.model}
@@ -117,7 +121,7 @@ export function BackendDialog({
         label="API key"
         type="password"
         autoComplete="new-password"
-        hint={hasKey ? keyHint : "Optional. Stored encrypted, and never shown again."}
+        hint={hasKey ? keyHint : newKeyHint}
         disabled={dropsKey}
         mono
       />
@@ -128,6 +132,15 @@ export function BackendDialog({
           onChange={({ target }) => setDropsKey(target.checked)}
         />
       )}
+      <TextField
+        name="context_window"
+        label="Context window"
+        type="number"
+        min={256}
+        max={100_000_000}
+        hint="Optional, in tokens. A session's oldest messages are left out to fit it."
+        defaultValue={backend?.context_window ?? ""}
+      />
       <FieldGroup name="capabilities" label="Capabilities">
         {Object.entries(CAPABILITIES).map(([value, label]) => (
           <Check

@@ -35,7 +35,8 @@ export function BackendsPage() {
         rowKey={({ name }) => name}
         empty={
           <Empty icon={Cpu} title="No backends yet">
-            Nothing can run without a model. Add OpenAI, Anthropic, or a server of your own such as Ollama or vLLM.
+            Nothing can run without a model. Add OpenAI, Anthropic, Google, or a server of your own such as Ollama or
+            vLLM.
           </Empty>
         }
         columns={{

@@ -3,6 +3,8 @@ import { useAction } from "@/components/api/use-action";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 
+const STEPS = { answer: "a question", tool_call: "a tool call", tool_result: "its result", embed: "embedding" };
+
 export function ConnectionTest({ name }: { name: string }) {
   const { data, error, isPending, mutate } = useAction({
     mutationFn: () => call("POST /admin/llm/:name/test", { params: { name } }),
@@ -14,8 +16,20 @@ export function ConnectionTest({ name }: { name: string }) {
         {isPending ? "Testing…" : "Test"}
       </Button>
       <div role="status" className="max-w-64">
-        {data?.ok && <Badge tone="good">Answered in {data.latency_ms.toLocaleString()} ms</Badge>}
-        {problem && <p className="text-xs text-bad">{problem}</p>}
+        {data?.ok && (
+          <Badge tone={data.warnings.length > 0 ? "warn" : "good"}>
+            Answered in {data.latency_ms.toLocaleString()} ms
+          </Badge>
+        )}
+        {data && data.passed_steps.length > 0 && (
+          <p className="text-xs text-muted">Passed: {data.passed_steps.map((step) => STEPS[step]).join(", ")}.</p>
+        )}
+        {data?.warnings.map((warning) => (
+          <p key={warning} className="text-xs text-warn">
+            {warning}
+          </p>
+        ))}
+        {problem && <p className="text-xs wrap-anywhere text-bad">{problem}</p>}
       </div>
     </div>
   );

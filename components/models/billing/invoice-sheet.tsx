@@ -69,7 +69,7 @@ export function InvoiceSheet({ invoice }: { invoice: Invoice }) {
               </td>
               <td className="px-3 tabular-nums">{quantityOf(line)}</td>
               <td className="text-right">
-                <Cost amount={line.amount} currency={currency} isPriced={line.isPriced} />
+                <Cost {...line} currency={currency} />
               </td>
             </tr>
           ))}

@@ -48,6 +48,12 @@ export function UsageTab({ currency: current }: { currency: string }) {
           </Link>
         </Notice>
       )}
+      {data?.data.some(({ unmeteredRequests }) => unmeteredRequests > 0) && (
+        <Notice tone="warn">
+          A backend reported no tokens for the requests marked unmetered. They count as free, in the total and in
+          budgets.
+        </Notice>
+      )}
       <Table<Item<"GET /v1/billing/usage">>
         {...usage}
         label="Usage"
@@ -75,7 +81,7 @@ export function UsageTab({ currency: current }: { currency: string }) {
             "Tokens out": ({ outputTokens }) => count(outputTokens),
           }),
           ...(by !== "model" && { "Tool calls": ({ toolCalls }) => count(toolCalls) }),
-          Cost: ({ amount, isPriced }) => <Cost {...{ amount, currency, isPriced }} />,
+          Cost: (group) => <Cost {...group} currency={currency} />,
         }}
       />
     </>

@@ -1,12 +1,12 @@
 import type { Org } from "@/lib/guard/org";
 import { ApiError } from "@/lib/platform/api-error";
-import { MINUTE } from "@/lib/platform/clock";
 import type { Backend } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
 import { meter } from "../usage/usage";
 import { chooseBackend, listBackends } from "./backends";
 import { BackendFailure, complete } from "./complete";
+import { MODEL_TIMEOUT } from "./connection";
 import { tokensOf } from "./tokens";
 
 export interface ModelRef {
@@ -36,7 +36,7 @@ export async function completeOnce(
     { role: "system" as const, content: system },
     { role: "user" as const, content: [{ type: "text" as const, text }] },
   ];
-  const abortSignal = AbortSignal.timeout(5 * MINUTE);
+  const abortSignal = AbortSignal.timeout(MODEL_TIMEOUT);
   const answer = await complete(platform, backend, model, { prompt, abortSignal }).catch((error: unknown) => {
     const failure = error instanceof BackendFailure ? error : new BackendFailure(platform, backend, error);
     throw new ApiError("bad_gateway", failure.message);

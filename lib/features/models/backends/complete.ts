@@ -84,7 +84,8 @@ async function ask(
     "stream" in result ? await readStream(result, onText) : readWhole(result);
 
   const ignored: Completion["ignored"] = [];
-  if (fallbacks.has("noTemperature") || warnings.some(dropsTemperature)) ignored.push("temperature");
+  const sendsTemperature = options.temperature !== undefined && !warnings.some(dropsTemperature);
+  if (request.temperature !== undefined && !sendsTemperature) ignored.push("temperature");
   if (request.reasoningEffort && !call.sendsEffort) ignored.push("reasoningEffort");
   return {
     text: parts.map((part) => (part.type === "text" ? part.text : "")).join(""),

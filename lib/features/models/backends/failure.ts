@@ -15,6 +15,8 @@ const CONTEXT_OVERFLOW = [
   /input token count.{0,40} exceeds the maximum/i,
   // llama.cpp
   /exceeds the available context size|larger than the max context size|context size has been exceeded/i,
+  // LM Studio and Bedrock
+  /greater than the context length|input is too long/i,
 ];
 
 const TOO_MANY_TOOLS =

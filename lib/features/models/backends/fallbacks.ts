@@ -9,18 +9,18 @@ const EFFORT = /reasoning[._ ]effort|['"`](reasoning|none|minimal)['"`]|\beffort
 
 /** Each other form, with the refusal that calls for it. The first that matches and is possible is taken. */
 const REFUSALS = {
-  responsesApi: /\/responses\b|responses api/i,
+  responsesApi: /\/responses\b|responses api|function tools with reasoning_effort/i,
   maxCompletionTokens: /use 'max_completion_tokens'/i,
   emptyReasoningContent: /missing .?reasoning_content|reasoning_content.{0,60}(must be passed|is missing)/i,
   placeholderSignature: /missing a thought_signature/i,
   noEncryptedReasoning: /encrypted content is not supported/i,
-  noReasoningState: /signature|encrypted.content|reasoning_(content|details)|messages.{0,60}\breasoning\b/i,
+  noReasoningState: /signature|encrypted.content|reasoning[_ ](content|details)|messages.{0,60}\breasoning\b/i,
   noStreamOptions: /stream_options/i,
   noTemperature: /temperature/i,
   noResponseFormat: /response_?format|text\.format|output_config\.format|json.?schema|response.?(schema|mime)|grammar/i,
   lowEffort: EFFORT,
   noEffort: EFFORT,
-  noToolImages: /image|multi-?modal|vision|role 'user' after role 'tool'/i,
+  noToolImages: /image|multi-?modal|\bvision|role 'user' after role 'tool'/i,
 };
 
 export type Fallback = keyof typeof REFUSALS;

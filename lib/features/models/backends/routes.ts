@@ -2,13 +2,10 @@ import { z } from "zod";
 import { needs } from "@/lib/http/access";
 import { nameOf } from "@/lib/http/fields";
 import { changeRoute, route, writeRoute } from "@/lib/http/route";
-import { SECOND } from "@/lib/platform/clock";
 import type { Backend } from "@/lib/platform/generated/client";
-import type { Platform } from "@/lib/platform/platform";
 import { createBackend, deleteBackend, getBackend, listBackends, updateBackend } from "./backends";
-import { BackendFailure, complete } from "./complete";
-import { embeddingModelOf } from "./providers";
 import { BackendPatch, BackendView, NewBackend, TestResult } from "./schemas";
+import { tryOut } from "./try-out";
 
 const KIND_NAMES = { openai: "open-ai", responses: "open-ai-responses", claude: "claude", google: "google" } as const;
 
@@ -25,26 +22,6 @@ function view(backend: Backend): z.input<typeof BackendView> {
     context_window: backend.contextWindow,
     created_at: backend.createdAt,
   };
-}
-
-/**
- * Tests a backend with the smallest real request, since listing its models would check neither the key nor the model's
- * name.
- */
-async function tryOut(platform: Platform, backend: Backend): Promise<string | null> {
-  const abortSignal = AbortSignal.timeout(60 * SECOND);
-  const text = "Reply with OK.";
-  try {
-    if (backend.capabilities.includes("chat")) {
-      await complete(platform, backend, backend.model, {
-        prompt: [{ role: "user", content: [{ type: "text", text }] }],
-        abortSignal,
-      });
-    } else await (await embeddingModelOf(platform, backend)).doEmbed({ values: [text], abortSignal });
-    return null;
-  } catch (error) {
-    return (error instanceof BackendFailure ? error : new BackendFailure(platform, backend, error)).message;
-  }
 }
 
 const access = needs("admin:config");
@@ -97,15 +74,10 @@ const remove = changeRoute({
 
 const test = writeRoute({
   id: "POST /admin/llm/:name/test",
-  summary: "Send a backend one small request",
+  summary: "Test a backend with a question, a tool call and an embedding",
   ...one,
   response: TestResult,
-  async handle({ org, platform, params }) {
-    const backend = await getBackend(org.db, params.name);
-    const started = performance.now();
-    const error = await tryOut(platform, backend);
-    return { ok: error === null, error, latency_ms: Math.round(performance.now() - started) };
-  },
+  handle: async ({ org, platform, params }) => tryOut(platform, await getBackend(org.db, params.name)),
 });
 
 export const backendRoutes = [list, get, create, update, remove, test];

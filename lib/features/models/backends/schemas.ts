@@ -12,7 +12,9 @@ export const NewBackend = z.strictObject({
   kind: Kind.describe(
     "open-ai is any OpenAI-compatible server, such as Ollama or vLLM. open-ai-responses is OpenAI itself, or Azure",
   ),
-  url: HttpUrl.refine((url) => !/[?#]/.test(url), "must have no query or fragment").describe("With or without /v1"),
+  url: HttpUrl.refine((url) => !/[?#]/.test(url), "must have no query or fragment").describe(
+    "With or without its version, such as /v1",
+  ),
   model: Line(200),
   api_key: Text(4096)
     .trim()
@@ -43,4 +45,13 @@ export const BackendView = z.object({
   created_at: Time,
 });
 
-export const TestResult = z.object({ ok: z.boolean(), error: z.string().nullable(), latency_ms: z.int() });
+export const TestStep = z.enum(["answer", "tool_call", "tool_result", "embed"]);
+
+export const TestResult = z.object({
+  ok: z.boolean(),
+  error: z.string().nullable(),
+  failed_step: TestStep.nullable(),
+  passed_steps: z.array(TestStep),
+  warnings: z.array(z.string()).describe("What does not fail a request, but may keep the backend from being useful"),
+  latency_ms: z.int().describe("Of all the steps"),
+});

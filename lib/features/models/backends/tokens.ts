@@ -33,3 +33,6 @@ export function tokensOf({ inputTokens, outputTokens, raw }: LanguageModelV3Usag
   if (tokens.input === 0) return { ...tokens, input: rest };
   return { ...tokens, output: wholeCount(tokens.output + rest), reasoning: Math.max(tokens.reasoning, rest) };
 }
+
+/** Every request has some tokens, so none means that the backend did not say. The ledger is read by the same rule. */
+export const isUnmetered = ({ input, output }: Tokens) => input + output === 0;

@@ -20,6 +20,7 @@ const COLUMNS = [
   "amount",
   "currency",
   "payment_reference",
+  "unmetered_requests",
 ];
 
 /** A spreadsheet would run text that begins like a formula, so an apostrophe goes before it. */
@@ -33,7 +34,7 @@ export function toCsv({ number, month, currency, paymentMethod, lines }: z.input
   const rows = lines.map((line) => [
     ...[number, month, line.agent, line.agentType, line.callerName, line.callerId, line.backend, line.model, line.tool],
     ...[line.requests, line.inputTokens, line.cachedInputTokens, line.outputTokens, line.toolCalls, line.isPriced],
-    ...[line.amount, currency, paymentMethod?.reference],
+    ...[line.amount, currency, paymentMethod?.reference, line.unmeteredRequests],
   ]);
   return `\ufeff${[COLUMNS, ...rows].map((row) => `${row.map(cell).join()}\r\n`).join("")}`;
 }

@@ -68,6 +68,11 @@ function closedRow({ month, summary, closedAt }: Omit<Invoice, "lines">) {
   return { ...(summary as z.output<typeof Summary>), month, status: "closed" as const, closedAt };
 }
 
+/** An invoice that an older version closed has no count of unmetered requests. */
+function closedLines({ lines }: Invoice): UsageLine[] {
+  return (lines as Omit<UsageLine, "unmeteredRequests">[]).map((line) => ({ unmeteredRequests: 0, ...line }));
+}
+
 async function openMonths(org: Org): Promise<string[]> {
   const current = monthOf(org.now);
   return [...new Set([current, (await firstOpenMonth(org)) ?? current])].filter((month) => month <= current);
@@ -75,7 +80,7 @@ async function openMonths(org: Org): Promise<string[]> {
 
 export async function getInvoice(org: Org, month: string): Promise<z.input<typeof InvoiceView>> {
   const closed = await org.db.invoice.findFirst({ where: { month } });
-  if (closed) return { ...closedRow(closed), lines: closed.lines as UsageLine[] };
+  if (closed) return { ...closedRow(closed), lines: closedLines(closed) };
   if (!(await openMonths(org)).includes(month)) throw notFound("Invoice");
   const { summary, lines } = await computeInvoice(org, month);
   return { ...summary, month, status: "open", closedAt: null, lines };

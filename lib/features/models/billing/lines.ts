@@ -6,6 +6,8 @@ import type { Dimension, GroupView, Prices, UsageLine } from "./schemas";
 
 const MILLION = 1_000_000n;
 
+type Quantity = "requests" | "unmeteredRequests" | "inputTokens" | "cachedInputTokens" | "outputTokens" | "toolCalls";
+
 export type Metered = Omit<UsageLine, "amount" | "isPriced">;
 
 /** The ledger from `from` up to but not including `to`, summed by who used what. */
@@ -13,6 +15,7 @@ export function readLedger(db: OrgReader, orgId: string, from: Date, to: Date): 
   return db.$queryRaw`
     SELECT component_name AS agent, component_type::text AS "agentType", actor_id AS "callerId", max(actor_name) AS "callerName",
       backend, model, tool, count(*) FILTER (WHERE kind = 'model')::float8 AS requests,
+      count(*) FILTER (WHERE kind = 'model' AND input_tokens = 0 AND output_tokens = 0)::float8 AS "unmeteredRequests",
       sum(input_tokens)::float8 AS "inputTokens", sum(least(cache_read_tokens, input_tokens))::float8 AS "cachedInputTokens",
       sum(output_tokens)::float8 AS "outputTokens", coalesce(sum(calls) FILTER (WHERE kind = 'tool'), 0)::float8 AS "toolCalls"
     FROM usage WHERE org_id = ${orgId}::uuid AND at >= ${from} AND at < ${to} AND kind <> 'run'
@@ -69,8 +72,7 @@ export function groupLines(lines: readonly UsageLine[], by: z.output<typeof Dime
     if (key && !groups.get(key.id)?.members.push(line)) groups.set(key.id, { name: key.name, members: [line] });
   }
   const rows = [...groups].map(([id, { name, members }]) => {
-    const sum = (field: "requests" | "inputTokens" | "cachedInputTokens" | "outputTokens" | "toolCalls") =>
-      members.reduce((total, line) => total + line[field], 0);
+    const sum = (field: Quantity) => members.reduce((total, line) => total + line[field], 0);
     const tokens = {
       inputTokens: sum("inputTokens"),
       cachedInputTokens: sum("cachedInputTokens"),
@@ -82,6 +84,7 @@ export function groupLines(lines: readonly UsageLine[], by: z.output<typeof Dime
       name,
       ...tokens,
       requests: sum("requests"),
+      unmeteredRequests: sum("unmeteredRequests"),
       toolCalls: sum("toolCalls"),
       isPriced,
       amount: formatMoney(totalOf(members)),

@@ -101,6 +101,7 @@ export const BudgetView = z.object({
 
 const Quantities = z.object({
   requests: z.number(),
+  unmeteredRequests: z.number().describe("Those whose backend reported no tokens, which count as free"),
   inputTokens: z.number().describe("With those that were read from a cache"),
   cachedInputTokens: z.number(),
   outputTokens: z.number(),

@@ -19,6 +19,7 @@ export function cutShort(
   for (const call of cutOff) Object.assign(call, { stage: "done", result: UNKNOWN_OUTCOME, isError: true });
   for (const part of [...turns, ...(root.type === "workflow" ? root.visits : [])].filter(isUnfinished))
     part.status = "CANCELLED";
+  for (const step of turns.flatMap(({ steps }) => steps)) delete step.reasoning;
   root.status = status;
   const unknown = cutOff.map(({ name }) => `The outcome of the call to ${name} is unknown.`);
   if (status === "ERROR" || root.content === "") root.content = [why, ...unknown].join(" ");

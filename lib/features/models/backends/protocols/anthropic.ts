@@ -9,10 +9,17 @@ const load = onFirstUse(() => import("@ai-sdk/anthropic"));
 export const CLAUDE_NAMES = { argument: /^[\w.-]{1,64}$/, callId: /^[\w-]+$/ };
 const BUDGETS = { minimal: 1024, low: 2048, medium: 8192, high: 16384 };
 
+/** 4.5 for `claude-haiku-4-5-20251001`. A Claude with no number is taken to be new, and another maker's model has none. */
+function versionOf(model: string): number | undefined {
+  if (!model.includes("claude-")) return undefined;
+  const [, major, minor = "0"] = /claude-(?:[a-z]+-)?(\d+)(?:[-.](\d)(?!\d))?/.exec(model) ?? [];
+  return major === undefined ? Infinity : Number(`${major}.${minor}`);
+}
+
 /** From 4.6 on, Claude takes a level of effort. Before that, and on other makers' servers, it is a number of tokens. */
-const takesEffort = (model: string) => /claude-(?![23]|[a-z]+-4(-[0-5])?(\D|-\d{8}|$)(?![6-9]))/.test(model);
-const cannotThink = (model: string) => /claude-(2|3(?!-7))/.test(model);
-const takesFormat = (model: string) => takesEffort(model) || /claude-[a-z]+-4-5/.test(model);
+const takesEffort = (model: string) => (versionOf(model) ?? 0) >= 4.6;
+const takesFormat = (model: string) => (versionOf(model) ?? 0) >= 4.5;
+const cannotThink = (model: string) => (versionOf(model) ?? Infinity) < 3.7;
 
 function thinkingOf({ model, prompt, reasoningEffort: effort, maxOutputTokens }: AdaptedRequest) {
   if (effort === undefined || cannotThink(model)) return undefined;

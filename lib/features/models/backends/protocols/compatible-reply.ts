@@ -70,7 +70,7 @@ export class CompatibleReply {
 
   #mendLine(line: string): string {
     // llama.cpp has sent failures in a field that event streams do not have.
-    if (line.startsWith("error:")) return `data: {"error":${line.slice("error:".length)}}`;
+    if (line.startsWith("error:")) return this.#mendLine(`data: {"error":${line.slice("error:".length)}}`);
     if (!line.startsWith("data:")) return line;
     const data = line.slice("data:".length).trim();
     if (data === "") return "";

@@ -5,7 +5,7 @@ import { isStrict } from "../sending/tool-schemas";
 import { CLAUDE_NAMES } from "./anthropic";
 import { CompatibleReply } from "./compatible-reply";
 import { GEMINI_IMAGE_TYPES, GEMINI_NAMES, isGemini3OrLater } from "./google";
-import { isOpenAiNonReasoner, isOpenAiReasoner, openAiEffort, openAiFormat } from "./openai-models";
+import { isOpenAiNonReasoner, isOpenAiReasoner, openAiEffort, openAiFormat, takesTemperature } from "./openai-models";
 import { IMAGE_TYPES, type AdaptedRequest, type Protocol } from "./protocol";
 
 const load = onFirstUse(() => import("@ai-sdk/openai-compatible"));
@@ -79,7 +79,7 @@ export const compatible: Protocol = {
       options: {
         prompt,
         tools,
-        temperature,
+        temperature: takesTemperature(model, reasoningEffort) ? temperature : undefined,
         maxOutputTokens,
         responseFormat: isEnforced ? openAiFormat(responseFormat) : undefined,
         providerOptions: { openaiCompatible: { reasoningEffort, strictJsonSchema: isStrict(responseFormat) } },

@@ -13,6 +13,10 @@ export function openAiEffort(model: string, effort: ReasoningEffort | undefined)
   return effort === "none" && /^gpt-(5\.|6-sol$|6-luna$|6\.1-terra$)/.test(model) ? "none" : "low";
 }
 
+/** Of the models that reason, only GPT-5.1 to 5.x take one, and only with their reasoning off. */
+export const takesTemperature = (model: string, effort: ReasoningEffort | undefined) =>
+  !isOpenAiReasoner(model) || (effort === "none" && model.startsWith("gpt-5."));
+
 /** OpenAI takes only an object as the format of an answer. */
 export const openAiFormat = (schema: JSONSchema7 | undefined) =>
   schema?.type === "object" ? { type: "json" as const, schema } : undefined;
