@@ -6,7 +6,8 @@ import { createServer } from "node:http";
 import { json, text } from "node:stream/consumers";
 import { Cleanup } from "@/lib/server/cleanup";
 import { Cluster } from "@/lib/server/embedded/cluster";
-import { findNginx, inVenv, root } from "@/scripts/steps.js";
+import { findProgram, MODELS } from "@/scripts/real-programs.js";
+import { inVenv, root } from "@/scripts/steps.js";
 import { GITHUB, startGitHub } from "@/tests/support/github/stand-in";
 import { obedient, startModel } from "@/tests/support/model";
 import { logIn, PASSWORD, TestOrg } from "@/tests/support/org";
@@ -168,7 +169,12 @@ try {
   await python("ruff", ["check", ...ruff]);
   await python("ruff", ["format", "--check", ...ruff]);
   const FIXTURES_URL = await startFixtures(await startAmbit());
-  await python("python", ["-m", "pytest", "interop", ...process.argv.slice(2)], { FIXTURES_URL, NGINX: findNginx() });
+  const programs = {
+    NGINX: findProgram("nginx"),
+    LLAMA_SERVER: findProgram("llama-server"),
+    WEED: findProgram("weed"),
+  };
+  await python("python", ["-m", "pytest", "interop", ...process.argv.slice(2)], { FIXTURES_URL, MODELS, ...programs });
 } finally {
   await cleanup.run();
 }

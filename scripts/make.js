@@ -1,10 +1,11 @@
 import { buildAroundGlobalLink } from "./global-git-install.js";
 import { installPgBouncer } from "./pgbouncer.js";
-import { build, bundle, generate, install, installNginx, installPython, NESTED } from "./steps.js";
+import { installFromApt, installFromConda, installModels } from "./real-programs.js";
+import { build, bundle, generate, install, installPython, makeTogether, NESTED } from "./steps.js";
 
 const { npm_command: npmCommand = "", _PACOTE_NO_PREPARE_: installingFromGit } = process.env;
 
-/** @type {Record<string, (() => void) | undefined>} */
+/** @type {Record<string, (() => unknown) | undefined>} */
 const targets = {
   build,
   bundle,
@@ -17,10 +18,20 @@ const targets = {
     build();
     installPgBouncer();
   },
-  interop() {
+  async interop() {
+    // First, since installing the packages empties the folder that the others go into.
     build();
+    await makeTogether(["clients", "conda", "models"]);
+  },
+  clients() {
     installPython("interop");
-    installNginx();
+    installFromApt("nginx");
+  },
+  conda: installFromConda,
+  models: installModels,
+  process() {
+    build();
+    installFromApt("tinyproxy", "tinyproxy-bin");
   },
   schema() {
     bundle();
@@ -36,4 +47,4 @@ const targets = {
 
 const target = targets[process.argv[2] ?? ""];
 if (!target) throw new Error(`Give one of: ${Object.keys(targets).join(", ")}`);
-target();
+await target();

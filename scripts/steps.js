@@ -1,6 +1,7 @@
 // The steps that turn a fresh clone into a running program. Plain JavaScript, since nothing is installed yet.
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
+import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
@@ -34,12 +35,23 @@ export function run(command, env = {}) {
 }
 
 /**
+ * Makes targets of make.js at the same time, and exits when all have ended if one failed.
+ * @param {string[]} targets
+ */
+export async function makeTogether(targets) {
+  const make = path.join(root, "scripts", "make.js");
+  const children = targets.map((target) => spawn(process.execPath, [make, target], { stdio: "inherit" }));
+  await Promise.all(children.map((child) => once(child, "exit")));
+  if (children.some(({ exitCode }) => exitCode !== 0)) process.exit(1);
+}
+
+/**
  * Does the work unless the stamp shows that it was done for these same inputs.
  * @param {string} stamp A file inside what the work makes, so that deleting the result forgets it too.
  * @param {string[]} inputs Files and folders.
  * @param {() => void} work
  */
-function unlessDone(stamp, inputs, work) {
+export function unlessDone(stamp, inputs, work) {
   const digest = createHash("sha256");
   for (const file of inputs.flatMap(filesIn).sort()) digest.update(file).update(readFileSync(path.join(root, file)));
   const current = digest.digest("hex");
@@ -84,7 +96,7 @@ export function install(folder = ".") {
 export const inVenv = (folder, program = "python") => path.join(root, venvOf(folder), "bin", program);
 
 /** @type {(folder: string) => string} */
-const venvOf = (folder) => `node_modules/.cache/python/${folder}`;
+const venvOf = (folder) => `node_modules/.cache/python/${folder.replaceAll("/", "-")}`;
 
 /**
  * Makes a virtual environment that holds exactly what the folder's requirements.txt pins.
@@ -133,26 +145,4 @@ export function build() {
   unlessDone(".next/.ambit-stamp", [...SERVER_SOURCES, "app", "components", "next.config.js", "proxy.ts"], () => {
     run("next build", { NODE_ENV: "production" });
   });
-}
-
-const NGINX_FOLDER = "node_modules/.cache/nginx";
-
-export function findNginx() {
-  const folders = [
-    ...(process.env.PATH ?? "").split(path.delimiter),
-    "/usr/sbin",
-    path.join(root, NGINX_FOLDER, "usr/sbin"),
-  ];
-  return folders.map((folder) => path.join(folder, "nginx")).find((file) => existsSync(file));
-}
-
-/** Unpacks the system's package in place of installing it, which would take root and start a service. */
-export function installNginx() {
-  if (findNginx()) return;
-  const refresh = process.getuid?.() === 0 ? "apt-get update -qq; " : "";
-  const unpack = `mkdir -p ${NGINX_FOLDER} && cd ${NGINX_FOLDER} && apt-get download -qq nginx && dpkg-deb -x nginx_*.deb .`;
-  spawnSync(refresh + unpack, { cwd: root, shell: true, stdio: "inherit" });
-  if (findNginx()) return;
-  console.error("Install nginx, and put it on PATH.");
-  process.exit(1);
 }

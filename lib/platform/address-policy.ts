@@ -1,4 +1,5 @@
 import ipaddr from "ipaddr.js";
+import { isName, isWithin } from "./address-ranges";
 import { isLocalUrl, type Config } from "./config";
 
 const NEVER = new Set(["linkLocal", "unspecified", "multicast", "broadcast"]);
@@ -13,17 +14,11 @@ export function refuseAddress(
   host: string,
   address: string,
 ): string | undefined {
-  const ip = ipaddr.process(address);
-  const range = ip.range();
+  const range = ipaddr.process(address).range();
   const subject = host === address ? address : `${host} (${address})`;
   if (NEVER.has(range)) return `${subject} is a link-local or reserved address, which Ambit never calls`;
   if (range === "unicast" || (range === "loopback" && isLocalUrl(url))) return undefined;
 
-  const allows = (entry: string) => {
-    if (ipaddr.isValid(entry)) return ipaddr.process(entry).toString() === ip.toString();
-    if (!ipaddr.isValidCIDR(entry)) return entry.toLowerCase() === host;
-    const [base, bits] = ipaddr.parseCIDR(entry);
-    return base.kind() === ip.kind() && ip.match(base, bits);
-  };
+  const allows = (entry: string) => (isName(entry) ? entry.toLowerCase() === host : isWithin(address, entry));
   return allowHosts.some(allows) ? undefined : `${subject} is a private address: add it to AMBIT_ALLOW_HOSTS`;
 }

@@ -2,6 +2,7 @@ import { homedir } from "node:os";
 import path from "node:path";
 import { z } from "zod";
 import { SECOND } from "./clock";
+import { readProxies } from "./proxies";
 import { StartupError } from "./startup-error";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -31,6 +32,7 @@ export const Variables = z.object({
   AMBIT_INIT_EMAIL: z.string().optional(),
   AMBIT_INIT_PASSWORD: z.string().optional(),
   AMBIT_ALLOW_HOSTS: commaList.default([]),
+  AMBIT_PROXY_RESOLVES: z.enum(["true", "false"], "must be true or false").default("false"),
   AMBIT_CORS_ORIGINS: commaList.pipe(z.array(HttpOrigin)).default([]),
   AMBIT_ORG_CREATION: z.enum(["first-owner", "anyone"], "must be first-owner or anyone").default("first-owner"),
   AMBIT_TRUSTED_PROXIES: wholeNumber(10).default(0),
@@ -64,6 +66,8 @@ export function readConfig(env: Environment) {
     initEmail: vars.AMBIT_INIT_EMAIL,
     initPassword: vars.AMBIT_INIT_PASSWORD,
     allowHosts: vars.AMBIT_ALLOW_HOSTS,
+    proxies: readProxies(env),
+    proxyResolves: vars.AMBIT_PROXY_RESOLVES === "true",
     corsOrigins: vars.AMBIT_CORS_ORIGINS,
     orgCreation: vars.AMBIT_ORG_CREATION,
     trustedProxies: vars.AMBIT_TRUSTED_PROXIES,

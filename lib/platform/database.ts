@@ -3,6 +3,7 @@ import pg from "pg";
 import type { Logger } from "pino";
 import { z } from "zod";
 import { SECOND } from "./clock";
+import { connectionSettings } from "./database-url";
 import { Prisma, PrismaClient } from "./generated/client";
 import { errorCode, errorMessage } from "./startup-error";
 
@@ -25,8 +26,16 @@ export interface Database {
 export const LIMIT_SILENCE = "SET LOCAL idle_in_transaction_session_timeout = '15s'";
 
 class Adapter extends PrismaPg {
+  constructor(private readonly pool: pg.Pool) {
+    super(pool);
+  }
+
   override async connect() {
+    // Prisma names a schema in each query, and it must be the one that hand-written SQL finds.
+    const { rows } = await this.pool.query<{ name: string }>("SELECT current_schema() AS name");
     const adapter = await super.connect();
+    const info = { ...adapter.getConnectionInfo(), schemaName: rows[0]?.name };
+    adapter.getConnectionInfo = () => info;
     const begin = adapter.startTransaction.bind(adapter);
     adapter.startTransaction = async (isolationLevel) => {
       const transaction = await begin(isolationLevel);
@@ -51,7 +60,7 @@ export function openDatabase(url: string, log: Logger): Database {
   let closing = false;
   const createPool = (options: pg.PoolConfig) =>
     new pg.Pool({
-      connectionString: url,
+      ...connectionSettings(url),
       application_name: "ambit",
       // Prisma's adapter reads and writes timestamptz as if the session were in UTC. PgBouncer carries this
       // setting from session to session, as it does few others.

@@ -24,6 +24,21 @@ export function failed(host: string, cause: unknown, timedOut: boolean, timeoutM
   return new OutboundError(`The request to ${host} ${what}`, { cause, mayHaveArrived });
 }
 
+const UNKNOWN_AUTHORITY =
+  /^(UNABLE_TO_VERIFY_LEAF_SIGNATURE|UNABLE_TO_GET_ISSUER_CERT(_LOCALLY)?|SELF_SIGNED_CERT_IN_CHAIN|DEPTH_ZERO_SELF_SIGNED_CERT)$/;
+
+export const isUnknownAuthority = (error: unknown) => UNKNOWN_AUTHORITY.test(errorCode(error) ?? "");
+
+export const TRUST_ADVICE = ". To trust a private CA, start Ambit with NODE_EXTRA_CA_CERTS set to its PEM file";
+
+export const whyUnreachable = (cause: unknown) =>
+  errorMessage(cause).trim() + (isUnknownAuthority(cause) ? TRUST_ADVICE : "");
+
+export function notConnected(host: string, cause: unknown): OutboundError {
+  if (cause instanceof OutboundError) return cause;
+  return new OutboundError(`The request to ${host} failed: ${whyUnreachable(cause)}`, { cause, mayHaveArrived: false });
+}
+
 export function tooLarge(host: string, maxBytes: number): OutboundError {
   return new OutboundError(`The reply from ${host} is over ${maxBytes} bytes`);
 }

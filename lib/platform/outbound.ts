@@ -1,13 +1,14 @@
 import type { LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
 import type { EventEmitter } from "node:events";
-import { isIP, type LookupFunction } from "node:net";
+import { isIP } from "node:net";
 import { StringDecoder } from "node:string_decoder";
 import { Agent, fetch, request, type Dispatcher, type RequestInit as UndiciInit } from "undici";
 import { isPublicAddress, refuseAddress } from "./address-policy";
 import { invalid } from "./api-error";
 import { SECOND } from "./clock";
 import type { Config } from "./config";
+import { connector } from "./connector";
 import { failed, OutboundError, tooLarge } from "./outbound-error";
 import { isRedirect, Redirects, type RedirectMode } from "./redirects";
 import { errorCode } from "./startup-error";
@@ -38,28 +39,22 @@ export interface OutboundReply {
   read(onText: (text: string) => unknown): Promise<void>;
 }
 
-/** Every outgoing request goes through this. It connects to the address that it checked, and stays within the origin. */
+/** Every outgoing request goes through this. It checks the address of each connection, and stays within the origin. */
 export class Outbound {
   readonly #agent: Agent;
 
   constructor(
-    private readonly config: Pick<Config, "url" | "allowHosts">,
+    private readonly config: Pick<Config, "url" | "allowHosts" | "proxies" | "proxyResolves">,
     private readonly resolve: Resolver = (host) => lookup(host, { all: true }),
   ) {
-    // The check is the socket's own lookup, so a name cannot resolve differently between check and use.
-    const checkedLookup: LookupFunction = (host, _options, done) => {
-      this.#checkedAddresses(host).then(
-        (addresses) => {
-          done(null, addresses);
-        },
-        (error: unknown) => {
-          done(error as Error, []);
-        },
-      );
-    };
+    const connect = connector(config.proxies, {
+      addressesOf: (host) => this.#checkedAddresses(host),
+      mayLeaveToProxy: (host, isTls) =>
+        (isTls && config.proxyResolves) || config.allowHosts.some((entry) => entry.toLowerCase() === host),
+    });
     // Each request brings its own time limit, which undici's default of 300 s would cut short.
     this.#agent = new Agent({
-      connect: { lookup: checkedLookup, autoSelectFamily: true },
+      connect,
       headersTimeout: 0,
       bodyTimeout: 0,
     });

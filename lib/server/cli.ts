@@ -22,6 +22,10 @@ The environment of \`ambit serve\`, and of the commands that work on its databas
   AMBIT_INIT_EMAIL,
   AMBIT_INIT_PASSWORD    Create the first owner with no browser
   AMBIT_ALLOW_HOSTS      Private hosts, addresses or ranges that Ambit may call
+  HTTPS_PROXY,
+  HTTP_PROXY, NO_PROXY   A proxy for outgoing requests, and the hosts that go without
+  AMBIT_PROXY_RESOLVES   true leaves names that do not resolve here to the proxy (false)
+  NODE_EXTRA_CA_CERTS    The PEM file of a private CA
   AMBIT_CORS_ORIGINS     Origins whose pages may call the API
   AMBIT_ORG_CREATION     Who may create organizations: first-owner or anyone (first-owner)
   AMBIT_TRUSTED_PROXIES  How many reverse proxies stand in front (0)
@@ -34,6 +38,7 @@ const CLIENT_SETTINGS = `
 The environment of the commands that call a server:
   AMBIT_URL              The server to call (http://localhost:3000)
   AMBIT_API_KEY          A user key, an agent key or a token
+  HTTPS_PROXY, HTTP_PROXY, NO_PROXY and NODE_EXTRA_CA_CERTS, as above
 
 Exit codes: 0 done or yes, 1 refused, failed or no, 2 wrong usage, 3 plan --check found changes`;
 

@@ -7,6 +7,7 @@ import { dump } from "../backup/dump";
 import { BackupReader } from "../backup/format";
 import { load } from "../backup/load";
 import type { Cleanup } from "../cleanup";
+import { checkSchema } from "../database-schema";
 import { readSecret, secretFile } from "../embedded/secret-files";
 import { connect, migrationsIn } from "../prepare-database";
 import { assertHasData, openStorage } from "../storage";
@@ -46,11 +47,13 @@ export async function restore(root: string, env: Environment, source: string, cl
 
   const { databaseUrl } = await openStorage(config, cleanup, { whenTaken: "stop it, and restore into a new folder" });
   const client = await connectUntil(cleanup, databaseUrl);
+  const warning = await checkSchema(client, databaseUrl).catch(failedTo("restore"));
   const { rows, skipped, migrated } = await load(client, backup, migrationsIn(root)).catch(failedTo("restore"));
   return [
     `Restored ${count(rows, "row")}, as they were at ${backup.header.createdAt}. Start Ambit with these same settings.`,
     ...migrated.map((name) => `Applied the later migration ${name}.`),
     ...skipped.map((name) => `Left out the table ${name}, which is not Ambit's.`),
+    ...(warning ? [warning] : []),
     "A key that was revoked after the backup, or a member who was removed, works again.",
   ];
 }

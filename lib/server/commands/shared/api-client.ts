@@ -1,8 +1,10 @@
 import type { Api } from "@/lib/features/routes";
+import type { Environment } from "@/lib/platform/config";
 import { parseExact } from "@/lib/platform/exact-json";
-import { errorMessage } from "@/lib/platform/startup-error";
+import { OutboundError, whyUnreachable } from "@/lib/platform/outbound-error";
 import { VERSION } from "@/lib/platform/version";
 import { Failure, usage } from "./failure";
+import { fetchFor } from "./proxied-fetch";
 import { refusalIn } from "./refusal";
 
 type RouteId = keyof Api;
@@ -23,10 +25,13 @@ interface Settings {
   readonly credential: string;
   readonly org: string | undefined;
   readonly timeoutSeconds: number;
+  /** Where a proxy may be named. */
+  readonly env?: Environment;
 }
 
 export class ApiClient {
   readonly #origin: string;
+  #fetch: ReturnType<typeof fetchFor> | undefined;
 
   constructor(private readonly settings: Settings) {
     const url = URL.parse(settings.url);
@@ -49,12 +54,14 @@ export class ApiClient {
       redirect: "manual",
       signal: AbortSignal.timeout(timeoutSeconds * 1000),
     };
-    const [response, text] = await fetch(url, request)
+    const send = await (this.#fetch ??= fetchFor(this.settings.env ?? {}));
+    const [response, text] = await send(url, request)
       .then(async (answer) => [answer, await answer.text()] as const)
       .catch((error: unknown) => {
         if (request.signal?.aborted)
           throw new Failure("timeout", `${this.#origin} did not answer in ${timeoutSeconds}s.`);
-        const reason = errorMessage(error instanceof Error ? (error.cause ?? error) : error).trim();
+        const cause = error instanceof Error ? (error.cause ?? error) : error;
+        const reason = whyUnreachable(cause instanceof OutboundError ? (cause.cause ?? cause) : cause);
         throw new Failure("unreachable", `Cannot reach ${this.#origin} (${reason}). Check --url or AMBIT_URL.`);
       });
     return this.#read(response, text);

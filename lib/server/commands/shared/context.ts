@@ -32,7 +32,7 @@ export class Cli {
   get api(): ApiClient {
     const { AMBIT_URL = "", AMBIT_API_KEY = "" } = this.io.env;
     const { url = AMBIT_URL.trim() || "http://localhost:3000", org, timeout = 30 } = this.options();
-    return new ApiClient({ url, credential: AMBIT_API_KEY.trim(), org, timeoutSeconds: timeout });
+    return new ApiClient({ url, credential: AMBIT_API_KEY.trim(), org, timeoutSeconds: timeout, env: this.io.env });
   }
 }
 
