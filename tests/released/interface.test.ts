@@ -4,11 +4,14 @@ import { readFixture, RELEASES } from "./releases";
 
 const current = await currentInterface();
 
+/** What a release got wrong, so that keeping it would be the fault. Each has a row in the page on upgrading. */
+const CORRECTED = ["POST /providers/linear/webhooks no longer answers 202"];
+
 test("the first release is among the fixtures", () => expect(RELEASES).toContain("0.1.0"));
 
 test.each(RELEASES)("a program that was written for %s still works", (version) => {
   const released = Object.fromEntries(Object.keys(current).map((part) => [part, readFixture(version, part)]));
-  expect(interfaceBreaks(released, current)).toEqual([]);
+  expect(interfaceBreaks(released, current).filter((one) => !CORRECTED.includes(one))).toEqual([]);
 });
 
 describe("the comparison", () => {

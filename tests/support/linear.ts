@@ -34,15 +34,27 @@ const OPERATIONS = {
 };
 
 export async function startLinear() {
-  const linear = { calls: [] as [string, unknown][], limitedUntil: 0 };
+  const linear = {
+    calls: [] as [string, unknown][],
+    /** The headers of a reply for a limit that is used up. */
+    limits: undefined as Record<string, number> | undefined,
+    /** Linear's OAuth tokens last a day. */
+    liveOAuthToken: undefined as string | undefined,
+    isReadOnly: false,
+  };
   const server = createServer((req, res) => {
     void json(req).then((request) => {
       const { query, variables } = request as { query: string; variables: never };
       const name = /(?:query|mutation) (\w+)/.exec(query)?.[1] as keyof typeof OPERATIONS;
       const refuse = (code: string, headers = {}) =>
-        res.writeHead(400, headers).end(JSON.stringify({ errors: [{ message: code, extensions: { code } }] }));
-      if (req.headers.authorization !== LINEAR.token) return refuse("AUTHENTICATION_ERROR");
-      if (linear.limitedUntil) return refuse("RATELIMITED", { "x-ratelimit-requests-reset": linear.limitedUntil });
+        res
+          .writeHead(400, headers)
+          .end(JSON.stringify({ errors: [{ message: code, extensions: { code, userError: true } }] }));
+      // A key is sent bare, and only an OAuth token as a bearer.
+      const accepted = [LINEAR.token, ...(linear.liveOAuthToken ? [`Bearer ${linear.liveOAuthToken}`] : [])];
+      if (!accepted.includes(req.headers.authorization ?? "")) return refuse("AUTHENTICATION_ERROR");
+      if (linear.limits) return refuse("RATELIMITED", linear.limits);
+      if (linear.isReadOnly && /^\s*mutation/.test(query)) return refuse("FORBIDDEN");
       linear.calls.push([name, variables]);
       return res.end(JSON.stringify({ data: OPERATIONS[name](variables) }));
     });

@@ -1,7 +1,8 @@
+import { APP_ID, appKey } from "./github/access";
 import { GITHUB, startGitHub } from "./github/stand-in";
 import { LINEAR, startLinear } from "./linear";
 import { receiveEvents } from "./receiver";
-import { cleanup } from "./server";
+import { cleanup, clock } from "./server";
 
 export const WORKER = ["tasks:read", "tasks:write", "ci:read", "reviews:read", "events:read"];
 export const BLOCKER = { reason: "No access", actionRequired: "Grant it", resumeInstructions: "Go on" };
@@ -10,7 +11,7 @@ export const ARTIFACT = { summary: "Wrote it", artifacts: [{ type: "doc", url: "
 /** An org whose GitHub and Linear are stand-ins, with a key of the agent `worker` that may ship. */
 export async function taskOrg(server, existing?) {
   const org = existing ?? (await server.newOrg());
-  const [github, linear] = [await startGitHub(), await startLinear()];
+  const [github, linear] = [await startGitHub({ now: clock.now }), await startLinear()];
   cleanup.add(github.close);
   cleanup.add(linear.close);
   const { repository, ...secrets } = GITHUB;
@@ -19,6 +20,7 @@ export async function taskOrg(server, existing?) {
     await org.owner.must("PUT", "/v1/integrations/linear", { url: linear.url, ...LINEAR });
   }
   await connect();
+  const connectApp = () => org.owner.must("PUT", "/v1/integrations/github", { appId: APP_ID, privateKey: appKey() });
   const worker = await org.key([...WORKER, "ship:write", "providers:write"]);
 
   const newTask = (fields = {}) => org.owner.must("POST", "/tasks", { title: "Fix it", assignee: "worker", ...fields });
@@ -52,7 +54,20 @@ export async function taskOrg(server, existing?) {
   const hook = (provider, { body, headers }) =>
     server.anonymous.with(headers).post(`/providers/${provider}/webhooks?org=${org.id}`, body);
 
-  return { org, owner: org.owner, github, linear, worker, connect, newTask, pushed, submitted, shippable, hook };
+  return {
+    org,
+    owner: org.owner,
+    github,
+    linear,
+    worker,
+    connect,
+    connectApp,
+    newTask,
+    pushed,
+    submitted,
+    shippable,
+    hook,
+  };
 }
 
 /** A receiver of events that closes with the test file, and a subscription to it. */

@@ -2,11 +2,15 @@ import { useState } from "react";
 import { toast } from "sonner";
 import { FormDialog } from "@/components/ui/dialog";
 import type { Editing } from "@/components/ui/editing/editor";
-import { Check, TextField, type Values } from "@/components/ui/form";
+import { AreaField, Check, SelectField, TextField, type Values } from "@/components/ui/form";
 import { PROVIDERS } from "./provider";
 
 const KEEP = "Leave it empty to keep the stored one.";
 const SECRET = { type: "password", autoComplete: "new-password", mono: true };
+
+const KINDS = { app: "A GitHub App (recommended)", token: "A personal access token" };
+const APP_HINT =
+  "Make a private app that may write contents, pull requests and deployments, and read checks, commit statuses, actions and issues. Install it on your repositories.";
 
 export function ConnectDialog({
   editing,
@@ -20,12 +24,20 @@ export function ConnectDialog({
   const words = PROVIDERS[provider];
   const [url, setUrl] = useState(integration.url);
   const [dropsSecret, setDropsSecret] = useState(false);
+  const storedKind = integration.appId === null ? "token" : "app";
+  const [kind, setKind] = useState<string>(provider === "github" && !isConnected ? "app" : storedKind);
+  const [appId, setAppId] = useState(integration.appId ?? "");
   const hasMoved = url !== integration.url;
-  const storedHint = hasMoved ? "Give it again: a stored token is never sent to a new URL." : KEEP;
+  const isStored = isConnected && kind === storedKind && (kind === "token" || appId === integration.appId);
+  const storedHint = hasMoved ? "Give it again: what is stored is never used for a new URL." : KEEP;
 
   async function save({ optional }: Values) {
     const webhookSecret = dropsSecret ? null : (optional("webhookSecret") ?? undefined);
-    const body = { url, token: optional("token") ?? undefined, webhookSecret };
+    const credential =
+      kind === "app"
+        ? { appId, privateKey: optional("privateKey") ?? undefined }
+        : { token: optional("token") ?? undefined };
+    const body = { url, ...credential, webhookSecret };
     await editing.write("PUT /v1/integrations/:provider", { params: { provider }, body });
     toast(`${words.name} saved.`);
     onClose();
@@ -34,18 +46,50 @@ export function ConnectDialog({
   return (
     <FormDialog
       title={`${isConnected ? "Edit" : "Connect"} ${words.name}`}
-      description="The token and the secret are stored encrypted. No agent sees them, and they are never shown again."
+      description="The credential and the secret are stored encrypted. No agent sees them, and they are never shown again."
       submit="Save connection"
       onSubmit={save}
       onClose={onClose}
     >
-      <TextField
-        name="token"
-        label="Token"
-        hint={isConnected ? storedHint : words.token}
-        required={!isConnected || hasMoved}
-        {...SECRET}
-      />
+      {provider === "github" && (
+        <SelectField
+          name="kind"
+          label="Sign in as"
+          hint={kind === "app" ? APP_HINT : undefined}
+          options={KINDS}
+          value={kind}
+          onChange={({ target }) => setKind(target.value)}
+        />
+      )}
+      {kind === "app" ? (
+        <>
+          <TextField
+            name="appId"
+            label="App ID"
+            mono
+            required
+            value={appId}
+            onChange={({ target }) => setAppId(target.value)}
+          />
+          <AreaField
+            name="privateKey"
+            label="Private key"
+            hint={isStored ? storedHint : "The whole text of the .pem file that GitHub made."}
+            required={!isStored || hasMoved}
+            mono
+            autoComplete="off"
+            spellCheck={false}
+          />
+        </>
+      ) : (
+        <TextField
+          name="token"
+          label="Token"
+          hint={isStored ? storedHint : words.token}
+          required={!isStored || hasMoved}
+          {...SECRET}
+        />
+      )}
       <TextField
         name="url"
         label="Base URL"

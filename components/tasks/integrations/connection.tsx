@@ -14,10 +14,10 @@ import { useUrlDialog } from "@/components/ui/use-url-state";
 import { ConnectDialog } from "./connect-dialog";
 import { PROVIDERS, type Integration } from "./provider";
 
-/** Each test counts toward the provider's rate limit. */
-const RETEST_MS = 30_000;
+/** A test can take 30 requests of the provider's rate limit. */
+const RETEST_MS = 120_000;
 
-/** A stored token is only called connected once the provider has taken it. */
+/** A stored credential is only called connected once it has passed its test. */
 const BADGES = {
   pending: <Badge>Checking…</Badge>,
   success: <Badge tone="good">Connected</Badge>,
@@ -25,7 +25,7 @@ const BADGES = {
 };
 
 export function Connection({ integration }: { integration: Integration }) {
-  const { provider, isConnected, url, webhookUrl, hasWebhookSecret, lastWebhookAt } = integration;
+  const { provider, isConnected, url, appId, webhookUrl, hasWebhookSecret, lastWebhookAt } = integration;
   const { name, purpose, events } = PROVIDERS[provider];
   const blocked = useSession().lacksOwn("admin:config");
   const params = { provider };
@@ -41,7 +41,7 @@ export function Connection({ integration }: { integration: Integration }) {
 
   async function retest() {
     const { error } = await test.refetch();
-    toast(error?.message ?? "The token works.");
+    toast(error?.message ?? "The connection works.");
   }
 
   return (
@@ -59,7 +59,7 @@ export function Connection({ integration }: { integration: Integration }) {
               <ConfirmButton
                 blocked={blocked}
                 title={`Remove ${name}?`}
-                consequence="Its token and webhook secret are deleted. Its tasks stay, and no longer follow it."
+                consequence="Its credential and webhook secret are deleted. Its tasks stay, and no longer follow it."
                 action={`Remove ${name}`}
                 onConfirm={() => call("DELETE /v1/integrations/:provider", { params })}
               >
@@ -77,12 +77,20 @@ export function Connection({ integration }: { integration: Integration }) {
       }
     >
       {isConnected && test.error && <Notice tone="bad">{test.error.message}</Notice>}
+      {isConnected &&
+        test.isSuccess &&
+        test.data.data.warnings.map((warning) => (
+          <Notice key={warning} tone="warn">
+            {warning}
+          </Notice>
+        ))}
       {isConnected && !hasWebhookSecret && (
         <Notice tone="warn">It has no webhook secret, so its webhooks are refused and no issue arrives.</Notice>
       )}
       <div className="panel grid grid-cols-1 gap-2 p-4 wrap-anywhere">
         <p>
-          In {name}, add a webhook for {events}, with this address:
+          {appId === null ? `In ${name}, add a webhook for` : "In the app's settings, turn on the webhook for"} {events}
+          , with this address:
         </p>
         <Copyable label={`Webhook address for ${name}`} text={webhookUrl} />
         {isConnected && (

@@ -1,22 +1,26 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Octokit } from "@octokit/core";
 import { paginateRest } from "@octokit/plugin-paginate-rest";
-import { LRUCache } from "lru-cache";
+import { z } from "zod";
 import { Line } from "@/lib/http/fields";
 import { ApiError } from "@/lib/platform/api-error";
-import { MINUTE, SECOND } from "@/lib/platform/clock";
+import { SECOND } from "@/lib/platform/clock";
 import type { OutboundLimits } from "@/lib/platform/outbound";
 import { OutboundError } from "@/lib/platform/outbound-error";
-import { perReplica, type Platform } from "@/lib/platform/platform";
+import type { Platform } from "@/lib/platform/platform";
 import { sha256 } from "@/lib/platform/secrets";
 import { VERSION } from "@/lib/platform/version";
+import { explain, type Refused } from "./github-error";
+import { isRateLimit, RateLimit } from "./github-rate-limits";
 
 export const GITHUB_URL = "https://api.github.com";
 export const Repository = Line(200).regex(/^[\w-]+\/(?!\.+$)[\w.-]+$/, "must be owner/name");
 
 /** GitHub gives up on a request after ten seconds itself. */
 const LIMITS = { timeoutMs: 15 * SECOND, maxBytes: 16 * 1024 * 1024 };
-const READ_RETRIES = 2;
+/** The next version of the API leaves `merge_commit_sha` out of a pull request. */
+const API_VERSION = "2022-11-28";
+const RETRIES = 2;
 const MAX_PAGES = 30;
 
 const Client = Octokit.plugin(paginateRest);
@@ -27,100 +31,80 @@ export function repoOf(repository: string) {
   return { owner, repo };
 }
 
-/** `sourceStatus` is what GitHub answered, and 0 if it did not. */
-export class GitHubError extends ApiError {
-  constructor(
-    message: string,
-    readonly sourceStatus: number,
-    retryAfterSeconds?: number,
-  ) {
-    super(retryAfterSeconds === undefined ? "bad_gateway" : "unavailable", message, {
-      sourceStatus,
-      retryAfterSeconds,
-      availableActions: ["retry"],
-    });
-  }
-
-  get mayPass(): boolean {
-    return this.code === "unavailable" || this.sourceStatus === 0 || this.sourceStatus >= 500;
-  }
+export interface Credential {
+  /** The header for the next request, and a name for the account whose rate limit it counts toward. */
+  present(): Promise<{ authorization: string | undefined; account: string }>;
+  /** Is told of a request that GitHub refused, and says whether it is worth sending again. */
+  shouldRetry?(status: number): boolean;
 }
 
-export const answered = (error: unknown, ...statuses: number[]): error is GitHubError =>
-  error instanceof GitHubError && !error.mayPass && statuses.includes(error.sourceStatus);
+export const tokenCredential = (token: string | undefined): Credential => ({
+  present: () => Promise.resolve({ authorization: token && `token ${token}`, account: sha256(token ?? "") }),
+});
 
-interface Refused extends Error {
-  readonly status?: number;
-  readonly response?: { readonly headers: Partial<Record<string, string>> };
+interface Options {
+  readonly limits?: OutboundLimits;
+  /** Every call about a repository then goes to this one, whatever has its name by then. */
+  readonly repositoryId?: number | undefined;
 }
 
-/** By GitHub's rules: `retry-after` if there is one, else the reset of a limit that is used up, else a minute. */
-function limitEndOf({ status = 0, message, response }: Refused, now: number): number | undefined {
-  const { "retry-after": after, "x-ratelimit-remaining": left, "x-ratelimit-reset": reset } = response?.headers ?? {};
-  if (status !== 429 && !(status === 403 && (after !== undefined || left === "0" || /rate limit/i.test(message))))
-    return undefined;
-  const end = after === undefined ? (left === "0" ? Number(reset) * SECOND : NaN) : now + Number(after) * SECOND;
-  return end > now && end < 1e14 ? end : now + MINUTE;
+/** GraphQL answers 200 when its limit is used up. */
+const LimitedGraphQl = z.object({
+  errors: z.array(z.object({ type: z.string().optional() })).refine((all) => all.some(isLimitError)),
+});
+
+function isLimitError({ type }: { type?: string | undefined }): boolean {
+  return type?.startsWith("RATE_LIMIT") ?? false;
 }
 
-function limited(end: number, now: number): GitHubError {
-  return new GitHubError(
-    `GitHub's rate limit is used up until ${new Date(end).toISOString()}.`,
-    429,
-    Math.ceil((end - now) / SECOND),
-  );
-}
-
-function explain({ cause, status = 0, message, response }: Refused): GitHubError {
-  if (!response)
-    return new GitHubError(cause instanceof OutboundError ? `${cause.message}.` : "GitHub could not be reached.", 0);
-  const said =
-    status === 404
-      ? "there is no such repository, branch or file, or the token cannot see it"
-      : message.replace(/ - https?:\S+$/, "").slice(0, 300);
-  return new GitHubError(`GitHub answered HTTP ${status}: ${said}`, status);
-}
-
-/** GitHub may ban a token that goes on asking while it is limited. */
-const limits = perReplica(() => new LRUCache<string, number>({ max: 2000 }));
-
-/** It throws only `GitHubError`. A read is tried again after an outage, and a write never, since it may have had its effect. */
-export function octokitFor(
-  platform: Platform,
-  url: string,
-  token: string | undefined,
-  outboundLimits: OutboundLimits = LIMITS,
-): GitHub {
-  const { outbound, clock } = platform;
-  const baseUrl = url.replace(/\/+$/, "");
-  const account = sha256(`${baseUrl} ${token ?? ""}`);
-  const fetch = async (target: string, init: RequestInit) => {
+function fetchFor({ outbound }: Platform, baseUrl: string, { limits = LIMITS, repositoryId }: Options) {
+  // `/repositories/{id}` is where GitHub itself redirects an old name to, and where its links to further pages point.
+  const byId = (target: string) =>
+    repositoryId === undefined || !target.startsWith(baseUrl)
+      ? target
+      : baseUrl + target.slice(baseUrl.length).replace(/^\/repos\/[^/]*\/[^/?]*/, `/repositories/${repositoryId}`);
+  return async (target: string, init: RequestInit) => {
     // The address of a list's next page comes from a reply, and the token goes with it.
     if (new URL(target).origin !== new URL(baseUrl).origin)
       throw new OutboundError("GitHub's next page is on another host");
     // Octokit's paging reads a reply's address, which one that was made by hand lacks.
-    return Object.defineProperty(await outbound.fetch(target, init, outboundLimits), "url", { value: target });
+    return Object.defineProperty(await outbound.fetch(byId(target), init, limits), "url", { value: target });
   };
+}
+
+/** It throws only `GitHubError`. A read is tried again after an outage, and a write never, since it may have had its effect. */
+export function octokitFor(platform: Platform, url: string, credential: Credential, options: Options = {}): GitHub {
+  const baseUrl = url.replace(/\/+$/, "");
   const quiet = () => undefined;
   const client = new Client({
     baseUrl,
-    auth: token,
     userAgent: `Ambit/${VERSION}`,
-    request: { fetch, log: { warn: quiet } },
+    request: { fetch: fetchFor(platform, baseUrl, options), log: { warn: quiet } },
   });
-  client.hook.wrap("request", async (request, options) => {
+  client.hook.wrap("request", async (request, call) => {
+    const document = call.method === "POST" && typeof call.query === "string" ? call.query : undefined;
+    const isRead = call.method === "GET" || document?.startsWith("query") === true;
     for (let attempt = 0; ; attempt++) {
-      const pausedUntil = limits(platform).get(account) ?? 0;
-      if (pausedUntil > clock()) throw limited(pausedUntil, clock());
+      const { authorization, account } = await credential.present();
+      const limit = new RateLimit(platform, `${baseUrl} ${account}`, document ? "graphql" : "rest");
+      limit.assertFree();
+      Object.assign(call.headers, { "x-github-api-version": API_VERSION }, authorization && { authorization });
+      let reply;
       try {
-        return await request(options);
+        reply = await request(call);
       } catch (thrown) {
-        const end = limitEndOf(thrown as Refused, clock());
-        if (end !== undefined) limits(platform).set(account, end);
-        const error = end === undefined ? explain(thrown as Refused) : limited(end, clock());
-        if (error.sourceStatus < 500 || options.method !== "GET" || attempt === READ_RETRIES) throw error;
+        const refused = thrown as Refused;
+        if (isRateLimit(refused)) throw limit.noteRefusal(refused.response?.headers ?? {});
+        const error = explain(refused);
+        const isWorthRetrying = error.sourceStatus >= 500 ? isRead : credential.shouldRetry?.(error.sourceStatus);
+        if (!isWorthRetrying || attempt === RETRIES) throw error;
         await sleep((SECOND / 5) * 2 ** attempt);
+        continue;
       }
+      const headers = reply.headers as Record<string, string>;
+      if (document && LimitedGraphQl.safeParse(reply.data).success) throw limit.noteRefusal(headers);
+      limit.noteSuccess(headers);
+      return reply;
     }
   });
   return client;

@@ -7,7 +7,8 @@ import { containing, pageArgs, pageOf, pageQuery, toPage } from "@/lib/http/pagi
 import { changeRoute, route } from "@/lib/http/route";
 import { given } from "@/lib/platform/database";
 import { getOwnTask, WHOLE } from "./access";
-import { createTask, editTask, reviewTask, saveRules } from "./board";
+import { createTask, editTask, lookUpId, reviewTask, saveRules } from "./board";
+import { lookUpNewIds } from "./github/rule-repositories";
 import { DetailReply, detailReply } from "./routes";
 import { BoardCard, NewTask, ReviewInput, Status, TaskParams, TaskPatch } from "./schemas";
 import { AssignmentRules, loadTaskSettings, ShipRules } from "./settings";
@@ -49,8 +50,9 @@ export const taskBoardRoutes = [
     body: NewTask,
     status: 201,
     response: DetailReply,
-    handle: async ({ org, platform, body }) =>
-      detailReply(platform, asBorrower(org), await createTask(platform, org, body)),
+    check: ({ org, platform, body }) => lookUpId(platform, org, body.repository),
+    handle: async ({ org, platform, body, checked }) =>
+      detailReply(platform, asBorrower(org), await createTask(platform, org, body, checked)),
   }),
   changeRoute({
     id: "PATCH /tasks/:id",
@@ -60,8 +62,9 @@ export const taskBoardRoutes = [
     params: TaskParams,
     body: TaskPatch,
     response: DetailReply,
-    handle: async ({ org, platform, params, body }) =>
-      detailReply(platform, asBorrower(org), await editTask(platform, org, params.id, body)),
+    check: ({ org, platform, body }) => lookUpId(platform, org, body.repository),
+    handle: async ({ org, platform, params, body, checked }) =>
+      detailReply(platform, asBorrower(org), await editTask(platform, org, params.id, body, checked)),
   }),
   changeRoute({
     id: "POST /tasks/:id/review",
@@ -103,7 +106,8 @@ export const taskBoardRoutes = [
     access: assign,
     body: Rules,
     response: dataOf(Rules),
-    handle: ({ org, body }) => saveRules(org, body.rules).then(() => ({ data: body })),
+    check: ({ org, platform, body }) => lookUpNewIds(platform, org.db, body.rules),
+    handle: ({ org, body, checked }) => saveRules(org, body.rules, checked).then(() => ({ data: body })),
   }),
   route({
     id: "GET /v1/org/ship-rules",

@@ -3,7 +3,7 @@ import { findAgent } from "@/lib/features/agents/agents";
 import { undeniedTasks } from "@/lib/features/shared/task-visibility";
 import { isAgent } from "@/lib/guard/credentials/principal";
 import { enforceOwnEntry } from "@/lib/guard/granting";
-import type { OrgChange } from "@/lib/guard/org";
+import type { Org, OrgChange } from "@/lib/guard/org";
 import { forbidden } from "@/lib/guard/refusal";
 import { invalid } from "@/lib/platform/api-error";
 import type { Task } from "@/lib/platform/generated/client";
@@ -11,6 +11,7 @@ import { wake } from "@/lib/platform/jobs";
 import type { Platform } from "@/lib/platform/platform";
 import { getTask, type FullTask } from "./access";
 import { changeTaskAsCaller, differences, inWords, openTask, taskContextOf, type Changes } from "./change";
+import { loadPins, lookUpIds, pinsAfterSave } from "./github/rule-repositories";
 import { findAssignment } from "./intake";
 import type { NewTask, ReviewInput, TaskPatch } from "./schemas";
 import { loadTaskSettings, type Rule } from "./settings";
@@ -32,17 +33,27 @@ function handsOutWork(before: Task, changes: Changes): boolean {
   return agentId !== before.agentId || repository !== before.repository || isClosed(before);
 }
 
+/** Null if GitHub cannot say now. The task then gets it from the first call or webhook that names its repository. */
+export async function lookUpId(platform: Platform, { db }: Org, name: string | null | undefined) {
+  return name ? ((await lookUpIds(platform, db, [name])).get(name) ?? null) : null;
+}
+
 export async function createTask(
   platform: Platform,
   org: OrgChange,
   { assignee, description, ...fields }: z.output<typeof NewTask>,
+  repositoryId: string | null,
 ): Promise<FullTask> {
-  const { agentId, ruleName, repository } =
-    (assignee === undefined ? await findAssignment(org.db, fields) : await assigning(org, assignee)) ?? {};
+  const assignment =
+    assignee === undefined ? await findAssignment(org.db, { ...fields, repositoryId }) : await assigning(org, assignee);
+  const { agentId, ruleName } = assignment ?? {};
+  const place = fields.repository
+    ? { repository: fields.repository, repositoryId }
+    : { repository: assignment?.repository, repositoryId: assignment?.repositoryId };
   if (agentId) enforceOwnEntry(org);
   const task = await openTask(
     taskContextOf(platform, org),
-    { ...fields, description: description ?? "", agentId, ruleName, repository: fields.repository ?? repository },
+    { ...fields, description: description ?? "", agentId, ruleName, ...place },
     "Created.",
   );
   await org.audit("task.created", task.identifier, {
@@ -58,6 +69,7 @@ export async function editTask(
   org: OrgChange,
   id: string,
   { assignee, description, ...fields }: z.output<typeof TaskPatch>,
+  repositoryId: string | null,
 ): Promise<FullTask> {
   const task = await getTask(org.db, { id, ...undeniedTasks(org.caller) });
   const changes = {
@@ -65,6 +77,7 @@ export async function editTask(
     ...(await assigning(org, assignee)),
     description: description === null ? "" : description,
     ...(fields.status && { blocker: null }),
+    ...(fields.repository !== undefined && fields.repository !== task.repository && { repositoryId }),
   };
   const changed = differences(task, changes);
   if (changed.length === 0) return task;
@@ -99,7 +112,7 @@ export async function reviewTask(
   });
 }
 
-export async function saveRules(org: OrgChange, assignmentRules: Rule[]): Promise<void> {
+export async function saveRules(org: OrgChange, assignmentRules: Rule[], found: Map<string, string>): Promise<void> {
   const named = assignmentRules.flatMap(({ agent }) => agent ?? []);
   const known = (await org.db.agent.findMany({ where: { name: { in: named } }, select: { name: true } })).map(
     ({ name }) => name,
@@ -108,10 +121,7 @@ export async function saveRules(org: OrgChange, assignmentRules: Rule[]): Promis
   const namedBefore = (await loadTaskSettings(org.db)).assignmentRules.map(({ agent }) => agent);
   const unknown = named.find((name) => !known.includes(name) && !namedBefore.includes(name));
   if (unknown !== undefined) throw invalid("rules", `there is no agent named "${unknown}"`);
-  await org.db.taskSettings.upsert({
-    where: { orgId: org.id },
-    create: { orgId: org.id, assignmentRules },
-    update: { assignmentRules },
-  });
+  const data = { assignmentRules, ruleRepositories: pinsAfterSave(await loadPins(org.db), assignmentRules, found) };
+  await org.db.taskSettings.upsert({ where: { orgId: org.id }, create: { orgId: org.id, ...data }, update: data });
   await org.audit("task_rules.updated", "assignment rules", { rules: assignmentRules });
 }

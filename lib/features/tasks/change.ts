@@ -6,7 +6,7 @@ import type { LockedOrg, OrgChange } from "@/lib/guard/org";
 import { given, jsonColumn } from "@/lib/platform/database";
 import type { Prisma, Task } from "@/lib/platform/generated/client";
 import { prefixedId } from "@/lib/platform/ids";
-import type { OrgReader } from "@/lib/platform/org-data";
+import type { OrgData, OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
 import { getTask, WHOLE, type FullTask } from "./access";
@@ -33,7 +33,10 @@ interface EventData {
 }
 
 const PUBLIC_NAMES: Partial<Record<string, string>> = { agentId: "assignee", submission: "submissionId" };
-const PRIVATE_FIELDS = ["ruleName", "issueUpdatedAt", "pullUpdatedAt", "linearTeamId"];
+const PRIVATE_FIELDS = [
+  ...["ruleName", "issueUpdatedAt", "pullUpdatedAt", "linearTeamId"],
+  ...["repositoryId", "issueRepositoryId", "isIssueClosed"],
+];
 
 export const loadTasks = (db: OrgReader, where: Prisma.TaskWhereInput): Promise<FullTask[]> =>
   db.task.findMany({ where, include: WHOLE });
@@ -85,7 +88,16 @@ async function publishTaskEvents(
     await say("task.updated", { previousStatus: before?.status ?? null, changedFields, actor: who });
 }
 
-/** Every change of a task comes through here, so each has its line in the timeline and its events, in one commit. */
+function columnsOf({ blocker, submission, review, ...plain }: Changes) {
+  return { ...plain, blocker: jsonColumn(blocker), submission: jsonColumn(submission), review: jsonColumn(review) };
+}
+
+/** For bookkeeping that nobody needs to hear of. */
+export async function changeQuietly(db: OrgData, { id }: Task, changes: Changes): Promise<void> {
+  await db.task.update({ where: { id }, data: given(columnsOf(changes)) });
+}
+
+/** Every other change of a task comes through here, so each has its line in the timeline and its events, in one commit. */
 export async function changeTask(
   context: TaskContext,
   before: Task,
@@ -94,8 +106,6 @@ export async function changeTask(
   eventData: EventData = {},
 ): Promise<FullTask> {
   const { db, now } = context.org;
-  const { blocker, submission, review, ...plain } = changes;
-  const documents = { blocker: jsonColumn(blocker), submission: jsonColumn(submission), review: jsonColumn(review) };
   const {
     id: taskId,
     orgId,
@@ -103,7 +113,7 @@ export async function changeTask(
     status,
   } = await db.task.update({
     where: { id: before.id },
-    data: given({ ...plain, ...documents, version: { increment: 1 }, updatedAt: now }),
+    data: given({ ...columnsOf(changes), version: { increment: 1 }, updatedAt: now }),
   });
   await db.taskNote.create({
     data: {

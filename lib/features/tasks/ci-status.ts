@@ -89,7 +89,7 @@ export async function summarizeCi(
   at: TaskPull,
 ): Promise<{ ci: Omit<CiStatus, "taskId" | "submissionId" | "availableActions">; truncatedFields: string[] }> {
   const { headSha } = at.pull;
-  const checks = (await listChecks(at.github, at.repository, headSha)).sort(
+  const checks = (await listChecks(at.github, at.repository, headSha)).checks.sort(
     (one, other) => CHECK_STATUSES.indexOf(one.status) - CHECK_STATUSES.indexOf(other.status),
   );
   const failed = checks.filter(({ status }) => status === "failed");

@@ -1,7 +1,8 @@
 import type { Provider, Task } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import { toStorable } from "@/lib/platform/storable";
-import { changeTask, differences, inWords, openTask, type Changes, type TaskContext } from "./change";
+import { changeQuietly, changeTask, differences, inWords, openTask, type Changes, type TaskContext } from "./change";
+import { loadPins, pinnedId } from "./github/rule-repositories";
 import { MAX_DESCRIPTION_LENGTH, MAX_TITLE_LENGTH } from "./schemas";
 import { loadTaskSettings } from "./settings";
 
@@ -9,12 +10,13 @@ import { loadTaskSettings } from "./settings";
 export interface Issue
   extends
     Pick<Task, "identifier" | "title" | "description" | "labels" | "updatedAt">,
-    Partial<Pick<Task, "repository" | "priority" | "dueAt">> {
+    Partial<Pick<Task, "repository" | "repositoryId" | "priority" | "dueAt">> {
   readonly source: Provider;
   readonly externalId: string;
   readonly url: string;
   readonly team?: { readonly id: string; readonly key: string };
-  readonly state: "open" | "reopened" | "done" | "cancelled";
+  /** `moved` is into an open state, from one that the provider does not describe. */
+  readonly state: "open" | "moved" | "reopened" | "done" | "cancelled";
 }
 
 const same = (one: string, other: string | null | undefined) => one.toLowerCase() === other?.toLowerCase();
@@ -22,12 +24,17 @@ const same = (one: string, other: string | null | undefined) => one.toLowerCase(
 /** What the first rule that fits makes of it. A rule whose agent is gone leaves the task unassigned. */
 export async function findAssignment(
   db: OrgReader,
-  issue: Partial<Pick<Issue, "source" | "repository" | "team" | "labels">>,
+  issue: Partial<Pick<Issue, "source" | "repository" | "repositoryId" | "team" | "labels">>,
 ) {
+  const pins = await loadPins(db);
+  const isItsRepository = (rule: string, name: string) => {
+    const id = pinnedId(pins, rule, name);
+    return id !== null && issue.repositoryId ? id === issue.repositoryId : name === issue.repository;
+  };
   const rule = (await loadTaskSettings(db)).assignmentRules.find(
-    ({ source, repository, team, label }) =>
+    ({ name, source, repository, team, label }) =>
       (!source || source === issue.source) &&
-      (!repository || repository === issue.repository) &&
+      (!repository || isItsRepository(name, repository)) &&
       (!team || same(team, issue.team?.key)) &&
       (!label || issue.labels?.some((one) => same(label, one))),
   );
@@ -38,6 +45,7 @@ export async function findAssignment(
     agentId: agent?.id ?? null,
     ruleName: agent && rule.name,
     repository: rule.workIn ?? issue.repository ?? null,
+    repositoryId: rule.workIn ? pinnedId(pins, rule.name, rule.workIn) : (issue.repositoryId ?? null),
   };
 }
 
@@ -48,10 +56,12 @@ function criteriaIn(description: string): string[] {
     .map(([, text = ""]) => text.trim());
 }
 
-function statusAfter({ state }: Issue, { status }: Task): Changes {
+function statusAfter({ state }: Issue, { status, isIssueClosed }: Task): Changes {
   const hasEnded = status === "done" || status === "cancelled";
   if (state === "done" || state === "cancelled") return hasEnded ? {} : { status: state, blocker: null };
-  return state === "reopened" && hasEnded ? { status: "todo" } : {};
+  // An issue that goes on from review to testing, after its task has shipped, was never closed.
+  const isReopened = state === "reopened" || (state === "moved" && isIssueClosed !== false);
+  return isReopened && hasEnded ? { status: "todo" } : {};
 }
 
 /** Makes or updates the issue's task, and returns it if anything changed. A task that somebody has keeps its assignee. */
@@ -60,6 +70,8 @@ export async function takeIssue(context: TaskContext, issue: Issue): Promise<Tas
   const { source, externalId, identifier, labels, priority, dueAt, updatedAt: issueUpdatedAt } = issue;
   const description = toStorable(issue.description.slice(0, MAX_DESCRIPTION_LENGTH));
   const title = toStorable(issue.title.slice(0, MAX_TITLE_LENGTH));
+  const isOpen = issue.state !== "done" && issue.state !== "cancelled";
+  const bookkeeping = { issueUpdatedAt, issueRepositoryId: issue.repositoryId, isIssueClosed: !isOpen };
   const mirrored = {
     identifier,
     title,
@@ -67,13 +79,12 @@ export async function takeIssue(context: TaskContext, issue: Issue): Promise<Tas
     labels,
     priority,
     dueAt,
-    issueUpdatedAt,
+    ...bookkeeping,
     issueUrl: issue.url,
     linearTeamId: issue.team?.id,
     acceptanceCriteria: criteriaIn(description),
   };
   const task = await db.task.findFirst({ where: { source, externalId } });
-  const isOpen = issue.state === "open" || issue.state === "reopened";
   const routing = isOpen && !task?.agentId && !task?.submission ? await findAssignment(db, issue) : undefined;
   if (!task)
     return routing
@@ -84,6 +95,6 @@ export async function takeIssue(context: TaskContext, issue: Issue): Promise<Tas
   const changes = { ...mirrored, ...(routing?.agentId && routing), ...statusAfter(issue, task) };
   const changed = differences(task, changes);
   if (changed.length > 0) return [await changeTask(context, task, changes, `The issue changed: ${inWords(changed)}.`)];
-  await db.task.update({ where: { id: task.id }, data: { issueUpdatedAt } });
+  await changeQuietly(db, task, bookkeeping);
   return [];
 }

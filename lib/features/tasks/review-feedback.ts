@@ -5,7 +5,7 @@ import { Time } from "@/lib/http/fields";
 import type { Platform } from "@/lib/platform/platform";
 import { cutTo } from "@/lib/platform/storable";
 import type { FullTask } from "./access";
-import { decisionOf, isInsider, listComments, listReviews } from "./github/reviews";
+import { decisionOf, listComments, listReviews, mayWrite } from "./github/reviews";
 import { pullOf } from "./pull";
 import { Decision } from "./schemas";
 import { loadTaskSettings } from "./settings";
@@ -48,6 +48,8 @@ export const Feedback = z.object({
   availableActions: Actions,
 });
 type Feedback = Omit<z.input<typeof Feedback>, "taskId" | "availableActions">;
+
+const authorOf = (user: { login: string } | null) => user?.login ?? "ghost";
 
 const clip = (text: string) => cutTo(text, MAX_BODY_LENGTH);
 
@@ -92,13 +94,18 @@ export async function feedbackOn(platform: Platform, { db, caller }: Org, task: 
       line: comment.line ?? null,
       isLive: typeof comment.line === "number" || comment.subject_type === "file",
     }));
+  const writers = new Map(verdicts.map((verdict) => [verdict.reviewer, verdict.mayWrite]));
+  for (const { user } of inline.slice(-MAX_COMMENTS).filter(({ isLive }) => isLive)) {
+    const author = authorOf(user);
+    if (!writers.has(author)) writers.set(author, await mayWrite(github, repository, author));
+  }
   const comments = [...whole, ...inline].map(
     ({ id, user, author_association: role, body, path: file, line, isLive }) => {
-      const author = (user as { login: string } | null)?.login ?? "ghost";
+      const author = authorOf(user);
       const severity =
         isLive && blockers.has(author)
           ? "must_fix"
-          : isLive && isInsider(role) && file !== null
+          : isLive && writers.get(author) && file !== null
             ? "should_fix"
             : "note";
       return { id, author, authorRole: role.toLowerCase(), body: clip(body), severity, file, line } as const;

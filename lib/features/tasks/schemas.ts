@@ -130,6 +130,7 @@ export const ShipView = z.object({
   status: z.enum(["queued", "running", "succeeded", "failed"]),
   headSha: z.string(),
   approvalId: Maybe.describe("It stays queued until a person has approved this"),
+  enqueuedAt: Time.nullable().describe("When it entered GitHub's merge queue. It is running while it is there"),
   mergeSha: Maybe,
   deploymentId: Maybe,
   error: Maybe,

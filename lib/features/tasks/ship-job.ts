@@ -1,8 +1,8 @@
 import { cancelApprovals } from "@/lib/features/approvals/cancel";
-import { writeOutcome, type CallEnding } from "@/lib/features/approvals/outcome";
+import { noteUnderWay, writeOutcome, type CallEnding } from "@/lib/features/approvals/outcome";
 import { redeemApproval, type NotRedeemable } from "@/lib/features/approvals/redeem";
 import { readApprovalState, type ApprovalState } from "@/lib/features/approvals/state";
-import { GitHubError } from "@/lib/features/shared/github-client";
+import { GitHubError } from "@/lib/features/shared/github-error";
 import { ownTasks } from "@/lib/features/shared/task-visibility";
 import { enforceStoredCaller } from "@/lib/guard/background-work";
 import { parseStoredCaller, type StoredCaller } from "@/lib/guard/credentials/stored-caller";
@@ -13,20 +13,31 @@ import { MINUTE, SECOND } from "@/lib/platform/clock";
 import type { Shipment } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
 import { orgData } from "@/lib/platform/org-access";
+import type { OrgData, OrgReader } from "@/lib/platform/org-data";
 import { toStorable } from "@/lib/platform/storable";
 import { need } from "@/lib/scopes/need";
 import { getTask, type FullTask } from "./access";
-import { changeTask } from "./change";
+import { changeTask, type Changes, type TaskContext } from "./change";
+import { enqueuePull } from "./github/merge-queue";
 import { deploy, mergePull } from "./github/pulls";
-import { pullOf } from "./pull";
+import { pullOf, type TaskPull } from "./pull";
+import { QueueWatch } from "./queue-watch";
 import { loadTaskSettings } from "./settings";
 import { askToShip, assertShippable, SHIP_JOB } from "./ship";
 
 const SHIP = need("ship:write");
+/** How often a shipment in a merge queue checks that whoever asked for it still may. */
+const QUEUE_TICK = 5 * SECOND;
 
 const refuse = (message: string) => new ApiError("conflict", message);
 
-const mayPass = (error: unknown) => (error instanceof GitHubError ? error.mayPass : !(error instanceof ApiError));
+function mayPass(error: unknown): boolean {
+  if (error instanceof GitHubError) return error.mayPass;
+  return !(error instanceof ApiError) || error.details.mergeableState === "unknown";
+}
+
+/** The seconds until GitHub's rate limit ends, if that is what the error is. */
+const waitFor = (error: unknown) => (error instanceof GitHubError ? error.details.retryAfterSeconds : undefined);
 
 function notApproved(reason: NotRedeemable, { resolvedBy, note }: ApprovalState): ApiError {
   if (reason === "rejected") return refuse(`${resolvedBy ?? ""} rejected it.${note}`);
@@ -36,6 +47,7 @@ function notApproved(reason: NotRedeemable, { resolvedBy, note }: ApprovalState)
 /** Takes one shipment as far as it can go. Each step first looks at what has been done, so a crash repeats none. */
 class Shipping {
   readonly #caller: StoredCaller;
+  readonly #db: OrgData;
   /** An earlier attempt may have merged, so this is false until GitHub says that none has. */
   #isKnownUnmerged = false;
 
@@ -44,69 +56,139 @@ class Shipping {
     private shipment: Shipment,
   ) {
     this.#caller = parseStoredCaller(shipment.storedCaller);
+    this.#db = orgData(services.platform, shipment.orgId);
   }
 
-  /** False while it waits for an approval. */
-  async advance(): Promise<boolean> {
+  /** Returns how long to wait before going on, if it waits for an approval or in a merge queue. */
+  async advance(): Promise<number | undefined> {
     const { platform } = this.services;
-    const { id, orgId, taskId, headSha, mode, environment, status } = this.shipment;
-    const db = orgData(platform, orgId);
-    if (status === "queued" && !(await this.#change((org) => this.#mayProceed(org)))) return false;
-    const task = await getTask(db, { id: taskId });
-    const at = await pullOf(platform, db, task);
+    const { taskId, headSha, status, queuedPullId } = this.shipment;
+    if (status === "queued" && !(await this.#change((org) => this.#mayProceed(org)))) return MINUTE;
+    const task = await getTask(this.#db, { id: taskId });
+    if (queuedPullId !== null && this.shipment.mergeSha === null) return this.#followQueue(task, queuedPullId);
+    const at = await pullOf(platform, this.#db, task);
     const { github, repository, pull } = at;
 
-    let mergeSha =
+    const earlier =
       this.shipment.mergeSha ?? (status === "running" && pull.headSha === headSha ? pull.mergeSha : undefined);
-    if (mergeSha === undefined) {
-      this.#isKnownUnmerged = true;
-      const { shipRules } = await loadTaskSettings(db);
-      await assertShippable(at, task, headSha, shipRules);
-      if (!(await this.#change((org) => this.#begin(org)))) return false;
-      this.#isKnownUnmerged = false;
-      mergeSha = await mergePull(github, repository, pull.number, headSha, shipRules.mergeMethod).catch(
-        (error: unknown) => {
-          this.#isKnownUnmerged = !mayPass(error);
-          throw error;
-        },
-      );
-    }
-    this.shipment = await db.shipment.update({ where: { id }, data: { mergeSha } });
+    if (earlier !== undefined) return this.#finish(task, earlier, at);
+    this.#isKnownUnmerged = true;
+    const { shipRules } = await loadTaskSettings(this.#db);
+    const { usesQueue } = await assertShippable(at, task, headSha, shipRules);
+    if (!(await this.#change((org) => this.#begin(org, usesQueue ? pull.nodeId : null)))) return QUEUE_TICK;
+    if (usesQueue) return this.#enterQueue(at);
+    const merging = mergePull(github, repository, pull.number, headSha, shipRules.mergeMethod);
+    return this.#finish(task, await this.#send(merging), at);
+  }
+
+  /** For the one request that can lead to the merge. */
+  #send<T>(request: Promise<T>): Promise<T> {
+    this.#isKnownUnmerged = false;
+    return request.catch((error: unknown) => {
+      this.#isKnownUnmerged = !mayPass(error);
+      throw error;
+    });
+  }
+
+  async #finish(task: FullTask, mergeSha: string, known?: TaskPull): Promise<number | undefined> {
+    const { id, mode, environment } = this.shipment;
+    this.shipment = await this.#db.shipment.update({ where: { id }, data: { mergeSha } });
+    if (this.shipment.status !== "running") return undefined;
     if (mode === "merge_only") return this.end({ status: "succeeded" });
     await enforceStoredCaller(this.services, this.#caller, SHIP, "Deploying a task");
+    const { github, repository } = known ?? (await pullOf(this.services.platform, this.#db, task));
     return this.end({ status: "succeeded", deploymentId: await deploy(github, repository, mergeSha, environment, id) });
   }
 
-  /** A task whose merge went through is done, even if its deployment then failed. */
-  async end(outcome: Pick<Shipment, "status"> & Partial<Pick<Shipment, "deploymentId" | "error">>): Promise<true> {
-    const { id, taskId, headSha, mergeSha, environment, approvalId } = this.shipment;
+  async #enterQueue({ github, pull }: TaskPull): Promise<number> {
+    const { id, headSha } = this.shipment;
+    try {
+      await this.#send(enqueuePull(github, pull.nodeId, headSha));
+    } catch (error) {
+      // A request that met the rate limit did nothing, and may be sent again.
+      if (waitFor(error) !== undefined) await this.#db.shipment.update({ where: { id }, data: { queuedPullId: null } });
+      else if (mayPass(error)) return QUEUE_TICK;
+      throw error;
+    }
+    await this.#noteEnqueued();
+    return QUEUE_TICK;
+  }
+
+  async #noteEnqueued(): Promise<void> {
+    const { id, taskId, headSha, approvalId } = this.shipment;
     await this.#change(async (org) => {
-      const hasBegun = (await org.db.shipment.count({ where: { id, status: "running" } })) > 0;
-      if (
-        (await org.db.shipment.updateMany({ where: { id, status: { in: ["queued", "running"] } }, data: outcome }))
-          .count === 0
-      )
-        return;
+      const where = { id, status: "running" as const, enqueuedAt: null };
+      if ((await org.db.shipment.updateMany({ where, data: { enqueuedAt: org.now } })).count === 0) return;
+      if (approvalId) await noteUnderWay(org.db, approvalId, "It is in GitHub's merge queue.");
+      const task = await getTask(org.db, { id: taskId });
+      await org.audit("task.ship_enqueued", task.identifier, { id: taskId, headSha });
+      await changeTask(this.#contextOf(org), task, {}, `Put ${headSha.slice(0, 7)} in the merge queue.`, {
+        changedFields: ["shipment"],
+      });
+    });
+  }
+
+  async #followQueue(task: FullTask, pullId: string): Promise<number | undefined> {
+    const objection = await this.#taskToShip(this.#db, null).then(
+      () => undefined,
+      (error: unknown) => {
+        if (error instanceof ApiError && error.status < 429) return error.message;
+        throw error;
+      },
+    );
+    const news = await new QueueWatch(this.services.platform, this.#db, task, this.shipment, pullId).look(objection);
+    if (news.is === "merged") return this.#finish(task, news.mergeSha);
+    if (news.is === "waiting") {
+      if (news.isQueued && this.shipment.enqueuedAt === null) await this.#noteEnqueued();
+      return QUEUE_TICK;
+    }
+    this.#isKnownUnmerged = news.is === "dropped";
+    return this.end(
+      { status: "failed", error: toStorable(news.reason) },
+      news.is === "dropped" ? news.taskChanges : {},
+    );
+  }
+
+  /**
+   * A task whose merge went through is done, even if its deployment then failed. Nothing is ended if another copy of
+   * the job has got further since this one read the shipment. It then returns when to look again.
+   */
+  async end(
+    outcome: Pick<Shipment, "status"> & Partial<Pick<Shipment, "deploymentId" | "error">>,
+    taskChanges: Changes = {},
+  ): Promise<number | undefined> {
+    const { id, taskId, status, queuedPullId, headSha, mergeSha, environment, approvalId } = this.shipment;
+    return this.#change(async (org) => {
+      const where = { id, status, queuedPullId, mergeSha };
+      if ((await org.db.shipment.updateMany({ where, data: outcome })).count === 0) return QUEUE_TICK;
       if (approvalId) {
         await cancelApprovals(org, { id: approvalId });
         await writeOutcome(org.db, [approvalId], this.#endingOf(outcome));
       }
       const task = await getTask(org.db, { id: taskId });
-      const unmerged = hasBegun && !this.#isKnownUnmerged ? "may not have been shipped" : "was not shipped";
+      const unmerged = status === "running" && !this.#isKnownUnmerged ? "may not have been shipped" : "was not shipped";
       const merged = mergeSha === null ? `${headSha.slice(0, 7)} ${unmerged}.` : `Merged ${headSha.slice(0, 7)}.`;
       const more = outcome.error ?? (outcome.deploymentId ? `Asked for a deployment to ${environment}.` : "");
-      const context = { org, actor: this.#caller.actor, url: this.services.platform.config.url };
       const shipped = { shipStatus: outcome.status, operationId: id, targetEnvironment: environment };
       await org.audit(`task.ship_${outcome.status}`, task.identifier, { id: taskId, headSha, mergeSha });
       await changeTask(
-        context,
+        this.#contextOf(org),
         task,
-        mergeSha === null ? {} : { status: "done", blocker: null },
+        mergeSha === null ? taskChanges : { status: "done", blocker: null },
         `${merged} ${more}`.trim(),
         { shipped },
       );
+      return undefined;
     });
-    return true;
+  }
+
+  /** Whether a request that could lead to the merge may have got through. */
+  get mayHaveMerged(): boolean {
+    return this.shipment.mergeSha === null && !this.#isKnownUnmerged;
+  }
+
+  #contextOf(org: LockedOrg): TaskContext {
+    return { org, actor: this.#caller.actor, url: this.services.platform.config.url };
   }
 
   #endingOf({ status }: Pick<Shipment, "status">): CallEnding {
@@ -121,17 +203,17 @@ class Shipping {
   }
 
   /** Whoever asked must still be allowed to, and the task must still be theirs and in review. */
-  async #taskToShip(org: LockedOrg): Promise<FullTask> {
-    const caller = await enforceStoredCaller(this.services, this.#caller, SHIP, "Shipping a task", org.db);
-    const task = await getTask(org.db, { id: this.shipment.taskId });
-    if (!(await org.db.task.count({ where: { AND: [ownTasks(caller), { id: task.id }] } })))
+  async #taskToShip(db: OrgReader, activity: string | null = "Shipping a task"): Promise<FullTask> {
+    const caller = await enforceStoredCaller(this.services, this.#caller, SHIP, activity, db);
+    const task = await getTask(db, { id: this.shipment.taskId });
+    if (!(await db.task.count({ where: { AND: [ownTasks(caller), { id: task.id }] } })))
       throw refuse("The task was assigned to another agent.");
     if (task.status !== "in_review") throw refuse(`The task is ${task.status.replace("_", " ")} now.`);
     return task;
   }
 
   async #mayProceed(org: LockedOrg): Promise<boolean> {
-    const task = await this.#taskToShip(org);
+    const task = await this.#taskToShip(org.db);
     const { requireApproval } = (await loadTaskSettings(org.db)).shipRules;
     if (this.shipment.approvalId === null && requireApproval) this.shipment = await askToShip(org, task, this.shipment);
     const { approvalId: id } = this.shipment;
@@ -142,19 +224,27 @@ class Shipping {
     throw notApproved(status, state);
   }
 
-  /** The last decision before the merge, under the org's lock. It spends the approval. */
-  async #begin(org: LockedOrg): Promise<boolean> {
+  /**
+   * The last decision before the merge, under the org's lock. It spends the approval. With `queuedPullId`, it also
+   * records that the pull request is about to be queued, so that no later attempt queues it again.
+   */
+  async #begin(org: LockedOrg, queuedPullId: string | null): Promise<boolean> {
     const { id } = this.shipment;
-    const { status } = await org.db.shipment.findUniqueOrThrow({ where: { id } });
-    // If the shipment was queued when this job read it, another copy of the job has started the merge since.
-    if (status === "running") return this.shipment.status === "running" && Boolean(await this.#taskToShip(org));
-    if (status !== "queued" || !(await this.#mayProceed(org))) return false;
-    const { approvalId } = this.shipment;
-    if (approvalId !== null) {
-      const redemption = await redeemApproval(org, approvalId);
-      if (!redemption.isRedeemed) throw notApproved(redemption.reason, redemption.state);
+    const stored = await org.db.shipment.findUniqueOrThrow({ where: { id } });
+    // Another copy of the job has got further since this one read the shipment.
+    if (stored.status !== this.shipment.status || stored.queuedPullId !== null) return false;
+    if (stored.status === "running") await this.#taskToShip(org.db);
+    else {
+      if (!(await this.#mayProceed(org))) return false;
+      const { approvalId } = this.shipment;
+      const redemption = approvalId === null ? undefined : await redeemApproval(org, approvalId);
+      if (redemption && !redemption.isRedeemed) throw notApproved(redemption.reason, redemption.state);
     }
-    await org.db.shipment.update({ where: { id }, data: { status: "running" } });
+    const queueAskedAt = queuedPullId === null ? null : org.now;
+    this.shipment = await org.db.shipment.update({
+      where: { id },
+      data: { status: "running", queuedPullId, queueAskedAt },
+    });
     return true;
   }
 }
@@ -169,18 +259,20 @@ export const shipWork: JobKind<Services> = {
     if (!shipment) return undefined;
     const shipping = new Shipping(services, shipment);
     try {
-      return (await shipping.advance()) ? undefined : MINUTE;
+      return await shipping.advance();
     } catch (error) {
-      const wait = error instanceof GitHubError ? error.details.retryAfterSeconds : undefined;
+      const wait = waitFor(error);
       if (wait !== undefined) return wait * SECOND;
       if (mayPass(error) && !isLastAttempt) throw error;
       const reason =
         error instanceof ApiError ? error.message : "Something went wrong on the server. Its log has the cause.";
-      await shipping.end({
+      const again = await shipping.end({
         status: "failed",
-        error: toStorable(mayPass(error) ? `${reason} Look on GitHub for whether it was merged.` : reason),
+        error: toStorable(
+          mayPass(error) && shipping.mayHaveMerged ? `${reason} Look on GitHub for whether it was merged.` : reason,
+        ),
       });
-      if (error instanceof ApiError) return undefined;
+      if (error instanceof ApiError || again !== undefined) return again;
       throw error;
     }
   },

@@ -154,6 +154,20 @@ describe("when GitHub is in trouble", () => {
     expect((await ci()).status).toBe(200);
   });
 
+  test("it is left alone after the last request of its allowance, and after GraphQL's 200 for a limit", async () => {
+    const { github, worker, shippable } = await taskOrg(server);
+    const task = await shippable();
+    const usedUp = () => ({ "x-ratelimit-remaining": 0, "x-ratelimit-reset": Math.floor(clock.now() / 1000) + 90 });
+    const errors = [{ type: "RATE_LIMITED", message: "API rate limit exceeded" }];
+    github.before = (id) => (id === "UsesMergeQueue" ? [200, { errors }, usedUp()] : undefined);
+    expect([(await task.ship()).status, await worker.status(`${task.path}/ci-status`)]).toEqual([503, 200]);
+    github.before = (id) => (id.endsWith("/statuses") ? [200, [], usedUp()] : undefined);
+    expect([await worker.status(`${task.path}/ci-status`), github.requests.at(-1)]).toEqual([
+      503,
+      expect.stringMatching(/statuses$/),
+    ]);
+  });
+
   test("a merge whose answer was lost is found, and not made again", async () => {
     const { github, worker, shippable } = await taskOrg(server);
     const task = await shippable();

@@ -12,7 +12,8 @@ import type { Platform } from "@/lib/platform/platform";
 import { getOwnTask, type FullTask } from "./access";
 import { changeTaskAsCaller } from "./change";
 import { listChecks, overallOf } from "./github/checks";
-import { decisionOf, listReviews } from "./github/reviews";
+import { mergeabilityOf } from "./github/mergeability";
+import { decisionOf, listReviews, objectionIn } from "./github/reviews";
 import { pullOf, type TaskPull } from "./pull";
 import type { ShipInput, ShipView } from "./schemas";
 import { loadTaskSettings, type ShipRules } from "./settings";
@@ -25,12 +26,13 @@ type Input = z.output<typeof ShipInput>;
 
 /** Asks GitHub afresh. It runs when a shipment is asked for, and again right before its merge. */
 export async function assertShippable(
-  { github, repository, pull }: TaskPull,
+  at: TaskPull,
   task: FullTask,
   sha: string,
   rules: ShipRules,
   caller?: Principal,
-): Promise<void> {
+): Promise<{ usesQueue: boolean }> {
+  const { github, repository, pull } = at;
   const refuse = (message: string, details?: object) =>
     conflict(task, caller, message, { headSha: pull.headSha, ...details });
   if (!pull.isOpen || pull.isDraft) throw refuse(`The pull request is ${pull.isOpen ? "a draft" : "closed"}.`);
@@ -38,16 +40,20 @@ export async function assertShippable(
     throw refuse(`The branch has moved to ${pull.headSha}, and is no longer at expectedHeadSha.`);
   if (pull.base !== submissionOf(task)?.pull?.base)
     throw refuse(`The pull request now goes into ${pull.base}. Submit it again.`);
-  const checks = await listChecks(github, repository, sha);
+  const commit = await listChecks(github, repository, sha);
+  const { checks } = commit;
   const ciStatus = overallOf(checks);
   const review = decisionOf((await listReviews(github, repository, pull.number, sha)).verdicts, rules.requiredReviews);
   const isGreen = checks.length === 0 ? !rules.requireChecks : ciStatus === "passed";
-  if (isGreen && review.outcome === "approved") return;
-  const ci = checks.length === 0 ? "The commit has no checks yet." : `CI's status is ${ciStatus}.`;
-  const reviews =
-    review.outcome === "changes_requested" ? `${review.by?.reviewer ?? ""} asks for changes.` : review.summary;
-  const reasons = [...(isGreen ? [] : [ci]), ...(review.outcome === "approved" ? [] : [reviews])];
-  throw refuse(`This task cannot be shipped yet. ${reasons.join(" ")}`, { ciStatus, reviewStatus: review.outcome });
+  const details = { ciStatus, reviewStatus: review.outcome };
+  if (!isGreen || review.outcome !== "approved") {
+    const ci = checks.length === 0 ? "The commit has no checks yet." : `CI's status is ${ciStatus}.`;
+    const reasons = [...(isGreen ? [] : [ci]), ...(review.outcome === "approved" ? [] : [objectionIn(review)])];
+    throw refuse(`This task cannot be shipped yet. ${reasons.join(" ")}`, details);
+  }
+  const { state: mergeableState, usesQueue, obstacle } = await mergeabilityOf(at, commit);
+  if (obstacle) throw refuse(`This task cannot be shipped yet. ${obstacle}`, { ...details, mergeableState });
+  return { usesQueue };
 }
 
 /** The same request again, with or without an idempotency key, is the shipment that is already there. */
@@ -139,8 +145,8 @@ export async function queueShipment(
 /** Most take a second or two, and a caller who then reads the task should find it done. */
 export async function awaitShipment({ db }: Org, taskId: string): Promise<void> {
   for (let tries = 0; tries < 50; tries++) {
-    if (!(await db.shipment.count({ where: { taskId, approvalId: null, status: { in: ["queued", "running"] } } })))
-      return;
+    const where = { taskId, approvalId: null, enqueuedAt: null };
+    if (!(await db.shipment.count({ where: { ...where, status: { in: ["queued", "running"] } } }))) return;
     await sleep(100);
   }
 }

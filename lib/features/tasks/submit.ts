@@ -7,13 +7,13 @@ import type { Platform } from "@/lib/platform/platform";
 import { getOwnTask } from "./access";
 import { changeTaskAsCaller } from "./change";
 import { getPull, openPull, requestReviewers, type PullRequest } from "./github/pulls";
-import { gitHubOf } from "./integrations/integrations";
+import { repositoryOf } from "./pull";
 import type { Submission, SubmitInput, Submitted } from "./schemas";
 import { actionsOf, assertPossible, conflict } from "./states";
 import { branchOf, submissionOf } from "./views";
 
 type Input = z.output<typeof SubmitInput>;
-type Proposal = PullRequest & { readonly repository: string; readonly isNew: boolean };
+type Proposal = PullRequest & { readonly repositoryId: string; readonly isNew: boolean };
 
 /** AgentRail's Python client can name a pull request only as an artifact. */
 function numberAmong({ artifacts }: Input, repository: string): number | undefined {
@@ -33,21 +33,23 @@ function describe({ identifier, issueUrl, source }: Task, { summary, notes, pull
 
 /** Opens the pull request or finds it, before the task is changed. If the server dies in between, a retry finds it. */
 export async function propose(platform: Platform, org: Org, id: string, input: Input): Promise<Proposal | undefined> {
-  const task = await getOwnTask(org, id);
+  let task = await getOwnTask(org, id);
   assertPossible(task, org.caller, "submit");
-  const { repository, identifier, title } = task;
-  const { mode = repository === null ? "artifact" : "adapter_managed", pullRequest: asked = {} } = input;
+  const { mode = task.repository === null ? "artifact" : "adapter_managed", pullRequest: asked = {} } = input;
   if (mode === "artifact") {
     if (input.artifacts.length > 0) return undefined;
     throw invalid(
       "artifacts",
-      `must have at least one${repository === null ? ", since this task has no repository for a pull request" : ""}`,
+      `must have at least one${task.repository === null ? ", since this task has no repository for a pull request" : ""}`,
     );
   }
-  if (repository === null)
+  if (task.repository === null)
     throw conflict(task, org.caller, "This task has no repository, so it can be submitted only with artifacts.");
 
-  const github = await gitHubOf(platform, org.db);
+  const { github, repository, repositoryId } = await repositoryOf(platform, org.db, task, task.repository);
+  // If the repository has a new name, so has the issue that the pull request will say it closes.
+  if (repository !== task.repository) task = await getOwnTask(org, id);
+  const { identifier, title } = task;
   const named = asked.head === undefined ? numberAmong(input, repository) : undefined;
   const head = asked.head ?? branchOf(task);
   const base = asked.base ?? submissionOf(task)?.pull?.base;
@@ -63,15 +65,22 @@ export async function propose(platform: Platform, org: Org, id: string, input: I
   const pull = await getPull(github, repository, number);
   if (!pull.isOpen || pull.isFromFork)
     throw conflict(task, org.caller, `Pull request #${number} is ${pull.isOpen ? "from a fork" : "closed"}.`);
-  if (await isAnothers(org, id, repository, number))
+  if (await isAnothers(org, id, repositoryId, number))
     throw conflict(task, org.caller, `Pull request #${number} belongs to another task.`);
   const { reviewers = [] } = asked;
   if (reviewers.length > 0) await requestReviewers(github, repository, number, reviewers);
-  return { ...pull, repository, isNew, reviewers: [...new Set([...pull.reviewers, ...reviewers])] };
+  return { ...pull, repositoryId, isNew, reviewers: [...new Set([...pull.reviewers, ...reviewers])] };
 }
 
-async function isAnothers({ db }: Pick<Org, "db">, id: string, repository: string, prNumber: number): Promise<boolean> {
-  return (await db.task.count({ where: { repository, prNumber, id: { not: id }, status: { not: "cancelled" } } })) > 0;
+async function isAnothers(
+  { db }: Pick<Org, "db">,
+  id: string,
+  repositoryId: string,
+  prNumber: number,
+): Promise<boolean> {
+  return (
+    (await db.task.count({ where: { repositoryId, prNumber, id: { not: id }, status: { not: "cancelled" } } })) > 0
+  );
 }
 
 export async function submit(
@@ -90,12 +99,12 @@ export async function submit(
   const earlier = submissionOf(task)?.pull;
   if (
     task.status === "in_review" &&
-    (!pull || (pull.url === earlier?.url && pull.headSha === earlier.headSha && pull.base === earlier.base))
+    (!pull || (proposal?.number === task.prNumber && pull.headSha === earlier?.headSha && pull.base === earlier.base))
   )
     throw conflict(task, caller, "This task is already in review. Push a commit before submitting it again.");
   if (proposal) {
-    const { repository, number: prNumber } = proposal;
-    if (repository !== task.repository || (await isAnothers(org, id, repository, prNumber)))
+    const { repositoryId, number: prNumber } = proposal;
+    if (repositoryId !== task.repositoryId || (await isAnothers(org, id, repositoryId, prNumber)))
       throw conflict(task, caller, "The task's repository or pull request changed meanwhile.");
   }
 

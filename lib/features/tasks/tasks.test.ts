@@ -206,3 +206,25 @@ test("feedback has each reviewer's latest verdict, and only those who may write 
   github.push(branch);
   expect(await outcome()).toBe("pending");
 });
+
+test("a private member's approval and comment count by their permission, and a member who only reads does not", async () => {
+  const { github, worker, submitted } = await taskOrg(server);
+  const { path, number } = await submitted();
+  github.review(number, "private-member", "APPROVED");
+  github.review(number, "reader", "CHANGES_REQUESTED");
+  const comment = (login, author_association) => ({ user: { login }, author_association, path: "cart.ts", line: 3 });
+  github.pulls[0].comments.push(comment("another-private-member", "CONTRIBUTOR"), comment("reader", "MEMBER"));
+  expect(await worker.must("GET", `${path}/review-feedback`)).toMatchObject({
+    latestDecision: { outcome: "approved" },
+    comments: [{ severity: "should_fix" }, { severity: "note" }],
+  });
+});
+
+test("a failure is found behind a page of warnings", async () => {
+  const { github, worker, submitted } = await taskOrg(server);
+  const { path, sha } = await submitted();
+  github.pageSize = 1;
+  const annotations = [{ annotation_level: "warning" }, { annotation_level: "failure", message: "Off by one" }];
+  github.check(sha, "lint", "failure", { annotations });
+  expect((await worker.must("GET", `${path}/ci-status`)).failureSummaries).toMatchObject([{ message: "Off by one" }]);
+});

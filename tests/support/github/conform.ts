@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 
 const description = JSON.parse(readFileSync(new URL("description.json", import.meta.url), "utf8"));
-export const { operations, webhooks } = description;
+export const { operations, webhooks, graphQl } = description;
 
 const BLANKS = { string: "", integer: 1, number: 1, boolean: false, array: [], object: {} };
 const BLANK_FORMATS = { "date-time": "2026-01-01T00:00:00Z", uri: "https://github.example/" };
@@ -61,8 +61,9 @@ export function conform(place, value, { fill = true, at = "body" } = {}) {
     Object.entries(whole)
       .filter(([, inner]) => inner !== undefined)
       .map(([key, inner]) => {
-        if (!(key in schema.properties)) throw new Error(`${at}.${key} is not a field`);
-        return [key, conform(schema.properties[key], inner, { fill, at: `${at}.${key}` })];
+        const place = schema.properties[key] ?? schema.others;
+        if (place === undefined) throw new Error(`${at}.${key} is not a field`);
+        return [key, conform(place, inner, { fill, at: `${at}.${key}` })];
       }),
   );
 }

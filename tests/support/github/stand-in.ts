@@ -1,36 +1,56 @@
-// One repository of a GitHub Enterprise server on loopback. Every request and reply is held to GitHub's description.
+// A GitHub Enterprise server on loopback, whose first repository has pull requests. Every request and reply is held to GitHub's description.
 import { createHmac, randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
+import {
+  ALL_PERMISSIONS,
+  CLASSIC_TOKEN,
+  findRefusal,
+  identify,
+  installationOn,
+  makeToken,
+  refuse,
+  sees,
+} from "./access";
 import { conform, operations, webhooks } from "./conform";
+import { answerGraphQl } from "./graphql";
 
-export const GITHUB = { repository: "acme/shop", token: "ghp_stand-in", webhookSecret: "the secret of the webhook" };
+export const GITHUB = { repository: "acme/shop", token: CLASSIC_TOKEN, webhookSecret: "the secret of the webhook" };
 
 const REPO = "/repos/{owner}/{repo}";
-const [OWNER, NAME] = GITHUB.repository.split("/");
 const newSha = () => randomBytes(20).toString("hex");
 
 function handlersOf(github) {
-  const { branches, pulls, deployments } = github;
+  const { branches, pulls, deployments, repositories } = github;
   const pullOf = ({ pull_number }) => pulls[pull_number - 1];
   const simple = ({ number, state, draft, head, base, title, body, headSha, reviewers, mergeSha = null }) => ({
-    ...{ number, state, draft, title, body, merge_commit_sha: mergeSha },
-    html_url: `https://github.example/${GITHUB.repository}/pull/${number}`,
+    ...{ number, state, draft, title, body, merge_commit_sha: mergeSha, node_id: `PR_${number}` },
+    html_url: `https://github.example/${repositories[0].full_name}/pull/${number}`,
     head: { ref: head, sha: headSha ?? branches[head], repo: { id: pulls[number - 1].isFromFork ? 2 : 1 } },
     base: { ref: base, repo: { id: 1 } },
     requested_reviewers: reviewers.map((login) => ({ login })),
   });
-  const full = (pull) => ({ ...simple(pull), merged: Boolean(pull.mergeSha) });
-  const refuse = (status, message) => [status, { message }];
+  const full = (pull) => ({
+    ...simple(pull),
+    merged: Boolean(pull.mergeSha),
+    mergeable_state: pull.mergeableState ?? "clean",
+  });
+  const shown = (repository) => ({ ...repository, formerNames: undefined, default_branch: "main" });
   return {
     "GET /user": () => [200, { login: "ambit-bot" }],
-    [`GET ${REPO}`]: () => [200, { default_branch: "main" }],
-    [`GET ${REPO}/pulls`]: ({ head, base, state }) => [
-      200,
-      pulls
-        .filter((pull) => pull.state === state && `${OWNER}:${pull.head}` === head && (base ?? pull.base) === pull.base)
-        .map(simple),
-    ],
+    "GET /user/repos": () => [200, repositories.map(shown)],
+    "GET /app": () => [200, { slug: "ambit", ...github.app }],
+    "GET /app/installations": () => [200, github.installations],
+    "POST /app/installations/{installation_id}/access_tokens": (at, body) =>
+      makeToken(github, Number(at.installation_id), body),
+    [`GET ${REPO}`]: ({ repository }) => [200, shown(repository)],
+    [`GET ${REPO}/installation`]: ({ repository }) => [200, installationOn(github, repository)],
+    [`GET ${REPO}/rules/branches/{branch}`]: () => [200, github.rules],
+    [`GET ${REPO}/pulls`]({ head, base, state = "open", repository }) {
+      const headOf = (pull) => `${repository.full_name.split("/")[0].toLowerCase()}:${pull.head}`;
+      const fits = (pull) => (head ?? headOf(pull)) === headOf(pull) && (base ?? pull.base) === pull.base;
+      return [200, pulls.filter((pull) => pull.state === state && fits(pull)).map(simple)];
+    },
     [`POST ${REPO}/pulls`](_, body) {
       const isTaken = pulls.some(
         ({ state, head, base }) => state === "open" && head === body.head && base === body.base,
@@ -49,13 +69,16 @@ function handlersOf(github) {
     [`PUT ${REPO}/pulls/{pull_number}/merge`](at, { sha, merge_method: method }) {
       const pull = pullOf(at);
       if (pull.state !== "open") return refuse(405, "Pull Request is not mergeable");
+      if (github.hasQueue) return refuse(405, "Changes must be made through the merge queue");
+      // It merges what is blocked or behind, as GitHub does for an administrator.
+      if (pull.mergeableState === "dirty") return refuse(405, "Pull Request is not mergeable");
       if (sha !== branches[pull.head]) return refuse(409, "Head branch was modified. Review and try the merge again.");
       Object.assign(pull, { state: "closed", headSha: sha, mergeSha: newSha(), method });
       return [200, { merged: true, sha: pull.mergeSha }];
     },
     [`GET ${REPO}/collaborators/{username}/permission`]: ({ username }) => [
       200,
-      { permission: username === "passer-by" ? "read" : "write" },
+      { permission: ["passer-by", "reader"].includes(username) ? "read" : "write" },
     ],
     [`GET ${REPO}/commits/{ref}/check-runs`]: ({ ref }) => [
       200,
@@ -77,7 +100,9 @@ function handlersOf(github) {
   };
 }
 
-function match(method, { pathname }) {
+/** A repository is also at `/repositories/{id}`, which the description leaves out. */
+function match(method, url) {
+  const pathname = url.pathname.replace(/\/repositories\/(\d+)/, "/repos/@/$1");
   for (const id of Object.keys(operations)) {
     const pattern = id.replace(" ", " /api/v3").replace(/\{(\w+)\}/g, "(?<$1>[^/]+)");
     const found = new RegExp(`^${pattern}$`).exec(`${method} ${pathname}`);
@@ -95,32 +120,70 @@ function pageOf(items, key, url, pageSize) {
   return [key ? { total_count: items.length, [key]: some } : some, headers];
 }
 
+/** A former name leads to its repository until another takes it. */
+function findRepository({ repositories }, { owner, repo }) {
+  const name = `${owner}/${repo}`.toLowerCase();
+  const current = repositories.find(({ id, full_name }) => [`@/${id}`, full_name.toLowerCase()].includes(name));
+  return { repository: current ?? repositories.find((one) => one.formerNames?.includes(name)), hasMoved: !current };
+}
+
 /** `before` and `after` see each operation's id, and may answer in its place with a status, a body and headers. */
-export async function startGitHub() {
+export async function startGitHub({ now = Date.now } = {}) {
   const github = {
     ...{ branches: {}, pulls: [], deployments: [], checkRuns: [], workflowRuns: [], statuses: {}, annotations: {} },
     ...{ requests: [], violations: [], pageSize: 100, before: undefined, after: undefined },
+    ...{ now, scopes: ["repo"], fineGrained: { ...ALL_PERMISSIONS }, tokens: [] },
+    ...{ hasQueue: false, protection: null, rules: [] },
+    repositories: [{ id: 1, full_name: GITHUB.repository, private: true }],
+    app: {
+      permissions: { ...ALL_PERMISSIONS },
+      events: ["issues", "pull_request", "pull_request_review", "check_suite", "status", "repository"],
+    },
+    installations: [{ id: 11, account: { login: "acme" }, permissions: { ...ALL_PERMISSIONS } }],
   };
   const handlers = handlersOf(github);
 
   async function answer(req) {
     const url = new URL(req.url, github.url);
+    const caller = await identify(github, req.headers.authorization);
+    const text = Buffer.concat(await req.toArray()).toString();
+    if (url.pathname === "/api/graphql") return answerOperation(caller, JSON.parse(text));
     const { id, params } = match(req.method, url);
     const { query, body: takes, responses } = operations[id];
     for (const [name, value] of url.searchParams)
       if (!(name in query) || query[name]?.includes(value) === false)
         throw new Error(`${id} takes no ${name}=${value}`);
-    const text = Buffer.concat(await req.toArray()).toString();
     const body = text && conform(takes, JSON.parse(text), { fill: false });
     github.requests.push(id);
-    if (req.headers.authorization !== `token ${GITHUB.token}`) return [401, { message: "Bad credentials" }];
-    if (params && (params.owner !== OWNER || params.repo !== NAME)) return [404, { message: "Not Found" }];
-    const instead = await github.before?.(id);
+    if (!caller) return refuse(401, "Bad credentials");
+    const { repository, hasMoved } = params?.repo ? findRepository(github, params) : {};
+    if (params?.repo && !(repository && sees(github, caller, repository))) return refuse(404, "Not Found");
+    if (hasMoved) {
+      const location = url.href.replace(/\/repos\/[^/]+\/[^/?]+/, `/repositories/${repository.id}`);
+      return refuse(req.method === "GET" ? 301 : 307, "Moved Permanently", { location });
+    }
+    if (repository && repository.id !== 1 && !/(\{repo\}|installation)$/.test(id))
+      throw new Error(`${id} went to ${repository.full_name}, which has no work in it`);
+    const instead = findRefusal(caller, id, repository) ?? (await github.before?.(id));
     if (instead) return instead;
-    const [status, result, key] = handlers[id]({ ...params, ...Object.fromEntries(url.searchParams) }, body);
+    const at = { ...params, ...Object.fromEntries(url.searchParams), repository };
+    const [status, result, key] = handlers[id](at, body);
     if (!(status in responses)) throw new Error(`${id} never answers ${status}`);
     const [value, headers] = Array.isArray(result) ? pageOf(result, key, url, github.pageSize) : [result];
-    return (await github.after?.(id)) ?? [status, conform(responses[status], value, { at: id }), headers];
+    const scopes = caller.kind === "classic" && { "x-oauth-scopes": github.scopes.join(", ") };
+    const reply = [status, conform(responses[status], value, { at: id }), { ...headers, ...scopes }];
+    return (await github.after?.(id)) ?? reply;
+  }
+
+  /** Its id is the name of its document. */
+  async function answerOperation(caller, request) {
+    const [, id] = /^\w+ (\w+)/.exec(request.query);
+    github.requests.push(id);
+    if (!caller || caller.kind === "app") return refuse(401, "Bad credentials");
+    const instead = await github.before?.(id);
+    if (instead) return instead;
+    const reply = await answerGraphQl(github, caller, request);
+    return (await github.after?.(id)) ?? reply;
   }
 
   const server = createServer(async (req, res) => {
@@ -139,7 +202,22 @@ export async function startGitHub() {
       server.closeAllConnections();
       if (github.violations.length > 0) throw new Error(github.violations.join("\n"));
     },
-    push: (branch) => (github.branches[branch] = newSha()),
+    push(branch) {
+      const queued = github.pulls.find(({ head, isQueued }) => isQueued && head === branch);
+      if (queued) github.leaveQueue(queued.number, "manual");
+      return (github.branches[branch] = newSha());
+    },
+    leaveQueue(number, reason) {
+      const pull = Object.assign(github.pulls[number - 1], { isQueued: false, leftQueue: reason });
+      if (reason === "merged")
+        Object.assign(pull, { state: "closed", headSha: github.branches[pull.head], mergeSha: newSha() });
+    },
+    /** Renames the first repository, or with another owner transfers it. */
+    rename(fullName) {
+      const [repository] = github.repositories;
+      repository.formerNames = [...(repository.formerNames ?? []), repository.full_name.toLowerCase()];
+      repository.full_name = fullName;
+    },
     check(head_sha, name, conclusion, { annotations = [], ...fields } = {}) {
       const id = github.checkRuns.length + 1;
       github.annotations[id] = annotations;
@@ -149,7 +227,8 @@ export async function startGitHub() {
     review(number, login, state, body = "") {
       const { reviews, head } = github.pulls[number - 1];
       const [id, commit_id, submitted_at] = [reviews.length + 1, github.branches[head], new Date().toISOString()];
-      const author_association = login === "passer-by" ? "NONE" : "MEMBER";
+      // A member whose membership is private is shown as any other contributor.
+      const author_association = { "passer-by": "NONE", "private-member": "CONTRIBUTOR" }[login] ?? "MEMBER";
       reviews.push({ id, user: { login }, state, body, commit_id, submitted_at, author_association });
     },
   });
@@ -159,7 +238,7 @@ export async function startGitHub() {
 export function webhook(event, fields, secret = GITHUB.webhookSecret) {
   const name = [event.replaceAll("_", "-"), fields.action].filter(Boolean).join("-");
   const body = JSON.stringify(
-    conform(webhooks[name], { repository: { full_name: "Acme/Shop" }, ...fields }, { at: name }),
+    conform(webhooks[name], { repository: { id: 1, full_name: "Acme/Shop" }, ...fields }, { at: name }),
   );
   const signature = `sha256=${createHmac("sha256", secret).update(body).digest("hex")}`;
   const headers = {

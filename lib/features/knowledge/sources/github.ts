@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { GITHUB_URL, octokitFor, repoOf } from "@/lib/features/shared/github-client";
+import { GITHUB_URL, octokitFor, repoOf, tokenCredential } from "@/lib/features/shared/github-client";
 import { ApiError } from "@/lib/platform/api-error";
 import type { OutboundLimits } from "@/lib/platform/outbound";
 import type { Platform } from "@/lib/platform/platform";
@@ -14,7 +14,8 @@ export function gitHub(
   token: string | undefined,
 ): Remote {
   const { owner, repo } = repoOf(repository);
-  const api = (limits: OutboundLimits) => octokitFor(platform, endpoint ?? GITHUB_URL, token, limits).request;
+  const api = (limits: OutboundLimits) =>
+    octokitFor(platform, endpoint ?? GITHUB_URL, tokenCredential(token), { limits }).request;
 
   /** Uses GitHub's tree API, since its contents API silently stops at 1,000 files. */
   async function treeAt(tree_sha: string, deep: boolean) {

@@ -1,4 +1,5 @@
-import { answered, everyPage, repoOf, type GitHub } from "@/lib/features/shared/github-client";
+import { everyPage, repoOf, type GitHub } from "@/lib/features/shared/github-client";
+import { answered } from "@/lib/features/shared/github-error";
 
 export const CHECK_STATUSES = ["failed", "cancelled", "running", "queued", "passed", "skipped"] as const;
 export type CheckStatus = (typeof CHECK_STATUSES)[number];
@@ -21,6 +22,8 @@ export interface Check {
   readonly annotatedAs?: number | undefined;
 }
 
+const MAX_ANNOTATION_PAGES = 10;
+
 const CONCLUSIONS: Partial<Record<string, CheckStatus>> = {
   success: "passed",
   neutral: "skipped",
@@ -38,8 +41,14 @@ function statusOf({ status, conclusion }: { status: string | null; conclusion: s
 
 const outside = (name: string) => ({ name, path: null, url: null, attempt: 1 });
 
+export interface CommitChecks {
+  readonly checks: Check[];
+  /** Whether a run that did not pass was left out, because its workflow has run again since. */
+  readonly hasSuperseded: boolean;
+}
+
 /** The check runs and statuses of exactly this commit. */
-export async function listChecks(github: GitHub, repository: string, sha: string): Promise<Check[]> {
+export async function listChecks(github: GitHub, repository: string, sha: string): Promise<CommitChecks> {
   const all = { ...repoOf(repository), per_page: 100 };
   const checkRuns = await everyPage(
     github.paginate.iterator("GET /repos/{owner}/{repo}/commits/{ref}/check-runs", {
@@ -51,7 +60,7 @@ export async function listChecks(github: GitHub, repository: string, sha: string
   const statuses = await everyPage(
     github.paginate.iterator("GET /repos/{owner}/{repo}/commits/{ref}/statuses", { ...all, ref: sha }),
   );
-  // Workflow runs only add names, so a token that may not read Actions does without them.
+  // A credential that may not read Actions does without the names of workflows, and those that have no check run yet.
   const runs = await everyPage(
     github.paginate.iterator("GET /repos/{owner}/{repo}/actions/runs", { ...all, head_sha: sha }),
   ).catch((error: unknown) => {
@@ -126,7 +135,8 @@ export async function listChecks(github: GitHub, repository: string, sha: string
       };
     },
   );
-  return [...ofRuns, ...unfinished, ...ofStatuses];
+  const hasSuperseded = runs.some((run) => !current.includes(run) && !["passed", "skipped"].includes(statusOf(run)));
+  return { checks: [...ofRuns, ...unfinished, ...ofStatuses], hasSuperseded };
 }
 
 /** The worst of them. With none, CI has yet to start. */
@@ -137,10 +147,16 @@ export function overallOf(checks: readonly Check[]): Exclude<CheckStatus, "skipp
 
 export async function failuresOf(github: GitHub, repository: string, { annotatedAs }: Check) {
   if (annotatedAs === undefined) return [];
-  const { data } = await github.request("GET /repos/{owner}/{repo}/check-runs/{check_run_id}/annotations", {
+  const pages = github.paginate.iterator("GET /repos/{owner}/{repo}/check-runs/{check_run_id}/annotations", {
     ...repoOf(repository),
     check_run_id: annotatedAs,
     per_page: 100,
   });
-  return data.filter(({ annotation_level: level }) => level === "failure");
+  // A linter's warnings can fill the first pages.
+  let count = 0;
+  for await (const { data } of pages) {
+    const failures = data.filter(({ annotation_level: level }) => level === "failure");
+    if (failures.length > 0 || ++count === MAX_ANNOTATION_PAGES) return failures;
+  }
+  return [];
 }

@@ -1,8 +1,11 @@
-import { answered, repoOf, type GitHub } from "@/lib/features/shared/github-client";
+import { everyPage, repoOf, type GitHub } from "@/lib/features/shared/github-client";
+import { answered } from "@/lib/features/shared/github-error";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 
 export interface PullRequest {
   readonly number: number;
+  /** Its id in the GraphQL API. */
+  readonly nodeId: string;
   readonly url: string;
   readonly head: string;
   readonly base: string;
@@ -10,6 +13,8 @@ export interface PullRequest {
   readonly isOpen: boolean;
   readonly isDraft: boolean;
   readonly isFromFork: boolean;
+  /** GitHub's own verdict, such as `clean` or `blocked`. It is `unknown` until a read has had it worked out. */
+  readonly mergeableState: string;
   /** Set once it is merged. */
   readonly mergeSha: string | undefined;
   readonly reviewers: string[];
@@ -23,6 +28,7 @@ export async function getPull(github: GitHub, repository: string, pull_number: n
   const from = data.head.repo as typeof data.head.repo | null;
   return {
     number: data.number,
+    nodeId: data.node_id,
     url: data.html_url,
     head: data.head.ref,
     base: data.base.ref,
@@ -30,6 +36,7 @@ export async function getPull(github: GitHub, repository: string, pull_number: n
     isOpen: data.state === "open",
     isDraft: data.draft ?? false,
     isFromFork: from?.id !== data.base.repo.id,
+    mergeableState: data.mergeable_state,
     mergeSha: data.merged ? (data.merge_commit_sha ?? undefined) : undefined,
     reviewers: data.requested_reviewers?.map(({ login }) => login) ?? [],
   };
@@ -129,12 +136,9 @@ export async function deploy(
   operationId: string,
 ): Promise<string> {
   const repo = repoOf(repository);
-  const { data: earlier } = await github.request("GET /repos/{owner}/{repo}/deployments", {
-    ...repo,
-    sha,
-    environment,
-    per_page: 100,
-  });
+  const earlier = await everyPage(
+    github.paginate.iterator("GET /repos/{owner}/{repo}/deployments", { ...repo, sha, environment, per_page: 100 }),
+  );
   const own = earlier.find(({ payload }) => JSON.stringify(payload).includes(operationId));
   if (own) return String(own.id);
   // The checks passed on the pull request's head. Those of the merge commit have not begun, and would refuse it.

@@ -1,4 +1,5 @@
-import { answered, everyPage, repoOf, type GitHub } from "@/lib/features/shared/github-client";
+import { everyPage, repoOf, type GitHub } from "@/lib/features/shared/github-client";
+import { answered } from "@/lib/features/shared/github-error";
 
 export interface Review {
   readonly reviewer: string;
@@ -15,9 +16,8 @@ const OUTCOMES: Partial<Record<string, Review["outcome"]>> = {
   CHANGES_REQUESTED: "changes_requested",
 };
 
-export const isInsider = (association: string) => ["OWNER", "MEMBER", "COLLABORATOR"].includes(association);
-
-async function mayWrite(github: GitHub, repository: string, username: string): Promise<boolean> {
+/** A review's `author_association` cannot say this: a private member is a `CONTRIBUTOR`, and a `MEMBER` may only read. */
+export async function mayWrite(github: GitHub, repository: string, username: string): Promise<boolean> {
   try {
     const { data } = await github.request("GET /repos/{owner}/{repo}/collaborators/{username}/permission", {
       ...repoOf(repository),
@@ -90,4 +90,9 @@ export function decisionOf(
   return approvals.length < requiredReviews
     ? { outcome: "pending", summary }
     : { outcome: "approved", by, summary: by && by.summary !== "" ? by.summary : summary };
+}
+
+/** Why a decision is not an approval, in Ambit's words and not the reviewer's. */
+export function objectionIn({ outcome, by, summary }: ReturnType<typeof decisionOf>): string {
+  return outcome === "changes_requested" ? `${by?.reviewer ?? ""} asks for changes.` : summary;
 }

@@ -1,17 +1,22 @@
 import { z } from "zod";
-import { Repository } from "@/lib/features/shared/github-client";
 import type { Task } from "@/lib/platform/generated/client";
 import type { FullTask } from "../access";
 import { changeTask, loadTasks, type TaskContext } from "../change";
 import { takeIssue } from "../intake";
-import { isInsider } from "./reviews";
+import { recheckQueued } from "../queue-watch";
+import type { SeenRepository } from "./connection";
 
 const Moment = z.iso.datetime({ offset: true }).transform((text) => new Date(text));
 const Sha = z.string().regex(/^[\da-f]{40,64}$/);
-const Common = z.object({
-  action: z.string().optional(),
-  repository: z.object({ full_name: Repository.toLowerCase() }),
-});
+const Common = z.object({ action: z.string().optional() });
+
+/** What has been found out about a delivery before the lock was taken. */
+export interface Delivery {
+  readonly payload: unknown;
+  readonly repository: SeenRepository;
+  /** For a review that would change a task. */
+  readonly isByWriter: boolean;
+}
 
 const IssueEvent = Common.extend({
   issue: z.object({
@@ -29,13 +34,12 @@ const IssueEvent = Common.extend({
 
 const Pull = z.object({ number: z.int32(), head: z.object({ sha: Sha }), updated_at: Moment });
 const PullEvent = Common.extend({ pull_request: Pull.extend({ merged: z.boolean().nullish() }) });
-const ReviewEvent = Common.extend({
+export const ReviewEvent = Common.extend({
   pull_request: Pull,
   review: z.object({
     state: z.string(),
     body: z.string().nullable(),
     commit_id: z.string(),
-    author_association: z.string(),
     user: z.object({ login: z.string() }).nullable(),
   }),
 });
@@ -45,16 +49,17 @@ const StatusEvent = Common.extend({ sha: Sha, context: z.string(), state: z.stri
 /** Changes each open task that fits, and returns those that `change` did not pass over. */
 async function forEach(
   context: TaskContext,
-  { repository }: z.output<typeof Common>,
+  { repository }: Delivery,
   which: Partial<Pick<Task, "prNumber" | "headSha">>,
   change: (task: FullTask) => Promise<Task> | undefined,
 ) {
   const changed: Task[] = [];
   for (const task of await loadTasks(context.org.db, {
     ...which,
-    repository: repository.full_name,
+    repositoryId: repository.id,
     status: { notIn: ["done", "cancelled"] },
   })) {
+    await recheckQueued(context.org, task);
     const after = await change(task);
     if (after) changed.push(after);
   }
@@ -62,22 +67,27 @@ async function forEach(
 }
 
 /** A result for any other commit than a task's head is ignored. */
-const noteCi = (context: TaskContext, event: z.output<typeof Common>, headSha: string, summary: string) =>
-  forEach(context, event, { headSha }, (task) =>
+const noteCi = (context: TaskContext, delivery: Delivery, headSha: string, summary: string) =>
+  forEach(context, delivery, { headSha }, (task) =>
     changeTask(context, task, {}, summary, { changedFields: ["ciStatus"] }),
   );
 
 /** By the name in `X-GitHub-Event`. Each returns the tasks that it changed. */
-export const GITHUB_EVENTS: Partial<Record<string, (context: TaskContext, payload: unknown) => Promise<Task[]>>> = {
-  issues(context, payload) {
-    const { action, issue, repository } = IssueEvent.parse(payload);
+export const GITHUB_EVENTS: Partial<Record<string, (context: TaskContext, delivery: Delivery) => Promise<Task[]>>> = {
+  // Following the repository is all there is to do, and that is done for every event.
+  repository: () => Promise.resolve([]),
+
+  issues(context, { payload, repository }) {
+    const { action, issue } = IssueEvent.parse(payload);
+    const name = repository.fullName.toLowerCase();
     const isGone = action === "deleted" || action === "transferred";
     const closedAs = (issue.state_reason ?? "completed") === "completed" ? "done" : "cancelled";
     return takeIssue(context, {
       source: "github",
       externalId: String(issue.id),
-      identifier: `${repository.full_name}#${issue.number}`,
-      repository: repository.full_name,
+      identifier: `${name}#${issue.number}`,
+      repository: name,
+      repositoryId: repository.id,
       title: issue.title,
       description: issue.body ?? "",
       url: issue.html_url,
@@ -87,10 +97,10 @@ export const GITHUB_EVENTS: Partial<Record<string, (context: TaskContext, payloa
     });
   },
 
-  pull_request(context, payload) {
-    const event = PullEvent.parse(payload);
+  pull_request(context, delivery) {
+    const event = PullEvent.parse(delivery.payload);
     const { number: prNumber, head, merged, updated_at: pullUpdatedAt } = event.pull_request;
-    return forEach(context, event, { prNumber }, (task) => {
+    return forEach(context, delivery, { prNumber }, (task) => {
       if (task.pullUpdatedAt && pullUpdatedAt < task.pullUpdatedAt) return undefined;
       if (event.action === "synchronize" && head.sha !== task.headSha)
         return changeTask(
@@ -119,14 +129,14 @@ export const GITHUB_EVENTS: Partial<Record<string, (context: TaskContext, payloa
     });
   },
 
-  pull_request_review(context, payload) {
-    const event = ReviewEvent.parse(payload);
-    const { state, body, commit_id: commit, user, author_association: association } = event.review;
+  pull_request_review(context, delivery) {
+    const event = ReviewEvent.parse(delivery.payload);
+    const { state, body, commit_id: commit, user } = event.review;
     const reviewOutcome = (["approved", "changes_requested"] as const).find(
       (outcome) => outcome === state.toLowerCase(),
     );
-    return forEach(context, event, { prNumber: event.pull_request.number }, (task) => {
-      if (event.action !== "submitted" || !reviewOutcome || !user || !isInsider(association) || commit !== task.headSha)
+    return forEach(context, delivery, { prNumber: event.pull_request.number }, (task) => {
+      if (event.action !== "submitted" || !reviewOutcome || !user || !delivery.isByWriter || commit !== task.headSha)
         return undefined;
       const status = reviewOutcome === "changes_requested" && task.status === "in_review" ? "in_progress" : task.status;
       const summary =
@@ -137,18 +147,18 @@ export const GITHUB_EVENTS: Partial<Record<string, (context: TaskContext, payloa
     });
   },
 
-  check_suite(context, payload) {
-    const event = SuiteEvent.parse(payload);
+  check_suite(context, delivery) {
+    const event = SuiteEvent.parse(delivery.payload);
     const { head_sha: sha, conclusion } = event.check_suite;
     return event.action === "completed"
-      ? noteCi(context, event, sha, `A check suite ended with ${conclusion ?? "no conclusion"}.`)
+      ? noteCi(context, delivery, sha, `A check suite ended with ${conclusion ?? "no conclusion"}.`)
       : Promise.resolve([]);
   },
 
-  status(context, payload) {
-    const event = StatusEvent.parse(payload);
+  status(context, delivery) {
+    const event = StatusEvent.parse(delivery.payload);
     return event.state === "pending"
       ? Promise.resolve([])
-      : noteCi(context, event, event.sha, `${event.context} ended with ${event.state}.`);
+      : noteCi(context, delivery, event.sha, `${event.context} ended with ${event.state}.`);
   },
 };

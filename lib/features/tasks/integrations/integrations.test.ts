@@ -108,17 +108,18 @@ describe("GitHub's webhooks", () => {
     const sha = github.push(branch);
     const pull_request = { number, head: { sha }, updated_at: clock.in(1) };
     const after = (event, fields) => hook("github", webhook(event, fields)).then(read);
-    const review = (author_association) => ({
+    const review = (login, author_association) => ({
       action: "submitted",
       pull_request,
-      review: { state: "changes_requested", commit_id: sha, author_association, user: { login: "reviewer" } },
+      review: { state: "changes_requested", commit_id: sha, author_association, user: { login } },
     });
     expect((await after("pull_request", { action: "synchronize", pull_request })).headSha).toBe(sha);
     expect((await after("status", { sha, context: "lint", state: "failure" })).lastNote).toBe(
       "lint ended with failure.",
     );
-    expect((await after("pull_request_review", review("NONE"))).status).toBe("in_review");
-    expect((await after("pull_request_review", review("MEMBER"))).status).toBe("in_progress");
+    expect((await after("pull_request_review", review("passer-by", "NONE"))).status).toBe("in_review");
+    expect((await after("pull_request_review", review("reader", "MEMBER"))).status).toBe("in_review");
+    expect((await after("pull_request_review", review("private-member", "CONTRIBUTOR"))).status).toBe("in_progress");
     const merged = { action: "closed", pull_request: { ...pull_request, merged: true } };
     expect((await after("pull_request", merged)).status).toBe("done");
   });
@@ -131,12 +132,37 @@ describe("Linear", () => {
     expect((await hook("linear", issueWebhook(now - 61_000))).status).toBe(401);
     expect((await hook("linear", { ...issueWebhook(now), body: issueWebhook(now + 1).body })).status).toBe(401);
     expect((await hook("linear", issueWebhook(now, { team: { key: "OPS" } }))).body.data.ignored).toBe(true);
-    await hook("linear", issueWebhook(now));
+    expect((await hook("linear", issueWebhook(now))).status).toBe(200);
     expect(await tasks()).toMatchObject([
       { identifier: "ENG-7", priority: "critical", assigneeAgentId: "worker", repository: "acme/shop" },
     ]);
     await hook("linear", issueWebhook(now + 1, { state: { type: "completed" } }, { action: "update" }));
     expect(await tasks()).toMatchObject([{ status: "done" }]);
+  });
+
+  test("a shipped task stays done while its issue goes on to testing, and is reopened with it", async () => {
+    const { owner, hook, tasks } = await ruledOrg();
+    let sentAt = clock.now();
+    const [id] = (await hook("linear", issueWebhook(sentAt))).body.data.matchedTasks;
+    const moved = { action: "update", updatedFrom: { stateId: "another" } };
+    const after = (type) =>
+      hook("linear", issueWebhook(++sentAt, { state: { type } }, moved)).then(async () => (await tasks())[0].status);
+    await owner.must("PATCH", `/tasks/${id}`, { status: "done" });
+    expect([await after("started"), await after("completed"), await after("started")]).toEqual([
+      "done",
+      "done",
+      "todo",
+    ]);
+  });
+
+  test("an OAuth token works while it lasts, and is said not to last", async () => {
+    const { owner, linear } = await taskOrg(server);
+    linear.liveOAuthToken = "lin_oauth_of-today";
+    await owner.must("PUT", "/v1/integrations/linear", { token: linear.liveOAuthToken });
+    const tried = () => owner.post("/v1/integrations/linear/test");
+    expect((await tried()).body.data.warnings).toEqual([expect.stringContaining("lasts a day")]);
+    linear.liveOAuthToken = undefined;
+    expect(await tried()).toMatchObject({ status: 502, text: expect.stringContaining("Use a personal API key") });
   });
 
   test("an agent comments on its own task's issue and moves it, and a retry does so once", async () => {
@@ -154,7 +180,12 @@ describe("Linear", () => {
     ]);
     expect((await comment(await org.key(["providers:write"], { agent: "other" }))).status).toBe(404);
     expect((await comment(worker, (await newTask()).id)).status).toBe(409);
-    linear.limitedUntil = clock.now() + 30_000;
+    linear.isReadOnly = true;
+    expect((await comment(worker)).status).toBe(502);
+    linear.limits = {
+      ...{ "x-ratelimit-requests-remaining": 900, "x-ratelimit-requests-reset": clock.now() + 600_000 },
+      ...{ "x-ratelimit-complexity-remaining": 0, "x-ratelimit-complexity-reset": clock.now() + 30_000 },
+    };
     expect((await comment(worker)).headers.get("retry-after")).toBe("30");
   });
 });

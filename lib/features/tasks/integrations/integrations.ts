@@ -1,12 +1,13 @@
 import { z } from "zod";
-import { GITHUB_URL, octokitFor, type GitHub } from "@/lib/features/shared/github-client";
+import { GITHUB_URL } from "@/lib/features/shared/github-client";
 import type { OrgChange } from "@/lib/guard/org";
-import { HttpUrl, Line, Time } from "@/lib/http/fields";
+import { HttpUrl, Line, Text, Time } from "@/lib/http/fields";
 import { ApiError, invalid } from "@/lib/platform/api-error";
 import type { Integration, Provider } from "@/lib/platform/generated/client";
 import type { OrgReader } from "@/lib/platform/org-data";
 import type { Platform } from "@/lib/platform/platform";
 import type { Secrets } from "@/lib/platform/secrets";
+import { normalizeKey, type App } from "../github/app";
 
 export const PROVIDERS = {
   github: { name: "GitHub", url: GITHUB_URL },
@@ -22,7 +23,12 @@ export const IntegrationInput = z.strictObject({
   token: Line(4096)
     .regex(/^[ -~]+$/, "must be ASCII text")
     .optional()
-    .describe("Stored encrypted, as the next is, and never returned. Left out, it stays"),
+    .describe("Stored encrypted, as the key and the secret are, and never returned. Left out, it stays"),
+  appId: Line(64)
+    .regex(/^[\w.]+$/, "must be the App ID or the Client ID from the app's settings")
+    .optional()
+    .describe("Of a GitHub App, which takes the place of a token"),
+  privateKey: Text(16_384).optional().describe("The text of the app's .pem file. Left out, it stays"),
   webhookSecret: Line(512)
     .min(16, "must have at least 16 characters")
     .nullish()
@@ -33,10 +39,17 @@ export const IntegrationView = z.object({
   provider: ProviderName,
   isConnected: z.boolean(),
   url: z.string(),
+  appId: z.string().nullable().describe("Null unless it is connected as a GitHub App"),
   webhookUrl: z.string().describe("To give to the provider"),
   hasWebhookSecret: z.boolean(),
   lastWebhookAt: Time.nullable(),
 });
+
+export const TestResult = z.object({
+  account: z.string().describe("Whom the provider takes Ambit for"),
+  warnings: z.array(z.string()).describe("What will not work, or could not be tried"),
+});
+export type TestResult = z.output<typeof TestResult>;
 
 const contextOf = (orgId: string, provider: Provider, what: string) => `integration:${orgId}:${provider}:${what}`;
 
@@ -59,52 +72,71 @@ export async function integrationView(
     provider,
     isConnected: found !== null,
     url: found?.url ?? PROVIDERS[provider].url,
+    appId: found?.appId ?? null,
     webhookUrl: `${config.url}/providers/${provider}/webhooks?org=${org.id}`,
     hasWebhookSecret: Boolean(found?.sealedWebhookSecret),
     lastWebhookAt: found?.lastWebhookAt ?? null,
   };
 }
 
-export async function connect(
-  org: OrgChange,
-  secrets: Secrets,
-  provider: Provider,
-  body: z.output<typeof IntegrationInput>,
-): Promise<void> {
+type Input = z.output<typeof IntegrationInput>;
+
+/** The columns that say how Ambit signs in. An app's private key takes the place of the token. */
+function credentialAfter(
+  before: Integration | null,
+  url: string,
+  { token, appId, privateKey }: Input,
+  seal: (text: string, what: string) => string,
+): Pick<Integration, "appId" | "sealedToken"> {
+  if (token !== undefined) {
+    if (appId !== undefined || privateKey !== undefined) throw invalid("token", "cannot be given along with an app");
+    return { appId: null, sealedToken: seal(token, "token") };
+  }
+  if (privateKey !== undefined) {
+    const [id, key] = [appId ?? before?.appId, normalizeKey(privateKey)];
+    if (!id) throw invalid("appId", "is required with a private key");
+    if (!key) throw invalid("privateKey", "must be the whole text of the app's .pem file, an RSA private key");
+    return { appId: id, sealedToken: seal(key, "private-key") };
+  }
+  if (appId !== undefined && appId !== before?.appId) throw invalid("privateKey", "is required with a new appId");
+  if (!before) throw invalid("token", "is required");
+  // Otherwise whoever may edit it could have its credential sent to an address of their own.
+  if (url !== before.url)
+    throw invalid(before.appId === null ? "token" : "privateKey", "must be given again when the URL changes");
+  return { appId: before.appId, sealedToken: before.sealedToken };
+}
+
+export async function connect(org: OrgChange, secrets: Secrets, provider: Provider, body: Input): Promise<void> {
+  if (provider !== "github" && (body.appId ?? body.privateKey) !== undefined)
+    throw invalid(body.appId === undefined ? "privateKey" : "appId", "is only for GitHub");
   const before = await org.db.integration.findFirst({ where: { provider } });
-  const { url = before?.url ?? PROVIDERS[provider].url, token, webhookSecret } = body;
+  const { url = before?.url ?? PROVIDERS[provider].url, webhookSecret } = body;
   const seal = (text: string, what: string) => secrets.seal(text, contextOf(org.id, provider, what));
-  // Otherwise whoever may edit it could have its token sent to an address of their own.
-  const sealedToken =
-    token === undefined ? (url === before?.url ? before.sealedToken : undefined) : seal(token, "token");
-  if (sealedToken === undefined)
-    throw invalid("token", before ? "must be given again when the URL changes" : "is required");
+  const credential = credentialAfter(before, url, body, seal);
   const sealedWebhookSecret =
     webhookSecret === undefined
       ? (before?.sealedWebhookSecret ?? null)
       : webhookSecret && seal(webhookSecret, "webhook");
-  const [key, data] = [
-    { orgId: org.id, provider },
-    { url, sealedToken, sealedWebhookSecret },
-  ];
+  const key = { orgId: org.id, provider };
+  const data = { url, ...credential, sealedWebhookSecret };
   await org.db.integration.upsert({ where: { orgId_provider: key }, create: { ...key, ...data }, update: data });
-  await org.audit("integration.updated", provider, { url });
+  await org.audit("integration.updated", provider, { url, appId: credential.appId });
 }
 
-/** Where a provider is, and the token for it, which no agent ever sees. */
-export async function accountOf(
-  { secrets }: Platform,
-  db: OrgReader,
-  provider: Provider,
-): Promise<{ url: string; token: string }> {
+/** Where a provider is, and the credential for it, which no agent ever sees. */
+export type Account = { readonly url: string; readonly token: string } | App;
+
+export function openAccount(secrets: Secrets, { orgId, provider, url, appId, sealedToken }: Integration): Account {
+  const open = (what: string) => secrets.open(sealedToken, contextOf(orgId, provider, what));
+  return appId === null ? { url, token: open("token") } : { url, appId, privateKey: open("private-key") };
+}
+
+export async function accountOf({ secrets }: Platform, db: OrgReader, provider: Provider): Promise<Account> {
   const found = await db.integration.findFirst({ where: { provider } });
-  if (found)
-    return { url: found.url, token: secrets.open(found.sealedToken, contextOf(found.orgId, provider, "token")) };
+  if (found) return openAccount(secrets, found);
   const advice = `Connect it under Integrations in the console, or with PUT /v1/integrations/${provider}.`;
   throw new ApiError("conflict", `${PROVIDERS[provider].name} is not connected. ${advice}`);
 }
 
-export async function gitHubOf(platform: Platform, db: OrgReader): Promise<GitHub> {
-  const { url, token } = await accountOf(platform, db, "github");
-  return octokitFor(platform, url, token);
-}
+/** Who the logs name for what Ambit hears from a provider. */
+export const providerActor = (id: Provider) => ({ type: "server" as const, id, name: PROVIDERS[id].name });

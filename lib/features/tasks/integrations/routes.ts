@@ -3,16 +3,17 @@ import { keepGuardrails } from "@/lib/features/agents/guardrails/keep";
 import { needs } from "@/lib/http/access";
 import { dataOf, Uuid } from "@/lib/http/fields";
 import { changeRoute, publicRoute, route } from "@/lib/http/route";
-import { linearOf } from "../linear/client";
+import { testGitHub } from "../github/test-connection";
+import { testLinear } from "../linear/client";
 import { GITHUB_ADDRESS } from "./github-guardrail";
 import {
   connect,
-  gitHubOf,
   IntegrationInput,
   IntegrationView,
   integrationView,
   ProviderName,
   PROVIDERS,
+  TestResult,
 } from "./integrations";
 import { Receipt, receive } from "./webhooks";
 
@@ -52,7 +53,7 @@ export const integrationRoutes = [
   }),
   changeRoute({
     id: "DELETE /v1/integrations/:provider",
-    summary: "Forget a provider's token and webhook secret. Its tasks stay",
+    summary: "Forget a provider's credential and webhook secret. Its tasks stay",
     access,
     params,
     async handle({ org, params }) {
@@ -62,22 +63,21 @@ export const integrationRoutes = [
   }),
   route({
     id: "POST /v1/integrations/:provider/test",
-    summary: "Ask the provider whose the token is",
+    summary: "Try the connection. It is a 502 that lists the problems if tasks could not be submitted or shipped",
     access,
     params,
-    response: dataOf(z.object({ account: z.string() })),
-    async handle({ org, platform, params }) {
-      if (params.provider === "linear")
-        return { data: { account: (await (await linearOf(platform, org.db)).viewer).name } };
-      return { data: { account: (await (await gitHubOf(platform, org.db)).request("GET /user")).data.login } };
-    },
+    response: dataOf(TestResult),
+    handle: async ({ org, platform, params }) => ({
+      data: await (params.provider === "linear" ? testLinear(platform, org.db) : testGitHub(platform, org)),
+    }),
   }),
   ...ProviderName.options.map((provider) =>
     publicRoute({
       id: `POST /providers/${provider}/webhooks`,
       summary: `Take a webhook from ${PROVIDERS[provider].name}, whose signature is its credential`,
       query: z.object({ org: Uuid }),
-      status: 202,
+      // Linear takes anything but 200 for a failure, sends it again, and in the end turns the webhook off.
+      ...(provider === "github" && { status: 202 as const }),
       response: Receipt,
       handle: ({ platform, request, query }) => receive(platform, request, provider, query.org),
     }),

@@ -12,9 +12,9 @@ import type { Platform } from "@/lib/platform/platform";
 import { isSignedWith, sha256 } from "@/lib/platform/secrets";
 import { toStorable } from "@/lib/platform/storable";
 import type { TaskContext } from "../change";
-import { GITHUB_EVENTS } from "../github/webhooks";
-import { assertRecent, LINEAR_EVENTS } from "../linear/webhooks";
-import { PROVIDERS, webhookSecretOf } from "./integrations";
+import { prepareGitHubEvent } from "../github/deliveries";
+import { prepareLinearEvent } from "../linear/webhooks";
+import { providerActor, webhookSecretOf } from "./integrations";
 
 /** GitHub's limit is 25 MB, which only a push comes near. */
 const MAX_BYTES = 5 * 1024 * 1024;
@@ -47,6 +47,11 @@ function parse(bytes: Uint8Array): unknown {
   }
 }
 
+function refuseMisshapen(error: unknown): never {
+  const [issue] = error instanceof z.ZodError ? error.issues : [];
+  throw issue ? invalid(issue.path.join(".") || "body", issue.message) : error;
+}
+
 /** Nothing is read from a body before its signature has been checked, and no answer tells whether the org exists. */
 export async function receive(
   platform: Platform,
@@ -67,16 +72,17 @@ export async function receive(
   if (!signature) throw unsigned();
   const bytes = await request.body(MAX_BYTES);
   if (!bytes) throw bodyTooLarge(MAX_BYTES);
-  if (!secret || !isSignedWith(secret, bytes, signature)) throw unsigned();
+  if (!integration || !secret || !isSignedWith(secret, bytes, signature)) throw unsigned();
 
   const payload = parse(bytes);
   const [deliveryId = null, eventType = null] = [request.header(names.delivery), request.header(names.event)];
-  const type = provider === "linear" ? assertRecent(payload, platform.clock()) : (eventType ?? "");
-  const events = provider === "github" ? GITHUB_EVENTS : LINEAR_EVENTS;
-  const handle = Object.hasOwn(events, type) ? events[type] : undefined;
+  const handle =
+    provider === "linear"
+      ? prepareLinearEvent(payload, platform.clock())
+      : await prepareGitHubEvent(platform, integration, eventType ?? "", payload).catch(refuseMisshapen);
   // The delivery's id is not signed, so a copy of the body under another one is a duplicate too.
   const keys = [signature, deliveryId].flatMap((key) => (key === null ? [] : sha256(`webhook ${provider} ${key}`)));
-  const actor = { type: "server" as const, id: provider, name: PROVIDERS[provider].name };
+  const actor = providerActor(provider);
 
   const matched = await changeAs(platform, orgId, actor, async (org): Promise<Task[] | "again"> => {
     if (await org.db.replay.count({ where: { key: { in: keys } } })) return "again";
@@ -84,19 +90,18 @@ export async function receive(
     if (!handle) return [];
     const expiresAt = new Date(org.now.getTime() + REMEMBERED_FOR);
     try {
-      const tasks = await handle({ org, actor, url: platform.config.url } satisfies TaskContext, payload);
+      const tasks = await handle({ org, actor, url: platform.config.url } satisfies TaskContext);
       // A delivery that changed nothing is not remembered, so it can be sent again, for example after a rule has been
       // added for it.
       if (tasks.length > 0)
         await org.db.replay.createMany({ data: keys.map((key) => ({ orgId, key, requestHash: "", expiresAt })) });
       return tasks;
     } catch (error) {
-      const [issue] = error instanceof z.ZodError ? error.issues : [];
-      throw issue ? invalid(issue.path.join(".") || "body", issue.message) : error;
+      return refuseMisshapen(error);
     }
   });
   const deduplicated = matched === "again";
-  const matchedTasks = Array.isArray(matched) ? matched.map(({ id }) => id) : [];
+  const matchedTasks = Array.isArray(matched) ? [...new Set(matched.map(({ id }) => id))] : [];
   const ignored = !deduplicated && matchedTasks.length === 0;
   return {
     data: { matchedTasks, deduplicated, ignored, deliveryId, eventType },

@@ -36,7 +36,7 @@ const ENDINGS: Partial<Record<string, "done" | "cancelled">> = {
 };
 
 /** Linear signs the time of sending, and advises against any that is over a minute away. Returns the event's type. */
-export function assertRecent(payload: unknown, now: number): string {
+function assertRecent(payload: unknown, now: number): string {
   const { data } = Envelope.safeParse(payload);
   if (!data) throw invalid("webhookTimestamp", "is required, as type is");
   if (Math.abs(now - data.webhookTimestamp) > MINUTE)
@@ -44,10 +44,15 @@ export function assertRecent(payload: unknown, now: number): string {
   return data.type;
 }
 
-export const LINEAR_EVENTS: Partial<Record<string, (context: TaskContext, payload: unknown) => Promise<Task[]>>> = {
-  Issue(context, payload) {
+/** Returns the work to do under the lock, unless the event is of no interest. */
+export function prepareLinearEvent(
+  payload: unknown,
+  now: number,
+): ((context: TaskContext) => Promise<Task[]>) | undefined {
+  if (assertRecent(payload, now) !== "Issue") return undefined;
+  return (context) => {
     const { action, data, updatedFrom } = IssueEvent.parse(payload);
-    const open = updatedFrom?.stateId === undefined ? "open" : "reopened";
+    const open = updatedFrom?.stateId === undefined && action !== "restore" ? "open" : "moved";
     return takeIssue(context, {
       source: "linear",
       externalId: data.id,
@@ -62,5 +67,5 @@ export const LINEAR_EVENTS: Partial<Record<string, (context: TaskContext, payloa
       state: action === "remove" || data.trashed ? "cancelled" : (ENDINGS[data.state.type] ?? open),
       updatedAt: new Date(data.updatedAt),
     });
-  },
-};
+  };
+}
