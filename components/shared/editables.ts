@@ -283,8 +283,8 @@ export const SHIP_RULES = editable("GET /v1/org/ship-rules", "The ship rules", {
 });
 
 export const INTEGRATION = editable("GET /v1/integrations/:provider", "This connection", {
-  labels: { isConnected: "Connected", url: "Base URL", hasWebhookSecret: "Has a webhook secret" },
-  secrets: ["token", "webhookSecret"],
+  labels: { isConnected: "Connected", url: "Base URL", appId: "App ID", hasWebhookSecret: "Has a webhook secret" },
+  secrets: ["token", "privateKey", "webhookSecret"],
 });
 
 export const TASK = editable("GET /tasks/:id", "This task", {
