@@ -2,8 +2,9 @@ import json
 import os
 import subprocess
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from socket import create_server
 
 import anyio
 import httpx
@@ -83,9 +84,9 @@ def delegate(member, task):
     return call("delegate_task_to_member", member_id=member, task=task)
 
 
-async def eventually(ask, is_ready=bool):
+async def eventually(ask, is_ready=bool, seconds=10):
     """For what a job does in the background."""
-    for _ in range(200):
+    for _ in range(seconds * 20):
         if is_ready(answer := await ask()):
             return answer
         await anyio.sleep(0.05)
@@ -106,6 +107,11 @@ def named(events, name):
 
 def text_of(events, name="RunContent"):
     return "".join(event.content for event in named(events, name))
+
+
+def free_ports(count):
+    with ExitStack() as sockets:
+        return [sockets.enter_context(create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)]
 
 
 def wait_for(condition, what):

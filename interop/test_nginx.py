@@ -5,12 +5,11 @@ import os
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
-from socket import create_server
 from threading import Thread
 
 import pytest
 
-from support import Org, http, running, wait_for
+from support import Org, free_ports, http, running, wait_for
 
 served = []
 
@@ -43,8 +42,7 @@ def ask(own_org, tmp_path_factory):
         .replace("http://127.0.0.1:8080", f"http://127.0.0.1:{service.server_port}")
         .replace("YOUR_ORG_ID", own_org.id)
     )
-    with create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    [port] = free_ports(1)
     folder = tmp_path_factory.mktemp("nginx")
     temporary = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     main = "daemon off; master_process off; pid nginx.pid; error_log error.log; events {}"

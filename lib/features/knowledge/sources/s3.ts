@@ -31,6 +31,7 @@ const XmlText = z
 const Page = z.object({
   ListBucketResult: z.object({
     IsTruncated: z.string().optional(),
+    EncodingType: z.string().optional(),
     NextContinuationToken: XmlText.optional(),
     Contents: z
       .array(z.object({ Key: XmlText, Size: z.coerce.number().int(), LastModified: z.coerce.date() }))
@@ -38,6 +39,17 @@ const Page = z.object({
     CommonPrefixes: z.array(z.object({ Prefix: XmlText })).default([]),
   }),
 });
+
+/** XML cannot hold every character of a key, so keys are asked for percent-encoded. Some servers ignore that. */
+function withPlainKeys(page: z.output<typeof Page>["ListBucketResult"]) {
+  if (page.EncodingType !== "url") return page;
+  const decode = (text: string) => decodeURIComponent(text.replaceAll("+", " "));
+  return {
+    ...page,
+    Contents: page.Contents.map((entry) => ({ ...entry, Key: decode(entry.Key) })),
+    CommonPrefixes: page.CommonPrefixes.map(({ Prefix }) => ({ Prefix: decode(Prefix) })),
+  };
+}
 
 /** As Signature Version 4 spells it, so that what is sent is what was signed. */
 const encode = (text: string) =>
@@ -85,9 +97,9 @@ export function s3(
 
   async function readPage(query: Record<string, string | undefined>) {
     const pairs = Object.entries(query).flatMap(([name, value]) => (value ? `${name}=${encode(value)}` : []));
-    const response = await get(`?list-type=2&${pairs.join("&")}`, LISTING);
+    const response = await get(`?list-type=2&encoding-type=url&${pairs.join("&")}`, LISTING);
     try {
-      return Page.parse(xml.parse(await response.text())).ListBucketResult;
+      return withPlainKeys(Page.parse(xml.parse(await response.text())).ListBucketResult);
     } catch {
       throw new ApiError("bad_gateway", "The bucket's server did not answer with a listing. Check the endpoint.");
     }
