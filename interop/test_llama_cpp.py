@@ -28,8 +28,8 @@ def llama(tmp_path_factory, model, *options):
 @pytest.fixture(scope="module")
 def chat(own_org, tmp_path_factory):
     with llama(tmp_path_factory, "chat", "--temp", "0", "--ctx-size", "512", "--predict", "64") as backend:
-        own_org.rest("POST", "/admin/llm", backend)
-        own_org.rest("POST", "/agents", {"id": "small", "instructions": INSTRUCTIONS, "model": "chat"})
+        own_org.rest("POST", "/admin/llm", {**backend, "is_default": True})
+        own_org.rest("POST", "/agents", {"id": "small", "instructions": INSTRUCTIONS})
         yield backend["url"]
 
 
@@ -57,6 +57,13 @@ async def test_a_message_that_outgrows_the_window_fails_with_the_reason(client):
     run = await client.run_agent("small", "word " * 600)
     assert run.status == RunStatus.error
     assert "context" in run.content
+
+
+@pytest.mark.usefixtures("chat")
+def test_the_backends_test_warns_that_the_model_calls_no_tools(own_org):
+    result = own_org.rest("POST", "/admin/llm/chat/test")
+    assert result["passed_steps"][:1] == ["answer"], result
+    assert "tool" in " ".join(result["warnings"]), result
 
 
 async def test_embeddings_find_a_text_by_its_meaning(own_org, client, tmp_path_factory):

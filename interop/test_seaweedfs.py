@@ -43,6 +43,7 @@ def endpoint(tmp_path_factory):
         **ports,
         "ip": "127.0.0.1",
         "dir": folder,
+        "master.peers": "none",
         "master.telemetry": "false",
         "volume.minFreeSpace": "0",
         "s3": "true",
