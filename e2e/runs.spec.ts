@@ -71,7 +71,7 @@ test("a backend is added, an answer streams, and a gated call runs once after ap
     .locator("input[type=file]")
     .setInputFiles({ name: "notes.txt", mimeType: "text/plain", buffer: Buffer.from("Due on Friday") });
   await say(page, "Count");
-  await expect(lastRun(page)).toContainText(/notes.txt<b>One<\/b> Running/);
+  await expect(lastRun(page)).toContainText(/notes.txt<b>One<\/b>Running/);
   rest.open("two");
   await expect(lastRun(page)).toContainText("<b>One</b> twoCompleted10 tokens in, 5 out");
   expect(model.requests.at(-1).message).toContain("Due on Friday");

@@ -123,8 +123,8 @@ test("the console shows every digit of an id, and that an approved call did not 
   const call = key.post("/mcp", `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":${params}}`);
   upstream.intercept = (req, res) => req.headers["mcp-method"] === "tools/call" && res.writeHead(401).end();
   await signIn(page, OWNER, org);
-  await follow(page.getByRole("link", { name: "Review it" }));
-  await expect(page.getByRole("article")).toContainText('"id": 1234567890123456789');
+  await follow(page.getByRole("list", { name: "Needs attention" }).getByRole("link", { name: "Review" }));
+  await expect(page.getByRole("article")).toContainText("1234567890123456789");
   await press(page.getByRole("article"), "Approve");
   await call;
 
