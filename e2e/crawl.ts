@@ -1,6 +1,8 @@
 // Goes wherever the console leads a person, and presses whatever it offers them there.
 import { expect, test } from "@playwright/test";
+import { follow } from "./fixtures";
 import { visit } from "./inspect";
+import { QUESTIONS } from "./pressing";
 
 /** These come last, or they would take away what the others need. */
 const DESTROYS = /^(Delete|Remove|Revoke|Kill|Withdraw|Disconnect|Disable|Forget|Reject|Cancel|Stop|Leave)\b/;
@@ -80,6 +82,7 @@ export class Crawl {
   readonly writes = [];
   readonly views = [];
   #doing = "";
+  #presses = 0;
 
   constructor(
     readonly page,
@@ -91,9 +94,10 @@ export class Crawl {
     this.page.on("response", async (response) => {
       const [method, status, doing] = [response.request().method(), response.status(), this.#doing];
       const request = `${method} ${new URL(response.url()).pathname}`;
-      if (status < 400 && method !== "GET") this.writes.push(`${doing}: ${request}`);
+      const isQuestion = method === "GET" || QUESTIONS.test(request);
+      if (status < 400 && !isQuestion) this.writes.push(`${doing}: ${request}`);
       // Pages read again what they have just deleted, and ask for reports that a thing may not have.
-      if (status < 400 || (method === "GET" && [404, 409].includes(status))) return;
+      if (status < 400 || (isQuestion && [404, 409].includes(status))) return;
       this.faults.add(`${doing}: ${request} gave ${status} ${await response.text().catch(() => "")}`);
     });
   }
@@ -168,10 +172,14 @@ export class Crawl {
     });
   }
 
-  async #press(button) {
+  async #press(found) {
+    // Filling in a form can change the button's place among the others.
+    const mark = String(++this.#presses);
+    await found.evaluate((element, value) => element.setAttribute("data-press", value), mark);
+    const button = this.page.locator(`[data-press="${mark}"]`);
     const form = button.locator("xpath=self::*[@type='submit']/ancestor::form[1]");
     if (await form.count()) await this.plan.fillIn(form, await button.innerText());
-    await button.click();
+    await ((await button.getAttribute("href")) ? follow(button) : button.click());
     await this.#calm();
   }
 

@@ -37,7 +37,17 @@ function valueFor(label: string) {
 export async function startFilling(closing) {
   const [upstream, linear, model] = await Promise.all([startUpstream({}), startLinear(), startModel()].map(closing));
   const extras: [RegExp, (form) => Promise<unknown>][] = [
-    [/^(Issue a key|New delegation)/, addScope],
+    [/^Issue a key/, addScope],
+    [
+      /^New delegation/,
+      (form) =>
+        form
+          .getByLabel("From", { exact: true })
+          .selectOption("billing")
+          .then(() => tickFirst(form)),
+    ],
+    // The other agents call a tool that waits for an approval.
+    [/^New eval/, (form) => form.getByLabel("Agent, team or workflow").selectOption("agent:sorter")],
     [/^(Invite a member|New subscription)/, tickFirst],
     [/^Connect Linear/, (form) => fill(form, { Token: LINEAR.token, "Base URL": linear.url })],
     [/^Add a backend/, (form) => fill(form, { URL: model.url })],
@@ -50,7 +60,7 @@ export async function startFilling(closing) {
           .last()
           .click(),
     ],
-    [/^Ask for a scope/, (form) => pick(form.page(), "Scope", "traces:read")],
+    [/^Ask for a scope/, (form) => pick(form.page(), "Scope", "auth:admin")],
   ];
   return async (form, title) => {
     await extras.find(([pattern]) => pattern.test(title))?.[1](form);

@@ -2,7 +2,7 @@
 import { expect } from "@playwright/test";
 
 /** These are sent as POST, and only ask. */
-const QUESTIONS = /\/(preview|authorize|search|explain|check|integrations\/\w+\/test)$/;
+export const QUESTIONS = /\/(preview|authorize|search|explain|warnings|check|integrations\/\w+\/test)$/;
 
 /** The writes that the server answers from now on, each as its method, address and body. */
 export function watchWrites(page): string[] {

@@ -13,7 +13,11 @@ import { populateTasks } from "./populate-tasks";
 /** Many changes refuse a scope that is only lent. */
 async function borrower(org) {
   const member = await org.memberWith();
-  const { approvalId } = await member.must("POST", "/v1/me/scope-requests", { scope: "*:*", reason: "On call" });
+  const { approvalId } = await member.must("POST", "/v1/me/scope-requests", {
+    scope: "*:*",
+    reason: "On call",
+    durationSeconds: 3600,
+  });
   await org.owner.must("POST", `/approvals/${approvalId}/resolve`, { status: "approved" });
   return member;
 }

@@ -13,6 +13,7 @@ test("the first steps lead to a tool call through the gateway, which the overvie
   const upstream = await closing(startUpstream(tools));
   const dialog = page.getByRole("dialog");
   const done = page.getByRole("list", { name: "Steps" }).getByRole("img", { name: "Done" });
+  await org.owner.must("POST", "/agents", { id: "earlier" });
   await signIn(page, OWNER, org);
   await page.getByRole("button", { name: "Put tools behind the gateway" }).click();
 
@@ -22,6 +23,7 @@ test("the first steps lead to a tool call through the gateway, which the overvie
   await press(page, "Add agent");
   await fill(dialog, { Id: "helper" });
   await save(page, "Add agent");
+  await expect(page.getByText("The next steps are for helper")).toBeVisible();
   await expect(done).toHaveCount(2);
   await follow(page.getByRole("link", { name: "Grant tools" }));
   await dialog.getByRole("checkbox", { name: "wiki.search" }).check();
@@ -29,9 +31,6 @@ test("the first steps lead to a tool call through the gateway, which the overvie
 
   await goTo(page, "Overview");
   await press(page, "Issue key");
-  await press(dialog, "Paste");
-  await fill(dialog, { "Scopes to add": "tool:*" });
-  await press(dialog, "Add these");
   await press(dialog, "Issue key");
   const secret = await copyable(page, "Secret");
   await press(dialog, "Done");

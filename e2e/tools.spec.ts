@@ -131,7 +131,7 @@ test("the console shows every digit of an id, and that an approved call did not 
   await openTab(page, "History");
   await expect(page.getByRole("row", { name: /Approved/ })).toContainText(/Did not run.*HTTP 401/);
   await goTo(page, "Overview");
-  await expect(page.getByRole("row", { name: /tool:pay/ })).toContainText("Did not run");
+  await expect(page.getByRole("row", { name: /tool:pay/ })).toContainText("Not run");
 });
 
 test("the webhook's link survives signing in, picks its organization, and keeps the second-person rule", async ({

@@ -3,7 +3,7 @@ import { isTransient } from "./failure";
 const underWay: Attempt[] = [];
 
 // `crypto.randomUUID` is missing on pages served over plain HTTP.
-const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+export const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 /** One thing that a person is trying to do, over however many presses. A request that it repeats keeps its key. */
 export class Attempt {

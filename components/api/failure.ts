@@ -28,6 +28,9 @@ export class ApiFailure extends Error {
       );
     }
     const { message = detail ?? `The server answered ${response.status}.`, details } = body.error ?? body;
+    // AgentOS's wording of a missing scope is for programs.
+    const [, missing, why] = /^Insufficient permissions\. Required scope\(s\): (.+?)(?:\. (.+))?$/.exec(message) ?? [];
+    if (missing) return new ApiFailure(response.status, why ?? `You need the scope ${missing}.`);
     // Envelopes with no details lead their message with the field.
     const [, field, reason] = /^([\w.]+): (.+)$/.exec(message) ?? [];
     const fieldErrors = details?.fieldErrors ?? (field && reason ? [{ field, reason }] : []);
@@ -44,3 +47,5 @@ export const isTransient = (error: unknown) =>
   error instanceof ApiFailure && (error.status === 0 || error.status >= 500);
 
 export const isSignedOut = (error: unknown) => error instanceof ApiFailure && error.status === 401;
+
+export const isRefused = (error: unknown) => error instanceof ApiFailure && error.status === 403;

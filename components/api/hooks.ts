@@ -1,6 +1,7 @@
 import { keepPreviousData, useInfiniteQuery, useQuery } from "@tanstack/react-query";
 import { call, type Args, type Item, type Reply, type PlainId } from "./client";
 import { readSnapshot, type Editable, type Target } from "./editable";
+import { isRefused } from "./failure";
 
 interface Options {
   enabled?: boolean;
@@ -10,8 +11,16 @@ interface Options {
 
 export const LIVE_MS = 3000;
 
+/** Each refusal is logged, and the question is asked again anyway once the member's rights change. */
+const untilRefused = ({ state: { error } }: { state: { error: Error | null } }) => !isRefused(error) && LIVE_MS;
+
 export function useApi<Id extends PlainId>(id: Id, args: Args<Id> = {}, { enabled, live }: Options = {}) {
-  return useQuery({ queryKey: [id, args], queryFn: () => call(id, args), enabled, refetchInterval: live && LIVE_MS });
+  return useQuery({
+    queryKey: [id, args],
+    queryFn: () => call(id, args),
+    enabled,
+    refetchInterval: live && untilRefused,
+  });
 }
 
 /** Like `useApi`, with the ETag of the same reply. It is refetched, so a form must keep the one that it began from. */
@@ -42,7 +51,7 @@ export function usePages<Id extends PagedId>(
     initialPageParam: "",
     getNextPageParam: ({ page }) => page.nextCursor,
     placeholderData: keepPreviousData,
-    refetchInterval: live && LIVE_MS,
+    refetchInterval: live && untilRefused,
     enabled,
   });
   return {
@@ -77,7 +86,8 @@ export function useNumbered<Row>(
     initialPageParam: 1,
     getNextPageParam: ({ meta }) => (meta.page < meta.total_pages ? meta.page + 1 : undefined),
     placeholderData: keepPreviousData,
-    refetchInterval: ({ state }) => isLive?.(state.data?.pages.flatMap((page) => page.data) ?? []) && LIVE_MS,
+    refetchInterval: ({ state }) =>
+      !isRefused(state.error) && isLive?.(state.data?.pages.flatMap((page) => page.data) ?? []) && LIVE_MS,
   });
   // Pages are numbered, so an arrival between two of them repeats a row.
   const byKey = data && new Map(data.pages.flatMap((page) => page.data).map((row) => [keyOf(row), row]));

@@ -40,6 +40,7 @@ export function Decision({ approval, hasLeft }: { approval: Approval; hasLeft?: 
 
   return (
     <>
+      {context.cannot_run && <Notice tone="warn">It would not run now. {context.cannot_run}</Notice>}
       {cannotApprove && <Notice>{cannotApprove}</Notice>}
       <div className="flex flex-wrap items-end justify-end gap-3 *:first:grow *:first:basis-72">
         <TextField

@@ -47,7 +47,7 @@ export function PlanResult({ draft, plan, onApplied }: Planned & { onApplied: ()
       </Section>
       {preview && (
         <Section title="Preview">
-          <PreviewResult preview={preview} />
+          <PreviewResult preview={preview} isPartial={plan.isPreviewPartial} />
         </Section>
       )}
       {deleted.length > 0 ? (

@@ -26,6 +26,13 @@ const WORDS: Record<Loss, { title: string; description: string; stay: string; le
     stay: "Stay",
     leave: "Leave",
   },
+  unanswered: {
+    title: "It may have been done",
+    description:
+      "The server's answer was lost. Stay and send it again to find out. That does not act twice, and shows any secret that was made.",
+    stay: "Stay",
+    leave: "Leave without knowing",
+  },
   secret: {
     title: "Have you copied the secret?",
     description: "Ambit cannot show it again.",

@@ -5,14 +5,17 @@ import { ThemeProvider } from "next-themes";
 import { Tooltip } from "radix-ui";
 import { useState, type ReactNode } from "react";
 import { Toaster } from "sonner";
-import { ApiFailure, isSignedOut, isTransient } from "@/components/api/failure";
+import { ApiFailure, isRefused, isSignedOut, isTransient } from "@/components/api/failure";
 import { lossIn, PAGE } from "@/components/ui/unsaved";
+
+/** Up to this width, a toast spans the screen. */
+const PHONE_WIDTH = 600;
 
 function createClient(): QueryClient {
   // The answer to this question decides whether the shell asks to sign in again, and what it offers.
   function checkCaller(error: Error) {
-    const isRefused = error instanceof ApiFailure && error.status === 403;
-    if (isRefused || isSignedOut(error)) void client.refetchQueries({ queryKey: ["me"] }, { cancelRefetch: false });
+    if (isRefused(error) || isSignedOut(error))
+      void client.refetchQueries({ queryKey: ["me"] }, { cancelRefetch: false });
   }
 
   const client: QueryClient = new QueryClient({
@@ -34,7 +37,15 @@ function createClient(): QueryClient {
       },
     }),
     // Any change may alter any list, and the caller's own rights.
-    mutationCache: new MutationCache({ onSuccess: () => void client.invalidateQueries(), onError: checkCaller }),
+    mutationCache: new MutationCache({
+      onSuccess: () => void client.invalidateQueries(),
+      onError(error) {
+        checkCaller(error);
+        // The change may have been made after all, or somebody else's has got in its way.
+        const isStale = isTransient(error) || (error instanceof ApiFailure && [404, 409].includes(error.status));
+        if (isStale && navigator.onLine) void client.invalidateQueries();
+      },
+    }),
   });
   return client;
 }
@@ -46,6 +57,8 @@ export function Providers({ nonce, children }: { nonce: string; children: ReactN
       <QueryClientProvider client={client}>
         <Tooltip.Provider delayDuration={200}>{children}</Tooltip.Provider>
         <Toaster
+          // On a phone, the bottom is where a card has its buttons.
+          position={typeof window !== "undefined" && innerWidth <= PHONE_WIDTH ? "top-center" : "bottom-right"}
           toastOptions={{ unstyled: true, className: "panel flex w-full items-center gap-2 p-3 font-sans shadow-lg" }}
         />
       </QueryClientProvider>

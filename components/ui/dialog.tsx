@@ -4,7 +4,7 @@ import { Dialog as Radix } from "radix-ui";
 import { createContext, use, useState, type ComponentProps, type ReactNode } from "react";
 import { Notice } from "./badge";
 import { Button, type ButtonProps } from "./button";
-import { Form, FormError, Submit, TextField, type Values } from "./form";
+import { Form, FormError, Submit, TextField, useIsUnanswered, type Values } from "./form";
 import { askToLeave, RegionProvider, useLossIn, useNewRegion } from "./unsaved";
 
 export interface DialogProps {
@@ -72,7 +72,10 @@ export function DialogClose({ children }: { children: ReactNode }) {
 
 export function DialogBody({ children }: { children: ReactNode }) {
   return (
-    <div className="relative grid min-h-0 grid-cols-1 gap-4 overflow-y-auto px-5 pt-1 pb-5 empty:hidden">
+    <div
+      inert={useIsUnanswered()}
+      className="relative grid min-h-0 grid-cols-1 gap-4 overflow-y-auto px-5 pt-1 pb-5 empty:hidden inert:opacity-60"
+    >
       {children}
     </div>
   );

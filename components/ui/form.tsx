@@ -1,6 +1,6 @@
 import clsx from "clsx";
 import { createContext, use, useId, useRef, useState, type ComponentProps, type ReactNode } from "react";
-import { ApiFailure } from "@/components/api/failure";
+import { ApiFailure, isSignedOut, isTransient } from "@/components/api/failure";
 import { useAction } from "@/components/api/use-action";
 import { Button, type ButtonProps } from "./button";
 import { FailureNotice } from "./failure-notice";
@@ -16,8 +16,14 @@ export interface Values {
   all: (name: string) => string[];
 }
 
-const FormState = createContext<{ pending: boolean; fields: ApiFailure["fields"]; general?: Error }>({
+const FormState = createContext<{
+  pending: boolean;
+  isUnanswered: boolean;
+  fields: ApiFailure["fields"];
+  general?: Error;
+}>({
   pending: false,
+  isUnanswered: false,
   fields: {},
 });
 
@@ -52,11 +58,21 @@ export function Form({ onSubmit, clears, scratch, once, outlives, className = "g
   const [general, setGeneral] = useState<Error>();
   const [fields, setFields] = useState<ApiFailure["fields"]>({});
   const [isEdited, setEdited] = useState(false);
+  const [isUnanswered, setUnanswered] = useState(false);
   const submission = useAction({
-    mutationFn: onSubmit,
+    mutationFn(values: Values) {
+      const isSent = navigator.onLine;
+      return onSubmit(values).catch((error: unknown) => {
+        const isLost = isSent && error instanceof ApiFailure && error.status === 0;
+        // Only the server's verdict on the request says what came of an earlier one.
+        if (isLost || !(isTransient(error) || isSignedOut(error))) setUnanswered(isLost);
+        throw error;
+      });
+    },
     once,
     onSuccess: () => {
       setEdited(false);
+      setUnanswered(false);
       if (clears) form.current?.reset();
     },
     onError(error) {
@@ -72,10 +88,11 @@ export function Form({ onSubmit, clears, scratch, once, outlives, className = "g
     },
   });
   useUnsaved(submission.isPending && !outlives && "request");
+  useUnsaved(isUnanswered && Boolean(once) && !outlives && "unanswered");
   useUnsaved(isEdited && !scratch && !submission.isPending && "input");
 
   return (
-    <FormState value={{ pending: submission.isPending, fields, general }}>
+    <FormState value={{ pending: submission.isPending, isUnanswered, fields, general }}>
       <form
         ref={form}
         // If the page's script has not loaded yet, the browser must not put a password into the URL.
@@ -106,6 +123,9 @@ function valuesOf(data: FormData): Values {
   const optional = (name: string) => (text(name).trim() === "" ? null : text(name));
   return { all, text, optional, number: (name) => (optional(name) === null ? null : Number(text(name))) };
 }
+
+/** Whether the form's last request may have had its effect. Only the same request again can find that out. */
+export const useIsUnanswered = () => use(FormState).isUnanswered;
 
 /** The error that belongs to no one field. */
 export function FormError() {

@@ -26,6 +26,9 @@ export function SearchInput({ label, ...props }: { label: string } & ComponentPr
   );
 }
 
+/** As much of a key as the console shows. The rest of a pasted secret must not go into a URL. */
+export const withoutSecret = (search: string) => search.replace(/((?:ar_live_|oag_)\S{6})\S+/g, "$1");
+
 export function useSearch(): string {
   return useUrlState("q")[0];
 }
@@ -41,7 +44,7 @@ export function PageSearch({ label }: { label: string }) {
       defaultValue={q}
       onChange={({ target }) => {
         clearTimeout(timer.current);
-        timer.current = setTimeout(() => setQ(target.value), SETTLE_MS);
+        timer.current = setTimeout(() => setQ(withoutSecret(target.value)), SETTLE_MS);
       }}
     />
   );

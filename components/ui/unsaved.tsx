@@ -1,7 +1,7 @@
 import { createContext, use, useLayoutEffect, useState, useSyncExternalStore, type ReactNode } from "react";
 
-/** What leaving would lose: the outcome of a request, a secret that is shown once, or input. The gravest is first. */
-const LOSSES = ["request", "secret", "input"] as const;
+/** What leaving would lose: the outcome of a request, under way or unanswered, a secret that is shown once, or input. The gravest is first. */
+const LOSSES = ["request", "unanswered", "secret", "input"] as const;
 export type Loss = (typeof LOSSES)[number];
 
 /** A part of the screen that can be left: the page, a dialog, or the content of some tabs. */

@@ -104,18 +104,19 @@ export class DecisionLog {
     return { need: outcome.decision?.need.text ?? "", asked: askedIn(outcome), at: this.platform.clock() };
   }
 
-  /** For a tool call that was counted as allowed before its end was known. */
+  /** For a tool call that was counted as allowed before its end was known. A `change` of -1 takes one back. */
   addEnding(
     { orgId, actor }: Pick<Principal, "orgId" | "actor">,
     route: string,
     place: CountPlace,
     ending: CountedEnding,
+    change: 1 | -1 = 1,
   ): void {
     const { type, id, name } = actor;
     const counts = {
       count: 0,
-      didNotRun: Number(ending === "did_not_run"),
-      mayHaveRun: Number(ending === "may_have_run"),
+      didNotRun: ending === "did_not_run" ? change : 0,
+      mayHaveRun: ending === "may_have_run" ? change : 0,
     };
     const row = {
       ...place,

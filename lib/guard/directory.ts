@@ -1,5 +1,6 @@
 import { DAY } from "@/lib/platform/clock";
 import { activeGrants } from "./active-grants";
+import { shownNames } from "./hidden-data";
 import type { Org } from "./org";
 import { loadToolRules } from "./tool-policy";
 
@@ -11,12 +12,18 @@ const byId = <Row extends { id: string }>(rows: Row[]): ReadonlyMap<string, Row>
   new Map(rows.map((row) => [row.id, row]));
 
 /** All that bears on access in one org, as plain data. A change can be tried on a copy, and nothing is written. */
-export async function loadDirectory({ id: orgId, db, now }: Pick<Org, "id" | "db" | "now">) {
+export async function loadDirectory({ id: orgId, db, now, caller }: Pick<Org, "id" | "db" | "now" | "caller">) {
   const grants = activeGrants(now);
   const { decisionDays } = await db.org.findUniqueOrThrow({ where: { id: orgId }, select: { decisionDays: true } });
   // Decisions are kept by the UTC day, so the window begins with one.
   const since = new Date((Math.floor(now.getTime() / DAY) - Math.min(WINDOW_DAYS, decisionDays ?? Infinity)) * DAY);
   const inOrder = { orderBy: { id: "asc" } } as const;
+  const keys = await db.agentKey.findMany({ omit: { secretHash: true }, include: { grants }, ...inOrder });
+  const hidden = await db.agent.findMany({
+    where: { NOT: { name: shownNames(caller, "agent") } },
+    select: { id: true },
+  });
+  const hiddenIds = new Set(hidden.map(({ id }) => id));
   return {
     orgId,
     now,
@@ -38,7 +45,8 @@ export async function loadDirectory({ id: orgId, db, now }: Pick<Org, "id" | "db
         ...inOrder,
       }),
     ),
-    keys: byId(await db.agentKey.findMany({ omit: { secretHash: true }, include: { grants }, ...inOrder })),
+    // Explanations name every agent, but how its keys begin is part of its data.
+    keys: byId(keys.map((key) => (hiddenIds.has(key.agentId) ? { ...key, prefix: "" } : key))),
     issuers: byId(await db.issuer.findMany({ select: { id: true, name: true, ceiling: true }, ...inOrder })),
     delegations: byId(
       await db.delegation.findMany({ where: { expiresAt: { gt: since } }, omit: { secretHash: true }, ...inOrder }),

@@ -88,6 +88,11 @@ const CHANGES = {
     (_, scopes) => ({ agent: "a", scopes }),
     ({ owner }, { scopes }) => owner.must("PUT", "/v1/agents/a/scopes", { scopes }),
   ],
+  agent_tools: [
+    fc.subarray(["read", "write"]),
+    (_, tools) => ({ agent: "a", tools }),
+    ({ owner }, { tools }) => owner.must("PATCH", "/admin/agents/a", { allowed_tools: tools }),
+  ],
   issuer_ceiling: [
     scopes,
     ({ issuer }, scopes) => ({ id: issuer.id, scopes }),

@@ -1,7 +1,8 @@
 import { useQuery, useQueryClient } from "@tanstack/react-query";
 import { useEffect, useRef, useState } from "react";
+import { newKey } from "@/components/api/attempt";
 import { call, request } from "@/components/api/client";
-import { ApiFailure } from "@/components/api/failure";
+import { ApiFailure, isTransient } from "@/components/api/failure";
 import { formOf } from "@/components/api/form";
 import { LIVE_MS } from "@/components/api/hooks";
 import { isRemote } from "@/components/api/instance";
@@ -30,6 +31,10 @@ export function useConversation({ type, id }: Target) {
   const [live, setLive] = useState<Run>();
   const [seen, setSeen] = useState<Record<string, Run["seen"]>>({});
   const stream = useRef<AbortController>(undefined);
+  /** The page names a new session itself, so that it can find a run whose reply was lost. */
+  const newSession = useRef<string>(undefined);
+  /** The runs that there were when the message that is in the box was first sent. */
+  const beforeSending = useRef<string[]>(undefined);
   useEffect(() => () => stream.current?.abort(), []);
 
   const base = `/${type}s/:id/runs` as const;
@@ -81,8 +86,23 @@ export function useConversation({ type, id }: Target) {
     void follow(events, run, signal);
   }
 
-  function send(input: string, files: File[]) {
-    const body = { message: input, session_id: sessionId, background: true };
+  async function send(input: string, files: File[]) {
+    const session = sessionId || (newSession.current ??= newKey());
+    const known = (beforeSending.current ??= (stored.data ?? []).map((run) => run.id));
+    try {
+      await start(session, input, files);
+    } catch (error) {
+      // A 409 can be the server's answer to a repeat of a request that it has taken.
+      const mayHaveBegun = isTransient(error) || (error instanceof ApiFailure && error.status === 409);
+      const runs = mayHaveBegun ? await client.query({ ...listOf(session), retry: false }).catch(() => []) : [];
+      if (!runs.some((run) => run.input === input && !known.includes(run.id))) throw error;
+      setSessionId(session);
+    }
+    newSession.current = beforeSending.current = undefined;
+  }
+
+  function start(session: string, input: string, files: File[]) {
+    const body = { message: input, session_id: session, background: true };
     const form = formOf({ ...body, user_id: isRemote() ? userId : null });
     for (const file of files) form.append("files", file);
     const run: Run = {
@@ -124,6 +144,7 @@ export function useConversation({ type, id }: Target) {
     stream.current?.abort();
     setLive(undefined);
     setSessionId("");
+    newSession.current = beforeSending.current = undefined;
   }
 
   const earlier = (stored.data ?? []).map((run): Run => (run.id === live?.id ? live : { ...run, seen: seen[run.id] }));

@@ -15,8 +15,11 @@ import { Stacked, Table } from "@/components/ui/table";
 import { useUrlState } from "@/components/ui/use-url-state";
 import { ChangesDialog, type Version } from "./changes-dialog";
 
+const toolsIn = ({ allowed_tools: tools }: Version["config"]) =>
+  Array.isArray(tools) ? tools.toSorted().join() : undefined;
+
 export function VersionHistory({ target: { type, id }, current }: { target: Target; current: number | null }) {
-  const { lacks } = useSession();
+  const { lacks, lacksOwn } = useSession();
   const cannotRead = lacks("components:read");
   const query = { component_type: type };
   const { data: versions, error } = useApi(
@@ -33,12 +36,15 @@ export function VersionHistory({ target: { type, id }, current }: { target: Targ
       </Empty>
     );
 
-  function actions({ version: n, stage }: Version) {
+  const inUse = versions?.find(({ version }) => version === current);
+
+  function actions({ version: n, stage, config }: Version) {
+    const changesTools = toolsIn(config) !== undefined && toolsIn(config) !== toolsIn(inUse?.config ?? {});
     const args = { params: { id, n }, query };
     const verb = stage === "draft" ? "Publish" : n < (current ?? 0) ? "Roll back" : "Make current";
     const question = {
       variant: "quiet",
-      blocked: lacks("components:write"),
+      blocked: lacks("components:write") ?? (changesTools ? lacksOwn("agent:manage") : undefined),
       title: `Make version ${n} of the ${type} ${id} current?`,
       consequence: `New runs use it at once${type === "agent" ? ", and any tools that it grants replace the agent's" : ""}. The other versions are kept.`,
       action: verb,
@@ -115,7 +121,7 @@ export function VersionHistory({ target: { type, id }, current }: { target: Targ
         <ChangesDialog
           version={shown}
           previous={versions?.find(({ version }) => version < shown.version)}
-          current={versions?.find(({ version }) => version === current)}
+          current={inUse}
           onClose={() => show("")}
         />
       )}

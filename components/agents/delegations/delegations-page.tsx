@@ -11,14 +11,14 @@ import { DelegateDialog } from "./delegate-dialog";
 import { DelegationTree } from "./delegation-tree";
 
 export function DelegationsPage() {
-  const { lacks } = useSession();
+  const { lacks, lacksOwn } = useSession();
   const adding = useUrlDialog("delegation");
   return (
     <Page
       title="Delegations"
       description="What agents have handed to each other. A token holds no more than its parent, and ends with it."
       actions={
-        <AddButton blocked={lacks("agent:delegate") ?? lacks("agents:read")} onClick={adding.open}>
+        <AddButton blocked={lacksOwn("agent:delegate") ?? lacks("agents:read")} onClick={adding.open}>
           New delegation
         </AddButton>
       }

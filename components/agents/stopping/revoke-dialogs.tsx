@@ -28,16 +28,20 @@ export function RevokeDialog({ id, onClose }: Props) {
 export function UnrevokeDialog({ id, onClose }: Props) {
   // The keys that a kill would end are those that have not ended, which are the ones that unrevoking lets in again.
   const { data, error, isFetchedAfterMount } = useApi("GET /v1/agents/:id/kill", { params: { id } });
+  const refusal = useApi("GET /v1/agents/:id/unrevoke", { params: { id } }).data?.data.refusal ?? undefined;
   const keys = isFetchedAfterMount ? data?.data.alone.keys : undefined;
   return (
     <FormDialog
       title={`Unrevoke the agent ${id}?`}
       description="It can be run again, with the tools that it had. Its old tokens and delegations do not come back."
       submit="Unrevoke agent"
+      blocked={refusal}
       onSubmit={() => call("POST /admin/agents/:id/unrevoke", { params: { id } }).then(onClose)}
       onClose={onClose}
     >
-      {keys === undefined ? (
+      {refusal ? (
+        <Notice tone="bad">You cannot unrevoke it. {refusal}</Notice>
+      ) : keys === undefined ? (
         <Pending error={error} />
       ) : keys === 0 ? (
         <Notice>No key comes back. Keys that were killed, revoked or expired stay ended, so issue a new one.</Notice>

@@ -6,11 +6,14 @@ import { Button } from "@/components/ui/button";
 import { Check, FieldGroup, useEdit } from "@/components/ui/form";
 import { Pending } from "@/components/ui/page";
 import { matches, SearchInput } from "@/components/ui/search";
+import { useUnsaved } from "@/components/ui/unsaved";
 import { isToolPattern, patternFor, toolLayer } from "@/lib/scopes/tools";
 import { ChosenTools } from "./chosen-tools";
 import { ServerTools } from "./server-tools";
 import { describeEveryTool, type Limit } from "./tool-limits";
 import { ungrantableTools } from "./ungrantable-tools";
+
+const NOT_ADDED = "This is not on the list yet. Add it, or clear the box.";
 
 interface Props {
   name: string;
@@ -42,6 +45,13 @@ export function ToolPicker({ name, label, value, existing, limits, suggested, ..
   const isNew = isToolPattern(typed) && !value.includes(typed) && !tools.some((tool) => tool.name === typed);
   const isPrefix = typed.endsWith("*");
   const found = tools.filter((tool) => matches(typed.replace(/\*$/, ""), tool.name, tool.server, tool.description));
+  // Text that finds registered tools is a search. A pattern, or a name that finds none, can only be meant for the list.
+  const isWaiting = isNew && (isPrefix || found.length === 0);
+  useUnsaved(isWaiting && "input");
+  function addTyped() {
+    set([typed], true);
+    setSearch("");
+  }
   const servers = [...new Set(found.map(({ server }) => server ?? ""))].sort();
 
   return (
@@ -55,18 +65,16 @@ export function ToolPicker({ name, label, value, existing, limits, suggested, ..
           <div className="flex flex-wrap gap-2 border-b p-2">
             <SearchInput
               label="Search, or type a name"
+              // The browser then refuses to submit the form, and points here.
+              ref={(field) => field?.setCustomValidity(isWaiting ? NOT_ADDED : "")}
+              onKeyUp={({ key }) => {
+                if (key === "Enter" && isWaiting && !whyNot(typed)) addTyped();
+              }}
               value={search}
               onChange={({ target }) => setSearch(target.value)}
             />
             {isNew && (
-              <Button
-                blocked={whyNot(typed)}
-                className="max-w-full"
-                onClick={() => {
-                  set([typed], true);
-                  setSearch("");
-                }}
-              >
+              <Button blocked={whyNot(typed)} className="max-w-full" onClick={addTyped}>
                 <Plus /> Add {isPrefix ? "the pattern" : "the name"} <code className="truncate">{typed}</code>
               </Button>
             )}

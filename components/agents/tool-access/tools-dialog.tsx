@@ -1,6 +1,7 @@
 import { useParams } from "next/navigation";
 import { useState } from "react";
 import { toast } from "sonner";
+import { LivePreview } from "@/components/shared/access-analysis/live-preview";
 import { FormDialog, type DialogProps } from "@/components/ui/dialog";
 import { SuggestionNotice, useSuggestedTool } from "./suggested-tool";
 import { useToolLimits } from "./tool-limits";
@@ -17,7 +18,8 @@ interface Props extends DialogProps {
 
 /** Edits one of the lists of the agent whose page is open. */
 export function ToolsDialog({ field, current, restricts, onSave, onClose, ...dialog }: Props) {
-  const limits = useToolLimits(useParams<{ id: string }>().id);
+  const { id: agent } = useParams<{ id: string }>();
+  const limits = useToolLimits(agent);
   const suggestion = useSuggestedTool(current);
   const [tools, setTools] = useState(suggestion.added ? [suggestion.added, ...current] : current);
 
@@ -33,7 +35,14 @@ export function ToolsDialog({ field, current, restricts, onSave, onClose, ...dia
   }
 
   return (
-    <FormDialog wide {...dialog} submit="Save tools" onSubmit={save} onClose={close}>
+    <FormDialog
+      wide
+      {...dialog}
+      pinned={!restricts && <LivePreview change={{ type: "agent_tools", agent, tools }} />}
+      submit="Save tools"
+      onSubmit={save}
+      onClose={close}
+    >
       <SuggestionNotice suggestion={suggestion} chosen={tools} />
       <ToolPicker
         name={field}

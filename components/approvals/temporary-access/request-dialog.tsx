@@ -2,6 +2,8 @@ import { toast } from "sonner";
 import { call } from "@/components/api/client";
 import { ScopeField } from "@/components/shared/scopes/scope-field";
 import { ScopeWarnings } from "@/components/shared/scopes/scope-warnings";
+import { ungrantable } from "@/components/shared/scopes/selection";
+import { useSession } from "@/components/shared/session";
 import { FormDialog } from "@/components/ui/dialog";
 import { SelectField, TextField, type Values } from "@/components/ui/form";
 import { useUrlState } from "@/components/ui/use-url-state";
@@ -14,6 +16,8 @@ const DURATIONS = [900, 3600, 14_400, 28_800, 86_400, 259_200, 604_800].map(
 export function RequestDialog({ onClose }: { onClose: () => void }) {
   const [scope, setScope] = useUrlState("scope");
 
+  const { authority } = useSession();
+  const isHeld = scope !== "" && !ungrantable(authority, [scope]);
   function close() {
     setScope("");
     onClose();
@@ -33,7 +37,7 @@ export function RequestDialog({ onClose }: { onClose: () => void }) {
       title="Ask for a scope"
       description="Somebody else who holds it has to approve. It never beats a denial or a ceiling."
       submit="Send request"
-      blocked={scope ? undefined : "Choose a scope first"}
+      blocked={!scope ? "Choose a scope first" : isHeld ? `You already hold ${scope}.` : undefined}
       onSubmit={ask}
       onClose={close}
     >

@@ -1,5 +1,6 @@
 import { useQueryClient } from "@tanstack/react-query";
 import { Minus, Plus } from "lucide-react";
+import { useState } from "react";
 import { toast } from "sonner";
 import { ToolState } from "@/components/agents/tool-access/tool-state";
 import { call } from "@/components/api/client";
@@ -37,9 +38,21 @@ function Side({ side, text }: { side: keyof typeof SIDES; text: string | undefin
   );
 }
 
-export function HeldTool({ server, tool }: { server: string; tool: Server["tools"][number] }) {
-  const { name, state, digest, difference } = tool;
-  const blocked = useSession().lacksOwn("admin:config");
+interface Props {
+  server: string;
+  tool: Server["tools"][number];
+  /** The cards have just moved, so a press may be meant for another. */
+  isMoving: boolean;
+}
+
+export function HeldTool({ server, tool, isMoving }: Props) {
+  // What is being read stays on screen when the server offers something else.
+  const [shown, show] = useState(tool);
+  const { name, state, digest, difference } = shown;
+  const isOutdated = tool.digest !== digest;
+  const blocked =
+    useSession().lacksOwn("admin:config") ??
+    (isOutdated ? "Read the new difference first." : isMoving ? "The list has just changed." : undefined);
   const queries = useQueryClient();
   const acceptance = useAction({
     mutationFn: () =>
@@ -54,6 +67,12 @@ export function HeldTool({ server, tool }: { server: string; tool: Server["tools
       <h3 className="flex flex-wrap items-center gap-2">
         <code className="font-semibold wrap-anywhere">{name}</code> <ToolState state={state} />
       </h3>
+      {isOutdated && (
+        <div className="flex flex-wrap items-center gap-2">
+          <Notice tone="warn">The server has changed this tool again.</Notice>
+          <Button onClick={() => show(tool)}>Show the new difference</Button>
+        </div>
+      )}
       <dl className="grid grid-cols-1 gap-2">
         {differenceOf(difference?.accepted ?? null, difference?.offered ?? null).map(({ path, before, after }) => (
           <div key={path} className="grid grid-cols-1 gap-0.5">

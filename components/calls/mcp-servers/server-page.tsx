@@ -18,12 +18,16 @@ import { Empty, Facts, Page, Pending, Section } from "@/components/ui/page";
 import { matches, PageSearch, useSearch } from "@/components/ui/search";
 import { Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
+import { useSettled } from "@/components/ui/use-settled";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 import { Health, useServerChecks } from "./health";
 import { HeldTool } from "./held-tool";
 import { ServerDialog } from "./server-dialog";
 
 const BACK = { href: "/console/mcp-servers", label: "MCP servers" } as const;
+
+/** Longer than the gap in a double tap. */
+const REST_MS = 1000;
 
 export function ServerPage() {
   const blocked = useSession().lacksOwn("admin:config");
@@ -36,6 +40,8 @@ export function ServerPage() {
     onSuccess: ({ health }) => toast(health.ok ? "The server is healthy." : "The check failed."),
     onError: ({ message }) => toast(message),
   });
+  const heldNames = server?.tools.flatMap(({ name, difference }) => (difference ? name : [])).join() ?? "";
+  const settledNames = useSettled(heldNames, REST_MS);
   const search = useSearch();
   const editing = useUrlDialog("server");
   if (!server) {
@@ -100,7 +106,12 @@ export function ServerPage() {
           description="The server offers something other than what was accepted. A definition can steer an agent, so none of these can be called until it is accepted."
         >
           {held.map((tool) => (
-            <HeldTool key={tool.name} server={name} tool={tool} />
+            <HeldTool
+              key={tool.name}
+              server={name}
+              tool={tool}
+              isMoving={settledNames !== "" && settledNames !== heldNames}
+            />
           ))}
         </Section>
       )}

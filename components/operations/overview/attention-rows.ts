@@ -5,7 +5,7 @@ import { counted } from "@/components/ui/amounts";
 
 type Attention = Item<"GET /v1/org/attention">;
 type Href =
-  Route<`/console/${"mcp-servers" | "instances" | "schedules" | "subscriptions" | "tasks" | "keys"}/${string}`>;
+  Route<`/console/${"mcp-servers" | "instances" | "sessions" | "schedules" | "subscriptions" | "tasks" | "keys"}/${string}`>;
 
 export interface AttentionRow {
   readonly tone: "accent" | "warn" | "bad";
@@ -42,6 +42,16 @@ const KINDS: Record<Attention["kind"], Kind> = {
       href: `/console/instances/${id}`,
     }),
     more: ["More instances are failing", "/console/instances"],
+  },
+  run_failing: {
+    one: ({ id, name, detail }) => ({
+      tone: "bad",
+      text: `The last run of the ${name} failed`,
+      detail,
+      action: "See why",
+      href: `/console/sessions/${encodeURIComponent(id)}`,
+    }),
+    more: ["More runs have failed", "/console/traces"],
   },
   schedule_failing: {
     one: ({ id, name }) => ({

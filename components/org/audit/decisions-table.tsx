@@ -24,7 +24,7 @@ const VERDICTS: Record<Decision["verdict"], [Tone, string]> = {
 function Verdict({ verdict, count, didNotRun, mayHaveRun }: Decision) {
   const parts: [count: number, tone: Tone, label: string][] = [
     [count - didNotRun - mayHaveRun, ...VERDICTS[verdict]],
-    [didNotRun, "neutral", "Did not run"],
+    [didNotRun, "neutral", "Not run"],
     [mayHaveRun, "warn", "May have run"],
   ];
   const shown = parts.filter(([some]) => some > 0);
@@ -76,10 +76,15 @@ export function DecisionsTable({ route, query, empty }: Props) {
                   />
                 ),
               }),
-          Request: ({ route: called, reason }) => (
+          Request: ({ route: called, reason, didNotRun }) => (
             <>
               <code className="font-medium">{called}</code>
               <p className="text-xs text-muted">{reason}</p>
+              {didNotRun > 0 && (
+                <p className="text-xs text-muted">
+                  A call that is not run waits for an approval, got none, or was not taken by its server.
+                </p>
+              )}
             </>
           ),
           Verdict: (decision) => <Verdict {...decision} />,

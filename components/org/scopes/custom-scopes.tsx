@@ -11,17 +11,35 @@ import { Table } from "@/components/ui/table";
 import { Time } from "@/components/ui/time";
 import { useUrlDialog } from "@/components/ui/use-url-state";
 
-export function CustomScopes() {
-  const { lacksOwn } = useSession();
-  const { data, error } = useApi("GET /v1/scopes");
-  const adding = useUrlDialog("scope");
-
+export function ScopeDialog({ onClose }: { onClose: () => void }) {
   async function add({ text, optional }: Values) {
     await call("POST /v1/scopes", {
       body: { resource: text("resource"), action: text("action"), description: optional("description") },
     });
-    adding.close();
+    onClose();
   }
+
+  return (
+    <FormDialog
+      title="Add a custom scope"
+      description="It is written resource:action, and cannot be renamed or removed."
+      submit="Add scope"
+      onSubmit={add}
+      onClose={onClose}
+    >
+      <div className="grid gap-4 sm:grid-cols-2">
+        <TextField name="resource" label="Resource" placeholder="crm" mono required />
+        <TextField name="action" label="Action" placeholder="export" mono required />
+      </div>
+      <TextField name="description" label="What it allows" placeholder="Export contacts" />
+    </FormDialog>
+  );
+}
+
+export function CustomScopes() {
+  const { lacksOwn } = useSession();
+  const { data, error } = useApi("GET /v1/scopes");
+  const adding = useUrlDialog("scope");
 
   return (
     <Section
@@ -50,21 +68,7 @@ export function CustomScopes() {
           Added: ({ created_at }) => <Time at={created_at} />,
         }}
       />
-      {adding.isOpen && (
-        <FormDialog
-          title="Add a custom scope"
-          description="It is written resource:action, and cannot be renamed or removed."
-          submit="Add scope"
-          onSubmit={add}
-          onClose={adding.close}
-        >
-          <div className="grid gap-4 sm:grid-cols-2">
-            <TextField name="resource" label="Resource" placeholder="crm" mono required />
-            <TextField name="action" label="Action" placeholder="export" mono required />
-          </div>
-          <TextField name="description" label="What it allows" placeholder="Export contacts" />
-        </FormDialog>
-      )}
+      {adding.isOpen && <ScopeDialog onClose={adding.close} />}
     </Section>
   );
 }

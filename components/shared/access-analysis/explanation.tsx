@@ -21,7 +21,7 @@ export function Explanation({ explained }: { explained: Explained }) {
       {checks.map((check, index) => (
         <Layers key={index} {...check} />
       ))}
-      {subject.type === "agent_key" && (
+      {subject.type === "agent_key" && subject.prefix && (
         <p className="text-xs text-muted">
           This is the answer for{" "}
           <Link href={`/console/keys/${subject.id}`} className="underline">

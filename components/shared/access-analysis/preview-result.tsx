@@ -11,11 +11,18 @@ type Subject = Preview["refused"]["rows"][number]["subject"];
 const MAX_SCOPES_SHOWN = 24;
 
 /** What a change would have done to the recorded requests, and what it opens. */
-export function PreviewResult({ preview }: { preview: Preview }) {
+export function PreviewResult({ preview, isPartial = false }: { preview: Preview; isPartial?: boolean }) {
   const { refused, shrunk, allowed, newlyPossible, isComplete } = preview;
   return (
     <div className="grid grid-cols-1 content-start gap-3">
-      <Verdict {...preview} />
+      {isPartial && refused.requests + shrunk.requests === 0 ? (
+        <Notice tone="warn">
+          <strong className="font-medium">This may break something.</strong> Rules on arguments and scope mappings
+          cannot be replayed. Nothing else in the plan would refuse a recorded request.
+        </Notice>
+      ) : (
+        <Verdict {...preview} />
+      )}
       {!isComplete && <Notice tone="warn">There are too many kinds of request, and the rarest were left out.</Notice>}
       <Turned title="Would have been refused" difference={refused} />
       <Turned title="Would have got a reply that holds less" difference={shrunk} />

@@ -19,13 +19,22 @@ function loadDependents(of: Subject) {
 }
 
 function DeleteDialog({ of, title, consequence, action, onConfirm, onClose }: Question & { onClose: () => void }) {
-  // It is read once for each time that the dialog opens, since the server takes the organization's lock to answer.
-  const { data, error } = useQuery({
+  // It is read only as the dialog opens and on the press, since the server takes the organization's lock to answer.
+  const { data, error, refetch } = useQuery({
     queryKey: ["dependents", useId()],
     queryFn: () => loadDependents(of),
     enabled: ({ state }) => state.data === undefined,
     gcTime: 0,
+    retry: false,
   });
+  async function confirm() {
+    // The query keeps the same object for as long as its content is the same.
+    const latest = (await refetch()).data;
+    if (latest && latest !== data)
+      throw new Error("What depends on it has just changed, so nothing was deleted. Read the list again.");
+    await onConfirm();
+    onClose();
+  }
   const waiting = data || error ? undefined : "Wait for the list of what depends on it.";
   return (
     <FormDialog
@@ -35,7 +44,7 @@ function DeleteDialog({ of, title, consequence, action, onConfirm, onClose }: Qu
       submit={action}
       variant="danger"
       blocked={waiting ?? data?.data.refusal ?? undefined}
-      onSubmit={() => onConfirm().then(onClose)}
+      onSubmit={confirm}
       onClose={onClose}
     >
       {waiting && <Pending error={null} />}

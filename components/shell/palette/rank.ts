@@ -4,11 +4,17 @@ export interface Named {
   readonly words?: string;
 }
 
+const fold = (text: string) =>
+  text
+    .normalize("NFD")
+    .replace(/[\u0300-\u036f]/g, "")
+    .toLowerCase();
+
 /** Lower is better. `undefined` unless each word that was typed is found. */
 export function rankOf({ label, hint, words }: Named, search: string): number | undefined {
-  const typed = search.trim().toLowerCase();
-  const name = label.toLowerCase();
-  const others = `${hint ?? ""} ${words ?? ""}`.toLowerCase();
+  const typed = fold(search.trim());
+  const name = fold(label);
+  const others = fold(`${hint ?? ""} ${words ?? ""}`);
   if (!typed.split(/\s+/).every((word) => name.includes(word) || others.includes(word))) return undefined;
   if (name === typed) return 0;
   if (name.startsWith(typed)) return 1;

@@ -1,7 +1,19 @@
-import { Bot, KeyRound, Network, ShieldCheck, UserRound, Workflow, Wrench, type LucideIcon } from "lucide-react";
+import {
+  Bot,
+  Cpu,
+  KeyRound,
+  Network,
+  Plug,
+  ShieldCheck,
+  UserRound,
+  Workflow,
+  Wrench,
+  type LucideIcon,
+} from "lucide-react";
 import type { Route } from "next";
 import { useApi } from "@/components/api/hooks";
 import { useSession, type Needed } from "@/components/shared/session";
+import { withoutSecret } from "@/components/ui/search";
 import { useSettled } from "@/components/ui/use-settled";
 import { isOffered } from "../navigation";
 import type { Named } from "./rank";
@@ -12,9 +24,6 @@ export interface Thing extends Named {
 }
 
 const LIMIT = 20;
-
-/** As much of a key as the console shows. The rest of a pasted secret must not go into a URL. */
-const withoutSecret = (search: string) => search.replace(/((?:ar_live_|oag_)\S{6})\S+/g, "$1");
 
 /** What the organization has that may match, as far as the member may list it. Nothing is read until they type. */
 export function useThings(typed: string) {
@@ -32,6 +41,8 @@ export function useThings(typed: string) {
     members: useApi("GET /v1/org/members", { query }, when("org:members:read")),
     keys: useApi("GET /agent-api-keys", { query }, when("auth:admin", true)),
     tools: useApi("GET /v1/tools", {}, when("agent:inspect", true)),
+    servers: useApi("GET /admin/mcp/servers", {}, when("admin:config", true)),
+    backends: useApi("GET /admin/llm", {}, when("admin:config", true)),
     roles: useApi("GET /v1/org/roles", {}, when("org:roles:read")),
   };
 
@@ -72,6 +83,17 @@ export function useThings(typed: string) {
       hint: server,
       href: toolPage(name, server),
       icon: Wrench,
+    })),
+    "MCP servers": (lists.servers.data ?? []).map(({ name }) => ({
+      label: name,
+      href: `/console/mcp-servers/${name}`,
+      icon: Plug,
+    })),
+    Backends: (lists.backends.data ?? []).map(({ name, model }) => ({
+      label: name,
+      hint: model,
+      href: `/console/backends?${new URLSearchParams({ q: name })}`,
+      icon: Cpu,
     })),
     Teams: components("teams", Network),
     Workflows: components("workflows", Workflow),

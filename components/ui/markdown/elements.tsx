@@ -46,7 +46,9 @@ export const ELEMENTS: Components = {
   h4: MinorHeading,
   h5: MinorHeading,
   h6: MinorHeading,
-  input: ({ checked }) => <input type="checkbox" disabled checked={checked} aria-label="Done" />,
+  input: ({ checked }) => (
+    <input type="checkbox" disabled checked={checked} aria-label={checked ? "Done" : "Not done"} />
+  ),
   table: ({ children }) => (
     <div role="group" aria-label="Table" tabIndex={0} className="overflow-x-auto">
       <table>{children}</table>

@@ -12,6 +12,7 @@ import { OutboundError } from "@/lib/platform/outbound-error";
 import { postToWebhook } from "./announce";
 import { countPending, deleteApproval, getApproval, listApprovals, resolveApproval, whyNotApprove } from "./approvals";
 import { whyDeniedApproving } from "./denials";
+import { findObstacles } from "./obstacles";
 import { outcomeOf } from "./outcome";
 import { ApprovalQuery, ApprovalView, CountQuery, Resolution, StatusView } from "./schemas";
 import { loadSettings, saveSettings, SettingsPatch, SettingsView, settingsView, webhookUrlOf } from "./settings";
@@ -28,6 +29,7 @@ async function viewFor(org: Org, approvals: Approval[]): Promise<(approval: Appr
   const denied = new Map<string, Refusal | undefined>();
   for (const approval of approvals) denied.set(approval.id, await whyDeniedApproving(org, approval));
   const { requireSecondPerson } = await loadSettings(db);
+  const obstacleTo = await findObstacles(org, approvals);
   const runs = await db.run.findMany({
     where: { id: { in: approvals.flatMap(({ runId }) => runId ?? []) } },
     select: { id: true, status: true },
@@ -56,6 +58,7 @@ async function viewFor(org: Org, approvals: Approval[]): Promise<(approval: Appr
       spent_at: approval.spentAt,
       outcome: outcomeOf(approval, now)?.outcome ?? null,
       outcome_reason: outcomeOf(approval, now)?.reason ?? null,
+      cannot_run: obstacleTo(approval),
       cannot_approve:
         (whyNotApprove(caller, approval, requireSecondPerson) ?? denied.get(approval.id))?.message ?? null,
     },

@@ -63,6 +63,7 @@ export const ApprovalView = z.object({
     spent_at: EpochSeconds.nullable().describe("When the approved call was let through"),
     outcome: Outcome.nullable().describe("What came of the call. sent has no answer yet. Null while it may still run"),
     outcome_reason: Maybe.describe("Why it did not run, or why that is unknown"),
+    cannot_run: Maybe.describe("Why the call would not run now, even if it were approved"),
     cannot_approve: Maybe.describe("Why you may not approve it, even with approvals:write"),
   }),
   resolution_data: z.record(z.string(), z.unknown()).nullable(),

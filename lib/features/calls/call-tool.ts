@@ -24,6 +24,8 @@ export interface ToolCall extends Listener {
   /** The JSON-RPC id, by which its client can cancel it. */
   readonly requestId: unknown;
   readonly signal: AbortSignal;
+  /** Told when the call begins to wait for an approval, and when it stops. */
+  readonly onHold?: (isHeld: boolean) => void;
 }
 
 /** Whatever it throws, the tool has not run. */
@@ -81,7 +83,7 @@ async function callAtMostOnce(
   const approvalId =
     outcome === "allow"
       ? undefined
-      : await awaitApproval(services, caller, tool, args, { ...call, watch }, rule?.reason);
+      : await holding(call, () => awaitApproval(services, caller, tool, args, { ...call, watch }, rule?.reason));
   await prepareToSend(platform, caller.principal.actor.id, tool, approvalId ? 0 : CHECK_LASTS);
 
   const first = await idempotentCall?.claimOrWait(tool.server.timeoutSeconds, signal);
@@ -105,6 +107,11 @@ async function callAtMostOnce(
   gatewayCalls(platform).count(caller.principal, tool.name);
   await idempotentCall?.keep(result);
   return result;
+}
+
+function holding<Result>({ onHold }: ToolCall, wait: () => Promise<Result>): Promise<Result> {
+  onHold?.(true);
+  return wait().finally(() => onHold?.(false));
 }
 
 async function sendApproved(

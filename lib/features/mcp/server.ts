@@ -52,6 +52,14 @@ function countEnding({ guard, caller, outcome, counted }: McpRequest, ending: Co
   else outcome.ending = ending;
 }
 
+/** A call counts as not run for as long as it waits, which also stays true if this replica dies meanwhile. */
+function countHold(mcp: McpRequest, isHeld: boolean): void {
+  const { guard, caller, outcome, counted } = mcp;
+  if (isHeld) countEnding(mcp, "did_not_run");
+  else if (counted) guard.decisions.addEnding(caller.principal, "POST /mcp", counted, "did_not_run", -1);
+  else delete outcome.ending;
+}
+
 async function serveCall(
   mcp: McpRequest,
   params: CallToolRequestParams,
@@ -77,6 +85,7 @@ async function serveCall(
         progressToken === undefined
           ? undefined
           : (progress) => notify("notifications/progress", { ...progress, progressToken }),
+      onHold: (isHeld) => countHold(mcp, isHeld),
       onLog: (message) => notify("notifications/message", message),
     });
     if (result._meta?.["ambit/error"] === "upstream_failed") countEnding(mcp, "may_have_run");

@@ -53,12 +53,14 @@ export async function planPolicy(
     const applied = await applyPolicy(org, services.router, parsed, { prune });
     return { applied, directories: before && { before, after: applied.changes.length > 0 ? await load() : before } };
   });
-  if (!directories) return { ...applied, notes: [...applied.notes, NO_PREVIEW], preview: null };
+  if (!directories)
+    return { ...applied, notes: [...applied.notes, NO_PREVIEW], preview: null, isPreviewPartial: false };
 
   const isPartial = applied.changes.some(({ kind }) => kind === "argument_rule" || kind === "scope_mapping");
   return {
     ...applied,
     notes: isPartial ? [...applied.notes, NOT_REPLAYED] : applied.notes,
+    isPreviewPartial: isPartial,
     // After the rollback, so that a long replay does not hold the org's lock.
     preview: await previewChange(services, reader, directories.before, directories.after),
   };

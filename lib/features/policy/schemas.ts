@@ -44,5 +44,8 @@ export const Applied = z.object({
 
 export const Plan = Applied.extend({
   preview: Preview.nullable().describe("Null unless the caller holds admin:audit"),
+  isPreviewPartial: z
+    .boolean()
+    .describe("Whether it changes rules on arguments or scope mappings, which are not replayed"),
   fingerprint,
 });

@@ -151,7 +151,7 @@ export class Holders {
         ended: key.status === "active" ? "This key has expired." : `This key was ${key.status}.`,
         isGone: true,
       }),
-      subject: { type: "agent_key", id, name: agent.name, prefix: key.prefix },
+      subject: { type: "agent_key", id, name: agent.name, prefix: key.prefix || undefined },
       authority: keyAuthority(key.scopes, agent, key.grants),
       sourceId: id,
     };

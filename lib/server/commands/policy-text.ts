@@ -7,13 +7,15 @@ type Change = Applied["changes"][number];
 
 const SIGNS = { create: "+", update: "~", delete: "-" };
 
+const PARTIAL = "This may break something that cannot be replayed. For the rest of the plan:";
+
 export function describePlan(plan: Reply<"POST /v1/policy/plan">["data"]): string[] {
   const { changes, preview, fingerprint } = plan;
   if (changes.length === 0) return [...describeChanges(plan), tally("Plan", changes)];
   return [
     ...describeChanges(plan),
     // With no preview, a note says why.
-    ...(preview ? [...describePreview(preview), ""] : []),
+    ...(preview ? [...(plan.isPreviewPartial ? [PARTIAL] : []), ...describePreview(preview), ""] : []),
     tally("Plan", changes),
     `Fingerprint: ${fingerprint}`,
   ];

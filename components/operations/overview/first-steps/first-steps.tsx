@@ -5,6 +5,7 @@ import { IssueKeyDialog } from "@/components/agents/keys/issue-key-dialog";
 import { useApi } from "@/components/api/hooks";
 import { ServerDialog } from "@/components/calls/mcp-servers/server-dialog";
 import { BackendDialog } from "@/components/models/backends/backend-dialog";
+import { ScopeDialog } from "@/components/org/scopes/custom-scopes";
 import { useSession } from "@/components/shared/session";
 import { Button } from "@/components/ui/button";
 import { Section } from "@/components/ui/page";
@@ -35,7 +36,24 @@ const JOBS = [
   },
 ] as const;
 
-const DIALOGS = { agent: AgentDialog, key: IssueKeyDialog, server: ServerDialog, backend: BackendDialog };
+function KeyDialog({ onClose }: { onClose: () => void }) {
+  const [agent, setAgent] = useUrlState("keyFor");
+  const [scope, setScope] = useUrlState("keyScope");
+  function close() {
+    setAgent("");
+    setScope("");
+    onClose();
+  }
+  return <IssueKeyDialog {...(agent && { agent })} suggested={scope ? [scope] : []} onClose={close} />;
+}
+
+const DIALOGS = {
+  scope: ScopeDialog,
+  agent: AgentDialog,
+  key: KeyDialog,
+  server: ServerDialog,
+  backend: BackendDialog,
+};
 
 const HIDDEN = "hidden";
 

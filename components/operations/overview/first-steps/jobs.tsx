@@ -1,5 +1,6 @@
 import { useApi } from "@/components/api/hooks";
 import { ClientConfig } from "@/components/shared/client-config";
+import { ungrantable } from "@/components/shared/scopes/selection";
 import { useSession } from "@/components/shared/session";
 import { Copyable } from "@/components/ui/copy";
 import { Pending } from "@/components/ui/page";
@@ -7,50 +8,76 @@ import { Steps, type Step } from "./steps";
 
 export const AGENT_REQUESTS = { actorType: "agent_key,agent_token" } as const;
 
-function useAgents() {
+const NO_AGENT = "Add an agent first.";
+
+/** The steps are about the newest agent that is not revoked, so adding one turns them to it. */
+function useAgent() {
   const { lacks } = useSession();
   const { data: agents, error } = useApi("GET /agents");
+  const agent = agents
+    ?.filter(({ revoked }) => !revoked)
+    .sort((one, other) => other.metadata.created_at.localeCompare(one.metadata.created_at))[0]?.id;
   const step: Step = {
     title: "Add an agent",
-    text: "An identity for one program that acts on its own.",
-    done: Boolean(agents?.length),
+    text: agent ? (
+      <>
+        The next steps are for <code>{agent}</code>, the newest. Add another to set that one up.
+      </>
+    ) : (
+      "An identity for one program that acts on its own."
+    ),
+    done: agent !== undefined,
     action: { label: "Add agent", dialog: "agent", blocked: lacks("agents:write") },
   };
-  return { agents, error, step };
+  return { isLoaded: agents !== undefined, agent, error, step };
 }
 
-/** Done once a live key has a scope that is wanted. */
-function useKeyStep(text: Step["text"], isWanted: (scope: string) => boolean): Step {
-  const { lacksOwn } = useSession();
-  const keys = useApi("GET /agent-api-keys", { query: { state: "live" } }).data?.data ?? [];
-  const done = keys.some(({ scopes }) => scopes.some(isWanted));
+/** Done once a live key of the agent has a scope that is wanted. */
+function useKeyStep(
+  agent: string | undefined,
+  scope: string | undefined,
+  text: Step["text"],
+  isWanted: (scope: string) => boolean,
+): Step {
+  const { authority, lacksOwn } = useSession();
+  const keys =
+    useApi("GET /agent-api-keys", { query: { state: "live", agent } }, { enabled: agent !== undefined }).data?.data ??
+    [];
+  const suggested = scope && !ungrantable(authority, [scope]) ? scope : "";
   return {
     title: "Issue it a key",
     text,
-    done,
-    action: { label: "Issue key", dialog: "key", blocked: lacksOwn("auth:admin") },
+    done: keys.some(({ scopes }) => scopes.some(isWanted)),
+    action: {
+      label: "Issue key",
+      dialog: "key",
+      key: { agent: agent ?? "", scope: suggested },
+      blocked: agent ? lacksOwn("auth:admin") : NO_AGENT,
+    },
   };
 }
 
-function useHasRequest(route: string): boolean {
-  const enabled = !useSession().lacks("admin:audit");
-  const query = { ...AGENT_REQUESTS, q: route, limit: 1 };
+function useHasRequest(agent: string | undefined, route: string): boolean {
+  const enabled = !useSession().lacks("admin:audit") && agent !== undefined;
+  const query = { agent, q: route, limit: 1 };
   return Boolean(useApi("GET /v1/audit/decisions", { query }, { enabled, live: true }).data?.data.length);
 }
 
 export function GuardAnApi() {
   const { me, lacksOwn } = useSession();
-  const { agents, error, step: addAgent } = useAgents();
+  const { isLoaded, agent, error, step: addAgent } = useAgent();
   const custom = useApi("GET /v1/scopes").data?.filter(({ is_builtin }) => !is_builtin) ?? [];
   const scope = custom[0]?.scope ?? "crm:export";
   const issueKey = useKeyStep(
+    agent,
+    custom[0]?.scope,
     <>
       Give it <code>{scope}</code>, and only what else it needs. The secret is shown once.
     </>,
     (held) => custom.some((one) => one.scope === held || held === `${one.scope.split(":")[0]}:*`),
   );
-  const hasAsked = useHasRequest("/v1/authorize");
-  if (!agents) return <Pending error={error} />;
+  const hasAsked = useHasRequest(agent, "/v1/authorize");
+  if (!isLoaded) return <Pending error={error} />;
   const command = [
     `curl ${location.origin}/v1/authorize`,
     '-H "Authorization: Bearer $AMBIT_KEY"',
@@ -68,7 +95,7 @@ export function GuardAnApi() {
             </>
           ),
           done: custom.length > 0,
-          action: { label: "Add scope", href: "/console/settings?dialog=scope", blocked: lacksOwn("org:roles:write") },
+          action: { label: "Add scope", dialog: "scope", blocked: lacksOwn("org:roles:write") },
         },
         addAgent,
         issueKey,
@@ -89,20 +116,24 @@ export function GuardAnApi() {
 
 export function PutToolsBehindGateway() {
   const { lacks, lacksOwn } = useSession();
-  const { agents, error, step: addAgent } = useAgents();
+  const { isLoaded, agent, error, step: addAgent } = useAgent();
   const inspects = !lacks("agent:inspect");
   const tools = useApi("GET /v1/tools", {}, { enabled: inspects }).data ?? [];
-  const managed = useApi("GET /v1/agents", {}, { enabled: inspects }).data ?? [];
-  const granted = managed.find(({ allowed_tools, roles }) => allowed_tools.length + roles.length > 0);
+  const held = useApi(
+    "GET /v1/agents/:id",
+    { params: { id: agent ?? "" } },
+    { enabled: inspects && agent !== undefined },
+  ).data;
   const issueKey = useKeyStep(
+    agent,
+    "tool:*",
     <>
       Give it <code>tool:*</code>, which lets it call what the agent was granted.
     </>,
-    (held) => held.startsWith("tool:"),
+    (scope) => scope.startsWith("tool:"),
   );
-  const hasConnected = useHasRequest("/mcp");
-  if (!agents) return <Pending error={error} />;
-  const agent = granted?.name ?? agents[0]?.id;
+  const hasConnected = useHasRequest(agent, "/mcp");
+  if (!isLoaded) return <Pending error={error} />;
   return (
     <Steps
       steps={[
@@ -116,11 +147,11 @@ export function PutToolsBehindGateway() {
         {
           title: "Grant it tools",
           text: "It sees no others. Its page can also hold some of them for approval.",
-          done: granted !== undefined,
+          done: held !== undefined && held.allowed_tools.length + held.roles.length > 0,
           action: {
             label: "Grant tools",
             href: `/console/agents/${agent}?dialog=tools`,
-            blocked: agent ? (lacks("agent:inspect") ?? lacksOwn("agent:manage")) : "Add an agent first.",
+            blocked: agent ? (lacks("agent:inspect") ?? lacksOwn("agent:manage")) : NO_AGENT,
           },
         },
         issueKey,
@@ -141,27 +172,25 @@ export function PutToolsBehindGateway() {
 
 export function RunAnAgent() {
   const { lacks, lacksOwn } = useSession();
-  const { agents, error, step: addAgent } = useAgents();
+  const { isLoaded, agent, error, step: addAgent } = useAgent();
   const backends = useApi("GET /admin/llm", {}, { enabled: !lacks("admin:config") }).data ?? [];
   const sessions =
-    useApi("GET /sessions", { query: { limit: 1 } }, { enabled: !lacks("sessions:read") }).data?.data ?? [];
-  if (!agents) return <Pending error={error} />;
-  const agent = agents.find(({ model }) => model?.model)?.id;
+    useApi(
+      "GET /sessions",
+      { query: { component_id: agent, limit: 1 } },
+      { enabled: !lacks("sessions:read") && agent !== undefined },
+    ).data?.data ?? [];
+  if (!isLoaded) return <Pending error={error} />;
   return (
     <Steps
       steps={[
         {
           title: "Connect a model",
-          text: "Anthropic, or any server with OpenAI's API, such as Ollama.",
+          text: "OpenAI, Anthropic, Google, or a server of your own such as Ollama. Agents run on it unless they name another.",
           done: backends.length > 0,
           action: { label: "Add backend", dialog: "backend", blocked: lacksOwn("admin:config") },
         },
-        {
-          ...addAgent,
-          title: "Add an agent that uses it",
-          text: "Choose its backend and model, and write its instructions.",
-          done: agent !== undefined,
-        },
+        addAgent,
         {
           title: "Talk to it",
           text: "Each conversation is kept as a session, with its trace and its cost.",
@@ -169,7 +198,7 @@ export function RunAnAgent() {
           action: {
             label: "Open the playground",
             href: `/console/playground?${new URLSearchParams({ target: `agent:${agent}` })}`,
-            blocked: agent ? lacks(`agents:${agent}:run`) : "Add an agent with a model first.",
+            blocked: agent ? lacks(`agents:${agent}:run`) : NO_AGENT,
           },
         },
       ]}

@@ -5,6 +5,12 @@ import type { ReactNode } from "react";
 import { Button, LinkButton } from "@/components/ui/button";
 import { useUrlState } from "@/components/ui/use-url-state";
 
+/** What the dialog that issues a key is filled in with. */
+export interface KeyWanted {
+  readonly agent: string;
+  readonly scope: string;
+}
+
 export interface Step {
   readonly title: string;
   readonly text: ReactNode;
@@ -12,13 +18,20 @@ export interface Step {
   readonly done: boolean;
   /** A button that opens one of the dialogs that `FirstSteps` has, or leads to a page. */
   readonly action?: { label: string; blocked?: string | undefined } & (
-    { dialog: string } | { href: Route<`/console/agents/${string}`> }
+    { dialog: string; key?: KeyWanted } | { href: Route<`/console/agents/${string}`> }
   );
   readonly children?: ReactNode;
 }
 
 export function Steps({ steps }: { steps: readonly Step[] }) {
   const [, openDialog] = useUrlState("dialog");
+  const [, setAgent] = useUrlState("keyFor");
+  const [, setScope] = useUrlState("keyScope");
+  function open(dialog: string, key: KeyWanted | undefined) {
+    setAgent(key?.agent ?? "");
+    setScope(key?.scope ?? "");
+    openDialog(dialog);
+  }
   const next = steps.findIndex(({ done }) => !done);
   return (
     <ol aria-label="Steps" className="panel divide-y">
@@ -29,7 +42,7 @@ export function Steps({ steps }: { steps: readonly Step[] }) {
           children: action?.label,
         } as const;
         return (
-          <li key={title} className="flex flex-wrap items-center gap-3 p-4">
+          <li key={index} className="flex flex-wrap items-center gap-3 p-4">
             <span
               className={clsx(
                 "grid size-6 place-items-center rounded-full text-xs font-semibold",
@@ -46,7 +59,7 @@ export function Steps({ steps }: { steps: readonly Step[] }) {
               ("href" in action ? (
                 <LinkButton href={action.href} {...button} />
               ) : (
-                <Button onClick={() => openDialog(action.dialog)} {...button} />
+                <Button onClick={() => open(action.dialog, action.key)} {...button} />
               ))}
             {children && <div className="min-w-0 basis-full sm:pl-9">{children}</div>}
           </li>

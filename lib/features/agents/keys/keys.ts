@@ -51,7 +51,7 @@ export async function lineageOf({ db }: Org, { id, sponsorId }: AgentKey) {
 }
 
 /** Only the credential that made a call at the gateway can use its approval, and a key's delegations end with it. */
-async function cancelHeldCalls(org: OrgChange, keyId: string): Promise<void> {
+export async function cancelHeldCalls(org: OrgChange, keyId: string): Promise<void> {
   const delegations = await org.db.delegation.findMany({
     where: { rootKeyId: keyId, ...unendedAt(org.now) },
     select: { id: true },
@@ -96,6 +96,7 @@ export function viewKey(key: KeyWithAgent, { caller, now }: Org) {
     rateLimit: rateLimitOf(key),
     rotatedFromKeyId: key.rotatedFromId,
     live,
+    isAgentRevoked: agent.revoked,
     availableActions: live && status === "active" ? ["rotate", "view_usage"] : ["view_usage"],
   };
 }

@@ -9,7 +9,7 @@ import { SECOND } from "@/lib/platform/clock";
 import { proposed } from "@/lib/scopes/layer";
 import { termsWithin } from "./inherit";
 import { assertValidTerms, enforceMayActAs, keyGranter, mintKey, type Issued } from "./issue";
-import { getKey } from "./keys";
+import { cancelHeldCalls, getKey } from "./keys";
 import type { Rotation } from "./schemas";
 
 /** A key that rotated itself may be dead by the time it retries. One that was since revoked gets nothing. */
@@ -43,6 +43,7 @@ export async function rotateKey(org: OrgChange, keyId: string, rotation: z.infer
   const graceEnd = Math.min(org.now.getTime() + gracePeriodSeconds * SECOND, keyEndsAt(old));
   const graceEndsAt = gracePeriodSeconds === 0 ? null : new Date(graceEnd);
   await org.db.agentKey.update({ where: { id: keyId }, data: { status: "rotated", graceEndsAt } });
+  if (graceEndsAt === null) await cancelHeldCalls(org, keyId);
   const issued = await mintKey(org, old.agent, terms, keyId);
   await org.audit("key.rotated", keyId, {
     agent: old.agent.name,

@@ -65,6 +65,7 @@ export const IssuedKey = z.object({ data: AgentRailKey.extend({ apiKey: z.string
 export const KeyView = AgentRailKey.extend({
   prefix: z.string(),
   live: z.boolean().describe("Whether the key works now, given its status, expiry and grace period"),
+  isAgentRevoked: z.boolean().describe("Even a live key is then refused, until its agent is unrevoked"),
   graceEndsAt: Time.nullable(),
   lastUsedAt: Time.nullable(),
 });

@@ -198,7 +198,9 @@ test("a source lists its documents, and a member and an issuer what acts in thei
 
   const issuer = await org.issuer();
   await schedule(await issuer.sign({ sub: "ann", scopes: ["agent_os:admin"] }), "weekly", "/agents/theirs/runs");
-  expect(await namesIn(owner, `issuers/${issuer.id}`)).toEqual({ "Schedules that run as one of its users": ["weekly"] });
+  expect(await namesIn(owner, `issuers/${issuer.id}`)).toEqual({
+    "Schedules that run as one of its users": ["weekly"],
+  });
 });
 
 test("lists that are saved whole can still be edited after an agent in them is deleted", async () => {
@@ -215,4 +217,16 @@ test("lists that are saved whole can still be edited after an agent in them is d
   await owner.must("PUT", "/v1/org/argument-rules", await owner.must("GET", "/v1/org/argument-rules"));
   await owner.must("PATCH", "/teams/finance", { members: ["billing", "other"] });
   await owner.must("PATCH", "/workflows/close", { steps: [{ agent_id: "billing" }, { agent_id: "other" }] });
+});
+
+test("unrevoking says beforehand whether it would be refused, and changes nothing", async () => {
+  const org = await server.newOrg();
+  await org.key(["metrics:read"], { agent: "reporter" });
+  await org.owner.must("POST", "/admin/agents/reporter/revoke");
+  const manager = await org.memberWith("agent:manage");
+  const path = "/v1/agents/reporter/unrevoke";
+
+  expect(await manager.must("GET", path)).toEqual({ refusal: expect.stringContaining("metrics:read") });
+  expect(await org.owner.must("GET", path)).toEqual({ refusal: null });
+  expect((await org.owner.must("GET", "/v1/agents/reporter")).revoked).toBe(true);
 });

@@ -1,5 +1,7 @@
 import { z } from "zod";
+import { agentAdminRoutes } from "@/lib/features/agents/admin-routes";
 import { agentRoutes } from "@/lib/features/agents/routes";
+import { AgentParams } from "@/lib/features/agents/schemas";
 import { teamRoutes } from "@/lib/features/agents/teams/routes";
 import { toolRuleRoutes } from "@/lib/features/agents/tool-access/rule-routes";
 import { workflowRoutes } from "@/lib/features/agents/workflows/routes";
@@ -20,11 +22,13 @@ import { Dependents } from "./schemas";
 import { runSearches, type Search } from "./search";
 import { whyRefused } from "./trial";
 
-function deletionIn(routes: readonly Route[], path: string): ChangeRoute {
-  const found = routes.find(({ id }) => id === `DELETE ${path}`);
-  if (found?.kind !== "change") throw new Error(`DELETE ${path} is not a change among these routes`);
+function changeIn(routes: readonly Route[], wanted: Route["id"]): ChangeRoute {
+  const found = routes.find(({ id }) => id === wanted);
+  if (found?.kind !== "change") throw new Error(`${wanted} is not a change among these routes`);
   return found;
 }
+
+const deletionIn = (routes: readonly Route[], path: `/${string}`) => changeIn(routes, `DELETE ${path}`);
 
 /** What a route of dependents shares with its delete. */
 function about(deletion: ChangeRoute) {
@@ -55,7 +59,19 @@ function dependentsRoute<const Plural extends string>(
 
 const removeSso = deletionIn(ssoRoutes, "/v1/org/sso");
 
+const unrevoke = changeIn(agentAdminRoutes, "POST /admin/agents/:id/unrevoke");
+
+const whyNotUnrevoked = route({
+  id: "GET /v1/agents/:id/unrevoke",
+  summary: "Say whether unrevoking an agent would be refused",
+  access: unrevoke.access,
+  params: AgentParams,
+  response: dataOf(Dependents.pick({ refusal: true })),
+  handle: async (input) => ({ data: { refusal: await whyRefused(input, input.caller, unrevoke, input.params) } }),
+});
+
 export const dependentRoutes = [
+  whyNotUnrevoked,
   dependentsRoute("agents", deletionIn(agentRoutes, "/agents/:id"), ofAgent),
   dependentsRoute("teams", deletionIn(teamRoutes, "/teams/:id"), (org, id) => ofComposite(org, "team", id)),
   dependentsRoute("workflows", deletionIn(workflowRoutes, "/workflows/:id"), (org, id) =>

@@ -3,15 +3,18 @@ import { reachable } from "@/lib/features/events/subscriptions/subscriptions";
 import { visibleSchedules } from "@/lib/features/runs/schedules/visibility";
 import { ownTasks, seesOthersTasks, undeniedTasks } from "@/lib/features/shared/task-visibility";
 import { stateOf } from "@/lib/features/shared/tool-definitions";
-import { shownNames } from "@/lib/guard/hidden-data";
+import { shownNames, visibleTo } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
-import { DAY } from "@/lib/platform/clock";
+import { DAY, HOUR } from "@/lib/platform/clock";
+import { cutTo } from "@/lib/platform/storable";
 import { Health } from "../remote-instances/schemas";
 
 /** Of each kind. One more is read, to tell whether there are others. */
 export const MAX_ITEMS = 5;
 const take = MAX_ITEMS + 1;
 
+const MAX_FAILED_RUNS = 100;
+const MAX_DETAIL = 300;
 const EXPIRY_NOTICE = 7 * DAY;
 
 export const AttentionItem = z.object({
@@ -52,6 +55,28 @@ async function failingSchedules(org: Org): Promise<Item[]> {
   const where = { AND: [{ id: { in: failing.map(({ id }) => id) } }, await visibleSchedules(org)] };
   const schedules = await org.db.schedule.findMany({ where, orderBy: { name: "asc" }, take });
   return schedules.map(({ id, name }) => ({ id, name, detail: null }));
+}
+
+/** The agents, teams and workflows whose run failed in the last hour, with none completed since. `id` is its session. */
+async function failingRuns({ db, caller, now }: Org): Promise<Item[]> {
+  const session = visibleTo(caller);
+  const failed = await db.run.findMany({
+    where: { status: "ERROR", createdAt: { gt: new Date(now.getTime() - HOUR) }, session },
+    select: { id: true, sessionId: true, type: true, componentName: true, content: true },
+    orderBy: { id: "desc" },
+    take: MAX_FAILED_RUNS,
+  });
+  const items: Item[] = [];
+  const seen = new Set<string>();
+  for (const { id, sessionId, type, componentName, content } of failed) {
+    const name = `${type} ${componentName}`;
+    if (seen.has(name) || items.length === take) continue;
+    seen.add(name);
+    const where = { id: { gt: id }, status: "COMPLETED" as const, type, componentName, session };
+    if (await db.run.findFirst({ where, select: { id: true } })) continue;
+    items.push({ id: sessionId, name, detail: cutTo(content, MAX_DETAIL) });
+  }
+  return items;
 }
 
 /** Those whose last delivery that was tried has not arrived. */
@@ -112,6 +137,7 @@ async function expiringKeys({ db, caller, now }: Org): Promise<Item[]> {
 export const ATTENTION = {
   server_failing: { path: "/admin/mcp/servers", find: failingServers },
   instance_failing: { path: "/v1/os", find: failingInstances },
+  run_failing: { path: "/sessions", find: failingRuns },
   schedule_failing: { path: "/schedules", find: failingSchedules },
   subscription_failing: { path: "/event-subscriptions", find: failingSubscriptions },
   trace_export_failing: { path: "/v1/org/trace-export", find: failingTraceExport },

@@ -62,6 +62,20 @@ test("a schedule is listed while its last attempt failed, to those who could fin
   expect(await attentionOf(owner)).toEqual({});
 });
 
+test("an agent is listed from a failed run until one completes, to those who may read that session", async () => {
+  const { org, owner, run, model } = await runOrg(server);
+  await owner.must("PATCH", "/admin/llm/local", { url: `${model.url}/v1/nowhere` });
+  const { session_id: id } = await run("Hello");
+  const items = [{ id, name: "agent worker", detail: expect.stringContaining("The backend local failed") }];
+  expect(await owner.must("GET", "/v1/org/attention")).toEqual([{ kind: "run_failing", items, hasMore: false }]);
+  expect(await attentionOf(await org.memberWith("sessions:read", "!agents:worker:read"))).toEqual({});
+  expect(await attentionOf(await org.memberWith())).toEqual({});
+
+  await owner.must("PATCH", "/admin/llm/local", { url: model.url });
+  await run("Hello");
+  expect(await attentionOf(owner)).toEqual({});
+});
+
 test("an instance, a subscription, a document and a task are listed, less those of a denied agent", async () => {
   const org = await server.newOrg();
   const { owner } = org;

@@ -81,7 +81,9 @@ export const DecisionView = z.object({
   layer: z.string().nullable(),
   matchedScope: z.string().nullable(),
   count: z.int().describe("How often this happened in the minute"),
-  didNotRun: z.int().describe("How many of these were tool calls that were allowed, but did not run"),
+  didNotRun: z
+    .int()
+    .describe("How many of these were tool calls that were allowed, but did not run or still wait for an approval"),
   mayHaveRun: z.int().describe("How many were tool calls whose effect is unknown"),
   minute: Time,
   lastAt: Time,

@@ -42,6 +42,10 @@ export function withChange(directory: Directory, change: Change): Directory {
       const ceiling = { hasCeiling: change.scopes !== null, ceiling: change.scopes ?? [] };
       return { ...directory, agents: edited(agents, agentNamed(directory, change.agent)?.id ?? "", "Agent", ceiling) };
     }
+    case "agent_tools": {
+      const tools = { allowedTools: change.tools };
+      return { ...directory, agents: edited(agents, agentNamed(directory, change.agent)?.id ?? "", "Agent", tools) };
+    }
     case "issuer_ceiling":
       return { ...directory, issuers: edited(issuers, change.id, "Issuer", { ceiling: change.scopes }) };
     case "group_ceiling":

@@ -178,3 +178,17 @@ test("a scope that cannot be stored is not advised", async () => {
     reason: expect.stringContaining('The nearest valid scope is "sessions:read"'),
   });
 });
+
+test("an explanation names a denied agent, but does not show how its key begins", async () => {
+  const org = await server.newOrg();
+  const key = await org.key(["agents:read"], { agent: "payroll" });
+  await key.get("/metrics");
+  const [{ id }] = await org.owner.must("GET", "/v1/audit/refusals?agent=payroll");
+  const path = `/v1/audit/decisions/${id}/explanation`;
+  const prefix = key.secret.slice(0, 12);
+  expect((await org.owner.get(path)).text).toContain(prefix);
+
+  const auditor = await org.memberWith("admin:audit", "auth:admin", "!agents:payroll:read");
+  expect((await auditor.must("GET", path)).now.subject).toEqual({ type: "agent_key", id: key.id, name: "payroll" });
+  expect((await auditor.get(path)).text).not.toContain(prefix);
+});

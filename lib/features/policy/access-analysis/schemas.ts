@@ -121,6 +121,7 @@ export const Change = z.discriminatedUnion("type", [
   change("member", { id: Uuid, roles: RoleNames }),
   change("rotation", { keyId: Text(128), scopes: ScopeList }),
   change("agent_ceiling", { agent: Slug(128), scopes: ScopeList.nullable() }),
+  change("agent_tools", { agent: Slug(128), tools: ToolList }),
   change("issuer_ceiling", { id: Uuid, scopes: ScopeList }),
   change("group_ceiling", { name: Slug(128), tools: ToolList.nullable() }),
   change("org_ceiling", { tools: ToolList.nullable() }),
