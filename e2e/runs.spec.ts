@@ -232,6 +232,9 @@ test("a team delegates, and the version that is made current is the one that rea
     model: null,
     history_limit: null,
     max_steps: 3,
+    temperature: null,
+    max_tokens: null,
+    reasoning_effort: null,
   });
   expect((await org.owner.must("GET", "/v1/agents/poet")).on_permission_change).toBe("abort");
   await press(version(1), "Roll back");

@@ -41,10 +41,11 @@ function judge(question) {
   return JSON.stringify({ passed, score: passed ? 9 : 2, reason: passed ? "It is there." : "It is missing." });
 }
 
-/** Of memories to tidy it keeps the latest. It refuses the message `fail`. To `stall` it says one word, and then nothing until Ambit hangs up. */
+/** It joins memories into one, and repeats a message that has a schema. It refuses the message `fail`. To `stall` it says one word, and then nothing until Ambit hangs up. */
 function script(request) {
   if (request.system.startsWith("You are grading")) return judge(request.message);
   if (request.system.startsWith("You tidy")) return request.message.replace(/ \[.*\]/g, "").replaceAll("\n- ", "; ");
+  if (request.system.includes("JSON Schema")) return request.message;
   if (request.message === "fail") return { status: 404, text: "No such model" };
   if (request.message !== "stall") return obedient(request);
   async function* pieces() {

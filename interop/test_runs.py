@@ -2,10 +2,12 @@ from base64 import b64encode
 
 import httpx
 import pytest
+from agno.filters import EQ, GT
 from agno.media import Audio, File, Image, Video
 from agno.run.base import RunStatus
+from pydantic import BaseModel
 
-from support import call, collect, delegate, named, text_of
+from support import call, collect, delegate, eventually, named, text_of
 
 PNG = b"\x89PNG\r\n\x1a\n"
 PDF = b"%PDF-1.7\n"
@@ -161,3 +163,41 @@ async def test_media_that_cannot_be_read_is_refused(client, media, reason):
     with pytest.raises(httpx.HTTPStatusError, match="400") as refusal:
         await client.run_agent("worker", "Look", **media)
     assert reason in refusal.value.response.json()["detail"]
+
+
+async def test_dependencies_and_state_reach_the_model_and_other_fields_are_named(org, client):
+    await client.run_agent("worker", "Hi", session_id="kept", session_state={"cart": {"tea": 1}})
+    fields = {"session_id": "kept", "session_state": {"cart": {"jam": 2}}, "dependencies": {"name": "Ann"}}
+    run = await client.run_agent("worker", "{name} has {cart}", debug_mode=True, **fields)
+    assert (run.content, run.session_state) == ('Echo: Ann has {"tea":1,"jam":2}', {"cart": {"tea": 1, "jam": 2}})
+    assert org.rest("GET", f"/agents/worker/runs/{run.run_id}")["ignored_fields"] == ["debug_mode"]
+
+
+async def test_an_answer_is_held_to_a_pydantic_schema(client):
+    class Address(BaseModel):
+        city: str
+
+    class Person(BaseModel):
+        home: Address
+        age: int | None = None
+
+    schema = Person.model_json_schema()
+    run = await client.run_agent("worker", '{"home": {"city": "Oslo"}}', output_schema=schema)
+    assert (run.content_type, Person.model_validate(run.content).home.city) == ("Person", "Oslo")
+    events = await collect(client.run_agent_stream("worker", '{"home": {"city": "Oslo"}}', output_schema=schema))
+    assert events[-1].content == run.content
+    assert (await client.run_agent("worker", '{"home": {}}', output_schema=schema)).status == RunStatus.error
+
+
+async def test_a_filter_expression_narrows_a_search(own_org):
+    own_org.rest("POST", "/agents", {"id": "reader", "search_knowledge": True})
+    client = own_org.client("admin")
+    for year in (2024, 2026):
+        await client.upload_knowledge_content(name=f"of-{year}", text_content="Refunds", metadata={"year": year})
+    wanted = (GT("year", 2025) & ~EQ("year", 2027)).to_dict()
+    message = call("search_knowledge_base", query="refunds")
+    run = await eventually(
+        lambda: client.run_agent("reader", message, knowledge_filters=wanted), lambda run: "of-2026" in run.content
+    )
+    assert "of-2024" not in run.content
+    await client.delete_all_knowledge_content()

@@ -10,5 +10,12 @@ function shown(resolved: string | null | undefined, set: string | null) {
 }
 
 export function modelFacts({ model, settings }: Pick<Agent, "model" | "settings">) {
-  return { Backend: shown(model?.provider, settings.backend), Model: shown(model?.model, settings.model) };
+  const { temperature, max_tokens: maxTokens, reasoning_effort: effort } = settings;
+  return {
+    Backend: shown(model?.provider, settings.backend),
+    Model: shown(model?.model, settings.model),
+    ...(typeof temperature === "number" && { Temperature: String(temperature) }),
+    ...(maxTokens && { "Token limit": maxTokens.toLocaleString() }),
+    ...(effort && { "Reasoning effort": effort }),
+  };
 }

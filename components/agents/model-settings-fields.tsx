@@ -3,12 +3,25 @@ import { useApi } from "@/components/api/hooks";
 import { useSession } from "@/components/shared/session";
 import { AreaField, SelectField, TextField, type Values } from "@/components/ui/form";
 
+type Effort = NonNullable<Item<"GET /agents">["settings"]["reasoning_effort"]>;
+
+const EFFORTS: Record<Effort, string> = {
+  none: "None",
+  minimal: "Minimal",
+  low: "Low",
+  medium: "Medium",
+  high: "High",
+};
+
 export const modelSettingsOf = ({ optional, number }: Values) => ({
   instructions: optional("instructions"),
   backend: optional("backend"),
   model: optional("model"),
   history_limit: number("history_limit"),
   max_steps: number("max_steps"),
+  temperature: number("temperature"),
+  max_tokens: number("max_tokens"),
+  reasoning_effort: optional("reasoning_effort") as Effort | null,
 });
 
 interface Props {
@@ -21,6 +34,7 @@ export function ModelSettingsFields({ current, label = "Instructions" }: Props) 
   const cannotList = useSession().lacks("config:read");
   const { data: models = [], error } = useApi("GET /models", {}, { enabled: !cannotList });
   const { backend, model, history_limit: historyLimit, max_steps: maxSteps } = current?.settings ?? {};
+  const { temperature, max_tokens: maxTokens, reasoning_effort: effort } = current?.settings ?? {};
   const backends = new Set([...(backend ? [backend] : []), ...models.map(({ provider }) => provider)]);
   return (
     <>
@@ -58,6 +72,34 @@ export function ModelSettingsFields({ current, label = "Instructions" }: Props) 
           max={200}
           placeholder="25"
           defaultValue={maxSteps ?? ""}
+        />
+        <TextField
+          name="temperature"
+          label="Temperature"
+          hint="From 0 to 2. Lower is more predictable."
+          type="number"
+          min={0}
+          max={2}
+          step="any"
+          placeholder="The default"
+          defaultValue={temperature ?? ""}
+        />
+        <TextField
+          name="max_tokens"
+          label="Token limit"
+          hint="An answer that needs more fails its run."
+          type="number"
+          min={1}
+          max={1_000_000}
+          placeholder="The default"
+          defaultValue={maxTokens ?? ""}
+        />
+        <SelectField
+          name="reasoning_effort"
+          label="Reasoning effort"
+          hint="Only for those that reason."
+          options={{ "": "The default", ...EFFORTS }}
+          defaultValue={effort ?? ""}
         />
       </div>
     </>

@@ -19,6 +19,9 @@ const MODEL = {
   model: "Model",
   history_limit: "History limit",
   max_steps: "Step limit",
+  temperature: "Temperature",
+  max_tokens: "Token limit",
+  reasoning_effort: "Reasoning effort",
 };
 const EXPOSURE = { visibility: "Who can reach it", mcp_enabled: "Offered over MCP" };
 

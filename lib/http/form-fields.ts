@@ -4,13 +4,13 @@ import { assertStorable } from "./input";
 import { assertWithinBounds } from "./json-bounds";
 
 /** A value that may also come as JSON text, which is how a form carries one. Empty text is an empty object. */
-export function fromJsonText<T extends z.ZodType>(schema: T) {
+export function fromJsonText<T extends z.ZodType>(schema: T, parseText: (json: string) => unknown = JSON.parse) {
   const parse = (value: z.input<T> | string, context: z.RefinementCtx): unknown => {
     if (typeof value !== "string") return value;
     assertWithinBounds(value, "JSON text");
     let parsed: unknown;
     try {
-      parsed = JSON.parse(value.trim() || "{}");
+      parsed = parseText(value.trim() || "{}");
     } catch (error) {
       context.addIssue({
         code: "custom",

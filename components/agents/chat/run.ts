@@ -1,9 +1,11 @@
 import type { Item } from "@/components/api/client";
+import { textOf } from "@/components/api/remote-text";
 import type { AgnoRun } from "./remote/agno-run";
 
 type Stored = Item<"GET /sessions/:id/runs">;
 type StoredFlow = Extract<Stored, { workflow_id: string }>;
-type StoredTurn = Omit<StoredFlow["step_executor_runs"][number], "created_at">;
+type StoredTurn = Omit<StoredFlow["step_executor_runs"][number], "created_at" | "content" | "content_type"> &
+  Pick<Stored, "content">;
 export type Tool = StoredTurn["tools"][number];
 export type RunStatus = Stored["status"];
 
@@ -46,7 +48,7 @@ function partsOf({ messages, tools, content, status }: StoredTurn): Part[] {
   const parts = said.flatMap((message) => [message.content, ...calls.splice(0, message.tool_calls?.length ?? 0)]);
   // Text that was cut short, or is still coming, is in no message yet.
   const isUnsaid = (status === "CANCELLED" || status === "RUNNING") && content !== said.at(-1)?.content;
-  return [...parts, isUnsaid ? content : ""].filter((part) => part !== "");
+  return [...parts, isUnsaid ? textOf(content) : ""].filter((part) => part !== "");
 }
 
 function stepsOf({ step_results: ended, step_requirements: paused }: StoredFlow): Run["steps"] {
@@ -86,7 +88,7 @@ export function runOf(stored: Stored): Run {
     createdAt: stored.created_at,
     input: stored.run_input,
     status: stored.status,
-    content: stored.content,
+    content: textOf(stored.content),
     tokens: { input: stored.metrics.input_tokens, output: stored.metrics.output_tokens },
     turns: Object.fromEntries(turns.map((turn) => [turn.run_id, partsOf(turn)])),
     steps: isFlow ? stepsOf(stored) : {},

@@ -6,6 +6,9 @@ const TITLES: Partial<Record<string, string>> = {
   model: "Model",
   history_limit: "History limit",
   max_steps: "Step limit",
+  temperature: "Temperature",
+  max_tokens: "Token limit",
+  reasoning_effort: "Reasoning effort",
   allowed_tools: "Granted tools",
   members: "Members",
 };

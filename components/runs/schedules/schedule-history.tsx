@@ -20,6 +20,7 @@ function Outcome({ attempt }: { attempt: Item<"GET /schedules/:id/runs"> }) {
       )}
       {status === "paused" && <p className="text-muted">It paused for approval.</p>}
       {status === "success" && !output && <p className="text-muted">Answered {code}</p>}
+      {attempt.ignored_fields && <p className="text-warn">Ignored: {attempt.ignored_fields.join(", ")}</p>}
       {retryAt ? (
         <p className="text-xs text-muted">
           Next attempt <Time at={isoOf(retryAt)} />

@@ -8,6 +8,7 @@ import { need } from "@/lib/scopes/need";
 import { OnPermissionChange } from "./admin-view";
 import { createAgent, findAgent, updateAgent, type AgentFields } from "./agents";
 import { enforceOn } from "./definitions/access";
+import { tuningColumns, TuningFields } from "./definitions/tuning";
 import { approvalListOf } from "./guardrails/approval-lists";
 import { keepGuardrails } from "./guardrails/keep";
 import { AgentName, NewAgent, Visibility } from "./schemas";
@@ -25,6 +26,7 @@ export const NewAdminAgent = z.strictObject({
   model,
   history_limit,
   max_steps,
+  ...TuningFields.shape,
   capability_role: Line(200).nullish().describe("A label"),
   on_permission_change: OnPermissionChange.nullish(),
   group_id: Slug(128).nullish().describe("A group's name"),
@@ -47,6 +49,7 @@ function plainFields(patch: Patch): AgentFields {
     model: patch.model,
     historyLimit: patch.history_limit,
     maxSteps: patch.max_steps,
+    ...tuningColumns(patch),
     capabilityRole: patch.capability_role,
     onPermissionChange: patch.on_permission_change === null ? "notify" : patch.on_permission_change,
   };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Time } from "@/lib/http/fields";
 import type { Agent } from "@/lib/platform/generated/client";
+import { tuningOfAgent, TuningView } from "./definitions/tuning";
 import { Visibility } from "./schemas";
 
 export const OnPermissionChange = z.enum(["notify", "abort"], "must be notify or abort");
@@ -17,6 +18,7 @@ export const AdminAgent = z.object({
   model: z.string().nullable(),
   history_limit: z.int().nullable(),
   max_steps: z.int().nullable(),
+  ...TuningView.shape,
   group_id: z.string().nullable(),
   capability_role: z.string().nullable(),
   permissions_version: z.int(),
@@ -42,6 +44,7 @@ export function adminView(agent: Agent): z.input<typeof AdminAgent> {
     model: agent.model,
     history_limit: agent.historyLimit,
     max_steps: agent.maxSteps,
+    ...tuningOfAgent(agent),
     group_id: agent.groupName,
     capability_role: agent.capabilityRole,
     permissions_version: agent.permissionsVersion,

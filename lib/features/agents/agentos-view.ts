@@ -10,6 +10,7 @@ import { toolNeed } from "@/lib/scopes/tools";
 import { may, onlyReadable } from "./definitions/access";
 import { configOfAgent, type ModelSettings } from "./definitions/configs";
 import { Summary, summaryOf } from "./definitions/schemas";
+import { TuningView, tuningView } from "./definitions/tuning";
 import { loadTools, Toolbox } from "./tool-access/toolbox";
 
 /** What the AgentOS views of an agent and of a team share. */
@@ -29,6 +30,7 @@ export const ModelSettingsView = Summary.extend({
       model: z.string().nullable(),
       history_limit: z.int().nullable(),
       max_steps: z.int().nullable(),
+      ...TuningView.shape,
     })
     .describe("As they were set, where model shows what the defaults make of them"),
 });
@@ -48,7 +50,7 @@ export const AgentView = ModelSettingsView.extend({
 });
 
 export function modelSettingsView(
-  { instructions, backend, model, history_limit, max_steps }: ModelSettings,
+  { instructions, backend, model, history_limit, max_steps, ...tuning }: ModelSettings,
   backends: readonly Backend[],
 ) {
   const chosen = chooseBackend(backends, backend);
@@ -56,7 +58,7 @@ export function modelSettingsView(
   return {
     model: provider === null && id === null ? null : { id, name: provider, model: id, provider },
     system_message: instructions === null ? null : { instructions },
-    settings: { backend, model, history_limit, max_steps },
+    settings: { backend, model, history_limit, max_steps, ...tuningView(tuning) },
   };
 }
 

@@ -18,6 +18,7 @@ import {
 } from "./agents";
 import { agentScopes, setCeiling } from "./ceiling";
 import { enforceOn } from "./definitions/access";
+import { tuningColumns } from "./definitions/tuning";
 import { AgentParams, AgentPatch, NewAgent } from "./schemas";
 import { agentPolicyOf, runToolboxOf } from "./tool-access/toolbox";
 import { getManagedAgent } from "./visibility";
@@ -48,6 +49,7 @@ function toFields(body: z.output<typeof AgentPatch>): AgentFields {
     model,
     historyLimit,
     maxSteps,
+    ...tuningColumns(body),
     hasMemory,
     searchesKnowledge,
   };

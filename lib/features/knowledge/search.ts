@@ -29,6 +29,8 @@ export interface SearchQuery {
   readonly query: string;
   readonly limit: number;
   readonly type?: (typeof SEARCH_TYPES)[number] | null | undefined;
+  /** A jsonpath predicate that the metadata must satisfy as well. */
+  readonly predicate?: string | undefined;
   readonly filters?: object | null | undefined;
 }
 
@@ -44,7 +46,8 @@ export type Hit = Match &
 /** The rows of `c` that are searched: the org's, of a complete reading, and within the filter. */
 const searched = (contents: string) => `
   JOIN ${contents} ON contents.id = c.content_id AND contents.searched_revision = c.revision
-  WHERE c.org_id = $1 AND ($2::jsonb IS NULL OR contents.metadata @> $2)`;
+  WHERE c.org_id = $1 AND ($2::jsonb -> 'contains' IS NULL OR contents.metadata @> ($2 -> 'contains'))
+    AND ($2 ->> 'predicate' IS NULL OR contents.metadata @@ ($2 ->> 'predicate')::jsonpath)`;
 
 /** Postgres overestimates how many chunks have a rare word, and would read every content. `OFFSET 0` stops that. */
 const ITS_CONTENT =
@@ -75,9 +78,9 @@ const SAME_STEM = `
   SELECT word FROM unnest($1::text[]) AS word
   WHERE tsvector_to_array(to_tsvector('english', word)) && (SELECT tsvector_to_array(to_tsvector('english', $2)))`;
 
-const scopeOf = (orgId: string, { filters }: SearchQuery) => [
+const scopeOf = (orgId: string, { filters, predicate }: SearchQuery) => [
   orgId,
-  filters && Object.keys(filters).length > 0 ? filters : null,
+  { contains: filters && Object.keys(filters).length > 0 ? filters : undefined, predicate },
 ];
 
 async function findRows<Row extends object>(

@@ -40,6 +40,9 @@ const ADMIN_FIELDS = [
   "model",
   "history_limit",
   "max_steps",
+  "temperature",
+  "max_tokens",
+  "reasoning_effort",
   "instructions",
 ] as const;
 
@@ -53,6 +56,7 @@ const AGENTOS_FIELDS = [
 function adminFields(entry: AgentEntry) {
   const { description, visibility, mcp_enabled, on_permission_change, backend, model, history_limit, max_steps } =
     entry;
+  const { temperature, max_tokens, reasoning_effort } = entry;
   const renamed = { system_prompt: entry.instructions, capability_role: entry.label };
   return {
     description,
@@ -63,6 +67,9 @@ function adminFields(entry: AgentEntry) {
     model,
     history_limit,
     max_steps,
+    temperature,
+    max_tokens,
+    reasoning_effort,
     ...renamed,
   };
 }

@@ -30,6 +30,9 @@ agents:
     scope_ceiling: []
     visibility: unlisted
     search_knowledge: true
+    temperature: 0.2
+    max_tokens: 500
+    reasoning_effort: low
     instructions: |
       Pay what is due.
       # Never twice.

@@ -1,5 +1,6 @@
 import canonicalize from "canonicalize";
 import { listReadableAgents } from "@/lib/features/agents/agents";
+import { tuningOfAgent } from "@/lib/features/agents/definitions/tuning";
 import { readArgumentRules } from "@/lib/features/calls/argument-rules/rules";
 import { isPerson } from "@/lib/guard/credentials/principal";
 import { readMappings } from "@/lib/guard/mappings";
@@ -54,6 +55,7 @@ function agentEntry(agent: Agent) {
     model: agent.model,
     history_limit: agent.historyLimit,
     max_steps: agent.maxSteps,
+    ...tuningOfAgent(agent),
     instructions: agent.instructions,
   };
 }

@@ -14,7 +14,7 @@ export type Attachment = { readonly name: string } & (
 );
 
 /** By content, since browsers and clients often call a file something else, or nothing. */
-const SIGNATURES: [string, RegExp][] = [
+export const SIGNATURES: [string, RegExp][] = [
   ["image/png", /^\x89PNG/],
   ["image/jpeg", /^\xff\xd8\xff/],
   ["image/gif", /^GIF8[79]a/],

@@ -74,8 +74,9 @@ export async function invoke(
 
 /** A guest is not told why a run failed, since that names the org's backends. */
 export async function replyOf(live: LiveRun): Promise<{ text: string; isError: boolean }> {
-  const { status, content } = await finalOutput(live);
+  const { status } = await finalOutput(live);
   const { root, admittedBy } = live.execution.state;
+  const { content } = root;
   if (status === "COMPLETED") return { text: content, isError: false };
   if (status !== "PAUSED") return { text: admittedBy === "guest" ? UNAVAILABLE : content, isError: true };
   const ids = unresolvedApprovals(root).map(({ approvalId }) => approvalId);

@@ -6,16 +6,34 @@ import { orgData } from "@/lib/platform/org-access";
 import { cutShort } from "./engine/endings";
 import type { LiveRun } from "./engine/engine";
 import { parseRunState, type RunState } from "./engine/state";
-import { TurnOutput, turnOutput } from "./turn-views";
+import { IgnoredFields } from "./schemas";
+import { structuredContentOf, StructuredTurnOutput, TurnOutput, turnOutput } from "./turn-views";
 import { FlowOutput, flowOutput } from "./workflow-views";
 
-const InSession = z.object({ session_id: z.string(), user_id: z.string().nullable(), metadata: JsonObject.optional() });
+const InSession = z.object({
+  session_id: z.string(),
+  user_id: z.string().nullable(),
+  metadata: JsonObject.optional(),
+  ignored_fields: IgnoredFields,
+});
 
-export const RunOutput = z.union([TurnOutput.extend(InSession.shape), FlowOutput.extend(InSession.shape)]);
+const Answered = InSession.extend({
+  session_state: JsonObject.optional().describe("Only in the reply to the request that started the run"),
+});
+
+export const RunOutput = z.union([
+  TurnOutput.extend(Answered.shape),
+  FlowOutput.extend(Answered.shape),
+  StructuredTurnOutput.extend(Answered.shape),
+]);
 
 /** A run as a session keeps it, with its time as text. */
 const Stored = InSession.extend({ created_at: z.string(), run_input: z.string() });
-export const StoredRun = z.union([TurnOutput.extend(Stored.shape), FlowOutput.extend(Stored.shape)]);
+export const StoredRun = z.union([
+  TurnOutput.extend(Stored.shape),
+  FlowOutput.extend(Stored.shape),
+  StructuredTurnOutput.extend(Stored.shape),
+]);
 
 export const WITHOUT_ATTACHMENTS = { omit: { attachments: true } } as const;
 export type RunRow = Omit<Run, "attachments">;
@@ -30,14 +48,13 @@ export function stateOf({ state: json, status, reason }: RunRow): RunState {
 
 function outputOf(
   { sessionId, userId }: Pick<Run, "sessionId" | "userId">,
-  { root, metadata }: RunState,
+  { root, metadata, ignoredFields }: RunState,
 ): z.input<typeof RunOutput> {
-  return {
-    ...(root.type === "workflow" ? flowOutput(root) : turnOutput(root)),
-    session_id: sessionId,
-    user_id: userId,
-    metadata,
-  };
+  const inSession = { session_id: sessionId, user_id: userId, metadata, ignored_fields: ignoredFields };
+  if (root.type === "workflow") return { ...flowOutput(root), ...inSession };
+  const output = { ...turnOutput(root), ...inSession };
+  const structured = structuredContentOf(root);
+  return structured ? { ...output, ...structured } : output;
 }
 
 export const runOutput = (run: RunRow) => outputOf(run, stateOf(run));

@@ -16,11 +16,13 @@ import { stringifyExact } from "@/lib/platform/exact-json";
 import type { ComponentType } from "@/lib/platform/generated/client";
 import { isUuid } from "@/lib/scopes/grammar";
 import { readAttachments } from "./attachments";
-import { endEvents } from "./engine/endings";
+import { lastEvents } from "./engine/endings";
 import { engineOf, type LiveRun } from "./engine/engine";
 import { RunHalt } from "./engine/halt";
 import type { Turn, WorkflowRun } from "./engine/state";
 import { identityFields } from "./engine/turn-emitter";
+import { readOptions, stateChanges, unusedFields, withUnknownFields } from "./options/options";
+import { stateFor } from "./options/variables";
 import { finalOutput, RunOutput, runOutput, stateOf, StoredRun, storedRun, type RunRow } from "./outputs";
 import { assertContinuable, assertStillFollowable, getRun, listRuns, runsOf } from "./runs";
 import { Accepted, ClientId, ContinueForm, ResumeForm, RunForm, Statuses } from "./schemas";
@@ -51,6 +53,7 @@ function answer(
   context: Context,
   live: LiveRun,
   { stream, background }: RunMode,
+  sessionState?: Record<string, unknown>,
 ): ApiReply | ReturnType<typeof finalOutput> {
   const { platform, request } = context;
   const { run, state } = live.execution;
@@ -59,11 +62,14 @@ function answer(
   if (background)
     return reply(
       202,
-      JSON.stringify({ run_id: run.id, session_id: run.sessionId, status: "PENDING" } satisfies z.input<
-        typeof Accepted
-      >),
+      JSON.stringify({
+        run_id: run.id,
+        session_id: run.sessionId,
+        status: "PENDING",
+        ignored_fields: state.ignoredFields,
+      } satisfies z.input<typeof Accepted>),
     );
-  if (!stream) return finalOutput(live);
+  if (!stream) return finalOutput(live).then((output) => ({ ...output, session_state: sessionState }));
   request.onHangUp(() => live.execution.halt(new RunHalt("The client disconnected.")));
   return streamOf(context, state.root, liveFeed(live));
 }
@@ -77,7 +83,7 @@ async function* replay(context: Context, run: RunRow, from: number): EventFeed {
     omit: { attachments: true },
   });
   if (ended)
-    yield endEvents(stateOf(ended).root, ended.reason).map((event) => ({
+    yield lastEvents(stateOf(ended), ended.reason).map((event) => ({
       name: event.event,
       json: stringifyExact({ ...event, session_id: run.sessionId }),
     }));
@@ -124,18 +130,26 @@ function routesOf<const Type extends ComponentType>(type: Type) {
       const task = { input: body.message, seesAttachments: attachments.length > 0, now: org.now.getTime() };
       const root = await initialRootOf(platform, org, caller.epoch, type, context.params.id, task, body.version);
       await assertHasBackend(platform, org.id, caller.epoch, root);
+      const options = await readOptions(org, root, sessionId, body);
       const runStart = {
         ...user,
         root,
         orgId: org.id,
         sessionId: sessionId ?? uuid(),
-        sessionState: body.session_state,
+        sessionState: stateChanges(options),
+        options,
+        ignoredFields: withUnknownFields(unusedFields(root, body), body, RunForm),
         attachments: task.seesAttachments ? JSON.stringify(attachments) : null,
         admittedBy: "scope" as const,
         withHistory: sessionId !== undefined && body.add_history_to_context,
         metadata: body.metadata,
       };
-      return answer(context, await startRun(platform, caller, runStart, body), body);
+      return answer(
+        context,
+        await startRun(platform, caller, runStart, body),
+        body,
+        stateFor(options, org.caller.authority),
+      );
     },
   });
 
@@ -153,7 +167,8 @@ function routesOf<const Type extends ComponentType>(type: Type) {
       for (const field of ["tools", "requirements", "step_requirements"] as const) assertJson(field, body[field]);
       const run = await getRun(org, type, params, body.session_id);
       await assertContinuable(org, run);
-      return answer(context, await continueRun(platform, caller, run, body), body);
+      const ignoredFields = withUnknownFields(stateOf(run).ignoredFields ?? [], body, ContinueForm);
+      return answer(context, await continueRun(platform, caller, run, body, ignoredFields), body);
     },
   });
 

@@ -99,7 +99,7 @@ export function sessionOwnerOf(
 }
 
 export type RunStart = Omit<NewRun, "state"> &
-  Pick<RunState, "root" | "admittedBy" | "withHistory" | "metadata"> & {
+  Pick<RunState, "root" | "admittedBy" | "withHistory" | "metadata" | "options" | "ignoredFields"> & {
     /** Of the run's org, if that is not the caller's. */
     readonly epoch?: string;
   };
@@ -110,7 +110,7 @@ export async function startRun(
   start: RunStart,
   { stream, background }: RunMode,
 ): Promise<LiveRun> {
-  const { root, admittedBy, withHistory, metadata, epoch = caller.epoch, ...opening } = start;
+  const { root, admittedBy, withHistory, metadata, options, ignoredFields, epoch = caller.epoch, ...opening } = start;
   const engine = engineOf(platform);
   engine.assertRoom(opening.orgId);
   const spent = await findSpentBudget(platform, opening.orgId, epoch, root);
@@ -120,6 +120,8 @@ export async function startRun(
     admittedBy,
     withHistory,
     metadata,
+    options,
+    ignoredFields,
     callers: [toStoredCaller(caller.principal)],
     isBackground: background,
     recoveries: 0,
@@ -161,6 +163,7 @@ export async function continueRun(
   caller: Caller,
   paused: Pick<Run, "id" | "orgId" | "state">,
   { stream, background }: RunMode,
+  ignoredFields?: string[],
 ): Promise<LiveRun> {
   const engine = engineOf(platform);
   engine.assertRoom(paused.orgId);
@@ -175,7 +178,12 @@ export async function continueRun(
   // Approvals are asked for in the first caller's name, so that one carries the people of all of them.
   const personIds = await peopleBehind(orgData(platform, paused.orgId), [...state.callers, joining]);
   const withPeople = callers.map((one, index) => (index === 0 ? { ...one, personIds } : one));
-  const run = await takePaused(platform, paused, { ...state, callers: withPeople, isBackground: background });
+  const run = await takePaused(platform, paused, {
+    ...state,
+    callers: withPeople,
+    isBackground: background,
+    ...(ignoredFields && { ignoredFields }),
+  });
   if (!run) throw new ApiError("conflict", "This run is already being continued.");
   return engine.launch(run, stream || background);
 }

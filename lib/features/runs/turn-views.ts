@@ -154,6 +154,15 @@ const MemberOutput = z.object({
   input: z.object({ input_content: z.string() }),
   content: z.string().describe("The answer, the text so far, or the error"),
   content_type: z.literal("str"),
+  finish_reason: z
+    .enum(["length", "content_filter", "refusal", "error"])
+    .optional()
+    .describe("Why the model stopped before its answer was whole. What it had said is in messages"),
+  ignored_settings: z
+    .array(z.string())
+    .optional()
+    .describe("Those of the agent's settings that its model does not take"),
+  dropped_history: z.int().optional().describe("How many earlier messages did not fit the model's window"),
   model: z.string().optional(),
   model_provider: z.string().optional(),
   messages: z.array(Message),
@@ -163,6 +172,17 @@ const MemberOutput = z.object({
 });
 
 export const TurnOutput = MemberOutput.extend({ member_responses: z.array(MemberOutput).optional() });
+
+/** What a run that was given an `output_schema` has in place of text, once it is completed. */
+export const StructuredTurnOutput = TurnOutput.extend({
+  content: JsonObject,
+  content_type: z.string().describe("The schema's title, or dict"),
+});
+
+export function structuredContentOf({ content, contentType, status }: Turn) {
+  if (contentType === undefined || status !== "COMPLETED") return undefined;
+  return { content: parseExact(content) as Record<string, unknown>, content_type: contentType };
+}
 
 export function turnOutput(turn: Turn): z.input<typeof TurnOutput> {
   const { name, title } = turn;
@@ -177,6 +197,9 @@ export function turnOutput(turn: Turn): z.input<typeof TurnOutput> {
     input: { input_content: turn.input },
     content: turn.content,
     content_type: "str",
+    finish_reason: turn.steps.at(-1)?.cutOff,
+    ignored_settings: turn.ignoredSettings,
+    dropped_history: turn.droppedHistory,
     model: turn.model,
     model_provider: turn.provider,
     messages: messagesOf(turn),

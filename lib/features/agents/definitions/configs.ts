@@ -7,9 +7,10 @@ import { given } from "@/lib/platform/database";
 import type { Agent, Component, ComponentType } from "@/lib/platform/generated/client";
 import { ToolList } from "../tool-access/schemas";
 import { GraphInput, toGraph, type Graph } from "../workflows/graph";
+import { TuningFields, tuningIn, tuningOfAgent, withoutBadTuning, type Tuning } from "./tuning";
 
 /** How a model is asked. An agent has it, and so does a team's leader. */
-export interface ModelSettings {
+export interface ModelSettings extends Tuning {
   readonly instructions: string | null;
   readonly backend: string | null;
   readonly model: string | null;
@@ -43,6 +44,7 @@ export const ModelSettingsFields = z.object({
     .nullish()
     .describe("How many earlier messages of the session a run sees. The default is 40"),
   max_steps: z.int().min(1).max(200).nullish().describe("How many times one run may ask the model. The default is 25"),
+  ...TuningFields.shape,
 });
 
 export const Faculties = z.object({
@@ -85,7 +87,8 @@ const Tools = z.preprocess((list) => (Array.isArray(list) ? list.map(nameIn("nam
 
 function toModelSettings(input: z.output<typeof ModelSettingsInput>): ModelSettings {
   const { backend = null, model = null, history_limit = null, max_steps = null } = input;
-  return { instructions: input.instructions ?? input.system_prompt ?? null, backend, model, history_limit, max_steps };
+  const instructions = input.instructions ?? input.system_prompt ?? null;
+  return { instructions, backend, model, history_limit, max_steps, ...tuningIn(input) };
 }
 
 export const Steps = z
@@ -127,12 +130,23 @@ const INPUTS = {
   ),
 };
 
+/** Agno has these settings inside its `model` object. */
+function withModelTuning(config: unknown): unknown {
+  if (typeof config !== "object" || config === null || !("model" in config)) return config;
+  return { ...tuningIn(withoutBadTuning(config.model)), ...config };
+}
+
 /** The normal form of a version's `config`. Keys that mean nothing here are left out of it. */
 export function parseConfig<T extends ComponentType>(type: T, config: unknown): Configs[T] {
-  const { data, error } = INPUTS[type].safeParse(config, { error: wordIssue });
+  const { data, error } = INPUTS[type].safeParse(withModelTuning(config), { error: wordIssue });
   const [issue] = error?.issues ?? [];
   if (issue) throw invalid(["config", ...issue.path].join("."), issue.message);
   return data as Configs[T];
+}
+
+/** A version is kept as it was given, and a released server stored any value under the keys that it ignored. */
+export function parseStoredConfig<T extends ComponentType>(type: T, config: unknown): Configs[T] {
+  return parseConfig(type, withoutBadTuning(config));
 }
 
 export function configOfAgent(agent: Agent): Configs["agent"] {
@@ -143,6 +157,7 @@ export function configOfAgent(agent: Agent): Configs["agent"] {
     model,
     history_limit: agent.historyLimit,
     max_steps: agent.maxSteps,
+    ...tuningIn(tuningOfAgent(agent)),
     allowed_tools: agent.allowedTools,
     enable_user_memories: agent.hasMemory,
     search_knowledge: agent.searchesKnowledge,

@@ -9,9 +9,10 @@ import type { OrgReader } from "@/lib/platform/org-data";
 import { need } from "@/lib/scopes/need";
 import { getAgent, updateAgent } from "../agents";
 import { replaceTools } from "../tool-access/agent-tools";
-import { parseConfig, type ComponentOf, type Configs } from "./configs";
+import { parseConfig, parseStoredConfig, type ComponentOf, type Configs } from "./configs";
 import { editComposite, getComponent, resolveMembers } from "./definitions";
 import { MAX_VERSIONS, stopRecording } from "./history";
+import { tuningColumns, tuningView } from "./tuning";
 
 const MANAGE = need("agent:manage");
 const READ_VERSIONS = need("components:read");
@@ -37,31 +38,28 @@ export async function configAt<T extends ComponentType>(
 ): Promise<Configs[T]> {
   if (version === undefined || version === component.currentVersion) return component.config;
   enforceNeed(org, READ_VERSIONS);
-  return parseConfig(component.type, (await getVersion(org.db, component.id, version)).config);
+  return parseStoredConfig(component.type, (await getVersion(org.db, component.id, version)).config);
 }
 
 /** Applies a version's config through the functions that any other edit uses, so that it passes the same checks. */
 async function apply(org: OrgChange, { id, type }: Component, stored: unknown): Promise<void> {
   stopRecording(org, id);
   if (type !== "agent") {
-    await editComposite(org, await getComponent(org.db, type, id), {}, parseConfig(type, stored));
+    await editComposite(org, await getComponent(org.db, type, id), {}, parseStoredConfig(type, stored));
     return;
   }
 
-  const {
-    allowed_tools: tools,
-    history_limit: historyLimit,
-    max_steps: maxSteps,
-    enable_user_memories: hasMemory,
-    search_knowledge: searchesKnowledge,
-    ...settings
-  } = parseConfig(type, stored);
+  const config = parseStoredConfig(type, stored);
+  const { instructions, backend, model, allowed_tools: tools } = config;
   const agent = await updateAgent(org, await getAgent(org.db, id), {
-    ...settings,
-    historyLimit,
-    maxSteps,
-    hasMemory,
-    searchesKnowledge,
+    instructions,
+    backend,
+    model,
+    historyLimit: config.history_limit,
+    maxSteps: config.max_steps,
+    ...tuningColumns(tuningView(config)),
+    hasMemory: config.enable_user_memories,
+    searchesKnowledge: config.search_knowledge,
   });
   if (!tools || isDeepStrictEqual(tools.toSorted(), agent.allowedTools.toSorted())) return;
   enforceOwn(org, MANAGE);

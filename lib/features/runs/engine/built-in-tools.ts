@@ -52,12 +52,12 @@ const searchKnowledge = builtIn(
     scope: "knowledge:read",
     input: z.object({ query: Text(1000).min(1).describe("A few distinctive words, or a question") }),
   },
-  async ({ query }, { execution: { platform, run, starter } }, { epoch }) => {
+  async ({ query }, { execution: { platform, run, starter, state } }, { epoch }) => {
     const backends = await backendsOf(platform, run.orgId, epoch);
     const hits = await search(
       platform,
       { orgId: run.orgId, actor: starter.actor, backends },
-      { query, limit: PASSAGES },
+      { query, limit: PASSAGES, ...state.options?.knowledgeFilter },
     );
     const passages = hits.map(({ name, text, place }) => ({ source: name, ...place, text }));
     return passages.length > 0 ? JSON.stringify(passages) : "Nothing was found. Try other words.";

@@ -31,7 +31,7 @@ export async function offerMembers(emitter: TurnEmitter, checked: CheckedRights)
   const found = await allOf(turn.members.map((name) => memberNamed(emitter, checked, name).catch(unlessFailure)));
   const members = found.flatMap((member) => (member instanceof RunFailure ? [] : member));
   const nameOf = (name: string) => name;
-  if (members.length === 0) return { system: turn.voice.instructions ?? "", tools: [], nameOf };
+  if (members.length === 0) return { system: "", tools: [], nameOf };
 
   const roster = members.map(
     ({ name, displayName, description }) => `- ${[name, description ?? displayName].filter(Boolean).join(": ")}`,
@@ -43,7 +43,7 @@ export async function offerMembers(emitter: TurnEmitter, checked: CheckedRights)
   };
   const inputSchema = { type: "object" as const, properties, required: ["member_id", "task"] };
   return {
-    system: [turn.voice.instructions, [role, ...roster].join("\n")].filter(Boolean).join("\n\n"),
+    system: [role, ...roster].join("\n"),
     tools: [
       {
         type: "function",

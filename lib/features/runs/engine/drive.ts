@@ -3,7 +3,7 @@ import { ApiError } from "@/lib/platform/api-error";
 import { isOutage } from "@/lib/platform/database";
 import { orgData } from "@/lib/platform/org-access";
 import { closeApprovals } from "./approvals";
-import { cutShort, endEvents } from "./endings";
+import { cutShort, dropModelInputs, lastEvents } from "./endings";
 import type { Execution } from "./execution";
 import { RunHalt } from "./halt";
 import { closeRun } from "./store";
@@ -46,11 +46,14 @@ async function close(execution: Execution, halt: RunHalt | undefined): Promise<b
   if (halt) cutShort(state.root, halt.outcome, halt.message);
   const reason = halt?.outcome === "CANCELLED" ? halt.message : null;
   const { events, nextIndex } = await execution.drain();
-  const last = (execution.hasEvents ? endEvents(state.root, reason) : []).map(
+  const last = (execution.hasEvents ? lastEvents(state, reason) : []).map(
     (event, n) => [event.event, execution.serialize(event, nextIndex + n)] as const,
   );
   const now = platform.clock();
-  if (state.root.status !== "PAUSED") state.root.endedAt = now;
+  if (state.root.status !== "PAUSED") {
+    state.root.endedAt = now;
+    dropModelInputs(state);
+  }
   const pending = { events: [...events, ...last.map(([, json]) => json)], usage: execution.takeUsage(), now };
   if (!(await closeRun(platform, run, pending, reason))) return false;
   if (state.root.status !== "PAUSED") await closeApprovals(execution);

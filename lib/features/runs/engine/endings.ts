@@ -1,8 +1,8 @@
 import type { RunStatus } from "@/lib/platform/generated/client";
-import { turnOutput } from "../turn-views";
+import { structuredContentOf, turnOutput } from "../turn-views";
 import { flowOutput } from "../workflow-views";
 import type { RunEvent } from "./execution";
-import { callsOf, isUnfinished, turnsIn, type WorkflowRun, type Turn } from "./state";
+import { callsOf, isUnfinished, turnsIn, type RunState, type WorkflowRun, type Turn } from "./state";
 import { identityFields } from "./turn-emitter";
 
 export const UNKNOWN_OUTCOME =
@@ -40,12 +40,33 @@ export function endEvents(activity: Turn | WorkflowRun, reason: string | null = 
     ];
   }
   const prefix = activity.type === "team" ? "TeamRun" : "Run";
-  if (status === "ERROR") return [event(`${prefix}Error`, { content })];
-  const { requirements, metrics, member_responses } = turnOutput(activity);
+  const { requirements, metrics, member_responses, finish_reason, dropped_history, ignored_settings } =
+    turnOutput(activity);
+  if (status === "ERROR") return [event(`${prefix}Error`, { content, finish_reason, error_type: finish_reason })];
   if (status === "PAUSED")
     return [
       event(`${prefix}Paused`, { content, requirements, tools: requirements.map(({ tool_execution: tool }) => tool) }),
     ];
-  const completed = event(`${prefix}Completed`, { content, content_type: "str", metrics, member_responses, status });
+  const completed = event(`${prefix}Completed`, {
+    content,
+    content_type: "str",
+    ...structuredContentOf(activity),
+    metrics,
+    member_responses,
+    dropped_history,
+    ignored_settings,
+    status,
+  });
   return status === "CANCELLED" ? [event(`${prefix}Cancelled`, { reason }), completed] : [completed];
+}
+
+/** The events with which a whole run pauses or ends. */
+export function lastEvents({ root, ignoredFields }: RunState, reason: string | null): RunEvent[] {
+  return endEvents(root, reason).map((event) => ({ ...event, ignored_fields: ignoredFields }));
+}
+
+/** Drops what only a model was to see, which is large or may be private, from a run that has ended. */
+export function dropModelInputs(state: RunState): void {
+  state.options = undefined;
+  for (const call of turnsIn(state.root).flatMap(callsOf)) call.images = undefined;
 }

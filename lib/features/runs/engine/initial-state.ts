@@ -1,5 +1,6 @@
 import { v7 as uuid } from "uuid";
 import { configOfAgent, type ComponentOf, type ModelSettings } from "@/lib/features/agents/definitions/configs";
+import { tuningIn } from "@/lib/features/agents/definitions/tuning";
 import { ancestorsIn } from "@/lib/features/agents/workflows/topology";
 import type { Agent } from "@/lib/platform/generated/client";
 import type { Definition, WorkflowRun, Turn } from "./state";
@@ -28,9 +29,12 @@ function begin(
   };
 }
 
-function newTurn({ instructions, backend, model, history_limit, max_steps }: ModelSettings, { seesAttachments }: Task) {
+function newTurn(
+  { instructions, backend, model, history_limit, max_steps, ...rest }: ModelSettings,
+  { seesAttachments }: Task,
+) {
   return {
-    voice: { instructions, backend, model, history_limit, max_steps },
+    voice: { instructions, backend, model, history_limit, max_steps, ...tuningIn(rest) },
     seesAttachments,
     steps: [],
   };

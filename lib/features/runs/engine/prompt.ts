@@ -1,11 +1,12 @@
-import type { LanguageModelV3Message as Message } from "@ai-sdk/provider";
+import type { LanguageModelV3Message as Message, LanguageModelV3ToolResultOutput } from "@ai-sdk/provider";
 import { reasoningOptions } from "@/lib/features/models/backends/reasoning";
 import { parseExact } from "@/lib/platform/exact-json";
 import { orgData } from "@/lib/platform/org-access";
 import { sha256 } from "@/lib/platform/secrets";
 import type { Attachment } from "../attachments";
+import type { Context } from "../options/variables";
 import type { Execution } from "./execution";
-import type { Step, Turn } from "./state";
+import type { Call, Step, Turn } from "./state";
 
 const DEFAULT_HISTORY_LIMIT = 40;
 
@@ -46,6 +47,12 @@ function partOf(attachment: Attachment) {
   return { type: "file" as const, filename, mediaType: attachment.mediaType, data: attachment.base64 };
 }
 
+function outputOf({ result: text = "", isError, images }: Call): LanguageModelV3ToolResultOutput {
+  if (!images) return { type: isError ? "error-text" : "text", value: text };
+  const pictures = images.map(({ mediaType, base64: data }) => ({ type: "image-data" as const, mediaType, data }));
+  return { type: "content", value: [{ type: "text", text }, ...pictures] };
+}
+
 function stepMessages({ text, calls, reasoning }: Step): Message[] {
   const named = calls.map((call) => ({ call, toolCallId: call.id, toolName: modelToolName(call.name) }));
   const asked = named.map(({ call, ...ids }) => ({
@@ -56,7 +63,7 @@ function stepMessages({ text, calls, reasoning }: Step): Message[] {
   const answered = named.map(({ call, ...ids }) => ({
     type: "tool-result" as const,
     ...ids,
-    output: { type: call.isError ? ("error-text" as const) : ("text" as const), value: call.result ?? "" },
+    output: outputOf(call),
   }));
   return [
     {
@@ -68,12 +75,24 @@ function stepMessages({ text, calls, reasoning }: Step): Message[] {
   ];
 }
 
-export function promptOf(execution: Execution, turn: Turn, system: string, history: Message[]): Message[] {
+const paragraphs = (...texts: (string | undefined)[]) => texts.filter(Boolean).join("\n\n");
+
+/** All of a request but its history, which goes between the two. `note` is what Ambit adds to the instructions. */
+export function promptOf(
+  execution: Execution,
+  turn: Turn,
+  note: string,
+  context: Context,
+): { opening: Message[]; current: Message[] } {
   const attached = turn.seesAttachments ? execution.attachments.map(partOf) : [];
-  return [
-    ...(system ? [{ role: "system" as const, content: system }] : []),
-    ...history,
-    { role: "user", content: [{ type: "text", text: turn.input }, ...attached] },
-    ...turn.steps.flatMap(stepMessages),
-  ];
+  const system = paragraphs(context.fill(turn.voice.instructions ?? ""), note, context.stateNote);
+  // A member's task and a step's input can be a model's words, which must not be able to ask for a value by its name.
+  const message = turn === execution.state.root ? context.fill(turn.input) : turn.input;
+  return {
+    opening: system ? [{ role: "system", content: system }] : [],
+    current: [
+      { role: "user", content: [{ type: "text", text: paragraphs(message, context.dependenciesNote) }, ...attached] },
+      ...turn.steps.flatMap(stepMessages),
+    ],
+  };
 }

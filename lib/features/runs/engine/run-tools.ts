@@ -1,5 +1,4 @@
 import type { LanguageModelV3FunctionTool } from "@ai-sdk/provider";
-import type { CallToolResult } from "@modelcontextprotocol/server";
 import { scopeCheck } from "@/lib/features/agents/tool-access/decide-tool";
 import { runToolboxOf, Toolbox, type AgentPolicy, type ServedTool } from "@/lib/features/agents/tool-access/toolbox";
 import type { CallEnding } from "@/lib/features/approvals/outcome";
@@ -11,7 +10,6 @@ import { identityOf } from "@/lib/features/calls/await-approval";
 import { listTools } from "@/lib/features/calls/list-tools";
 import { explainUnsent, prepareToSend, send, unsentEnding, type Arguments } from "@/lib/features/calls/send";
 import { recall } from "@/lib/features/knowledge/memories/recall";
-import { withStructuredContent } from "@/lib/features/models/backends/sending/structured-content";
 import { NO_TOOLS } from "@/lib/guard/tool-policy";
 import { ApiError } from "@/lib/platform/api-error";
 import { parseExact } from "@/lib/platform/exact-json";
@@ -22,9 +20,9 @@ import { need } from "@/lib/scopes/need";
 import { builtInToolsOf, type BuiltInTool } from "./built-in-tools";
 import { modelToolName } from "./prompt";
 import type { CheckedRights } from "./rights";
+import { readResult, type ToolResult } from "./tool-result";
 import type { TurnEmitter } from "./turn-emitter";
 
-const MAX_RESULT_LENGTH = 200_000;
 const READ_MEMORIES = need("memories:read");
 
 /** A tool that a run has been allowed to call: one of an MCP server's, or one of Ambit's own. */
@@ -34,20 +32,7 @@ export interface RunTool {
   readonly isReadOnly: boolean;
   prepare(maxAge: number | undefined): Promise<void>;
   /** `onEnd` is told how the call ended, also if this throws. */
-  call(args: Arguments, onEnd: (ending: CallEnding) => Promise<void>): Promise<{ text: string; isError: boolean }>;
-}
-
-function textOf({ content, structuredContent }: CallToolResult): string {
-  const parts = content.map((part) => {
-    if (part.type === "text") return part.text;
-    if (part.type === "resource")
-      return "text" in part.resource ? part.resource.text : `[The binary resource ${part.resource.uri}]`;
-    return part.type === "resource_link" ? part.uri : `[${part.mimeType} content, which is not passed on]`;
-  });
-  const text = withStructuredContent(parts, structuredContent).join("\n");
-  return text.length > MAX_RESULT_LENGTH
-    ? `${text.slice(0, MAX_RESULT_LENGTH)}\n[Cut off after ${MAX_RESULT_LENGTH} characters]`
-    : text;
+  call(args: Arguments, onEnd: (ending: CallEnding) => Promise<void>): Promise<ToolResult>;
 }
 
 function served({ execution, turn }: TurnEmitter, tool: ServedTool): RunTool {
@@ -68,7 +53,7 @@ function served({ execution, turn }: TurnEmitter, tool: ServedTool): RunTool {
         },
       );
       await onEnd(ending);
-      return { text: textOf(result), isError: result.isError ?? false };
+      return readResult(result, execution.state.root);
     },
   };
 }

@@ -6,6 +6,7 @@ import { parseStoredCaller, type StoredCaller } from "@/lib/guard/credentials/st
 import type { CountPlace } from "@/lib/guard/decision-log";
 import { tagsOf } from "@/lib/guard/hidden-data";
 import type { RunStatus } from "@/lib/platform/generated/client";
+import type { RunOptions } from "../options/options";
 
 // What is stored in a run's row. It is plain JSON, and holds all that another replica needs to go on from a checkpoint.
 // Released versions have stored these fields, so renaming one takes a migration of every run's state.
@@ -18,6 +19,10 @@ export interface RunState {
   readonly admittedBy: "scope" | "visibility" | "guest";
   readonly withHistory: boolean;
   readonly metadata: Record<string, unknown> | undefined;
+  /** Dropped when the run ends. */
+  options?: RunOptions | undefined;
+  /** The fields of its requests that had no effect. */
+  readonly ignoredFields?: string[] | undefined;
   /** Of the latest start or continuation. */
   isBackground: boolean;
   /** How many replicas have died while executing it. */
@@ -57,6 +62,8 @@ interface Activity extends Definition {
   endedAt?: number;
 }
 
+export type CutOff = "length" | "content_filter" | "refusal" | "error";
+
 /** One request to the model, and its answer. */
 export interface Step {
   readonly text: string;
@@ -64,6 +71,8 @@ export interface Step {
   readonly startedAt: number;
   readonly endedAt: number;
   readonly tokens: Tokens;
+  /** Why the model stopped, if that was before its answer was whole. The step then has no calls, and fails its turn. */
+  readonly cutOff?: CutOff | undefined;
   /** What the provider wants back with these calls. It is never shown, and is dropped when the turn ends. */
   reasoning?: ReasoningState;
 }
@@ -81,6 +90,17 @@ export interface Turn extends Activity {
   permissionsVersion?: number;
   model?: string;
   provider?: string;
+  /** Set once its content is JSON that fits the run's output schema. */
+  contentType?: string;
+  /** How many of the session's earlier messages, from the oldest, did not fit the model's window. */
+  droppedHistory?: number;
+  /** Those of its settings that its model does not take. */
+  ignoredSettings?: string[];
+}
+
+export interface ToolImage {
+  readonly mediaType: string;
+  readonly base64: string;
 }
 
 /** An approval that part of a run waits for. */
@@ -110,6 +130,8 @@ export interface Call {
   counted?: CountPlace;
   endedAt?: number;
   result?: string;
+  /** For the model alone. They are dropped when the run ends. */
+  images?: ToolImage[] | undefined;
   isError?: boolean;
 }
 

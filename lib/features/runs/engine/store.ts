@@ -34,6 +34,7 @@ export interface NewRun {
    * leaves out those that an end user opened, who would be able to read the run.
    */
   readonly joins: "own" | "own or unowned" | "any";
+  /** These keys of the session's state are set, and its others stay. */
   readonly sessionState: object | undefined;
   readonly attachments: string | null;
   readonly state: RunState;
@@ -47,7 +48,8 @@ const OPEN = `
       components, sole_caller_id, opened_by_end_user)
     VALUES ($1, $2, $3, $4, $5, left($6, 200), $7, $8, $8, $15, $16, $9 = 'own')
     ON CONFLICT (org_id, id) DO UPDATE SET
-      updated_at = $8, component_name = $4, name = coalesce(s.name, excluded.name), state = coalesce($7, s.state),
+      updated_at = $8, component_name = $4, name = coalesce(s.name, excluded.name),
+      state = coalesce(s.state || $7, $7, s.state),
       components = ${withTags("$15")}, sole_caller_id = CASE s.sole_caller_id WHEN $16 THEN $16 END
     WHERE s.type = $3 AND coalesce(s.component_name, $4) = $4
       AND (s.user_id = $5 OR ($9 = 'any' AND NOT s.opened_by_end_user) OR ($9 = 'own or unowned' AND s.user_id IS NULL))

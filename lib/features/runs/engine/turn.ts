@@ -5,6 +5,8 @@ import { BackendFailure, complete } from "@/lib/features/models/backends/complet
 import { tokensOf } from "@/lib/features/models/backends/tokens";
 import { findSpentBudget } from "@/lib/features/models/billing/budgets";
 import { parseExact } from "@/lib/platform/exact-json";
+import { Context } from "../options/variables";
+import { acceptAnswer, cutOffBy, outputSchemaOf } from "./answer";
 import { delegate, offerMembers } from "./delegate";
 import { endEvents } from "./endings";
 import { RunFailure } from "./halt";
@@ -12,12 +14,15 @@ import { historyOf, promptOf } from "./prompt";
 import { isUnfinished, type Call } from "./state";
 import type { TurnEmitter } from "./turn-emitter";
 import { offerTools, useTools } from "./use-tools";
+import { askWithinWindow } from "./window";
 
 const DEFAULT_MAX_STEPS = 25;
 const MAX_CALLS_PER_STEP = 128;
+const SETTING_NAMES = { temperature: "temperature", reasoningEffort: "reasoning_effort" };
 
 /** What a model is told that it can do, for one request. */
 export interface ToolOffer {
+  /** It follows the instructions. */
   readonly system: string;
   readonly tools: LanguageModelV3FunctionTool[];
   /** The tool that the model means by a name. */
@@ -74,7 +79,10 @@ async function emitStart(emitter: TurnEmitter): Promise<void> {
   }
   if (!isNew) emitter.emit("RunContinued");
   else if (execution.hasEvents)
-    emitter.emit("RunStarted", (await backendOf(emitter, (await execution.checkRights()).epoch)).fields);
+    emitter.emit("RunStarted", {
+      ...(await backendOf(emitter, (await execution.checkRights()).epoch)).fields,
+      ignored_fields: emitter.isRoot ? execution.state.ignoredFields : undefined,
+    });
 }
 
 async function runSteps(emitter: TurnEmitter): Promise<"COMPLETED" | "PAUSED"> {
@@ -82,8 +90,12 @@ async function runSteps(emitter: TurnEmitter): Promise<"COMPLETED" | "PAUSED"> {
   const history = await historyOf(execution, turn);
   const maxSteps = turn.voice.max_steps ?? DEFAULT_MAX_STEPS;
   for (;;) {
-    const calls = turn.steps.at(-1)?.calls;
-    if (calls?.length === 0) return "COMPLETED";
+    const step = turn.steps.at(-1);
+    if (step?.calls.length === 0) {
+      await acceptAnswer(emitter, step);
+      return "COMPLETED";
+    }
+    const calls = step?.calls;
     if (calls && !(await (turn.type === "team" ? delegate(emitter, calls, runTurn) : useTools(emitter, calls))))
       return "PAUSED";
     if (turn.steps.length >= maxSteps)
@@ -108,19 +120,29 @@ async function askModel(emitter: TurnEmitter, history: LanguageModelV3Message[])
     turn.content += content;
     emitter.emit("RunContent", { content, content_type: "str" });
   };
+  const { temperature, max_tokens: maxTokens, reasoning_effort: effort } = turn.voice;
+  const schema = outputSchemaOf(emitter)?.schema;
   const question = {
-    prompt: promptOf(execution, turn, offer.system, history),
+    ...promptOf(execution, turn, offer.system, new Context(execution.state.options ?? {}, checked.layers)),
+    history,
     tools: offer.tools,
+    temperature: temperature ?? undefined,
+    maxOutputTokens: maxTokens ?? undefined,
+    reasoningEffort: effort ?? undefined,
+    responseFormat: schema,
     abortSignal: signal,
   };
+  // As in Agno, an answer that has a schema is not streamed: it is sent whole, once it is known to fit.
+  const isStreamed = execution.hasEvents && !schema;
   const startedAt = (turn.askedAt = platform.clock());
-  const { text, calls, usage, reasoning } = await complete(
-    platform,
-    backend,
-    model,
-    question,
-    execution.hasEvents ? onText : undefined,
+  const completion = await askWithinWindow(turn, question, backend.contextWindow, (request) =>
+    complete(platform, backend, model, request, isStreamed ? onText : undefined),
   );
+  const { text, usage, reasoning, ignored } = completion;
+  const cutOff = cutOffBy(completion.finishReason);
+  // The calls of an answer that was cut off may lack arguments, or the calls that were to go with them.
+  const calls = cutOff ? [] : completion.calls;
+  if (ignored.length > 0) turn.ignoredSettings = ignored.map((name) => SETTING_NAMES[name]);
   const tokens = tokensOf(usage);
   const { input, output } = tokens;
   execution.meter("model", turn, { backend: backend.name, model, tokens });
@@ -138,6 +160,7 @@ async function askModel(emitter: TurnEmitter, history: LanguageModelV3Message[])
   turn.steps.push({
     text,
     tokens,
+    cutOff,
     reasoning,
     startedAt,
     endedAt: platform.clock(),
@@ -145,7 +168,6 @@ async function askModel(emitter: TurnEmitter, history: LanguageModelV3Message[])
   });
   // An approval is identified by its call's position, so the calls must be stored before one is requested.
   if (calls.length > 0) await execution.checkpoint();
-  else emitter.emit("RunContentCompleted");
 }
 
 function readArguments(json: string): string | undefined {

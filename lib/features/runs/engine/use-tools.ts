@@ -21,7 +21,7 @@ import type { TurnEmitter } from "./turn-emitter";
 export async function offerTools(emitter: TurnEmitter, checked: CheckedRights): Promise<ToolOffer> {
   const runTools = await runToolsFor(emitter, checked);
   const tools = (await runTools.list()).map((tool) => ({ ...tool, name: modelToolName(tool.name) }));
-  const system = [emitter.turn.voice.instructions, await runTools.recall()].filter(Boolean).join("\n\n");
+  const system = (await runTools.recall()) ?? "";
   return { system, tools, nameOf: (modelName) => runTools.nameOf(modelName) };
 }
 
@@ -103,9 +103,10 @@ async function dispatch(emitter: TurnEmitter, call: Call, tool: RunTool, decide:
     await execution.checkpoint();
     const args = parseExact(await decide()) as Arguments;
     isOut = true;
-    const { text, isError } = await tool.call(args, (ending) => noteEnding(emitter, call, ending));
+    const { text, isError, images } = await tool.call(args, (ending) => noteEnding(emitter, call, ending));
     execution.meter("tool", turn, { tool: call.name });
     execution.signal.throwIfAborted();
+    call.images = images;
     emitter.finishCall(call, text, isError);
   } catch (error) {
     if (!isOut) Object.assign(call, { stage, mayHaveEffect: false } satisfies Partial<Call>);

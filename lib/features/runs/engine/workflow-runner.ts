@@ -34,7 +34,7 @@ export class WorkflowRunner {
   async run(): Promise<void> {
     const { execution, flow } = this;
     const started = performance.now();
-    if (!flow.hasStarted) this.#emit("WorkflowStarted");
+    if (!flow.hasStarted) this.#emit("WorkflowStarted", { ignored_fields: execution.state.ignoredFields });
     Object.assign(flow, { hasStarted: true, status: "RUNNING" } satisfies Partial<WorkflowRun>);
     for (const visit of flow.visits.filter(isUnfinished)) this.#launch(visit, "StepContinued");
     while (this.#startReady()) await Promise.race(this.#running);

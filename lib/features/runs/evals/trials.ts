@@ -61,7 +61,8 @@ export async function runTrial(context: TrialContext, dataSoFar: object): Promis
   };
   const started = performance.now();
   const live = await startRun(platform, caller, start, { stream: false, background: false });
-  const { status, content } = await finalOutput(live);
+  const { status } = await finalOutput(live);
+  const { content } = root;
   const seconds = (performance.now() - started) / 1000;
 
   if (status === "CANCELLED")

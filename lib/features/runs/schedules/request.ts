@@ -12,7 +12,9 @@ import { toStorable } from "@/lib/platform/storable";
 import { Accepted } from "../schemas";
 import { startsEval, startsRun } from "./endpoint";
 
-export type Progress = Partial<Pick<ScheduleRun, "status" | "statusCode" | "runId" | "sessionId" | "error">> & {
+export type Progress = Partial<
+  Pick<ScheduleRun, "status" | "statusCode" | "runId" | "sessionId" | "error" | "ignoredFields">
+> & {
   /** It may have had its effect, so it is not tried again. */
   readonly isUnknown?: true;
 };
@@ -59,6 +61,6 @@ export async function makeRequest(services: Services, schedule: Schedule, attemp
     return { status: "failed", statusCode, error, ...(mayHaveRun && { isUnknown: true }) };
   }
   if (!isRun) return { status: "success", statusCode };
-  const { run_id: runId, session_id: sessionId } = Accepted.parse(body);
-  return { statusCode, runId, sessionId };
+  const { run_id: runId, session_id: sessionId, ignored_fields: ignoredFields = [] } = Accepted.parse(body);
+  return { statusCode, runId, sessionId, ignoredFields };
 }

@@ -3,6 +3,7 @@ import { BoundedObject, EpochSeconds, idOf, JsonObject, Line, Text, Uuid } from 
 import { Flag } from "@/lib/http/form-fields";
 import { numberedPageQuery } from "@/lib/http/paging";
 import { METHODS } from "@/lib/http/route";
+import { IgnoredFields } from "../schemas";
 import { Requirement } from "../turn-views";
 import { cronFault, isTimeZone } from "./cron";
 
@@ -96,6 +97,7 @@ export const ScheduleRunView = z.object({
     .object({ content: z.string(), content_type: z.literal("str") })
     .nullable()
     .describe("A run's answer. No other reply is kept"),
+  ignored_fields: IgnoredFields,
   requirements: z.array(Requirement).nullable(),
   triggered_by: Maybe.describe("Who triggered it by hand"),
   retry_at: EpochSeconds.nullable(),

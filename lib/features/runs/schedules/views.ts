@@ -72,6 +72,7 @@ export async function attemptViews(
       error: isHidden ? null : attempt.error,
       input: isHidden ? null : (attempt.input as Json),
       output: content === undefined ? null : { content, content_type: "str" },
+      ignored_fields: isHidden || attempt.ignoredFields.length === 0 ? undefined : attempt.ignoredFields,
       requirements: waits.get(attempt.runId ?? "") ?? null,
       triggered_by: attempt.triggeredBy === null ? null : actorOf(attempt.triggeredBy).name,
       retry_at: attempt.retryAt,
