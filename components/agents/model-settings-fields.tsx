@@ -97,7 +97,7 @@ export function ModelSettingsFields({ current, label = "Instructions" }: Props) 
         <SelectField
           name="reasoning_effort"
           label="Reasoning effort"
-          hint="Only for those that reason."
+          hint="How long a reasoning model thinks."
           options={{ "": "The default", ...EFFORTS }}
           defaultValue={effort ?? ""}
         />

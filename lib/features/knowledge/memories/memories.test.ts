@@ -175,7 +175,7 @@ describe("optimizing", async () => {
   test.each([
     [
       ["Likes tea", "Likes tea a lot", "Likes coffee"],
-      "Sure:\n- Likes tea\nAnything else?",
+      "<think>\n- Merge two\n</think>Sure:\n- Likes tea\nAnything else?",
       ["Likes coffee", "Likes tea"],
     ],
     [["Has a cat", "Does not eat red meat"], "- Has a cat\n- Eats red meat", ["Does not eat red meat", "Has a cat"]],

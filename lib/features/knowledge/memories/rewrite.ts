@@ -58,9 +58,9 @@ function isSaidIn(words: Set<string>, other: Set<string>): boolean {
 
 const BULLET = /^([-*•]|\d+[.)]) /;
 
-/** If the answer has a list, what is around it is chatter. */
+/** If the answer has a list, what is around it is chatter. Some servers leave a model's thoughts before it. */
 function itemsIn(answer: string, knownTopics: string[]): string[] {
-  const lines = answer.split("\n").map((line) => line.trim());
+  const lines = (answer.split("</think>").at(-1) ?? "").split("\n").map((line) => line.trim());
   const listed = lines.filter((line) => BULLET.test(line));
   const items = (listed.length > 0 ? listed : lines.filter((line) => !line.startsWith("```"))).map((line) => {
     const text = line.replace(BULLET, "");

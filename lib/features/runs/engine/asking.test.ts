@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { obedient } from "@/tests/support/model";
-import { runOrg, streamed } from "@/tests/support/runs";
+import { addModel, runOrg, streamed } from "@/tests/support/runs";
 import { startServer } from "@/tests/support/server";
 import { text, tool } from "@/tests/support/upstream";
 
@@ -9,7 +9,7 @@ const image = (data = PNG) => ({ type: "image", data, mimeType: "image/jpeg" });
 
 let result;
 const server = await startServer();
-const { owner, caller, model, upstream, run, proceed, pending, decide } = await runOrg(
+const { org, owner, caller, model, upstream, run, proceed, pending, decide } = await runOrg(
   server,
   { approval_required_tools: ["pay"] },
   { read: tool("Reads", () => result), pay: tool("Pays") },
@@ -78,6 +78,18 @@ describe("an answer that is not whole", () => {
       expect([ended.messages.at(-1).content, upstream.calls]).toEqual([HALF.text, []]);
     },
   );
+
+  test("is told in the same words on each native kind of backend", async () => {
+    const native = await addModel(org, { name: "native" });
+    native.script = () => HALF;
+    await owner.must("POST", "/agents", { id: "brief", backend: "native" });
+    for (const kind of ["open-ai-responses", "claude", "google"]) {
+      await owner.must("PATCH", "/admin/llm/native", { kind });
+      const events = await streamed(caller, "/agents/brief/runs", { message: "Hi" });
+      const endings = [await run("Hi", { of: "/agents/brief" }), events.at(-1)];
+      expect(endings, kind).toMatchObject([{ status: "ERROR", finish_reason: "length" }, { finish_reason: "length" }]);
+    }
+  });
 
   test("is an error in a stream, and is no part of the session's history", async () => {
     model.script = () => HALF;
