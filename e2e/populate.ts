@@ -157,10 +157,12 @@ export async function populateTools(org, closing) {
 export async function populateRuns(org, closing) {
   const { owner } = org;
   const model = await closing(
-    startModel(({ system, results, tools }) => {
+    startModel(({ system, message, results, tools }) => {
       if (system.startsWith("You are grading")) return '{"score": 8, "passed": true, "reason": "It names the kind."}';
       if (system.startsWith("You tidy"))
-        return "- Lives in Lyon, has parcels sent to the office, prefers French answers";
+        return message.includes("Lyon")
+          ? "- Lives in Lyon, has parcels sent to the office, prefers French answers"
+          : message;
       if (system.startsWith("Sort")) return "refund: the order INV-2041 arrived damaged.";
       if (tools.includes("delegate_task_to_member"))
         return {

@@ -14,7 +14,7 @@ import { populateTasks } from "./populate-tasks";
 async function borrower(org) {
   const member = await org.memberWith();
   const { approvalId } = await member.must("POST", "/v1/me/scope-requests", {
-    scope: "*:*",
+    scope: "agent_os:admin",
     reason: "On call",
     durationSeconds: 3600,
   });
