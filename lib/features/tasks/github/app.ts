@@ -63,7 +63,7 @@ export function clientOfApp(platform: Platform, app: App, repositoryId?: number)
 }
 
 /** Looked up for each token, since a repository that is transferred comes under another installation. */
-export async function installationOf(platform: Platform, app: App, { name, id }: Target) {
+async function installationOf(platform: Platform, app: App, { name, id }: Target) {
   try {
     return (await clientOfApp(platform, app, id).request("GET /repos/{owner}/{repo}/installation", repoOf(name))).data;
   } catch (error) {

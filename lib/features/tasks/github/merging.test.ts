@@ -43,6 +43,16 @@ test("what GitHub holds back is refused with the cause, though the token could m
   expect((await task.read()).status).toBe("done");
 });
 
+test("unstable is no obstacle if it comes from a workflow that has passed since", async () => {
+  const { github, shippable } = await taskOrg(server);
+  const task = await shippable();
+  const run = (id, conclusion) => ({ id, head_sha: task.sha, status: "completed", conclusion });
+  github.workflowRuns.push(run(1, "cancelled"), run(2, "success"));
+  github.pulls[0].mergeableState = "unstable";
+  await task.ship();
+  expect((await task.read()).status).toBe("done");
+});
+
 test("a server that knows no merge queues merges directly", async () => {
   const { github, shippable } = await taskOrg(server);
   const task = await shippable();
