@@ -136,7 +136,9 @@ export function bundle() {
     // Split, so that a client command does not load the server.
     run(`${esbuild} --splitting cli=lib/server/cli.ts`);
     run(`${esbuild} site-thread=lib/server/next/site-thread.ts reader=lib/features/knowledge/reading/reader.ts`);
-    run(`${esbuild} policy-reader=lib/features/policy/policy-reader.ts`);
+    run(
+      `${esbuild} policy-reader=lib/features/policy/policy-reader.ts schema-thread=lib/features/runs/options/schema-thread.ts`,
+    );
   });
 }
 

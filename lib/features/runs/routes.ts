@@ -130,7 +130,7 @@ function routesOf<const Type extends ComponentType>(type: Type) {
       const task = { input: body.message, seesAttachments: attachments.length > 0, now: org.now.getTime() };
       const root = await initialRootOf(platform, org, caller.epoch, type, context.params.id, task, body.version);
       await assertHasBackend(platform, org.id, caller.epoch, root);
-      const options = await readOptions(org, root, sessionId, body);
+      const options = await readOptions(platform, org, root, sessionId, body);
       const runStart = {
         ...user,
         root,

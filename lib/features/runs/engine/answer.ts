@@ -29,7 +29,8 @@ export async function acceptAnswer(emitter: TurnEmitter, { text, cutOff }: Step)
   const outputSchema = outputSchemaOf(emitter);
   if (outputSchema) {
     const { contentType } = outputSchema;
-    const checked = await checkAnswer(outputSchema, text);
+    const { platform, run } = emitter.execution;
+    const checked = await checkAnswer(platform, run.orgId, outputSchema, text);
     if ("fault" in checked) throw new RunFailure(`The model's answer does not fit output_schema: ${checked.fault}.`);
     Object.assign(emitter.turn, { content: checked.json, contentType });
     emitter.emit("RunContent", { content: parseExact(checked.json), content_type: contentType });

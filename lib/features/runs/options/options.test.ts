@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { beforeEach, describe, expect, test } from "vitest";
 import { obedient } from "@/tests/support/model";
 import { postForm, runOrg, streamed } from "@/tests/support/runs";
@@ -82,11 +83,13 @@ describe("output_schema", () => {
     }),
   );
 
-  test("a check that would never end is stopped", async () => {
+  test("a check that would never end is stopped, and runs apart from the requests", async () => {
+    const { platform } = server.app;
     const slow = { schema: { properties: { a: { pattern: "^(a+)+$" } } }, contentType: "dict" };
-    expect(await checkAnswer(slow, json({ a: `${"a".repeat(60)}!` }))).toEqual({
-      fault: expect.stringContaining("could not be checked"),
-    });
+    const checking = checkAnswer(platform, org.id, slow, json({ a: `${"a".repeat(60)}!` }));
+    expect(await Promise.race([checking, setImmediate("other work")])).toBe("other work");
+    expect(await checking).toEqual({ fault: expect.stringContaining("could not be checked") });
+    expect(await checkAnswer(platform, org.id, slow, json({ a: "aa" }))).toEqual({ json: '{"a":"aa"}' });
   });
 });
 

@@ -5,6 +5,7 @@ import { BoundedObject, JsonObject } from "@/lib/http/fields";
 import { Flag, fromJsonText } from "@/lib/http/form-fields";
 import { invalid } from "@/lib/platform/api-error";
 import { parseExact, stringifyExact } from "@/lib/platform/exact-json";
+import type { Platform } from "@/lib/platform/platform";
 import { cutTo } from "@/lib/platform/storable";
 import type { Turn, WorkflowRun } from "../engine/state";
 import { readKnowledgeFilter, type KnowledgeFilter } from "./knowledge-filter";
@@ -54,6 +55,7 @@ async function storedStateOf({ db, caller }: Org, id: string | undefined) {
 }
 
 export async function readOptions(
+  platform: Platform,
   org: Org,
   root: Turn | WorkflowRun,
   sessionId: string | undefined,
@@ -62,7 +64,9 @@ export async function readOptions(
   const { output_schema: schema, knowledge_filters: filter, dependencies } = fields;
   const takesSchema = schema && root.type !== "workflow";
   return {
-    outputSchema: takesSchema ? await readOutputSchema(schema, fields.use_json_schema ?? false) : undefined,
+    outputSchema: takesSchema
+      ? await readOutputSchema(platform, org.id, schema, fields.use_json_schema ?? false)
+      : undefined,
     knowledgeFilter: filter ? readKnowledgeFilter(filter) : undefined,
     dependencies: dependencies ? stringifyExact(dependencies) : undefined,
     showsDependencies: fields.add_dependencies_to_context,
