@@ -60,6 +60,13 @@ async def test_a_message_that_outgrows_the_window_fails_with_the_reason(client):
 
 
 @pytest.mark.usefixtures("chat")
+async def test_a_session_that_outgrows_the_window_goes_on(client):
+    for _ in range(2):
+        run = await client.run_agent("small", f"{'word ' * 260}\n{QUESTION}", session_id="long")
+        assert run.status == RunStatus.completed, run.content
+
+
+@pytest.mark.usefixtures("chat")
 def test_the_backends_test_warns_that_the_model_calls_no_tools(own_org):
     result = own_org.rest("POST", "/admin/llm/chat/test")
     assert result["passed_steps"][:1] == ["answer"], result
