@@ -72,6 +72,7 @@ const MAY_BE_UNCONFINED = [
   // Statements that go straight to the driver, for their binary values or their size.
   "knowledge/embed",
   "knowledge/files",
+  "knowledge/find-rows",
   "knowledge/indexing",
   "knowledge/search",
   "models/usage/days",

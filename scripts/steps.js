@@ -2,7 +2,7 @@
 import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -136,6 +136,8 @@ export function bundle() {
     // Split, so that a client command does not load the server.
     run(`${esbuild} --splitting cli=lib/server/cli.ts`);
     run(`${esbuild} site-thread=lib/server/next/site-thread.ts reader=lib/features/knowledge/reading/reader.ts`);
+    // The reader needs only these of pdf.js's package, which is twenty times their size.
+    cpSync(path.join(root, "node_modules/pdfjs-dist/cmaps"), path.join(root, "dist/cmaps"), { recursive: true });
     run(
       `${esbuild} policy-reader=lib/features/policy/policy-reader.ts schema-thread=lib/features/runs/options/schema-thread.ts`,
     );

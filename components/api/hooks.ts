@@ -63,9 +63,9 @@ export function usePages<Id extends PagedId>(
 
 type NumberedId = { [Id in PlainId]: Reply<Id> extends { meta: { total_pages: number } } ? Id : never }[PlainId];
 
-interface NumberedPage<Row> {
+interface NumberedPage<Row, Meta = unknown> {
   data: Row[];
-  meta: { page: number; total_pages: number };
+  meta: { page: number; total_pages: number } & Meta;
 }
 
 interface Numbering<Row> {
@@ -74,12 +74,12 @@ interface Numbering<Row> {
   isLive?: ((rows: Row[]) => boolean) | undefined;
 }
 
-/** For numbered pages that take more than a query to ask for. */
-export function useNumbered<Row>(
+/** For numbered pages that take more than a query to ask for. `meta` is that of the latest page. */
+export function useNumbered<Row, Meta = unknown>(
   queryKey: readonly unknown[],
-  load: (window: { page: number; limit: number }) => Promise<NumberedPage<Row>>,
+  load: (window: { page: number; limit: number }) => Promise<NumberedPage<Row, Meta>>,
   { keyOf, isLive }: Numbering<Row>,
-): Rows<Row> {
+): Rows<Row> & { meta: Meta | undefined } {
   const { data, error, hasNextPage, fetchNextPage } = useInfiniteQuery({
     queryKey,
     queryFn: ({ pageParam: page }) => load({ page, limit: 50 }),
@@ -91,7 +91,12 @@ export function useNumbered<Row>(
   });
   // Pages are numbered, so an arrival between two of them repeats a row.
   const byKey = data && new Map(data.pages.flatMap((page) => page.data).map((row) => [keyOf(row), row]));
-  return { rows: byKey && [...byKey.values()], error, loadMore: hasNextPage ? () => void fetchNextPage() : undefined };
+  return {
+    rows: byKey && [...byKey.values()],
+    meta: data?.pages.at(-1)?.meta,
+    error,
+    loadMore: hasNextPage ? () => void fetchNextPage() : undefined,
+  };
 }
 
 export function useNumberedPages<Id extends NumberedId>(

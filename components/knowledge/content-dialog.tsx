@@ -8,7 +8,7 @@ import { TextField, type Values } from "@/components/ui/form";
 import { PairRows, pairsOf } from "@/components/ui/pair-rows";
 import { ReadingFields, readingOf } from "./reading-fields";
 
-export type Content = Loose<Item<"GET /knowledge/content">, "progress" | "chunk_count" | "origin">;
+export type Content = Loose<Item<"GET /knowledge/content">, "progress" | "chunk_count" | "languages" | "origin">;
 
 export function ContentDialog({
   editing,

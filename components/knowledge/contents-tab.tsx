@@ -21,9 +21,13 @@ import { useUrlState } from "@/components/ui/use-url-state";
 import { ContentDialog, type Content } from "./content-dialog";
 
 function Status({ content: { name, status, status_message: message, progress } }: { content: Content }) {
+  // Ambit says nothing of a completed content unless something is missing from it. Another AgentOS may.
+  const isPartial = Boolean(message) && !isRemote();
   return (
     <div className="grid max-w-xs justify-items-start gap-1">
-      {status === "completed" && <Badge tone="good">Ready</Badge>}
+      {status === "completed" && (
+        <Badge tone={isPartial ? "warn" : "good"}>{isPartial ? "Ready in part" : "Ready"}</Badge>
+      )}
       {status === "failed" && <Badge tone="bad">Failed</Badge>}
       {status === "processing" && (
         <div

@@ -10,6 +10,7 @@ type Patch = NonNullable<Args<"PATCH /knowledge/content/:id">["body"]>;
 export const readingOf = ({ optional, number }: Values) => ({
   reader_id: (optional("reader_id") ?? undefined) as Patch["reader_id"],
   encoding: optional("encoding") ?? undefined,
+  language: (optional("language") ?? undefined) as Patch["language"],
   chunker: (optional("chunker") ?? undefined) as Patch["chunker"],
   chunk_size: number("chunk_size") ?? undefined,
   chunk_overlap: number("chunk_overlap") ?? undefined,
@@ -17,7 +18,7 @@ export const readingOf = ({ optional, number }: Values) => ({
 
 /** The API does not tell how a content was read, so in an edit an empty field means no change. */
 export function ReadingFields({ isEdit }: { isEdit?: boolean }) {
-  const { readers, chunkers } = useKnowledgeConfig();
+  const { readers, chunkers, languages } = useKnowledgeConfig();
   const [chunker, setChunker] = useState("");
   const unset = (usual: string) => (isEdit ? "As it is" : usual);
   return (
@@ -33,6 +34,18 @@ export function ReadingFields({ isEdit }: { isEdit?: boolean }) {
           <TextField name="encoding" label="Encoding" placeholder={unset("Automatic")} hint="Such as windows-1251." />
         )}
       </div>
+      {!isRemote() && (
+        <SelectField
+          name="language"
+          label="Language"
+          hint="Keyword search finds the other forms of a word in it."
+          options={[
+            ["", unset("Automatic")],
+            ...(isEdit ? [["auto", "Automatic"] as const] : []),
+            ...languages.map((name) => [name, name.charAt(0).toUpperCase() + name.slice(1)] as const),
+          ]}
+        />
+      )}
       <SelectField
         name="chunker"
         label="Chunker"

@@ -54,7 +54,7 @@ export function SearchTab() {
 }
 
 function Hits({ query, type }: { query: string; type: SearchType | undefined }) {
-  const { rows, error, loadMore } = useNumbered<Hit>(
+  const { rows, meta, error, loadMore } = useNumbered<Hit, { warning?: string | undefined }>(
     ["POST /knowledge/search", query, type],
     ({ page }) =>
       call("POST /knowledge/search", {
@@ -63,19 +63,20 @@ function Hits({ query, type }: { query: string; type: SearchType | undefined }) 
     { keyOf: ({ id }) => id },
   );
   if (!rows || error) return <Pending error={error} />;
-  if (rows.length === 0)
-    return (
-      <Empty icon={SearchX} title="Nothing matches">
-        No chunk fits “{query}”.
-      </Empty>
-    );
   return (
     <>
-      <ol aria-label="Results" className="panel divide-y">
-        {rows.map((hit) => (
-          <SearchHit key={hit.id} hit={hit} query={query} />
-        ))}
-      </ol>
+      {meta?.warning && <Notice tone="warn">{meta.warning}</Notice>}
+      {rows.length === 0 ? (
+        <Empty icon={SearchX} title="Nothing matches">
+          No chunk fits “{query}”.
+        </Empty>
+      ) : (
+        <ol aria-label="Results" className="panel divide-y">
+          {rows.map((hit) => (
+            <SearchHit key={hit.id} hit={hit} query={query} />
+          ))}
+        </ol>
+      )}
       {loadMore && (
         <Button className="justify-self-center" onClick={loadMore}>
           Show more

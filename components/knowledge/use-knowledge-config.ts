@@ -14,6 +14,7 @@ export function useKnowledgeConfig() {
     searchTypes: index?.search_types ?? [],
     readers: Object.values(config.readers ?? {}),
     chunkers: Object.values(config.chunkers ?? {}),
+    languages: config.languages ?? [],
     sources: config.remote_content_sources ?? [],
   };
 }

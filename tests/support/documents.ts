@@ -1,17 +1,41 @@
 // The smallest real files of each binary type.
+import { readFileSync } from "node:fs";
 import { strToU8, zipSync } from "fflate";
 
-/** One page for each text, which must fit Windows-1252. */
+export const officeFile = (name) => readFileSync(new URL(`office-files/${name}`, import.meta.url));
+
+const streamOf = (data, entries = "") => `<< ${entries} /Length ${data.length} >>\nstream\n${data}\nendstream`;
+
+/** A font that is not in the file, and names one of Adobe's character maps. */
+export const asianFont = (map, ordering) =>
+  `<< /Type /Font /Subtype /Type0 /BaseFont /Asian /Encoding /${map} /DescendantFonts [<< /Type /Font /Subtype /CIDFontType0
+  /BaseFont /Asian /CIDSystemInfo << /Registry (Adobe) /Ordering (${ordering}) /Supplement 2 >>
+  /FontDescriptor << /Type /FontDescriptor /FontName /Asian /Flags 4 >> >>] >>`;
+
+/** A page is a text that fits Windows-1252, or has any of `text`, `hex` with its `font`, `annotations` and `isScan`. */
 export function pdfOf(...pages) {
+  const helvetica = "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>";
   const objects = [
     "<< /Type /Catalog /Pages 2 0 R >>",
-    `<< /Type /Pages /Count ${pages.length} /Kids [${pages.map((_, n) => `${4 + 2 * n} 0 R`).join(" ")}] >>`,
-    "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>",
-    ...pages.flatMap((text, n) => {
-      const stream = `BT /F1 10 Tf 40 720 Td (${text}) Tj ET`;
+    `<< /Type /Pages /Count ${pages.length} /Kids [${pages.map((_, n) => `${3 + 4 * n} 0 R`).join(" ")}] >>`,
+    ...pages.flatMap((page, n) => {
+      const {
+        text = "",
+        hex,
+        font = helvetica,
+        annotations = "",
+        isScan,
+      } = typeof page === "string" ? { text: page } : page;
+      const [contents, fontAt, picture] = [4, 5, 6].map((first) => `${first + 4 * n} 0 R`);
+      const shown = hex ? `<${hex}> Tj` : `(${text.replaceAll("\n", ") Tj T* (")}) Tj`;
       return [
-        `<< /Type /Page /Parent 2 0 R /MediaBox [0 0 612 792] /Resources << /Font << /F1 3 0 R >> >> /Contents ${5 + 2 * n} 0 R >>`,
-        `<< /Length ${stream.length} >>\nstream\n${stream}\nendstream`,
+        `<< /Type /Page /Parent 2 0 R /MediaBox [0 0 612 792] /Contents ${contents} /Annots [${annotations}]
+        /Resources << /Font << /F1 ${fontAt} >> /XObject << /Scan ${picture} >> >> >>`,
+        streamOf(`BT /F1 10 Tf 12 TL 40 720 Td ${shown} ET ${isScan ? "/Scan Do" : ""}`),
+        font,
+        isScan
+          ? streamOf("x", "/Subtype /Image /Width 1 /Height 1 /ColorSpace /DeviceGray /BitsPerComponent 8")
+          : "null",
       ];
     }),
   ];
@@ -27,8 +51,24 @@ export function pdfOf(...pages) {
   );
 }
 
+export const zipOf = (parts) =>
+  Buffer.from(zipSync(Object.fromEntries(Object.entries(parts).map(([name, text]) => [name, strToU8(text)]))));
+
 export function docxOf(...paragraphs) {
   const body = paragraphs.map((text) => `<w:p><w:r><w:t>${text}</w:t></w:r></w:p>`).join("");
   const document = `<w:document xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"><w:body>${body}</w:body></w:document>`;
-  return Buffer.from(zipSync({ "word/document.xml": strToU8(document) }));
+  return zipOf({ "word/document.xml": document });
+}
+
+/** One sheet, with the XML of its rows and of whichever other parts are given. */
+export function xlsxOf(rows, { properties = "", ...parts } = {}) {
+  const all = { worksheet: `<worksheet><sheetData>${rows}</sheetData></worksheet>`, ...parts };
+  const links = Object.keys(all).map(
+    (type) => `<Relationship Id="${type}" Type="a/${type}" Target="/xl/${type}.xml"/>`,
+  );
+  return zipOf({
+    "xl/workbook.xml": `<workbook>${properties}<sheets><sheet name="Sheet" r:id="worksheet"/></sheets></workbook>`,
+    "xl/_rels/workbook.xml.rels": `<Relationships>${links.join("")}</Relationships>`,
+    ...Object.fromEntries(Object.entries(all).map(([type, xml]) => [`xl/${type}.xml`, xml])),
+  });
 }

@@ -11,7 +11,7 @@ import type { Platform } from "@/lib/platform/platform";
 export function completeContent(
   platform: Platform,
   { id, orgId, revision }: Content,
-  outcome: Pick<Content, "chunkCount" | "size" | "type" | "statusMessage">,
+  outcome: Pick<Content, "chunkCount" | "size" | "type" | "languages" | "statusMessage">,
 ): Promise<void> {
   return orgTransaction(platform, orgId, async (db) => {
     await db.$executeRaw`SELECT FROM orgs WHERE id = ${orgId}::uuid FOR SHARE`;

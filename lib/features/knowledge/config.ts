@@ -2,6 +2,7 @@ import type { z } from "zod";
 import { findEmbedder, modelKey } from "@/lib/features/models/backends/embedder";
 import { DB_ID } from "@/lib/features/shared/database-choice";
 import type { Org } from "@/lib/guard/org";
+import { LANGUAGE_NAMES } from "./languages";
 import { CHUNKERS, READER_IDS, READERS } from "./reading/formats";
 import { SEARCH_TYPES, type ConfigView } from "./schemas";
 import { listSources } from "./sources/sources";
@@ -41,6 +42,7 @@ export async function describeKnowledge(org: Org): Promise<z.input<typeof Config
     readers,
     readersForType,
     chunkers,
+    languages: LANGUAGE_NAMES,
     filters: keys.map(({ key }) => key),
     vector_dbs: [{ id: DB_ID, name: "Postgres", ...index }],
     remote_content_sources: await listSources(org.db),

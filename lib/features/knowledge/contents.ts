@@ -28,7 +28,7 @@ export function statusOf(content: Content, embedder: Backend | undefined) {
   const embedded = embedder && content.embeddedWith === modelKey(embedder) ? content.embeddedCount : 0;
   const stored = { id, status, status_message: statusMessage, progress, embedded_count: embedded };
   if (!embedder || status !== "completed" || embedded === chunkCount) return stored;
-  const sofar = `Keyword search finds it. ${embedded} of ${chunkCount} chunks are embedded.`;
+  const sofar = `${statusMessage} Keyword search finds it. ${embedded} of ${chunkCount} chunks are embedded.`.trim();
   if (embeddingFailure !== null) return { ...stored, status_message: `${sofar} ${embeddingFailure}` };
   return {
     ...stored,

@@ -1,3 +1,5 @@
+import { APICallError, TooManyEmbeddingValuesForCallError } from "@ai-sdk/provider";
+import { LRUCache } from "lru-cache";
 import { BackendFailure, withRetries } from "@/lib/features/models/backends/complete";
 import { EMBED_JOB, findEmbedder, modelKey } from "@/lib/features/models/backends/embedder";
 import { embeddingModelOf } from "@/lib/features/models/backends/providers";
@@ -9,13 +11,25 @@ import { MINUTE } from "@/lib/platform/clock";
 import type { Backend, Content } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
 import { orgData } from "@/lib/platform/org-access";
-import type { Platform } from "@/lib/platform/platform";
+import { perReplica, type Platform } from "@/lib/platform/platform";
 import { toStorable } from "@/lib/platform/storable";
 import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { MAX_DIMENSIONS, signatureOf, toBytes, unit } from "./vectors";
 
 /** The most that Hugging Face's embedding server takes by default, and far below OpenAI's limits. */
 const BATCH = 32;
+/** Servers that take fewer inputs, or fewer tokens in all, share no way of saying so. They answer with one of these. */
+const TOO_MANY_STATUSES = [400, 413, 422, 500];
+
+/** By backend and model, where less than `BATCH` was taken. It is forgotten, since one long text may have been the cause. */
+const batchSizes = perReplica(() => new LRUCache<string, number>({ max: 1000, ttl: 10 * MINUTE }));
+
+/** A failure that fewer texts at a time may avoid. */
+class BatchRefused extends BackendFailure {}
+
+const mayBeTooMany = (cause: unknown) =>
+  TooManyEmbeddingValuesForCallError.isInstance(cause) ||
+  (APICallError.isInstance(cause) && TOO_MANY_STATUSES.includes(cause.statusCode ?? 0));
 
 export async function embed(
   platform: Platform,
@@ -26,7 +40,7 @@ export async function embed(
 ): Promise<Float32Array[]> {
   const model = await embeddingModelOf(platform, backend);
   const fail = (cause: unknown): never => {
-    throw new BackendFailure(platform, backend, cause);
+    throw new (mayBeTooMany(cause) ? BatchRefused : BackendFailure)(platform, backend, cause);
   };
   const { embeddings, usage } = await withRetries(() => model.doEmbed({ values, abortSignal }), abortSignal).catch(
     fail,
@@ -35,9 +49,33 @@ export async function embed(
   await meter(platform, [
     { orgId: backend.orgId, kind: "model", actor, backend: backend.name, model: backend.model, tokens },
   ]);
-  if (embeddings.length !== values.length || embeddings.some(({ length }) => length === 0 || length > MAX_DIMENSIONS))
+  if (embeddings.length !== values.length)
+    throw new BatchRefused(platform, backend, `it gave ${embeddings.length} vectors for ${values.length} texts`);
+  if (embeddings.some(({ length }) => length === 0 || length > MAX_DIMENSIONS))
     fail(`it did not give each text one vector of 1 to ${MAX_DIMENSIONS} dimensions`);
   return embeddings.map(unit);
+}
+
+/** The vectors of as many of the first texts as the backend takes at once, which is found by halving. */
+async function embedSome(
+  platform: Platform,
+  backend: Backend,
+  actor: Actor,
+  texts: string[],
+  signal: AbortSignal,
+): Promise<Float32Array[]> {
+  const key = `${backend.orgId} ${modelKey(backend)}`;
+  const usual = Math.min(texts.length, batchSizes(platform).get(key) ?? BATCH);
+  for (let size = usual; ; size = Math.ceil(size / 2)) {
+    try {
+      const timely = AbortSignal.any([signal, AbortSignal.timeout(2 * MINUTE)]);
+      const vectors = await embed(platform, backend, actor, texts.slice(0, size), timely);
+      if (size < usual) batchSizes(platform).set(key, size);
+      return vectors;
+    } catch (error) {
+      if (size === 1 || !(error instanceof BatchRefused)) throw error;
+    }
+  }
 }
 
 // Stores a batch of vectors, unless another replica has stored it already, or the content has been indexed again
@@ -71,13 +109,7 @@ async function embedBatch(
   if (chunks.length === 0) return false;
   const { actor } = parseStoredCaller(content.storedCaller);
   const texts = chunks.map(({ text }) => text);
-  const vectors = await embed(
-    platform,
-    backend,
-    actor,
-    texts,
-    AbortSignal.any([signal, AbortSignal.timeout(2 * MINUTE)]),
-  );
+  const vectors = await embedSome(platform, backend, actor, texts, signal);
   await unconfinedDatabase(platform).pool.query(STORE, [
     contentId,
     revision,

@@ -12,6 +12,7 @@ import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { need } from "@/lib/scopes/need";
 import { completeContent } from "./complete-content";
 import { filesOf, type File } from "./files";
+import { stemmersOf, type Language } from "./languages";
 import { MAX_CHUNKS, READERS, Unreadable } from "./reading/formats";
 import { withReader, type Reader } from "./reading/readers";
 import { readingSpecOf } from "./reading-spec";
@@ -22,12 +23,20 @@ const MAX_NAMED_SKIPS = 5;
 /** The content was deleted, or is being read anew. */
 class Superseded extends Error {}
 
+/** A chunk's stems in its languages other than English, each after its `stemPrefix`. */
+const OTHER_STEMS = `coalesce((
+  SELECT string_agg(
+    regexp_replace(to_tsvector(oid::regconfig, chunk.spelled)::text, '''([^'']+)''', '''' || cfgname || ':\\1''', 'g'), ' ')
+  FROM ${stemmersOf("chunk.languages")} AND chunk.spelled <> ''), '')::tsvector`;
+
 const STORE = `
   WITH content AS (
     UPDATE contents SET progress = $3, status_message = $4 WHERE id = $1 AND revision = $2 RETURNING id, org_id, revision)
   INSERT INTO chunks (content_id, org_id, revision, position, text, place, words)
-  SELECT id, org_id, revision, $5 + chunk.n - 1, chunk.text, chunk.place || $6, to_tsvector('english', chunk.words)
-  FROM content, ROWS FROM (json_to_recordset($7) AS (text text, place jsonb, words text)) WITH ORDINALITY AS chunk(text, place, words, n)`;
+  SELECT id, org_id, revision, $5 + chunk.n - 1, chunk.text, chunk.place || $6,
+    to_tsvector('english', chunk.words) || ${OTHER_STEMS}
+  FROM content, ROWS FROM (json_to_recordset($7) AS (text text, place jsonb, words text, languages text[], spelled text))
+    WITH ORDINALITY AS chunk(text, place, words, languages, spelled, n)`;
 
 /** An index keeps new entries in a list that every search reads through, until this sorts them in. */
 const TIDY = "SELECT gin_clean_pending_list('chunks_words_idx')";
@@ -37,7 +46,7 @@ const isForTheUser = (error: unknown): error is Error =>
 
 /** One attempt to read and index one content. */
 class Indexing {
-  readonly figures = { chunkCount: 0, size: 0, type: "folder" };
+  readonly figures = { chunkCount: 0, size: 0, type: "folder", languages: [] as Language[] };
 
   constructor(
     private readonly platform: Platform,
@@ -45,26 +54,33 @@ class Indexing {
     private readonly signal: AbortSignal,
   ) {}
 
-  /** What is worth saying about a folder's files that could not be read. */
+  /** What was left out: of a file, or of a folder's files, of which some may not have been read at all. */
   async run(): Promise<string> {
     const files = await filesOf(this.platform, this.content, this.signal);
     const skipped: string[] = [];
+    const partlyRead: string[] = [];
     for (const [index, file] of files.entries()) {
       try {
-        await withReader(this.platform, (reader) =>
+        const leftOut = await withReader(this.platform, (reader) =>
           this.#index(reader, file, (share) => (index + share) / files.length),
         );
+        if (file.path === undefined) return leftOut;
+        if (leftOut) partlyRead.push(`${file.path}: ${leftOut}`);
       } catch (error) {
         if (file.path === undefined || !(error instanceof Unreadable)) throw error;
         skipped.push(`${file.path}: ${error.message}`);
       }
     }
-    const note = `${skipped.length} of ${files.length} files could not be read. ${skipped.slice(0, MAX_NAMED_SKIPS).join(" ")}`;
+    const noteOn = (some: string[], what: string) =>
+      some.length > 0
+        ? `${some.length} of ${files.length} files ${what}. ${some.slice(0, MAX_NAMED_SKIPS).join(" ")}`
+        : "";
+    const note = noteOn(skipped, "could not be read");
     if (skipped.length === files.length) throw new Unreadable(note);
-    return skipped.length > 0 ? note : "";
+    return `${note} ${noteOn(partlyRead, "were read in part")}`.trim();
   }
 
-  async #index(reader: Reader, file: File, progressAt: (share: number) => number): Promise<void> {
+  async #index(reader: Reader, file: File, progressAt: (share: number) => number): Promise<string> {
     const { platform, content, figures, signal } = this;
     const { parts, ...label } = await file.open();
     let size = 0;
@@ -80,7 +96,8 @@ class Indexing {
 
     for (let done = 0; done < read.total;) {
       signal.throwIfAborted();
-      const { json, count } = await reader.ask({ kind: "next" });
+      const { json, count, languages } = await reader.ask({ kind: "next" });
+      figures.languages = [...new Set([...figures.languages, ...languages])].sort();
       done += count;
       const state = [
         Math.floor(99 * progressAt(done / read.total)),
@@ -90,6 +107,7 @@ class Indexing {
       if ((await unconfinedDatabase(platform).pool.query(STORE, values)).rowCount === 0) throw new Superseded();
       figures.chunkCount += count;
     }
+    return read.leftOut;
   }
 }
 

@@ -3,7 +3,7 @@ import { invalid } from "@/lib/platform/api-error";
 import { given } from "@/lib/platform/database";
 import type { Content } from "@/lib/platform/generated/client";
 import type { Label, ReadingOptions } from "./reading/formats";
-import type { ContentPatch } from "./schemas";
+import { AUTOMATIC, type ContentPatch } from "./schemas";
 
 export type Origin =
   | ({ readonly kind: "upload" } & Label)
@@ -22,7 +22,9 @@ export const readingSpecOf = ({ recipe }: Pick<Content, "recipe">) => recipe as 
 
 export function optionsOf(form: z.output<typeof ContentPatch>, before = DEFAULTS): ReadingOptions {
   const { reader_id: reader, encoding, chunker, chunk_size: chunkSize, chunk_overlap: chunkOverlap } = form;
-  const options = { ...before, ...given({ reader, encoding, chunker, chunkSize, chunkOverlap }) };
+  const { language: stated, ...kept } = before;
+  const language = form.language === AUTOMATIC ? undefined : (form.language ?? stated);
+  const options = { ...kept, ...given({ reader, encoding, language, chunker, chunkSize, chunkOverlap }) };
   if (options.chunkOverlap * 2 > options.chunkSize)
     throw invalid("chunk_overlap", "must be at most half of chunk_size");
   return options;

@@ -27,12 +27,13 @@ import {
   ConfigView,
   ContentPatch,
   ContentView,
-  HitView,
+  type HitView,
   KnowledgeQuery,
   ListQuery,
   NewContent,
   RemoteContent,
   SearchInput,
+  SearchView,
   StatusView,
 } from "./schemas";
 import { findMatches, withTexts, type Hit } from "./search";
@@ -123,7 +124,7 @@ export const knowledgeRoutes = [
   writeRoute({
     id: "PATCH /knowledge/content/:id",
     errorFormat: "agentos",
-    summary: "Edit a content. A new reader, encoding or chunking has it read again",
+    summary: "Edit a content. A new reader, encoding, language or chunking has it read again",
     access: write,
     ...one,
     body: ContentPatch,
@@ -176,7 +177,7 @@ export const knowledgeRoutes = [
     summary: "Search the knowledge base by keyword, by vector or by both",
     access: read,
     body: SearchInput,
-    response: numberedPageOf(HitView),
+    response: SearchView,
     async handle({ org, platform, caller, body }) {
       const started = performance.now();
       const searcher = {
@@ -184,18 +185,17 @@ export const knowledgeRoutes = [
         actor: org.caller.actor,
         backends: await backendsOf(platform, org.id, caller.epoch),
       };
-      const matches = await findMatches(platform, searcher, {
+      const { matches, type, warning } = await findMatches(platform, searcher, {
         ...body,
         type: body.search_type,
         limit: body.max_results ?? 100,
       });
       const { data, meta } = await pageOfArray(body.meta ?? { page: 1, limit: 20 }, matches);
       const hits = await withTexts(platform, data);
-      const texts = hits.map(({ text }) => text);
-      const highlights = body.highlight ? await findHighlights(platform, org.id, body.query, texts) : [];
+      const highlights = body.highlight ? await findHighlights(platform, org.id, body.query, hits) : [];
       return {
         data: hits.map((hit, n) => ({ ...hitView(hit), highlights: highlights[n] })),
-        meta: { ...meta, search_time_ms: Math.round(performance.now() - started) },
+        meta: { ...meta, search_type: type, warning, search_time_ms: Math.round(performance.now() - started) },
       };
     },
   }),

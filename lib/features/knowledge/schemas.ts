@@ -2,9 +2,10 @@ import { z } from "zod";
 import { assertDatabase, DB_ID } from "@/lib/features/shared/database-choice";
 import { BoundedObject, HttpUrl, JsonObject, Line, Slug, Text, Time } from "@/lib/http/fields";
 import { fromJsonText, Uploads } from "@/lib/http/form-fields";
-import { numberedPageQuery, sortedPageQuery } from "@/lib/http/paging";
+import { numberedPageOf, numberedPageQuery, sortedPageQuery } from "@/lib/http/paging";
 import { notFound } from "@/lib/platform/api-error";
 import { encodingNamed } from "@/lib/platform/text-files";
+import { LANGUAGE_NAMES } from "./languages";
 import { CHUNKERS, READER_IDS, type ChunkerId } from "./reading/formats";
 import { SourceView } from "./sources/schemas";
 
@@ -23,6 +24,7 @@ export const ListQuery = sortedPageQuery("created_at", "updated_at", "name", "si
   .extend({ ...Choice.shape, name: Text(255).optional().describe("Text that the name contains") })
   .check(chosen);
 
+export const AUTOMATIC = "auto";
 const CHUNKER_IDS = Object.keys(CHUNKERS) as ChunkerId[];
 const count = (min: number, max: number) => z.coerce.number<number>().int().min(min).max(max).optional();
 
@@ -38,6 +40,10 @@ export const ContentPatch = z.object({
     .refine(encodingNamed, "must be an encoding, such as windows-1251")
     .optional()
     .describe("Needed only for text that is not in UTF-8, UTF-16 or Windows-1252"),
+  language: z
+    .enum([AUTOMATIC, ...LANGUAGE_NAMES], `must be ${AUTOMATIC} or one of ${LANGUAGE_NAMES.join(", ")}`)
+    .optional()
+    .describe(`Whose word endings keyword search ignores. With ${AUTOMATIC}, the default, it is told from the text`),
   chunker: z.enum(CHUNKER_IDS, `must be one of ${CHUNKER_IDS.join(", ")}`).optional(),
   chunk_size: count(20, 20_000).describe("In characters. The default is 1500"),
   chunk_overlap: count(0, 10_000).describe("At most half of chunk_size. The default is 0"),
@@ -59,7 +65,7 @@ const Status = z.enum(["processing", "completed", "failed"]);
 export const StatusView = z.object({
   id: z.string(),
   status: Status,
-  status_message: z.string(),
+  status_message: z.string().describe("Why it failed, or what was left out of one that is completed"),
   progress: z.int().describe("From 0 to 100"),
 });
 
@@ -71,6 +77,7 @@ export const ContentView = StatusView.extend({
   linked_to: z.string(),
   origin: z.string().nullable().describe("Its URL, its file's name, or its source and path"),
   metadata: JsonObject.nullable(),
+  languages: z.array(z.string()).describe("Those that it is stemmed in besides English"),
   chunk_count: z.int(),
   embedded_count: z.int().describe("How many chunks vector search can find"),
   created_at: Time,
@@ -106,7 +113,9 @@ export const HitView = z.object({
   id: z.string(),
   content: z.string(),
   name: z.string(),
-  meta_data: JsonObject.describe("The content's metadata, with the chunk's number and any page, heading or file"),
+  meta_data: JsonObject.describe(
+    "The content's metadata, with the chunk's number and any page, slide, sheet, heading or file",
+  ),
   reranking_score: z.number().describe("From 0 to 1. It compares the hits of one search only"),
   highlights: z
     .array(z.object({ start: z.int(), end: z.int() }))
@@ -117,12 +126,22 @@ export const HitView = z.object({
   size: z.int(),
 });
 
+const HitPage = numberedPageOf(HitView);
+
+export const SearchView = HitPage.extend({
+  meta: HitPage.shape.meta.extend({
+    search_type: z.enum(SEARCH_TYPES).describe("The kind of search that was made"),
+    warning: z.string().optional().describe("Why a hybrid search was made by keyword only"),
+  }),
+});
+
 const Described = z.object({ id: z.string(), name: z.string(), description: z.string() });
 
 export const ConfigView = z.object({
   readers: z.record(z.string(), Described.extend({ chunkers: z.array(z.string()) })),
   readersForType: z.record(z.string(), z.array(z.string())),
   chunkers: z.record(z.string(), Described.omit({ id: true }).extend({ key: z.string() })),
+  languages: z.array(z.string()).describe("Those that a content can be stemmed in"),
   filters: z.array(z.string()).describe("The keys of the metadata of the latest 1000 contents"),
   vector_dbs: z.array(Described.extend({ search_types: z.array(z.enum(SEARCH_TYPES)) })),
   remote_content_sources: z.array(SourceView),

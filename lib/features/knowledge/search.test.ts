@@ -135,11 +135,43 @@ describe("with an embedding backend", () => {
       status_message: expect.stringContaining("No credit"),
     });
     expect(await found(owner, "banana")).toEqual(["banana"]);
-    expect((await owner.post("/knowledge/search", { query: "banana", search_type: "hybrid" })).status).toBe(502);
+    for (const search_type of [null, "hybrid"])
+      expect((await owner.post("/knowledge/search", { query: "banana", search_type })).body).toMatchObject({
+        data: [{ content: "banana" }],
+        meta: { search_type: "keyword", warning: expect.stringMatching(/^Only keywords.*No credit/) },
+      });
+    expect((await owner.post("/knowledge/search", { query: "banana", search_type: "vector" })).status).toBe(502);
 
     model.embed = (texts) => texts.map(letterCounts);
     await owner.must("PATCH", "/admin/llm/embedder", { api_key: "paid" });
     await expect.poll(() => settled(owner, content)).toMatchObject({ embedded_count: 1, status_message: "" });
+    const { meta } = (await owner.post("/knowledge/search", { query: "banana" })).body;
+    expect([meta.search_type, meta.warning]).toEqual(["hybrid", undefined]);
+  });
+
+  test.each([
+    ["refuses more", () => ({ status: 400, text: "batch size is invalid, it should not be larger than 10" })],
+    ["finds more too large", () => ({ status: 413, text: "batch size 32 > maximum allowed batch size 10" })],
+    ["ignores the rest", (texts) => texts.slice(0, 10).map(letterCounts)],
+  ])("one that takes 10 texts and %s gets smaller batches", async (_, answerToMany) => {
+    const org = await server.newOrg();
+    const model = await embedder(org);
+    const sizes = [];
+    model.embed = (texts) =>
+      sizes.push(texts.length) && texts.length > 10 ? answerToMany(texts) : texts.map(letterCounts);
+    const content = await addText(org.owner, times(35, (n) => `line ${n}`).join("\n"), { chunker: "RowChunker" });
+    expect(content).toMatchObject({ embedded_count: 35, status_message: "" });
+    expect(sizes).toEqual([32, 16, 8, 8, 8, 8, 3]);
+  });
+
+  test("an agent is told when only keywords were searched", async () => {
+    const { org, owner, run } = await runOrg(server);
+    await owner.must("PATCH", "/agents/worker", { search_knowledge: true });
+    (await embedder(org)).embed = () => ({ status: 400, text: "No credit" });
+    await addText(owner, "banana");
+    const { content } = await run('call search_knowledge_base {"query":"banana"}');
+    expect(content).toMatch(/Only keywords were searched.*"text":"banana"/s);
+    expect(content).not.toContain("No credit");
   });
 
   test("the nearest of many more chunks than are compared exactly are found", async () => {

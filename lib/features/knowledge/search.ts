@@ -1,6 +1,5 @@
 import { BackendFailure } from "@/lib/features/models/backends/complete";
 import { chooseEmbedder, modelKey } from "@/lib/features/models/backends/embedder";
-import { connectionShares } from "@/lib/guard/connection-shares";
 import type { Actor } from "@/lib/guard/credentials/principal";
 import { ApiError } from "@/lib/platform/api-error";
 import { SECOND } from "@/lib/platform/clock";
@@ -8,9 +7,11 @@ import type { Backend, Content } from "@/lib/platform/generated/client";
 import type { Platform } from "@/lib/platform/platform";
 import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { embed } from "./embed";
+import { findRows } from "./find-rows";
+import type { Language } from "./languages";
 import type { SEARCH_TYPES } from "./schemas";
+import { stemQuery, toTsQueries, withoutStopWords } from "./stems";
 import { cosine, signatureOf } from "./vectors";
-import { wordsOf } from "./words";
 
 /** Of a query's matches, only this many are ranked, which bounds the cost of a word that is everywhere. */
 const MAX_RANKED = 20_000;
@@ -18,6 +19,12 @@ const MAX_RANKED = 20_000;
 const SPARE_CANDIDATES = 200;
 /** The constant of reciprocal rank fusion, as its authors chose it. */
 const FUSION = 60;
+/** How long a query's vector is waited for. A search that can go on by keywords gives up sooner. */
+const EMBEDDING_WAIT = { vector: 30 * SECOND, hybrid: 10 * SECOND };
+
+export const KEYWORDS_ONLY = "Only keywords were searched, because the embedding backend is failing.";
+
+type SearchType = (typeof SEARCH_TYPES)[number];
 
 export interface SearchContext {
   readonly orgId: string;
@@ -28,7 +35,7 @@ export interface SearchContext {
 export interface SearchQuery {
   readonly query: string;
   readonly limit: number;
-  readonly type?: (typeof SEARCH_TYPES)[number] | null | undefined;
+  readonly type?: SearchType | null | undefined;
   /** A jsonpath predicate that the metadata must satisfy as well. */
   readonly predicate?: string | undefined;
   readonly filters?: object | null | undefined;
@@ -40,8 +47,20 @@ export interface Match {
   readonly score: number;
 }
 
+export interface Found {
+  /** Best first. */
+  readonly matches: Match[];
+  /** The kind of search that was made, and why if that is less than was asked for. */
+  readonly type: SearchType;
+  readonly warning?: string;
+}
+
 export type Hit = Match &
-  Pick<Content, "name" | "metadata" | "recipe"> & { readonly text: string; readonly place: object };
+  Pick<Content, "name" | "metadata" | "recipe"> & {
+    readonly text: string;
+    readonly place: object;
+    readonly languages: Language[];
+  };
 
 /** The rows of `c` that are searched: the org's, of a complete reading, and within the filter. */
 const searched = (contents: string) => `
@@ -53,14 +72,17 @@ const searched = (contents: string) => `
 const ITS_CONTENT =
   "LATERAL (SELECT id, searched_revision, metadata FROM contents WHERE id = c.content_id OFFSET 0) contents";
 
-const byWords = (query: string) => `
-  WITH matches AS MATERIALIZED (
-    SELECT content_id, position, words FROM chunks c ${searched(ITS_CONTENT)} AND words @@ ${query} LIMIT $5)
-  SELECT content_id AS "contentId", position, ts_rank(words, ${query}, 1 | 32)::float8 AS score
-  FROM matches ORDER BY score DESC, content_id, position LIMIT $4`;
-
-const ALL_WORDS = byWords("plainto_tsquery('english', $3)");
-const ANY_WORD = byWords("websearch_to_tsquery('english', $3)");
+/** A chunk has to match the query in one of its languages, and is ranked in the best. The queries are from `$5` on. */
+function byWords(queryCount: number): string {
+  const queries = Array.from({ length: queryCount }, (_, n) => `$${5 + n}::tsquery`);
+  const ranks = queries.map((query) => `ts_rank(words, ${query}, 1 | 32)`);
+  return `
+    WITH matches AS MATERIALIZED (
+      SELECT content_id, position, words FROM chunks c ${searched(ITS_CONTENT)}
+        AND words @@ (${queries.join(" || ")}) LIMIT $4)
+    SELECT content_id AS "contentId", position, greatest(${ranks.join(", ")})::float8 AS score
+    FROM matches ORDER BY score DESC, content_id, position LIMIT $3`;
+}
 
 const NEAREST = `
   SELECT content_id AS "contentId", position, vector FROM chunk_vectors JOIN (
@@ -68,45 +90,35 @@ const NEAREST = `
     ORDER BY bit_count(signature # $4::bit(1024)) LIMIT $5) nearest USING (content_id, revision, position)`;
 
 const TEXTS = `
-  SELECT m.content_id AS "contentId", m.position, m.score, text, place, name, metadata, recipe
+  SELECT m.content_id AS "contentId", m.position, m.score, text, place, name, metadata, recipe,
+    ARRAY(SELECT one FROM unnest(languages) one WHERE words @@ (quote_literal(one || ':') || ':*')::tsquery) AS languages
   FROM unnest($1::uuid[], $2::int[], $3::float8[]) WITH ORDINALITY AS m(content_id, position, score, n)
   JOIN contents ON id = m.content_id
   JOIN chunks c ON (c.content_id, c.revision, c.position) = (id, searched_revision, m.position) ORDER BY n`;
-
-/** The same dictionary as the index's, so that a word is marked exactly when it could have matched. */
-const SAME_STEM = `
-  SELECT word FROM unnest($1::text[]) AS word
-  WHERE tsvector_to_array(to_tsvector('english', word)) && (SELECT tsvector_to_array(to_tsvector('english', $2)))`;
 
 const scopeOf = (orgId: string, { filters, predicate }: SearchQuery) => [
   orgId,
   { contains: filters && Object.keys(filters).length > 0 ? filters : undefined, predicate },
 ];
 
-async function findRows<Row extends object>(
-  platform: Platform,
-  orgId: string,
-  statement: string,
-  values: unknown[],
-): Promise<Row[]> {
-  return (
-    await connectionShares(platform).queries.run(orgId, () =>
-      unconfinedDatabase(platform).pool.query<Row>(statement, values),
-    )
-  ).rows;
-}
-
 /**
  * Finds chunks that have all of the words, and failing that any of them. A question often has words that its answer
  * lacks.
  */
 async function byKeyword(platform: Platform, orgId: string, question: SearchQuery): Promise<Match[]> {
-  const words = wordsOf(question.query, "query");
-  const find = (statement: string, text: string) =>
-    findRows<Match>(platform, orgId, statement, [...scopeOf(orgId, question), text, question.limit, MAX_RANKED]);
-  const all = await find(ALL_WORDS, words);
-  if (all.length > 0 || !words.includes(" ")) return all;
-  return find(ANY_WORD, [...new Set(words.split(" "))].filter((word) => word !== "or").join(" or "));
+  const find = async (queries: string[]) =>
+    queries.length === 0
+      ? []
+      : findRows<Match>(platform, orgId, byWords(queries.length), [
+          ...scopeOf(orgId, question),
+          question.limit,
+          MAX_RANKED,
+          ...queries,
+        ]);
+  const stems = await stemQuery(platform, orgId, question.query);
+  const [all, any] = [toTsQueries(stems, "&"), toTsQueries(withoutStopWords(stems), "|")];
+  const matches = await find(all);
+  return matches.length > 0 || all.join() === any.join() ? matches : find(any);
 }
 
 const best = (matches: Match[], limit: number) => matches.sort((one, other) => other.score - one.score).slice(0, limit);
@@ -118,7 +130,7 @@ async function byVector(platform: Platform, backend: Backend, actor: Actor, ques
     backend,
     actor,
     [query],
-    AbortSignal.timeout(30 * SECOND),
+    AbortSignal.timeout(EMBEDDING_WAIT[question.type === "vector" ? "vector" : "hybrid"]),
   );
   const values = [
     ...scopeOf(backend.orgId, question),
@@ -144,29 +156,33 @@ function fuse(lists: Match[][], limit: number): Match[] {
   return best([...fused.values()], limit);
 }
 
-/** Best first. A search that named no type falls back on keywords while the embedding backend fails. */
+/** A hybrid search falls back on keywords while the embedding backend fails. */
 export async function findMatches(
   platform: Platform,
   { orgId, actor, backends }: SearchContext,
   question: SearchQuery,
-): Promise<Match[]> {
+): Promise<Found> {
   const { type, limit } = question;
   const embedder = chooseEmbedder(backends);
-  if (type === "keyword" || (!type && !embedder)) return byKeyword(platform, orgId, question);
+  if (type === "keyword" || (!type && !embedder))
+    return { matches: await byKeyword(platform, orgId, question), type: "keyword" };
   if (!embedder) {
     const advice = "Add one with the capability embed under Backends in the console, or with POST /admin/llm.";
     throw new ApiError("conflict", `A ${type ?? ""} search needs an embedding backend. ${advice}`);
   }
-  try {
-    const nearest = byVector(platform, embedder, actor, question);
+  const [byMeaning, keywordMatches] = await Promise.all([
+    byVector(platform, embedder, actor, question).catch((error: unknown) => {
+      if (error instanceof BackendFailure) return error;
+      throw error;
+    }),
+    type === "vector" ? [] : byKeyword(platform, orgId, question),
+  ]);
+  if (!(byMeaning instanceof BackendFailure))
     return type === "vector"
-      ? await nearest
-      : fuse(await Promise.all([byKeyword(platform, orgId, question), nearest]), limit);
-  } catch (error) {
-    if (!(error instanceof BackendFailure)) throw error;
-    if (type) throw new ApiError("bad_gateway", error.message);
-    return byKeyword(platform, orgId, question);
-  }
+      ? { matches: byMeaning, type }
+      : { matches: fuse([keywordMatches, byMeaning], limit), type: "hybrid" };
+  if (type === "vector") throw new ApiError("bad_gateway", byMeaning.message);
+  return { matches: keywordMatches, type: "keyword", warning: `${KEYWORDS_ONLY} ${byMeaning.message}` };
 }
 
 export async function withTexts(platform: Platform, matches: Match[]): Promise<Hit[]> {
@@ -175,17 +191,11 @@ export async function withTexts(platform: Platform, matches: Match[]): Promise<H
   return (await pool.query<Hit>(TEXTS, columns)).rows;
 }
 
-/** Those of the words that have the stem of a word of the query. */
-export async function sharingAStem(
+export async function search(
   platform: Platform,
-  orgId: string,
-  words: string[],
-  query: string,
-): Promise<Set<string>> {
-  const rows = await findRows<{ word: string }>(platform, orgId, SAME_STEM, [words, query]);
-  return new Set(rows.map(({ word }) => word));
-}
-
-export async function search(platform: Platform, searcher: SearchContext, question: SearchQuery): Promise<Hit[]> {
-  return withTexts(platform, await findMatches(platform, searcher, question));
+  searcher: SearchContext,
+  question: SearchQuery,
+): Promise<{ hits: Hit[]; warning?: string | undefined }> {
+  const { matches, warning } = await findMatches(platform, searcher, question);
+  return { hits: await withTexts(platform, matches), warning };
 }

@@ -19,6 +19,15 @@ const WORD = /[\p{L}\p{N}\p{M}]{1,100}/gu;
 const UNSPACED =
   /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]+/gu;
 
+type Use = "index" | "query";
+
+export interface PlacedWord {
+  /** As it is written. */
+  readonly spelled: string;
+  readonly start: number;
+  readonly end: number;
+}
+
 function fold(text: string): string {
   const lower = text.normalize("NFKD").toLowerCase();
   return lower
@@ -27,17 +36,56 @@ function fold(text: string): string {
     .normalize();
 }
 
-/**
- * Text as Postgres is given it to index or to search for: without case, accents or punctuation, whatever the database's
- * locale. Unspaced scripts become pairs of characters, and in the index single ones too.
- */
-export function wordsOf(text: string, use: "index" | "query"): string {
-  const split = fold(text).replace(UNSPACED, (run) => {
+/** A line can end inside a word: after a hyphen, or anywhere in an unspaced script. */
+const LINE_IN_WORD = new RegExp(
+  `(?<![\\p{L}\\p{M}])([\\p{L}\\p{M}]{1,50})[-‐\\u00ad] ?\\n ?([\\p{L}\\p{M}]{1,50})|(${UNSPACED.source.slice(0, -1)})\\n(${UNSPACED.source.slice(0, -1)})`,
+  "gu",
+);
+
+/** Whether a hyphen belongs to its word cannot be told, so these are indexed as well as their halves. */
+function rejoinedWords(text: string): PlacedWord[] {
+  return [...text.matchAll(LINE_IN_WORD)].map((match) => ({
+    spelled: match.slice(1).join(""),
+    start: match.index,
+    end: match.index + match[0].length,
+  }));
+}
+
+const withRejoined = (text: string, use: Use) =>
+  use === "index" ? [text, ...rejoinedWords(text).map(({ spelled }) => spelled)].join(" ") : text;
+
+/** Unspaced scripts become pairs of characters, and in the index single ones too. */
+function split(text: string, use: Use): string {
+  const spaced = text.replace(UNSPACED, (run) => {
     const characters = run.match(/\p{L}\p{M}*|\p{N}/gu) ?? [];
     const pairs = characters.slice(1).map((character, n) => (characters[n] ?? "") + character);
     return ` ${[...pairs, ...(use === "index" || pairs.length === 0 ? characters : [])].join(" ")} `;
   });
-  return split.match(WORD)?.join(" ") ?? "";
+  return spaced.match(WORD)?.join(" ") ?? "";
+}
+
+/** Text as Postgres is given it for English: without case, accents or punctuation, whatever the database's locale. */
+export function wordsOf(text: string, use: Use): string {
+  return split(fold(withRejoined(text, use)), use);
+}
+
+/** The same with their accents, by which the stemmers of other languages tell a word's ending. */
+export function spelledWords(text: string, use: Use): string {
+  const lower = withRejoined(text, use).normalize("NFKC").toLowerCase();
+  return split(lower.replace(/[\u00ad\u2060\ufeff]|\u0307|\p{Join_Control}/gu, "").replaceAll("ё", "е"), use);
+}
+
+/** With any "and", "with" or "for" before it. A shorter rest is more likely to be a word that only begins like this. */
+const ARABIC_ARTICLE = /(?<=^| )[وف]?(?:[بك]?ال|لل)(?=\p{L}{3})/gu;
+
+/**
+ * Text as Postgres is given it for any other language. Its Arabic stemmer takes some first letters for a prefix unless
+ * the article comes before them, and so would give one noun two stems.
+ */
+export function foreignWords(text: string, use: Use): string {
+  return spelledWords(text, use)
+    .replace(/[\u064b-\u0652]/g, "")
+    .replace(ARABIC_ARTICLE, "");
 }
 
 /** One character of an unspaced script, or a whole word of any other, as it is written. */
@@ -48,18 +96,21 @@ const WRITTEN = new RegExp(
 );
 
 /** The words that `wordsOf` indexes, each with its place in the text, in the order of their starts. */
-export function placedWords(text: string): { word: string; start: number; end: number }[] {
-  // Folding is slow, and a text repeats its words.
-  const folded = new Map([...new Set(text.match(WRITTEN))].map((whole) => [whole, fold(whole)]));
-  const written = [...text.matchAll(WRITTEN)].map(({ 0: whole, 1: character, index: start }) => ({
-    word: folded.get(whole) ?? whole,
+export function placedWords(text: string): (PlacedWord & { word: string })[] {
+  const written = [...text.matchAll(WRITTEN)].map(({ 0: spelled, 1: character, index: start }) => ({
+    spelled,
     start,
-    end: start + whole.length,
+    end: start + spelled.length,
     isUnspaced: character !== undefined,
   }));
-  return written.flatMap((one, n) => {
+  const pairs = written.flatMap(({ spelled, start, end, isUnspaced }, n) => {
     const next = written[n + 1];
-    const isPair = one.isUnspaced && next?.isUnspaced && next.start === one.end;
-    return isPair ? [one, { word: one.word + next.word, start: one.start, end: next.end }] : one;
+    return isUnspaced && next?.isUnspaced && next.start === end
+      ? { spelled: spelled + next.spelled, start, end: next.end }
+      : [];
   });
+  const all = [...written, ...pairs, ...rejoinedWords(text)].sort((one, other) => one.start - other.start);
+  // Folding is slow, and a text repeats its words.
+  const folded = new Map([...new Set(all.map(({ spelled }) => spelled))].map((spelled) => [spelled, fold(spelled)]));
+  return all.map(({ spelled, start, end }) => ({ spelled, start, end, word: folded.get(spelled) ?? spelled }));
 }

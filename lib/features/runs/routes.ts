@@ -126,7 +126,7 @@ function routesOf<const Type extends ComponentType>(type: Type) {
     async handle(context) {
       const { platform, org, caller, body } = context;
       const { sessionId, ...user } = sessionOwnerOf(org.caller, body);
-      const attachments = readAttachments(body);
+      const attachments = await readAttachments(platform, org.id, body);
       const task = { input: body.message, seesAttachments: attachments.length > 0, now: org.now.getTime() };
       const root = await initialRootOf(platform, org, caller.epoch, type, context.params.id, task, body.version);
       await assertHasBackend(platform, org.id, caller.epoch, root);

@@ -24,6 +24,13 @@ test("chunks fit their size, split no character, and lose nothing", () => {
   fc.assert(property, { seed: 1, numRuns: 200 });
 });
 
+test("a chunk does not end between the halves of a hyphenated word", () => {
+  expect(chunks("ask for your reim-\nbursement now", "RecursiveChunker", 22, 0)).toEqual([
+    "ask for your",
+    "reim-\nbursement now",
+  ]);
+});
+
 test("an overlap repeats whole words", () => {
   expect(chunks("one two three four five six seven eight", "FixedSizeChunker", 20, 8)).toEqual([
     "one two three four",

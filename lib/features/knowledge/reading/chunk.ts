@@ -4,12 +4,19 @@ const BREAKS = ["\n\n", "\n", ". ", "。", " "];
 
 const isInsideCharacter = (text: string, at: number) => (text.charCodeAt(at) & 0xfc00) === 0xdc00;
 
+/** A line that ends in a hyphen may end in the middle of a word. */
+function lastBreak(window: string, mark: string): number {
+  let at = window.lastIndexOf(mark);
+  while (mark === "\n" && at > 0 && /[-‐\u00ad]/.test(window.charAt(at - 1))) at = window.lastIndexOf(mark, at - 1);
+  return at + mark.length;
+}
+
 /** Each piece ends at the best break in its second half. An overlap begins at a word. */
 function* cut(text: string, breaks: string[], { chunkSize, chunkOverlap }: ReadingOptions): Iterable<string> {
   let start = 0;
   while (text.length - start > chunkSize) {
     const window = text.slice(start, start + chunkSize);
-    const ends = breaks.map((mark) => window.lastIndexOf(mark) + mark.length);
+    const ends = breaks.map((mark) => lastBreak(window, mark));
     let end = start + (ends.find((at) => at > chunkSize / 2) ?? chunkSize);
     if (isInsideCharacter(text, end)) end--;
     yield text.slice(start, end);

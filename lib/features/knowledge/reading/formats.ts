@@ -1,6 +1,10 @@
+import type { Language } from "../languages";
+
 export const MAX_FILE_MIB = 64;
 export const MAX_FILE_BYTES = MAX_FILE_MIB * 1024 * 1024;
 export const MAX_CHUNKS = 200_000;
+/** Of one file. A small one can repeat a long text in very many cells. */
+export const MAX_CHARACTERS = 100_000_000;
 
 export const READERS = {
   text: { name: "Text", extensions: ["txt", "text", "log", "rst"], mediaType: "text/plain" },
@@ -14,6 +18,28 @@ export const READERS = {
     extensions: ["docx"],
     mediaType: "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
   },
+  xlsx: {
+    name: "Excel",
+    extensions: ["xlsx", "xlsm"],
+    mediaType: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+  },
+  pptx: {
+    name: "PowerPoint",
+    extensions: ["pptx", "ppsx"],
+    mediaType: "application/vnd.openxmlformats-officedocument.presentationml.presentation",
+  },
+  odt: { name: "OpenDocument text", extensions: ["odt", "fodt"], mediaType: "application/vnd.oasis.opendocument.text" },
+  ods: {
+    name: "OpenDocument spreadsheet",
+    extensions: ["ods", "fods"],
+    mediaType: "application/vnd.oasis.opendocument.spreadsheet",
+  },
+  odp: {
+    name: "OpenDocument slides",
+    extensions: ["odp", "fodp"],
+    mediaType: "application/vnd.oasis.opendocument.presentation",
+  },
+  rtf: { name: "Rich Text", extensions: ["rtf"], mediaType: "application/rtf" },
 };
 export type ReaderId = keyof typeof READERS;
 export const READER_IDS = Object.keys(READERS) as ReaderId[];
@@ -37,6 +63,7 @@ export interface Label {
 export interface ReadingOptions {
   readonly reader?: ReaderId | undefined;
   readonly encoding?: string | undefined;
+  readonly language?: Language | undefined;
   readonly chunker?: ChunkerId | undefined;
   readonly chunkSize: number;
   readonly chunkOverlap: number;
@@ -50,6 +77,8 @@ export interface Section {
 
 /** Its message says what is wrong with the file, or with where it comes from, to whoever added it. */
 export class Unreadable extends Error {}
+
+export const tooMuchText = () => new Unreadable(`The file has more than ${MAX_CHARACTERS} characters. Split it up.`);
 
 export function readerByName(name: string): ReaderId | undefined {
   const extension = /\.(\w+)$/.exec(name)?.[1]?.toLowerCase() ?? "";

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Arguments } from "@/lib/features/calls/send";
 import { remember } from "@/lib/features/knowledge/memories/recall";
 import { MemoryText, Topics } from "@/lib/features/knowledge/memories/schemas";
-import { search } from "@/lib/features/knowledge/search";
+import { KEYWORDS_ONLY, search } from "@/lib/features/knowledge/search";
 import { backendsOf } from "@/lib/features/models/backends/backends";
 import { Text } from "@/lib/http/fields";
 import { assertStorable } from "@/lib/http/input";
@@ -54,13 +54,15 @@ const searchKnowledge = builtIn(
   },
   async ({ query }, { execution: { platform, run, starter, state } }, { epoch }) => {
     const backends = await backendsOf(platform, run.orgId, epoch);
-    const hits = await search(
+    const { hits, warning } = await search(
       platform,
       { orgId: run.orgId, actor: starter.actor, backends },
       { query, limit: PASSAGES, ...state.options?.knowledgeFilter },
     );
     const passages = hits.map(({ name, text, place }) => ({ source: name, ...place, text }));
-    return passages.length > 0 ? JSON.stringify(passages) : "Nothing was found. Try other words.";
+    const found = passages.length > 0 ? JSON.stringify(passages) : "Nothing was found. Try other words.";
+    // The backend's own words are not for the model, which may repeat them to an end user.
+    return warning ? `${KEYWORDS_ONLY} Passages in other words may be missing.\n${found}` : found;
   },
 );
 
