@@ -1,12 +1,13 @@
 // What agents know and what they did: knowledge, memories, traces, schedules and evals.
 import { expect } from "@playwright/test";
+import { officeFile } from "@/tests/support/documents";
 import { obedient, startModel } from "@/tests/support/model";
 import { fill, follow, goTo, openTab, OWNER, press, signIn, test } from "./fixtures";
 import { visit } from "./inspect";
 
 const row = (page, text) => page.getByRole("row").filter({ hasText: text });
 
-test("what agents know", async ({ page, org }) => {
+test("what agents know", async ({ page, org, closing }) => {
   await signIn(page, OWNER, org);
 
   await test.step("files are uploaded and found, and one that cannot be read says why", async () => {
@@ -17,6 +18,7 @@ test("what agents know", async ({ page, org }) => {
       .getByLabel("Choose files")
       .setInputFiles([
         file("refunds.md", "A damaged order is refunded."),
+        file("talk.pptx", officeFile("slides.pptx")),
         file("empty.txt", ""),
         file("scan.pdf", "%PDF-1.7"),
       ]);
@@ -28,11 +30,22 @@ test("what agents know", async ({ page, org }) => {
     await press(page, "Add");
     await expect(row(page, "scan.pdf")).toContainText(/Failed.*PDF/);
     await expect(row(page, "refunds.md")).toContainText("Ready");
+    await expect(row(page, "talk.pptx")).toContainText(/Ready in part.*Left out: the text in a picture/);
 
     await openTab(page, "Search");
     await expect(page.getByText("with the capability Embeddings")).toBeVisible();
     await page.getByLabel("Search the knowledge").fill("damaged");
     await expect(page.getByRole("list", { name: "Results" })).toContainText(/is refunded\..*team: billing/);
+  });
+
+  await test.step("a search says so when it has only keywords to go by", async () => {
+    const model = await closing(startModel());
+    model.embed = () => ({ status: 402, text: "No credit" });
+    const backend = { name: "embedder", kind: "open-ai", url: model.url, model: "small", capabilities: ["embed"] };
+    await org.owner.must("POST", "/admin/llm", backend);
+    await page.reload();
+    await expect(page.getByText(/Only keywords were searched.*No credit/)).toBeVisible();
+    await expect(page.getByRole("list", { name: "Results" })).toContainText("is refunded");
   });
 
   await test.step("a memory is edited, and others are deleted together", async () => {

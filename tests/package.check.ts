@@ -6,6 +6,8 @@ import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, describe, expect, test } from "vitest";
 import { Client } from "./support/client";
+import { asianFont, pdfOf } from "./support/documents";
+import { addFile, found } from "./support/knowledge";
 import { logIn, PASSWORD, TestOrg } from "./support/org";
 import { scratchFolder, serveAmbit } from "./support/process";
 
@@ -53,8 +55,12 @@ async function runStory(command, env, account) {
     });
     const [asset] = /\/_next\/static\/[^"]+\.js/.exec((await browser.get("/console/keys/any")).text);
     expect([await browser.status(asset), await browser.status("/api/auth/csrf")]).toEqual([200, 200]);
-    const key = await (await TestOrg.create(await logIn(server.url, "owner@example.com"))).key(["agents:worker:read"]);
+    const org = await TestOrg.create(await logIn(server.url, "owner@example.com"));
+    const key = await org.key(["agents:worker:read"]);
     expect([await key.status("/agents"), await key.status("/agents/other")]).toEqual([200, 403]);
+    // Reading this takes a character map, which is no script and so has to be packed by name.
+    await addFile(org.owner, "bill.pdf", pdfOf({ font: asianFont("90ms-RKSJ-H", "Japan1"), hex: "90bf8b818f91" }));
+    expect(await found(org.owner, "請求書")).toEqual(["請求書"]);
   } finally {
     expect(await server.stop()).toMatchObject({ code: 0, stderr: "" });
   }
