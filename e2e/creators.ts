@@ -82,7 +82,8 @@ export const CREATORS: Record<string, (org, closing) => CreatorCase | Promise<Cr
   "a team": withAgent({ open: "/teams?dialog=team", fields: { Id: "mine" }, edit: tickFirst, list: "/teams" }),
   "a workflow": () => ({ open: "/workflows?dialog=workflow", fields: { Id: "mine" }, list: "/workflows" }),
   async "a delegation"(org) {
-    await org.key(["metrics:read"], { agent: "web" });
+    await org.agent("web");
+    await org.owner.must("PUT", "/v1/agents/web/scopes", { scopes: ["metrics:read"] });
     await org.agent("helper");
     async function edit(dialog) {
       await dialog.getByLabel("From", { exact: true }).selectOption("web");

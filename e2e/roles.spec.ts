@@ -73,7 +73,8 @@ for (const [who, join] of Object.entries(PEOPLE)) {
         ...plan,
         fillIn: await startFilling(closing),
         // These would end the person's own access, and with it the crawl.
-        isSpared: ({ name, around }) => around.includes(email) || name === "Delete organization",
+        isSpared: ({ name, around }) =>
+          around.includes(email) || around.includes("On call") || name === "Delete organization",
       });
       await crawl.prepare();
       await signIn(page, email, org);

@@ -11,7 +11,7 @@ const fold = (text: string) =>
     .toLowerCase();
 
 /** Lower is better. `undefined` unless each word that was typed is found. */
-export function rankOf({ label, hint, words }: Named, search: string): number | undefined {
+function rankOf({ label, hint, words }: Named, search: string): number | undefined {
   const typed = fold(search.trim());
   const name = fold(label);
   const others = fold(`${hint ?? ""} ${words ?? ""}`);

@@ -12,7 +12,7 @@ import type { Backend, Content } from "@/lib/platform/generated/client";
 import type { JobKind } from "@/lib/platform/jobs";
 import { orgData } from "@/lib/platform/org-access";
 import { perReplica, type Platform } from "@/lib/platform/platform";
-import { toStorable } from "@/lib/platform/storable";
+import { cutTo, toStorable } from "@/lib/platform/storable";
 import { unconfinedDatabase } from "@/lib/platform/unconfined";
 import { MAX_DIMENSIONS, signatureOf, toBytes, unit } from "./vectors";
 
@@ -30,6 +30,13 @@ class BatchRefused extends BackendFailure {}
 const mayBeTooMany = (cause: unknown) =>
   TooManyEmbeddingValuesForCallError.isInstance(cause) ||
   (APICallError.isInstance(cause) && TOO_MANY_STATUSES.includes(cause.statusCode ?? 0));
+
+const MAX_HALVINGS = 5;
+/** In the words of llama.cpp, and of Hugging Face's embedding server. */
+const TOO_LONG = /too large to process|must have less than \d+ tokens/i;
+
+const isTooLong = (error: unknown) =>
+  error instanceof BackendFailure && (error.isContextOverflow || TOO_LONG.test(error.message));
 
 export async function embed(
   platform: Platform,
@@ -56,6 +63,26 @@ export async function embed(
   return embeddings.map(unit);
 }
 
+/** A text that is longer than the model's window gets the mean of its halves' vectors. */
+async function embedInHalves(
+  embedOne: (text: string) => Promise<Float32Array[]>,
+  text: string,
+  depth = 1,
+): Promise<Float32Array> {
+  const head = cutTo(text, Math.ceil(text.length / 2));
+  const vectors: Float32Array[] = [];
+  for (const half of [head, text.slice(head.length)]) {
+    try {
+      vectors.push(...(await embedOne(half)));
+    } catch (error) {
+      if (depth === MAX_HALVINGS || !isTooLong(error)) throw error;
+      vectors.push(await embedInHalves(embedOne, half, depth + 1));
+    }
+  }
+  const [first = [], second = []] = vectors;
+  return unit(Array.from(first, (value, index) => value + (second[index] ?? 0)));
+}
+
 /** The vectors of as many of the first texts as the backend takes at once, which is found by halving. */
 async function embedSome(
   platform: Platform,
@@ -66,13 +93,15 @@ async function embedSome(
 ): Promise<Float32Array[]> {
   const key = `${backend.orgId} ${modelKey(backend)}`;
   const usual = Math.min(texts.length, batchSizes(platform).get(key) ?? BATCH);
+  const ask = (values: string[]) =>
+    embed(platform, backend, actor, values, AbortSignal.any([signal, AbortSignal.timeout(2 * MINUTE)]));
   for (let size = usual; ; size = Math.ceil(size / 2)) {
     try {
-      const timely = AbortSignal.any([signal, AbortSignal.timeout(2 * MINUTE)]);
-      const vectors = await embed(platform, backend, actor, texts.slice(0, size), timely);
+      const vectors = await ask(texts.slice(0, size));
       if (size < usual) batchSizes(platform).set(key, size);
       return vectors;
     } catch (error) {
+      if (size === 1 && isTooLong(error)) return [await embedInHalves((text) => ask([text]), texts[0] ?? "")];
       if (size === 1 || !(error instanceof BatchRefused)) throw error;
     }
   }

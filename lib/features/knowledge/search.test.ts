@@ -164,6 +164,18 @@ describe("with an embedding backend", () => {
     expect(sizes).toEqual([32, 16, 8, 8, 8, 8, 3]);
   });
 
+  test("a chunk that is longer than its window is embedded in parts, and found by its end", async () => {
+    const org = await server.newOrg();
+    const model = await embedder(org);
+    const tooLarge = { status: 500, text: "input (1491 tokens) is too large to process" };
+    model.embed = (texts) => (texts.some(({ length }) => length > 100) ? tooLarge : texts.map(letterCounts));
+    const content = await addText(org.owner, `${"aaaa ".repeat(30)}${"zzzz ".repeat(30)}`);
+    expect(content).toMatchObject({ embedded_count: 1, status_message: "" });
+    await addText(org.owner, "aaaa aaaa aaaa z");
+    const [nearest] = await org.owner.must("POST", "/knowledge/search", { query: "zz", search_type: "vector" });
+    expect(nearest.content_id).toBe(content.id);
+  });
+
   test("an agent is told when only keywords were searched", async () => {
     const { org, owner, run } = await runOrg(server);
     await owner.must("PATCH", "/agents/worker", { search_knowledge: true });

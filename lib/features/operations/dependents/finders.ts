@@ -67,7 +67,7 @@ export async function findOpenTasks({ db, caller }: Org, filter: Prisma.TaskWher
   };
 }
 
-export async function findSubscriptions(org: Org, filter: Prisma.SubscriptionWhereInput): Promise<Found> {
+async function findSubscriptions(org: Org, filter: Prisma.SubscriptionWhereInput): Promise<Found> {
   const where = { AND: [filter, reachable(org)], disabledReason: null };
   const active = await org.db.subscription.findMany({ where, select: { id: true, url: true }, orderBy: { id: "asc" } });
   // A URL's path or query may hold a secret.

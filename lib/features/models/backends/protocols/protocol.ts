@@ -13,7 +13,7 @@ import type { ImagePlace } from "../sending/prompt";
 export const IMAGE_TYPES = ["image/png", "image/jpeg", "image/webp", "image/gif"];
 
 /** What a model demands of a prompt. */
-export interface Demands {
+interface Demands {
   readonly images: ImagePlace;
   readonly names: NameRules;
   /** Its reasoning is valid only after the very instructions, tools and messages that it followed. */
@@ -26,7 +26,7 @@ export interface AdaptedRequest extends Omit<ModelRequest, "abortSignal"> {
   readonly fallbacks: ReadonlySet<Fallback>;
 }
 
-export interface PreparedCall {
+interface PreparedCall {
   readonly model: LanguageModelV3;
   readonly options: LanguageModelV3CallOptions;
   readonly sendsEffort: boolean;
