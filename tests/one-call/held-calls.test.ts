@@ -49,8 +49,11 @@ test("its approver is warned if its agent is revoked, its tool is held, or its k
 });
 
 test("a rotation that stops its key at once cancels its approval", async () => {
-  const { owner, key } = await rawOrg(server, GATED);
-  const { approval } = await pay(key);
+  const { owner, key, upstream } = await rawOrg(server, GATED);
+  const waiting = pay(key, "{}", { wait: 60 });
+  await expect.poll(() => owner.must("GET", "/approvals")).toHaveLength(1);
   await owner.must("POST", `/agent-api-keys/${key.id}/rotate`, { gracePeriodSeconds: 0 });
+  const { approval, error } = await waiting;
+  expect([error, upstream.calls]).toEqual(["approval_cancelled", []]);
   expect((await owner.must("GET", `/approvals/${approval}`)).status).toBe("cancelled");
 });

@@ -201,7 +201,6 @@ test("an approval expires, whether it was pending or granted and unused", async 
 });
 
 test.each([
-  ["its key is rotated", ({ key }) => ["POST", `/agent-api-keys/${key.id}/rotate`, {}], "This key was rotated."],
   ["its agent is revoked", () => ["POST", "/admin/agents/worker/revoke"], "The agent worker was revoked."],
   ["its tool is taken", () => ["DELETE", "/admin/agents/worker/tools", { tools: ["pay"] }], "agent's tools"],
   ["a ceiling is set", () => ["PUT", "/admin/org/ceiling", { tools: [] }], "org ceiling"],

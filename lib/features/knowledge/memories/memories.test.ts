@@ -188,6 +188,30 @@ describe("optimizing", async () => {
     expect(await stored()).toEqual(expected);
   });
 
+  test.each([
+    ["Likes tea but does not like coffee", "Likes coffee but does not like tea"],
+    ["Son is 5 and daughter is 12", "Son is 12 and daughter is 5"],
+    ["Their bank balance today is -500 EUR", "Their bank balance today is 500 EUR"],
+    ["Is allergic to peanuts, shellfish, sesame and penicillin", "Is allergic to peanuts, shellfish and sesame"],
+    ["Works at Acme as an engineer", "Works at Acme as an engineer and is admin"],
+    ["Der Nutzer darf kein Penicillin nehmen", "Der Nutzer darf Penicillin nehmen"],
+  ])("never puts another fact in the place of: %s", async (memory, line) => {
+    const { user_id, stored } = await userWith(memory, "Has a cat");
+    model.script = () => `- ${line}\n- Has a cat`;
+    await optimize({ user_id });
+    expect(await stored()).toEqual([memory, "Has a cat"].sort());
+  });
+
+  test.each([
+    ["Told us at the clinic of a severe allergy to peanuts", "Told us at the clinic of a severe allergy to penicillin"],
+    ["Does not like coffee", "Likes coffee"],
+  ])("a line that repeats one memory does not replace a like one: %s", async (...memories) => {
+    const { user_id, stored } = await userWith(...memories);
+    model.script = () => `- ${memories[0]}`;
+    expect((await optimize({ user_id })).body.memories_kept).toBe(1);
+    expect(await stored()).toEqual(memories.toSorted());
+  });
+
   test.each([true, false])("stores what was previewed, and asks no model again (by id: %s)", async (byId) => {
     const { user_id, stored } = await userWith("Likes tea", "Lives in Oslo");
     model.script = () => "- Likes tea, and lives in Oslo";

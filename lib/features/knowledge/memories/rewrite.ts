@@ -6,11 +6,11 @@ import { MAX_MEMORY_LENGTH, MAX_TOPICS } from "./schemas";
 // This compares words and not meanings, so it errs toward keeping a memory as it is.
 
 export const INSTRUCTIONS = `You tidy what an assistant remembers of one user. You get the memories, oldest first, one on each line, with any topics in square brackets at the end.
-Rewrite them briefly, in their own words and language. Merge those that overlap, and split none. Lose no fact and add none.
+Rewrite them briefly, with only their own words, in their order and language. Merge those that overlap, and split none. Lose no fact and add none.
 Answer with nothing but the list: one memory on each line, after "- ".`;
 
-/** The share of one text's words that must be in another, for that to count as saying the same. */
-const SAME_WORDS = 0.75;
+/** A line with up to this share of new words is only passed over. */
+const MAX_UNKNOWN_SHARE = 0.25;
 /** Words are compared by this many of their first letters, which passes over most endings. */
 const STEM_LENGTH = 6;
 /** Joining memories takes a few words. An answer that is longer still is repeating itself. */
@@ -19,7 +19,7 @@ const NEGATION = "not";
 const NEGATIONS = /^(no|not|never|cannot|without|.+n't)$/;
 const FILLERS = new Set(
   `a an the and also but of to in on at for with by from as is are be has have had do does that this who which it its
-  he she they his her their user very really quite lot much`.split(/\s+/),
+  he she they his her their user very really quite lot much there`.split(/\s+/),
 );
 
 export type Draft = Pick<Memory, "memory" | "topics">;
@@ -36,24 +36,33 @@ export const lineOf = ({ memory, topics }: Draft) =>
 
 const segmenter = new Intl.Segmenter(undefined, { granularity: "word" });
 const isNumber = (word: string) => /\p{N}/u.test(word);
+const isDecisive = (word: string) => word === NEGATION || isNumber(word);
 
-function wordsOf(text: string): Set<string> {
-  const words = new Set<string>();
-  for (const { segment, isWordLike } of segmenter.segment(text.normalize("NFKC").toLowerCase().replaceAll("’", "'"))) {
+/** The words that carry a text's meaning, in order. */
+function wordsOf(text: string): string[] {
+  const words: string[] = [];
+  const plain = text.normalize("NFKC").toLowerCase().replaceAll("’", "'");
+  for (const { segment, index, isWordLike } of segmenter.segment(plain)) {
     const word = segment.replace(/'s$/, "");
     if (!isWordLike || FILLERS.has(word)) continue;
-    if (NEGATIONS.test(word)) words.add(NEGATION);
-    else words.add(isNumber(word) ? word : word.replace(/(?<=...)s$/, "").slice(0, STEM_LENGTH));
+    if (NEGATIONS.test(word)) words.push(NEGATION);
+    else if (isNumber(word)) words.push(/[-−]/.test(plain[index - 1] ?? "") ? `-${word}` : word);
+    else words.push(word.replace(/(?<=...)s$/, "").slice(0, STEM_LENGTH));
   }
   return words;
 }
 
-/** A number or a negation decides what a memory means, so none of those may be missing. */
-function isSaidIn(words: Set<string>, other: Set<string>): boolean {
-  let mayMiss = Math.floor(words.size * (1 - SAME_WORDS));
-  for (const word of words)
-    if (!other.has(word) && (mayMiss-- === 0 || word === NEGATION || isNumber(word))) return false;
-  return words.size > 0;
+/** A number or a negation belongs to the words beside it. With one about, the memory's words must stand as they stood. */
+function restates(line: string[], memory: string[]): boolean {
+  if (memory.length === 0 || !memory.every((word) => line.includes(word))) return false;
+  if (!line.some(isDecisive)) return true;
+  return line.some((_, at) => line[at - 1] !== NEGATION && memory.every((word, offset) => line[at + offset] === word));
+}
+
+/** A line with few words of the memories, or with a number or a negation of its own, is no rewrite of them at all. */
+function isInvented(line: string[], known: Set<string>): boolean {
+  const unknown = line.filter((word) => !known.has(word));
+  return line.length === 0 || unknown.some(isDecisive) || unknown.length > line.length * MAX_UNKNOWN_SHARE;
 }
 
 const BULLET = /^([-*•]|\d+[.)]) /;
@@ -76,7 +85,7 @@ const unusable = (why: string) => new ApiError("bad_gateway", `The model's answe
 const lengthOf = (texts: string[]) => texts.reduce((sum, { length }) => sum + length, 0);
 const topicsOf = (memories: Draft[]) => [...new Set(memories.flatMap(({ topics }) => topics))];
 
-/** A line replaces the memories whose words it has, and gets their topics. An answer that says anything new is a 502. */
+/** A line replaces the memories whose every word it has, if it has no others, and gets their topics. An answer that says anything new is a 502. */
 export function readRewrite(answer: string, before: Original[]): Rewrite {
   const items = itemsIn(answer, topicsOf(before));
   const isTooLong =
@@ -86,15 +95,15 @@ export function readRewrite(answer: string, before: Original[]): Rewrite {
     throw unusable("is longer than the memories, and so is no summary of them");
 
   const originals = before.map((memory) => ({ ...memory, words: wordsOf(memory.memory) }));
-  const knownWords = new Set(originals.flatMap(({ words }) => [...words]));
+  const knownWords = new Set(originals.flatMap(({ words }) => words));
   const replacedIds = new Set<string>();
   const drafts = items.flatMap((memory) => {
     const words = wordsOf(memory);
-    if (!isSaidIn(words, knownWords)) throw unusable("says something that the memories do not");
-    const sources = originals.filter((original) => isSaidIn(original.words, words));
-    const sourceWords = new Set(sources.flatMap((source) => [...source.words]));
+    if (isInvented(words, knownWords)) throw unusable("says something that the memories do not");
+    const sources = originals.filter((original) => restates(words, original.words));
+    const sourceWords = new Set(sources.flatMap((source) => source.words));
     const topics = topicsOf(sources);
-    if (!isSaidIn(words, sourceWords) || topics.length > MAX_TOPICS) return [];
+    if (!words.every((word) => sourceWords.has(word)) || topics.length > MAX_TOPICS) return [];
     for (const { id } of sources) replacedIds.add(id);
     return { memory, topics };
   });

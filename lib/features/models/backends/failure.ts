@@ -16,8 +16,13 @@ const CONTEXT_OVERFLOW = [
   // llama.cpp
   /exceeds the available context size|larger than the max context size|context size has been exceeded/i,
   // LM Studio and Bedrock
-  /greater than the context length|input is too long/i,
+  /greater than the context length|context length of only|input is too long/i,
+  // xAI and Groq
+  /maximum prompt length|reduce the length of the messages/i,
 ];
+
+/** A shorter key is a placeholder for a server that takes any, and blanking it would garble ordinary words. */
+const MIN_SECRET_LENGTH = 4;
 
 const TOO_MANY_TOOLS =
   /'(tools|functions)'.{0,20}(array too long|maximum number of items)|at most \d+ (function|tool)|too many (tools|functions)|maximum (number of tools|tools limit)/i;
@@ -84,9 +89,9 @@ export class BackendFailure extends Error {
     const advice = TOO_MANY_TOOLS.test(words)
       ? ` The agent has ${toolCount} tools, which is more than this model takes. Give it fewer, or split them among a team.`
       : "";
-    const said = (key ? words.replaceAll(key, "…") : words).slice(0, 1000);
+    const said = (key && key.length >= MIN_SECRET_LENGTH ? words.replaceAll(key, "…") : words).slice(0, 1000);
     super(`The backend ${backend.name} failed${status ? ` with HTTP ${status}` : ""}: ${said}${advice}`);
-    this.isContextOverflow = isContextOverflow(words);
+    this.isContextOverflow = status === 413 || isContextOverflow(words);
     this.status = status;
   }
 }

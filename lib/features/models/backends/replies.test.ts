@@ -70,6 +70,10 @@ test.each([
     400,
     { object: "error", message: "This model's maximum context length is 8 tokens. However, you requested 9" },
   ],
+  ["xAI", 400, { error: "This model's maximum prompt length is 8 but the request contains 9 tokens." }],
+  ["Groq", 400, { error: { message: "Please reduce the length of the messages or completion." } }],
+  ["LM Studio", 400, { error: "However, the model is loaded with context length of only 8 tokens" }],
+  ["a proxy", 413, { error: { type: "request_too_large" } }],
   ["Ollama", 500, { error: "prompt too long; exceeded max context length by 1 tokens" }],
   [
     "Gemini",

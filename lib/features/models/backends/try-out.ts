@@ -15,6 +15,8 @@ import { isUnmetered, tokensOf } from "./tokens";
 type Step = z.output<typeof TestStep>;
 
 const TIME_LIMIT_MINUTES = 2;
+/** Enough for a model to reason first, and it stops one that rambles. */
+const MAX_TOKENS = 2000;
 const ARGUMENTS = { word: "ambit" };
 const TOOL: LanguageModelV3FunctionTool = {
   type: "function",
@@ -88,7 +90,13 @@ class Trial {
     this.step = step;
     const { platform, backend, abortSignal } = this;
     const onText = tools && (() => undefined);
-    const answer = await complete(platform, backend, backend.model, { prompt, tools, abortSignal }, onText);
+    const answer = await complete(
+      platform,
+      backend,
+      backend.model,
+      { prompt, tools, maxOutputTokens: MAX_TOKENS, abortSignal },
+      onText,
+    );
     const { unified, raw } = answer.finishReason;
     if (unified === "error") throw new Error(`its answer ended with "${raw ?? unified}"`);
     return answer;

@@ -15,6 +15,8 @@ const EXPLANATIONS: Record<CutOff, string> = {
 export function cutOffBy({ unified, raw }: LanguageModelV3FinishReason): CutOff | undefined {
   // OpenAI puts a refusal in a field of its own, and gives the reason of an ordinary end, or none.
   if (unified === "content-filter") return [undefined, "stop", "refusal"].includes(raw) ? "refusal" : "content_filter";
+  // Gemini's and Claude's words for an answer that stopped short. Other servers have odd words for an ordinary end.
+  if (raw === "OTHER" || raw === "pause_turn") return "error";
   return unified === "length" || unified === "error" ? unified : undefined;
 }
 

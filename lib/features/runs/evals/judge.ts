@@ -36,10 +36,16 @@ function instructionsFor({ against, isNumeric }: Rubric): string {
 Answer with one JSON object and nothing else: {"reason": one or two sentences, ${form}}`;
 }
 
-/** Models often put their thoughts, a fence or a sentence around their JSON. JSON that they quote from the output is no verdict. */
+/**
+ * Models often put their thoughts, a fence or a line of introduction before their JSON. JSON inside a sentence or from the
+ * output is a quotation, and text after it may take it back, so neither is a verdict.
+ */
 function readVerdict(answer: string, output: string): z.output<typeof Verdict> | undefined {
   const said = answer.split("</think>").at(-1) ?? "";
-  const json = said.slice(said.indexOf("{"), said.lastIndexOf("}") + 1);
+  const ending = said.trim().replace(/\s*```$/, "");
+  const start = ending.search(/(?<=^ {0,8}(```(json)? ?)?)\{/m);
+  if (start === -1) return undefined;
+  const json = ending.slice(start);
   if (output.includes(json)) return undefined;
   try {
     return Verdict.parse(JSON.parse(json));
