@@ -2,7 +2,11 @@ import { expect } from "@playwright/test";
 import { startModel } from "@/tests/support/model";
 import { fill, goTo, OWNER, press, save, signIn, test } from "./fixtures";
 
-test("a preset fills in a backend, whose test says what passed, what failed and what is doubtful", async ({ page, org, closing }) => {
+test("a preset fills in a backend, whose test says what passed, what failed and what is doubtful", async ({
+  page,
+  org,
+  closing,
+}) => {
   const model = await closing(startModel());
   const dialog = page.getByRole("dialog");
   const row = page.getByRole("row", { name: /azure/ });
@@ -16,7 +20,10 @@ test("a preset fills in a backend, whose test says what passed, what failed and 
   await expect(dialog.getByLabel("Model")).toHaveAccessibleDescription(/deployment/);
   await fill(dialog, { Name: "azure", URL: `${model.url}/openai/v1`, Model: "prod", "Context window": "128000" });
   await save(page, "Add backend");
-  expect(await org.owner.must("GET", "/admin/llm/azure")).toMatchObject({ kind: "open-ai-responses", context_window: 128000 });
+  expect(await org.owner.must("GET", "/admin/llm/azure")).toMatchObject({
+    kind: "open-ai-responses",
+    context_window: 128000,
+  });
 
   await press(page, "Test");
   await expect(row).toContainText("Passed: a question, a tool call, its result.");

@@ -117,7 +117,10 @@ export async function goTo(page, name) {
   const linkIn = (label, hrefs) =>
     page.getByRole("navigation", { name: label }).locator(hrefs.map((href) => `a[href="${href}"]`).join());
   const { href } = pages.find(({ label }) => label === name);
-  const line = linkIn("Main", pages.map((one) => one.href));
+  const line = linkIn(
+    "Main",
+    pages.map((one) => one.href),
+  );
   const first = await line.getAttribute("href");
   await follow(line);
   if (first !== href) await follow(linkIn("Related pages", [href]));

@@ -63,9 +63,12 @@ function sessionOf(me: Me): Session {
     return decision.allowed ? undefined : `You need the scope ${missingScope(decision)}.`;
   };
   const own = withoutLoans(authority);
-const lacksOwn = (scope: Needed) =>
-  lacks(scope) ?? (decide(own, need(scope)).allowed ? undefined : `The scope ${scope} is only lent to you, and this change would outlast the loan.`);
-return { me, userId: (isRemote() ? me.identity.email : null) ?? me.identity.id, authority, lacks, lacksOwn };
+  const lacksOwn = (scope: Needed) =>
+    lacks(scope) ??
+    (decide(own, need(scope)).allowed
+      ? undefined
+      : `The scope ${scope} is only lent to you, and this change would outlast the loan.`);
+  return { me, userId: (isRemote() ? me.identity.email : null) ?? me.identity.id, authority, lacks, lacksOwn };
 }
 
 /** What was read under the rights, or in the org, that the member had before is read again. */
@@ -78,14 +81,15 @@ function useFollowRights(me: Me | undefined): void {
     if (!before || !me) return;
     if (before.org.id !== me.org.id) enterOrg(me.org.id);
     // The query keeps the same array for as long as its content is the same.
-    else if (before.layers !== me.layers) void client.invalidateQueries({ predicate: ({ queryKey }) => queryKey[0] !== "me" });
+    else if (before.layers !== me.layers)
+      void client.invalidateQueries({ predicate: ({ queryKey }) => queryKey[0] !== "me" });
   }, [client, me]);
 }
 
 /** `signInAgain` is shown, beside the children, once a sign-in that the page was using has ended. */
 export function SessionProvider({ signInAgain, children }: { signInAgain: ReactNode; children: ReactNode }) {
   const { data: me, error } = useQuery({ queryKey: ["me"], queryFn: loadMe, refetchInterval: LIVE_MS });
- useFollowRights(me);
+  useFollowRights(me);
   const session = useMemo(() => me && sessionOf(me), [me]);
   const [hasEnded, setEnded] = useState(false);
   // A lost connection says nothing about the sign-in.
@@ -115,7 +119,7 @@ export function Requires({ scope, children }: { scope: Needed | undefined; child
   const { lacks } = useSession();
   const reason = scope && lacks(scope);
   const loss = useLossIn(PAGE);
-if (!reason || loss) return children;
+  if (!reason || loss) return children;
   return (
     <Page title="No access">
       <Empty icon={Lock} title="Your roles do not reach this page">

@@ -60,7 +60,7 @@ export function Shell({ children }: { children: ReactNode }) {
       </Dialog.Root>
       <main id="main" className="lg:pl-60 print:pl-0!">
         <RelatedPages />
-<Requires scope={destinationOf(pathname)?.needs}>
+        <Requires scope={destinationOf(pathname)?.needs}>
           <InstanceFrame>{children}</InstanceFrame>
         </Requires>
       </main>

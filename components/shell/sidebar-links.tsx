@@ -17,7 +17,13 @@ export function SidebarLinks({ onNavigate }: { onNavigate: (() => void) | undefi
           const [first, ...others] = entry.pages.filter((page) => isOffered(page, lacks));
           if (!first) return [];
           return (
-            <Link key={entry.label} href={first.href} onClick={onNavigate} aria-current={entry === current || undefined} className={`${ROW} ${CURRENT}`}>
+            <Link
+              key={entry.label}
+              href={first.href}
+              onClick={onNavigate}
+              aria-current={entry === current || undefined}
+              className={`${ROW} ${CURRENT}`}
+            >
               {/* With one page left there are no tabs, so the entry takes that page's name. */}
               <entry.icon className="opacity-70" /> {others.length > 0 ? entry.label : first.label}{" "}
               {first.href === APPROVALS && <PendingCount />}

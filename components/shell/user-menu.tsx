@@ -21,7 +21,7 @@ async function leave(): Promise<void> {
 export function UserMenu() {
   const { name, email } = useSession().me.identity;
   const router = useRouter();
-const { theme, setTheme } = useTheme();
+  const { theme, setTheme } = useTheme();
   const trigger = (
     <button className="flex w-full items-center gap-2 rounded-md p-1.5 text-left hover:bg-raised">
       <span
@@ -44,8 +44,10 @@ const { theme, setTheme } = useTheme();
         </MenuItem>
       ))}
       <MenuSeparator />
-      <MenuItem onSelect={() => askToLeave(PAGE, () => router.push("/console/account"))}><UserRound /> Your account</MenuItem>
-<MenuItem onSelect={() => askToLeave(PAGE, () => void leave())}>
+      <MenuItem onSelect={() => askToLeave(PAGE, () => router.push("/console/account"))}>
+        <UserRound /> Your account
+      </MenuItem>
+      <MenuItem onSelect={() => askToLeave(PAGE, () => void leave())}>
         <LogOut /> Sign out
       </MenuItem>
     </Menu>

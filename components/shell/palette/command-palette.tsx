@@ -23,7 +23,10 @@ export function CommandPalette({ onClose }: { onClose: () => void }) {
     },
     search,
   );
-  const shown = groups.map(({ heading, items }) => ({ heading, items: search ? items.slice(0, MAX_PER_GROUP) : items }));
+  const shown = groups.map(({ heading, items }) => ({
+    heading,
+    items: search ? items.slice(0, MAX_PER_GROUP) : items,
+  }));
   const values = shown.flatMap(({ items }) => items.map(({ href }) => href as string));
   // The best match is chosen, also when it arrives late, until the person chooses another.
   const [picked, pick] = useState<{ value: string; typed: string }>();
@@ -48,7 +51,9 @@ export function CommandPalette({ onClose }: { onClose: () => void }) {
         className="h-11 w-full border-b px-4 outline-none placeholder:text-muted"
       />
       <Command.List className="max-h-96 overflow-y-auto p-1.5">
-        <Command.Empty className="p-6 text-center text-muted">{isLoading ? "Searching…" : "Nothing matches."}</Command.Empty>
+        <Command.Empty className="p-6 text-center text-muted">
+          {isLoading ? "Searching…" : "Nothing matches."}
+        </Command.Empty>
         {shown.map(({ heading, items }) => (
           <Command.Group key={heading} heading={<span className="block px-2 py-1 text-xs text-muted">{heading}</span>}>
             {items.map(({ label, hint, href, icon: Icon }) => (
@@ -68,7 +73,11 @@ export function CommandPalette({ onClose }: { onClose: () => void }) {
           </Command.Group>
         ))}
       </Command.List>
-      {hasFailed && <p role="alert" className="border-t px-4 py-2 text-xs text-bad">Some lists could not be searched, so results may be missing.</p>}
+      {hasFailed && (
+        <p role="alert" className="border-t px-4 py-2 text-xs text-bad">
+          Some lists could not be searched, so results may be missing.
+        </p>
+      )}
     </Command.Dialog>
   );
 }

@@ -1,15 +1,30 @@
 import { Plus, type LucideIcon } from "lucide-react";
 import { ENTRIES, entryOf, type Destination } from "../navigation";
 
-export type Place = Destination & { readonly icon: LucideIcon; /** What it is a part of. */ readonly hint?: string | undefined };
+export type Place = Destination & {
+  readonly icon: LucideIcon;
+  /** What it is a part of. */ readonly hint?: string | undefined;
+};
 
 const builtInOnly = true;
 
 /** Tabs that people look for by name. */
 const PARTS: readonly Destination[] = [
   { label: "Approval history", href: "/console/approvals?tab=history", needs: "approvals:read" },
-  { label: "Approval settings", href: "/console/approvals?tab=settings", words: "second person slack webhook", needs: "approvals:read", builtInOnly },
-  { label: "Rules on arguments", href: "/console/tool-rules?tab=arguments", words: "guardrails cel", needs: "agent:inspect", builtInOnly },
+  {
+    label: "Approval settings",
+    href: "/console/approvals?tab=settings",
+    words: "second person slack webhook",
+    needs: "approvals:read",
+    builtInOnly,
+  },
+  {
+    label: "Rules on arguments",
+    href: "/console/tool-rules?tab=arguments",
+    words: "guardrails cel",
+    needs: "agent:inspect",
+    builtInOnly,
+  },
   { label: "Agent groups", href: "/console/tool-rules?tab=groups", needs: "agent:inspect", builtInOnly },
   { label: "Tool ceilings", href: "/console/tool-rules?tab=ceilings", needs: "agent:inspect", builtInOnly },
   { label: "Who can", href: "/console/access?tab=who", words: "access review", needs: "admin:audit" },
@@ -29,10 +44,27 @@ export const ACTIONS: readonly Place[] = (
   [
     { label: "Add an agent", href: "/console/agents?dialog=agent", words: NEW, needs: "agents:write", builtInOnly },
     { label: "Issue a key", href: "/console/keys?dialog=key", words: NEW, needs: "auth:admin", builtInOnly },
-    { label: "Add an MCP server", href: "/console/mcp-servers?dialog=server", words: NEW, needs: "admin:config", builtInOnly },
-    { label: "Invite a member", href: "/console/members?dialog=invite", words: `${NEW} user person`, needs: "org:members:write" },
+    {
+      label: "Add an MCP server",
+      href: "/console/mcp-servers?dialog=server",
+      words: NEW,
+      needs: "admin:config",
+      builtInOnly,
+    },
+    {
+      label: "Invite a member",
+      href: "/console/members?dialog=invite",
+      words: `${NEW} user person`,
+      needs: "org:members:write",
+    },
     { label: "Create a role", href: "/console/roles?dialog=role", words: NEW, needs: "org:roles:write" },
     { label: "Ask for a scope", href: "/console/grants?dialog=request", words: "request temporary access" },
-    { label: "Get started", href: "/console?job=choose", words: "first steps setup guide", needs: "auth:admin", builtInOnly },
+    {
+      label: "Get started",
+      href: "/console?job=choose",
+      words: "first steps setup guide",
+      needs: "auth:admin",
+      builtInOnly,
+    },
   ] satisfies Destination[]
 ).map((action) => ({ ...action, icon: Plus }));

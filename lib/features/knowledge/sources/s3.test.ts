@@ -14,7 +14,11 @@ test.each([
 ])("HTTP %i with %j is explained, and not followed", async (status, headers, body, said) => {
   const server = await serveHttp((_, res) => res.writeHead(status, headers).end(body));
   const outbound = new Outbound({ url: "http://localhost", allowHosts: [] });
-  const bucket = s3(outbound, { endpoint: server.url, bucket: "docs", region: "us-east-1", accessKeyId: "AKID" }, "key");
+  const bucket = s3(
+    outbound,
+    { endpoint: server.url, bucket: "docs", region: "us-east-1", accessKeyId: "AKID" },
+    "key",
+  );
   await expect(bucket.list("", false)).rejects.toThrow(said);
   expect(server.requests).toHaveLength(1);
 });
