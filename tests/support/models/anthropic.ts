@@ -3,7 +3,7 @@
 import { event, hasRepeats, listOf, refuseIf, schemasIn, signed, textOf, THOUGHT, USAGE } from "./shared";
 
 const isAdaptive = (model) => /^claude-[a-z]+-5/.test(model);
-const ENDINGS = { length: "max_tokens", content_filter: "refusal", refusal: "refusal" };
+const ENDINGS = { paused: "pause_turn", length: "max_tokens", content_filter: "refusal", refusal: "refusal" };
 const blocksOf = (messages, wanted) =>
   messages.flatMap(({ content }) => listOf(content)).filter(({ type }) => type === wanted);
 

@@ -2,7 +2,7 @@
 import { event, listOf, refuseIf, schemasIn, signed, textOf, THOUGHT, USAGE } from "./shared";
 
 export const GEMINI_NAME = /^[a-zA-Z_][\w.:-]{0,63}$/;
-const ENDINGS = { length: "MAX_TOKENS", content_filter: "SAFETY", error: "MALFORMED_FUNCTION_CALL" };
+const ENDINGS = { paused: "OTHER", length: "MAX_TOKENS", content_filter: "SAFETY", error: "MALFORMED_FUNCTION_CALL" };
 const TOKENS = {
   promptTokenCount: USAGE.input,
   candidatesTokenCount: USAGE.output,

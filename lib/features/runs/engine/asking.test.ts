@@ -89,6 +89,11 @@ describe("an answer that is not whole", () => {
       const endings = [await run("Hi", { of: "/agents/brief" }), events.at(-1)];
       expect(endings, kind).toMatchObject([{ status: "ERROR", finish_reason: "length" }, { finish_reason: "length" }]);
     }
+    native.script = () => ({ ...HALF, finish: "paused" });
+    for (const kind of ["claude", "google"]) {
+      await owner.must("PATCH", "/admin/llm/native", { kind });
+      expect(await run("Hi", { of: "/agents/brief" }), kind).toMatchObject({ status: "ERROR", finish_reason: "error" });
+    }
   });
 
   test("is an error in a stream, and is no part of the session's history", async () => {
