@@ -5,10 +5,12 @@ import { Busboy } from "@fastify/busboy";
 import { ApiError } from "@/lib/platform/api-error";
 
 const MAX_FIELDS = 200;
+const MAX_PART_HEADERS = 2048;
 const SLICE = 1024 * 1024;
 
 export interface Upload {
   readonly name: string;
+  /** With its charset, if the part names one. */
   readonly mediaType: string;
   readonly bytes: Uint8Array;
 }
@@ -28,7 +30,7 @@ export async function parseForm(bytes: Uint8Array, contentType: string): Promise
   if (occursMoreThan(MAX_FIELDS + (hasParts ? 1 : -1), hasParts ? `--${boundary}` : "&", body)) {
     throw new ApiError("validation_error", `A form may have at most ${MAX_FIELDS} fields.`);
   }
-  const entries = await (hasParts ? readMultipart(body, contentType) : readUrlencoded(body)).catch(() => {
+  const entries = await (hasParts ? readMultipart(body, contentType, boundary) : readUrlencoded(body)).catch(() => {
     throw new ApiError("validation_error", "The request body is not a valid urlencoded or multipart form in UTF-8.");
   });
   const form = new Map<string, Form[string]>();
@@ -56,7 +58,19 @@ async function* inSlices(body: Buffer): AsyncIterable<Buffer> {
   for (let at = 0; at < body.length; at += SLICE) yield await setImmediate(body.subarray(at, at + SLICE));
 }
 
-async function readMultipart(body: Buffer, contentType: string): Entries {
+/** The charset of each part that is a file, in order. Busboy reads it, and passes it on for no file. */
+function charsetsOfFiles(body: Buffer, boundary: string): (string | undefined)[] {
+  const charsets = [];
+  for (let at = body.indexOf(`--${boundary}\r\n`); at !== -1; at = body.indexOf(`\r\n--${boundary}\r\n`, at + 1)) {
+    const [headers = ""] = body.toString("latin1", at, at + MAX_PART_HEADERS).split("\r\n\r\n", 1);
+    if (/^content-disposition:.*; *filename\*?=/im.test(headers))
+      charsets.push(/^content-type:.*; *charset="?([\w-]{1,40})/im.exec(headers)?.[1]);
+  }
+  return charsets;
+}
+
+async function readMultipart(body: Buffer, contentType: string, boundary: string): Entries {
+  const charsets = charsetsOfFiles(body, boundary);
   const parts: [string, string | (Omit<Upload, "bytes"> & { pieces: Buffer[] })][] = [];
   const parser = new Busboy({
     headers: { "content-type": contentType },
@@ -65,7 +79,9 @@ async function readMultipart(body: Buffer, contentType: string): Entries {
     isPartAFile: (_field, _type, fileName) => fileName !== undefined,
   });
   parser.on("field", (field, value) => parts.push([field, value]));
-  parser.on("file", (field, stream, name, _encoding, mediaType) => {
+  parser.on("file", (field, stream, name, _encoding, type) => {
+    const charset = charsets.shift();
+    const mediaType = charset ? `${type}; charset=${charset}` : type;
     const pieces: Buffer[] = [];
     parts.push([field, { name, mediaType, pieces }]);
     stream.on("data", (piece: Buffer) => pieces.push(piece)).on("error", (error) => parser.destroy(error));

@@ -12,7 +12,7 @@ export const asianFont = (map, ordering) =>
   /BaseFont /Asian /CIDSystemInfo << /Registry (Adobe) /Ordering (${ordering}) /Supplement 2 >>
   /FontDescriptor << /Type /FontDescriptor /FontName /Asian /Flags 4 >> >>] >>`;
 
-/** A page is a text that fits Windows-1252, or has any of `text`, `hex` with its `font`, `annotations` and `isScan`. */
+/** A page is a text that fits Windows-1252, or has any of `text`, `hex` with its `font`, `annotations`, `isScan` and raw `operators`. A `stream` is the object after its font. */
 export function pdfOf(...pages) {
   const helvetica = "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>";
   const objects = [
@@ -25,17 +25,19 @@ export function pdfOf(...pages) {
         font = helvetica,
         annotations = "",
         isScan,
+        operators = "",
+        stream,
       } = typeof page === "string" ? { text: page } : page;
       const [contents, fontAt, picture] = [4, 5, 6].map((first) => `${first + 4 * n} 0 R`);
       const shown = hex ? `<${hex}> Tj` : `(${text.replaceAll("\n", ") Tj T* (")}) Tj`;
       return [
         `<< /Type /Page /Parent 2 0 R /MediaBox [0 0 612 792] /Contents ${contents} /Annots [${annotations}]
         /Resources << /Font << /F1 ${fontAt} >> /XObject << /Scan ${picture} >> >> >>`,
-        streamOf(`BT /F1 10 Tf 12 TL 40 720 Td ${shown} ET ${isScan ? "/Scan Do" : ""}`),
+        streamOf(`BT /F1 10 Tf 12 TL 40 720 Td ${shown} ET ${operators} ${isScan ? "/Scan Do" : ""}`),
         font,
         isScan
           ? streamOf("x", "/Subtype /Image /Width 1 /Height 1 /ColorSpace /DeviceGray /BitsPerComponent 8")
-          : "null",
+          : streamOf(stream ?? ""),
       ];
     }),
   ];

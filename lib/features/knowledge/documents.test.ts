@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { asianFont, docxOf, officeFile, pdfOf } from "@/tests/support/documents";
-import { addFile, found, search } from "@/tests/support/knowledge";
+import { addFile, addText, found, search, settled } from "@/tests/support/knowledge";
 import { runOrg } from "@/tests/support/runs";
 import { startServer } from "@/tests/support/server";
 
@@ -17,6 +17,35 @@ test("sheets and slides are found with their place, and the status says what was
   await addFile(owner, "talk.odp", officeFile("slides.odp"));
   expect(await search(owner, "zqhiddensheet")).toMatchObject([{ meta_data: { sheet: "Archive" } }]);
   expect(await search(owner, "zqhiddenslide")).toMatchObject([{ meta_data: { slide: 3 } }]);
+});
+
+const SHIFT_JIS = new Blob([Buffer.from("90bf8b818f91", "hex")], { type: "text/plain; charset=shift_jis" });
+
+test("an upload is read in the charset of its media type", async () => {
+  const { owner } = await server.newOrg();
+  const body = new FormData();
+  body.set("name", "Bill");
+  body.set("file", SHIFT_JIS, "bill.txt");
+  const response = await fetch(`${owner.url}/knowledge/content`, { method: "POST", headers: owner.headers, body });
+  await settled(owner, await response.json());
+  expect(await found(owner, "請求書")).toEqual(["請求書"]);
+});
+
+test("a word is found with and without the raised sign beside it", async () => {
+  const { owner } = await server.newOrg();
+  const text = "Acme™ and Zeta℠ thank Curie² for 9 m²";
+  await addText(owner, text);
+  for (const query of ["Acme", "Acme™", "Zeta", "Curie", "m2", "m²"]) expect(await found(owner, query)).toEqual([text]);
+  expect(marked((await search(owner, "Curie", { highlight: true }))[0])).toEqual(["Curie"]);
+});
+
+test("a query of only stop words is found as a phrase, and first as it was typed", async () => {
+  const { owner } = await server.newOrg();
+  const texts = ["Ask IT about laptops.", "Send it back.", "Tickets for The Who"];
+  for (const text of texts) await addText(owner, text);
+  expect(await found(owner, "IT")).toEqual(texts.slice(0, 2));
+  expect(await found(owner, "the who")).toEqual([texts[2]]);
+  expect(await found((await server.newOrg()).owner, "IT")).toEqual([]);
 });
 
 describe("a PDF", async () => {
@@ -78,7 +107,7 @@ describe("attached to a run", async () => {
   async function attach(name, bytes) {
     const body = new FormData();
     for (const [field, value] of Object.entries({ message: "Look", stream: "false" })) body.set(field, value);
-    body.set("files", new Blob([bytes]), name);
+    body.set("files", bytes instanceof Blob ? bytes : new Blob([bytes]), name);
     const response = await fetch(`${caller.url}/agents/worker/runs`, { method: "POST", headers: caller.headers, body });
     return { status: response.status, text: await response.text() };
   }
@@ -88,6 +117,14 @@ describe("attached to a run", async () => {
     expect(JSON.stringify(model.requests.at(-1))).toMatch(
       /talk\.pptx.*zqnotes.*Slide 2.*\[Left out: the text in a picture/,
     );
+  });
+
+  test.each([
+    ["bill.txt", SHIFT_JIS, "請求書"],
+    ["mail.eml", "Content-Transfer-Encoding: base64\n\nR3LDvMOfZQ==", "Grüße"],
+  ])("%s reaches the model decoded", async (name, bytes, text) => {
+    expect((await attach(name, bytes)).status).toBe(200);
+    expect(JSON.stringify(model.requests.at(-1))).toContain(text);
   });
 
   test.each([

@@ -131,7 +131,7 @@ const HitPage = numberedPageOf(HitView);
 export const SearchView = HitPage.extend({
   meta: HitPage.shape.meta.extend({
     search_type: z.enum(SEARCH_TYPES).describe("The kind of search that was made"),
-    warning: z.string().optional().describe("Why a hybrid search was made by keyword only"),
+    warning: z.string().optional().describe("Why less was searched than was asked for"),
   }),
 });
 

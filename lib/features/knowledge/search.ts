@@ -12,6 +12,7 @@ import type { Language } from "./languages";
 import type { SEARCH_TYPES } from "./schemas";
 import { stemQuery, toTsQueries, withoutStopWords } from "./stems";
 import { cosine, signatureOf } from "./vectors";
+import { spelledWords } from "./words";
 
 /** Of a query's matches, only this many are ranked, which bounds the cost of a word that is everywhere. */
 const MAX_RANKED = 20_000;
@@ -23,6 +24,8 @@ const FUSION = 60;
 const EMBEDDING_WAIT = { vector: 30 * SECOND, hybrid: 10 * SECOND };
 
 export const KEYWORDS_ONLY = "Only keywords were searched, because the embedding backend is failing.";
+
+const NOT_INDEXED = `The query has only stop words, which are not indexed, so only ${MAX_RANKED} chunks were searched for it. Add another word.`;
 
 type SearchType = (typeof SEARCH_TYPES)[number];
 
@@ -84,6 +87,14 @@ function byWords(queryCount: number): string {
     FROM matches ORDER BY score DESC, content_id, position LIMIT $3`;
 }
 
+/** Reads the texts themselves, for the pattern `$5`. Those with the query as it was typed, `$6`, come first. */
+const BY_PHRASE = `
+  WITH scanned AS MATERIALIZED (SELECT content_id, position, text FROM chunks c ${searched(ITS_CONTENT)} LIMIT $4)
+  SELECT content_id AS "contentId", position, (CASE WHEN strpos(text, $6) > 0 THEN 0.1 ELSE 0.05 END)::float8 AS score
+  FROM scanned WHERE text ~* $5 ORDER BY score DESC, content_id, position LIMIT $3`;
+
+const HAS_UNSCANNED = `SELECT 1 FROM chunks c ${searched(ITS_CONTENT)} OFFSET $3 LIMIT 1`;
+
 const NEAREST = `
   SELECT content_id AS "contentId", position, vector FROM chunk_vectors JOIN (
     SELECT content_id, c.revision, position FROM chunk_vectors c ${searched("contents")} AND model = $3
@@ -101,11 +112,29 @@ const scopeOf = (orgId: string, { filters, predicate }: SearchQuery) => [
   { contains: filters && Object.keys(filters).length > 0 ? filters : undefined, predicate },
 ];
 
+/** A name can be nothing but stop words, such as IT or The Who. The index has none, so they are looked for as a phrase. */
+async function byStopWords(platform: Platform, orgId: string, question: SearchQuery): Promise<Omit<Found, "type">> {
+  // The words have only letters and digits, so none needs escaping.
+  const words = spelledWords(question.query, "query");
+  if (words === "") return { matches: [] };
+  const scope = scopeOf(orgId, question);
+  const values = [
+    ...scope,
+    question.limit,
+    MAX_RANKED,
+    `\\m${words.replaceAll(" ", "\\W+")}\\M`,
+    question.query.trim(),
+  ];
+  const matches = await findRows<Match>(platform, orgId, BY_PHRASE, values);
+  const unscanned = await findRows(platform, orgId, HAS_UNSCANNED, [...scope, MAX_RANKED]);
+  return unscanned.length > 0 ? { matches, warning: NOT_INDEXED } : { matches };
+}
+
 /**
  * Finds chunks that have all of the words, and failing that any of them. A question often has words that its answer
  * lacks.
  */
-async function byKeyword(platform: Platform, orgId: string, question: SearchQuery): Promise<Match[]> {
+async function byKeyword(platform: Platform, orgId: string, question: SearchQuery): Promise<Omit<Found, "type">> {
   const find = async (queries: string[]) =>
     queries.length === 0
       ? []
@@ -117,8 +146,10 @@ async function byKeyword(platform: Platform, orgId: string, question: SearchQuer
         ]);
   const stems = await stemQuery(platform, orgId, question.query);
   const [all, any] = [toTsQueries(stems, "&"), toTsQueries(withoutStopWords(stems), "|")];
-  const matches = await find(all);
-  return matches.length > 0 || all.join() === any.join() ? matches : find(any);
+  const withAll = await find(all);
+  const matches = withAll.length > 0 || all.join() === any.join() ? withAll : await find(any);
+  const hasOnlyStopWords = stems.some((one) => one.language === "english" && one.stems.flat().length === 0);
+  return matches.length === 0 && hasOnlyStopWords ? byStopWords(platform, orgId, question) : { matches };
 }
 
 const best = (matches: Match[], limit: number) => matches.sort((one, other) => other.score - one.score).slice(0, limit);
@@ -165,17 +196,17 @@ export async function findMatches(
   const { type, limit } = question;
   const embedder = chooseEmbedder(backends);
   if (type === "keyword" || (!type && !embedder))
-    return { matches: await byKeyword(platform, orgId, question), type: "keyword" };
+    return { ...(await byKeyword(platform, orgId, question)), type: "keyword" };
   if (!embedder) {
     const advice = "Add one with the capability embed under Backends in the console, or with POST /admin/llm.";
     throw new ApiError("conflict", `A ${type ?? ""} search needs an embedding backend. ${advice}`);
   }
-  const [byMeaning, keywordMatches] = await Promise.all([
+  const [byMeaning, { matches: keywordMatches }] = await Promise.all([
     byVector(platform, embedder, actor, question).catch((error: unknown) => {
       if (error instanceof BackendFailure) return error;
       throw error;
     }),
-    type === "vector" ? [] : byKeyword(platform, orgId, question),
+    type === "vector" ? { matches: [] } : byKeyword(platform, orgId, question),
   ]);
   if (!(byMeaning instanceof BackendFailure))
     return type === "vector"

@@ -51,8 +51,27 @@ function rejoinedWords(text: string): PlacedWord[] {
   }));
 }
 
-const withRejoined = (text: string, use: Use) =>
-  use === "index" ? [text, ...rejoinedWords(text).map(({ spelled }) => spelled)].join(" ") : text;
+/** A heading with wide spacing, as a PDF gives it. Two spaces end a word. */
+const SPACED_LETTERS = /(?<![\p{L}\p{N}\p{M}'’])\p{LC}(?: \p{LC}){2,49}(?![\p{L}\p{N}\p{M}])/gu;
+/** Folding makes letters and digits of these, and so a part of the word beside them. */
+const RAISED = /[™℠⁰¹²³⁴-⁹]/;
+const PLAIN_WORD = /[\p{L}\p{Nd}\p{M}]{1,100}/gu;
+
+/** The words that a person reads in a text, besides those that its spaces and punctuation set apart. */
+function hiddenWords(text: string): PlacedWord[] {
+  const besideRaised = [...(RAISED.test(text) ? text.matchAll(PLAIN_WORD) : [])].filter(({ 0: word, index }) =>
+    RAISED.test(text.charAt(index - 1) + text.charAt(index + word.length)),
+  );
+  const others = [...besideRaised, ...text.matchAll(SPACED_LETTERS)].map(({ 0: word, index: start }) => ({
+    spelled: word.replaceAll(" ", ""),
+    start,
+    end: start + word.length,
+  }));
+  return [...rejoinedWords(text), ...others];
+}
+
+const withHidden = (text: string, use: Use) =>
+  use === "index" ? [text, ...hiddenWords(text).map(({ spelled }) => spelled)].join(" ") : text;
 
 /** Unspaced scripts become pairs of characters, and in the index single ones too. */
 function split(text: string, use: Use): string {
@@ -66,12 +85,12 @@ function split(text: string, use: Use): string {
 
 /** Text as Postgres is given it for English: without case, accents or punctuation, whatever the database's locale. */
 export function wordsOf(text: string, use: Use): string {
-  return split(fold(withRejoined(text, use)), use);
+  return split(fold(withHidden(text, use)), use);
 }
 
 /** The same with their accents, by which the stemmers of other languages tell a word's ending. */
 export function spelledWords(text: string, use: Use): string {
-  const lower = withRejoined(text, use).normalize("NFKC").toLowerCase();
+  const lower = withHidden(text, use).normalize("NFKC").toLowerCase();
   return split(lower.replace(/[\u00ad\u2060\ufeff]|\u0307|\p{Join_Control}/gu, "").replaceAll("ё", "е"), use);
 }
 
@@ -109,7 +128,7 @@ export function placedWords(text: string): (PlacedWord & { word: string })[] {
       ? { spelled: spelled + next.spelled, start, end: next.end }
       : [];
   });
-  const all = [...written, ...pairs, ...rejoinedWords(text)].sort((one, other) => one.start - other.start);
+  const all = [...written, ...pairs, ...hiddenWords(text)].sort((one, other) => one.start - other.start);
   // Folding is slow, and a text repeats its words.
   const folded = new Map([...new Set(all.map(({ spelled }) => spelled))].map((spelled) => [spelled, fold(spelled)]));
   return all.map(({ spelled, start, end }) => ({ spelled, start, end, word: folded.get(spelled) ?? spelled }));

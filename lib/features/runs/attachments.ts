@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { z } from "zod";
 import { readerByContent } from "@/lib/features/knowledge/reading/choose-reader";
-import { Unreadable } from "@/lib/features/knowledge/reading/formats";
+import { charsetIn, readerByName, READERS, Unreadable } from "@/lib/features/knowledge/reading/formats";
 import { readWholeText } from "@/lib/features/knowledge/reading/whole-text";
 import { Line, Text } from "@/lib/http/fields";
 import type { Upload } from "@/lib/http/form";
@@ -35,12 +35,12 @@ function toAttachment(field: string, upload: Upload): Attachment {
   const { name, mediaType, bytes } = upload;
   const buffer = bufferOf(upload);
   const head = buffer.toString("latin1", 0, 16);
-  const isMp3 = /^audio\/(mpeg|mp3)$/.test(mediaType) || /\.mp3$/i.test(name);
+  const isMp3 = /^audio\/(mpeg|mp3)(;|$)/.test(mediaType) || /\.mp3$/i.test(name);
   const known = SIGNATURES.find(([, signature]) => signature.test(head))?.[0] ?? (isMp3 ? "audio/mpeg" : undefined);
   if (known) return { name, mediaType: known, base64: buffer.toString("base64") };
   const claimsBinary =
     /^(image|audio|video|font)\/(?!svg)|^application\/(pdf|zip|gzip|x-(tar|msdownload|executable))/.test(mediaType);
-  const text = claimsBinary ? undefined : decodeText(bytes);
+  const text = claimsBinary ? undefined : decodeText(bytes, charsetIn(mediaType));
   if (text !== undefined) return { name, text };
   throw invalid(
     field,
@@ -77,10 +77,11 @@ function bytesOf(content: string, mediaType: string): Buffer {
   if (!mediaType.startsWith("text/")) return decoded;
   const isUtf16 = /^(fffe|feff)/.test(decoded.toString("hex", 0, 2));
   const isMostlyAscii = decoded.length >= 16 && decoded.filter((byte) => byte < 128).length >= 0.75 * decoded.length;
-  return !isUtf8(decoded) && (isUtf16 || isMostlyAscii) ? decoded : Buffer.from(content);
+  const isDeclaredOther = !/^utf-?8$/i.test(charsetIn(mediaType) ?? "utf-8");
+  return !isUtf8(decoded) && (isUtf16 || isMostlyAscii || isDeclaredOther) ? decoded : Buffer.from(content);
 }
 
-/** An office document, which no model takes, becomes its text. The model is told what that lacks. */
+/** An office document or an email, which no model takes, becomes its text. The model is told what that lacks. */
 async function readDocument(platform: Platform, orgId: string, upload: Upload, maxLength: number) {
   const { text, leftOut } = await readWholeText(platform, orgId, upload, maxLength);
   return { name: upload.name, text: leftOut ? `${text}\n\n[${leftOut}]` : text };
@@ -100,7 +101,10 @@ export async function readAttachments(
   for (const [field, upload] of [...files.map((file) => ["files", file] as const), ...media]) {
     try {
       const reader = readerByContent(bufferOf(upload));
-      const document = reader && reader !== "pdf" ? await readDocument(platform, orgId, upload, room) : undefined;
+      const isEmail = readerByName(upload.name) === "email" || upload.mediaType.startsWith(READERS.email.mediaType);
+      const document = (reader ? reader !== "pdf" : isEmail)
+        ? await readDocument(platform, orgId, upload, room)
+        : undefined;
       room -= document?.text.length ?? 0;
       attachments.push(document ?? toAttachment(field, upload));
     } catch (error) {

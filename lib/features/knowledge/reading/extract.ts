@@ -1,9 +1,11 @@
 import { stripVTControlCharacters } from "node:util";
 import { decodeText } from "@/lib/platform/text-files";
 import { readCsv } from "./csv";
-import { Unreadable, type Label, type ReaderId, type Section } from "./formats";
+import { readEmail } from "./email";
+import { charsetIn, Unreadable, type Label, type ReaderId, type Section } from "./formats";
 import { readHtml } from "./html";
 import { readJson } from "./json";
+import { readMarkdown } from "./markdown";
 import { readDocx } from "./office/docx";
 import { readOpenDocument } from "./office/open-document";
 import { readPptx } from "./office/pptx";
@@ -12,10 +14,9 @@ import { Omissions } from "./omissions";
 import { readPdf } from "./pdf";
 import { readRtf } from "./rtf";
 
-const SUPPORTED = "Ambit reads text, Markdown, HTML, CSV, JSON, PDF, RTF, DOCX, XLSX, PPTX and OpenDocument";
+const SUPPORTED = "Ambit reads text, Markdown, HTML, CSV, JSON, EML, PDF, RTF, DOCX, XLSX, PPTX and OpenDocument";
 
 function textOf(bytes: Buffer, reader: ReaderId, { mediaType }: Label, encoding: string | undefined): string {
-  const charsetIn = (text: string) => /charset\s*=\s*["']?([\w-]+)/i.exec(text)?.[1];
   const declared =
     encoding ?? charsetIn(mediaType) ?? (reader === "html" ? charsetIn(bytes.toString("latin1", 0, 2048)) : undefined);
   const text = decodeText(bytes, declared);
@@ -40,12 +41,13 @@ export async function extract(bytes: Buffer, reader: ReaderId, label: Label, enc
   ];
   const readers: Record<ReaderId, (bytes: Buffer, omissions: Omissions) => Section[] | Promise<Section[]>> = {
     text: fromText(String),
-    markdown: fromText(String),
+    markdown: fromText(readMarkdown),
     html: fromText(readHtml),
     csv: fromText(readCsv),
     json: fromText(readJson),
     pdf: readPdf,
     rtf: readRtf,
+    email: readEmail,
     docx: readDocx,
     xlsx: readXlsx,
     pptx: readPptx,

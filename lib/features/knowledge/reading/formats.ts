@@ -40,6 +40,7 @@ export const READERS = {
     mediaType: "application/vnd.oasis.opendocument.presentation",
   },
   rtf: { name: "Rich Text", extensions: ["rtf"], mediaType: "application/rtf" },
+  email: { name: "Email", extensions: ["eml"], mediaType: "message/rfc822" },
 };
 export type ReaderId = keyof typeof READERS;
 export const READER_IDS = Object.keys(READERS) as ReaderId[];
@@ -84,3 +85,5 @@ export function readerByName(name: string): ReaderId | undefined {
   const extension = /\.(\w+)$/.exec(name)?.[1]?.toLowerCase() ?? "";
   return READER_IDS.find((id) => READERS[id].extensions.includes(extension));
 }
+
+export const charsetIn = (text: string) => /charset\s*=\s*["']?([\w-]+)/i.exec(text)?.[1];

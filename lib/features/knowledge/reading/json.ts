@@ -32,6 +32,7 @@ export function readJson(text: string): string {
   function walk(value: unknown, path: string, depth: number): void {
     if (depth > MAX_DEPTH) throw new Unreadable(`The file is nested more than ${MAX_DEPTH} levels deep.`);
     if (typeof value === "string" || typeof value === "boolean") lines.push(`${path && `${path}: `}${String(value)}`);
+    else if (path && Object.keys(value ?? {}).length === 0) lines.push(`${path}: ${JSON.stringify(value)}`);
     else if (Array.isArray(value)) {
       for (const item of value) {
         walk(item, path, depth + 1);

@@ -3,27 +3,25 @@ import path from "node:path";
 import { errorMessage } from "@/lib/platform/startup-error";
 import { Unreadable, type Section } from "./formats";
 import type { Omissions } from "./omissions";
+import { pageText, withLigaturesInOrder } from "./pdf-text";
 
 const MAX_NAMED_PAGES = 10;
 /** How many lines of a header or a footer may lie between the two halves of a word. */
 const MARGIN_LINES = 3;
+/** A page with fewer characters than this may be a scan with a stamp on it. */
+const SPARSE_PAGE = 1000;
 
 type Pdf = Awaited<ReturnType<typeof import("unpdf").getDocumentProxy>>;
-
-/** A run of text, and where it is on its page. */
-interface Placed {
-  readonly str: string;
-  readonly dir: string;
-  readonly transform: unknown[];
-  readonly height: number;
-  readonly hasEOL: boolean;
-}
+type Page = Awaited<ReturnType<Pdf["getPage"]>>;
+/** A number is a gap. */
+type Glyph = { readonly unicode?: string } | number | null;
 
 /** What pdf.js tells of a comment or a form's field. */
 interface Annotation {
   readonly subtype?: string;
   readonly hidden?: boolean;
   readonly password?: boolean;
+  readonly combo?: boolean;
   readonly contentsObj?: { readonly str: string };
   readonly textContent?: string[];
   readonly fieldType?: string;
@@ -42,48 +40,68 @@ class CharacterMaps {
   }
 }
 
-async function open(bytes: Buffer): Promise<Pdf> {
+/** Node 20 lacks this. Without it, pdf.js gives an empty list for what is drawn on a page that has a font. */
+function supplyTransfer(): void {
+  if ("transferToFixedLength" in ArrayBuffer.prototype) return;
+  function value(this: ArrayBuffer, length = this.byteLength): ArrayBuffer {
+    const copy = new Uint8Array(length);
+    copy.set(new Uint8Array(this).subarray(0, length));
+    return copy.buffer;
+  }
+  Object.defineProperty(ArrayBuffer.prototype, "transferToFixedLength", { value, configurable: true, writable: true });
+}
+
+async function open(bytes: Buffer, { seeksPictures }: { seeksPictures: boolean }): Promise<Pdf> {
   const { getDocumentProxy } = await import("unpdf");
+  supplyTransfer();
   const options = { verbosity: 0, cMapPacked: true, useWorkerFetch: false, BinaryDataFactory: CharacterMaps };
-  return getDocumentProxy(new Uint8Array(bytes), options).catch((error: unknown) => {
-    const isLocked = error instanceof Error && error.name === "PasswordException";
-    throw new Unreadable(
-      isLocked ? "The PDF needs a password." : `The file is not a valid PDF. ${errorMessage(error)}`,
-    );
-  });
+  return getDocumentProxy(new Uint8Array(bytes), { ...options, maxImageSize: seeksPictures ? -1 : 0 }).catch(
+    (error: unknown) => {
+      const isLocked = error instanceof Error && error.name === "PasswordException";
+      throw new Unreadable(
+        isLocked ? "The PDF needs a password." : `The file is not a valid PDF. ${errorMessage(error)}`,
+      );
+    },
+  );
 }
 
 function annotationText({ contentsObj, textContent, fieldType, fieldValue, options, ...flags }: Annotation): string {
   // A pop-up repeats its comment, and a link's description is not shown.
   if (flags.hidden || flags.password || flags.subtype === "Popup" || flags.subtype === "Link") return "";
+  // A list box shows all of its entries.
+  const entries = fieldType === "Ch" && !flags.combo ? (options ?? []).map(({ displayValue }) => displayValue) : [];
   const values = fieldType === "Tx" || fieldType === "Ch" ? [fieldValue ?? []].flat() : [];
   const shown = values.map((value) => options?.find(({ exportValue }) => exportValue === value)?.displayValue ?? value);
-  return [shown.join(", "), contentsObj?.str, textContent?.join("\n")].find(Boolean) ?? "";
+  return (
+    [[...new Set([...shown, ...entries])].join(", "), contentsObj?.str, textContent?.join("\n")].find(Boolean) ?? ""
+  );
 }
 
-/** pdf.js leaves none between separate blocks, such as a page's text and a stamp, or before a footnote's raised number. */
-function gapBetween(previous: Placed | undefined, next: Placed): string {
-  if (!previous || previous.hasEOL || /\s/.test(previous.str.slice(-1)) || !/^\S/.test(next.str)) return "";
-  const [, slant, , , , y] = next.transform as number[];
-  if (slant !== 0 || next.dir === "ttb") return "";
-  const rise = (y ?? 0) - (previous.transform[5] as number);
-  if (Math.abs(rise) > Math.max(previous.height, next.height)) return "\n";
-  return rise > previous.height / 5 && next.height < previous.height ? " " : "";
+/** Each glyph's characters in the order in which they are drawn, and how many pictures are drawn. */
+async function drawingOf(page: Page): Promise<{ glyphs: string[]; pictures: number }> {
+  const { OPS, normalizeUnicode } = await (await import("unpdf")).getResolvedPDFJS();
+  const { fnArray, argsArray } = await page.getOperatorList({ annotationMode: 0 });
+  const painting = [OPS.paintImageXObject, OPS.paintInlineImageXObject, OPS.paintImageMaskXObject];
+  const shown = fnArray.flatMap((step, n) => (step === OPS.showText ? (argsArray[n] as [Glyph[]])[0] : []));
+  return {
+    glyphs: shown.map((glyph) => (typeof glyph === "number" ? "" : String(normalizeUnicode(glyph?.unicode ?? "")))),
+    pictures: fnArray.filter((step) => painting.includes(step)).length,
+  };
 }
 
-async function readPage(pdf: Pdf, number: number): Promise<{ body: string; notes: string[] }> {
+async function readPage(pdf: Pdf, number: number, { seeksPictures }: { seeksPictures: boolean }) {
   const page = await pdf.getPage(number);
-  const { items } = await page.getTextContent();
+  const text = pageText((await page.getTextContent()).items.filter((item) => "str" in item));
   const annotations = (await page.getAnnotations()) as Annotation[];
+  const isArabic = /\p{sc=Arabic}/u.test(text);
+  // This reads the page a second time, so it is kept for the pages that need it.
+  const drawing = isArabic || (seeksPictures && text.length < SPARSE_PAGE) ? await drawingOf(page) : undefined;
   page.cleanup();
-  let body = "";
-  let previous: Placed | undefined;
-  for (const item of items) {
-    if (!("str" in item)) continue;
-    body += gapBetween(previous, item) + item.str + (item.hasEOL ? "\n" : "");
-    if (item.str !== "" || item.hasEOL) previous = item;
-  }
-  return { body, notes: annotations.map(annotationText).filter(Boolean) };
+  return {
+    body: isArabic && drawing ? withLigaturesInOrder(text, drawing.glyphs) : text,
+    notes: annotations.map(annotationText).filter(Boolean),
+    inlinePictures: seeksPictures ? (drawing?.pictures ?? 0) : 0,
+  };
 }
 
 /** Repeats the end of a word that runs on to the next page, so that one page has all of it. */
@@ -116,10 +134,13 @@ function notePages(omissions: Omissions, sections: Section[], why: string): void
 }
 
 export async function readPdf(bytes: Buffer, omissions: Omissions): Promise<Section[]> {
-  const pdf = await open(bytes);
+  const pictures = countPictures(bytes);
+  // An inline picture shows only when pdf.js decodes it. That is spared if the status names pictures anyway.
+  const seeksPictures = pictures === 0;
+  const pdf = await open(bytes, { seeksPictures });
   try {
     const pages = [];
-    for (let number = 1; number <= pdf.numPages; number++) pages.push(await readPage(pdf, number));
+    for (let number = 1; number <= pdf.numPages; number++) pages.push(await readPage(pdf, number, { seeksPictures }));
     const bodies = pages.map(({ body }, n) => ({ text: body, place: { page: n + 1 } }));
     if (pages.every(({ body, notes }) => !body.trim() && notes.length === 0))
       throw new Unreadable("The PDF has no text. If it is a scan, run it through OCR first.");
@@ -127,7 +148,10 @@ export async function readPdf(bytes: Buffer, omissions: Omissions): Promise<Sect
     const [blank, garbled] = [bodies.filter(({ text }) => !text.trim()), bodies.filter(({ text }) => isGarbled(text))];
     notePages(omissions, blank, "no text: a scan needs OCR first");
     notePages(omissions, garbled, "a font does not name its characters, so it needs OCR first");
-    omissions.count("picture", countPictures(bytes));
+    omissions.count(
+      "picture",
+      pages.reduce((sum, { inlinePictures }) => sum + inlinePictures, pictures),
+    );
     omissions.count("object", Object.keys(((await pdf.getAttachments()) as object | null) ?? {}).length);
     const { info } = await pdf.getMetadata();
     if ("IsXFAPresent" in info && info.IsXFAPresent) omissions.add("an XFA form (print it to a PDF first)");

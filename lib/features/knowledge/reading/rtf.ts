@@ -1,8 +1,11 @@
 import { decodeText } from "@/lib/platform/text-files";
 import { Unreadable, type Section } from "./formats";
 import type { OmissionKind, Omissions } from "./omissions";
+import { raised } from "./raised";
 
 const MAX_DEPTH = 500;
+/** The result of a drop-down field in which nothing was chosen. */
+const NO_CHOICE = 25;
 
 /** A control word with its number, a byte in hex, a control symbol, a brace, or plain text. */
 const TOKEN = /\\([a-z]{1,32})(-?\d{1,10})? ?|\\'([\da-f]{2})|\\([^a-z])|([{}])|([^\\{}\r\n]+)/gi;
@@ -20,10 +23,20 @@ const CHARACTERS = new Map(
 const SKIPPED = /^(fonttbl|colortbl|stylesheet|info|nonshppict|shprslt|nonesttables|xe|tc)$/;
 /** Groups whose text stands apart from the sentence that they are in. */
 const ASIDES = /^((header|footer)[lrf]?|footnote|annotation|shpinst|shptxt|dptxbxtext|do|shppict|moMath)$/;
-/** Groups of instructions, and the text that is shown of them: a shape's lettering, and a phonetic guide with its base. */
-const INSTRUCTIONS = new Map<string, (text: string) => string>([
-  ["sp", (text) => /^gtextUNICODE(.*)/s.exec(text)?.[1] ?? ""],
-  ["fldinst", (text) => /^\s*EQ .{0,200}\(([^()]*)\)[,;]([^()]*)\)/.exec(text)?.slice(1).reverse().join(" ") ?? ""],
+
+/** What is shown of a group of instructions: in its place, and apart from its sentence. */
+type Shown = (text: string) => { text?: string | undefined; aside?: string | undefined };
+
+/** A phonetic guide with its base, or a button's label. */
+const shownOfField: Shown = (instruction) => {
+  const [, reading, base] = /^\s*EQ .{0,200}\(([^()]*)\)[,;]([^()]*)\)/.exec(instruction) ?? [];
+  const label = /^\s*(?:MACRO|GOTO)BUTTON\s+\S+\s(.*)/s.exec(instruction)?.[1];
+  return { text: base, aside: reading ?? label };
+};
+
+const INSTRUCTIONS = new Map<string, Shown>([
+  ["sp", (text) => ({ text: /^gtextUNICODE(.*)/s.exec(text)?.[1] })],
+  ["fldinst", shownOfField],
 ]);
 const LEFT_OUT = new Map<string, OmissionKind>([
   ["pict", "picture"],
@@ -47,7 +60,8 @@ interface Group {
   /** How many characters follow each `\u` for readers that lack Unicode. */
   fallbackLength: number;
   /** In a group of instructions, what its text adds to the group around it. */
-  shown?: ((text: string) => string) | undefined;
+  shown?: Shown | undefined;
+  isRaised?: boolean;
 }
 
 class RtfReader {
@@ -61,6 +75,8 @@ class RtfReader {
   #bytes = "";
   #fallbackLeft = 0;
   #isOptional = false;
+  /** In a drop-down field: where its text goes, and how many entries come before the chosen one. */
+  #dropDown: { output: string[] | undefined; before: number } = { output: undefined, before: 0 };
 
   constructor(private readonly omissions: Omissions) {}
 
@@ -93,7 +109,7 @@ class RtfReader {
     const bytes = Buffer.from(isAscii ? "" : this.#bytes, "latin1");
     const text = isAscii ? this.#bytes : decodeText(bytes, ENCODINGS[page] ?? `windows-${page}`);
     if (text === undefined) throw new Unreadable(`The RTF is in the code page ${page}. Save it as DOCX.`);
-    if (text) this.#group.output?.push(text);
+    if (text) this.#group.output?.push(this.#group.isRaised ? raised(text) : text);
     this.#bytes = "";
   }
 
@@ -103,7 +119,10 @@ class RtfReader {
       throw new Unreadable(`The file is nested more than ${MAX_DEPTH} levels deep.`);
     const left = this.#group;
     this.#group = brace === "{" ? { ...left, shown: undefined } : (this.#outer.pop() ?? left);
-    if (brace === "}" && left.shown && left.output) this.#group.output?.push(left.shown(left.output.join("")));
+    if (brace === "{" || !left.shown || !left.output) return;
+    const { text = "", aside } = left.shown(left.output.join(""));
+    this.#group.output?.push(text);
+    if (aside) this.#outputs.push([aside]);
   }
 
   #control(word: string, number: number): void {
@@ -114,6 +133,10 @@ class RtfReader {
     else if (word === "f") group.font = number;
     else if (word === "fcharset") this.#fontPages.set(group.font, CODE_PAGES[number]);
     else if (word === "uc") group.fallbackLength = number;
+    else if (/^(super|sub|nosupersub|plain)$/.test(word)) group.isRaised = word === "super";
+    else if (word === "field") this.#dropDown = { output: group.output, before: 0 };
+    else if (word === "ffres") this.#dropDown.before = number === NO_CHOICE ? 0 : number;
+    else if (word === "ffl") group.output = this.#dropDown.before-- === 0 ? this.#dropDown.output : undefined;
     else if (!group.output) return;
     else if (word === "u") {
       group.output.push(String.fromCharCode(number));

@@ -62,7 +62,11 @@ const searchKnowledge = builtIn(
     const passages = hits.map(({ name, text, place }) => ({ source: name, ...place, text }));
     const found = passages.length > 0 ? JSON.stringify(passages) : "Nothing was found. Try other words.";
     // The backend's own words are not for the model, which may repeat them to an end user.
-    return warning ? `${KEYWORDS_ONLY} Passages in other words may be missing.\n${found}` : found;
+    // The backend's own message is not for the model.
+    const note = warning?.startsWith(KEYWORDS_ONLY)
+      ? `${KEYWORDS_ONLY} Passages in other words may be missing.`
+      : warning;
+    return note ? `${note}\n${found}` : found;
   },
 );
 

@@ -31,6 +31,15 @@ export function chartText(chart: Element, omissions: Omissions): string {
   const titlesFromCells = findAll(chart, "title", "txData").flatMap((title) => findAll(title, "v").map(plainText));
   // The kinds that Office 2016 added, such as waterfalls, keep their data apart from their series.
   const levels = findAll(find(chart, "chartData"), "lvl").map((level) => [...pointsOf(level).values()].join(" | "));
-  const lines = [markupText(chart, omissions), ...titlesFromCells, ...findAll(chart, "ser").map(seriesLine), ...levels];
+  const trendLines = findAll(chart, "trendline").map((line) => plainText(childOf(line, "name")));
+  const labelsFromCells = findAll(chart, "dLbl").flatMap((label) => findAll(label, "v").map(plainText));
+  const lines = [
+    markupText(chart, omissions),
+    ...titlesFromCells,
+    ...trendLines,
+    ...labelsFromCells,
+    ...findAll(chart, "ser").map(seriesLine),
+    ...levels,
+  ];
   return lines.filter(Boolean).join("\n");
 }

@@ -1,4 +1,5 @@
 import type { Omissions } from "../omissions";
+import { raised } from "../raised";
 import { childOf, elementsIn, findAll, oneLine, plainText, tidy, type Element } from "./xml";
 
 /** Lists of tab stops, the readings that Excel keeps for Japanese, and a text box's copy for older programs. */
@@ -14,6 +15,21 @@ function chosenEntry(list: Element): string {
   return findAll(list, "listEntry")[chosen]?.attributes.val ?? "";
 }
 
+function isRaised(run: Element): boolean {
+  const properties = childOf(run, "rPr");
+  return (
+    childOf(properties, "vertAlign")?.attributes.val === "superscript" ||
+    parseInt(properties?.attributes.baseline ?? "") > 0
+  );
+}
+
+/** Word keeps a large first letter in a paragraph of its own. */
+const isDropCap = (paragraph: Element) =>
+  /^(drop|margin)$/.test(childOf(childOf(paragraph, "pPr"), "framePr")?.attributes.dropCap ?? "");
+
+/** A button's label is in its field's instruction, and the field has no result. */
+const buttonLabel = (instruction: string) => /^\s*(?:MACRO|GOTO)BUTTON\s+\S+\s(.*)/s.exec(instruction)?.[1] ?? "";
+
 /**
  * The text of Word's markup, and of the drawings in all three formats, which name their paragraphs and runs alike.
  * `numberOf` gives a paragraph's automatic number.
@@ -25,6 +41,7 @@ export function markupText(root: Element, omissions: Omissions, numberOf?: (para
     asides.push(`${text}\n\n`);
     return "";
   };
+  let instruction = "";
   const inside = (element: Element) => elementsIn(element).map(textOf).join("");
 
   function textOf(element: Element): string {
@@ -33,7 +50,20 @@ export function markupText(root: Element, omissions: Omissions, numberOf?: (para
     switch (name) {
       case "t":
         return unescaped(plainText(element));
+      case "r":
+        return isRaised(element) ? raised(inside(element)) : inside(element);
+      case "instrText":
+        instruction += plainText(element);
+        return "";
+      case "fldChar": {
+        const label = attributes.fldCharType === "end" ? buttonLabel(instruction) : "";
+        instruction = "";
+        return label + inside(element);
+      }
+      case "fldSimple":
+        return inside(element) || buttonLabel(attributes.instr ?? "");
       case "p": {
+        if (isDropCap(element)) return inside(element);
         const waiting = asides.length;
         return `${numberOf?.(element) ?? ""}${inside(element)}\n\n${asides.splice(waiting).join("")}`;
       }

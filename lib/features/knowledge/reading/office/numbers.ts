@@ -24,3 +24,14 @@ export function formatted(stored: string, pattern = "General"): string {
     return plain;
   }
 }
+
+/** A text with whatever its format puts around it. */
+export function formattedText(text: string, pattern = ""): string {
+  if (text === "" || pattern === "@" || !pattern.includes("@")) return text;
+  try {
+    const shown = format(pattern, text, { nbsp: false }).trim();
+    return shown.includes(text.trim()) ? shown : text;
+  } catch {
+    return text;
+  }
+}

@@ -1,4 +1,5 @@
 import type { OmissionKind, Omissions } from "../omissions";
+import { raised } from "../raised";
 import { tableText } from "../tables";
 import { listNumber, MAX_LIST_LEVELS } from "./list-numbers";
 import { childOf, elementsIn, find, findAll, oneLine, plainText, tidy, type Element } from "./xml";
@@ -28,6 +29,13 @@ function controlTexts(forms: Element): string[] {
   });
 }
 
+/** A drop-down field from Word keeps its entries, and the number of the chosen one, as parameters. */
+function chosenEntry(field: Element): string {
+  const valuesOf = (name: string) =>
+    findAll(field, "param").flatMap(({ attributes }) => (attributes.name === name ? (attributes.value ?? "") : []));
+  return valuesOf("Dropdown_ListEntry")[Number(valuesOf("Dropdown_Selected")[0] ?? 0)] ?? "";
+}
+
 /** Turns the elements of an OpenDocument file into text. */
 export class OpenMarkup {
   /** Notes, comments and frames, which follow the paragraph that they are anchored in. */
@@ -35,15 +43,21 @@ export class OpenMarkup {
   /** The folders of the charts, formulas and other documents that were met, for the caller to read. */
   readonly objects: string[] = [];
   readonly #listStyles = new Map<string | undefined, Element>();
+  readonly #raisedStyles = new Set<string | undefined>();
   readonly #counters = new Map<Element, number[]>();
   #list: { style: Element | undefined; depth: number } = { style: undefined, depth: -1 };
   #outline: Element | undefined;
 
   constructor(private readonly omissions: Omissions) {}
 
-  /** Takes note of how lists and headings are numbered. */
+  /** Takes note of how lists and headings are numbered, and of which styles are superscript. */
   useStyles(root: Element | undefined): void {
     for (const style of findAll(root, "list-style")) this.#listStyles.set(style.attributes.name, style);
+    for (const style of findAll(root, "style")) {
+      const position = childOf(style, "text-properties")?.attributes["text-position"] ?? "";
+      if (/^(super|[1-9])/.test(position)) this.#raisedStyles.add(style.attributes.name);
+      else this.#raisedStyles.delete(style.attributes.name);
+    }
     this.#outline ??= find(root, "outline-style");
   }
 
@@ -88,6 +102,12 @@ export class OpenMarkup {
       case "annotation":
       case "ruby-text":
         return this.#aside(name === "ruby-text" ? plainText(element) : this.text(element));
+      case "span": {
+        const text = this.#inside(element, isInParagraph);
+        return this.#raisedStyles.has(attributes["style-name"]) ? raised(text) : text;
+      }
+      case "fieldmark":
+        return chosenEntry(element);
       case "frame":
         return this.#drawing(withoutPreview(element), isInParagraph);
       case "object":

@@ -2,7 +2,7 @@ import { isDateFormat } from "numfmt";
 import { Unreadable, type Section } from "../formats";
 import type { Omissions } from "../omissions";
 import { markupText, unescaped } from "./markup";
-import { BUILT_IN_FORMATS, formatted } from "./numbers";
+import { BUILT_IN_FORMATS, formatted, formattedText } from "./numbers";
 import { Package } from "./package";
 import { Sheets } from "./sheets";
 import { childOf, elementsIn, find, findAll, oneLine, plainText, type Element } from "./xml";
@@ -16,6 +16,8 @@ interface Workbook {
   /** The number format of each style. */
   readonly formats: readonly (string | undefined)[];
   readonly countsFrom1904: boolean;
+  /** Whether it asks to be calculated when it is opened. A result of 0 then only holds a place. */
+  readonly isUncalculated: boolean;
   readonly omissions: Omissions;
 }
 
@@ -27,19 +29,24 @@ function formatsOf(styles: Element | undefined): (string | undefined)[] {
   );
 }
 
-function cellText(cell: Element, { strings, formats, countsFrom1904, omissions }: Workbook): string {
+function cellText(cell: Element, { strings, formats, countsFrom1904, isUncalculated, omissions }: Workbook): string {
   const { t: type = "n", s: style = "0" } = cell.attributes;
   const stored = plainText(childOf(cell, "v"));
-  if (type === "inlineStr") return markupText(cell, omissions);
-  if (stored === "") {
+  const pattern = formats[Number(style)];
+  if (type === "inlineStr") return formattedText(markupText(cell, omissions), pattern);
+  // Such a cell shows a picture or a linked record, and holds an error for programs that know neither.
+  if (cell.attributes.vm && stored === "#VALUE!") {
+    omissions.count("picture");
+    return "";
+  }
+  if (stored === "" || (isUncalculated && stored === "0" && type === "n" && childOf(cell, "f"))) {
     // Libraries that write workbooks leave it to Excel to calculate them.
     if (type !== "str" && childOf(cell, "f")) omissions.count("formula");
     return "";
   }
-  if (type === "s") return strings[Number(stored)] ?? "";
+  if (type === "s") return formattedText(strings[Number(stored)] ?? "", pattern);
   if (type === "b") return stored === "1" ? "TRUE" : "FALSE";
   if (type !== "n") return unescaped(stored);
-  const pattern = formats[Number(style)];
   const isShifted = countsFrom1904 && pattern && /[yd]/i.test(pattern) && isDateFormat(pattern);
   return formatted(isShifted ? String(Number(stored) + DAYS_FROM_1900_TO_1904) : stored, pattern);
 }
@@ -73,7 +80,10 @@ async function readSheet(file: Package, path: string, workbook: Workbook, sheets
         .join("&"),
     ),
   );
-  return [...new Set(margins), ...(await file.textsAround(path))];
+  const prompts = findAll(sheet, "dataValidation").map(({ attributes: { promptTitle = "", prompt = "" } }) =>
+    oneLine(unescaped(`${promptTitle} ${prompt}`)),
+  );
+  return [...new Set([...margins, ...prompts]), ...(await file.textsAround(path))];
 }
 
 export async function readXlsx(bytes: Buffer, omissions: Omissions): Promise<Section[]> {
@@ -87,6 +97,7 @@ export async function readXlsx(bytes: Buffer, omissions: Omissions): Promise<Sec
     strings,
     formats: formatsOf(await file.linked(main, "styles")),
     countsFrom1904: /^(1|true)$/.test(find(root, "workbookPr")?.attributes.date1904 ?? ""),
+    isUncalculated: /^(1|true)$/.test(find(root, "calcPr")?.attributes.fullCalcOnLoad ?? ""),
     omissions,
   };
   const paths = new Map((await file.links(main)).map(({ id, path }) => [id, path]));
