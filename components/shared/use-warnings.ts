@@ -19,7 +19,7 @@ export function useWarnings<Given extends Draft>(draft: Given): { of: Given; war
       return { of: body, warnings: (await call("POST /v1/policy/warnings", { body })).data.warnings };
     },
     placeholderData: (previous) => previous,
-    enabled: !useSession().lacks("agent:inspect") && Object.values(draft).some((list) => list?.length),
+    enabled: !useSession().lacks("agent:inspect") && Object.values(draft).flat().length > 0,
   });
   return data;
 }

@@ -12,6 +12,8 @@ export class OutboundError extends Error {
   }
 }
 
+export class RedirectError extends OutboundError {}
+
 const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
 
 export function failed(host: string, cause: unknown, timedOut: boolean, timeoutMs: number): OutboundError {

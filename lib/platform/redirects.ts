@@ -1,4 +1,4 @@
-import { OutboundError } from "./outbound-error";
+import { RedirectError } from "./outbound-error";
 
 const MAX_REDIRECTS = 5;
 
@@ -32,12 +32,12 @@ export class Redirects {
   next(url: string, status: number, location: string | null | undefined): string {
     const from = new URL(url);
     const said = `${from.hostname} answered with a redirect (HTTP ${status})`;
-    if (!location || !URL.canParse(location, url)) throw new OutboundError(`${said} that has no usable address`);
+    if (!location || !URL.canParse(location, url)) throw new RedirectError(`${said} that has no usable address`);
     const to = new URL(location, url);
     to.hash = from.hash = "";
     this.#visited.push(from.href);
     const refusal = this.#refusal(from, to, status);
-    if (refusal) throw new OutboundError(`${said} to ${withoutSecrets(to)}, ${refusal}`);
+    if (refusal) throw new RedirectError(`${said} to ${withoutSecrets(to)}, ${refusal}`);
     return to.href;
   }
 

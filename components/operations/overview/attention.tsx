@@ -31,7 +31,7 @@ export function Attention() {
   ];
   return (
     <Section title="Needs attention">
-      {(error || (!isKnown && rows.length === 0)) && <Pending error={error} />}
+      {(Boolean(error) || (!isKnown && rows.length === 0)) && <Pending error={error} />}
       {isKnown && rows.length === 0 && (
         <p className="panel flex items-center gap-3 px-4 py-3 text-muted">
           <CircleCheck className="text-good" /> Nothing that you can see is waiting or failing.

@@ -16,6 +16,7 @@ import { GitHubConnection } from "./github/connection";
 import { dequeuePull, placeOf, type QueuePlace } from "./github/merge-queue";
 import { decisionOf, listReviews, objectionIn } from "./github/reviews";
 import { loadTaskSettings } from "./settings";
+import { submissionOf } from "./views";
 
 /** How often GitHub is asked, if no webhook comes. */
 const ASK_EVERY = MINUTE;
@@ -61,7 +62,12 @@ export class QueueWatch {
       const { repository, repositoryId } = this.task;
       const connection = await GitHubConnection.of(this.platform, this.db);
       const github = connection.clientFor({ name: repository ?? "", id: repositoryId });
-      return reason === undefined ? await this.#check(github) : await this.#withdraw(github, reason);
+      const looking = reason === undefined ? this.#check(github) : this.#withdraw(github, reason);
+      return await looking.catch((error: unknown) => {
+        if (!(error instanceof ApiError) || mayPass(error)) throw error;
+        // What Ambit can no longer follow must not stay queued.
+        return this.#withdraw(github, reason ?? error.message);
+      });
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       if (mayPass(error) && this.#age() < MAX_WAIT + MAX_OVERTIME) return { is: "waiting" };
@@ -72,6 +78,10 @@ export class QueueWatch {
 
   #age(): number {
     return this.platform.clock() - (this.shipment.queueAskedAt?.getTime() ?? 0);
+  }
+
+  #isIntoItsBase({ base }: QueuePlace): boolean {
+    return base === submissionOf(this.task)?.pull?.base;
   }
 
   async #check(github: GitHub): Promise<QueueNews> {
@@ -85,6 +95,7 @@ export class QueueWatch {
   async #findObjection(github: GitHub, place: QueuePlace): Promise<string | undefined> {
     const { headSha } = this.shipment;
     if (place.headSha !== headSha) return `The branch has moved to ${place.headSha}.`;
+    if (!this.#isIntoItsBase(place)) return `The pull request now goes into ${place.base}.`;
     const [repository, number] = [this.task.repository ?? "", this.task.prNumber ?? 0];
     const { requiredReviews } = (await loadTaskSettings(this.db)).shipRules;
     try {
@@ -114,6 +125,7 @@ export class QueueWatch {
     const { headSha, mergeSha, isBeingMerged, isClosed, leftBecause } = place;
     const hasMoved = headSha !== this.shipment.headSha;
     if (mergeSha !== undefined) {
+      if (!this.#isIntoItsBase(place)) return { is: "dropped", reason: `Somebody else merged it into ${place.base}.` };
       if (!hasMoved) return { is: "merged", mergeSha };
       const taskChanges = { status: "done" as const, blocker: null };
       return { is: "dropped", reason: `Somebody else merged the later commit ${headSha}.`, taskChanges };

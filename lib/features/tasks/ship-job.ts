@@ -24,15 +24,20 @@ import { pullOf, type TaskPull } from "./pull";
 import { QueueWatch } from "./queue-watch";
 import { loadTaskSettings } from "./settings";
 import { askToShip, assertShippable, SHIP_JOB } from "./ship";
+import { submissionOf } from "./views";
 
 const SHIP = need("ship:write");
 /** How often a shipment in a merge queue checks that whoever asked for it still may. */
 const QUEUE_TICK = 5 * SECOND;
 
+/** GitHub refuses a merge with these words while it makes that merge or another, and asks for a second try. */
+const MERGE_LATER = /merge already in progress|base branch was modified/i;
+
 const refuse = (message: string) => new ApiError("conflict", message);
 
 function mayPass(error: unknown): boolean {
-  if (error instanceof GitHubError) return error.mayPass;
+  if (error instanceof GitHubError)
+    return error.mayPass || (error.sourceStatus === 405 && MERGE_LATER.test(error.message));
   return !(error instanceof ApiError) || error.details.mergeableState === "unknown";
 }
 
@@ -48,7 +53,8 @@ function notApproved(reason: NotRedeemable, { resolvedBy, note }: ApprovalState)
 class Shipping {
   readonly #caller: StoredCaller;
   readonly #db: OrgData;
-  /** An earlier attempt may have merged, so this is false until GitHub says that none has. */
+  readonly #isFirstAttempt: boolean;
+  /** GitHub can finish a merge after its reply was lost, so once one has been sent only its refusal says that none was made. */
   #isKnownUnmerged = false;
 
   constructor(
@@ -56,6 +62,7 @@ class Shipping {
     private shipment: Shipment,
   ) {
     this.#caller = parseStoredCaller(shipment.storedCaller);
+    this.#isFirstAttempt = shipment.status === "queued";
     this.#db = orgData(services.platform, shipment.orgId);
   }
 
@@ -69,10 +76,10 @@ class Shipping {
     const at = await pullOf(platform, this.#db, task);
     const { github, repository, pull } = at;
 
-    const earlier =
-      this.shipment.mergeSha ?? (status === "running" && pull.headSha === headSha ? pull.mergeSha : undefined);
+    const isAsShipped = pull.headSha === headSha && pull.base === submissionOf(task)?.pull?.base;
+    const earlier = this.shipment.mergeSha ?? (status === "running" && isAsShipped ? pull.mergeSha : undefined);
     if (earlier !== undefined) return this.#finish(task, earlier, at);
-    this.#isKnownUnmerged = true;
+    this.#isKnownUnmerged = this.#isFirstAttempt;
     const { shipRules } = await loadTaskSettings(this.#db);
     const { usesQueue } = await assertShippable(at, task, headSha, shipRules);
     if (!(await this.#change((org) => this.#begin(org, usesQueue ? pull.nodeId : null)))) return QUEUE_TICK;
@@ -85,7 +92,7 @@ class Shipping {
   #send<T>(request: Promise<T>): Promise<T> {
     this.#isKnownUnmerged = false;
     return request.catch((error: unknown) => {
-      this.#isKnownUnmerged = !mayPass(error);
+      this.#isKnownUnmerged = this.#isFirstAttempt && !mayPass(error);
       throw error;
     });
   }

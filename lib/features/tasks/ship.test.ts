@@ -96,6 +96,22 @@ describe("with a person's approval", () => {
     await expect.poll(() => (clock.advance(2), outcome())).toBe("may_have_run");
   });
 
+  test("a merge that GitHub is still making is waited for, and is never said not to have run", async () => {
+    const [slow, killed] = [await waiting(), await waiting()];
+    const answers = [
+      [504, {}],
+      [405, { message: "Merge already in progress" }],
+    ];
+    slow.github.before = (id) => (isMerge(id) ? answers.shift() : undefined);
+    let isSent = false;
+    killed.github.before = (id) => (isMerge(id) && (isSent = true) ? [504, {}] : undefined);
+    for (const { resolve } of [slow, killed]) await resolve("approved");
+    await expect.poll(() => isSent).toBe(true);
+    await killed.owner.must("POST", "/v1/agents/worker/kill", { reason: "Misbehaving" });
+    await expect.poll(() => (clock.advance(2), killed.outcome())).toBe("may_have_run");
+    await expect.poll(() => (clock.advance(2), slow.outcome())).toBe("succeeded");
+  });
+
   test.each([
     ["it is rejected", "rejected", /rejected it/, () => undefined],
     ["the branch has moved", "approved", /has moved/, ({ github, task }) => github.push(task.branch)],

@@ -95,3 +95,8 @@ export function whyKindIsRefused(
 export function whyCredentialIsRefused(accepted: Accepted, caller: Principal): string | undefined {
   return whyKindIsRefused(accepted, caller.kind, rootCredentialOf(caller).kind);
 }
+
+// For callers as the logs and explanations name them, by a type and an id.
+export const isKeyActor = (type: string): boolean => type === "agent_key";
+export const isMintedActor = (type: string): boolean => type === "agent_token";
+export const isDelegatedActor = (type: string): boolean => type === "delegated_token";

@@ -44,7 +44,7 @@ const GRAPHQL = {
   Mutation: "enqueuePullRequest dequeuePullRequest",
   Node: "",
   PullRequest:
-    "id state headRefOid baseRef mergeCommit isMergeQueueEnabled isInMergeQueue reviewDecision reviewThreads timelineItems",
+    "id state headRefOid baseRefName baseRef mergeCommit isMergeQueueEnabled isInMergeQueue reviewDecision reviewThreads timelineItems",
   Ref: "id refUpdateRule",
   RefUpdateRule: "requiredStatusCheckContexts requiresConversationResolution requiresSignatures",
   Commit: "id oid",

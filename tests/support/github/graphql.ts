@@ -23,6 +23,7 @@ function rootOf(github, caller) {
         __typename: "PullRequest",
         state: mergeSha ? "MERGED" : pull.state.toUpperCase(),
         headRefOid: pull.headSha ?? github.branches[pull.head],
+        baseRefName: pull.base,
         mergeCommit: mergeSha && { oid: mergeSha },
         isMergeQueueEnabled: github.hasQueue,
         isInMergeQueue: Boolean(pull.isQueued),

@@ -1,5 +1,5 @@
 import { ProtocolError, SdkError, SdkErrorCode, SdkHttpError } from "@modelcontextprotocol/client";
-import { OutboundError } from "@/lib/platform/outbound-error";
+import { OutboundError, RedirectError } from "@/lib/platform/outbound-error";
 import { errorMessage } from "@/lib/platform/startup-error";
 import { UpstreamFailure } from "./failure";
 import { answerIn, mayHaveActed } from "./http-refusal";
@@ -19,6 +19,9 @@ function fromStatus(error: SdkHttpError): UpstreamFailure {
 
 export function toFailure(error: unknown, timeoutSeconds: number): UpstreamFailure {
   if (error instanceof UpstreamFailure) return error;
+  // Where it leads is for those who may see the server's address.
+  if (error instanceof RedirectError)
+    return new UpstreamFailure("answered with a redirect that is not followed", true, error.message);
   if (error instanceof OutboundError) {
     const { mayHaveArrived, message } = error;
     return new UpstreamFailure(

@@ -1,5 +1,6 @@
 // Finds what the logs' rows name and what still exists, in a fixed number of queries for a page.
 import type { z } from "zod";
+import { isKeyActor } from "@/lib/guard/credentials/kinds";
 import { COMPONENT_TYPES, isHidden, shownNames } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
 import type { AuditEntry } from "@/lib/platform/generated/client";
@@ -50,7 +51,7 @@ function mentionsOf({ action, target, details, actorType, actorId, actorName }: 
     ...inDetails("agent", AGENT_DETAILS),
     ...inDetails("agent_key", KEY_DETAILS),
     ...inDetails("member", ["holder"]),
-    ...(actorType === "agent_key" ? [`agent_key ${actorId}`] : []),
+    ...(isKeyActor(actorType) ? [`agent_key ${actorId}`] : []),
     ...(actorType === "member" ? [`member ${actorName}`] : []),
   ];
 }

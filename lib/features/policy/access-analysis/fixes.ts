@@ -1,4 +1,5 @@
 import type { Holder, Holders } from "@/lib/guard/credentials/holders";
+import { isDelegatedActor, isMintedActor } from "@/lib/guard/credentials/kinds";
 import type { RowOf } from "@/lib/guard/directory";
 import type { AccessQuery } from "@/lib/scopes/access-query";
 import { LAPSED_MINTER } from "@/lib/scopes/layer";
@@ -90,8 +91,8 @@ function renewal({ subject }: Holder, fixes: readonly Fix[]): string {
     "org_ceiling",
     "server_ceiling",
   );
-  if (subject.type === "agent_token" && ofTools) return " Then mint a new token.";
-  return subject.type === "delegated_token" && changes("key") && !changes("delegation")
+  if (isMintedActor(subject.type) && ofTools) return " Then mint a new token.";
+  return isDelegatedActor(subject.type) && changes("key") && !changes("delegation")
     ? " Then delegate again, with the new key."
     : "";
 }

@@ -40,7 +40,7 @@ export async function dequeuePull(github: GitHub, id: string): Promise<void> {
 
 const PLACE = `query PlaceInMergeQueue($id: ID!) {
   node(id: $id) { ... on PullRequest {
-    state headRefOid isInMergeQueue mergeCommit { oid }
+    state headRefOid baseRefName isInMergeQueue mergeCommit { oid }
     timelineItems(last: 1, itemTypes: [REMOVED_FROM_MERGE_QUEUE_EVENT]) {
       nodes { ... on RemovedFromMergeQueueEvent { reason } }
     }
@@ -50,6 +50,7 @@ const Place = z.object({
   node: z.object({
     state: z.string(),
     headRefOid: z.string(),
+    baseRefName: z.string(),
     isInMergeQueue: z.boolean(),
     mergeCommit: z.object({ oid: z.string() }).nullable(),
     timelineItems: z.object({ nodes: z.array(z.object({ reason: z.string().nullable() }).nullable()).nullable() }),
@@ -58,6 +59,7 @@ const Place = z.object({
 
 export interface QueuePlace {
   readonly headSha: string;
+  readonly base: string;
   readonly isQueued: boolean;
   readonly isClosed: boolean;
   readonly mergeSha: string | undefined;
@@ -68,7 +70,7 @@ export interface QueuePlace {
 }
 
 export async function placeOf(github: GitHub, id: string): Promise<QueuePlace> {
-  const { state, headRefOid, isInMergeQueue, mergeCommit, timelineItems } = (
+  const { state, headRefOid, baseRefName, isInMergeQueue, mergeCommit, timelineItems } = (
     await askGraphQl(github, PLACE, { id }, Place)
   ).node;
   const leftBecause = timelineItems.nodes?.[0]?.reason?.toLowerCase().replaceAll("_", " ").slice(0, 200);
@@ -76,6 +78,7 @@ export async function placeOf(github: GitHub, id: string): Promise<QueuePlace> {
   const mergeSha = state === "MERGED" ? mergeCommit?.oid : undefined;
   return {
     headSha: headRefOid,
+    base: baseRefName,
     isQueued: isInMergeQueue,
     isClosed: state === "CLOSED",
     mergeSha,

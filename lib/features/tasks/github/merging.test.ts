@@ -102,6 +102,15 @@ describe.concurrent("a merge queue", () => {
     expect(github.deployments).toMatchObject([{ sha: github.pulls[0].mergeSha }]);
   });
 
+  test("deploys nothing that somebody merged into another branch", async ({ expect }) => {
+    const { github, shipment } = await approved();
+    await shipment(expect).toMatchObject(QUEUED);
+    github.pulls[0].base = "scratch";
+    github.leaveQueue(1, "merged");
+    await shipment(expect, 2).toMatchObject({ ...failedFor(/merged it into scratch/), mergeSha: null });
+    expect(github.deployments).toEqual([]);
+  });
+
   const limitRest = ({ github }) => {
     const headers = { "x-ratelimit-remaining": 0, "x-ratelimit-reset": Math.floor(clock.now() / 1000) + 36_000 };
     github.before = (id) => (id.startsWith("GET") ? [403, { message: "API rate limit exceeded" }, headers] : undefined);
@@ -110,6 +119,16 @@ describe.concurrent("a merge queue", () => {
   test.for([
     ["its checks fail there", /dropped.*failed checks/, ({ github }) => github.leaveQueue(1, "failed_checks")],
     ["its head moves", /branch has moved/, ({ github, task }) => github.push(task.branch)],
+    ["its base changes", /goes into scratch.*taken out/, ({ github }) => (github.pulls[0].base = "scratch")],
+    [
+      "one look at the queue is refused",
+      /Forbidden.*taken out/,
+      ({ github }) => {
+        let refusals = 1;
+        github.before = (id) =>
+          id === "PlaceInMergeQueue" && refusals-- > 0 ? [403, { message: "Forbidden" }] : undefined;
+      },
+    ],
     [
       "a reviewer objects",
       /asks for changes.*taken out/,
