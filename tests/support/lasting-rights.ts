@@ -1,10 +1,10 @@
 // Lists what an org's stored data lets anybody do, as facts that can be compared before and after.
 
 /** Tables whose rows give nobody a right. What a delegation leaves is found by using its token. */
-const ORDINARY = `audit_entries audit_heads chunk_vectors chunks component_versions content_parts contents daily_metrics
-  decision_counts decision_days delegations deliveries eval_runs events invoices jobs memories metrics_refreshes
-  payment_methods receipts replays run_events runs schedule_runs sessions shipments subscriptions tallies task_notes
-  traces usage`.split(/\s+/);
+const ORDINARY = `audit_entries audit_heads chunk_vectors chunks component_versions content_parts contents
+  daily_metrics decision_counts decision_days delegations deliveries eval_runs events invoices jobs memories
+  memory_previews metrics_refreshes payment_methods receipts replays run_events runs schedule_runs sessions shipments
+  subscriptions tallies task_notes traces usage`.split(/\s+/);
 
 /** Columns that the server keeps up by itself. */
 const BOOKKEEPING = `attempted_at checked_at epoch event_sequence failure health last_webhook_at updated_at`.split(" ");

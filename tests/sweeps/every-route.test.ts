@@ -109,6 +109,7 @@ test("only these routes that are not a GET get their org's data for reading only
     "POST /v1/org/approval-settings/test-webhook",
     "POST /v1/org/argument-rules/test",
     "POST /v1/policy/plan",
+    "POST /v1/policy/warnings",
     "POST /workflows/:id/runs/:run/resume",
     "PUT /os/:id/**:path",
   ]);

@@ -3,8 +3,8 @@ import { isAgent } from "@/lib/guard/credentials/principal";
 import { isIsolated } from "@/lib/guard/credentials/end-user";
 import { hiddenTags } from "@/lib/guard/hidden-data";
 import type { Org } from "@/lib/guard/org";
+import { isShown } from "@/lib/guard/reply-filters";
 import type { BuiltInScope } from "@/lib/scopes/catalogue";
-import { decide } from "@/lib/scopes/decide";
 import { need } from "@/lib/scopes/need";
 import { MAX_NAMED, type Dependents, type Item, type Kind } from "./schemas";
 
@@ -61,7 +61,7 @@ export function among(items: Item[]): Found {
 export const byName = ({ name }: { name: string }): Item => ({ id: name, name });
 
 export async function runSearches({ caller }: Org, searches: Search[]): Promise<Omit<Dependents, "refusal">> {
-  const holds = (scope: BuiltInScope) => decide(caller.authority, need(scope)).allowed;
+  const holds = (scope: BuiltInScope) => isShown(caller, need(scope));
   const hasDenials = hiddenTags(caller).length > 0;
   const isConfined = isAgent(caller) || isIsolated(caller);
   const groups: Dependents["groups"] = [];
