@@ -1,13 +1,15 @@
 import { defineConfig } from "@playwright/test";
 
+const MISHAPS = ["editors.spec.ts", "conflicts.spec.ts", "pressing.spec.ts", "unread.spec.ts"];
+
 export default defineConfig({
   testDir: "e2e",
   // Projects start in order. The story is long and starts its own server, so last it would leave one worker idle.
   projects: [
     { name: "story", testMatch: "story.spec.ts" },
-    { name: "console", testIgnore: ["story.spec.ts", "pages.spec.ts", "editors.spec.ts", "roles.spec.ts"] },
+    { name: "console", testIgnore: ["story.spec.ts", "pages.spec.ts", ...MISHAPS, "roles.spec.ts"] },
     { name: "tours", testMatch: "pages.spec.ts" },
-    { name: "editors", testMatch: "editors.spec.ts" },
+    { name: "editors", testMatch: MISHAPS },
     { name: "roles", testMatch: "roles.spec.ts" },
   ],
   workers: 2,

@@ -72,14 +72,14 @@ test("from the set-up link to a revoked key, and across a restart", async ({ pag
   const key = await test.step("two agents, and a key that reads one", async () => {
     await goTo(page, "Overview");
     await page.getByRole("button", { name: "Guard an API" }).click();
-    for (const id of ["web", "billing"]) {
+    for (const id of ["billing", "web"]) {
       await press(page, "Add agent");
       await fill(dialog, { Id: id });
       await press(dialog, "Add agent");
       await expect(dialog).toBeHidden();
     }
+    await expect(page.getByText("The next steps are for web")).toBeVisible();
     await press(page, "Issue key");
-    await dialog.getByLabel("Agent", { exact: true }).selectOption("web");
     await press(dialog, "agents:web:read, not set");
     await press(dialog, "Issue key");
     const secret = await copyable(page, "Secret");

@@ -1,5 +1,6 @@
 // The forms that edit roles, members, sign-in and the organization's settings.
 import { expect } from "@playwright/test";
+import { PREREQUISITES } from "@/tests/support/org";
 import { startBucket } from "@/tests/support/remote-sources";
 import { CLIENT, startProvider } from "../provider";
 import { typing, ticking, holding, describing, described, type EditorCase, type Editors } from "./case";
@@ -23,6 +24,8 @@ export const ACCESS_EDITORS: Editors = {
   "a role": roleEditor,
   async "right-sizing a role"(org) {
     const { other, read, shown } = await roleEditor(org);
+    // With no use on record, nothing would be suggested.
+    await (await org.member("support", await org.role(PREREQUISITES))).must("GET", "/sessions");
     const edit = (scope) => expect(scope.getByRole("button", { name: "Save these scopes" })).toBeEnabled();
     return {
       path: "/roles?right-size=support",

@@ -1,15 +1,17 @@
 import { lookup } from "node:dns/promises";
 import type { RequestInit as UndiciInit } from "undici";
 import type { Environment } from "@/lib/platform/config";
-import { readProxies } from "@/lib/platform/proxies";
 
 /** A command uses a proxy by the server's rules, but checks no address: its user chose it. */
 export async function fetchFor(env: Environment): Promise<(url: string, init: RequestInit) => Promise<Response>> {
-  const proxies = readProxies(env);
-  if (!proxies) return fetch;
+  if (!Object.entries(env).some(([name, value]) => /^https?_proxy$/i.test(name) && value)) return fetch;
   // Loading these would slow every command.
-  const [undici, { connector }] = await Promise.all([import("undici"), import("@/lib/platform/connector")]);
-  const connect = connector(proxies, {
+  const [undici, { connector }, { readProxies }] = await Promise.all([
+    import("undici"),
+    import("@/lib/platform/connector"),
+    import("@/lib/platform/proxies"),
+  ]);
+  const connect = connector(readProxies(env), {
     addressesOf: (host) => lookup(host, { all: true }),
     mayLeaveToProxy: () => true,
   });
