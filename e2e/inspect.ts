@@ -89,6 +89,13 @@ async function photograph(page, name, look) {
   await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${look}.png`, fullPage });
 }
 
+/** Runs in the page. */
+function showToasts(isShown) {
+  const hiding = new CSSStyleSheet();
+  hiding.replaceSync("[data-sonner-toaster] { display: none !important }");
+  document.adoptedStyleSheets = isShown ? [] : [hiding];
+}
+
 /** The looks of text that have passed in this worker. */
 let passed = [];
 
@@ -102,7 +109,10 @@ export async function inspect(page, name) {
 
   const allButContrast = { ...LEAN, rules: { "color-contrast": { enabled: false } } };
   expect.soft(await page.evaluate(runAxe, allButContrast), name).toEqual([]);
+  // A toast fades in and out on a timer of its own, and has too little contrast while it does.
+  await page.evaluate(showToasts, false);
   const colours = await page.evaluate(checkColours, { lean: LEAN, passed });
+  await page.evaluate(showToasts, true);
   passed = colours.passed;
   expect.soft(colours.found, name).toEqual([]);
   await expectToFit(page, name);
