@@ -13,7 +13,7 @@ const editable = <Id extends PlainId>(
 });
 
 const NAMING = { name: "Display name", description: "Description" };
-const MODEL = {
+export const MODEL_LABELS = {
   instructions: "Instructions",
   backend: "Backend",
   model: "Model",
@@ -38,7 +38,7 @@ const modelIn = ({ settings, system_message: system }: Saved<"GET /agents/:id" |
 export const AGENT = editable("GET /agents/:id", "This agent", {
   labels: {
     ...NAMING,
-    ...MODEL,
+    ...MODEL_LABELS,
     enable_user_memories: "Remembers users",
     search_knowledge: "Searches knowledge",
     tools: "Tools",
@@ -62,7 +62,7 @@ export const AGENT_ACCESS = editable("GET /v1/agents/:id", "This agent", {
     group_id: "Group",
     ...EXPOSURE,
     description: "Description",
-    ...MODEL,
+    ...MODEL_LABELS,
     revoked: "Revoked",
   },
   fieldsOf: (agent) => ({ ...agent, tools: agent.approval_required_tools, instructions: agent.system_prompt }),
@@ -76,7 +76,7 @@ export const OWN_AGENT = editable("GET /api/v1/agents/:id", "This agent", {
 export const SCOPE_CEILING = editable("GET /v1/agents/:id/ceiling", "This agent", { labels: { scopes: "Ceiling" } });
 
 export const TEAM = editable("GET /teams/:id", "This team", {
-  labels: { ...NAMING, members: "Members", ...MODEL },
+  labels: { ...NAMING, members: "Members", ...MODEL_LABELS },
   fieldsOf: (team) => ({
     ...namingIn(team),
     ...modelIn(team),

@@ -1,14 +1,9 @@
+import { MODEL_LABELS } from "@/components/shared/editables";
+
 type Config = Record<string, unknown>;
 
 const TITLES: Partial<Record<string, string>> = {
-  instructions: "Instructions",
-  backend: "Backend",
-  model: "Model",
-  history_limit: "History limit",
-  max_steps: "Step limit",
-  temperature: "Temperature",
-  max_tokens: "Token limit",
-  reasoning_effort: "Reasoning effort",
+  ...MODEL_LABELS,
   allowed_tools: "Granted tools",
   members: "Members",
 };
